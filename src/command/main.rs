@@ -1,0 +1,3 @@
+//! The `nodefill` command.
+
+fn main() {}

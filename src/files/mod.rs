@@ -1,0 +1,1 @@
+//! Reading geometry and tables; writing node sets and pictures.

@@ -1,0 +1,75 @@
+//! The axis-aligned box.
+
+use std::array::from_fn;
+
+use super::{Domain, Overlap};
+
+/// A closed axis-aligned box: a domain, and the bounds of every other domain.
+///
+/// ```
+/// use nodefill::{Cuboid, Domain};
+///
+/// assert!(Cuboid::new([0.0, 0.0], [2.0, 1.0]).contains([1.5, 0.5]));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cuboid<const D: usize> {
+    pub(crate) lo: [f64; D],
+    pub(crate) hi: [f64; D],
+}
+
+impl<const D: usize> Cuboid<D> {
+    /// The box from the corner `lo` to the corner `hi`. It is empty if `lo` exceeds `hi` on any axis.
+    pub fn new(lo: [f64; D], hi: [f64; D]) -> Self {
+        Self { lo, hi }
+    }
+
+    /// The corner with the least coordinates.
+    pub fn lo(&self) -> [f64; D] {
+        self.lo
+    }
+
+    /// The corner with the greatest coordinates.
+    pub fn hi(&self) -> [f64; D] {
+        self.hi
+    }
+
+    /// The least box that holds `points`.
+    pub(crate) fn around(points: impl IntoIterator<Item = [f64; D]>) -> Self {
+        let empty = Self::new([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
+        points.into_iter().fold(empty, |bounds, point| Self {
+            lo: from_fn(|axis| bounds.lo[axis].min(point[axis])),
+            hi: from_fn(|axis| bounds.hi[axis].max(point[axis])),
+        })
+    }
+
+    pub(crate) fn centre(&self) -> [f64; D] {
+        from_fn(|axis| 0.5 * (self.lo[axis] + self.hi[axis]))
+    }
+
+    pub(crate) fn sides(&self) -> [f64; D] {
+        from_fn(|axis| self.hi[axis] - self.lo[axis])
+    }
+}
+
+impl<const D: usize> Domain<D> for Cuboid<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        *self
+    }
+
+    #[inline]
+    fn contains(&self, point: [f64; D]) -> bool {
+        (0..D).all(|axis| self.lo[axis] <= point[axis] && point[axis] <= self.hi[axis])
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        if self.contains(block.lo) && self.contains(block.hi) {
+            Overlap::Inside
+        } else if (0..D)
+            .any(|axis| block.hi[axis] < self.lo[axis] || block.lo[axis] > self.hi[axis])
+        {
+            Overlap::Outside
+        } else {
+            Overlap::Unknown
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Arithmetic on points, which are plain arrays.
+
+use std::array::from_fn;
+
+#[inline]
+pub(crate) fn sub<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] - b[axis])
+}
+
+/// `a + factor * b`.
+#[inline]
+pub(crate) fn add_scaled<const D: usize>(a: [f64; D], factor: f64, b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] + factor * b[axis])
+}
+
+#[inline]
+pub(crate) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (0..D).map(|axis| a[axis] * b[axis]).sum()
+}
+
+#[inline]
+pub(crate) fn norm<const D: usize>(a: [f64; D]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+#[inline]
+pub(crate) fn distance_squared<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    let difference = sub(a, b);
+    dot(difference, difference)
+}
+
+#[inline]
+pub(crate) fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    distance_squared(a, b).sqrt()
+}

@@ -1,0 +1,15 @@
+//! Fills any domain, in any dimension, with well-spaced nodes of variable density.
+
+mod error;
+#[cfg(feature = "files")]
+pub mod files;
+pub mod geometry;
+pub mod index;
+pub mod nodes;
+mod parallel;
+pub mod spacing;
+
+pub use error::{Error, Warning};
+pub use geometry::{Ball, Cuboid, Domain, Region};
+pub use nodes::{Kind, NodeSet, Report};
+pub use spacing::Spacing;

@@ -1,0 +1,16 @@
+//! Which cell a node lies in and which thread placed it, in four bytes.
+
+const THREAD_BITS: u32 = 12;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Origin(pub(crate) u32);
+
+impl Origin {
+    pub(crate) fn cell(self) -> usize {
+        (self.0 >> THREAD_BITS) as usize
+    }
+
+    pub(crate) fn thread(self) -> usize {
+        (self.0 & ((1 << THREAD_BITS) - 1)) as usize
+    }
+}

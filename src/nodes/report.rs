@@ -1,0 +1,71 @@
+//! What a fill did, and how long it took.
+
+use std::time::Duration;
+
+use crate::Warning;
+
+/// Figures about one fill.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The factor on the spacing: as given, or as found for the count.
+    pub scale: f64,
+    /// How many threads advanced fronts.
+    pub threads: usize,
+    /// How many cells the bootstrap made.
+    pub cells: usize,
+    /// Nodes that were part of a conflict.
+    pub flagged: usize,
+    /// Flagged nodes that the post-pass removed.
+    pub removed: usize,
+    /// Nodes that the post-pass added where it had removed one.
+    pub refilled: usize,
+    /// Compare-and-swap attempts in the index that another thread beat.
+    pub failed_cas: usize,
+    /// Batches of nodes that one thread took from another.
+    pub steals: usize,
+    /// The work of each thread.
+    pub work: Vec<ThreadWork>,
+    /// All the library's work, from the estimate to the finished node set.
+    pub total: Duration,
+    /// The share of each step in `total`.
+    pub phases: Phases,
+    /// The part of `total`, outside the optional steps, that only one thread can work on.
+    pub serial: Duration,
+    /// What the user should know about this fill.
+    pub warnings: Vec<Warning>,
+}
+
+/// The time that each step of a fill took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Phases {
+    /// Estimating the node count, and the trial fills that find the scale for a count.
+    pub estimate: Duration,
+    /// Placing boundary nodes.
+    pub boundary: Duration,
+    /// Placing the seeds, and building the cells.
+    pub bootstrap: Duration,
+    /// Advancing the fronts.
+    pub fronts: Duration,
+    /// Searching for components that no front reached.
+    pub search: Duration,
+    /// Resolving conflicts, and refilling.
+    pub post_pass: Duration,
+    /// Closing holes for a maximal fill.
+    pub maximal: Duration,
+    /// Freeing the index, and closing the gaps in the node list.
+    pub output: Duration,
+    /// Relaxation, ghost nodes, parts and stencils.
+    pub finish: Duration,
+}
+
+/// What one thread did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ThreadWork {
+    /// Nodes that it placed.
+    pub placed: usize,
+    /// Nodes that it expanded.
+    pub expanded: usize,
+}

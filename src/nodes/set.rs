@@ -1,0 +1,105 @@
+//! The node set: parallel arrays with one entry a node.
+
+use super::{Origin, Report};
+
+/// The role of a node in a PDE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// In the domain.
+    Interior,
+    /// On its boundary.
+    Boundary,
+    /// Outside, one spacing along the normal of a boundary node.
+    Ghost,
+}
+
+/// The result of a fill. Every slice is indexed by node.
+#[derive(Clone, Debug, Default)]
+pub struct NodeSet<const D: usize> {
+    pub(crate) positions: Vec<[f64; D]>,
+    pub(crate) spacings: Vec<f64>,
+    pub(crate) origins: Vec<Origin>,
+    /// Present if boundary nodes were asked for.
+    pub(crate) roles: Option<Roles<D>>,
+    pub(crate) report: Report,
+}
+
+/// The columns that only a set with boundary nodes has. Each but `group_names` has one entry a node.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Roles<const D: usize> {
+    pub(crate) kinds: Vec<Kind>,
+    /// Zero for interior nodes.
+    pub(crate) normals: Vec<[f64; D]>,
+    /// Indices into `group_names`; unused for interior nodes.
+    pub(crate) groups: Vec<u32>,
+    pub(crate) group_names: Vec<String>,
+}
+
+impl<const D: usize> NodeSet<D> {
+    /// The number of nodes, of all kinds.
+    pub fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Whether there are no nodes.
+    pub fn is_empty(&self) -> bool {
+        self.positions.is_empty()
+    }
+
+    /// The position of each node.
+    pub fn positions(&self) -> &[[f64; D]] {
+        &self.positions
+    }
+
+    /// The positions, without a copy.
+    pub fn into_positions(self) -> Vec<[f64; D]> {
+        self.positions
+    }
+
+    /// The spacing h at each node, scale included. A ghost node has that of its boundary node.
+    pub fn spacings(&self) -> &[f64] {
+        &self.spacings
+    }
+
+    /// The role of `node`.
+    ///
+    /// # Panics
+    /// Like every method that takes a node, if there is no such node.
+    pub fn kind(&self, node: usize) -> Kind {
+        assert!(node < self.len(), "no node {node} in a set of {}", self.len());
+        self.roles.as_ref().map_or(Kind::Interior, |roles| roles.kinds[node])
+    }
+
+    /// The outward unit normal of each boundary and ghost node, and zero for the others, if
+    /// boundary nodes were asked for.
+    pub fn normals(&self) -> Option<&[[f64; D]]> {
+        self.roles.as_ref().map(|roles| &roles.normals[..])
+    }
+
+    /// The group of a boundary or ghost node, as an index into [`group_names`](Self::group_names).
+    pub fn group(&self, node: usize) -> Option<usize> {
+        let roles = self.roles.as_ref().filter(|_| self.kind(node) != Kind::Interior)?;
+        Some(roles.groups[node] as usize)
+    }
+
+    /// The names of the boundary's groups.
+    pub fn group_names(&self) -> &[String] {
+        self.roles.as_ref().map_or(&[], |roles| &roles.group_names)
+    }
+
+    /// The cell in which `node` was placed.
+    pub fn cell(&self, node: usize) -> usize {
+        self.origins[node].cell()
+    }
+
+    /// The thread that placed `node`. It is 0 throughout a reproducible fill.
+    pub fn thread(&self, node: usize) -> usize {
+        self.origins[node].thread()
+    }
+
+    /// What the fill did, and how long it took.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}
