@@ -1,1 +1,5 @@
 //! Reading geometry and tables; writing node sets and pictures.
+
+mod error;
+
+pub use error::{Cause, Error, Place};
