@@ -1,1 +1,5 @@
 //! Spatial indexes.
+
+mod kd;
+
+pub use kd::{KdTree, Neighbour};
