@@ -10,6 +10,6 @@ mod parallel;
 pub mod spacing;
 
 pub use error::{Error, Warning};
-pub use geometry::{Ball, Cuboid, Domain, Region};
+pub use geometry::{Ball, Cuboid, Domain, Polygon, Region, TriangleMesh};
 pub use nodes::{Kind, NodeSet, Report};
 pub use spacing::Spacing;
