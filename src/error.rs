@@ -74,6 +74,14 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// A formula cannot be understood.
+    #[non_exhaustive]
+    InvalidFormula {
+        /// The character at which the fault shows, from 1.
+        column: usize,
+        /// What is wrong there.
+        reason: String,
+    },
     /// An option or argument is out of range, or contradicts another.
     #[non_exhaustive]
     InvalidOption {
@@ -140,6 +148,9 @@ impl fmt::Display for Error {
             }
             Self::Cancelled => f.write_str("the fill was cancelled"),
             Self::InvalidGeometry { reason } => write!(f, "invalid geometry: {reason}"),
+            Self::InvalidFormula { column, reason } => {
+                write!(f, "invalid formula at column {column}: {reason}")
+            }
             Self::InvalidOption { name, reason } => write!(f, "invalid {name}: {reason}"),
         }
     }

@@ -3,6 +3,7 @@
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
+mod formula;
 pub mod geometry;
 pub mod index;
 pub mod nodes;
@@ -10,6 +11,7 @@ mod parallel;
 pub mod spacing;
 
 pub use error::{Error, Warning};
+pub use formula::{Formula, FormulaDomain};
 pub use geometry::{Ball, Cuboid, Domain, Polygon, Region, TriangleMesh};
 pub use nodes::{Kind, NodeSet, Report};
 pub use spacing::Spacing;

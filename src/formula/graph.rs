@@ -1,0 +1,133 @@
+//! A formula as a graph of operations, simplified while it is built.
+
+use std::collections::HashMap;
+
+use super::angle::Angle;
+use super::op::Op;
+
+/// Whole powers up to this one become products.
+const HIGHEST_PRODUCT: f64 = 64.0;
+
+/// The position of a node in its graph. Operands come before their users.
+pub(super) type Id = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    /// The bits of a number.
+    Constant(u64),
+    Variable(usize),
+    /// A function of one number has it as both operands.
+    Apply(Op, Id, Id),
+}
+
+/// What is known of a node beyond its definition.
+#[derive(Clone, Copy)]
+struct Facts {
+    is_condition: bool,
+    angle: Option<Angle>,
+}
+
+/// Operations on constants are done at once, and equal nodes are stored once.
+#[derive(Default)]
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    facts: Vec<Facts>,
+    known: HashMap<Node, Id>,
+}
+
+impl Graph {
+    pub(super) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The value of a constant.
+    pub(super) fn value(&self, id: Id) -> Option<f64> {
+        match self.nodes[id] {
+            Node::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn angle(&self, id: Id) -> Option<Angle> {
+        self.facts[id].angle
+    }
+
+    /// Whether the node stands for true or false.
+    pub(super) fn is_condition(&self, id: Id) -> bool {
+        self.facts[id].is_condition
+    }
+
+    pub(super) fn constant(&mut self, value: f64) -> Id {
+        let is_condition = value == 0.0 || value == 1.0;
+        self.add(Node::Constant(value.to_bits()), Facts { is_condition, angle: None })
+    }
+
+    pub(super) fn variable(&mut self, axis: usize) -> Id {
+        self.add(Node::Variable(axis), Facts { is_condition: false, angle: None })
+    }
+
+    pub(super) fn unary(&mut self, op: Op, a: Id) -> Id {
+        self.binary(op, a, a)
+    }
+
+    pub(super) fn binary(&mut self, op: Op, a: Id, b: Id) -> Id {
+        self.simplified(op, a, b).unwrap_or_else(|| {
+            let is_condition = match op {
+                Op::Less | Op::AtMost | Op::Equal | Op::And | Op::Or | Op::Not => true,
+                Op::Gate => self.is_condition(b),
+                Op::Mul | Op::Square | Op::Min | Op::Max | Op::Add => {
+                    self.is_condition(a) && self.is_condition(b)
+                }
+                _ => false,
+            };
+            self.add(
+                Node::Apply(op, a, b),
+                Facts { is_condition, angle: Angle::of(self, op, a, b) },
+            )
+        })
+    }
+
+    /// `a` less the multiple of `b` that leaves a remainder with the sign of `b`.
+    pub(super) fn remainder(&mut self, a: Id, b: Id) -> Id {
+        let quotient = self.binary(Op::Div, a, b);
+        let whole = self.unary(Op::Floor, quotient);
+        let multiple = self.binary(Op::Mul, whole, b);
+        self.binary(Op::Sub, a, multiple)
+    }
+
+    /// A cheaper node with the value of `op` on `a` and `b`.
+    fn simplified(&mut self, op: Op, a: Id, b: Id) -> Option<Id> {
+        match (op, self.value(a), self.value(b)) {
+            (_, Some(a), Some(b)) => Some(self.constant(op.apply(a, b))),
+            (Op::Mul | Op::Div, _, Some(1.0)) => Some(a),
+            (Op::Mul, Some(1.0), _) => Some(b),
+            (Op::Mul, ..) if a == b => Some(self.unary(Op::Square, a)),
+            (Op::Pow, _, Some(0.5)) => Some(self.unary(Op::Sqrt, a)),
+            (Op::Pow, _, Some(exponent)) => self.whole_power(a, exponent),
+            (Op::Pow, Some(std::f64::consts::E), _) => Some(self.unary(Op::Exp, b)),
+            (Op::Sin, ..) => self.angle(a)?.sine(self),
+            (Op::Cos, ..) => self.angle(a)?.cosine(self),
+            _ => None,
+        }
+    }
+
+    fn whole_power(&mut self, base: Id, exponent: f64) -> Option<Id> {
+        if exponent.fract() != 0.0 || !(1.0..=HIGHEST_PRODUCT).contains(&exponent.abs()) {
+            return None;
+        }
+        let (bits, one) = (exponent.abs() as u32, self.constant(1.0));
+        let power = (0..bits.ilog2()).rev().fold(base, |power, bit| {
+            let square = self.unary(Op::Square, power);
+            self.binary(Op::Mul, square, if bits >> bit & 1 == 1 { base } else { one })
+        });
+        Some(if exponent < 0.0 { self.binary(Op::Div, one, power) } else { power })
+    }
+
+    fn add(&mut self, node: Node, facts: Facts) -> Id {
+        *self.known.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.facts.push(facts);
+            self.nodes.len() - 1
+        })
+    }
+}

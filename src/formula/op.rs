@@ -1,0 +1,129 @@
+//! The operations that formulas compile to, and their values at a point.
+
+use super::angle::turned;
+
+/// An operation on two numbers `a` and `b`. Functions of one number ignore `b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Min,
+    Max,
+    Atan2,
+    /// `cos(k * atan2(a, b))`.
+    CosOfTurns(u8),
+    /// `sin(k * atan2(a, b))`.
+    SinOfTurns(u8),
+    Less,
+    AtMost,
+    Equal,
+    And,
+    Or,
+    /// `b` where `a` is true, and 0 where it is false, even if `b` is NaN there.
+    Gate,
+    Not,
+    Identity,
+    Neg,
+    Abs,
+    Square,
+    Sqrt,
+    Cbrt,
+    Exp,
+    Ln,
+    Log2,
+    Log10,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Floor,
+    Ceil,
+    Round,
+    Trunc,
+    Sign,
+}
+
+impl Op {
+    #[inline(always)]
+    pub(super) fn apply(self, a: f64, b: f64) -> f64 {
+        let defined = |value: f64| if a.is_nan() || b.is_nan() { f64::NAN } else { value };
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            Self::Pow => defined(a.powf(b)),
+            Self::Min => defined(if a < b { a } else { b }),
+            Self::Max => defined(if a > b { a } else { b }),
+            Self::Atan2 => a.atan2(b),
+            Self::CosOfTurns(turns) => turned(a, b, turns)[0],
+            Self::SinOfTurns(turns) => turned(a, b, turns)[1],
+            Self::Less => defined(f64::from(a < b)),
+            Self::AtMost => defined(f64::from(a <= b)),
+            Self::Equal => defined(f64::from(a == b)),
+            Self::And if a == 0.0 || b == 0.0 => 0.0,
+            Self::And => defined(1.0),
+            Self::Or if is_true(a) || is_true(b) => 1.0,
+            Self::Or => defined(0.0),
+            Self::Gate if is_true(a) => b,
+            Self::Not if is_true(a) => 0.0,
+            Self::Not => a + 1.0,
+            Self::Sign if is_true(a) => a.signum(),
+            Self::Gate | Self::Sign | Self::Identity => a,
+            Self::Neg => -a,
+            Self::Abs => a.abs(),
+            Self::Square => a * a,
+            Self::Sqrt => a.sqrt(),
+            Self::Cbrt => a.cbrt(),
+            Self::Exp => a.exp(),
+            Self::Ln => a.ln(),
+            Self::Log2 => a.log2(),
+            Self::Log10 => a.log10(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => tanh(a),
+            Self::Asinh => a.asinh(),
+            Self::Acosh => a.acosh(),
+            // The standard library's loses digits near -1, but not near 1.
+            Self::Atanh => a.abs().atanh().copysign(a),
+            Self::Floor => a.floor(),
+            Self::Ceil => a.ceil(),
+            Self::Round => a.round(),
+            Self::Trunc => a.trunc(),
+        }
+    }
+}
+
+/// Zero is false, and NaN is neither true nor false.
+#[inline]
+pub(super) fn is_true(value: f64) -> bool {
+    value.abs() > 0.0
+}
+
+/// Faster than the standard library's, which serves near zero, where this form loses digits.
+#[inline]
+fn tanh(x: f64) -> f64 {
+    if x.abs() > 0.125 {
+        let decay = (-2.0 * x.abs()).exp();
+        ((1.0 - decay) / (1.0 + decay)).copysign(x)
+    } else {
+        x.tanh()
+    }
+}
