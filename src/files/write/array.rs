@@ -1,0 +1,96 @@
+//! A named array that streams its values as little-endian bytes, without a copy of them.
+
+use std::io::{self, Write};
+
+/// How many values are converted for each write.
+const CHUNK: usize = 8192;
+
+pub(super) struct Array<'a> {
+    pub(super) name: String,
+    pub(super) rows: usize,
+    /// The values in a row, or `None` for an array with one axis.
+    pub(super) width: Option<usize>,
+    pub(super) values: Values<'a>,
+}
+
+/// The values in row-major order. A closure gives the value at an index.
+pub(super) enum Values<'a> {
+    Floats(&'a [f64]),
+    ComputedFloats(Box<dyn Fn(usize) -> f64 + 'a>),
+    Integers(Integer, Box<dyn Fn(usize) -> i64 + 'a>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Integer {
+    U8,
+    I32,
+    I64,
+}
+
+impl Integer {
+    /// The narrower signed type that can count to `limit`.
+    pub(super) fn up_to(limit: usize) -> Self {
+        if i32::try_from(limit).is_ok() { Self::I32 } else { Self::I64 }
+    }
+}
+
+impl<'a> Array<'a> {
+    pub(super) fn floats(name: &str, values: &'a [f64]) -> Self {
+        Self { name: name.into(), rows: values.len(), width: None, values: Values::Floats(values) }
+    }
+
+    pub(super) fn integers(
+        name: &str,
+        rows: usize,
+        integer: Integer,
+        value: impl Fn(usize) -> i64 + 'a,
+    ) -> Self {
+        let values = Values::Integers(integer, Box::new(value));
+        Self { name: name.into(), rows, width: None, values }
+    }
+
+    /// The same values, `width` to a row.
+    pub(super) fn in_rows_of(self, width: usize) -> Self {
+        Self { rows: self.rows / width.max(1), width: Some(width), ..self }
+    }
+
+    fn len(&self) -> usize {
+        self.rows * self.width.unwrap_or(1)
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        let size = match self.values {
+            Values::Integers(Integer::U8, _) => 1,
+            Values::Integers(Integer::I32, _) => 4,
+            _ => 8,
+        };
+        size * self.len() as u64
+    }
+
+    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let len = self.len();
+        match &self.values {
+            Values::Floats(values) => stream(out, len, |i| values[i].to_le_bytes()),
+            Values::ComputedFloats(at) => stream(out, len, |i| at(i).to_le_bytes()),
+            Values::Integers(Integer::U8, at) => stream(out, len, |i| [at(i) as u8]),
+            Values::Integers(Integer::I32, at) => {
+                stream(out, len, |i| (at(i) as i32).to_le_bytes())
+            }
+            Values::Integers(Integer::I64, at) => stream(out, len, |i| at(i).to_le_bytes()),
+        }
+    }
+}
+
+fn stream<const SIZE: usize>(
+    out: &mut dyn Write,
+    len: usize,
+    bytes: impl Fn(usize) -> [u8; SIZE],
+) -> io::Result<()> {
+    let mut chunk = Vec::with_capacity(CHUNK);
+    for start in (0..len).step_by(CHUNK) {
+        chunk.clear();
+        chunk.extend((start..len.min(start + CHUNK)).map(&bytes));
+        out.write_all(chunk.as_flattened())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,115 @@
+//! A node set of any dimension as the named arrays that the formats share.
+
+use super::array::{Array, Integer};
+use crate::{Kind, NodeSet};
+
+/// Indexed by the number that stands for a kind in the binary formats.
+pub(super) const KIND_NAMES: [&str; 3] = ["interior", "boundary", "ghost"];
+
+pub(super) fn axis_name(axis: usize) -> String {
+    ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
+}
+
+/// A value for each node that the caller supplies.
+#[derive(Clone, Debug)]
+pub(super) struct Field<'a> {
+    pub(super) name: String,
+    pub(super) values: &'a [f64],
+}
+
+/// Vectors are flat, `dimension` values to a node, so that the writers are compiled only once.
+pub(super) struct Columns<'a> {
+    pub(super) dimension: usize,
+    pub(super) positions: &'a [f64],
+    pub(super) spacings: &'a [f64],
+    pub(super) normals: Option<&'a [f64]>,
+    pub(super) group_names: &'a [String],
+    pub(super) nodes: &'a dyn Labels,
+    pub(super) fields: &'a [Field<'a>],
+}
+
+/// The whole numbers that a node set gives for each node.
+pub(super) trait Labels {
+    fn kind(&self, node: usize) -> usize;
+    fn group(&self, node: usize) -> Option<usize>;
+    fn cell(&self, node: usize) -> usize;
+    fn thread(&self, node: usize) -> usize;
+}
+
+impl<const D: usize> Labels for NodeSet<D> {
+    fn kind(&self, node: usize) -> usize {
+        match self.kind(node) {
+            Kind::Interior => 0,
+            Kind::Boundary => 1,
+            Kind::Ghost => 2,
+        }
+    }
+
+    fn group(&self, node: usize) -> Option<usize> {
+        self.group(node)
+    }
+
+    fn cell(&self, node: usize) -> usize {
+        self.cell(node)
+    }
+
+    fn thread(&self, node: usize) -> usize {
+        self.thread(node)
+    }
+}
+
+impl<'a> Columns<'a> {
+    pub(super) fn new<const D: usize>(nodes: &'a NodeSet<D>, fields: &'a [Field<'a>]) -> Self {
+        Self {
+            dimension: D,
+            positions: nodes.positions().as_flattened(),
+            spacings: nodes.spacings(),
+            normals: nodes.normals().map(<[_]>::as_flattened),
+            group_names: nodes.group_names(),
+            nodes,
+            fields,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.spacings.len()
+    }
+
+    pub(super) fn positions(&self) -> Array<'a> {
+        Array::floats("positions", self.positions).in_rows_of(self.dimension)
+    }
+
+    pub(super) fn normals(&self) -> Option<Array<'a>> {
+        self.normals.map(|normals| Array::floats("normals", normals).in_rows_of(self.dimension))
+    }
+
+    /// The arrays with one value a node.
+    pub(super) fn scalars(&self) -> Vec<Array<'a>> {
+        let nodes = self.nodes;
+        let mut arrays = vec![
+            Array::floats("h", self.spacings),
+            Array::integers("kind", self.len(), Integer::U8, |node| nodes.kind(node) as i64),
+        ];
+        if self.normals.is_some() {
+            arrays.push(self.labels("group", |node| nodes.group(node)));
+        }
+        arrays.extend(self.fields.iter().map(|field| Array::floats(&field.name, field.values)));
+        arrays
+    }
+
+    /// Where and by whom each node was placed.
+    pub(super) fn origins(&self) -> [Array<'a>; 2] {
+        let nodes = self.nodes;
+        [
+            self.labels("cell", |node| Some(nodes.cell(node))),
+            self.labels("thread", |node| Some(nodes.thread(node))),
+        ]
+    }
+
+    /// A number for each node, and -1 for a node that has none.
+    fn labels(&self, name: &str, label: impl Fn(usize) -> Option<usize> + 'a) -> Array<'a> {
+        Array::integers(name, self.len(), Integer::up_to(self.len()), move |node| {
+            label(node).map_or(-1, |label| label as i64)
+        })
+    }
+}

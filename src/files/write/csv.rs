@@ -1,0 +1,61 @@
+//! CSV: a header, then a row for each node, with the shortest digits that read back exactly.
+
+use std::io::{self, Write};
+
+use super::columns::{Columns, KIND_NAMES, axis_name};
+use super::escape;
+
+pub(super) fn write(columns: &Columns, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", header(columns).join(","))?;
+    let groups: Vec<_> = columns.group_names.iter().map(|name| escape::csv(name)).collect();
+    let mut row = Row::default();
+    for node in 0..columns.len() {
+        let axes = node * columns.dimension..(node + 1) * columns.dimension;
+        row.floats(&columns.positions[axes.clone()]);
+        row.floats(&[columns.spacings[node]]);
+        row.text(KIND_NAMES[columns.nodes.kind(node)]);
+        if let Some(normals) = columns.normals {
+            row.floats(&normals[axes]);
+            row.text(columns.nodes.group(node).map_or("", |group| &groups[group]));
+        }
+        for field in columns.fields {
+            row.floats(&[field.values[node]]);
+        }
+        row.end(out)?;
+    }
+    Ok(())
+}
+
+fn header(columns: &Columns) -> Vec<String> {
+    let axes = (0..columns.dimension).map(axis_name);
+    let mut names: Vec<_> = axes.clone().chain(["h".into(), "kind".into()]).collect();
+    if columns.normals.is_some() {
+        names.extend(axes.map(|axis| format!("n{axis}")).chain(["group".into()]));
+    }
+    names.extend(columns.fields.iter().map(|field| escape::csv(&field.name)));
+    names
+}
+
+/// The fields of one line, each followed by a comma.
+#[derive(Default)]
+struct Row(Vec<u8>);
+
+impl Row {
+    fn text(&mut self, text: &str) {
+        self.0.extend_from_slice(text.as_bytes());
+        self.0.push(b',');
+    }
+
+    fn floats(&mut self, values: &[f64]) {
+        let mut digits = zmij::Buffer::new();
+        values.iter().for_each(|&value| self.text(digits.format(value)));
+    }
+
+    fn end(&mut self, out: &mut impl Write) -> io::Result<()> {
+        self.0.pop();
+        self.0.push(b'\n');
+        out.write_all(&self.0)?;
+        self.0.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,14 @@
+//! Writing node sets, each file whole or not at all.
+
+mod array;
+mod batch;
+mod columns;
+mod csv;
+mod destination;
+pub(crate) mod escape;
+mod node_file;
+mod numpy;
+mod vtu;
+
+pub use batch::Batch;
+pub use node_file::{NodeFile, NodeFormat};

@@ -1,0 +1,122 @@
+//! A node set on its way to a file, in the format that the extension names.
+
+use std::path::Path;
+
+use super::columns::{Columns, Field, axis_name};
+use super::{Batch, csv, numpy, vtu};
+use crate::NodeSet;
+use crate::files::Error;
+
+/// What the formats call their own arrays, apart from the axes.
+const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
+                              part_offsets halos halo_offsets stencils ghost_of cell thread";
+
+/// A format for node sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NodeFormat {
+    /// Text with a header, and a row for each node.
+    Csv,
+    /// NumPy's array file: the positions alone, as (N, D) float64.
+    Npy,
+    /// NumPy's archive of arrays: the only format that holds stencils and halos.
+    Npz,
+    /// VTK's unstructured grid, for ParaView: also the cell and thread of each node.
+    Vtu,
+}
+
+impl NodeFormat {
+    /// The extensions of the formats, without their dots.
+    pub const EXTENSIONS: &'static [&'static str] = &["csv", "npy", "npz", "vtu"];
+
+    /// The format that the extension of `path` names, in upper or lower case.
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Self::Csv),
+            "npy" => Some(Self::Npy),
+            "npz" => Some(Self::Npz),
+            "vtu" => Some(Self::Vtu),
+            _ => None,
+        }
+    }
+}
+
+/// Writes a node set, with any fields of your own, as a [`NodeFormat`].
+///
+/// The same nodes always give the same bytes, and every float reads back exactly.
+///
+/// ```
+/// use nodefill::NodeSet;
+/// use nodefill::files::{Error, NodeFile};
+///
+/// fn save(nodes: &NodeSet<3>, temperature: &[f64]) -> Result<(), Error> {
+///     NodeFile::new(nodes).field("temperature", temperature).save("solution.vtu")
+/// }
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "nothing is written until it is saved or staged"]
+pub struct NodeFile<'a, const D: usize> {
+    nodes: &'a NodeSet<D>,
+    fields: Vec<Field<'a>>,
+}
+
+impl<'a, const D: usize> NodeFile<'a, D> {
+    /// Everything about `nodes` that the format can hold.
+    pub fn new(nodes: &'a NodeSet<D>) -> Self {
+        Self { nodes, fields: Vec::new() }
+    }
+
+    /// Adds a value for each node, under a name that the file does not use yet.
+    ///
+    /// NPY has no room for fields, so writing one with them is an error.
+    pub fn field(mut self, name: impl Into<String>, values: &'a [f64]) -> Self {
+        self.fields.push(Field { name: name.into(), values });
+        self
+    }
+
+    /// Writes the file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let mut batch = Batch::new();
+        self.stage(&mut batch, path)?;
+        batch.commit()
+    }
+
+    /// Adds the file to `batch`, to be written together with others.
+    pub fn stage(&self, batch: &mut Batch, path: impl AsRef<Path>) -> Result<(), Error> {
+        stage(&Columns::new(self.nodes, &self.fields), batch, path.as_ref())
+    }
+}
+
+fn stage(columns: &Columns, batch: &mut Batch, path: &Path) -> Result<(), Error> {
+    let format = NodeFormat::of(path)
+        .ok_or_else(|| Error::unknown_extension(NodeFormat::EXTENSIONS).in_file(path))?;
+    for (number, field) in columns.fields.iter().enumerate() {
+        if let Some(fault) = fault_of_field(columns, number, format) {
+            let reason = format!("{:?} {fault}", field.name);
+            return Err(Error::from(crate::Error::option("field", reason)).in_file(path));
+        }
+    }
+    batch.stage_seekable(path, |out| match format {
+        NodeFormat::Csv => csv::write(columns, out),
+        NodeFormat::Npy => numpy::write_npy(&columns.positions(), out),
+        NodeFormat::Npz => numpy::write_npz(columns, out),
+        NodeFormat::Vtu => vtu::write(columns, out),
+    })
+}
+
+fn fault_of_field(columns: &Columns, number: usize, format: NodeFormat) -> Option<String> {
+    let Field { name, values } = &columns.fields[number];
+    let axis = name.strip_prefix('n').unwrap_or(name);
+    let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)
+        || (0..columns.dimension.max(3)).any(|number| axis_name(number) == axis)
+        || columns.fields[..number].iter().any(|earlier| earlier.name == *name);
+    if format == NodeFormat::Npy {
+        Some("does not fit in NPY, which holds only positions; use NPZ".into())
+    } else if values.len() != columns.len() {
+        Some(format!("has {} values for {} nodes", values.len(), columns.len()))
+    } else if name.is_empty() || name.contains(char::is_control) {
+        Some("is not a printable name".into())
+    } else {
+        taken.then(|| "is a name that the file uses already".into())
+    }
+}

@@ -1,0 +1,102 @@
+//! VTK's XML unstructured grid, with a vertex for each node and the arrays inline as base64.
+
+use std::io::{self, Write};
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+
+use super::array::{Array, Integer, Values};
+use super::columns::{Columns, axis_name};
+use super::escape;
+
+/// VTK's number for the cell type.
+const VERTEX: i64 = 1;
+/// VTK's points and vectors have three components, whatever the dimension.
+const AXES: usize = 3;
+
+pub(super) fn write(columns: &Columns, out: &mut dyn Write) -> io::Result<()> {
+    let len = columns.len();
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    write!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" "#)?;
+    writeln!(out, r#"byte_order="LittleEndian" header_type="UInt64">"#)?;
+    writeln!(out, "<UnstructuredGrid>")?;
+    if !columns.group_names.is_empty() {
+        write_section("FieldData", group_numbers(columns.group_names), out)?;
+    }
+    writeln!(out, r#"<Piece NumberOfPoints="{len}" NumberOfCells="{len}">"#)?;
+    write_section("Points", [components("Points", columns, columns.positions, 0, AXES)], out)?;
+    write_section("Cells", vertices(len), out)?;
+    write_section("PointData", point_data(columns), out)?;
+    writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// One array for each group, named after it, that holds its number. Not every reader takes strings.
+fn group_numbers(names: &[String]) -> impl Iterator<Item = Array<'_>> {
+    (0..).zip(names).map(|(number, name)| Array::integers(name, 1, Integer::I32, move |_| number))
+}
+
+fn vertices(len: usize) -> [Array<'static>; 3] {
+    [
+        Array::integers("connectivity", len, Integer::up_to(len), |node| node as i64),
+        Array::integers("offsets", len, Integer::up_to(len), |node| node as i64 + 1),
+        Array::integers("types", len, Integer::U8, |_| VERTEX),
+    ]
+}
+
+fn point_data<'a>(columns: &'a Columns) -> Vec<Array<'a>> {
+    let mut arrays = columns.scalars();
+    arrays.extend(columns.normals.map(|normals| components("normals", columns, normals, 0, AXES)));
+    for axis in AXES..columns.dimension {
+        let name = axis_name(axis);
+        arrays.push(components(&name, columns, columns.positions, axis, 1));
+        let normal = |normals| components(&format!("n{name}"), columns, normals, axis, 1);
+        arrays.extend(columns.normals.map(normal));
+    }
+    arrays.extend(columns.origins());
+    arrays
+}
+
+/// The `width` components of each vector from the axis `first` on, with zeros past its last.
+fn components<'a>(
+    name: &str,
+    columns: &Columns,
+    vectors: &'a [f64],
+    first: usize,
+    width: usize,
+) -> Array<'a> {
+    let dimension = columns.dimension;
+    let values = Values::ComputedFloats(Box::new(move |index| {
+        let (node, axis) = (index / width, first + index % width);
+        if axis < dimension { vectors[node * dimension + axis] } else { 0.0 }
+    }));
+    Array { name: name.into(), rows: columns.len(), width: (width > 1).then_some(width), values }
+}
+
+fn write_section<'a>(
+    tag: &str,
+    arrays: impl IntoIterator<Item = Array<'a>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "<{tag}>")?;
+    arrays.into_iter().try_for_each(|array| write_array(&array, out))?;
+    writeln!(out, "</{tag}>")
+}
+
+fn write_array(array: &Array, out: &mut dyn Write) -> io::Result<()> {
+    let kind = match array.values {
+        Values::Floats(_) | Values::ComputedFloats(_) => "Float64",
+        Values::Integers(Integer::U8, _) => "UInt8",
+        Values::Integers(Integer::I32, _) => "Int32",
+        Values::Integers(Integer::I64, _) => "Int64",
+    };
+    let (name, rows) = (escape::xml(&array.name), array.rows);
+    write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfTuples="{rows}" "#)?;
+    if let Some(width) = array.width {
+        write!(out, r#"NumberOfComponents="{width}" "#)?;
+    }
+    write!(out, r#"format="binary">"#)?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    encoder.write_all(&array.bytes().to_le_bytes())?;
+    array.write(&mut encoder)?;
+    writeln!(encoder.finish()?, "</DataArray>")
+}
