@@ -170,6 +170,15 @@ pub enum Warning {
         /// How many boundary nodes lie on such features.
         nodes: usize,
     },
+    /// Ghost nodes lie inside the domain or almost on another node, as they can in a narrow gap
+    /// or a concave corner.
+    #[non_exhaustive]
+    CrowdedGhosts {
+        /// One such ghost node.
+        point: Vec<f64>,
+        /// How many there are.
+        nodes: usize,
+    },
     /// A mesh has holes, so its inside is decided by winding number.
     #[non_exhaustive]
     OpenMesh {
@@ -190,6 +199,11 @@ impl fmt::Display for Warning {
             Self::ThinFeature { point, nodes } => write!(
                 f,
                 "the domain is thinner than h at {nodes} boundary nodes, for instance near {point:?}"
+            ),
+            Self::CrowdedGhosts { point, nodes } => write!(
+                f,
+                "{nodes} ghost nodes lie inside the domain or almost on another node, for instance \
+                 at {point:?}; the boundary has a narrow gap or a concave corner there"
             ),
             Self::OpenMesh { open_edges } => write!(
                 f,

@@ -6,6 +6,7 @@ pub mod files;
 mod formula;
 pub mod geometry;
 pub mod index;
+mod memory;
 pub mod nodes;
 mod parallel;
 pub mod spacing;

@@ -2,4 +2,4 @@
 
 mod kd;
 
-pub use kd::{KdTree, Neighbour};
+pub use kd::{KdTree, Neighbour, Stencils};

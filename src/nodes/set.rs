@@ -1,6 +1,7 @@
 //! The node set: parallel arrays with one entry a node.
 
-use super::{Origin, Report};
+use super::{GhostLink, Origin, Parts, Report};
+use crate::index::{KdTree, Stencils};
 
 /// The role of a node in a PDE.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +23,10 @@ pub struct NodeSet<const D: usize> {
     pub(crate) origins: Vec<Origin>,
     /// Present if boundary nodes were asked for.
     pub(crate) roles: Option<Roles<D>>,
+    /// Both numbers rise along the list.
+    pub(crate) ghost_links: Vec<GhostLink>,
+    pub(crate) stencils: Option<Stencils>,
+    pub(crate) parts: Option<Parts>,
     pub(crate) report: Report,
 }
 
@@ -67,7 +72,7 @@ impl<const D: usize> NodeSet<D> {
     /// # Panics
     /// Like every method that takes a node, if there is no such node.
     pub fn kind(&self, node: usize) -> Kind {
-        assert!(node < self.len(), "no node {node} in a set of {}", self.len());
+        self.assert_has(node);
         self.roles.as_ref().map_or(Kind::Interior, |roles| roles.kinds[node])
     }
 
@@ -98,8 +103,30 @@ impl<const D: usize> NodeSet<D> {
         self.origins[node].thread()
     }
 
+    /// The nearest nodes of every node, if stencils were asked for.
+    pub fn stencils(&self) -> Option<&Stencils> {
+        self.stencils.as_ref()
+    }
+
+    /// The division into parts, if one was asked for.
+    pub fn parts(&self) -> Option<&Parts> {
+        self.parts.as_ref()
+    }
+
+    /// Builds a tree for nearest-neighbour and radius queries on these nodes, on all cores.
+    ///
+    /// # Panics
+    /// If there are more than `u32::MAX` nodes.
+    pub fn tree(&self) -> KdTree<D> {
+        KdTree::new(&self.positions).expect("nodes are finite and numbered in 32 bits")
+    }
+
     /// What the fill did, and how long it took.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    pub(super) fn assert_has(&self, node: usize) {
+        assert!(node < self.len(), "no node {node} in a set of {}", self.len());
     }
 }

@@ -7,11 +7,14 @@
 
 mod build;
 mod query;
+mod stencils;
+mod sweep;
 
 use std::fmt;
 
 use crate::{Error, parallel};
 pub use query::Neighbour;
+pub use stencils::Stencils;
 
 /// Exact nearest-neighbour and radius queries on a fixed list of points.
 ///
@@ -54,6 +57,11 @@ impl<const D: usize> KdTree<D> {
     /// Whether there are no points.
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    /// The numbers of all points, in an order that keeps near points close.
+    pub(crate) fn order(&self) -> impl Iterator<Item = u32> {
+        self.entries.iter().map(|entry| entry.node)
     }
 
     fn root(&self) -> Subtree {

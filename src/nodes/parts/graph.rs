@@ -1,0 +1,106 @@
+//! Stencils as a graph of units: a unit is a node together with its ghost, if it has one.
+
+use std::ops::Range;
+
+use crate::index::Stencils;
+use crate::nodes::GhostLink;
+use crate::parallel;
+
+/// How many nodes a thread takes at a time.
+const BLOCK: usize = 16_384;
+
+pub(super) struct Graph<'a> {
+    stencils: &'a Stencils,
+    pub(super) threads: usize,
+    ghost_links: &'a [GhostLink],
+    /// The other node of each node's unit, or the node itself.
+    partners: Vec<u32>,
+}
+
+impl<'a> Graph<'a> {
+    pub(super) fn new(
+        stencils: &'a Stencils,
+        ghost_links: &'a [GhostLink],
+        threads: usize,
+    ) -> Self {
+        Self {
+            stencils,
+            threads,
+            ghost_links,
+            partners: partners(stencils.iter().len(), ghost_links),
+        }
+    }
+
+    /// The number of nodes.
+    pub(super) fn len(&self) -> usize {
+        self.partners.len()
+    }
+
+    /// The node that names the unit of `node`. A ghost always comes after its boundary node.
+    #[inline]
+    pub(super) fn unit(&self, node: u32) -> u32 {
+        if self.ghost_links.is_empty() { node } else { node.min(self.partners[node as usize]) }
+    }
+
+    /// The one or two nodes of `unit`.
+    #[inline]
+    pub(super) fn members(&self, unit: u32) -> impl Iterator<Item = u32> {
+        [unit, self.partners[unit as usize]].into_iter().take(self.weight(unit))
+    }
+
+    /// How many nodes `unit` has.
+    #[inline]
+    pub(super) fn weight(&self, unit: u32) -> usize {
+        1 + usize::from(!self.ghost_links.is_empty() && self.partners[unit as usize] != unit)
+    }
+
+    /// The most nodes that a unit has.
+    pub(super) fn heaviest(&self) -> usize {
+        1 + usize::from(!self.ghost_links.is_empty())
+    }
+
+    /// The other nodes in the stencil of `node`.
+    #[inline]
+    pub(super) fn links(&self, node: u32) -> &[u32] {
+        &self.stencils.of(node as usize)[1..]
+    }
+
+    /// Puts each ghost in the part of its boundary node.
+    pub(super) fn label_ghosts(&self, labels: &mut [u32]) {
+        for link in self.ghost_links {
+            labels[link.ghost as usize] = labels[link.boundary as usize];
+        }
+    }
+
+    /// The links of `node` that lead to another part.
+    #[inline]
+    pub(super) fn cut_links(&self, node: u32, labels: &[u32]) -> impl Iterator<Item = u32> {
+        let own = labels[node as usize];
+        self.links(node).iter().copied().filter(move |&other| labels[other as usize] != own)
+    }
+
+    /// How many links join two parts.
+    pub(super) fn cut(&self, labels: &[u32]) -> usize {
+        let cut = |nodes: Range<u32>| -> usize {
+            nodes.map(|node| self.cut_links(node, labels).count()).sum()
+        };
+        self.map_blocks(cut).into_iter().sum()
+    }
+
+    /// Runs `work` on all nodes, block by block and in parallel.
+    pub(super) fn map_blocks<O: Send>(&self, work: impl Fn(Range<u32>) -> O + Sync) -> Vec<O> {
+        let start = |block: usize| (block * BLOCK).min(self.len()) as u32;
+        parallel::map(self.threads, self.len().div_ceil(BLOCK), |block| {
+            work(start(block)..start(block + 1))
+        })
+    }
+}
+
+/// For each of `count` nodes its ghost or its boundary node, or else itself.
+pub(super) fn partners(count: usize, ghost_links: &[GhostLink]) -> Vec<u32> {
+    let mut partners: Vec<u32> = (0..count as u32).collect();
+    for link in ghost_links {
+        partners.swap(link.ghost as usize, link.boundary as usize);
+    }
+    partners
+}

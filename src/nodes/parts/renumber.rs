@@ -1,0 +1,92 @@
+//! Numbering the nodes part by part, and listing what each part needs from the others.
+
+use super::graph::partners;
+use crate::index::Stencils;
+use crate::nodes::{GhostLink, NodeSet};
+use crate::{Error, parallel};
+
+impl<const D: usize> NodeSet<D> {
+    /// Sorts the nodes by their label. Within a part they follow `order`, but each ghost comes
+    /// right after its boundary node. Returns where each part begins, and where the last ends.
+    pub(super) fn renumber(
+        &mut self,
+        labels: &[u32],
+        order: &[u32],
+        count: usize,
+        threads: usize,
+    ) -> Result<Vec<usize>, Error> {
+        let mut starts = vec![0; count + 1];
+        labels.iter().for_each(|&part| starts[part as usize + 1] += 1);
+        (1..=count).for_each(|part| starts[part] += starts[part - 1]);
+
+        let partners = partners(self.len(), &self.ghost_links);
+        let (mut old, mut new, mut next) =
+            (vec![0; self.len()], vec![0; self.len()], starts.clone());
+        let mut place = |node: u32| {
+            let next = &mut next[labels[node as usize] as usize];
+            (old[*next], new[node as usize]) = (node, *next as u32);
+            *next += 1;
+        };
+        for (node, partner) in order.iter().map(|&node| (node, partners[node as usize])) {
+            if partner >= node {
+                place(node);
+            }
+            if partner > node {
+                place(partner);
+            }
+        }
+        self.permute(&old, &new, threads)?;
+        Ok(starts)
+    }
+
+    /// Node `old[i]` becomes node `i`, and so node `i` becomes node `new[i]`.
+    fn permute(&mut self, old: &[u32], new: &[u32], threads: usize) -> Result<(), Error> {
+        // Every field is named, so that a new column cannot be forgotten here.
+        let Self {
+            positions,
+            spacings,
+            origins,
+            roles,
+            ghost_links,
+            stencils,
+            parts: _,
+            report: _,
+        } = self;
+        if let Some(stencils) = stencils {
+            *stencils = stencils.renumbered(old, new, threads)?;
+        }
+        reorder(positions, old);
+        reorder(spacings, old);
+        reorder(origins, old);
+        if let Some(roles) = roles {
+            reorder(&mut roles.kinds, old);
+            reorder(&mut roles.normals, old);
+            reorder(&mut roles.groups, old);
+        }
+        for link in ghost_links.iter_mut() {
+            *link = GhostLink {
+                ghost: new[link.ghost as usize],
+                boundary: new[link.boundary as usize],
+            };
+        }
+        ghost_links.sort_unstable_by_key(|link| link.ghost);
+        Ok(())
+    }
+}
+
+fn reorder<T: Copy>(column: &mut Vec<T>, old: &[u32]) {
+    *column = old.iter().map(|&node| column[node as usize]).collect();
+}
+
+/// For each part, the nodes of other parts in its stencils.
+pub(super) fn halos(stencils: &Stencils, starts: &[usize], threads: usize) -> Vec<Vec<u32>> {
+    parallel::map(threads, starts.len() - 1, |part| {
+        let own = starts[part]..starts[part + 1];
+        let used = own.clone().flat_map(|node| stencils.of(node)).copied();
+        let mut halo: Vec<_> = used.filter(|&node| !own.contains(&(node as usize))).collect();
+        halo.sort_unstable();
+        halo.dedup();
+        halo.shrink_to_fit();
+        halo
+    })
+}
