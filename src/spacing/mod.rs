@@ -1,8 +1,10 @@
 //! Spacing functions: the distance h that nodes keep at each point.
 
 mod checked;
+mod scattered;
 
 pub(crate) use checked::CheckedSpacing;
+pub use scattered::Scattered;
 
 /// The distance that nodes should keep around each point.
 ///

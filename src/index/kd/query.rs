@@ -15,7 +15,7 @@ pub struct Neighbour {
 
 impl Neighbour {
     /// Farther than any point.
-    pub(super) const NONE: Self = Self { node: usize::MAX, distance_squared: f64::INFINITY };
+    pub(crate) const NONE: Self = Self { node: usize::MAX, distance_squared: f64::INFINITY };
 
     /// Its distance from the query point.
     pub fn distance(&self) -> f64 {
@@ -43,22 +43,32 @@ impl<const D: usize> Entry<D> {
 impl<const D: usize> KdTree<D> {
     /// The point nearest to `point`, unless the tree is empty.
     pub fn nearest(&self, point: [f64; D]) -> Option<Neighbour> {
-        let mut best = [Neighbour::NONE];
-        if !has_nan(point) {
-            self.improve(self.root(), point, &mut best);
-        }
-        Some(best[0]).filter(|&found| found != Neighbour::NONE)
+        self.nearest_into(point, &mut [Neighbour::NONE]).first().copied()
     }
 
     /// Replaces the contents of `found` with the `k` points nearest to `point`, nearest first, or
     /// with all points if there are fewer. Reuse `found`, and queries allocate nothing.
     pub fn k_nearest(&self, point: [f64; D], k: usize, found: &mut Vec<Neighbour>) {
-        found.clear();
-        if k > 0 && !self.is_empty() && !has_nan(point) {
-            found.resize(k.min(self.len()), Neighbour::NONE);
-            self.improve(self.root(), point, found);
-            found.sort_unstable_by_key(Neighbour::rank);
+        found.resize(k.min(self.len()), Neighbour::NONE);
+        let count = self.nearest_into(point, found).len();
+        found.truncate(count);
+    }
+
+    /// As many of the points nearest to `point` as fit in `room`, nearest first.
+    pub(crate) fn nearest_into<'a>(
+        &self,
+        point: [f64; D],
+        room: &'a mut [Neighbour],
+    ) -> &'a [Neighbour] {
+        let count = room.len().min(self.len());
+        if count == 0 || has_nan(point) {
+            return &[];
         }
+        let best = &mut room[..count];
+        best.fill(Neighbour::NONE);
+        self.improve(self.root(), point, best);
+        best.sort_unstable_by_key(Neighbour::rank);
+        best
     }
 
     /// Replaces the contents of `found` with the points at most `radius` from `point`, nearest
