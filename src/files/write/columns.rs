@@ -4,9 +4,9 @@ use super::array::{Array, Integer};
 use crate::{Kind, NodeSet};
 
 /// Indexed by the number that stands for a kind in the binary formats.
-pub(super) const KIND_NAMES: [&str; 3] = ["interior", "boundary", "ghost"];
+pub(crate) const KIND_NAMES: [&str; 3] = ["interior", "boundary", "ghost"];
 
-pub(super) fn axis_name(axis: usize) -> String {
+pub(crate) fn axis_name(axis: usize) -> String {
     ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
 }
 

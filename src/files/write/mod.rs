@@ -2,7 +2,7 @@
 
 mod array;
 mod batch;
-mod columns;
+pub(super) mod columns;
 mod csv;
 mod destination;
 pub(crate) mod escape;

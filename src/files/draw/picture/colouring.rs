@@ -1,0 +1,172 @@
+//! What a picture's colours show.
+
+use std::fmt;
+use std::str::FromStr;
+
+use colorous::Gradient;
+
+use crate::files::draw::legend::{Key, Legend, Swatch};
+use crate::files::draw::rgb::Rgb;
+use crate::files::draw::scale::{Scale, rounded};
+use crate::files::write::columns::KIND_NAMES;
+use crate::{Error, NodeSet};
+
+/// How many colours a gradient is cut into.
+const BANDS: usize = 128;
+
+/// A spacing that varies by more than this factor is coloured on a log scale.
+const LOG_RATIO: f64 = 12.0;
+
+/// The property of the nodes that a [`Picture`](super::Picture) shows as colour.
+///
+/// As text they are `h`, `cell`, `thread`, `kind`, `group` and `part`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Colour {
+    /// The spacing h.
+    #[default]
+    Spacing,
+    /// The cell that the node was placed in.
+    Cell,
+    /// The thread that placed it.
+    Thread,
+    /// Interior, boundary or ghost.
+    Kind,
+    /// Its boundary group. The set must have boundary nodes.
+    Group,
+    /// Its part. The set must have parts.
+    Part,
+}
+
+impl Colour {
+    const ALL: [Self; 6] =
+        [Self::Spacing, Self::Cell, Self::Thread, Self::Kind, Self::Group, Self::Part];
+    const NAMES: [&str; 6] = ["h", "cell", "thread", "kind", "group", "part"];
+}
+
+impl fmt::Display for Colour {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::NAMES[*self as usize])
+    }
+}
+
+impl FromStr for Colour {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::ALL.into_iter().find(|colour| colour.to_string() == text).ok_or_else(|| {
+            Error::option("colour", format!("{text:?} is none of {}", Self::NAMES.join(", ")))
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Source<'a> {
+    Own(Colour),
+    Field(String, &'a [f64]),
+}
+
+pub(super) struct Colouring<'a> {
+    pub(super) legend: Legend,
+    pub(super) colour_of: Box<dyn Fn(usize) -> Rgb + 'a>,
+}
+
+impl<'a> Colouring<'a> {
+    pub(super) fn new<const D: usize>(
+        nodes: &'a NodeSet<D>,
+        source: &Source<'a>,
+        is_drawn: &dyn Fn(usize) -> bool,
+    ) -> Result<Self, Error> {
+        let range = |values: &[f64]| {
+            Scale::around(
+                (0..values.len()).filter(|&node| is_drawn(node)).map(|node| values[node]),
+                false,
+            )
+        };
+        let numbered = |number: usize| number.to_string();
+        let listed = |colour, category: Category<'a>, name: &dyn Fn(usize) -> String| {
+            Ok(Self::categorical(colour, nodes.len(), category, name))
+        };
+        match *source {
+            Source::Field(ref label, values) if values.len() != nodes.len() => {
+                let reason =
+                    format!("{label:?} has {} values for {} nodes", values.len(), nodes.len());
+                Err(Error::option("field", reason))
+            }
+            Source::Field(ref label, values) => {
+                Ok(Self::graded(label, values, range(values), colorous::PLASMA))
+            }
+            Source::Own(Colour::Spacing) => {
+                let scale = range(nodes.spacings()).map(|scale| scale.log_beyond(LOG_RATIO));
+                Ok(Self::graded("h", nodes.spacings(), scale, colorous::VIRIDIS))
+            }
+            Source::Own(colour @ Colour::Cell) => {
+                listed(colour, Box::new(|node| Some(nodes.cell(node))), &numbered)
+            }
+            Source::Own(colour @ Colour::Thread) => {
+                listed(colour, Box::new(|node| Some(nodes.thread(node))), &numbered)
+            }
+            Source::Own(colour @ Colour::Kind) => {
+                let name = |kind: usize| KIND_NAMES[kind].into();
+                listed(colour, Box::new(|node| Some(nodes.kind(node) as usize)), &name)
+            }
+            Source::Own(colour @ Colour::Group) => {
+                nodes.normals().ok_or_else(|| lacking(colour, "boundary nodes"))?;
+                let name = |group: usize| nodes.group_names()[group].clone();
+                listed(colour, Box::new(|node| nodes.group(node)), &name)
+            }
+            Source::Own(colour @ Colour::Part) => {
+                let parts = nodes.parts().ok_or_else(|| lacking(colour, "parts"))?;
+                listed(colour, Box::new(|node| Some(parts.of(node))), &numbered)
+            }
+        }
+    }
+
+    fn graded(label: &str, values: &'a [f64], scale: Option<Scale>, gradient: Gradient) -> Self {
+        // The palest end of these gradients would fade into the paper.
+        let band = |band: usize| gradient.eval_continuous(0.95 * band as f64 / (BANDS - 1) as f64);
+        let mut colours: Vec<Rgb> = (0..BANDS).map(|number| band(number).into()).collect();
+        let key = match scale {
+            None => Key::Names(vec![(Swatch::Dot(Rgb::NEUTRAL), "not finite".into())]),
+            Some(scale) if scale.is_point() => {
+                colours = vec![colours[BANDS * 2 / 5]];
+                Key::Names(vec![(Swatch::Dot(colours[0]), rounded(scale.ends()[0], 4))])
+            }
+            Some(scale) => Key::Bar(scale, colours.clone()),
+        };
+        let colour_of = move |node: usize| match scale {
+            Some(scale) if values[node].is_finite() => {
+                colours
+                    [((scale.share(values[node]) * BANDS as f64) as usize).min(colours.len() - 1)]
+            }
+            _ => Rgb::NEUTRAL,
+        };
+        Self { legend: Legend { heading: label.into(), key }, colour_of: Box::new(colour_of) }
+    }
+
+    fn categorical(
+        colour: Colour,
+        count: usize,
+        category: Category<'a>,
+        name: &dyn Fn(usize) -> String,
+    ) -> Self {
+        let mut is_used = Vec::new();
+        for number in (0..count).filter_map(&category) {
+            is_used.resize(is_used.len().max(number + 1), false);
+            is_used[number] = true;
+        }
+        let colours: Vec<_> = (0..is_used.len()).map(Rgb::category).collect();
+        let used: Vec<_> = (0..is_used.len()).filter(|&number| is_used[number]).collect();
+        let key =
+            Key::first_of(used.len(), |row| (Swatch::Dot(colours[used[row]]), name(used[row])));
+        let colour_of = move |node| category(node).map_or(Rgb::NEUTRAL, |number| colours[number]);
+        Self { legend: Legend { heading: colour.to_string(), key }, colour_of: Box::new(colour_of) }
+    }
+}
+
+/// The category of each node that has one.
+type Category<'a> = Box<dyn Fn(usize) -> Option<usize> + 'a>;
+
+fn lacking(colour: Colour, what: &str) -> Error {
+    Error::option("colour", format!("colouring by {colour} needs {what}"))
+}

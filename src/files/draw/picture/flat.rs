@@ -1,0 +1,102 @@
+//! Views with two axes: h along a line, the plane, and a slice through more dimensions.
+
+use super::page::{Nodes, Page, Spot};
+use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
+use crate::files::draw::frame::{BELOW, Frame};
+use crate::files::draw::scale::{Scale, rounded, with_commas};
+use crate::files::write::columns::axis_name;
+
+/// The radius of a dot, in spacings.
+const RADIUS: f32 = 0.4;
+
+/// Dots of this many pixels, one a pixel, merge into solid colour.
+const LEAST_RADIUS: f32 = 0.9;
+
+/// A 1-D set, as h against x.
+pub(super) fn profile(page: &Page) -> Drawing {
+    let Nodes { coordinates, spacings, .. } = page.nodes;
+    let [x, y] = [(coordinates, None), (spacings, Some(0.0))].map(|(values, zero)| {
+        let scale = Scale::around(values.iter().copied().chain(zero), false);
+        scale.expect("there are nodes").padded(0.05)
+    });
+    let top = below_title(page.title);
+    let area = Area {
+        left: Frame::left_for(&y),
+        top,
+        right: page.legend.room_ends(),
+        bottom: top + 260.0,
+    };
+    let frame = Frame { area, x, y };
+    let spot = |node: usize| {
+        let centre = frame.place([coordinates[node], spacings[node]]);
+        let [next, _] = frame.place([coordinates[node] + spacings[node], 0.0]);
+        Spot { node, centre, spacing: (next - centre[0]).min(20.0) }
+    };
+    draw(page, &frame, ["x", "h"], spacings.len(), &spot, 1.5, Vec::new())
+}
+
+/// The first two coordinates, to scale. Above two dimensions only a slice is drawn.
+pub(super) fn plan(page: &Page) -> Drawing {
+    let (nodes, mut notes) = (&page.nodes, Vec::new());
+    let slice = (nodes.dimension > 2).then(|| slice(nodes, &mut notes));
+    let count = slice.as_ref().map_or(nodes.len(), Vec::len);
+    let node_at = |place: usize| slice.as_ref().map_or(place, |slice| slice[place]);
+    let [x, y] = [0, 1].map(|axis| {
+        let ends =
+            |node| [-0.6, 0.6].map(|side| nodes.position(node)[axis] + side * nodes.spacings[node]);
+        let scale = Scale::around((0..count).map(node_at).flat_map(ends), false);
+        scale.expect("there are nodes").padded(0.015)
+    });
+    let sides = [x, y].map(|scale| scale.ends()[1] - scale.ends()[0]);
+    let (area, zoom) = page.fit(Frame::left_for(&y), sides);
+    let [x, y] = [(x, area.width()), (y, area.height())].map(|(scale, length)| {
+        let (middle, half) =
+            (scale.ends()[0].midpoint(scale.ends()[1]), f64::from(length) / zoom / 2.0);
+        Scale::linear(middle - half, middle + half)
+    });
+    let frame = Frame { area, x, y };
+    let spot = |place: usize| {
+        let (node, position) = (node_at(place), nodes.position(node_at(place)));
+        let spacing = (nodes.spacings[node] * zoom) as f32;
+        Spot { node, centre: frame.place([position[0], position[1]]), spacing }
+    };
+    draw(page, &frame, ["x", "y"], count, &spot, LEAST_RADIUS / page.density(), notes)
+}
+
+/// The nodes within half a spacing of the x-y plane through the most central node.
+fn slice(nodes: &Nodes, notes: &mut Vec<String>) -> Vec<usize> {
+    let offset = |node: usize, from: &[f64]| {
+        let others = nodes.position(node).iter().zip(from).skip(2);
+        others.map(|(x, from)| (x - from).abs()).fold(0.0, f64::max)
+    };
+    let centroid = nodes.centroid();
+    let central = (0..nodes.len()).min_by_key(|&node| offset(node, &centroid).to_bits());
+    let through = nodes.position(central.expect("there are nodes"));
+    let is_near = |&node: &usize| offset(node, through) <= nodes.spacings[node] / 2.0;
+    let slice: Vec<_> = (0..nodes.len()).filter(is_near).collect();
+    let equation = |axis: usize| format!("{} = {}", axis_name(axis), rounded(through[axis], 3));
+    let plane = (2..nodes.dimension).map(equation).collect::<Vec<_>>().join(", ");
+    notes.push(format!("slice: the {} within h/2 of {plane}", with_commas(slice.len())));
+    slice
+}
+
+fn draw(
+    page: &Page,
+    frame: &Frame,
+    names: [&str; 2],
+    count: usize,
+    spot: &dyn Fn(usize) -> Spot,
+    least_radius: f32,
+    mut notes: Vec<String>,
+) -> Drawing {
+    let dot = |Spot { node, centre, spacing }| Dot {
+        centre,
+        radius: (RADIUS * spacing).max(least_radius),
+        colour: (page.nodes.colour_of)(node),
+    };
+    let dots = page.thin(&frame.area, count, spot, &mut notes).into_iter().map(dot).collect();
+    let mut drawing = page.drawing(frame.area.bottom + BELOW, &notes);
+    frame.draw(&mut drawing, names, false);
+    drawing.marks.push(Mark::Dots(dots));
+    drawing
+}

@@ -1,0 +1,113 @@
+//! The 3-D view: shaded balls seen from above and aside, with z up.
+
+use std::array::from_fn;
+
+use super::page::{Nodes, Page, Spot};
+use super::relief::Relief;
+use crate::files::draw::drawing::{Area, Dot, Drawing, MARGIN, Mark, Stroke, Text};
+use crate::files::draw::raster::{Raster, length};
+use crate::files::draw::rgb::Rgb;
+use crate::files::write::columns::axis_name;
+use crate::geometry::Cuboid;
+use crate::geometry::vector::{add_scaled, dot, sub};
+
+/// The directions of right, up and towards the viewer, who is 32 degrees from the -y axis
+/// towards +x, and 26 degrees above the horizon.
+const BASIS: [[f64; 3]; 3] = [
+    [0.848_048, 0.529_919, 0.0],
+    [-0.232_301, 0.371_760, 0.898_794],
+    [0.476_288, -0.762_221, 0.438_371],
+];
+
+/// The radius of a ball, in spacings.
+const RADIUS: f32 = 0.52;
+
+/// The length of the arrows that show the axes.
+const ARROW: f32 = 26.0;
+
+/// A node on the page, with how far it stands out towards the viewer.
+#[derive(Clone, Copy)]
+pub(super) struct Ball {
+    pub(super) spot: Spot,
+    pub(super) height: f32,
+}
+
+pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
+    let nodes = &page.nodes;
+    let centroid = nodes.centroid();
+    let offset =
+        |node| sub(from_fn(|axis| nodes.position(node)[axis]), from_fn(|axis| centroid[axis]));
+    let in_corner = |node| (0..3).all(|axis| offset(node)[axis] * BASIS[2][axis] > 0.0);
+    let cut_away = cut_away && drawn(nodes).any(in_corner) && !drawn(nodes).all(in_corner);
+    let shown = || drawn(nodes).filter(|&node| !(cut_away && in_corner(node)));
+    let seen = |node| BASIS.map(|direction| dot(direction, offset(node)));
+
+    let corners = |node| {
+        [-0.6, 0.6].map(|side| add_scaled(seen(node), side * nodes.spacings[node], [1.0; 3]))
+    };
+    let bounds = Cuboid::around(shown().flat_map(corners));
+    let (area, zoom) = page.fit(MARGIN + ARROW, [bounds.sides()[0], bounds.sides()[1]]);
+    let ball = |node| {
+        let [right, up, height] = sub(seen(node), bounds.centre()).map(|x| (x * zoom) as f32);
+        let centre = [area.centre()[0] + right, area.centre()[1] - up];
+        let spacing = ((nodes.spacings[node] * zoom) as f32).max(1.5 / page.density());
+        Ball { spot: Spot { node, centre, spacing }, height }
+    };
+    let mut balls: Vec<_> =
+        visible(shown().map(ball), &area, page.density()).into_iter().map(ball).collect();
+    balls.sort_by(|a, b| b.height.total_cmp(&a.height));
+
+    let mut notes = Vec::from_iter(cut_away.then(|| "nearest corner cut away".into()));
+    if drawn(nodes).count() < nodes.len() {
+        notes.push("ghosts hidden".into());
+    }
+    let spots = page.thin(&area, balls.len(), &|place| balls[place].spot, &mut notes);
+    let relief = Relief::new(&balls, area.bottom, page.density());
+    let dot = |spot: Spot| {
+        let own = ball(spot.node);
+        // A ball that stands in for its thinned neighbours must also cover their places.
+        let radius =
+            if spot.spacing > own.spot.spacing { 1.7 * RADIUS } else { RADIUS } * spot.spacing;
+        Dot {
+            centre: spot.centre,
+            radius,
+            colour: (nodes.colour_of)(spot.node).lit(relief.light(&own)),
+        }
+    };
+    let mut drawing = page.drawing(area.bottom + ARROW, &notes);
+    drawing.marks.push(Mark::Balls(spots.into_iter().rev().map(dot).collect()));
+    draw_axes(&mut drawing, [MARGIN + 2.0, area.bottom + ARROW / 2.0]);
+    drawing
+}
+
+fn drawn(nodes: &Nodes) -> impl Iterator<Item = usize> {
+    (0..nodes.len()).filter(|&node| (nodes.is_drawn)(node))
+}
+
+/// The nodes whose ball is the foremost at some pixel.
+fn visible(balls: impl Iterator<Item = Ball>, area: &Area, density: f32) -> Vec<usize> {
+    let mut foremost = Raster::new(area.bottom, density, (f32::NEG_INFINITY, u32::MAX));
+    for Ball { spot, height } in balls {
+        // A ball's rim is partly transparent, so what lies behind that counts as visible.
+        let radius = (RADIUS * spot.spacing - 0.5 / density).max(0.75 / density);
+        foremost.around(spot.centre, radius, |pixel, offset| {
+            if height > pixel.0 && length(offset) <= radius {
+                *pixel = (height, spot.node as u32);
+            }
+        });
+    }
+    let mut nodes: Vec<_> = foremost.pixels.into_iter().map(|(_, node)| node).collect();
+    nodes.dedup();
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes.into_iter().filter(|&node| node != u32::MAX).map(|node| node as usize).collect()
+}
+
+fn draw_axes(drawing: &mut Drawing, [x, y]: [f32; 2]) {
+    for (axis, (right, up)) in BASIS[0].into_iter().zip(BASIS[1]).enumerate() {
+        let direction = [right as f32, -up as f32];
+        let at = |reach: f32| [x + reach * direction[0], y + reach * direction[1]];
+        drawing.line([[x, y], at(ARROW)], Stroke::thin(Rgb::RULE));
+        drawing.text(Text::centred(at(ARROW + 8.0 / length(direction)), axis_name(axis)));
+    }
+}
