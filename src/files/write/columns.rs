@@ -1,6 +1,7 @@
 //! A node set of any dimension as the named arrays that the formats share.
 
 use super::array::{Array, Integer};
+use crate::nodes::{Parts, Stencils};
 use crate::{Kind, NodeSet};
 
 /// Indexed by the number that stands for a kind in the binary formats.
@@ -24,6 +25,9 @@ pub(super) struct Columns<'a> {
     pub(super) spacings: &'a [f64],
     pub(super) normals: Option<&'a [f64]>,
     pub(super) group_names: &'a [String],
+    pub(super) parts: Option<&'a Parts>,
+    stencils: Option<&'a Stencils>,
+    has_ghosts: bool,
     pub(super) nodes: &'a dyn Labels,
     pub(super) fields: &'a [Field<'a>],
 }
@@ -32,6 +36,7 @@ pub(super) struct Columns<'a> {
 pub(super) trait Labels {
     fn kind(&self, node: usize) -> usize;
     fn group(&self, node: usize) -> Option<usize>;
+    fn boundary_of(&self, node: usize) -> Option<usize>;
     fn cell(&self, node: usize) -> usize;
     fn thread(&self, node: usize) -> usize;
 }
@@ -47,6 +52,10 @@ impl<const D: usize> Labels for NodeSet<D> {
 
     fn group(&self, node: usize) -> Option<usize> {
         self.group(node)
+    }
+
+    fn boundary_of(&self, node: usize) -> Option<usize> {
+        self.boundary_of(node)
     }
 
     fn cell(&self, node: usize) -> usize {
@@ -66,6 +75,9 @@ impl<'a> Columns<'a> {
             spacings: nodes.spacings(),
             normals: nodes.normals().map(<[_]>::as_flattened),
             group_names: nodes.group_names(),
+            parts: nodes.parts(),
+            stencils: nodes.stencils(),
+            has_ghosts: !nodes.ghost_links().is_empty(),
             nodes,
             fields,
         }
@@ -93,7 +105,37 @@ impl<'a> Columns<'a> {
         if self.normals.is_some() {
             arrays.push(self.labels("group", |node| nodes.group(node)));
         }
+        if self.has_ghosts {
+            arrays.push(self.labels("boundary_of", |node| nodes.boundary_of(node)));
+        }
+        arrays.extend(self.parts.map(|parts| self.labels("part", |node| Some(parts.of(node)))));
         arrays.extend(self.fields.iter().map(|field| Array::floats(&field.name, field.values)));
+        arrays
+    }
+
+    /// The stencils, and the range and halo of each part.
+    pub(super) fn links(&self) -> Vec<Array<'a>> {
+        let number = Integer::up_to(self.len());
+        let mut arrays = Vec::from_iter(self.stencils.map(|stencils| {
+            let all = stencils.as_slice();
+            Array::integers("stencils", all.len(), number, |index| all[index].into())
+                .in_rows_of(stencils.size())
+        }));
+        let Some(parts) = self.parts else {
+            return arrays;
+        };
+        let sizes = (0..parts.count()).map(|part| parts.range(part).len());
+        arrays.push(offsets_array("part_offsets", offsets(sizes)));
+        if let Some(halos) =
+            (0..parts.count()).map(|part| parts.halo(part)).collect::<Option<Vec<_>>>()
+        {
+            let starts = offsets(halos.iter().map(|halo| halo.len()));
+            arrays.push(offsets_array("halo_offsets", starts.clone()));
+            arrays.push(Array::integers("halos", starts[halos.len()], number, move |index| {
+                let part = starts.partition_point(|&start| start <= index) - 1;
+                halos[part][index - starts[part]].into()
+            }));
+        }
         arrays
     }
 
@@ -112,4 +154,17 @@ impl<'a> Columns<'a> {
             label(node).map_or(-1, |label| label as i64)
         })
     }
+}
+
+/// Where each of some consecutive runs starts, and where the last one ends.
+fn offsets(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
+    let ends = sizes.scan(0, |end, size| {
+        *end += size;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+fn offsets_array(name: &str, offsets: Vec<usize>) -> Array<'static> {
+    Array::integers(name, offsets.len(), Integer::I64, move |index| offsets[index] as i64)
 }

@@ -18,6 +18,9 @@ pub(super) fn write(columns: &Columns, out: &mut impl Write) -> io::Result<()> {
             row.floats(&normals[axes]);
             row.text(columns.nodes.group(node).map_or("", |group| &groups[group]));
         }
+        if let Some(parts) = columns.parts {
+            row.text(&parts.of(node).to_string());
+        }
         for field in columns.fields {
             row.floats(&[field.values[node]]);
         }
@@ -32,6 +35,7 @@ fn header(columns: &Columns) -> Vec<String> {
     if columns.normals.is_some() {
         names.extend(axes.map(|axis| format!("n{axis}")).chain(["group".into()]));
     }
+    names.extend(columns.parts.map(|_| "part".into()));
     names.extend(columns.fields.iter().map(|field| escape::csv(&field.name)));
     names
 }

@@ -9,7 +9,7 @@ use crate::files::Error;
 
 /// What the formats call their own arrays, apart from the axes.
 const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
-                              part_offsets halos halo_offsets stencils ghost_of cell thread";
+                              part_offsets halos halo_offsets stencils boundary_of cell thread";
 
 /// A format for node sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

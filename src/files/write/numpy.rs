@@ -28,7 +28,7 @@ pub(super) fn write_npy(array: &Array, out: &mut dyn Write) -> io::Result<()> {
 pub(super) fn write_npz(columns: &Columns, out: impl Write + Seek) -> io::Result<()> {
     let mut archive = ZipWriter::new(out);
     let vectors = [Some(columns.positions()), columns.normals()].into_iter().flatten();
-    for array in vectors.chain(columns.scalars()) {
+    for array in vectors.chain(columns.scalars()).chain(columns.links()) {
         start_member(&mut archive, &array.name, array.bytes())?;
         write_npy(&array, &mut archive)?;
     }
