@@ -1,7 +1,8 @@
 //! A node set of any dimension as the named arrays that the formats share.
 
 use super::array::{Array, Integer};
-use crate::nodes::{Parts, Stencils};
+use crate::index::Stencils;
+use crate::nodes::Parts;
 use crate::{Kind, NodeSet};
 
 /// Indexed by the number that stands for a kind in the binary formats.
