@@ -5,10 +5,12 @@ mod error;
 pub mod files;
 mod formula;
 pub mod geometry;
+mod holes;
 pub mod index;
 mod memory;
 pub mod nodes;
 mod parallel;
+pub mod quality;
 pub mod spacing;
 
 pub use error::{Error, Warning};

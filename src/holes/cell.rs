@@ -1,0 +1,188 @@
+//! The Voronoi cell of one node, cut from a box by one neighbour after another.
+
+use std::array::from_fn;
+
+use super::{Compass, Site};
+use crate::geometry::Cuboid;
+use crate::geometry::vector::{add_scaled, dot, norm, sub};
+
+/// With more dimensions a cell has thousands of vertices, and only some are found.
+pub(crate) const MOST_EXACT_DIMENSIONS: usize = 4;
+
+/// How many vertices are then sought.
+const SAMPLED_VERTICES: usize = 24;
+
+/// A vertex this little beyond a wall stays, so that the many walls that meet in each vertex of a
+/// lattice do not cut one another to splinters.
+const TOLERANCE: f64 = 1e-11;
+
+/// The half-space `x · normal <= level`.
+#[derive(Clone, Copy)]
+struct Wall<const D: usize> {
+    normal: [f64; D],
+    level: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Vertex<const D: usize> {
+    at: [f64; D],
+    /// A bit for each of the `D` faces that meet here.
+    faces: u64,
+}
+
+impl<const D: usize> Vertex<D> {
+    #[inline]
+    fn shares_edge(&self, other: &Self) -> bool {
+        let own = self.faces & !other.faces;
+        own & own.wrapping_sub(1) == 0
+    }
+}
+
+/// A cell within the domain's bounds. Its coordinates start at the node and are in units of the
+/// horizon: farther out than 1, nodes that were not gathered may own a part of it.
+#[derive(Default)]
+pub(super) struct Cell<const D: usize> {
+    horizon: f64,
+    /// The sides of the box, then the walls towards the neighbours, nearest first.
+    walls: Vec<Wall<D>>,
+    vertices: Vec<Vertex<D>>,
+    /// The vertices that the present cut removes, and how far beyond its wall they are.
+    removed: Vec<(Vertex<D>, f64)>,
+}
+
+impl<const D: usize> Cell<D> {
+    /// Makes this the cell of the node at `centre`, given the nodes within twice the `horizon`.
+    pub(super) fn build(
+        &mut self,
+        centre: [f64; D],
+        horizon: f64,
+        bounds: &Cuboid<D>,
+        neighbours: &[Site<D>],
+        compass: &Compass<D>,
+    ) {
+        self.horizon = horizon;
+        let local = |point: [f64; D]| sub(point, centre).map(|x| x * (1.0 / horizon));
+        let lo = local(bounds.lo).map(|x| x.clamp(-1.01, 0.0));
+        let hi = local(bounds.hi).map(|x| x.clamp(0.0, 1.01));
+        self.walls.clear();
+        for axis in 0..D {
+            let normal = |sign: f64| from_fn(|other| if other == axis { sign } else { 0.0 });
+            self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis] });
+            self.walls.push(Wall { normal: normal(1.0), level: hi[axis] });
+        }
+        let normals = neighbours.iter().map(|site| local(site.position));
+        let walls = normals.map(|normal| Wall { normal, level: 0.5 * dot(normal, normal) });
+        self.walls.extend(walls.filter(|wall| wall.level > 0.0));
+        self.walls[2 * D..].sort_unstable_by(|a, b| {
+            let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
+            a.level.to_bits().cmp(&b.level.to_bits()).then_with(by_normal)
+        });
+        self.vertices.clear();
+        if D <= MOST_EXACT_DIMENSIONS {
+            self.cut_from(lo, hi);
+        } else {
+            for &heading in &compass.headings()[..SAMPLED_VERTICES] {
+                self.vertices.push(Vertex { at: self.slide(heading), faces: 0 });
+            }
+        }
+    }
+
+    pub(super) fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    pub(super) fn vertices(&self) -> impl Iterator<Item = [f64; D]> {
+        self.vertices.iter().map(|vertex| vertex.at)
+    }
+
+    /// The edges that end farther out than `radius`, with that end last. One that has two such ends
+    /// comes once for each.
+    pub(super) fn edges_beyond(&self, radius: f64) -> impl Iterator<Item = [[f64; D]; 2]> {
+        let is_far =
+            move |end: &&Vertex<D>| end.faces != 0 && dot(end.at, end.at) > radius * radius;
+        self.vertices.iter().filter(is_far).flat_map(|end| {
+            let starts =
+                self.vertices.iter().filter(|v| v.faces != end.faces && end.shares_edge(v));
+            starts.map(|start| [start.at, end.at])
+        })
+    }
+
+    /// `point`, drawn towards the node as far as needed to be in the cell and within the horizon.
+    pub(super) fn confine(&self, point: [f64; D]) -> [f64; D] {
+        let mut share = (1.0 / norm(point)).min(1.0);
+        for wall in &self.walls {
+            let height = dot(point, wall.normal);
+            if share * height > wall.level + TOLERANCE {
+                share = wall.level / height;
+            }
+        }
+        point.map(|x| x * share)
+    }
+
+    /// Starts from the box, cuts by every wall, and forgets those that cut nothing.
+    fn cut_from(&mut self, lo: [f64; D], hi: [f64; D]) {
+        self.vertices.extend((0..1_usize << D).map(|corner| Vertex {
+            at: from_fn(|axis| if corner >> axis & 1 == 0 { lo[axis] } else { hi[axis] }),
+            faces: (0..D).map(|axis| 1_u64 << (2 * axis + (corner >> axis & 1))).sum(),
+        }));
+        let mut kept = 2 * D;
+        for next in 2 * D..self.walls.len() {
+            let wall = self.walls[next];
+            self.walls[kept] = wall;
+            kept += usize::from(self.cut(wall));
+        }
+        self.walls.truncate(kept);
+    }
+
+    /// Removes what is beyond `wall`, and tells whether there was anything. A cell that already has
+    /// a face for every bit is left too large, which is safe: a survey measures what it reports.
+    fn cut(&mut self, wall: Wall<D>) -> bool {
+        let height = |vertex: &Vertex<D>| dot(vertex.at, wall.normal) - wall.level;
+        let (mut faces, mut beyond) = (0, 0);
+        for vertex in &self.vertices {
+            faces |= vertex.faces;
+            beyond += usize::from(height(vertex) > TOLERANCE);
+        }
+        if beyond == 0 || faces == u64::MAX {
+            return beyond > 0;
+        }
+        let new_face = 1 << faces.trailing_ones();
+        self.removed.clear();
+        let removed = self.vertices.extract_if(.., |vertex| height(vertex) > TOLERANCE);
+        self.removed.extend(removed.map(|vertex| (vertex, height(&vertex))));
+        let kept = self.vertices.len();
+        for (outer, above) in &self.removed {
+            for index in 0..kept {
+                let inner = self.vertices[index];
+                if outer.shares_edge(&inner) {
+                    let below = (-height(&inner)).max(0.0);
+                    let at = add_scaled(inner.at, below / (below + above), sub(outer.at, inner.at));
+                    self.vertices.push(Vertex { at, faces: inner.faces & outer.faces | new_face });
+                }
+            }
+        }
+        true
+    }
+
+    /// The vertex reached by leaving the node along `heading` and sliding outwards along each wall.
+    fn slide(&self, heading: [f64; D]) -> [f64; D] {
+        let mut at = [0.0; D];
+        // An orthonormal basis of the normals of the walls met so far.
+        let mut met = [[0.0; D]; D];
+        for step in 0..D {
+            let along_walls = |v| met.iter().fold(v, |v, &unit| add_scaled(v, -dot(v, unit), unit));
+            let direction = along_walls(add_scaled(at, 0.1, heading));
+            let hits = self.walls.iter().filter_map(|wall| {
+                let speed = dot(direction, wall.normal);
+                (speed > TOLERANCE).then(|| ((wall.level - dot(at, wall.normal)) / speed, wall))
+            });
+            let Some((time, wall)) = hits.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                break;
+            };
+            at = add_scaled(at, time.max(0.0), direction);
+            let normal = along_walls(wall.normal);
+            met[step] = normal.map(|x| x / norm(normal));
+        }
+        at
+    }
+}

@@ -1,0 +1,46 @@
+//! How h varies around a node, as far as the spacings of its neighbours tell.
+
+use super::Site;
+
+/// Variation below this share of h is never taken for a step.
+const LEAST_STEP: f64 = 0.002;
+
+/// Variation above this share of h is too much for h to pass as linear.
+const MOST_SMOOTH: f64 = 0.5;
+
+/// Each figure is a share of h at the node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Grading {
+    /// The least h to expect within one spacing of the node.
+    pub(super) least: f64,
+    /// How far h may sag below a linear function there. `None` if it steps or is steep.
+    pub(super) sag: Option<f64>,
+}
+
+impl Grading {
+    /// From the `neighbours` within two spacings of `node`.
+    pub(super) fn among<const D: usize>(node: Site<D>, neighbours: &[Site<D>]) -> Self {
+        if neighbours.iter().all(|site| site.h == node.h) {
+            return Self { least: 1.0, sag: Some(0.0) };
+        }
+        let (least, most) = neighbours.iter().fold((node.h, node.h), |(least, most), site| {
+            (if site.h < least { site.h } else { least }, if site.h > most { site.h } else { most })
+        });
+        let (fall, rise) = (1.0 - least / node.h, most / node.h - 1.0);
+        let variation = fall.max(rise);
+        let is_midway = |site: &Site<D>| (2.0 * site.h - least - most).abs() < 0.6 * (most - least);
+        let steps = variation > LEAST_STEP && !neighbours.iter().any(is_midway);
+        if steps || variation > MOST_SMOOTH {
+            return Self { least: (1.0 - fall) * (1.0 - 0.25 * variation.min(1.0)), sag: None };
+        }
+        // A linear h rises as much as it falls, and changes half as much over half the distance.
+        Self {
+            least: 1.0 - 0.65 * variation,
+            sag: Some(0.1 * variation + 0.3 * (rise - fall).abs()),
+        }
+    }
+
+    pub(super) fn is_rough(self) -> bool {
+        self.sag.is_none()
+    }
+}

@@ -1,0 +1,65 @@
+//! A broken promise, and its place.
+
+use std::fmt;
+
+/// No point of the domain may be farther than this many spacings from a node.
+pub(super) const MOST_GAP: f64 = 1.3;
+
+/// A promise that a node set breaks. Nodes are numbered from 0, ghosts included.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Breach {
+    /// Interior nodes are outside the domain.
+    #[non_exhaustive]
+    Outside {
+        /// How many.
+        count: usize,
+        /// The first of them.
+        node: usize,
+        /// Its position.
+        point: Vec<f64>,
+    },
+    /// Two nodes are too close. A check cannot tell if they are nodes that the user pinned.
+    #[non_exhaustive]
+    Separation {
+        /// The closest pair.
+        nodes: [usize; 2],
+        /// The position of the first.
+        point: Vec<f64>,
+        /// Their distance over the least that is allowed.
+        ratio: f64,
+    },
+    /// A point of the domain is too far from every node. A check cannot tell if it lies in a
+    /// feature thinner than twice the spacing, which a fill need not cover.
+    #[non_exhaustive]
+    Coverage {
+        /// The farthest point.
+        point: Vec<f64>,
+        /// Its distance from the nearest node, over h at the point.
+        gap: f64,
+    },
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Outside { count: 1, node, point } => {
+                write!(f, "inside: node {node} at {point:?} is outside the domain")
+            }
+            Self::Outside { count, node, point } => write!(
+                f,
+                "inside: {count} nodes are outside the domain, the first is node {node} at {point:?}"
+            ),
+            Self::Separation { nodes: [a, b], point, ratio } => write!(
+                f,
+                "separation: node {a} at {point:?} and node {b} are only {ratio:.9} of the least \
+                 allowed distance apart"
+            ),
+            Self::Coverage { point, gap } => write!(
+                f,
+                "coverage: the point {point:?} is {gap:.4} h from the nearest node, more than \
+                 {MOST_GAP} h"
+            ),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The options of a check, and its steps.
+
+use std::fmt;
+
+use super::breach::MOST_GAP;
+use super::cloud::Cloud;
+use super::coverage::Coverage;
+use super::neighbours::Distances;
+use super::probes::Probes;
+use super::{Breach, Quality};
+use crate::holes::MOST_EXACT_DIMENSIONS;
+use crate::spacing::CheckedSpacing;
+use crate::{Domain, Error, Kind, NodeSet, Spacing, parallel};
+
+/// Measures node sets against a domain and a spacing.
+///
+/// The nodes outside, the separation and the neighbour distances are exact. The largest empty ball
+/// is sought in the Voronoi cell of every node, and by probes of the whole domain. The ball that is
+/// reported is always empty, so the gap is never too large. It can be too small at the tip of a
+/// sharp spike of the domain, and from five dimensions up, where only some vertices of some cells
+/// are visited. No figure depends on the number of threads.
+///
+/// ```
+/// use nodefill::Ball;
+/// use nodefill::quality::Check;
+///
+/// let points: Vec<_> = (-10..=10).map(|step| [f64::from(step) / 10.0]).collect();
+/// let quality = Check::new(Ball::new([0.0], 1.0), 1.0).scale(0.1).points(&points, None)?;
+/// assert!(quality.promises_hold());
+/// assert!((quality.node_set_ratio - 1.0).abs() < 1e-9);
+/// # Ok::<(), nodefill::Error>(())
+/// ```
+#[must_use = "a check does nothing until it is given nodes"]
+pub struct Check<'a, const D: usize> {
+    domain: Box<dyn Domain<D> + 'a>,
+    spacing: Box<dyn Spacing<D> + 'a>,
+    scale: Option<f64>,
+    threads: usize,
+    quick: bool,
+    among: Option<Vec<usize>>,
+}
+
+impl<'a, const D: usize> Check<'a, D> {
+    /// A check of nodes that should fill `domain` at `spacing`.
+    pub fn new(domain: impl Domain<D> + 'a, spacing: impl Spacing<D> + 'a) -> Self {
+        Self {
+            domain: Box::new(domain),
+            spacing: Box::new(spacing),
+            scale: None,
+            threads: parallel::available(),
+            quick: false,
+            among: None,
+        }
+    }
+
+    /// Makes h this multiple of the spacing. The default is 1 for [`points`](Self::points), and the
+    /// scale of the fill for [`nodes`](Self::nodes).
+    pub fn scale(mut self, scale: f64) -> Self {
+        self.scale = Some(scale);
+        self
+    }
+
+    /// Works on this many threads. The default is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Seeks the largest empty ball with fewer probes, and around only a sample of the nodes. The
+    /// gap, the fill distance and the node set ratio may then be too small; the rest stays exact.
+    pub fn quick(mut self, quick: bool) -> Self {
+        self.quick = quick;
+        self
+    }
+
+    /// Gives the figures of only these nodes, to compare one part of a set with another. The other
+    /// nodes still count as their neighbours, and the only empty balls are those that they touch.
+    pub fn among(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {
+        let mut nodes: Vec<_> = nodes.into_iter().collect();
+        nodes.sort_unstable();
+        self.among = Some(nodes);
+        self
+    }
+
+    /// Checks the result of a fill.
+    ///
+    /// # Errors
+    /// As for [`points`](Self::points).
+    pub fn nodes(&self, nodes: &NodeSet<D>) -> Result<Quality, Error> {
+        let kinds = nodes.roles.as_ref().map(|roles| &roles.kinds[..]);
+        self.run(nodes.positions(), kinds, self.scale.unwrap_or(nodes.report().scale))
+    }
+
+    /// Checks any points. Without `kinds`, all are interior nodes.
+    ///
+    /// # Errors
+    /// If there are no nodes, a coordinate is not finite, `kinds` has another length than `points`,
+    /// the domain is empty, h is bad at a point of the domain, or an option is out of range.
+    pub fn points(&self, points: &[[f64; D]], kinds: Option<&[Kind]>) -> Result<Quality, Error> {
+        self.run(points, kinds, self.scale.unwrap_or(1.0))
+    }
+
+    fn run(
+        &self,
+        points: &[[f64; D]],
+        kinds: Option<&[Kind]>,
+        scale: f64,
+    ) -> Result<Quality, Error> {
+        self.validate(points.len(), scale)?;
+        let (domain, threads) = (&*self.domain, self.threads);
+        let spacing = CheckedSpacing::new(&*self.spacing, scale, &domain.bounds());
+        let mut cloud = Cloud::new(points, kinds, domain, spacing, threads)?;
+        cloud.outside.retain(|&node| self.includes(node));
+        let is_chosen = |&member: &usize| self.includes(cloud.members[member].number);
+        let chosen: Vec<_> = (0..cloud.members.len()).filter(is_chosen).collect();
+        if chosen.is_empty() {
+            return Err(Error::option("among", "it names no node, or only ghosts"));
+        }
+        let distances = Distances::measure(&cloud, &chosen, threads)?;
+        let probes = Probes { cloud: &cloud, domain, spacing, threads };
+        let Coverage { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
+        let breaches = [
+            cloud.inside_breach(points),
+            distances.closest.breach(&cloud, spacing.rounding()),
+            (gap.size() > MOST_GAP)
+                .then(|| Breach::Coverage { point: gap.centre.to_vec(), gap: gap.size() }),
+        ];
+        let is_checked = |&node: &usize| {
+            self.includes(node) && kinds.is_none_or(|kinds| kinds[node] != Kind::Ghost)
+        };
+        Ok(Quality {
+            nodes: (0..points.len()).filter(is_checked).count(),
+            outside: cloud.outside.len(),
+            separation: distances.closest.ratio,
+            gap: gap.size(),
+            gap_at: gap.centre.to_vec(),
+            fill_distance: 2.0 * for_node.size(),
+            separation_distance: distances.least,
+            node_set_ratio: 2.0 * for_node.size() / distances.least,
+            mean: distances.mean(),
+            std: distances.std(),
+            spread: distances.spread(),
+            histogram: distances.histogram,
+            breaches: breaches.into_iter().flatten().collect(),
+        })
+    }
+
+    fn coverage(
+        &self,
+        probes: &Probes<'_, D>,
+        chosen: &[usize],
+        reaches: &[f64],
+    ) -> Result<Coverage<D>, Error> {
+        let most_blocks = match (&self.among, self.quick) {
+            (Some(_), _) => 0,
+            (None, true) => 1 << 15,
+            (None, false) => (8 * chosen.len()).clamp(1 << 18, 1 << 22),
+        };
+        let most_cells = match (D <= MOST_EXACT_DIMENSIONS, self.quick) {
+            (true, false) => usize::MAX,
+            (true, true) => (1 << 17) >> (2 * D - 2),
+            (false, false) => 1 << 13,
+            (false, true) => 1 << 8,
+        };
+        let cells = chosen.iter().copied().zip(reaches.iter().copied());
+        let cells: Vec<_> = cells.step_by(chosen.len().div_ceil(most_cells)).collect();
+        Coverage::search(probes, &probes.largest_holes(most_blocks)?, &cells)
+    }
+
+    fn includes(&self, node: usize) -> bool {
+        self.among.as_ref().is_none_or(|nodes| nodes.binary_search(&node).is_ok())
+    }
+
+    fn validate(&self, nodes: usize, scale: f64) -> Result<(), Error> {
+        let sides = self.domain.bounds().sides();
+        if !(scale > 0.0 && scale.is_finite()) {
+            Err(Error::option("scale", format!("{scale} is not positive and finite")))
+        } else if self.threads == 0 {
+            Err(Error::option("threads", "there must be at least one"))
+        } else if let Some(node) = self.among.iter().flatten().find(|&&node| node >= nodes) {
+            Err(Error::option("among", format!("there is no node {node} in a set of {nodes}")))
+        } else if sides.iter().any(|&side| side < 0.0) {
+            Err(Error::EmptyDomain)
+        } else if D == 0 || !sides.iter().all(|side| side.is_finite()) {
+            Err(Error::geometry("the bounds of the domain are not finite"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl<const D: usize> fmt::Debug for Check<'_, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Check")
+            .field("scale", &self.scale)
+            .field("threads", &self.threads)
+            .field("quick", &self.quick)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,98 @@
+//! The nodes under check: validated, without ghosts, with their spacings and an index.
+
+use super::Breach;
+use crate::geometry::Domain;
+use crate::holes::{Nearby, Site};
+use crate::index::KdTree;
+use crate::spacing::CheckedSpacing;
+use crate::{Error, Kind, parallel};
+
+/// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
+/// ties come out the same.
+pub(super) const PIECE: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub(super) struct Member<const D: usize> {
+    pub(super) site: Site<D>,
+    /// Its place in the caller's list.
+    pub(super) number: usize,
+    pub(super) is_boundary: bool,
+}
+
+pub(super) struct Cloud<const D: usize> {
+    pub(super) members: Vec<Member<D>>,
+    /// Over the members.
+    pub(super) tree: KdTree<D>,
+    /// The interior nodes that are not in the domain, by their place in the caller's list.
+    pub(super) outside: Vec<usize>,
+}
+
+impl<const D: usize> Cloud<D> {
+    /// A node that is outside the domain, at a point where h has no valid value, counts as outside
+    /// but is no member.
+    pub(super) fn new(
+        points: &[[f64; D]],
+        kinds: Option<&[Kind]>,
+        domain: &dyn Domain<D>,
+        spacing: CheckedSpacing<'_, D>,
+        threads: usize,
+    ) -> Result<Self, Error> {
+        if let Some(kinds) = kinds.filter(|kinds| kinds.len() != points.len()) {
+            let reason = format!("there are {} for {} points", kinds.len(), points.len());
+            return Err(Error::option("kinds", reason));
+        }
+        let pieces = parallel::map(threads, points.len().div_ceil(PIECE), |piece| {
+            let (mut members, mut outside) = (Vec::with_capacity(PIECE), Vec::new());
+            for (number, &position) in points.iter().enumerate().skip(piece * PIECE).take(PIECE) {
+                let kind = kinds.map_or(Kind::Interior, |kinds| kinds[number]);
+                if kind == Kind::Ghost {
+                    continue;
+                }
+                if !position.iter().all(|x| x.is_finite()) {
+                    let reason = format!("node {number} is at {position:?}, which is not finite");
+                    return Err(Error::option("points", reason));
+                }
+                let is_boundary = kind == Kind::Boundary;
+                let is_outside = !is_boundary && !domain.contains(position);
+                outside.extend(is_outside.then_some(number));
+                match spacing.at(position) {
+                    Ok(h) => {
+                        members.push(Member { site: Site { position, h }, number, is_boundary })
+                    }
+                    Err(_) if is_outside => {}
+                    Err(error) => return Err(error),
+                }
+            }
+            Ok((members, outside))
+        });
+        let (mut members, mut outside) = (Vec::with_capacity(points.len()), Vec::new());
+        for piece in pieces {
+            let piece = piece?;
+            members.extend(piece.0);
+            outside.extend(piece.1);
+        }
+        if members.is_empty() {
+            let cause = outside.first().and_then(|&node| spacing.at(points[node]).err());
+            return Err(cause.unwrap_or_else(|| Error::option("points", "there are no nodes")));
+        }
+        let positions: Vec<_> = members.iter().map(|member| member.site.position).collect();
+        Ok(Self { tree: KdTree::with_threads(&positions, threads)?, members, outside })
+    }
+
+    pub(super) fn inside_breach(&self, points: &[[f64; D]]) -> Option<Breach> {
+        let &node = self.outside.first()?;
+        Some(Breach::Outside { count: self.outside.len(), node, point: points[node].to_vec() })
+    }
+
+    /// The distance from `point` to the nearest member, and h at that member.
+    pub(super) fn nearest(&self, point: [f64; D]) -> Option<(f64, f64)> {
+        self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].site.h))
+    }
+}
+
+impl<const D: usize> Nearby<D> for Cloud<D> {
+    fn gather(&self, centre: [f64; D], radius: f64, sites: &mut Vec<Site<D>>) {
+        self.tree
+            .for_each_within(centre, radius, |found| sites.push(self.members[found.node].site));
+    }
+}

@@ -1,0 +1,62 @@
+//! The largest empty ball: the best that probes of the domain and searches of the cells find.
+
+use super::cloud::PIECE;
+use super::probes::Probes;
+use crate::holes::{Goal, Hole, HoleSearch, Scratch};
+use crate::{Error, parallel};
+
+/// The largest hole, by two measures.
+pub(super) struct Coverage<const D: usize> {
+    /// In units of h at its centre.
+    pub(super) gap: Hole<D>,
+    /// In units of h at a node that it touches.
+    pub(super) for_node: Hole<D>,
+}
+
+impl<const D: usize> Coverage<D> {
+    /// Tries to beat the holes that were `probed` in some `cells`: each is a member, and the
+    /// distance to the last of its nearest neighbours.
+    pub(super) fn search(
+        probes: &Probes<'_, D>,
+        probed: &[Hole<D>],
+        cells: &[(usize, f64)],
+    ) -> Result<Self, Error> {
+        let cloud = probes.cloud;
+        let gap = largest_in(probes, cells, Goal::Largest, largest(probed.iter().copied()))?;
+        let is_uniform = cloud.members.iter().all(|member| member.site.h == gap.h);
+        let for_node =
+            |hole: &Hole<D>| cloud.nearest(hole.centre).map(|(_, h)| Hole { h, ..*hole });
+        let known = largest(probed.iter().chain([&gap]).filter_map(for_node));
+        let cells = if is_uniform { &[] } else { cells };
+        Ok(Self { gap, for_node: largest_in(probes, cells, Goal::LargestForNode, known)? })
+    }
+}
+
+fn largest_in<const D: usize>(
+    probes: &Probes<'_, D>,
+    cells: &[(usize, f64)],
+    goal: Goal,
+    known: Option<Hole<D>>,
+) -> Result<Hole<D>, Error> {
+    let search = HoleSearch::new(probes.domain, probes.spacing, probes.cloud, goal);
+    let pieces: Vec<_> = cells.chunks(PIECE / D).collect();
+    let search_piece = |piece: usize| {
+        let (mut best, mut scratch) = (known, Scratch::default());
+        for &(member, reach) in pieces[piece] {
+            let site = probes.cloud.members[member].site;
+            // Neither the record nor the extent may be zero, or the search could never widen.
+            let extent = if reach > 0.0 { reach } else { site.h };
+            let least = 0.01 * (extent / site.h).min(1.0);
+            let record = best.map_or(0.0, |hole| hole.size()).max(least);
+            best = search.around(site, record, extent, &mut scratch)?.or(best);
+        }
+        Ok(best)
+    };
+    let found = parallel::map(probes.threads, pieces.len(), search_piece);
+    let found = found.into_iter().collect::<Result<Vec<_>, Error>>()?;
+    largest(found.into_iter().chain([known]).flatten()).ok_or(Error::EmptyDomain)
+}
+
+fn largest<const D: usize>(holes: impl Iterator<Item = Hole<D>>) -> Option<Hole<D>> {
+    holes.max_by(|a, b| a.size().total_cmp(&b.size()))
+}

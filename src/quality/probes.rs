@@ -1,0 +1,109 @@
+//! Probes of the whole domain, for the holes that no node's cell leads to: separate components
+//! and large regions without a node.
+
+use std::array::from_fn;
+
+use super::cloud::{Cloud, PIECE};
+use crate::geometry::vector::norm;
+use crate::geometry::{Cuboid, Domain, Overlap};
+use crate::holes::{Compass, Hole};
+use crate::spacing::CheckedSpacing;
+use crate::{Error, parallel};
+
+/// How many of the best probes are improved by a climb.
+const CLIMBS: usize = 32;
+
+/// Halves the bounds again and again, and probes the centre of each block.
+pub(super) struct Probes<'a, const D: usize> {
+    pub(super) cloud: &'a Cloud<D>,
+    pub(super) domain: &'a dyn Domain<D>,
+    pub(super) spacing: CheckedSpacing<'a, D>,
+    pub(super) threads: usize,
+}
+
+impl<const D: usize> Probes<'_, D> {
+    /// The largest holes found, largest first. Blocks are halved until their corners are within h
+    /// of their centres, so that a probe falls in every feature two spacings thick, or until there
+    /// are more than `most_blocks` of them.
+    pub(super) fn largest_holes(&self, most_blocks: usize) -> Result<Vec<Hole<D>>, Error> {
+        let bounds = self.domain.bounds();
+        let coarsest = self.cloud.members.iter().map(|member| member.site.h).fold(0.0, f64::max);
+        let (mut centres, mut half) =
+            (vec![bounds.centre()], bounds.sides().map(|side| side / 2.0));
+        let mut holes = Vec::new();
+        while !centres.is_empty() && centres.len() <= most_blocks {
+            let pieces: Vec<_> = centres.chunks(PIECE).collect();
+            let probed = parallel::map(self.threads, pieces.len(), |piece| {
+                self.probe(pieces[piece], half, coarsest)
+            });
+            let longest = (0..D).max_by(|&a, &b| half[a].total_cmp(&half[b])).unwrap_or(0);
+            half[longest] /= 2.0;
+            centres.clear();
+            for piece in probed {
+                let (found, too_large) = piece?;
+                holes.extend(found);
+                for mut centre in too_large {
+                    let middle = centre[longest];
+                    for shift in [-half[longest], half[longest]] {
+                        centre[longest] = middle + shift;
+                        centres.push(centre);
+                    }
+                }
+            }
+            keep_largest(&mut holes);
+        }
+        self.climb_from(&holes)
+    }
+
+    /// The largest holes at `centres`, and the centres of the blocks that need halving.
+    fn probe(
+        &self,
+        centres: &[[f64; D]],
+        half: [f64; D],
+        coarsest: f64,
+    ) -> Result<(Vec<Hole<D>>, Vec<[f64; D]>), Error> {
+        let (mut holes, mut too_large) = (Vec::new(), Vec::new());
+        for &centre in centres {
+            let corner = |sign: f64| from_fn(|axis| centre[axis] + sign * half[axis]);
+            if self.domain.overlap(&Cuboid::new(corner(-1.0), corner(1.0))) == Overlap::Outside {
+                continue;
+            }
+            let hole = self.hole_at(centre)?;
+            // Outside the domain h may be anything, so it is only a hint.
+            let h = hole.map_or_else(|| self.spacing.at(centre).unwrap_or(coarsest), |hole| hole.h);
+            holes.extend(hole);
+            too_large.extend((norm(half) > h.min(coarsest)).then_some(centre));
+        }
+        keep_largest(&mut holes);
+        Ok((holes, too_large))
+    }
+
+    fn climb_from(&self, starts: &[Hole<D>]) -> Result<Vec<Hole<D>>, Error> {
+        let compass = Compass::new();
+        let tops = parallel::map(self.threads, starts.len(), |start| {
+            let (hole, sizes) = (starts[start], [0.0, f64::INFINITY]);
+            compass.climb(hole, 0.25 * hole.radius, sizes, &mut |point, _| self.hole_at(point))
+        });
+        let mut tops = tops.into_iter().collect::<Result<_, _>>()?;
+        keep_largest(&mut tops);
+        Ok(tops)
+    }
+
+    fn hole_at(&self, centre: [f64; D]) -> Result<Option<Hole<D>>, Error> {
+        if !self.domain.contains(centre) {
+            return Ok(None);
+        }
+        let h = self.spacing.at(centre)?;
+        Ok(self.cloud.nearest(centre).map(|(radius, _)| Hole { centre, radius, h }))
+    }
+}
+
+fn keep_largest<const D: usize>(holes: &mut Vec<Hole<D>>) {
+    let larger_first = |a: &Hole<D>, b: &Hole<D>| b.size().total_cmp(&a.size());
+    if holes.len() > CLIMBS {
+        holes.select_nth_unstable_by(CLIMBS, larger_first);
+        holes.truncate(CLIMBS);
+        holes.shrink_to_fit();
+    }
+    holes.sort_by(larger_first);
+}
