@@ -2,8 +2,13 @@
 
 mod draw;
 mod error;
+mod read;
 mod write;
 
 pub use draw::{Axis, Colour, PICTURE_EXTENSIONS, Picture, Plot};
 pub use error::{Cause, Error, Place};
+pub use read::{
+    GEOMETRY_EXTENSIONS, Geometry, TABLE_EXTENSIONS, Table, parse_geometry, parse_points,
+    parse_spacings, read_geometry, read_points, read_spacings,
+};
 pub use write::{Batch, NodeFile, NodeFormat};

@@ -33,3 +33,8 @@ pub(crate) fn distance_squared<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 
 pub(crate) fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     distance_squared(a, b).sqrt()
 }
+
+#[inline]
+pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}

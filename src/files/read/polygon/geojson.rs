@@ -1,0 +1,95 @@
+//! GeoJSON: the union of all its polygons. Coordinates are taken as they are, not projected.
+
+use serde_json::Value;
+
+use super::{Part, union};
+use crate::files::read::text::{Text, quoted};
+use crate::files::{Error, Place};
+use crate::geometry::Polygon;
+
+pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
+    let mut parts = Vec::new();
+    for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
+        collect(&document.map_err(syntax_error)?, &mut parts).map_err(
+            |Fault { path, reason }| {
+                let path = if path.is_empty() { "the top level" } else { &path[1..] };
+                Error::content(format!("at {path}: {reason}"))
+            },
+        )?;
+    }
+    union(parts)
+}
+
+fn syntax_error(error: serde_json::Error) -> Error {
+    let message = error.to_string();
+    let reason = if error.is_eof() {
+        "the file ends within a value; is it cut off?"
+    } else {
+        message.split(" at line ").next().unwrap_or(&message)
+    };
+    let place = Place::Text { line: error.line(), column: error.column().max(1) };
+    Error::content(format!("invalid JSON: {reason}")).at(place)
+}
+
+/// A fault in well-formed JSON, at a path such as `.features[2].geometry`.
+struct Fault {
+    path: String,
+    reason: String,
+}
+
+impl Fault {
+    fn expected(what: &str, found: &Value) -> Self {
+        let found = if found.is_null() { "nothing".into() } else { quoted(&found.to_string()) };
+        Self { path: String::new(), reason: format!("expected {what}, found {found}") }
+    }
+
+    fn under(self, step: &str) -> Self {
+        Self { path: format!("{step}{}", self.path), ..self }
+    }
+}
+
+/// Adds the polygons of `object` to `parts`. The JSON parser has limited its depth.
+fn collect(object: &Value, parts: &mut Vec<Part>) -> Result<(), Fault> {
+    let kind = object["type"].as_str().unwrap_or_default().trim().to_ascii_lowercase();
+    let key = match kind.as_str() {
+        "featurecollection" => "features",
+        "geometrycollection" => "geometries",
+        "feature" if object.get("geometry").is_some_and(Value::is_null) => return Ok(()),
+        "feature" => "geometry",
+        "polygon" | "multipolygon" => "coordinates",
+        "point" | "multipoint" | "linestring" | "multilinestring" => return Ok(()),
+        _ if object.is_object() => {
+            let what = "a GeoJSON type such as \"Polygon\"";
+            return Err(Fault::expected(what, &object["type"]).under(".type"));
+        }
+        _ => return Err(Fault::expected("a GeoJSON object", object)),
+    };
+    let member = &object[key];
+    match kind.as_str() {
+        "feature" => collect(member, parts),
+        "polygon" => part(member).map(|part| parts.push(part)),
+        "multipolygon" => list(member, "polygons", part).map(|more| parts.extend(more)),
+        _ => list(member, key, |object| collect(object, parts)).map(drop),
+    }
+    .map_err(|fault| fault.under(&format!(".{key}")))
+}
+
+fn part(rings: &Value) -> Result<Part, Fault> {
+    list(rings, "rings", |ring| list(ring, "positions", position))
+}
+
+fn position(value: &Value) -> Result<[f64; 2], Fault> {
+    let point = value[0].as_f64().zip(value[1].as_f64());
+    point.map(Into::into).ok_or_else(|| Fault::expected("a position of two numbers", value))
+}
+
+fn list<T>(
+    value: &Value,
+    of: &str,
+    mut read: impl FnMut(&Value) -> Result<T, Fault>,
+) -> Result<Vec<T>, Fault> {
+    let items =
+        value.as_array().ok_or_else(|| Fault::expected(&format!("a list of {of}"), value))?;
+    let read = |(index, item)| read(item).map_err(|fault| fault.under(&format!("[{index}]")));
+    items.iter().enumerate().map(read).collect()
+}

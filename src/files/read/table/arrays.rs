@@ -1,0 +1,139 @@
+//! Tables from the arrays of the binary formats.
+
+use super::columns::Columns;
+use super::{A_KIND, A_PART, A_SPACING, KINDS, NO_POINTS, NO_SPACINGS, Purpose, Table, kind_named};
+use crate::files::Error;
+use crate::files::read::names::Names;
+use crate::files::read::scalar::whole;
+use crate::files::read::text::quoted;
+
+pub(super) enum Array {
+    /// Rows of `width` numbers, which is at least 1.
+    Numbers {
+        width: usize,
+        values: Vec<f64>,
+    },
+    Strings(Vec<String>),
+}
+
+/// Gives the file's array of a name, if it has one.
+pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Array>, Error>;
+
+/// The table in one array, whose columns have no names.
+pub(super) fn unnamed(array: Array, purpose: Purpose) -> Result<Table, Error> {
+    let table = points(array)?;
+    let Some(last) = Columns::unnamed(0..table.dimension, purpose)?.h else { return Ok(table) };
+    let rows = table.coordinates.chunks(table.dimension);
+    let coordinates = rows.clone().flat_map(|row| &row[..last]).copied().collect();
+    let h = each(rows.map(|row| row[last]), "the array", A_SPACING, positive)?;
+    Ok(Table { h, ..Table::new(last, coordinates) })
+}
+
+/// The table of these `positions` and the arrays that go with them.
+pub(super) fn named(positions: Array, find: Lookup<'_>, purpose: Purpose) -> Result<Table, Error> {
+    let mut table = points(positions)?;
+    let rows = table.len();
+    let mut column = |name, width| find(name)?.map(|a| a.shaped(name, rows, width)).transpose();
+    let h = column("h", 1)?.map(|h| h.numbers("h")).transpose()?;
+    if purpose == Purpose::Spacings {
+        table.h = each(h.ok_or_else(|| Error::content(NO_SPACINGS))?, "`h`", A_SPACING, positive)?;
+        return Ok(table);
+    }
+    table.h = each(h.unwrap_or_default(), "`h`", FINITE, finite)?;
+    if let Some(normals) = column("normals", table.dimension)? {
+        let known = |x: f64| if x.is_finite() { x } else { 0.0 };
+        table.normals = normals.numbers("normals")?.into_iter().map(known).collect();
+    }
+    if let Some(parts) = column("part", 1)? {
+        table.parts = each(parts.numbers("part")?, "`part`", A_PART, |&part| whole(part))?;
+    }
+    table.kinds = match column("kind", 1)? {
+        Some(Array::Strings(names)) => each(names, "`kind`", A_KIND, |name| kind_named(name))?,
+        Some(Array::Numbers { values, .. }) => {
+            each(values, "`kind`", "0, 1 or 2", |&n| Some(KINDS.get(whole(n)? as usize)?.1))?
+        }
+        None => Vec::new(),
+    };
+    if let Some(groups) = column("group", 1)? {
+        (table.groups, table.group_names) = numbered_groups(groups, find("group_names")?);
+    }
+    Ok(table)
+}
+
+/// Groups are given as names, or as numbers, which are negative for none and may index `names`.
+fn numbered_groups(groups: Array, names: Option<Array>) -> (Vec<Option<u32>>, Vec<String>) {
+    let names = if let Some(Array::Strings(names)) = names { names } else { Vec::new() };
+    let mut distinct = Names::default();
+    let mut number = |name: &str| (!name.is_empty()).then(|| distinct.number(name));
+    let groups = match groups {
+        Array::Strings(labels) => labels.iter().map(|label| number(label)).collect(),
+        Array::Numbers { values, .. } => (values.into_iter().map(whole))
+            .map(|group| match names.get(group? as usize) {
+                Some(name) => number(name),
+                None => number(&group?.to_string()),
+            })
+            .collect(),
+    };
+    (groups, distinct.list)
+}
+
+fn points(array: Array) -> Result<Table, Error> {
+    let Array::Numbers { width, values } = array else {
+        return Err(Error::content("the positions are text, not numbers"));
+    };
+    if values.is_empty() {
+        return Err(Error::content(NO_POINTS));
+    }
+    match values.iter().position(|x| !x.is_finite()) {
+        Some(at) => Err(bad_row(at / width, "the positions", FINITE, values[at])),
+        None => Ok(Table::new(width, values)),
+    }
+}
+
+impl Array {
+    fn shaped(self, name: &str, rows: usize, width: usize) -> Result<Self, Error> {
+        let (found_rows, found_width) = match &self {
+            Self::Numbers { width, values } => (values.len() / width, *width),
+            Self::Strings(strings) => (strings.len(), 1),
+        };
+        if (found_rows, found_width) == (rows, width) {
+            return Ok(self);
+        }
+        Err(Error::content(format!(
+            "`{name}` is {found_rows} by {found_width}, but the positions need {rows} by {width}"
+        )))
+    }
+
+    fn numbers(self, name: &str) -> Result<Vec<f64>, Error> {
+        match self {
+            Self::Numbers { values, .. } => Ok(values),
+            Self::Strings(_) => Err(Error::content(format!("`{name}` is text, not numbers"))),
+        }
+    }
+}
+
+const FINITE: &str = "a finite number";
+
+fn finite(value: &f64) -> Option<f64> {
+    value.is_finite().then_some(*value)
+}
+
+fn positive(value: &f64) -> Option<f64> {
+    finite(value).filter(|&value| value > 0.0)
+}
+
+/// Converts each of the `values` of an `array`, which should be `what`.
+fn each<T: ToString, U>(
+    values: impl IntoIterator<Item = T>,
+    array: &str,
+    what: &str,
+    convert: impl Fn(&T) -> Option<U>,
+) -> Result<Vec<U>, Error> {
+    let convert = |(row, value)| convert(&value).ok_or_else(|| bad_row(row, array, what, value));
+    values.into_iter().enumerate().map(convert).collect()
+}
+
+fn bad_row(row: usize, array: &str, what: &str, found: impl ToString) -> Error {
+    let found = quoted(&found.to_string());
+    Error::content(format!("row {row} of {array}, counted from 0: expected {what}, found {found}"))
+}

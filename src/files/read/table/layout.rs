@@ -1,0 +1,154 @@
+//! Finding where a table starts in its text, what separates its fields, and its header.
+
+use std::ops::Range;
+
+use super::NO_POINTS;
+use super::columns::{UNITS, is_known};
+use super::rows::{SEPARATORS, Separator, comment, fields, filled, first_line};
+use crate::files::Error;
+use crate::files::read::text::{Text, number};
+
+/// The header and the first row must be within this many lines that are not blank.
+const LINES_SEARCHED: usize = 1000;
+
+/// A line of more fields than this is no header.
+const WIDEST_HEADER: usize = 20_000;
+
+pub(super) struct Layout<'a> {
+    pub(super) separator: Separator,
+    /// The name of each column, or none at all.
+    pub(super) header: Vec<&'a str>,
+    /// The positions of the fields that a row fills.
+    pub(super) used: Range<usize>,
+    /// The text from the first row on.
+    pub(super) body: &'a str,
+    /// The number of rows, if a line before them gives it.
+    pub(super) count: Option<&'a str>,
+}
+
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    /// The line itself, without any comment mark.
+    text: &'a str,
+    /// All the text from its start on.
+    onward: &'a str,
+    is_comment: bool,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn find(text: &'a Text<'a>) -> Result<Self, Error> {
+        let lines = first_lines(text.as_str());
+        let numeric = lines.iter().position(|line| all_numbers(line).is_some_and(|(_, n)| n > 1));
+        let mut layout = None;
+        for at in 0..numeric.unwrap_or(lines.len()) {
+            match Self::under_header(lines[at], &lines[at + 1..]) {
+                Some((found, true)) if !lines[at].is_comment => return Ok(found),
+                Some((found, _)) => layout = Some(found),
+                None => {}
+            }
+        }
+        layout.or_else(|| Self::without_header(&lines, numeric)).ok_or_else(|| {
+            let reason = "found no rows of numbers; if there are other columns too, name the \
+                          coordinates x, y, z in a header";
+            match lines.iter().find(|line| !line.is_comment) {
+                Some(line) => text.error(line.text, reason),
+                None => Error::content(NO_POINTS),
+            }
+        })
+    }
+
+    /// The layout if `line` may be a header, and whether the row after it bears that out.
+    fn under_header(line: Line<'a>, later: &[Line<'a>]) -> Option<(Self, bool)> {
+        let splits = SEPARATORS.map(|separator| (separator, names(line.text, separator)));
+        let known = |names: &[&str]| names.iter().filter(|name| is_known(name)).count();
+        let (own, header) = splits.into_iter().rev().max_by_key(|(_, names)| known(names))?;
+        let key = header.iter().position(|name| is_known(name))?;
+        let width = header.len();
+        let mut rows = later.iter().filter(|line| !line.is_comment).peekable();
+        rows.next_if(|row| are_units(&fields(row.text, own)));
+        let body = rows.next().map_or(&line.onward[line.onward.len()..], |row| row.onward);
+        let fits = |&separator: &Separator| {
+            let row = fields(body, separator);
+            let is_as_wide = (filled(&row).len()..=row.len()).contains(&width);
+            is_as_wide && number(row[key]).is_some()
+        };
+        let fitting = [own].into_iter().chain(SEPARATORS).find(fits);
+        // A title or a comment can mention x too.
+        let is_plain = known(&header) == width || (own != b' ' && !line.is_comment);
+        let separator = fitting.unwrap_or(own);
+        (fitting.is_some() || is_plain).then_some((
+            Self { separator, header, used: 0..width, body, count: None },
+            fitting.is_some(),
+        ))
+    }
+
+    /// The layout of the first line of `numeric` fields, or else of a single column.
+    fn without_header(lines: &[Line<'a>], numeric: Option<usize>) -> Option<Self> {
+        let model =
+            numeric.or_else(|| lines.iter().position(|line| all_numbers(line).is_some()))?;
+        let (separator, width) = all_numbers(&lines[model])?;
+        let end = filled(&fields(lines[model].text, separator)).len();
+        // A damaged row must be refused, not passed over as a title.
+        let is_row = |line: &&Line<'a>| {
+            let row = fields(line.text, separator);
+            let is_number = |field: &&str| number(field).is_some();
+            let is_as_wide = filled(&row).len() == end && row.iter().any(is_number);
+            !line.is_comment && (is_as_wide || row.first().is_some_and(is_number))
+        };
+        let mut rows = lines.iter().filter(is_row).peekable();
+        let count = rows.next_if(|row| width > 1 && row.text.trim().parse::<usize>().is_ok());
+        let (count, body) = (count.map(|line| line.text.trim()), rows.next()?.onward);
+        Some(Self { separator, header: Vec::new(), used: end - width..end, body, count })
+    }
+}
+
+fn first_lines(text: &str) -> Vec<Line<'_>> {
+    let (mut lines, mut onward) = (Vec::new(), text);
+    while !onward.is_empty() && lines.len() < LINES_SEARCHED {
+        let (line, rest) = first_line(onward);
+        let (text, is_comment) = comment(line).map_or((line, false), |text| (text, true));
+        if text.bytes().any(|byte| byte != b'"' && !SEPARATORS.contains(&byte)) {
+            lines.push(Line { text, onward, is_comment });
+        }
+        onward = rest;
+    }
+    lines
+}
+
+/// `line` as the names of columns.
+fn names(line: &str, separator: Separator) -> Vec<&str> {
+    let mut names = fields(line, separator);
+    names.truncate(filled(&names).len());
+    if separator == b' ' {
+        names.retain(|name| !name.starts_with(['(', '[']));
+    }
+    // One field with blanks in it is a title; tabs in a run line up columns, as spaces would.
+    let is_title = names.len() == 1 && separator != b' ';
+    let is_aligned =
+        separator == b'\t' && names.iter().skip_while(|n| n.is_empty()).any(|n| n.is_empty());
+    if is_title || is_aligned || names.len() > WIDEST_HEADER {
+        names.clear();
+    }
+    names
+}
+
+/// Whether `row` gives the columns' units, as in `m, m` or `[kg] [s]`, or underlines their names.
+fn are_units(row: &[&str]) -> bool {
+    let is_unit = |field: &&str| field.starts_with(['(', '[']) || UNITS.contains(field);
+    let is_rule = |field: &&str| field.bytes().all(|byte| byte == b'-' || byte == b'=');
+    (row.iter().any(is_unit) && row.iter().all(|field| number(field).is_none()))
+        || row.iter().all(is_rule)
+}
+
+/// The separator that makes numbers of all of `line`, and how many.
+fn all_numbers(line: &Line<'_>) -> Option<(Separator, usize)> {
+    let width = |separator| {
+        let row = fields(line.text, separator);
+        let numbers = filled(&row).iter().skip_while(|field| field.is_empty());
+        numbers.map(|field| number(field).map(|_| 1)).sum::<Option<usize>>()
+    };
+    // Without names to go by, tabs are blanks like any other.
+    let separators = SEPARATORS.into_iter().filter(|&separator| separator != b'\t');
+    let splits = separators.filter_map(|separator| Some((separator, width(separator)?)));
+    splits.rev().max_by_key(|&(_, width)| width).filter(|&(_, width)| width > 0 && !line.is_comment)
+}

@@ -1,0 +1,44 @@
+//! NumPy's NPZ: a zip archive of named arrays, compressed or not.
+
+use std::io::Cursor;
+
+use zip::ZipArchive;
+
+use super::{Purpose, Table, arrays, npy};
+use crate::files::Error;
+use crate::files::read::text::quoted;
+use crate::files::read::{MAX_TABLE_BYTES, read_within};
+
+const POSITIONS: [&str; 4] = ["positions", "points", "nodes", "coordinates"];
+
+pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
+        Error::content(format!("this is not a whole NPZ file; is it cut off? ({error})"))
+    })?;
+    let names: Vec<String> = (archive.file_names().map(|name| name.unwrap_or_default()))
+        .map(|name| name.trim_end_matches(".npy").to_owned())
+        .collect();
+    let mut find = |name: &str| {
+        let index = names.iter().position(|known| known.eq_ignore_ascii_case(name));
+        let array = index.map(|index| member(&mut archive, index)).transpose();
+        array.map_err(|error| Error::content(format!("array {}: {error}", quoted(name))))
+    };
+    if let [only] = &names[..]
+        && let Some(array) = find(only)?
+    {
+        return arrays::unnamed(array, purpose);
+    }
+    for name in POSITIONS {
+        if let Some(positions) = find(name)? {
+            return arrays::named(positions, &mut find, purpose);
+        }
+    }
+    let found = quoted(&names.join(", "));
+    Err(Error::content(format!("expected an array named `positions`, found {found}")))
+}
+
+fn member(archive: &mut ZipArchive<Cursor<&[u8]>>, index: usize) -> Result<arrays::Array, Error> {
+    let file = archive.by_index(index).map_err(|error| Error::content(error.to_string()))?;
+    let size = file.size();
+    npy::parse(&read_within(file, size, MAX_TABLE_BYTES)?)
+}
