@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::vector::norm;
 use super::{Domain, Overlap};
 
 /// A closed axis-aligned box: a domain, and the bounds of every other domain.
@@ -49,6 +50,34 @@ impl<const D: usize> Cuboid<D> {
     pub(crate) fn sides(&self) -> [f64; D] {
         from_fn(|axis| self.hi[axis] - self.lo[axis])
     }
+
+    /// The distance from the centre to a corner.
+    pub(crate) fn radius(&self) -> f64 {
+        0.5 * norm(self.sides())
+    }
+
+    /// The greatest absolute value of a coordinate, which sets how finely they resolve.
+    pub(crate) fn magnitude(&self) -> f64 {
+        self.lo.iter().chain(&self.hi).fold(0.0, |most, x| most.max(x.abs()))
+    }
+
+    /// The box with every face moved out by `margin`.
+    pub(crate) fn grown(&self, margin: f64) -> Self {
+        Self::new(self.lo.map(|x| x - margin), self.hi.map(|x| x + margin))
+    }
+
+    /// What this box has in common with `other`.
+    pub(crate) fn clipped(&self, other: &Self) -> Self {
+        Self {
+            lo: from_fn(|axis| self.lo[axis].max(other.lo[axis])),
+            hi: from_fn(|axis| self.hi[axis].min(other.hi[axis])),
+        }
+    }
+
+    /// Whether the boxes have a point in common.
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        (0..D).all(|axis| self.lo[axis] <= other.hi[axis] && other.lo[axis] <= self.hi[axis])
+    }
 }
 
 impl<const D: usize> Domain<D> for Cuboid<D> {
@@ -64,12 +93,10 @@ impl<const D: usize> Domain<D> for Cuboid<D> {
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         if self.contains(block.lo) && self.contains(block.hi) {
             Overlap::Inside
-        } else if (0..D)
-            .any(|axis| block.hi[axis] < self.lo[axis] || block.lo[axis] > self.hi[axis])
-        {
-            Overlap::Outside
-        } else {
+        } else if self.meets(block) {
             Overlap::Unknown
+        } else {
+            Overlap::Outside
         }
     }
 }

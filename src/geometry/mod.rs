@@ -1,10 +1,14 @@
 //! Domains: the [`Domain`] trait and the shapes that implement it.
 
 mod ball;
+mod bins;
+mod box_tree;
 mod cuboid;
 mod domain;
 mod groups;
+mod interior;
 mod mesh;
+pub mod named;
 mod polygon;
 mod region;
 pub(crate) mod vector;

@@ -38,3 +38,16 @@ pub(crate) fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
 pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
+
+/// The normal of a triangle by the right-hand rule, as long as the triangle's area.
+#[inline]
+pub(crate) fn area_vector([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {
+    cross(sub(b, a), sub(c, a)).map(|x| 0.5 * x)
+}
+
+/// The distance from `point` to the segment between two distinct points.
+#[inline]
+pub(crate) fn segment_distance<const D: usize>([a, b]: [[f64; D]; 2], point: [f64; D]) -> f64 {
+    let (along, offset) = (sub(b, a), sub(point, a));
+    norm(add_scaled(offset, -(dot(offset, along) / dot(along, along)).clamp(0.0, 1.0), along))
+}

@@ -1,63 +1,166 @@
 //! The solid that a triangle mesh encloses.
+//!
+//! The triangles are welded and stitched (`weld`), joined into shells that are wound one way
+//! (`shells`), and turned as solids or cavities (`bodies`). What is still open is capped (`holes`).
+//! A point is then inside if its winding number says so.
 
-use super::vector::{dot, norm, sub};
-use super::{Cuboid, Domain};
+mod bodies;
+mod contact;
+mod edges;
+mod forest;
+mod holes;
+mod shells;
+mod weld;
+
+use std::fmt;
+
+use holes::Caps;
+use shells::Shells;
+use weld::Soup;
+
+use super::groups::merge_equal;
+use super::interior::{Interior, Rule, fault_of, fault_of_size};
+use super::{Cuboid, Domain, Overlap};
 use crate::{Error, Warning};
 
+/// Cells that the grid has however few triangles there are.
+const SPARE_CELLS: usize = 1 << 18;
+/// The most triangles, for which every count in the grid fits 32 bits.
+const MAX_TRIANGLES: usize = 100_000_000;
+
 /// The solid that a surface of triangles encloses.
-#[derive(Clone, Debug)]
+///
+/// The triangles may be wound either way and need not share their vertices. Triangles without area,
+/// T-junctions, and cracks no wider than the rounding of single precision are repaired. Bodies that
+/// touch or overlap give their union. A body within another that does not touch it is a cavity, and
+/// one within a cavity is solid again.
+///
+/// The inside test of a closed mesh is exact, though a point on the surface may count as either. If
+/// the mesh has holes, the inside is where the winding number exceeds 1/2, and there is a
+/// [warning](Self::warnings).
+///
+/// ```
+/// use nodefill::{Domain, TriangleMesh};
+///
+/// let vertices = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// let triangles = vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]];
+/// let tetrahedron =
+///     TriangleMesh::new(vertices, triangles)?.with_groups(vec![0, 1, 1, 1], ["floor", "roof"])?;
+/// assert!(tetrahedron.contains([0.2, 0.2, 0.2]));
+/// assert!(tetrahedron.warnings().is_empty());
+/// # Ok::<(), nodefill::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct TriangleMesh {
-    vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
+    /// Its facets are the mesh's own vertices and triangles, and then those of the caps.
+    interior: Interior<3>,
+    caps: Option<Caps>,
+    bounds: Cuboid<3>,
+    vertex_count: usize,
+    /// How many triangles were given, and which of them each triangle comes from.
+    given: usize,
+    sources: Vec<u32>,
     groups: Vec<u32>,
     group_names: Vec<String>,
     warnings: Vec<Warning>,
-    bounds: Cuboid<3>,
 }
 
 impl TriangleMesh {
-    /// The solid within `triangles`, each three places in `vertices`, counted from 0.
+    /// The solid within `triangles`, each three places in `vertices`, counted from 0. Its boundary is
+    /// one group, `surface`.
+    ///
+    /// # Errors
+    /// If a coordinate is not finite or beyond ±1e50, a triangle refers to a vertex that is not
+    /// there, or the triangles enclose nothing.
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, Error> {
-        if triangles.is_empty() {
-            return Err(Error::geometry("the mesh has no triangles"));
+        validate(&vertices, &triangles)?;
+        let given = triangles.len();
+        let mut soup = Soup::new(&vertices, triangles);
+        drop(vertices);
+        let bounds = Cuboid::around(soup.mesh.vertices.iter().copied());
+        if soup.sources.is_empty() {
+            return Err(refusal("encloses nothing: none of its triangles has an area"));
         }
-        if triangles.as_flattened().iter().any(|&corner| corner as usize >= vertices.len()) {
-            return Err(Error::geometry("a triangle refers to a vertex that the mesh lacks"));
+        if let Some(fault) = fault_of_size(&bounds) {
+            return Err(refusal(&fault));
         }
-        let bounds = Cuboid::around(vertices.iter().copied());
-        let (groups, group_names) = (vec![0; triangles.len()], vec!["surface".into()]);
-        Ok(Self { vertices, triangles, groups, group_names, warnings: Vec::new(), bounds })
+
+        let edges = soup.stitch(bounds.magnitude());
+        let mut shells = Shells::new(&mut soup, &edges);
+        drop(edges);
+        let Soup { mut mesh, sources } = soup;
+        let survey = bodies::orient(&mut mesh, &mut shells);
+        let open_edges = shells.rims.len();
+        if !survey.encloses_something {
+            return Err(match open_edges {
+                0 => refusal("encloses nothing: it is closed but has no volume"),
+                _ => refusal(&format!(
+                    "encloses nothing: it is an open sheet, with {open_edges} open edges"
+                )),
+            });
+        }
+
+        let vertex_count = mesh.vertices.len();
+        let caps = Caps::close(&mut mesh, &shells.rims);
+        // Cavities that overlap wind backwards. Without any, only a surface that crosses itself does.
+        let rule = if survey.has_cavities { Rule::Positive } else { Rule::NonZero };
+        let mut interior = Interior::new(mesh, rule, SPARE_CELLS);
+        if let Some(caps) = &caps {
+            // The work for each block grows with the rims, so long rims get fewer blocks.
+            let finest = (open_edges as f64 / 1000.0).cbrt().ceil() as usize;
+            let all = interior.lattice().all();
+            caps.discount(&mut interior, all, finest);
+        }
+        Ok(Self {
+            warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
+            groups: vec![0; sources.len()],
+            group_names: vec!["surface".to_owned()],
+            interior,
+            caps,
+            bounds,
+            vertex_count,
+            given,
+            sources,
+        })
     }
 
-    /// Puts each triangle, as given to [`new`](Self::new), in the group `names[groups[triangle]]`.
+    /// Puts each triangle, as given to [`new`](Self::new), in the boundary group
+    /// `names[groups[triangle]]`. Equal names make one group.
+    ///
+    /// # Errors
+    /// Unless there is one group for each triangle, and a name for each group.
     pub fn with_groups(
         mut self,
         groups: Vec<u32>,
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
-        let (places, distinct) =
-            super::groups::merge_equal(names.into_iter().map(Into::into).collect());
-        if groups.len() != self.triangles.len()
-            || groups.iter().any(|&group| group as usize >= places.len())
-        {
-            return Err(Error::option("with_groups", "each triangle needs a group with a name"));
+        let (places, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
+        let refuse = |reason: String| Err(Error::option("with_groups", reason));
+        if groups.len() != self.given {
+            return refuse(format!("{} groups for {} triangles", groups.len(), self.given));
         }
-        self.groups = groups.iter().map(|&group| places[group as usize]).collect();
+        if let Some(group) = groups.iter().find(|&&group| group as usize >= places.len()) {
+            return refuse(format!("group {group} has no name: there are {}", places.len()));
+        }
+        let group_of = |&source: &u32| places[groups[source as usize] as usize];
+        self.groups = self.sources.iter().map(group_of).collect();
         self.group_names = distinct;
         Ok(self)
     }
 
-    /// The vertices.
+    /// The vertices after repair, all distinct.
     pub fn vertices(&self) -> &[[f64; 3]] {
-        &self.vertices
+        &self.interior.facets.vertices[..self.vertex_count]
     }
 
-    /// The triangles.
+    /// The triangles after repair, each anticlockwise as seen from outside the material. Where
+    /// bodies meet, some are buried.
     pub fn triangles(&self) -> &[[u32; 3]] {
-        &self.triangles
+        &self.interior.facets.corners[..self.sources.len()]
     }
 
-    /// For each of the [`triangles`](Self::triangles), its place among the group names.
+    /// For each of the [`triangles`](Self::triangles), its place among the
+    /// [`group_names`](Self::group_names).
     pub fn groups(&self) -> &[u32] {
         &self.groups
     }
@@ -67,9 +170,42 @@ impl TriangleMesh {
         &self.group_names
     }
 
-    /// What the user should know about this mesh.
+    /// What its user should know about this mesh: that it has holes.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    #[cold]
+    fn contains_near_hole(&self, point: [f64; 3]) -> bool {
+        let of_caps = self.caps.as_ref().map_or(0, |caps| caps.winding(point));
+        self.interior.rule.admits(self.interior.winding(point) - of_caps)
+    }
+}
+
+fn refusal(why: &str) -> Error {
+    Error::geometry(format!("the mesh {why}"))
+}
+
+fn validate(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<(), Error> {
+    if triangles.is_empty() {
+        return Err(refusal("has no triangles"));
+    }
+    if triangles.len() > MAX_TRIANGLES {
+        return Err(refusal(&format!("has more triangles than the limit of {MAX_TRIANGLES}")));
+    }
+    for (number, &vertex) in vertices.iter().enumerate() {
+        if let Some(fault) = fault_of(vertex) {
+            return Err(refusal(&format!("has vertex {number} at {fault}")));
+        }
+    }
+    let (corners, count) = (triangles.as_flattened(), vertices.len());
+    match corners.iter().position(|&corner| corner as usize >= count) {
+        Some(place) => Err(refusal(&format!(
+            "has {count} vertices, but triangle {} refers to vertex {}, counting from 0",
+            place / 3,
+            corners[place]
+        ))),
+        None => Ok(()),
     }
 }
 
@@ -79,12 +215,19 @@ impl Domain<3> for TriangleMesh {
     }
 
     fn contains(&self, point: [f64; 3]) -> bool {
-        let half_angle = |triangle: &[u32; 3]| {
-            let [a, b, c] = triangle.map(|corner| sub(self.vertices[corner as usize], point));
-            let [la, lb, lc] = [a, b, c].map(norm);
-            let across = [1, 2, 0].map(|i| b[i] * c[(i + 1) % 3] - b[(i + 1) % 3] * c[i]);
-            dot(a, across).atan2(la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb)
-        };
-        self.triangles.iter().map(half_angle).sum::<f64>().abs() > std::f64::consts::PI
+        self.interior.contains(point).unwrap_or_else(|| self.contains_near_hole(point))
+    }
+
+    fn overlap(&self, block: &Cuboid<3>) -> Overlap {
+        self.interior.overlap(block)
+    }
+}
+
+impl fmt::Debug for TriangleMesh {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TriangleMesh")
+            .field("triangles", &self.sources.len())
+            .field("bounds", &self.bounds)
+            .finish_non_exhaustive()
     }
 }

@@ -2,64 +2,130 @@
 
 mod ring;
 
-use ring::Ring;
+use std::fmt;
 
-use super::{Cuboid, Domain};
+pub(crate) use ring::Ring;
+
+use super::box_tree::BoxTree;
+use super::groups::merge_equal;
+use super::interior::{Facets, Interior, Rule};
+use super::{Cuboid, Domain, Overlap};
 use crate::Error;
 
+/// Cells that the parts' grids share, however few edges there are.
+const SPARE_CELLS: usize = 1 << 18;
+
 /// A region of the plane with straight edges. It may have holes and several parts.
-#[derive(Clone, Debug)]
+///
+/// A ring may run in either direction, may repeat points, such as its first at the end, and may
+/// cross itself. The inside test is exact. A point on an edge is inside if the points just above it
+/// are, or just right of it if the edge is vertical.
+///
+/// The boundary of each ring is a group: `ring0`, `ring1` and so on, unless you
+/// [name them](Self::with_groups).
+///
+/// ```
+/// use nodefill::{Domain, Polygon};
+///
+/// let outer = [[0.0, 0.0], [4.0, 0.0], [4.0, 4.0], [0.0, 4.0]];
+/// let hole = [[1.0, 1.0], [2.0, 1.0], [2.0, 2.0], [1.0, 2.0]];
+/// let plate = Polygon::from_rings([outer, hole])?.with_groups(["rim", "hole"])?;
+/// assert!(plate.contains([3.0, 3.0]));
+/// assert!(!plate.contains([1.5, 1.5]));
+/// # Ok::<(), nodefill::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct Polygon {
     rings: Vec<Ring>,
     group_names: Vec<String>,
     bounds: Cuboid<2>,
+    parts: Vec<Interior<2>>,
+    part_bounds: BoxTree<2>,
 }
 
 impl Polygon {
     /// The polygon with these corners.
+    ///
+    /// # Errors
+    /// If a coordinate is not finite or beyond ±1e50, or the corners lie on one line.
     pub fn new(outer: impl IntoIterator<Item = [f64; 2]>) -> Result<Self, Error> {
         Self::from_rings([outer])
     }
 
-    /// The points that an odd number of `rings` enclose.
+    /// The points that an odd number of `rings` enclose: a ring within another is a hole, and one
+    /// within a hole is an island. Their order does not matter.
+    ///
+    /// # Errors
+    /// If there is no ring, or [`new`](Self::new) would refuse one.
     pub fn from_rings(
         rings: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>,
     ) -> Result<Self, Error> {
         Self::from_parts([rings])
     }
 
-    /// The union of `parts`, each a list of rings as for [`from_rings`](Self::from_rings).
+    /// The union of `parts`, each a list of rings as for [`from_rings`](Self::from_rings). As in a
+    /// GeoJSON file, parts may touch or overlap.
+    ///
+    /// ```
+    /// use nodefill::{Domain, Polygon};
+    ///
+    /// let wedge = |x: f64| [[x, 0.0], [x + 2.0, 0.0], [x + 1.0, 2.0]];
+    /// assert!(Polygon::from_parts([[wedge(0.0)], [wedge(1.0)]])?.contains([1.5, 0.5]));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`from_rings`](Self::from_rings).
     pub fn from_parts(
         parts: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>>,
     ) -> Result<Self, Error> {
-        let mut rings = Vec::new();
-        for (part, outlines) in (0..).zip(parts) {
+        let (mut rings, mut shares) = (Vec::new(), Vec::new());
+        for outlines in parts {
+            let start = rings.len();
             for outline in outlines {
-                rings.push(Ring::new(outline.into_iter().collect(), rings.len() as u32, part)?);
+                rings.push(Ring::new(outline.into_iter().collect(), rings.len() as u32)?);
             }
+            shares.extend(Some(start..rings.len()).filter(|share| !share.is_empty()));
         }
         if rings.is_empty() {
             return Err(Error::geometry("the polygon has no rings"));
         }
-        let group_names = (0..rings.len()).map(|number| format!("ring{number}")).collect();
-        let bounds = Cuboid::around(rings.iter().flat_map(|ring| ring.points.iter().copied()));
-        Ok(Self { rings, group_names, bounds })
+        let spare = SPARE_CELLS / shares.len();
+        Ok(Self {
+            group_names: (0..rings.len()).map(|number| format!("ring{number}")).collect(),
+            bounds: bounds_of(&rings),
+            part_bounds: BoxTree::new(shares.iter().map(|share| bounds_of(&rings[share.clone()]))),
+            parts: shares.into_iter().map(|share| part(&mut rings[share], spare)).collect(),
+            rings,
+        })
     }
 
     /// Names the boundary group of each ring, in the order given. Rings of one name share a group.
+    ///
+    /// # Errors
+    /// Unless there is one name for each ring.
     pub fn with_groups(
         mut self,
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        if names.len() != self.rings.len() {
-            let reason = format!("{} names for {} rings", names.len(), self.rings.len());
+        let (groups, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
+        if groups.len() != self.rings.len() {
+            let reason = format!("{} names for {} rings", groups.len(), self.rings.len());
             return Err(Error::option("with_groups", reason));
         }
-        let (numbers, distinct) = super::groups::merge_equal(names);
-        self.rings.iter_mut().zip(numbers).for_each(|(ring, number)| ring.groups.fill(number));
+        self.rings.iter_mut().zip(groups).for_each(|(ring, group)| ring.groups.fill(group));
         self.group_names = distinct;
         Ok(self)
+    }
+
+    /// Puts each edge in the group with the name that `name_of` gives it.
+    pub(super) fn with_edge_groups(mut self, name_of: fn([[f64; 2]; 2]) -> &'static str) -> Self {
+        let names = self.rings.iter().flat_map(Ring::edges).map(|edge| name_of(edge).to_owned());
+        let (groups, distinct) = merge_equal(names.collect());
+        let slots = self.rings.iter_mut().flat_map(|ring| &mut ring.groups);
+        slots.zip(groups).for_each(|(slot, group)| *slot = group);
+        self.group_names = distinct;
+        self
     }
 
     /// The names of the boundary groups.
@@ -67,10 +133,28 @@ impl Polygon {
         &self.group_names
     }
 
-    /// The rings, in the order given.
+    /// The rings in the order given, with the inside on their left. Where rings cross or parts
+    /// meet, a stretch may be buried or have the inside on its right.
     pub(crate) fn rings(&self) -> &[Ring] {
         &self.rings
     }
+}
+
+fn bounds_of(rings: &[Ring]) -> Cuboid<2> {
+    Cuboid::around(rings.iter().flat_map(|ring| ring.points.iter().copied()))
+}
+
+/// The interior of one part, whose `rings` are turned to suit it.
+fn part(rings: &mut [Ring], spare: usize) -> Interior<2> {
+    let mut facets = Facets { vertices: Vec::new(), corners: Vec::new() };
+    for ring in &*rings {
+        let (start, count) = (facets.vertices.len() as u32, ring.points.len() as u32);
+        facets.vertices.extend(&ring.points);
+        facets.corners.extend((0..count).map(|at| [start + at, start + (at + 1) % count]));
+    }
+    let interior = Interior::new(facets, Rule::Odd, spare);
+    rings.iter_mut().for_each(|ring| ring.orient(|point| interior.contains(point) == Some(true)));
+    interior
 }
 
 impl Domain<2> for Polygon {
@@ -79,12 +163,31 @@ impl Domain<2> for Polygon {
     }
 
     fn contains(&self, point: [f64; 2]) -> bool {
-        let crossed = |&[a, b]: &[[f64; 2]; 2]| {
-            (a[1] > point[1]) != (b[1] > point[1])
-                && (ring::turn(a, b, point) > 0.0) == (b[1] > a[1])
-        };
-        self.rings()
-            .chunk_by(|a, b| a.part == b.part)
-            .any(|part| part.iter().flat_map(Ring::edges).filter(crossed).count() % 2 == 1)
+        let holds = |part: usize| self.parts[part].contains(point) == Some(true);
+        match self.parts.len() {
+            1 => holds(0),
+            _ => self.part_bounds.meeting(Cuboid::new(point, point)).any(holds),
+        }
+    }
+
+    fn overlap(&self, block: &Cuboid<2>) -> Overlap {
+        let mut so_far = Overlap::Outside;
+        for part in self.part_bounds.meeting(*block) {
+            match self.parts[part].overlap(block) {
+                Overlap::Inside => return Overlap::Inside,
+                Overlap::Unknown => so_far = Overlap::Unknown,
+                Overlap::Outside => {}
+            }
+        }
+        so_far
+    }
+}
+
+impl fmt::Debug for Polygon {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Polygon")
+            .field("rings", &self.rings().len())
+            .field("bounds", &self.bounds)
+            .finish_non_exhaustive()
     }
 }

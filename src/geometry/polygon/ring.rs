@@ -1,8 +1,9 @@
 //! One closed outline of a polygon.
 
-use robust::{Coord, orient2d};
-
 use crate::Error;
+use crate::geometry::Cuboid;
+use crate::geometry::interior::{fault_of, fault_of_size, turn};
+use crate::geometry::vector::{add_scaled, distance, sub};
 
 /// A closed outline of at least three points, of which none repeats the one before it.
 #[derive(Clone, Debug)]
@@ -11,17 +12,15 @@ pub(crate) struct Ring {
     pub(crate) points: Vec<[f64; 2]>,
     /// For the edge that starts at each corner, its place among the polygon's group names.
     pub(crate) groups: Vec<u32>,
-    /// The part of the polygon that the ring belongs to.
-    pub(crate) part: u32,
 }
 
 impl Ring {
     /// Cleans the polygon's ring of this `number`, which also becomes its group.
-    pub(super) fn new(mut points: Vec<[f64; 2]>, number: u32, part: u32) -> Result<Self, Error> {
+    pub(super) fn new(mut points: Vec<[f64; 2]>, number: u32) -> Result<Self, Error> {
         let refuse =
             |why: &str| Err(Error::geometry(format!("ring {number} of the polygon {why}")));
-        if let Some(point) = points.iter().find(|point| !point.iter().all(|x| x.is_finite())) {
-            return refuse(&format!("has the point {point:?}, which is not finite"));
+        if let Some(fault) = points.iter().find_map(|&point| fault_of(point)) {
+            return refuse(&format!("has the point {fault}"));
         }
         points.dedup();
         if points.first() == points.last() {
@@ -30,10 +29,13 @@ impl Ring {
         if points.len() < 3 {
             return refuse("has fewer than 3 distinct points");
         }
+        if let Some(fault) = fault_of_size(&Cuboid::around(points.iter().copied())) {
+            return refuse(&fault);
+        }
         if points.iter().all(|&point| turn(points[0], points[1], point) == 0.0) {
             return refuse("encloses nothing: its points lie on one line");
         }
-        Ok(Self { groups: vec![number; points.len()], points, part })
+        Ok(Self { groups: vec![number; points.len()], points })
     }
 
     /// Each edge, as its start and its end.
@@ -41,10 +43,19 @@ impl Ring {
         let ends = self.points.iter().cycle().skip(1);
         self.points.iter().zip(ends).map(|(&start, &end)| [start, end])
     }
-}
 
-/// Positive if `c` is to the left of the line from `a` to `b`. The sign is exact.
-pub(super) fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
-    let [a, b, c] = [a, b, c].map(|[x, y]| Coord { x, y });
-    orient2d(a, b, c)
+    /// Turns the ring so that, for most of its length, the points that are `inside` lie on its left.
+    pub(super) fn orient(&mut self, inside: impl Fn([f64; 2]) -> bool) {
+        let vote = |[start, end]: [[f64; 2]; 2]| {
+            let (along, length) = (sub(end, start), distance(start, end));
+            let hair =
+                1e-7 + 8.0 * f64::EPSILON * Cuboid::around([start, end]).magnitude() / length;
+            let middle = add_scaled(start, 0.5, along);
+            let side = |step| f64::from(inside(add_scaled(middle, step, [-along[1], along[0]])));
+            length * (side(hair) - side(-hair))
+        };
+        if self.edges().step_by(self.points.len().div_ceil(64)).map(vote).sum::<f64>() < 0.0 {
+            self.points[1..].reverse();
+        }
+    }
 }

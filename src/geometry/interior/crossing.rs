@@ -1,0 +1,56 @@
+//! Whether a ray crosses a facet, decided exactly.
+//!
+//! Rays go up the last axis. A ray that would hit an edge or a vertex, or start on a facet, starts
+//! from a point moved by ε up, ε² along x and ε³ along y, for a vanishing ε. All facets see the
+//! same move, so no crossing is lost or counted twice.
+
+use robust::{Coord, Coord3D, orient2d, orient3d};
+
+/// 1 if the ray up from `point` leaves through `facet`, -1 if it enters, and 0 if it misses.
+///
+/// A facet is an edge with the inside on its left, or a triangle whose normal points out.
+#[inline]
+pub(in crate::geometry) fn crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i32 {
+    let facing = facing(facet, point);
+    if facing != 0 && sign(depth(facet, point)) == facing { facing } else { 0 }
+}
+
+/// As [`crossing`], but for the whole vertical line through `point`.
+#[inline]
+pub(super) fn facing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i32 {
+    if D == 2 {
+        return i32::from(facet[0][0] > point[0]) - i32::from(facet[1][0] > point[0]);
+    }
+    let side = |from: usize, to: usize| {
+        let (a, b) = (facet[from], facet[to]);
+        match sign(turn(a, b, point)) {
+            0 if a[1] != b[1] => sign(a[1] - b[1]),
+            0 => sign(b[0] - a[0]),
+            side => side,
+        }
+    };
+    let first = side(0, 1);
+    if first == side(1, 2) && first == side(2, 0) { first } else { 0 }
+}
+
+/// Positive if `c` is to the left of the line from `a` to `b`, on the first two axes.
+#[inline]
+pub(in crate::geometry) fn turn<const D: usize>(a: [f64; D], b: [f64; D], c: [f64; D]) -> f64 {
+    let flat = |point: [f64; D]| Coord { x: point[0], y: point[1] };
+    orient2d(flat(a), flat(b), flat(c))
+}
+
+/// Positive if `point` is on the inner side of `facet`.
+#[inline]
+fn depth<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> f64 {
+    if D == 2 {
+        return turn(facet[0], facet[1], point);
+    }
+    let solid = |point: [f64; D]| Coord3D { x: point[0], y: point[1], z: point[D - 1] };
+    orient3d(solid(facet[0]), solid(facet[1]), solid(facet[D - 1]), solid(point))
+}
+
+#[inline]
+fn sign(x: f64) -> i32 {
+    i32::from(x > 0.0) - i32::from(x < 0.0)
+}

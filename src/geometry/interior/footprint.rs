@@ -1,0 +1,147 @@
+//! The cells of a lattice that a facet may pass through.
+
+use std::array::from_fn;
+
+use super::lattice::{Cells, Lattice};
+use crate::geometry::Cuboid;
+use crate::geometry::vector::{add_scaled, sub};
+
+/// A column is cut into this many strips along each level axis, for a quick first test.
+const STRIPS: u32 = 16;
+
+/// The part of a facet that is in one column.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Piece {
+    pub(super) facet: u32,
+    /// One bit for each strip of the column that the piece may reach.
+    strips: u32,
+    /// The lowest and highest cell of the column that it may reach.
+    pub(super) levels: [u16; 2],
+    /// Whether the whole facet is about as small as a cell, or smaller.
+    pub(super) small: bool,
+}
+
+impl Piece {
+    /// Whether a vertical line in the given [`strips`] may pass through the piece.
+    #[inline]
+    pub(super) fn reaches(&self, strips: u32) -> bool {
+        self.strips & strips == strips
+    }
+}
+
+/// The strips of the column at `foot` that reach from the place `lo` to the place `hi`.
+#[inline]
+pub(super) fn strips<const D: usize>(foot: [usize; D], lo: [f64; D], hi: [f64; D]) -> u32 {
+    (0..D - 1).fold(0, |bits, axis| {
+        let strip = |x: f64| (((x - foot[axis] as f64) * f64::from(STRIPS)) as u32).min(STRIPS - 1);
+        bits << STRIPS | ((2 << strip(hi[axis])) - (1 << strip(lo[axis])))
+    })
+}
+
+/// Appends the pieces of the facet with these `corners`, each after the number of its column.
+pub(super) fn cut<const D: usize>(
+    lattice: &Lattice<D>,
+    facet: u32,
+    corners: [[f64; D]; D],
+    pieces: &mut Vec<(u32, Piece)>,
+) {
+    let places = corners.map(|corner| lattice.place(corner));
+    let whole = Cuboid::around(places);
+    // A corner far outside the lattice brings its larger rounding error into the clipping.
+    let margins = lattice.margins().map(|margin| margin + 1e-9 + 1e-14 * whole.magnitude());
+    let small = whole.sides().iter().all(|&side| side < 2.5);
+    let mut cutter = Cutter { lattice, margins, facet, small, pieces };
+    if small {
+        let (reach, cells) = cutter.reach(whole);
+        Lattice::feet(cells).for_each(|foot| cutter.emit(foot, &reach, cells));
+    } else {
+        let mut outline = Outline::EMPTY;
+        places.into_iter().for_each(|place| outline.push(place));
+        cutter.slice(&outline, 0, [0; D]);
+    }
+}
+
+struct Cutter<'a, const D: usize> {
+    lattice: &'a Lattice<D>,
+    margins: [f64; D],
+    facet: u32,
+    small: bool,
+    pieces: &'a mut Vec<(u32, Piece)>,
+}
+
+impl<const D: usize> Cutter<'_, D> {
+    /// Cuts `outline` into slabs one cell thick along `axis`, and those along the next.
+    fn slice(&mut self, outline: &Outline<D>, axis: usize, mut foot: [usize; D]) {
+        if outline.count == 0 {
+            return;
+        }
+        let (reach, cells) = self.reach(Cuboid::around(outline.corners().iter().copied()));
+        if axis == D - 1 {
+            return self.emit(foot, &reach, cells);
+        }
+        for slab in cells.first[axis]..=cells.last[axis] {
+            foot[axis] = slab;
+            let (lo, hi) =
+                (slab as f64 - self.margins[axis], slab as f64 + 1.0 + self.margins[axis]);
+            self.slice(&outline.between(axis, lo, hi), axis + 1, foot);
+        }
+    }
+
+    /// `places` with the margin for rounding, and the cells that hold it.
+    #[inline]
+    fn reach(&self, places: Cuboid<D>) -> (Cuboid<D>, Cells<D>) {
+        let lo = sub(places.lo, self.margins);
+        let hi = from_fn(|axis| places.hi[axis] + self.margins[axis]);
+        (Cuboid::new(lo, hi), Cells { first: self.lattice.cell(lo), last: self.lattice.cell(hi) })
+    }
+
+    #[inline]
+    fn emit(&mut self, foot: [usize; D], reach: &Cuboid<D>, cells: Cells<D>) {
+        let piece = Piece {
+            facet: self.facet,
+            strips: strips(foot, reach.lo, reach.hi),
+            levels: [cells.first[D - 1] as u16, cells.last[D - 1] as u16],
+            small: self.small,
+        };
+        self.pieces.push((self.lattice.column(foot) as u32, piece));
+    }
+}
+
+/// A clipped facet. Each of two slabs at most doubles the corners of a triangle, and would add no
+/// more than two but for rounding.
+struct Outline<const D: usize> {
+    room: [[f64; D]; 12],
+    count: usize,
+}
+
+impl<const D: usize> Outline<D> {
+    const EMPTY: Self = Self { room: [[0.0; D]; 12], count: 0 };
+
+    fn corners(&self) -> &[[f64; D]] {
+        &self.room[..self.count]
+    }
+
+    fn push(&mut self, corner: [f64; D]) {
+        self.room[self.count] = corner;
+        self.count += 1;
+    }
+
+    /// The part from `lo` to `hi` along `axis`.
+    fn between(&self, axis: usize, lo: f64, hi: f64) -> Self {
+        let mut part = Self::EMPTY;
+        let mut from = self.room[self.count - 1];
+        for &to in self.corners() {
+            let (a, b) = (from[axis], to[axis]);
+            for wall in if a < b { [lo, hi] } else { [hi, lo] } {
+                if a.min(b) < wall && wall < a.max(b) {
+                    part.push(add_scaled(from, (wall - a) / (b - a), sub(to, from)));
+                }
+            }
+            if (lo..=hi).contains(&b) {
+                part.push(to);
+            }
+            from = to;
+        }
+        part
+    }
+}

@@ -1,0 +1,61 @@
+//! Which triangles meet at each edge.
+
+use crate::geometry::bins::Bins;
+use crate::geometry::interior::Facets;
+
+/// One side of one triangle.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Side {
+    pub(super) triangle: u32,
+    /// The vertex at which it starts and the one at which it ends.
+    pub(super) ends: [u32; 2],
+}
+
+impl Side {
+    pub(super) fn points(&self, mesh: &Facets<3>) -> [[f64; 3]; 2] {
+        self.ends.map(|end| mesh.vertices[end as usize])
+    }
+
+    /// The corner of the triangle that is not on this side.
+    pub(super) fn apex(&self, mesh: &Facets<3>) -> u32 {
+        let [a, b, c] = mesh.corners[self.triangle as usize];
+        a ^ b ^ c ^ self.ends[0] ^ self.ends[1]
+    }
+
+    /// Its ends in the order that the triangle now has, which may have been turned.
+    pub(super) fn directed(&self, mesh: &Facets<3>) -> [u32; 2] {
+        let ([a, b, c], [start, end]) = (mesh.corners[self.triangle as usize], self.ends);
+        if [[a, b], [b, c], [c, a]].contains(&self.ends) { [start, end] } else { [end, start] }
+    }
+
+    /// Whether it runs from the lower vertex number to the higher.
+    pub(super) fn rises(&self) -> bool {
+        self.ends[0] < self.ends[1]
+    }
+
+    fn higher_end(&self) -> u32 {
+        self.ends[0].max(self.ends[1])
+    }
+}
+
+/// The sides of all triangles, gathered by edge.
+pub(super) struct Edges(Bins<Side>);
+
+impl Edges {
+    pub(super) fn new(mesh: &Facets<3>) -> Self {
+        let sides = mesh.corners.iter().zip(0..).flat_map(|(&[a, b, c], triangle)| {
+            [[a, b], [b, c], [c, a]].map(|ends| (ends[0].min(ends[1]), Side { triangle, ends }))
+        });
+        Self(Bins::new(mesh.vertices.len(), sides).sorted_by_key(Side::higher_end))
+    }
+
+    /// For each edge, the sides along it in the order of their triangles.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[Side]> {
+        self.0.iter().flat_map(|bin| bin.chunk_by(|a, b| a.higher_end() == b.higher_end()))
+    }
+
+    /// The edges whose sides cannot all be paired.
+    pub(super) fn open(&self) -> impl Iterator<Item = &[Side]> {
+        self.iter().filter(|sides| sides.len() % 2 == 1)
+    }
+}

@@ -1,0 +1,122 @@
+//! The clovers and their spacings, almost without trigonometry.
+//!
+//! With φ the azimuth, cos(3(φ − π/6)) is sin 3φ, and that and cos 3φ are cubics in x and y over the
+//! cubed distance from the z axis.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+use crate::geometry::vector::{dot, norm};
+use crate::geometry::{Cuboid, Domain, Overlap};
+
+/// The radius that the leaves swing about.
+const MEAN_RADIUS: f64 = 1.5;
+/// The [`swing`] at the equator, which is the greatest.
+const MAX_SWING: f64 = PI * PI * PI * PI / 128.0;
+/// No less than the slope of the [`swing`] anywhere.
+const MAX_SWING_SLOPE: f64 = 0.75;
+
+/// The clover in 2 or 3 dimensions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clover<const D: usize>;
+
+/// The distance from the origin to the boundary at an azimuth with this `sine` of 3φ, where the
+/// leaves have this `swing`: 1 in the plane, and [`swing`] in space.
+pub(crate) fn radius(sine: f64, swing: f64) -> f64 {
+    MEAN_RADIUS - sine * sine * sine * swing
+}
+
+/// How far the leaves in space swing in and out, at this angle from the z axis.
+pub(crate) fn swing(polar: f64) -> f64 {
+    (polar * (PI - polar)).powi(2) / 8.0
+}
+
+/// The cosine and sine of 3φ, with φ = 0 on the z axis.
+#[inline]
+fn triple_angle(x: f64, y: f64) -> [f64; 2] {
+    let (xx, yy) = (x * x, y * y);
+    let cubed = (xx + yy) * (xx + yy).sqrt();
+    if cubed < f64::MIN_POSITIVE {
+        let (sine, cosine) = (3.0 * y.atan2(x)).sin_cos();
+        return [cosine, sine];
+    }
+    [x * (xx - 3.0 * yy) / cubed, y * (3.0 * xx - yy) / cubed]
+}
+
+/// tanh to an absolute error of a few ε, which is faster than to a relative one.
+#[inline]
+fn tanh(x: f64) -> f64 {
+    1.0 - 2.0 / ((2.0 * x).exp() + 1.0)
+}
+
+pub(super) fn spacing_2d([x, y]: [f64; 2]) -> f64 {
+    1.0 + 4.0 * triple_angle(x, y)[0].powi(2) * tanh(norm([x, y]))
+}
+
+pub(super) fn spacing_3d([x, y, z]: [f64; 3]) -> f64 {
+    let [cosine, sine] = triple_angle(x, y);
+    0.5 + 0.25 * (cosine - 3f64.sqrt() * sine).powi(2) * tanh((2.0 - z) * norm([x, y, z]))
+}
+
+fn polar_angle<const D: usize>(point: [f64; D]) -> f64 {
+    norm([point[0], point[1]]).atan2(point[D - 1])
+}
+
+impl<const D: usize> Domain<D> for Clover<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        let [lo, hi] = match D {
+            2 => [[-2.2, -1.4, 0.0], [2.2, 2.5, 0.0]],
+            _ => [[-2.0, -1.36, -1.53], [2.0, 2.27, 1.53]],
+        };
+        Cuboid::new(from_fn(|axis| lo[axis]), from_fn(|axis| hi[axis]))
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        let (distance, sine) = (norm(point), triple_angle(point[0], point[1])[1]);
+        let within = |swing| distance <= radius(sine, swing);
+        if D == 2 {
+            return within(1.0);
+        }
+        // θ (π − θ) / sin θ runs from π²/4 to π, which brackets the swing and settles most points.
+        let level = (point[0] * point[0] + point[1] * point[1]) / dot(point, point).max(0.01);
+        match [MAX_SWING * level, MAX_SWING.min(PI * PI / 8.0 * level)].map(within) {
+            [least, most] if least == most => least,
+            _ => within(swing(polar_angle(point))),
+        }
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        let (centre, sides, reach) = (block.centre(), block.sides(), block.radius() + 1e-12);
+        let sines = around(
+            triple_angle(centre[0], centre[1])[1],
+            3.0 * angle_of(0.5 * norm([sides[0], sides[1]]), norm([centre[0], centre[1]])),
+            [-1.0, 1.0],
+        );
+        let swings = match D {
+            2 => [1.0; 2],
+            _ => around(
+                swing(polar_angle(centre)),
+                MAX_SWING_SLOPE * angle_of(reach, norm(centre)),
+                [0.0, MAX_SWING],
+            ),
+        };
+        let radii = sines.map(|sine| swings.map(|swing| radius(sine, swing)));
+        if radii.as_flattened().iter().all(|&radius| norm(centre) + reach < radius) {
+            Overlap::Inside
+        } else if radii.as_flattened().iter().all(|&radius| norm(centre) - reach > radius) {
+            Overlap::Outside
+        } else {
+            Overlap::Unknown
+        }
+    }
+}
+
+/// No less than the angle between the centre of a ball and its rim, as seen from a `distance`.
+fn angle_of(radius: f64, distance: f64) -> f64 {
+    if radius < distance { radius / (distance * distance - radius * radius).sqrt() } else { PI }
+}
+
+/// The values within `change` of `value`, as far as they are between the limits.
+fn around(value: f64, change: f64, [least, most]: [f64; 2]) -> [f64; 2] {
+    [(value - change).max(least), (value + change).min(most)]
+}

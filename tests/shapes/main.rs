@@ -1,0 +1,10 @@
+//! Polygons, triangle meshes and the built-in domains.
+
+mod bodies;
+mod holes;
+mod named;
+mod polygon;
+mod probe;
+mod refusals;
+mod repair;
+mod soup;
