@@ -3,6 +3,7 @@
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
+mod fill;
 mod formula;
 pub mod geometry;
 mod holes;
@@ -11,10 +12,14 @@ mod memory;
 pub mod nodes;
 mod parallel;
 pub mod quality;
+mod simd;
 pub mod spacing;
+mod sync;
 
 pub use error::{Error, Warning};
+pub use fill::{DEFAULT_MAX_NODES, Fill, Progress, Strategy};
 pub use formula::{Formula, FormulaDomain};
 pub use geometry::{Ball, Cuboid, Domain, Polygon, Region, TriangleMesh};
+pub use index::Buckets;
 pub use nodes::{Kind, NodeSet, Report};
 pub use spacing::Spacing;

@@ -47,6 +47,18 @@ impl<const D: usize> Cuboid<D> {
         from_fn(|axis| 0.5 * (self.lo[axis] + self.hi[axis]))
     }
 
+    pub(crate) fn longest_axis(&self) -> usize {
+        let sides = self.sides();
+        (0..D).fold(0, |longest, axis| if sides[axis] > sides[longest] { axis } else { longest })
+    }
+
+    pub(crate) fn halves(&self, axis: usize) -> [Self; 2] {
+        let (mut lower, mut upper) = (*self, *self);
+        lower.hi[axis] = self.centre()[axis];
+        upper.lo[axis] = lower.hi[axis];
+        [lower, upper]
+    }
+
     pub(crate) fn sides(&self) -> [f64; D] {
         from_fn(|axis| self.hi[axis] - self.lo[axis])
     }

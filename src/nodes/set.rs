@@ -27,6 +27,7 @@ pub struct NodeSet<const D: usize> {
     pub(crate) ghost_links: Vec<GhostLink>,
     pub(crate) stencils: Option<Stencils>,
     pub(crate) parts: Option<Parts>,
+    pub(crate) repairs: Vec<[f64; D]>,
     pub(crate) report: Report,
 }
 
@@ -119,6 +120,11 @@ impl<const D: usize> NodeSet<D> {
     /// If there are more than `u32::MAX` nodes.
     pub fn tree(&self) -> KdTree<D> {
         KdTree::new(&self.positions).expect("nodes are finite and numbered in 32 bits")
+    }
+
+    /// Where the post-pass removed a node that was in a conflict.
+    pub fn repairs(&self) -> &[[f64; D]] {
+        &self.repairs
     }
 
     /// What the fill did, and how long it took.

@@ -50,6 +50,7 @@ impl<const D: usize> NodeSet<D> {
             ghost_links,
             stencils,
             parts: _,
+            repairs: _,
             report: _,
         } = self;
         if let Some(stencils) = stencils {

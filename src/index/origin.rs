@@ -3,9 +3,15 @@
 const THREAD_BITS: u32 = 12;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Origin(pub(crate) u32);
+pub(crate) struct Origin(pub(super) u32);
 
 impl Origin {
+    pub(crate) const MOST_CELLS: usize = 1 << (u32::BITS - THREAD_BITS);
+
+    pub(super) fn new(cell: u32, thread: usize) -> Self {
+        Self(cell << THREAD_BITS | thread as u32)
+    }
+
     pub(crate) fn cell(self) -> usize {
         (self.0 >> THREAD_BITS) as usize
     }

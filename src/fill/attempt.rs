@@ -1,0 +1,122 @@
+//! One fill at a known scale: bootstrap, cells, fronts, post-pass, node set.
+
+use std::time::Instant;
+
+use super::options::Options;
+use super::placement::Placement;
+use super::problem::{Halt, Problem};
+use super::survey::Survey;
+use super::{bootstrap, search};
+use crate::geometry::Cuboid;
+use crate::index::{Index, Ledger, Node};
+use crate::{Error, NodeSet, memory};
+
+/// The ledger has this many rows for each node of the estimate. Rows cost memory only when used, and
+/// a fill that runs out of them starts again with as many times more.
+const HEADROOM: usize = 4;
+const SPARE_ROWS: usize = 512;
+
+pub(super) struct Attempt<'a, const D: usize> {
+    pub(super) problem: Problem<'a, D>,
+    pub(super) options: &'a Options<D>,
+    pub(super) survey: &'a Survey<D>,
+    pub(super) bounds: Cuboid<D>,
+}
+
+impl<const D: usize> Attempt<'_, D> {
+    /// `factor` is this spacing over the surveyed one.
+    pub(super) fn run(mut self, factor: f64) -> Result<NodeSet<D>, Error> {
+        let start = Instant::now();
+        let limit = self.options.limit();
+        let range = self.survey.spacing_range(&self.problem)?;
+        if self.survey.exceeds(factor, limit) {
+            return Err(Error::TooManyNodes { estimate: Some(self.survey.nodes(factor)), limit });
+        }
+        let user_nodes = self.options.starts.iter().chain(&self.options.existing);
+        let pinned =
+            user_nodes.map(|&position| self.node_at(position)).collect::<Result<Vec<_>, _>>()?;
+
+        let mut estimate =
+            (self.survey.nodes(factor) as usize).saturating_add(pinned.len()).clamp(1, limit);
+        loop {
+            memory::check(estimate as u64 * self.options.bytes_per_node())?;
+            self.problem.monitor.estimate = estimate;
+            // Beyond the limit there are rows only for the gaps that threads leave.
+            let most_rows = limit + limit / 8 + SPARE_ROWS;
+            let rows = (HEADROOM * estimate + SPARE_ROWS).min(most_rows);
+            match self.place(&pinned, range, estimate, rows) {
+                Ok(nodes) if nodes.is_empty() => return Err(Error::EmptyDomain),
+                Ok(mut nodes) if nodes.len() <= limit => {
+                    nodes.report.total = start.elapsed();
+                    return Ok(nodes);
+                }
+                Err(Halt::Failed(error)) => return Err(*error),
+                Err(Halt::Full) if rows < most_rows => estimate = rows.min(limit),
+                Ok(_) | Err(Halt::Full) => {
+                    return Err(Error::TooManyNodes { estimate: None, limit });
+                }
+            }
+        }
+    }
+
+    fn node_at(&self, position: [f64; D]) -> Result<Node<D>, Error> {
+        Ok(Node { position, h: self.problem.spacing.at(position)? })
+    }
+
+    fn place(
+        &self,
+        pinned: &[Node<D>],
+        range: Option<(f64, f64)>,
+        estimate: usize,
+        rows: usize,
+    ) -> Result<NodeSet<D>, Halt> {
+        let Self { problem, options, .. } = *self;
+        let start = Instant::now();
+        let crew = options.crew(estimate);
+        let inside: Vec<_> = self
+            .survey
+            .hits
+            .iter()
+            .map(|hit| hit.position)
+            .chain(options.starts.iter().copied())
+            .collect();
+        let darts = if inside.is_empty() {
+            Vec::new()
+        } else {
+            bootstrap::seeds(
+                problem,
+                &inside,
+                estimate as f64,
+                options.cells(estimate, crew.threads),
+            )?
+        };
+        let mut seeds =
+            darts.iter().map(|&dart| self.node_at(dart)).collect::<Result<Vec<_>, _>>()?;
+        if seeds.is_empty() {
+            // No sample was inside, so only the search can find the domain.
+            seeds.push(self.node_at(self.bounds.centre()).map_err(|_| Error::EmptyDomain)?);
+        }
+        let ledger = Ledger::new(rows + 64 * crew.threads, crew.reproducible)?;
+        let index = Index::new(&seeds, &self.bounds, (options.buckets, problem.lanes), ledger)?;
+        let mut placement = Placement::new(problem, index, crew);
+        let fronts = placement.pin(pinned)?;
+        placement.report.phases.bootstrap = start.elapsed();
+        placement.report.serial = placement.report.phases.bootstrap;
+
+        placement.grow(&fronts, &darts)?;
+
+        let start = Instant::now();
+        let known = (range.unwrap_or((seeds[0].h, seeds[0].h)), placement.len());
+        let darts = search::uncovered(
+            problem,
+            &placement.index,
+            known,
+            crew.threads,
+            &mut placement.report.warnings,
+        )?;
+        placement.report.phases.search = start.elapsed();
+        placement.grow(&[], &darts)?;
+
+        Ok(placement.into_nodes()?)
+    }
+}

@@ -1,0 +1,85 @@
+//! Seeds for the cells: a small sequential fill at an amplified spacing, so that cells hold about
+//! equal numbers of nodes.
+
+use super::options::{Crew, Strategy};
+use super::placement::Placement;
+use super::problem::{Halt, Problem};
+use crate::Error;
+use crate::index::{Buckets, Index, Ledger, Node, Origin};
+
+/// Seeds are at least this many spacings apart, however many cells were asked for.
+const LEAST_AMPLIFICATION: f64 = 2.0;
+
+/// At least `wanted` seeds if the domain has room for them, and not many more. `inside` are points
+/// of the domain, at least one, and `nodes` is the estimate for the whole fill.
+pub(super) fn seeds<const D: usize>(
+    problem: Problem<'_, D>,
+    inside: &[[f64; D]],
+    nodes: f64,
+    wanted: usize,
+) -> Result<Vec<[f64; D]>, Error> {
+    let mut seeds = inside[..1].to_vec();
+    if wanted == 1 {
+        return Ok(seeds);
+    }
+    // Coarse fronts cannot pass narrow places, so further points of the domain start their own.
+    let darts = &inside[..inside.len().min(8 * wanted)];
+    let fill = |amplification: f64| coarse_fill(problem, amplification, darts, wanted);
+
+    // Start too coarse, and halve until there are enough.
+    let mut enough = (2.0 * (nodes / wanted as f64).powf(1.0 / D as f64)).max(LEAST_AMPLIFICATION);
+    loop {
+        match fill(enough)? {
+            Some(few) if few.len() < wanted && enough > LEAST_AMPLIFICATION => {
+                (seeds, enough) = (few, (0.5 * enough).max(LEAST_AMPLIFICATION));
+            }
+            many => {
+                seeds = many.unwrap_or(seeds);
+                break;
+            }
+        }
+    }
+    // A halving multiplies the seeds by up to 2^D, so bisect back.
+    let mut too_coarse = 2.0 * enough;
+    for _ in 0..4 {
+        if (wanted..=wanted + wanted / 4).contains(&seeds.len()) {
+            break;
+        }
+        let between = (enough * too_coarse).sqrt();
+        match fill(between)? {
+            Some(few) if few.len() < wanted => too_coarse = between,
+            many => (seeds, enough) = (many.unwrap_or(seeds), between),
+        }
+    }
+    Ok(seeds)
+}
+
+/// The nodes of a fill at an amplified spacing, or `None` if they are far more than `wanted`.
+fn coarse_fill<const D: usize>(
+    problem: Problem<'_, D>,
+    amplification: f64,
+    darts: &[[f64; D]],
+    wanted: usize,
+) -> Result<Option<Vec<[f64; D]>>, Error> {
+    let coarse = Problem {
+        spacing: problem.spacing.times(amplification),
+        monitor: problem.monitor.muted(),
+        ..problem
+    };
+    let first = Node { position: darts[0], h: problem.spacing.at(darts[0])? * amplification };
+    let ledger = Ledger::new((64 * wanted).min(Origin::MOST_CELLS), false)?;
+    let index =
+        Index::new(&[first], &problem.domain.bounds(), (Buckets::Grid, problem.lanes), ledger)?;
+    let crew = Crew { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
+    let mut placement = Placement::new(coarse, index, crew);
+    match placement.grow(&[], darts) {
+        Ok(()) => Ok(Some(placement.into_nodes()?.into_positions())),
+        Err(Halt::Full) => Ok(None),
+        Err(Halt::Failed(error)) => Err(match *error {
+            Error::BadSpacing { point, value } => {
+                Error::BadSpacing { point, value: value / amplification }
+            }
+            other => other,
+        }),
+    }
+}

@@ -1,0 +1,171 @@
+//! The public way to ask for a fill.
+
+use std::fmt;
+use std::sync::atomic::AtomicBool;
+
+use super::options::{Options, Size, Strategy};
+use super::problem::{Monitor, Progress};
+use crate::{Buckets, Domain, Error, NodeSet, Spacing};
+
+/// A fill of a domain with nodes, ready to [`run`](Self::run).
+///
+/// ```
+/// use nodefill::{Ball, Fill};
+///
+/// let nodes = Fill::new(Ball::new([0.0, 0.0], 1.0), |p: [f64; 2]| 0.01 + 0.02 * p[0].abs()).run()?;
+/// assert!(nodes.len() > 9000);
+/// # Ok::<(), nodefill::Error>(())
+/// ```
+#[must_use = "a fill does nothing until it is run"]
+pub struct Fill<'a, const D: usize> {
+    domain: Box<dyn Domain<D> + 'a>,
+    spacing: Box<dyn Spacing<D> + 'a>,
+    progress: Option<Box<dyn Fn(Progress) + Sync + 'a>>,
+    cancel: Option<&'a AtomicBool>,
+    options: Options<D>,
+}
+
+impl<'a, const D: usize> Fill<'a, D> {
+    /// A fill of `domain` with nodes that are `spacing` apart: a number, a closure, or any [`Spacing`].
+    pub fn new(domain: impl Domain<D> + 'a, spacing: impl Spacing<D> + 'a) -> Self {
+        Self {
+            domain: Box::new(domain),
+            spacing: Box::new(spacing),
+            progress: None,
+            cancel: None,
+            options: Options::default(),
+        }
+    }
+
+    /// Multiplies the spacing by `scale`. Replaces a [`count`](Self::count).
+    pub fn scale(mut self, scale: f64) -> Self {
+        self.options.size = Size::Scale(scale);
+        self
+    }
+
+    /// Finds the scale that gives about `nodes`, ghost nodes aside: within 3% from 10,000 up, and
+    /// usually below that too. Replaces a [`scale`](Self::scale).
+    pub fn count(mut self, nodes: usize) -> Self {
+        self.options.size = Size::Count(nodes);
+        self
+    }
+
+    /// How threads share the index. The default is lock-free.
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.options.strategy = strategy;
+        self
+    }
+
+    /// How cells keep their nodes. The default is the grid, which is the faster in 1 to 6 dimensions.
+    pub fn buckets(mut self, buckets: Buckets) -> Self {
+        self.options.buckets = buckets;
+        self
+    }
+
+    /// Uses 1 to 1024 threads. The default is one for each core, or fewer for a small fill. The
+    /// sequential strategy always uses one.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = Some(threads);
+        self
+    }
+
+    /// Asks for at least this many cells, up to 100,000. A domain without room for them gets fewer.
+    /// The default follows the numbers of nodes and threads.
+    pub fn cells(mut self, cells: usize) -> Self {
+        self.options.cells = Some(cells);
+        self
+    }
+
+    /// Gives each node this many candidates on a great circle: at least 3, and 12 by default. More
+    /// pack the nodes a little tighter, and take longer.
+    pub fn candidates(mut self, candidates: usize) -> Self {
+        self.options.candidates = candidates;
+        self
+    }
+
+    /// Seeds the random numbers; the default is 0. On several threads, only a
+    /// [`reproducible`](Self::reproducible) fill gives the same nodes again.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// Refuses a fill of more nodes than this, ghost nodes aside. The default is
+    /// [`DEFAULT_MAX_NODES`](crate::DEFAULT_MAX_NODES).
+    pub fn max_nodes(mut self, limit: usize) -> Self {
+        self.options.max_nodes = limit;
+        self
+    }
+
+    /// Adds a point of the domain that is kept as a node, and starts a front. None is needed.
+    pub fn start(mut self, point: [f64; D]) -> Self {
+        self.options.starts.push(point);
+        self
+    }
+
+    /// Adds nodes that are kept as they are, and filled around. Unlike start points they may lie
+    /// outside the domain, but the spacing must be valid at each.
+    pub fn existing(mut self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
+        self.options.existing.extend(nodes);
+        self
+    }
+
+    /// Makes the same seed give the same nodes, in the same order, on any number of threads and with
+    /// or without vector instructions. It cannot be combined with the locked strategy.
+    pub fn reproducible(mut self, reproducible: bool) -> Self {
+        self.options.reproducible = reproducible;
+        self
+    }
+
+    /// Does without the vector instructions that are otherwise chosen at run time. The nodes are the same.
+    pub fn portable(mut self, portable: bool) -> Self {
+        self.options.portable = portable;
+        self
+    }
+
+    /// Calls `progress` every few thousand nodes and at the end, on the thread that runs the fill.
+    pub fn progress(mut self, progress: impl Fn(Progress) + Sync + 'a) -> Self {
+        self.progress = Some(Box::new(progress));
+        self
+    }
+
+    /// Ends the fill with [`Error::Cancelled`] soon after `flag` is set, from any thread.
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    /// use nodefill::{Ball, Error, Fill};
+    ///
+    /// let stop = AtomicBool::new(false);
+    /// let fill = Fill::new(Ball::new([0.0; 2], 1.0), 0.001)
+    ///     .progress(|progress| stop.store(progress.placed > 10_000, Ordering::Relaxed))
+    ///     .cancel_on(&stop);
+    /// assert_eq!(fill.run().unwrap_err(), Error::Cancelled);
+    /// ```
+    pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
+        self.cancel = Some(flag);
+        self
+    }
+
+    /// Fills the domain.
+    ///
+    /// # Errors
+    /// For a bad option, a bad spacing, an empty domain, a job beyond the limit on nodes or beyond
+    /// memory, or a cancellation. There is never a partial result.
+    ///
+    /// # Panics
+    /// If the domain, the spacing or the progress callback panics. All threads have ended by then.
+    pub fn run(&self) -> Result<NodeSet<D>, Error> {
+        let monitor =
+            Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
+        super::run::run(&*self.domain, &*self.spacing, &self.options, monitor)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Fill<'_, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fill")
+            .field("bounds", &self.domain.bounds())
+            .field("options", &self.options)
+            .finish_non_exhaustive()
+    }
+}

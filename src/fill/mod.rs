@@ -1,0 +1,23 @@
+//! The fill: `run` and `attempt` have the pipeline, and `kernel` the expansion at its heart.
+
+mod attempt;
+mod bootstrap;
+mod builder;
+mod count;
+mod fronts;
+mod kernel;
+mod neighbourhood;
+mod options;
+mod placement;
+mod pool;
+mod post_pass;
+mod problem;
+mod rounds;
+mod run;
+mod search;
+mod sphere;
+mod survey;
+
+pub use builder::Fill;
+pub use options::{DEFAULT_MAX_NODES, Strategy};
+pub use problem::Progress;

@@ -1,0 +1,193 @@
+//! The settings of a fill, their limits, and the defaults that depend on its size.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::index::Buckets;
+use crate::{Error, parallel};
+
+/// The most nodes that a fill places unless [`Fill::max_nodes`](crate::Fill::max_nodes) says otherwise.
+pub const DEFAULT_MAX_NODES: usize = 100_000_000;
+
+const MOST_THREADS: usize = 1024;
+const MOST_CELLS: usize = 100_000;
+
+/// Nodes are numbered in 32 bits, with room to spare for gaps.
+const MOST_NODES: usize = 3_500_000_000;
+
+/// How threads share the index. All three run the same kernel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// No locks: conflicts are flagged as they arise, and resolved by a post-pass.
+    #[default]
+    LockFree,
+    /// A read-write lock for each cell, as in the paper.
+    Locked,
+    /// One thread, and no synchronisation.
+    Sequential,
+}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::LockFree => "lock-free",
+            Self::Locked => "locked",
+            Self::Sequential => "sequential",
+        })
+    }
+}
+
+impl FromStr for Strategy {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = [Self::LockFree, Self::Locked, Self::Sequential]
+            .into_iter()
+            .find(|known| known.to_string() == name);
+        known.ok_or_else(|| {
+            Error::option("strategy", format!("{name:?} is not lock-free, locked or sequential"))
+        })
+    }
+}
+
+/// How the threads of a fill work together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crew {
+    pub(crate) strategy: Strategy,
+    pub(crate) reproducible: bool,
+    pub(crate) threads: usize,
+    /// How many rows a thread claims at once.
+    pub(crate) block: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Size {
+    Scale(f64),
+    Count(usize),
+}
+
+/// Everything that the builder sets, but the closures. It documents each.
+#[derive(Clone, Debug)]
+pub(super) struct Options<const D: usize> {
+    pub(super) size: Size,
+    pub(super) strategy: Strategy,
+    pub(super) buckets: Buckets,
+    pub(super) threads: Option<usize>,
+    pub(super) cells: Option<usize>,
+    pub(super) candidates: usize,
+    pub(super) seed: u64,
+    pub(super) max_nodes: usize,
+    pub(super) starts: Vec<[f64; D]>,
+    pub(super) existing: Vec<[f64; D]>,
+    pub(super) reproducible: bool,
+    pub(super) portable: bool,
+}
+
+impl<const D: usize> Default for Options<D> {
+    fn default() -> Self {
+        Self {
+            size: Size::Scale(1.0),
+            strategy: Strategy::default(),
+            buckets: Buckets::default(),
+            threads: None,
+            cells: None,
+            candidates: 12,
+            seed: 0,
+            max_nodes: DEFAULT_MAX_NODES,
+            starts: Vec::new(),
+            existing: Vec::new(),
+            reproducible: false,
+            portable: false,
+        }
+    }
+}
+
+fn within(
+    name: &'static str,
+    value: Option<usize>,
+    least: usize,
+    most: usize,
+) -> Result<(), Error> {
+    match value {
+        Some(value) if value < least => {
+            Err(Error::option(name, format!("{value} is less than {least}")))
+        }
+        Some(value) if value > most => {
+            Err(Error::option(name, format!("{value} is more than {most}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl<const D: usize> Options<D> {
+    pub(super) fn validate(&self) -> Result<(), Error> {
+        within("dimension", Some(D), 1, usize::MAX)?;
+        within("threads", self.threads, 1, MOST_THREADS)?;
+        within("cells", self.cells, 1, MOST_CELLS)?;
+        within("candidates", Some(self.candidates), 3, usize::MAX)?;
+        within("max_nodes", Some(self.max_nodes), 1, usize::MAX)?;
+        if let Some(point) = self.existing.iter().find(|point| !point.iter().all(|x| x.is_finite()))
+        {
+            return Err(Error::option("existing", format!("the node {point:?} is not finite")));
+        }
+        if self.reproducible && self.strategy == Strategy::Locked {
+            return Err(Error::option(
+                "strategy",
+                "a reproducible fill takes no locks: use lock-free or sequential",
+            ));
+        }
+        match self.size {
+            Size::Scale(scale) if !(scale > 0.0 && scale.is_finite()) => {
+                Err(Error::option("scale", format!("{scale} is not positive and finite")))
+            }
+            Size::Scale(_) => Ok(()),
+            Size::Count(count) if count > self.limit() => {
+                Err(Error::TooManyNodes { estimate: Some(count as f64), limit: self.limit() })
+            }
+            Size::Count(count) => within("count", Some(count), 1, usize::MAX),
+        }
+    }
+
+    pub(super) fn limit(&self) -> usize {
+        self.max_nodes.min(MOST_NODES)
+    }
+
+    /// The threads for a fill of about `nodes`. By default a small one does not pay for starting them.
+    pub(super) fn crew(&self, nodes: usize) -> Crew {
+        let worthwhile = nodes / if D <= 2 { 3000 } else { 1000 };
+        let threads = match self.threads {
+            _ if self.strategy == Strategy::Sequential => 1,
+            Some(threads) => threads,
+            None if worthwhile < 2 => 1,
+            None => parallel::available().min(worthwhile).min(MOST_THREADS),
+        };
+        let block = (nodes / (256 * threads)).clamp(4, 4096);
+        Crew { strategy: self.strategy, reproducible: self.reproducible, threads, block }
+    }
+
+    /// The cells for a fill of about `nodes`: small enough for a front to stay in cache or for an
+    /// R-tree to stay shallow, and enough of them to go round.
+    pub(super) fn cells(&self, nodes: usize, threads: usize) -> usize {
+        let per_cell = match self.buckets {
+            Buckets::Grid => [1 << 16, 1 << 16, 1 << 17, 1 << 20][D.min(4) - 1],
+            Buckets::RTree => [1 << 11, 1 << 11, 1 << 13, 1 << 16][D.min(4) - 1],
+        };
+        let to_share = match threads {
+            _ if self.reproducible => (nodes / (500 << D.min(8))).min(32),
+            1 => 1,
+            _ => (4 * threads).min(nodes / 32),
+        };
+        self.cells.unwrap_or((nodes / per_cell).max(to_share).clamp(1, MOST_CELLS))
+    }
+
+    /// About how much memory a node takes at the peak.
+    pub(super) fn bytes_per_node(&self) -> u64 {
+        let row = 8 * D as u64 + 12;
+        let bucket = match self.buckets {
+            Buckets::Grid => 12 + 6 * D as u64,
+            Buckets::RTree => 60 + 24 * D as u64,
+        };
+        row + bucket + if self.reproducible { row } else { 0 }
+    }
+}

@@ -1,0 +1,61 @@
+//! Choosing which node of each conflict goes. The cost follows the conflicts, not the nodes.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+
+use crate::index::{Index, Node, Placed};
+
+/// A node's candidates can be blocked from about two spacings away.
+const REFILL_REACH: f64 = 2.2;
+
+/// The fixed order of nodes, which owes nothing to their numbers. The finer comes first, since a
+/// coarse node that goes can settle many conflicts.
+fn priority<const D: usize>(a: &Node<D>, b: &Node<D>) -> Ordering {
+    (a.h, a.position).partial_cmp(&(b.h, b.position)).unwrap_or(Ordering::Equal)
+}
+
+/// The nodes to remove, in order of priority, so that no conflict is left and every removed node
+/// conflicts with one that stays. In a chain a-b-c, removing b saves c.
+pub(crate) fn losers(conflicts: &[(u32, u32)], order: impl Fn(u32, u32) -> Ordering) -> Vec<u32> {
+    let order = |a: u32, b: u32| order(a, b).then(a.cmp(&b));
+    let mut pairs: Vec<_> =
+        conflicts.iter().map(|&(a, b)| if order(a, b).is_lt() { (a, b) } else { (b, a) }).collect();
+    // The fate of each stronger node is then settled before it is asked for.
+    pairs.sort_unstable_by(|&(_, a), &(_, b)| order(a, b));
+    let mut removed = HashSet::new();
+    let loses =
+        |&(stronger, weaker): &(u32, u32)| !removed.contains(&stronger) && removed.insert(weaker);
+    pairs.into_iter().filter(loses).map(|(_, weaker)| weaker).collect()
+}
+
+/// What resolving conflicts did, and what it leaves to do.
+pub(crate) struct Resolution<const D: usize> {
+    /// How many nodes were in a conflict.
+    pub(crate) flagged: usize,
+    pub(crate) removed: Vec<(u32, Node<D>)>,
+    /// The nodes around those, whose expansion refills the holes.
+    pub(crate) around: Vec<Placed>,
+}
+
+/// Removes one node of each of the `conflicts`.
+pub(crate) fn resolve<const D: usize>(
+    index: &mut Index<D>,
+    conflicts: &[(u32, u32)],
+) -> Resolution<D> {
+    let flagged = conflicts.iter().flat_map(|&(a, b)| [a, b]).collect::<HashSet<_>>().len();
+    let order = |index: &Index<D>, a: u32, b: u32| {
+        priority(&index.ledger().node(a), &index.ledger().node(b))
+    };
+    let losers = losers(conflicts, |a, b| order(index, a, b));
+    let removed: Vec<_> = losers.iter().map(|&id| (id, index.ledger().node(id))).collect();
+    losers.into_iter().for_each(|id| index.erase(id));
+
+    let (mut reader, mut around) = (index.reader(), Vec::new());
+    for (_, node) in &removed {
+        around.extend(reader.within(node.position, REFILL_REACH * node.h));
+    }
+    around.sort_unstable_by(|&a, &b| order(index, a, b).then(a.cmp(&b)));
+    around.dedup();
+    let placed = |id| Placed { id, spot: index.cells().locate(index.ledger().position(id)) };
+    Resolution { flagged, removed, around: around.into_iter().map(placed).collect() }
+}

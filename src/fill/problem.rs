@@ -1,0 +1,84 @@
+//! What every step of a fill works from, and the ways in which a step can be cut short.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::sphere::Spheres;
+use crate::Error;
+use crate::geometry::Domain;
+use crate::index::Full;
+use crate::simd::Lanes;
+use crate::spacing::CheckedSpacing;
+
+/// A domain and its spacing, with what the kernel needs to fill it.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a, const D: usize> {
+    pub(crate) domain: &'a dyn Domain<D>,
+    pub(crate) spacing: CheckedSpacing<'a, D>,
+    pub(crate) spheres: &'a Spheres<D>,
+    pub(crate) lanes: Lanes,
+    pub(crate) monitor: Monitor<'a>,
+}
+
+/// How far a fill has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// About how many nodes are placed. It starts again from zero if a fill has to be repeated.
+    pub placed: usize,
+    /// About how many there will be; never less than `placed`.
+    pub estimate: usize,
+}
+
+/// The user's view of a running fill, and their way to stop it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Monitor<'a> {
+    pub(super) progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    pub(super) cancel: Option<&'a AtomicBool>,
+    pub(super) estimate: usize,
+}
+
+impl Monitor<'_> {
+    /// An error if the user has cancelled the fill.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        // Relaxed: the flag carries no data.
+        if self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Tells the user how many nodes are `placed`, if they want to know.
+    pub(super) fn report(&self, placed: impl FnOnce() -> usize) {
+        if let Some(progress) = self.progress {
+            let placed = placed();
+            progress(Progress { placed, estimate: self.estimate.max(placed) });
+        }
+    }
+
+    /// The same, for a trial whose progress would mislead.
+    pub(super) fn muted(self) -> Self {
+        Self { progress: None, ..self }
+    }
+}
+
+/// Why the placing of nodes stopped early.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// The ledger is full. A larger one may do.
+    Full,
+    /// Boxed, because the kernel returns this type for every node.
+    Failed(Box<Error>),
+}
+
+impl From<Full> for Halt {
+    fn from(_: Full) -> Self {
+        Self::Full
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(Box::new(error))
+    }
+}

@@ -1,0 +1,178 @@
+//! Fronts whose outcome does not depend on threads or timing.
+//!
+//! Cells advance in rounds. In its *turn* a cell sees the nodes of earlier rounds and its own, so
+//! the turn is a function of its inputs, of which only border nodes come from other cells. Turns of
+//! one round run in parallel on the lock-free index. Their conflicts are flagged as in any fill,
+//! and which pairs conflict does not depend on who notices.
+//!
+//! To keep conflicts rare, cells take turns at their borders. In the first round no node near a
+//! border is expanded. After that, of the cells near a node, a different one has its way each round.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::fronts::{BATCH, Job, Tally};
+use super::kernel::Kernel;
+use super::pool::{Pool, Work};
+use super::problem::{Halt, Problem};
+use crate::index::{Index, Member, Placed, Session, Spot, Turn};
+use crate::parallel;
+
+/// A node is near the cells within this many spacings: its children, and what they keep clear.
+const REACH: f64 = 2.05;
+
+/// Does the `jobs`, one for each cell, with a thread for each of the `tallies`. `turns` counts the
+/// turns of the whole fill. Returns the rows of the new nodes in a reproducible order.
+pub(super) fn advance<const D: usize>(
+    problem: Problem<'_, D>,
+    index: &mut Index<D>,
+    mut jobs: Vec<Job<D>>,
+    tallies: &mut [Tally],
+    turns: &mut u32,
+) -> Result<Vec<Range<u32>>, Halt> {
+    let team = index.lock_free();
+    let mut order = Vec::new();
+    for round in 0.. {
+        let waiting = jobs.iter_mut().enumerate().filter(|(_, job)| !job.is_empty());
+        let due: Vec<_> = waiting.map(|(cell, job)| (cell, std::mem::take(job))).collect();
+        if due.is_empty() {
+            break;
+        }
+        let first_of_round = *turns + 1;
+        *turns += due.len() as u32;
+
+        let (pool, hands) = Pool::<()>::new(due.len(), tallies.len().min(due.len()));
+        let shares = parallel::each(hands.into_iter().zip(&mut *tallies), |(hand, tally)| {
+            let (mut member, mut outcomes) = (team.join(), Vec::new());
+            let served = pool.serve(&hand, |piece| {
+                if let Work::Job(number) = piece {
+                    tally.account.turn =
+                        Some(Turn { number: first_of_round + number as u32, first_of_round });
+                    let (cell, job) = &due[number];
+                    let turn = CellTurn::new(problem, *cell as u32, round, job);
+                    outcomes.push((*cell, turn.run(&mut member, tally)?));
+                }
+                Ok::<(), Halt>(())
+            });
+            tally.account.turn = None;
+            served.map(|()| outcomes)
+        });
+
+        let mut outcomes: Vec<_> =
+            shares.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        outcomes.sort_by_key(|&(cell, _)| cell);
+        for (cell, Outcome { rows, waiting }) in outcomes {
+            order.extend(rows);
+            waiting
+                .nodes
+                .into_iter()
+                .for_each(|node| jobs[node.spot.cell as usize].nodes.push(node));
+            jobs[cell].darts = waiting.darts;
+        }
+    }
+    Ok(order)
+}
+
+#[derive(Default)]
+struct Outcome<const D: usize> {
+    /// The rows of the nodes placed, in the order of placing.
+    rows: Vec<Range<u32>>,
+    /// What is left for a later round, of this cell or another.
+    waiting: Job<D>,
+}
+
+struct CellTurn<'a, const D: usize> {
+    problem: Problem<'a, D>,
+    kernel: Kernel<'a, D>,
+    cell: u32,
+    round: usize,
+    front: VecDeque<Placed>,
+    darts: std::slice::Iter<'a, [f64; D]>,
+    near: Vec<u32>,
+    outcome: Outcome<D>,
+}
+
+impl<'a, const D: usize> CellTurn<'a, D> {
+    fn new(problem: Problem<'a, D>, cell: u32, round: usize, job: &'a Job<D>) -> Self {
+        let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
+        Self {
+            problem,
+            kernel: Kernel::new(problem),
+            cell,
+            round,
+            front,
+            darts,
+            near: Vec::new(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    fn run(mut self, member: &mut Member<'_, D>, tally: &mut Tally) -> Result<Outcome<D>, Halt> {
+        while !self.front.is_empty() || self.darts.len() > 0 {
+            self.problem.monitor.check()?;
+            let expanded = member.session(&mut tally.account, |session| self.advance(session))?;
+            tally.note(expanded, &self.problem, member);
+        }
+        Ok(self.outcome)
+    }
+
+    /// Works for one batch, and returns how many nodes it expanded.
+    fn advance(&mut self, session: &mut Session<'_, D>) -> Result<usize, Halt> {
+        let mut expanded = 0;
+        for _ in 0..BATCH {
+            if let Some(mut node) = self.front.pop_front() {
+                let parent = session.ledger().node(node.id);
+                if self.has_way(session, parent.position, parent.h, &mut node.spot) {
+                    self.kernel.expand(session, node)?;
+                    expanded += 1;
+                } else {
+                    self.outcome.waiting.nodes.push(node);
+                }
+            } else if let Some(&dart) = self.darts.next() {
+                if self.has_way(
+                    session,
+                    dart,
+                    self.problem.spacing.at(dart)?,
+                    &mut Spot::in_cell(self.cell),
+                ) {
+                    self.kernel.offer(session, dart)?;
+                } else {
+                    self.outcome.waiting.darts.push(dart);
+                }
+            } else {
+                break;
+            }
+            self.queue_children();
+        }
+        Ok(expanded)
+    }
+
+    /// Whether this cell may work around `position` in this round.
+    #[inline]
+    fn has_way(
+        &mut self,
+        session: &Session<'_, D>,
+        position: [f64; D],
+        h: f64,
+        spot: &mut Spot,
+    ) -> bool {
+        session.cells().near((position, REACH * h), spot, &mut self.near);
+        self.near.len() == 1
+            || (self.round > 0 && self.near[(self.round - 1) % self.near.len()] == self.cell)
+    }
+
+    #[inline]
+    fn queue_children(&mut self) {
+        for child in self.kernel.born.drain(..) {
+            match self.outcome.rows.last_mut() {
+                Some(rows) if rows.end == child.id => rows.end += 1,
+                _ => self.outcome.rows.push(child.id..child.id + 1),
+            }
+            if child.spot.cell == self.cell {
+                self.front.push_back(child);
+            } else {
+                self.outcome.waiting.nodes.push(child);
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The directions of a node's candidates: a table of randomly turned spheres, so that an expansion
+//! needs no trigonometry and no random state.
+
+use std::array::from_fn;
+use std::f64::consts::{PI, TAU};
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::Error;
+use crate::geometry::vector::{add_scaled, dot, norm};
+use crate::simd::{Fan, LANES, fans_at_once};
+
+/// The most candidates that a node may have.
+const MOST_DIRECTIONS: usize = 200_000;
+
+/// The table has this many spheres: enough for no pattern to show, few enough to stay in cache.
+const SPHERES: usize = 32;
+
+pub(crate) struct Spheres<const D: usize> {
+    per_sphere: usize,
+    directions: Vec<[f64; D]>,
+    /// The same directions in single precision, each sphere padded to whole sectors.
+    fans: Vec<Fan<D>>,
+}
+
+/// As many directions of a sphere as the vector code tests at once.
+pub(super) struct Sector<'a, const D: usize> {
+    pub(super) directions: &'a [[f64; D]],
+    pub(super) fans: &'a [Fan<D>],
+}
+
+impl<const D: usize> Spheres<D> {
+    const SECTOR: usize = fans_at_once(D) * LANES;
+
+    /// Spheres with `per_circle` candidates on a great circle.
+    pub(crate) fn new(per_circle: usize, seed: u64) -> Result<Self, Error> {
+        let mut sphere = Vec::new();
+        cover(per_circle, D, 1.0, [0.0; D], &mut sphere).ok_or_else(|| {
+            let reason =
+                format!("{per_circle} on a circle make over {MOST_DIRECTIONS} a node in {D}-D");
+            Error::option("candidates", reason)
+        })?;
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut table = Self { per_sphere: sphere.len(), directions: Vec::new(), fans: Vec::new() };
+        for _ in 0..SPHERES {
+            let axes = random_axes::<D>(&mut random);
+            let first = table.directions.len();
+            table
+                .directions
+                .extend(sphere.iter().map(|&direction| axes.map(|axis| dot(axis, direction))));
+            let turned = &table.directions[first..];
+            let component =
+                |number: usize, axis: usize| turned.get(number).map_or(0.0, |u| u[axis] as f32);
+            for start in (0..turned.len().next_multiple_of(Self::SECTOR)).step_by(LANES) {
+                table.fans.push(from_fn(|axis| from_fn(|lane| component(start + lane, axis))));
+            }
+        }
+        Ok(table)
+    }
+
+    /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.
+    #[inline]
+    pub(super) fn around(
+        &self,
+        position: [f64; D],
+        attempt: usize,
+    ) -> impl Iterator<Item = Sector<'_, D>> {
+        let mix = |hash: u64, x: &f64| {
+            (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let number =
+            ((position.iter().fold(0, mix) >> (64 - SPHERES.ilog2())) as usize + attempt) % SPHERES;
+        let fans_per_sphere = self.fans.len() / SPHERES;
+        let directions =
+            self.directions[number * self.per_sphere..][..self.per_sphere].chunks(Self::SECTOR);
+        let fans = self.fans[number * fans_per_sphere..].chunks_exact(fans_at_once(D));
+        directions.zip(fans).map(|(directions, fans)| Sector { directions, fans })
+    }
+}
+
+/// Covers the sphere of `radius` in the first `axes` axes of `point`, slice by slice along the last
+/// of them. `None` if that makes too many points.
+fn cover<const D: usize>(
+    per_circle: usize,
+    axes: usize,
+    radius: f64,
+    mut point: [f64; D],
+    out: &mut Vec<[f64; D]>,
+) -> Option<()> {
+    if axes <= 2 {
+        let count = if axes == 1 { 2 } else { per_circle };
+        if count > MOST_DIRECTIONS - out.len() {
+            return None;
+        }
+        out.extend((0..count).map(|step| {
+            let (sin, cos) = (TAU * step as f64 / count as f64).sin_cos();
+            from_fn(|axis| [radius * cos, radius * sin].get(axis).copied().unwrap_or(point[axis]))
+        }));
+        return Some(());
+    }
+    let slices = per_circle.div_ceil(2);
+    (0..slices).try_for_each(|slice| {
+        let (sin, cos) = (PI * (slice as f64 + 0.5) / slices as f64).sin_cos();
+        point[axes - 1] = radius * cos;
+        cover(
+            ((per_circle as f64 * sin).round() as usize).max(2),
+            axes - 1,
+            radius * sin,
+            point,
+            out,
+        )
+    })
+}
+
+/// A uniformly random orthonormal basis.
+fn random_axes<const D: usize>(random: &mut Xoshiro256PlusPlus) -> [[f64; D]; D] {
+    let mut axes = [[0.0; D]; D];
+    let mut done = 0;
+    while done < D {
+        let gaussian = from_fn(|_| {
+            (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt()
+                * (TAU * random.random::<f64>()).cos()
+        });
+        let across = axes[..done]
+            .iter()
+            .fold(gaussian, |rest, &axis| add_scaled(rest, -dot(rest, axis), axis));
+        // A short remainder would not be orthogonal to full precision.
+        if norm(across) > 0.1 {
+            axes[done] = across.map(|x| x / norm(across));
+            done += 1;
+        }
+    }
+    axes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sphere<const D: usize>(per_circle: usize) -> Vec<[f64; D]> {
+        let spheres = Spheres::<D>::new(per_circle, 1).unwrap();
+        let directions: Vec<_> =
+            spheres.around([0.3; D], 0).flat_map(|sector| sector.directions.to_vec()).collect();
+        assert!(directions.iter().all(|&direction| (norm(direction) - 1.0).abs() < 1e-13));
+        directions
+    }
+
+    #[test]
+    fn twelve_on_a_circle_give_unit_vectors_in_these_numbers() {
+        assert_eq!(
+            [sphere::<1>(12).len(), sphere::<2>(12).len(), sphere::<3>(12).len()],
+            [2, 12, 46]
+        );
+        assert_eq!(sphere::<4>(12).len(), 140);
+    }
+
+    #[test]
+    fn too_many_directions_are_refused() {
+        assert!(matches!(
+            Spheres::<6>::new(1000, 0),
+            Err(Error::InvalidOption { name: "candidates", .. })
+        ));
+        assert!(Spheres::<2>::new(usize::MAX, 0).is_err());
+    }
+}

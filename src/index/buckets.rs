@@ -1,0 +1,154 @@
+//! The bottom level of the index: for each cell, buckets of one of two kinds.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crossbeam_utils::CachePadded;
+
+use super::grid::{self, Frame, Tile};
+use super::ledger::Ledger;
+use super::link::{Access, Link, View};
+use super::rtree::Forest;
+use crate::geometry::Cuboid;
+use crate::simd::Lanes;
+use crate::sync::{Step, step};
+use crate::{Error, parallel};
+
+/// How a cell keeps its nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Buckets {
+    /// Nested grids that adapt to the local spacing.
+    #[default]
+    Grid,
+    /// Bulk-loaded R-trees, merged geometrically.
+    RTree,
+}
+
+impl fmt::Display for Buckets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Grid => "grid",
+            Self::RTree => "rtree",
+        })
+    }
+}
+
+impl FromStr for Buckets {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = [Self::Grid, Self::RTree].into_iter().find(|kind| kind.to_string() == name);
+        known.ok_or_else(|| Error::option("buckets", format!("{name:?} is neither grid nor rtree")))
+    }
+}
+
+/// The buckets of all cells.
+pub(super) enum Store<const D: usize> {
+    Grids(Frame<D>, Lanes, Vec<Tile>),
+    RTrees(Vec<CachePadded<Link<Forest<D>>>>),
+}
+
+/// The links that a look has read. Only the list of the store's kind is used.
+#[derive(Default)]
+pub(super) struct Watch<'g, const D: usize> {
+    grid: grid::Scratch<'g, D>,
+    forests: Vec<View<'g, Forest<D>>>,
+}
+
+impl<'g, const D: usize> Watch<'g, D> {
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.grid.views.clear();
+        self.forests.clear();
+    }
+
+    /// Whether any of the links has changed, other than by the inserts that were given this watch.
+    #[inline]
+    pub(super) fn is_stale(&self, access: &Access<'g>) -> bool {
+        self.grid.views.iter().any(|view| view.is_stale(access))
+            || self.forests.iter().any(|view| view.is_stale(access))
+    }
+}
+
+impl<const D: usize> Store<D> {
+    /// Empty buckets for nodes within `bounds`, for cells whose nodes have about these `spacings`.
+    pub(super) fn new(
+        kind: Buckets,
+        bounds: &Cuboid<D>,
+        lanes: Lanes,
+        spacings: impl Iterator<Item = f64>,
+    ) -> Self {
+        match kind {
+            Buckets::Grid => {
+                let frame = Frame::around(bounds);
+                Self::Grids(frame, lanes, spacings.map(|h| Tile::root(&frame, h)).collect())
+            }
+            Buckets::RTree => Self::RTrees(spacings.map(|_| CachePadded::default()).collect()),
+        }
+    }
+
+    /// Appends to `found` the nodes of `cell` in `ball`, perhaps with some just beyond it.
+    #[inline]
+    pub(super) fn gather<'g>(
+        &'g self,
+        (cell, ball): (u32, ([f64; D], f64)),
+        ledger: &Ledger<D>,
+        access: &Access<'g>,
+        watch: &mut Watch<'g, D>,
+        found: &mut Vec<u32>,
+    ) {
+        match self {
+            Self::Grids(frame, lanes, roots) => {
+                roots[cell as usize].gather(ball, (frame, *lanes), access, &mut watch.grid, found)
+            }
+            Self::RTrees(links) => {
+                watch.forests.push(links[cell as usize].gather(ball, ledger, access, found))
+            }
+        }
+        step(Step::Looked);
+    }
+
+    /// Publishes in `cell` the node `id`, whose row is written, and keeps `watch` from minding that.
+    #[inline]
+    pub(super) fn insert<'g>(
+        &'g self,
+        (cell, id): (u32, u32),
+        ledger: &Ledger<D>,
+        access: &Access<'g>,
+        watch: Option<&mut Watch<'g, D>>,
+    ) {
+        step(Step::Recorded);
+        match self {
+            Self::Grids(frame, _, roots) => {
+                let change = roots[cell as usize].insert(id, frame, ledger, access);
+                if let Some(watch) = watch {
+                    watch.grid.views.iter_mut().for_each(|view| view.follow(&change));
+                }
+            }
+            Self::RTrees(links) => {
+                let change = links[cell as usize].insert(id, ledger, access);
+                if let Some(watch) = watch {
+                    watch.forests.iter_mut().for_each(|view| view.follow(&change));
+                }
+            }
+        }
+        step(Step::Published);
+    }
+
+    /// Frees the buckets on up to `threads` threads.
+    pub(super) fn free(self, threads: usize) {
+        match self {
+            Self::Grids(.., roots) => free(roots, threads),
+            Self::RTrees(links) => free(links, threads),
+        }
+    }
+}
+
+fn free<T: Send>(mut cells: Vec<T>, threads: usize) {
+    let share = cells.len().div_ceil(threads);
+    let shares = std::iter::from_fn(|| {
+        (!cells.is_empty()).then(|| cells.split_off(cells.len().saturating_sub(share)))
+    });
+    parallel::each(shares, drop);
+}

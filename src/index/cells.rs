@@ -1,0 +1,129 @@
+//! The read-only top level of the index: the Voronoi cells of the seeds.
+
+use super::KdTree;
+use crate::Error;
+use crate::geometry::vector::{distance, distance_squared, dot, norm, sub};
+
+/// Where a point lies among the cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spot {
+    pub(crate) cell: u32,
+    /// No other cell is nearer than this. A child inherits it, less its distance from its parent,
+    /// so that nodes far from a border never search the top level.
+    clearance: f64,
+}
+
+impl Spot {
+    /// In `cell`, at an unknown distance from its border.
+    pub(crate) fn in_cell(cell: u32) -> Self {
+        Self { cell, clearance: 0.0 }
+    }
+}
+
+/// The plane halfway between a seed and another.
+struct Border<const D: usize> {
+    other: u32,
+    normal: [f64; D],
+    offset: f64,
+}
+
+pub(crate) struct Cells<const D: usize> {
+    seeds: Vec<[f64; D]>,
+    tree: KdTree<D>,
+    /// For each seed, its borders with the nearest others, nearest first.
+    borders: Vec<Box<[Border<D>]>>,
+}
+
+impl<const D: usize> Cells<D> {
+    /// The cells of at least one seed, no two of which coincide.
+    pub(crate) fn new(seeds: Vec<[f64; D]>) -> Result<Self, Error> {
+        let tree = KdTree::with_threads(&seeds, 1)?;
+        let mut nearest = Vec::new();
+        let borders = (seeds.iter())
+            .map(|&seed| {
+                tree.k_nearest(seed, 8 << D.min(4), &mut nearest);
+                let border = |other: usize| {
+                    let length = distance(seeds[other], seed);
+                    Border {
+                        other: other as u32,
+                        normal: sub(seeds[other], seed).map(|x| x / length),
+                        offset: 0.5 * length,
+                    }
+                };
+                nearest[1..].iter().map(|other| border(other.node)).collect()
+            })
+            .collect();
+        Ok(Self { seeds, tree, borders })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.seeds.len()
+    }
+
+    /// The cell of the nearest seed.
+    pub(crate) fn locate(&self, point: [f64; D]) -> Spot {
+        Spot::in_cell(self.tree.nearest(point).map_or(0, |seed| seed.node as u32))
+    }
+
+    /// Lists, in ascending order, every cell that can hold a point within `radius` of `centre`, and
+    /// improves the `spot` of `centre`.
+    #[inline]
+    pub(crate) fn near(
+        &self,
+        (centre, radius): ([f64; D], f64),
+        spot: &mut Spot,
+        cells: &mut Vec<u32>,
+    ) {
+        cells.clear();
+        cells.push(spot.cell);
+        if spot.clearance <= radius {
+            spot.clearance = self.add_others(centre, radius, spot.cell as usize, cells);
+        }
+    }
+
+    /// Adds the cells beside `own` that the ball reaches, and returns the clearance of its centre.
+    fn add_others(&self, centre: [f64; D], radius: f64, own: usize, cells: &mut Vec<u32>) -> f64 {
+        let borders = &self.borders[own];
+        let (Some(first), Some(last)) = (borders.first(), borders.last()) else {
+            return f64::INFINITY;
+        };
+        let from_seed = sub(centre, self.seeds[own]);
+        let length = norm(from_seed);
+        // Nodes join a cell by rounded distances, so they can lie this far beyond its true border.
+        let blur =
+            16.0 * f64::EPSILON * (length + radius) * (1.0 + (length + radius) / first.offset);
+        let (reach, beyond) = (radius + blur, length + blur);
+
+        let mut clearance =
+            if borders.len() + 1 < self.len() { last.offset - length } else { f64::INFINITY };
+        if clearance <= reach {
+            // Seeds beyond the listed ones matter too.
+            self.tree.for_each_within(centre, beyond + 2.0 * reach, |seed| {
+                cells.extend(Some(seed.node as u32).filter(|&cell| cell as usize != own));
+            });
+        } else {
+            for border in borders.iter() {
+                if border.offset - length > clearance.max(reach) {
+                    break;
+                }
+                let gap = border.offset - dot(border.normal, from_seed);
+                clearance = clearance.min(gap);
+                if gap <= reach {
+                    cells.push(border.other);
+                }
+            }
+        }
+        cells.sort_unstable();
+        clearance - blur
+    }
+
+    /// The spot of a point at `distance` from a centre that lies at `spot` and near `cells`.
+    #[inline]
+    pub(super) fn beside(&self, point: [f64; D], distance: f64, spot: Spot, cells: &[u32]) -> Spot {
+        if cells.len() == 1 {
+            return Spot { cell: spot.cell, clearance: spot.clearance - distance };
+        }
+        let away = |&cell: &u32| distance_squared(self.seeds[cell as usize], point).to_bits();
+        Spot::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(spot.cell))
+    }
+}

@@ -1,0 +1,136 @@
+//! The lock-free buckets as a type of their own.
+
+use std::fmt;
+
+use super::buckets::{Buckets, Store, Watch};
+use super::ledger::{Ledger, MOST_ROWS, Node};
+use super::link::Access;
+use super::origin::Origin;
+use crate::Error;
+use crate::geometry::vector::distance_squared;
+use crate::geometry::{Cuboid, Domain};
+use crate::simd::Lanes;
+
+/// A set of points that any number of threads insert into and query at once, without locks.
+///
+/// These are the buckets of one cell of a lock-free fill. A query finds every point whose insert
+/// returned before the query began, and no point twice. A thread that stalls delays no other.
+///
+/// ```
+/// use nodefill::index::ConcurrentIndex;
+/// use nodefill::{Buckets, Cuboid};
+///
+/// let index = ConcurrentIndex::new(Cuboid::new([0.0, 0.0], [1.0, 1.0]), Buckets::Grid, 1000)?;
+/// std::thread::scope(|scope| {
+///     for x in [0.2, 0.3, 0.9] {
+///         let index = &index;
+///         scope.spawn(move || index.insert([x, 0.5], 0.1).unwrap());
+///     }
+/// });
+/// let mut near = Vec::new();
+/// index.for_each_within([0.25, 0.5], 0.1, |_, point| near.push(point));
+/// assert_eq!(near.len(), 2);
+/// # Ok::<(), nodefill::Error>(())
+/// ```
+pub struct ConcurrentIndex<const D: usize> {
+    bounds: Cuboid<D>,
+    store: Store<D>,
+    ledger: Ledger<D>,
+}
+
+impl<const D: usize> ConcurrentIndex<D> {
+    /// An empty index for up to `capacity` points within `bounds`. Unused capacity costs address
+    /// space, not memory.
+    ///
+    /// # Errors
+    /// If the bounds are empty or not finite, or the capacity cannot be had.
+    pub fn new(bounds: Cuboid<D>, buckets: Buckets, capacity: usize) -> Result<Self, Error> {
+        if !bounds.sides().iter().all(|side| (0.0..f64::INFINITY).contains(side)) {
+            return Err(Error::option("bounds", format!("{bounds:?} is empty or not finite")));
+        }
+        if capacity > MOST_ROWS {
+            return Err(Error::option("capacity", format!("{capacity} is more than {MOST_ROWS}")));
+        }
+        let store = Store::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter());
+        Ok(Self { bounds, store, ledger: Ledger::new(capacity, false)? })
+    }
+
+    /// Adds `point`, and returns its number; they count from zero. `spacing` is about how far apart
+    /// the points near it will be. It sizes the grid, so it affects speed and memory only.
+    ///
+    /// # Errors
+    /// If the point is outside the bounds, the spacing is not positive and finite, or the index is full.
+    pub fn insert(&self, point: [f64; D], spacing: f64) -> Result<usize, Error> {
+        if !self.bounds.contains(point) {
+            return Err(Error::option(
+                "point",
+                format!("{point:?} is outside the bounds of the index"),
+            ));
+        }
+        if !(spacing > 0.0 && spacing.is_finite()) {
+            return Err(Error::BadSpacing { point: point.to_vec(), value: spacing });
+        }
+        let rows = self
+            .ledger
+            .claim(1)
+            .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.ledger.rows() })?;
+        self.ledger.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
+        pinned(|access| self.store.insert((0, rows.start), &self.ledger, access, None));
+        Ok(rows.start as usize)
+    }
+
+    /// Calls `visit` with the number and position of each point at most `radius` from `centre`, in
+    /// no particular order.
+    pub fn for_each_within(
+        &self,
+        centre: [f64; D],
+        radius: f64,
+        mut visit: impl FnMut(usize, [f64; D]),
+    ) {
+        if radius.is_nan() || radius < 0.0 {
+            return;
+        }
+        let mut found = Vec::with_capacity(256);
+        pinned(|access| {
+            self.store.gather(
+                (0, (centre, radius)),
+                &self.ledger,
+                access,
+                &mut Watch::default(),
+                &mut found,
+            )
+        });
+        for id in found {
+            let position = self.ledger.position(id);
+            if distance_squared(position, centre) <= radius * radius {
+                visit(id as usize, position);
+            }
+        }
+    }
+
+    /// How many points have been inserted, or are being inserted.
+    pub fn len(&self) -> usize {
+        self.ledger.claimed()
+    }
+
+    /// Whether no insert has begun.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+fn pinned(work: impl FnOnce(&Access<'_>)) {
+    let guard = crossbeam_epoch::pin();
+    // SAFETY: a `ConcurrentIndex` reaches its links only through this function, and so only under
+    // guards of the default collector.
+    work(&unsafe { Access::shared(&guard) });
+}
+
+impl<const D: usize> fmt::Debug for ConcurrentIndex<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ConcurrentIndex")
+            .field("bounds", &self.bounds)
+            .field("len", &self.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,109 @@
+//! Adding a node to a grid, whose boxes grow and split on the way.
+
+use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Rest, Tile, WIDTH, box_number};
+use crate::index::ledger::Ledger;
+use crate::index::link::{Access, Change, Link, SLOTS, View};
+use crate::simd::CODE_SHIFTS;
+
+/// A box with this many nodes splits, whatever their spacings say.
+const CROWD: usize = 16 * SLOTS;
+
+impl Tile {
+    /// Publishes the node `id`, whose row is written. Returns the change that did so.
+    #[inline]
+    pub(in crate::index) fn insert<'g, const D: usize>(
+        &'g self,
+        id: u32,
+        frame: &Frame<D>,
+        ledger: &Ledger<D>,
+        access: &Access<'g>,
+    ) -> Change<'g, Rest> {
+        Descent::new(frame, ledger, id, 1).insert(&self.links, self.per_axis, access)
+    }
+}
+
+/// A node on its way down to its box.
+struct Descent<'a, const D: usize> {
+    frame: &'a Frame<D>,
+    ledger: &'a Ledger<D>,
+    id: u32,
+    /// How many boxes like the current one would span the frame.
+    boxes: i64,
+    /// The node's place in the current box.
+    place: [i64; D],
+}
+
+impl<'a, const D: usize> Descent<'a, D> {
+    #[inline]
+    fn new(frame: &'a Frame<D>, ledger: &'a Ledger<D>, id: u32, boxes: i64) -> Self {
+        let place = frame.place(ledger.position(id)).map(|x| x.wrapping_mul(boxes) & (WIDTH - 1));
+        Self { frame, ledger, id, boxes, place }
+    }
+
+    #[inline]
+    fn insert<'g>(
+        mut self,
+        links: &'g [Link<Rest>],
+        per_axis: i64,
+        access: &Access<'g>,
+    ) -> Change<'g, Rest> {
+        let mut link = &links[self.enter(per_axis)];
+        loop {
+            let view = link.view(access);
+            let change = if view.has_room() {
+                view.append(self.entry(), access)
+            } else if let Some(Rest::Tile(tile)) = view.rest() {
+                link = &tile.links[self.enter(tile.per_axis)];
+                continue;
+            } else {
+                self.renew(view, access)
+            };
+            if let Some(change) = change {
+                return change;
+            }
+        }
+    }
+
+    /// Moves into a box of a tile, and returns its number.
+    #[inline]
+    fn enter(&mut self, per_axis: i64) -> usize {
+        let scaled = self.place.map(|x| x * per_axis);
+        self.place = scaled.map(|x| x & (WIDTH - 1));
+        self.boxes *= per_axis;
+        box_number(scaled.map(|x| x >> BITS), per_axis)
+    }
+
+    #[inline]
+    fn entry(&self) -> u64 {
+        let codes =
+            self.place.iter().zip(CODE_SHIFTS).map(|(x, shift)| ((x >> CODE_BITS) as u64) << shift);
+        codes.fold(u64::from(self.id), |entry, code| entry | code)
+    }
+
+    /// Replaces a missing or full page: by one that has this node too, or by a tile, which does not.
+    fn renew<'g>(&self, view: View<'g, Rest>, access: &Access<'g>) -> Option<Change<'g, Rest>> {
+        let older: Box<[u64]> = match view.rest() {
+            Some(Rest::Older(older)) => [older, &view.entries()[..]].concat().into(),
+            _ => Box::default(),
+        };
+        let ids = || older.iter().map(|&entry| entry as u32);
+        let finest = ids()
+            .map(|id| self.ledger.h(id))
+            .filter(|&h| h > 0.0)
+            .fold(self.ledger.h(self.id), f64::min);
+        let crowded = older.len() >= CROWD && self.boxes < MOST_BOXES;
+        let per_axis = self.frame.cuts(self.boxes, finest).max(1 + i64::from(crowded));
+        if per_axis == 1 {
+            return view.replace(Rest::Older(older), Some(self.entry()), access);
+        }
+        let mut tile = Tile::new::<D>(per_axis);
+        Link::prepare(&mut tile.links, |links, private| {
+            for id in ids().filter(|&id| self.ledger.h(id) > 0.0) {
+                Descent::new(self.frame, self.ledger, id, self.boxes)
+                    .insert(links, per_axis, private);
+            }
+        });
+        view.replace(Rest::Tile(tile), None, access);
+        None
+    }
+}

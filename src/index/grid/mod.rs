@@ -1,0 +1,107 @@
+//! Grid buckets: nested grids whose finest boxes are a few spacings wide.
+//!
+//! A box that is much wider than the spacing of its first node becomes a *tile*: a grid of smaller
+//! boxes. Any other box holds its nodes. When its page is full it grows, or splits into a tile if
+//! finer nodes have arrived. Tiles are never replaced, and exist only where nodes are, so memory
+//! follows the node count.
+//!
+//! Places are fixed-point fractions of the current box. Descending into a tile multiplies and
+//! subtracts integers, so an insert and a query agree exactly at any depth.
+
+mod gather;
+mod insert;
+
+pub(super) use gather::Scratch;
+
+use super::link::Link;
+use crate::geometry::Cuboid;
+
+/// The width of a box in fixed point is `1 << BITS`.
+const BITS: u32 = 48;
+const WIDTH: i64 = 1 << BITS;
+
+/// An entry keeps the top byte of its place on each axis.
+const CODE_BITS: u32 = BITS - 8;
+
+/// A tile divides no more axes than this, since it has at least two boxes along each.
+const MOST_AXES: usize = 10;
+
+/// The most boxes that an axis of the frame is cut into.
+const MOST_BOXES: i64 = 1 << 40;
+
+/// What a page holds besides its slots.
+pub(super) enum Rest {
+    /// The entries of the pages that it replaced.
+    Older(Box<[u64]>),
+    Tile(Tile),
+}
+
+pub(super) struct Tile {
+    per_axis: i64,
+    links: Box<[Link<Rest>]>,
+}
+
+/// The cube that every cell's grid spans.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<const D: usize> {
+    origin: [f64; D],
+    per_length: f64,
+}
+
+impl<const D: usize> Frame<D> {
+    pub(super) fn around(bounds: &Cuboid<D>) -> Self {
+        let side = bounds.sides().into_iter().fold(1e-290, f64::max);
+        Self { origin: bounds.lo, per_length: WIDTH as f64 / side }
+    }
+
+    /// Points outside the cube move onto it, which brings no two points farther apart.
+    #[inline]
+    fn place(&self, point: [f64; D]) -> [i64; D] {
+        std::array::from_fn(|axis| {
+            (((point[axis] - self.origin[axis]) * self.per_length) as i64).clamp(0, WIDTH - 1)
+        })
+    }
+
+    /// Into how many to cut, along each axis, a box that is one of `boxes` across the frame, for
+    /// nodes of spacing `h`. One means that it should hold them itself.
+    fn cuts(&self, boxes: i64, h: f64) -> i64 {
+        // The width in spacings of a box for about ten nodes; the most such boxes across a tile,
+        // few enough for the spacing to vary little; and the most tiles across a tile.
+        let (ideal, of_nodes, of_tiles) = match D {
+            1 => (10.0, 32.0, 64.0),
+            2 => (3.4, 12.0, 32.0),
+            3 => (2.3, 8.0, 10.0),
+            4 => (1.9, 5.0, 5.0),
+            5 => (1.7, 3.0, 3.0),
+            _ => (1.6, 2.0, 2.0),
+        };
+        let excess =
+            (WIDTH as f64 / (self.per_length * ideal * h)).min(MOST_BOXES as f64) / boxes as f64;
+        if excess < 1.6 {
+            1
+        } else if excess < 1.2 * of_nodes {
+            (excess + 0.5) as i64
+        } else {
+            let tiles = (excess / of_nodes).ceil();
+            (tiles / (tiles / of_tiles).ceil()).ceil() as i64
+        }
+    }
+}
+
+impl Tile {
+    /// The top tile of a cell whose nodes have about the spacing `h`.
+    pub(super) fn root<const D: usize>(frame: &Frame<D>, h: f64) -> Self {
+        Self::new::<D>(frame.cuts(1, h))
+    }
+
+    fn new<const D: usize>(per_axis: i64) -> Self {
+        let links = (0..per_axis.pow(D.min(MOST_AXES) as u32)).map(|_| Link::default()).collect();
+        Self { per_axis, links }
+    }
+}
+
+/// The number in its tile of the box `at`.
+#[inline]
+fn box_number<const D: usize>(at: [i64; D], per_axis: i64) -> usize {
+    at[..D.min(MOST_AXES)].iter().rfold(0, |number, x| number * per_axis + x) as usize
+}

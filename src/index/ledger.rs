@@ -1,0 +1,179 @@
+//! The exact data of every node, by number. Buckets hold only numbers.
+//!
+//! Threads claim rows in blocks, and write a row before they publish its number in a bucket. That
+//! publication orders the row, so every access here is relaxed. At the end the columns become the
+//! node set's arrays in place.
+
+use std::ops::Range;
+
+use crossbeam_utils::CachePadded;
+
+use super::column::zeroed;
+use super::origin::Origin;
+use crate::geometry::vector::distance_squared;
+use crate::sync::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use crate::{Error, parallel};
+
+/// The most rows that a ledger can have.
+pub(crate) const MOST_ROWS: usize = u32::MAX as usize - 1;
+
+/// Distances are compared with this share of a spacing, because many pairs lie exactly h apart.
+pub(crate) const LENIENCE: f64 = 1.0 - 1e-10;
+
+/// A position, and the spacing there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Node<const D: usize> {
+    pub(crate) position: [f64; D],
+    /// Zero once the node is removed, so that it conflicts with nothing.
+    pub(crate) h: f64,
+}
+
+impl<const D: usize> Node<D> {
+    /// Whether the two are closer than the lesser of their spacings.
+    #[inline]
+    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
+        distance_squared(self.position, other.position) < (self.h.min(other.h) * LENIENCE).powi(2)
+    }
+}
+
+/// The ledger has no rows left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Full;
+
+/// The arrays that a ledger leaves behind.
+pub(crate) struct Columns<const D: usize> {
+    pub(crate) positions: Vec<[f64; D]>,
+    pub(crate) spacings: Vec<f64>,
+    pub(crate) origins: Vec<Origin>,
+}
+
+pub(crate) struct Ledger<const D: usize> {
+    positions: Vec<[AtomicU64; D]>,
+    spacings: Vec<[AtomicU64; 1]>,
+    origins: Vec<AtomicU32>,
+    /// Which turn of a reproducible fill placed each node. Empty in other fills.
+    turns: Vec<AtomicU32>,
+    claimed: CachePadded<AtomicUsize>,
+}
+
+impl<const D: usize> Ledger<D> {
+    pub(crate) fn new(rows: usize, with_turns: bool) -> Result<Self, Error> {
+        let rows = rows.min(MOST_ROWS);
+        Ok(Self {
+            positions: zeroed(rows)?,
+            spacings: zeroed(rows)?,
+            origins: zeroed(rows)?,
+            turns: zeroed(if with_turns { rows } else { 0 })?,
+            claimed: CachePadded::new(AtomicUsize::new(0)),
+        })
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.origins.len()
+    }
+
+    /// How many rows are claimed: the nodes, and what is left of each thread's block.
+    pub(crate) fn claimed(&self) -> usize {
+        self.claimed.load(Relaxed).min(self.rows())
+    }
+
+    /// Claims up to `count` rows, and at least one.
+    pub(crate) fn claim(&self, count: usize) -> Result<Range<u32>, Full> {
+        let first = self.claimed.fetch_add(count, Relaxed);
+        if first < self.rows() {
+            Ok(first as u32..(first + count).min(self.rows()) as u32)
+        } else {
+            Err(Full)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn write(&self, id: u32, node: Node<D>, origin: Origin, turn: u32) {
+        let row = id as usize;
+        for (cell, x) in self.positions[row].iter().zip(node.position) {
+            cell.store(x.to_bits(), Relaxed);
+        }
+        self.spacings[row][0].store(node.h.to_bits(), Relaxed);
+        self.origins[row].store(origin.0, Relaxed);
+        if let Some(cell) = self.turns.get(row) {
+            cell.store(turn, Relaxed);
+        }
+    }
+
+    pub(super) fn erase(&mut self, id: u32) {
+        self.spacings[id as usize][0].store(0, Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, id: u32) -> [f64; D] {
+        let row = &self.positions[id as usize];
+        std::array::from_fn(|axis| f64::from_bits(row[axis].load(Relaxed)))
+    }
+
+    /// The spacing at a node, or zero for a row that is unused or whose node is removed.
+    #[inline]
+    pub(crate) fn h(&self, id: u32) -> f64 {
+        f64::from_bits(self.spacings[id as usize][0].load(Relaxed))
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, id: u32) -> Node<D> {
+        Node { position: self.position(id), h: self.h(id) }
+    }
+
+    #[inline]
+    fn origin(&self, id: u32) -> Origin {
+        Origin(self.origins[id as usize].load(Relaxed))
+    }
+
+    #[inline]
+    pub(super) fn turn(&self, id: u32) -> u32 {
+        self.turns[id as usize].load(Relaxed)
+    }
+
+    /// A copy of the `runs` of rows, in that order, labelled as if one thread had placed them all.
+    pub(crate) fn reordered(&self, runs: &[Range<u32>], threads: usize) -> Result<Self, Error> {
+        let copy = Self::new(runs.iter().map(ExactSizeIterator::len).sum(), false)?;
+        let starts: Vec<_> =
+            runs.iter().map(|run| copy.claim(run.len()).map_or(0, |rows| rows.start)).collect();
+        let share = copy.rows().div_ceil(threads);
+        parallel::each(0..threads, |thread| {
+            let own =
+                runs.iter().zip(&starts).filter(|&(_, &start)| start as usize / share == thread);
+            for (run, &start) in own {
+                for (from, to) in run.clone().zip(start..) {
+                    copy.write(
+                        to,
+                        self.node(from),
+                        Origin::new(self.origin(from).cell() as u32, 0),
+                        0,
+                    );
+                }
+            }
+        });
+        Ok(copy)
+    }
+
+    /// The claimed rows without the sorted `gaps`, which are filled from the end.
+    pub(crate) fn into_columns(mut self, gaps: &[u32]) -> Columns<D> {
+        let claimed = self.claimed();
+        self.positions.truncate(claimed);
+        self.spacings.truncate(claimed);
+        self.origins.truncate(claimed);
+        // These conversions keep their allocations, and compile to nothing.
+        let float = |cell: AtomicU64| f64::from_bits(cell.into_inner());
+        let mut positions: Vec<_> = self.positions.into_iter().map(|row| row.map(float)).collect();
+        let mut spacings: Vec<_> = self.spacings.into_iter().map(|[cell]| float(cell)).collect();
+        let mut origins: Vec<_> =
+            self.origins.into_iter().map(|cell| Origin(cell.into_inner())).collect();
+        for &gap in gaps.iter().rev() {
+            positions.swap_remove(gap as usize);
+            spacings.swap_remove(gap as usize);
+            origins.swap_remove(gap as usize);
+        }
+        positions.shrink_to_fit();
+        spacings.shrink_to_fit();
+        origins.shrink_to_fit();
+        Columns { positions, spacings, origins }
+    }
+}

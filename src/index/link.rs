@@ -1,0 +1,253 @@
+//! The lock-free core of both bucket kinds: a link to a page of append-only slots.
+//!
+//! A link is one word: the address of a page and, in its low bits, how many of the page's slots
+//! are published. Published slots never change, and neither does the rest of a page, so a reader
+//! needs one load to get a consistent view, and one more to learn whether anything has happened since.
+//!
+//! **Append.** Swap the first unpublished slot from empty to the entry, then count it in the link.
+//! A thread that finds the slot taken counts it on the owner's behalf and tries the next one, so
+//! nobody waits for a thread that stalls between the two steps.
+//!
+//! **Replace.** A full page is immutable, so no append can be lost while it is copied. Any thread
+//! that finds one builds a successor and tries to swap it in. The winner retires the old page,
+//! which is freed once every thread that may have seen it has unpinned its epoch.
+
+use std::cell::Cell;
+
+use crossbeam_epoch::{Atomic, Guard, Owned, Shared, unprotected};
+
+use crate::sync::{AtomicU64, Entries, Ordering, Step, step};
+
+/// Slots in a page: as many as four tag bits count, since allocators align to 16 bytes for free.
+pub(super) const SLOTS: usize = 15;
+
+/// No entry is all ones, because no node has the number `u32::MAX`.
+const EMPTY: u64 = u64::MAX;
+
+/// A short appendable tail, and the immutable `rest` of its bucket.
+#[repr(C, align(16))]
+struct Page<R> {
+    rest: R,
+    slots: [AtomicU64; SLOTS],
+}
+
+/// The right to use links, and how they must be changed.
+pub(super) struct Access<'g> {
+    guard: &'g Guard,
+    shared: bool,
+    lost: Cell<usize>,
+}
+
+impl<'g> Access<'g> {
+    /// Access beside other threads that read and write.
+    ///
+    /// # Safety
+    /// Every other access to the same links meanwhile must be shared too, with a guard of the same
+    /// collector.
+    pub(super) unsafe fn shared(guard: &'g Guard) -> Self {
+        Self { guard, shared: true, lost: Cell::new(0) }
+    }
+
+    /// Access with plain stores, which frees a replaced page at once.
+    ///
+    /// # Safety
+    /// No link may be changed through this access while another thread uses it, or by another thread
+    /// while it is read through this access. After a replacement, the old page must not be read
+    /// through a [`View`] taken before.
+    pub(super) unsafe fn exclusive() -> Self {
+        // SAFETY: by the contract above, nobody can hold a page when it is retired.
+        Self { guard: unsafe { unprotected() }, shared: false, lost: Cell::new(0) }
+    }
+
+    /// How many compare-and-swap attempts another thread beat.
+    pub(super) fn lost(&self) -> usize {
+        self.lost.get()
+    }
+
+    fn settle(&self, won: bool) -> bool {
+        if !won {
+            self.lost.set(self.lost.get() + 1);
+        }
+        won
+    }
+}
+
+/// The entrance to a bucket. It owns the page that it points to.
+pub(super) struct Link<R>(Atomic<Page<R>>);
+
+impl<R> Default for Link<R> {
+    fn default() -> Self {
+        Self(Atomic::null())
+    }
+}
+
+impl<R> Link<R> {
+    #[inline]
+    pub(super) fn view<'g>(&'g self, access: &Access<'g>) -> View<'g, R> {
+        // Acquire: pairs with the release that wrote this word, which follows the writing of the
+        // page, of its counted slots, and of their nodes' rows in the ledger.
+        View { link: self, word: self.0.load(Ordering::Acquire, access.guard) }
+    }
+
+    /// Runs `build` on links that no other thread can reach yet.
+    pub(super) fn prepare<T>(
+        links: &mut [Self],
+        build: impl for<'g> FnOnce(&'g [Self], &Access<'g>) -> T,
+    ) -> T {
+        // SAFETY: the links are borrowed mutably, and the buckets take a fresh view after every change.
+        build(links, &unsafe { Access::exclusive() })
+    }
+}
+
+impl<R> Drop for Link<R> {
+    fn drop(&mut self) {
+        // SAFETY: a link that is being dropped is out of every thread's reach, and it owns its page.
+        drop(unsafe { self.0.load(Ordering::Relaxed, unprotected()).try_into_owned() });
+    }
+}
+
+/// A link as it was at one moment.
+pub(super) struct View<'g, R> {
+    link: &'g Link<R>,
+    word: Shared<'g, Page<R>>,
+}
+
+impl<R> Clone for View<'_, R> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R> Copy for View<'_, R> {}
+
+/// One thread's own change to a link.
+pub(super) struct Change<'g, R> {
+    before: View<'g, R>,
+    after: Shared<'g, Page<R>>,
+}
+
+impl<'g, R: Send + 'static> View<'g, R> {
+    #[inline]
+    fn page(self) -> Option<&'g Page<R>> {
+        // SAFETY: the word was loaded under an `Access` that lives for 'g. A shared one keeps retired
+        // pages alive by its pin, and an exclusive one rules out reading them.
+        unsafe { self.word.as_ref() }
+    }
+
+    /// The immutable part of the bucket, or `None` if the link is empty.
+    #[inline]
+    pub(super) fn rest(self) -> Option<&'g R> {
+        self.page().map(|page| &page.rest)
+    }
+
+    /// How many slots are published.
+    #[inline]
+    pub(super) fn len(self) -> usize {
+        self.word.tag()
+    }
+
+    /// The published slots.
+    #[inline]
+    pub(super) fn entries(self) -> Entries<'g> {
+        let slots = self.page().map_or(&[][..], |page| &page.slots[..self.len()]);
+        // Relaxed: the acquire in `view` has ordered these slots already.
+        #[cfg(loom)]
+        return slots.iter().map(|slot| slot.load(Ordering::Relaxed)).collect();
+        // SAFETY: `AtomicU64` has the size of `u64` and at least its alignment. Each of these slots was
+        // written before the acquire in `view` and is never written again: a late compare-and-swap on
+        // it fails, which is a read.
+        #[cfg(not(loom))]
+        unsafe {
+            std::slice::from_raw_parts(slots.as_ptr().cast(), slots.len())
+        }
+    }
+
+    /// Whether the link has changed since this view. Addresses are not reused under a pin, and counts
+    /// only grow, so an equal word means that nothing happened.
+    #[inline]
+    pub(super) fn is_stale(self, access: &Access<'g>) -> bool {
+        // Relaxed: the word is only compared. The caller's fence orders the load.
+        self.link.0.load(Ordering::Relaxed, access.guard) != self.word
+    }
+
+    /// Takes the thread's own `change` into this view, if nothing else came between the two.
+    #[inline]
+    pub(super) fn follow(&mut self, change: &Change<'g, R>) {
+        let same = std::ptr::eq(self.link, change.before.link) & (self.word == change.before.word);
+        self.word = std::hint::select_unpredictable(same, change.after, self.word);
+    }
+
+    /// Whether [`append`](Self::append) has a slot to try.
+    #[inline]
+    pub(super) fn has_room(self) -> bool {
+        (1..SLOTS).contains(&self.len())
+    }
+
+    /// Publishes `entry` in the next slot. `None` means that another thread took it: view again.
+    #[inline]
+    pub(super) fn append(self, entry: u64, access: &Access<'g>) -> Option<Change<'g, R>> {
+        let slot = &self.page()?.slots[self.len()];
+        let after = self.word.with_tag(self.len() + 1);
+        if access.shared {
+            // Release: whoever counts the slot must see the node's row. Acquire: on failure, that is us.
+            let won =
+                slot.compare_exchange(EMPTY, entry, Ordering::Release, Ordering::Acquire).is_ok();
+            step(Step::Reserved);
+            // Release: publishes the slot. Failure means that another thread has counted it.
+            let _ = self.link.0.compare_exchange(
+                self.word,
+                after,
+                Ordering::Release,
+                Ordering::Relaxed,
+                access.guard,
+            );
+            access.settle(won).then_some(Change { before: self, after })
+        } else {
+            // Relaxed: whatever makes the access exclusive orders these stores.
+            slot.store(entry, Ordering::Relaxed);
+            step(Step::Reserved);
+            self.link.0.store(after, Ordering::Relaxed);
+            Some(Change { before: self, after })
+        }
+    }
+
+    /// Swaps in a new page of `rest`, with `first` in its first slot. A page without one takes no
+    /// appends. `None` means that another thread replaced the page first: view again.
+    pub(super) fn replace(
+        self,
+        rest: R,
+        first: Option<u64>,
+        access: &Access<'g>,
+    ) -> Option<Change<'g, R>> {
+        assert!(!self.has_room(), "a page that takes appends cannot be replaced");
+        let slots = std::array::from_fn(|slot| {
+            AtomicU64::new(first.filter(|_| slot == 0).unwrap_or(EMPTY))
+        });
+        let page = Owned::new(Page { rest, slots }).with_tag(usize::from(first.is_some()));
+        step(Step::Rebuilt);
+        let after = if access.shared {
+            // Release: publishes the page. On failure it is dropped unseen, and nothing is read.
+            let swap = self.link.0.compare_exchange(
+                self.word,
+                page,
+                Ordering::Release,
+                Ordering::Relaxed,
+                access.guard,
+            );
+            access.settle(swap.is_ok());
+            swap.ok()?
+        } else {
+            let page = page.into_shared(access.guard);
+            // Relaxed: whatever makes the access exclusive orders this store.
+            self.link.0.store(page, Ordering::Relaxed);
+            page
+        };
+        step(Step::Swapped);
+        if !self.word.is_null() {
+            // SAFETY: this thread alone unlinked the page, so it is retired once, and no later view can
+            // reach it. `R` is `Send + 'static`, so any thread may drop it at any time.
+            unsafe { access.guard.defer_destroy(self.word) };
+        }
+        Some(Change { before: self, after })
+    }
+}

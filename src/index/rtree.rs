@@ -1,0 +1,173 @@
+//! R-tree buckets: immutable bulk-loaded trees, and a short appendable tail.
+//!
+//! A cell has one link. When its page is full, the successor takes the page's nodes into a loose
+//! list, and a long enough list into a tree. Trees of like size are merged, so a node is bulk-loaded
+//! a logarithmic number of times, and every other tree is shared with the old page.
+
+use std::sync::Arc;
+
+use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTreeNode, RTreeObject, RTreeParams};
+
+use super::ledger::Ledger;
+use super::link::{Access, Change, Link, SLOTS, View};
+use crate::geometry::vector::distance_squared;
+
+/// A loose list of this length becomes a tree.
+const MOST_LOOSE: usize = 4 * SLOTS;
+
+/// This many trees of one size are merged.
+const MERGE: usize = 6;
+
+/// What a page holds besides its slots.
+#[derive(Default)]
+pub(super) struct Forest<const D: usize> {
+    loose: Vec<Site<D>>,
+    /// From the largest to the smallest.
+    trees: Vec<Arc<rstar::RTree<Site<D>, Shape>>>,
+}
+
+#[derive(Clone, Copy)]
+struct Site<const D: usize> {
+    position: [f64; D],
+    id: u32,
+}
+
+/// A corner of an envelope. rstar needs two dimensions, so one dimension gets a second, always zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Corner<const D: usize>([f64; D], f64);
+
+impl<const D: usize> rstar::Point for Corner<D> {
+    type Scalar = f64;
+    const DIMENSIONS: usize = if D < 2 { 2 } else { D };
+
+    fn generate(generator: impl FnMut(usize) -> f64) -> Self {
+        Self(std::array::from_fn(generator), 0.0)
+    }
+
+    fn nth(&self, axis: usize) -> f64 {
+        if D < 2 && axis >= D { self.1 } else { self.0[axis] }
+    }
+
+    fn nth_mut(&mut self, axis: usize) -> &mut f64 {
+        self.0.get_mut(axis).unwrap_or(&mut self.1)
+    }
+}
+
+impl<const D: usize> RTreeObject for Site<D> {
+    type Envelope = AABB<Corner<D>>;
+
+    fn envelope(&self) -> Self::Envelope {
+        AABB::from_point(Corner(self.position, 0.0))
+    }
+}
+
+/// Wide nodes suit queries that return dozens of points.
+struct Shape;
+
+impl RTreeParams for Shape {
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+impl<const D: usize> Forest<D> {
+    /// This forest and the `entries` of its full page.
+    fn with(&self, entries: &[u64], ledger: &Ledger<D>) -> Self {
+        let sites = entries
+            .iter()
+            .map(|&entry| Site { position: ledger.position(entry as u32), id: entry as u32 });
+        let mut loose: Vec<_> = self.loose.iter().copied().chain(sites).collect();
+        let mut trees = self.trees.clone();
+        if loose.len() >= MOST_LOOSE {
+            while let Some(first) = trees
+                .len()
+                .checked_sub(MERGE - 1)
+                .filter(|&first| trees[first].size() <= loose.len())
+            {
+                trees.drain(first..).for_each(|tree| loose.extend(tree.iter()));
+            }
+            trees.push(Arc::new(rstar::RTree::bulk_load_with_params(std::mem::take(&mut loose))));
+        }
+        Self { loose, trees }
+    }
+}
+
+impl<const D: usize> Link<Forest<D>> {
+    /// Publishes the node `id`, whose row is written. Returns the change that did so.
+    pub(super) fn insert<'g>(
+        &'g self,
+        id: u32,
+        ledger: &Ledger<D>,
+        access: &Access<'g>,
+    ) -> Change<'g, Forest<D>> {
+        loop {
+            let view = self.view(access);
+            let change = if view.has_room() {
+                view.append(id.into(), access)
+            } else {
+                let forest = view
+                    .rest()
+                    .map_or_else(Forest::default, |old| old.with(&view.entries(), ledger));
+                view.replace(forest, Some(id.into()), access)
+            };
+            if let Some(change) = change {
+                return change;
+            }
+        }
+    }
+
+    /// Appends to `found` every node within `radius` of `centre`, and returns the view that it used.
+    pub(super) fn gather<'g>(
+        &'g self,
+        (centre, radius): ([f64; D], f64),
+        ledger: &Ledger<D>,
+        access: &Access<'g>,
+        found: &mut Vec<u32>,
+    ) -> View<'g, Forest<D>> {
+        let view = self.view(access);
+        let mut search = Search { centre, radius_squared: radius * radius, found };
+        for &entry in view.entries().iter() {
+            search.site(&Site { position: ledger.position(entry as u32), id: entry as u32 });
+        }
+        if let Some(forest) = view.rest() {
+            forest.loose.iter().for_each(|site| search.site(site));
+            forest.trees.iter().for_each(|tree| search.parent(tree.root()));
+        }
+        view
+    }
+}
+
+/// A plain recursion, which spares the stack that rstar's iterators keep.
+struct Search<'a, const D: usize> {
+    centre: [f64; D],
+    radius_squared: f64,
+    found: &'a mut Vec<u32>,
+}
+
+impl<const D: usize> Search<'_, D> {
+    #[inline]
+    fn site(&mut self, site: &Site<D>) {
+        if distance_squared(site.position, self.centre) <= self.radius_squared {
+            self.found.push(site.id);
+        }
+    }
+
+    #[inline]
+    fn parent(&mut self, parent: &ParentNode<Site<D>>) {
+        let (lo, hi) = (parent.envelope().lower().0, parent.envelope().upper().0);
+        let nearest = std::array::from_fn(|axis| self.centre[axis].max(lo[axis]).min(hi[axis]));
+        if distance_squared(nearest, self.centre) <= self.radius_squared {
+            self.children(parent);
+        }
+    }
+
+    fn children(&mut self, parent: &ParentNode<Site<D>>) {
+        for child in parent.children() {
+            match child {
+                RTreeNode::Leaf(site) => self.site(site),
+                RTreeNode::Parent(parent) => self.parent(parent),
+            }
+        }
+    }
+}

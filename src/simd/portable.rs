@@ -1,0 +1,38 @@
+//! The inner loops in plain Rust, shaped so that compilers vectorise them.
+
+use super::{Blocker, CODE_SHIFTS, Fan, LANES, SIEVE_ENTRIES, Sieve, fans_at_once};
+
+pub(super) fn sift<const D: usize>(sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
+    let mut kept = found.len();
+    found.resize(kept + sieves.len() * SIEVE_ENTRIES, 0);
+    for sieve in sieves {
+        for &entry in sieve.entries.iter() {
+            let offset = |axis: usize| {
+                i32::from((entry >> CODE_SHIFTS[axis]) as u8) - i32::from(sieve.centre[axis])
+            };
+            let distance_squared: i32 = (0..D.min(4)).map(|axis| offset(axis).pow(2)).sum();
+            found[kept] = entry as u32;
+            kept += usize::from(distance_squared < sieve.radius_squared);
+        }
+    }
+    found.truncate(kept);
+}
+
+pub(super) fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blocker<D>]) -> u64 {
+    let mut free = 0;
+    for (number, fan) in fans[..fans_at_once(D)].iter().enumerate() {
+        // A lane's sign bit stays set while every sum is negative.
+        let mut signs = [u32::MAX; LANES];
+        for blocker in blockers {
+            for (lane, sign) in signs.iter_mut().enumerate() {
+                let sum = (0..D)
+                    .fold(blocker.bias, |sum, axis| sum + fan[axis][lane] * blocker.offset[axis]);
+                *sign &= sum.to_bits();
+            }
+        }
+        for (lane, sign) in signs.into_iter().enumerate() {
+            free |= u64::from(sign >> 31) << (number * LANES + lane);
+        }
+    }
+    free
+}

@@ -1,0 +1,60 @@
+//! The one place where loom's types replace the standard ones, so that the code that ships is the
+//! code that is model-checked.
+
+#[cfg(loom)]
+pub(crate) use loom::sync::{
+    RwLock, RwLockWriteGuard,
+    atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
+};
+pub(crate) use std::sync::atomic::Ordering;
+#[cfg(not(loom))]
+pub(crate) use std::sync::{
+    RwLock, RwLockWriteGuard,
+    atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
+};
+
+#[cfg(not(loom))]
+pub(crate) use crossbeam_deque::{Stealer, Worker as Deque};
+
+/// The published slots of a page. Loom's atomics cannot be viewed as plain words, so it copies them.
+#[cfg(not(loom))]
+pub(crate) type Entries<'a> = &'a [u64];
+#[cfg(loom)]
+pub(crate) type Entries<'a> = std::borrow::Cow<'a, [u64]>;
+
+/// Lets other threads run, after `attempts` fruitless looks for work.
+pub(crate) fn pause(attempts: u32) {
+    #[cfg(loom)]
+    {
+        let _ = attempts;
+        loom::thread::yield_now();
+    }
+    #[cfg(not(loom))]
+    match attempts.checked_sub(16) {
+        None => std::thread::yield_now(),
+        Some(beyond) => std::thread::sleep(std::time::Duration::from_micros(20 << beyond.min(4))),
+    }
+}
+
+/// The points inside the index between which another thread can act.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    /// A cell's buckets have been read, for the first look or the second.
+    Looked,
+    /// The node is in the ledger, but in no bucket.
+    Recorded,
+    /// The node has a slot, which its link does not count yet.
+    Reserved,
+    /// A new page is built, but not yet swapped in.
+    Rebuilt,
+    /// The new page is swapped in, and the old one is not yet retired.
+    Swapped,
+    /// The node is visible, and the second look is still to come.
+    Published,
+}
+
+/// Marks a step, at which tests can stall the thread. It compiles to nothing otherwise.
+#[inline(always)]
+pub(crate) fn step(step: Step) {
+    let _ = step;
+}
