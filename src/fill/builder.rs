@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
+use super::finish::Ghosts;
 use super::options::{Options, Size, Strategy};
 use super::problem::{Monitor, Progress};
 use crate::{Buckets, Domain, Error, NodeSet, Spacing};
@@ -120,6 +121,52 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// Does without the vector instructions that are otherwise chosen at run time. The nodes are the same.
     pub fn portable(mut self, portable: bool) -> Self {
         self.options.portable = portable;
+        self
+    }
+
+    /// Adds a ghost node one h along the normal of every boundary node, and so implies boundary
+    /// nodes. Ghosts come on top of a [`count`](Self::count).
+    pub fn ghosts(mut self, ghosts: bool) -> Self {
+        self.options.ghosts = if ghosts { Ghosts::All } else { Ghosts::None };
+        self
+    }
+
+    /// Like [`ghosts`](Self::ghosts), but only for the boundary groups with these names. The last
+    /// call of either counts. A name that the boundary lacks fails the fill.
+    pub fn ghosts_for(mut self, groups: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.options.ghosts = Ghosts::Groups(groups.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Finds the `size` nearest nodes of every node, itself first, for [`NodeSet::stencils`].
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill};
+    ///
+    /// let nodes = Fill::new(Ball::new([0.0, 0.0], 1.0), 0.1).stencil(15).run()?;
+    /// let stencil = nodes.stencils().unwrap().of(7);
+    /// assert_eq!((stencil.len(), stencil[0]), (15, 7));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn stencil(mut self, size: usize) -> Self {
+        self.options.stencil = Some(size);
+        self
+    }
+
+    /// Divides the nodes into `count` compact parts, with sizes within 3% of their mean, and
+    /// renumbers them part by part. See [`NodeSet::parts`].
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill};
+    ///
+    /// let nodes = Fill::new(Ball::new([0.0, 0.0], 1.0), 0.05).stencil(9).parts(4).run()?;
+    /// let parts = nodes.parts().unwrap();
+    /// let (own, halo) = (parts.range(2), parts.halo(2).unwrap());
+    /// assert!(halo.iter().all(|&node| !own.contains(&(node as usize))));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn parts(mut self, count: usize) -> Self {
+        self.options.parts = Some(count);
         self
     }
 

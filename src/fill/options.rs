@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::finish::Ghosts;
 use crate::index::Buckets;
 use crate::{Error, parallel};
 
@@ -82,6 +83,9 @@ pub(super) struct Options<const D: usize> {
     pub(super) existing: Vec<[f64; D]>,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
+    pub(super) ghosts: Ghosts,
+    pub(super) stencil: Option<usize>,
+    pub(super) parts: Option<usize>,
 }
 
 impl<const D: usize> Default for Options<D> {
@@ -99,6 +103,9 @@ impl<const D: usize> Default for Options<D> {
             existing: Vec::new(),
             reproducible: false,
             portable: false,
+            ghosts: Ghosts::None,
+            stencil: None,
+            parts: None,
         }
     }
 }
@@ -126,6 +133,8 @@ impl<const D: usize> Options<D> {
         within("threads", self.threads, 1, MOST_THREADS)?;
         within("cells", self.cells, 1, MOST_CELLS)?;
         within("candidates", Some(self.candidates), 3, usize::MAX)?;
+        within("stencil", self.stencil, 1, usize::MAX)?;
+        within("parts", self.parts, 1, usize::MAX)?;
         within("max_nodes", Some(self.max_nodes), 1, usize::MAX)?;
         if let Some(point) = self.existing.iter().find(|point| !point.iter().all(|x| x.is_finite()))
         {
@@ -188,6 +197,9 @@ impl<const D: usize> Options<D> {
             Buckets::Grid => 12 + 6 * D as u64,
             Buckets::RTree => 60 + 24 * D as u64,
         };
-        row + bucket + if self.reproducible { row } else { 0 }
+        // A far larger stencil may exceed the node count, which is the better error to give later.
+        let stencil = 4 * self.stencil.unwrap_or(0).min(1000) as u64;
+        let finish = stencil + self.parts.map_or(0, |_| stencil + 3 * row);
+        row + finish.max(bucket) + if self.reproducible { row } else { 0 }
     }
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::attempt::Attempt;
 use super::count::{self, Purpose};
+use super::finish::finish;
 use super::options::{Options, Size};
 use super::problem::{Monitor, Problem};
 use super::sphere::Spheres;
@@ -60,6 +61,7 @@ pub(super) fn run<const D: usize>(
     monitor.report(|| nodes.len());
     monitor.check()?;
 
+    finish(&mut nodes, domain, options, monitor)?;
     nodes.report.total = start.elapsed();
     Ok(nodes)
 }

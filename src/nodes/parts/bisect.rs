@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::graph::Graph;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{distance, dot, norm, sub};
-use crate::parallel;
+use crate::{Error, parallel};
 
 /// How the direction of each cut is chosen.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,16 +24,18 @@ pub(super) fn divide<const D: usize>(
     order: &[u32],
     count: usize,
     cuts: Cuts,
-) -> Vec<u32> {
+    go_on: &dyn Fn() -> Result<(), Error>,
+) -> Result<Vec<u32>, Error> {
     let mut bisector = Bisector { graph, positions, count, cuts, labels: vec![0; graph.len()] };
     let units = order.iter().filter(|&&node| graph.unit(node) == node);
     let units = units.map(|&node| bisector.unit(node)).collect();
     let mut pieces = vec![Piece { units, parts: 0..count, nodes_before: 0 }];
     loop {
+        go_on()?;
         pieces.retain(|piece| piece.parts.len() > 1);
         if pieces.is_empty() {
             graph.label_ghosts(&mut bisector.labels);
-            return bisector.labels;
+            return Ok(bisector.labels);
         }
         let threads = if graph.len() < 4096 { 1 } else { graph.threads };
         let spare = threads / pieces.len();

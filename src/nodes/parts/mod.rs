@@ -75,17 +75,20 @@ impl Parts {
 
 impl<const D: usize> NodeSet<D> {
     /// Adds stencils of a size, and divides into a number of parts, as far as each is asked for.
+    /// Between the steps `go_on` may end the work with an error.
     pub(crate) fn connect(
         &mut self,
         stencil: Option<usize>,
         parts: Option<usize>,
         threads: usize,
+        go_on: &dyn Fn() -> Result<(), Error>,
     ) -> Result<(), Error> {
         if stencil.is_none() && parts.is_none() {
             return Ok(());
         }
         parts.map_or(Ok(()), |count| self.check_part_count(count))?;
         let tree = KdTree::with_threads(&self.positions, threads)?;
+        go_on()?;
         // Without stencils of the user's, the first shell of neighbours guides the cuts.
         let stencils = tree.stencils(stencil.unwrap_or((3 * D + 1).min(self.len())), threads)?;
         let Some(count) = parts else {
@@ -94,7 +97,8 @@ impl<const D: usize> NodeSet<D> {
         };
         let order: Vec<u32> = tree.order().collect();
         drop(tree);
-        let division = self.divide(&stencils, &order, count, threads);
+        let graph = Graph::new(&stencils, &self.ghost_links, threads);
+        let division = self.divide(&graph, &order, count, go_on)?;
         self.stencils = stencil.map(|_| stencils);
         let starts = self.renumber(&division.labels, &order, count, threads)?;
         let links = self.stencils.as_ref().map(|stencils| {
@@ -119,20 +123,25 @@ impl<const D: usize> NodeSet<D> {
         Err(Error::option("parts", reason))
     }
 
-    fn divide(&self, stencils: &Stencils, order: &[u32], count: usize, threads: usize) -> Division {
-        let graph = Graph::new(stencils, &self.ghost_links, threads);
-        let bisect = |cuts| bisect::divide(&self.positions, &graph, order, count, cuts);
+    fn divide(
+        &self,
+        graph: &Graph,
+        order: &[u32],
+        count: usize,
+        go_on: &dyn Fn() -> Result<(), Error>,
+    ) -> Result<Division, Error> {
+        let bisect = |cuts| bisect::divide(&self.positions, graph, order, count, cuts, go_on);
         let refined = |mut labels: Vec<u32>| {
-            refine::improve(&graph, &mut labels, count);
+            refine::improve(graph, &mut labels, count);
             (graph.cut(&labels), labels)
         };
-        let baseline = bisect(Cuts::AcrossWidestAxis);
+        let baseline = bisect(Cuts::AcrossWidestAxis)?;
         let bisection_cut = graph.cut(&baseline);
-        let (mut cut, mut labels) = refined(bisect(Cuts::FewestLinks));
+        let (mut cut, mut labels) = refined(bisect(Cuts::FewestLinks)?);
         if cut >= bisection_cut {
             (cut, labels) = refined(baseline);
         }
-        Division { labels, cut, bisection_cut }
+        Ok(Division { labels, cut, bisection_cut })
     }
 }
 

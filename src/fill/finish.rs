@@ -1,0 +1,42 @@
+//! The optional steps on a filled set: ghost nodes, stencils and parts.
+
+use std::time::Instant;
+
+use super::options::Options;
+use super::problem::Monitor;
+use crate::{Domain, Error, NodeSet};
+
+/// Which boundary nodes get a ghost node.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) enum Ghosts {
+    #[default]
+    None,
+    All,
+    Groups(Vec<String>),
+}
+
+impl Ghosts {
+    /// The groups that were named, if any were.
+    pub(super) fn groups(&self) -> Option<&[String]> {
+        if let Self::Groups(names) = self { Some(names) } else { None }
+    }
+}
+
+pub(super) fn finish<const D: usize>(
+    nodes: &mut NodeSet<D>,
+    domain: &dyn Domain<D>,
+    options: &Options<D>,
+    monitor: Monitor<'_>,
+) -> Result<(), Error> {
+    let start = Instant::now();
+    let threads = options.crew(nodes.len()).threads;
+    if options.ghosts != Ghosts::None {
+        nodes.add_ghosts(options.ghosts.groups(), domain, threads)?;
+        if nodes.len() > options.limit() {
+            return Err(Error::TooManyNodes { estimate: None, limit: options.limit() });
+        }
+    }
+    nodes.connect(options.stencil, options.parts, threads, &|| monitor.check())?;
+    nodes.report.phases.finish = start.elapsed();
+    monitor.check()
+}
