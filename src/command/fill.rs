@@ -1,0 +1,134 @@
+//! `nodefill fill`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use nodefill::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS};
+use nodefill::{Buckets, Fill, NodeSet, Strategy};
+
+use crate::failure::Failure;
+use crate::method::{MethodArgs, With};
+use crate::outputs::{self, Files};
+use crate::picture::PictureArgs;
+use crate::problem::{Job, Problem, ProblemArgs};
+use crate::{console, report, values};
+
+const DEFAULT_COUNT: usize = 10_000;
+
+const EXAMPLES: &str = "\
+With none of --spacing, --scale and --count, a fill aims at 10,000 nodes.
+
+Examples:
+  nodefill fill --domain clover2d --out clover.png --out clover.npy
+  nodefill fill --domain ball:0,0,0:1 --spacing '2+z' --count 50000 --out ball.vtu
+  nodefill fill --domain box:-1,-1:1,1 --inside 'x^2+y^2 > 0.25' --spacing 0.02 --out plate.csv
+  nodefill fill --domain heatsink2d --ghosts --stencil 15 --parts 4 --out solver.npz --report run.json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A file to write: .csv .npy .npz .vtu .png .svg (repeatable)
+    #[arg(long, value_name = "FILE", required = true)]
+    out: Vec<PathBuf>,
+
+    /// Write figures about the fill to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    #[command(flatten)]
+    problem: ProblemArgs,
+
+    #[command(flatten)]
+    method: MethodArgs,
+
+    /// lock-free, locked or sequential
+    #[arg(long, default_value_t = Strategy::LockFree, help_heading = "Algorithm")]
+    strategy: Strategy,
+
+    /// grid or rtree [default: the faster for the dimension]
+    #[arg(long, help_heading = "Algorithm")]
+    buckets: Option<Buckets>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    threads: Option<usize>,
+
+    #[command(flatten)]
+    picture: PictureArgs,
+}
+
+impl Job for Args {
+    fn problem(&self) -> &ProblemArgs {
+        &self.problem
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files {
+            inputs: self.method.inputs(),
+            outputs: &self.out,
+            extensions: [NodeFormat::EXTENSIONS, PICTURE_EXTENSIONS].concat(),
+            report: self.report.as_deref(),
+        }
+    }
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
+        let nodes = self.fill(problem)?;
+        console::warn(&nodes.report().warnings);
+        self.write(problem, &nodes)?;
+        summarise(&nodes);
+        Ok(())
+    }
+}
+
+impl Args {
+    fn fill<const D: usize>(&self, problem: &Problem<D>) -> Result<NodeSet<D>, Failure> {
+        let bar = console::progress_bar("nodes");
+        let show = |progress: nodefill::Progress| {
+            bar.set_length(progress.estimate.max(progress.placed) as u64);
+            bar.set_position(progress.placed as u64);
+        };
+        let fill = (self.method.load(problem)?.fill(DEFAULT_COUNT))
+            .strategy(self.strategy)
+            .with(self.buckets, Fill::buckets)
+            .with(self.threads, Fill::threads)
+            .with((!bar.is_hidden()).then_some(show), Fill::progress);
+        Ok(fill.run()?)
+    }
+
+    fn write<const D: usize>(
+        &self,
+        problem: &Problem<D>,
+        nodes: &NodeSet<D>,
+    ) -> Result<(), Failure> {
+        let start = Instant::now();
+        outputs::write(|batch| {
+            for path in &self.out {
+                match NodeFormat::of(path) {
+                    Some(_) => NodeFile::new(nodes).stage(batch, path)?,
+                    None => self.picture.of(nodes).stage(batch, path)?,
+                }
+            }
+            let write = start.elapsed();
+            report::stage(batch, self.report.as_deref(), || {
+                let mut figures = report::of_fill(problem, nodes);
+                figures["strategy"] = self.strategy.to_string().into();
+                figures["seed"] = self.method.seed.into();
+                figures["write_seconds"] = write.as_secs_f64().into();
+                figures
+            })
+        })
+    }
+}
+
+fn summarise<const D: usize>(nodes: &NodeSet<D>) {
+    let (seconds, scale) = (nodes.report().total.as_secs_f64(), nodes.report().scale);
+    console::say(format_args!("{} nodes in {seconds:.3} s, at scale {scale}", nodes.len()));
+    let shares = nodes.parts().and_then(|parts| parts.cut_share().zip(parts.bisection_cut_share()));
+    if let Some((cut, bisection)) = shares {
+        console::say(format_args!(
+            "the parts cut {:.2}% of the stencil links; recursive coordinate bisection cuts {:.2}%",
+            100.0 * cut,
+            100.0 * bisection
+        ));
+    }
+}

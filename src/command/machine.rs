@@ -1,0 +1,16 @@
+//! The machine, as far as it explains a timing.
+
+use std::env::consts::{ARCH, OS};
+
+/// The number of threads that it runs at once.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// The processor, its cores and the operating system, on one line.
+pub fn description() -> String {
+    let facts = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = facts.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    let processor = model.map_or(ARCH, |(_, name)| name.trim());
+    format!("{processor}, {} logical cores, {OS}", cores())
+}

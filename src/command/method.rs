@@ -1,0 +1,123 @@
+//! The options of a fill that `fill` and `compare` share.
+
+use std::path::{Path, PathBuf};
+
+use nodefill::{DEFAULT_MAX_NODES, Fill, Kind, files};
+
+use crate::failure::Failure;
+use crate::problem::Problem;
+use crate::values::{self, Point};
+
+#[derive(clap::Args)]
+pub struct MethodArgs {
+    /// Find the scale that gives about N nodes
+    #[arg(long, value_name = "N", value_parser = values::count, conflicts_with = "scale")]
+    #[arg(help_heading = "Domain and spacing")]
+    count: Option<usize>,
+
+    /// Keep this point as a node, and grow from it; it must be inside (repeatable)
+    #[arg(long, value_name = "X,Y", value_parser = values::point, allow_hyphen_values = true)]
+    #[arg(help_heading = "Nodes")]
+    start: Vec<Point>,
+
+    /// Like --start, for every point in a table
+    #[arg(long, value_name = "FILE", help_heading = "Nodes")]
+    start_file: Option<PathBuf>,
+
+    /// Keep the nodes in this file, inside the domain or not, and fill around them
+    #[arg(long, value_name = "FILE", help_heading = "Nodes")]
+    existing: Option<PathBuf>,
+
+    /// The least number of cells [default: chosen for the job]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    cells: Option<usize>,
+
+    /// Candidates on a great circle around each node
+    #[arg(long, value_name = "N", value_parser = values::count, default_value_t = 12)]
+    #[arg(help_heading = "Algorithm")]
+    candidates: usize,
+
+    /// The seed of the random numbers
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Algorithm")]
+    pub seed: u64,
+
+    /// Give the same bytes for the same seed on any number of threads
+    #[arg(long, help_heading = "Algorithm")]
+    pub reproducible: bool,
+
+    /// Use no vector instructions; the nodes are the same
+    #[arg(long, help_heading = "Algorithm")]
+    portable: bool,
+
+    /// Refuse a job that needs more nodes than this
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    #[arg(default_value_t = DEFAULT_MAX_NODES)]
+    max_nodes: usize,
+}
+
+/// A fill that is ready to be built any number of times, with its files read.
+pub struct Method<'a, const D: usize> {
+    args: &'a MethodArgs,
+    problem: &'a Problem<D>,
+    starts: Vec<[f64; D]>,
+    existing: Vec<[f64; D]>,
+}
+
+impl MethodArgs {
+    pub fn inputs(&self) -> Vec<&Path> {
+        self.start_file.iter().chain(&self.existing).map(PathBuf::as_path).collect()
+    }
+
+    pub fn load<'a, const D: usize>(
+        &'a self,
+        problem: &'a Problem<D>,
+    ) -> Result<Method<'a, D>, Failure> {
+        let starts = self.start.iter().map(|point| point.array("--start"));
+        let mut starts = starts.collect::<Result<Vec<_>, _>>()?;
+        starts.extend(read_nodes(self.start_file.as_deref())?);
+        Ok(Method { args: self, problem, starts, existing: read_nodes(self.existing.as_deref())? })
+    }
+}
+
+impl<'a, const D: usize> Method<'a, D> {
+    /// The fill, which aims at `default_count` nodes if the call says nothing about its size.
+    pub fn fill(&self, default_count: usize) -> Fill<'a, D> {
+        let Self { args, problem, .. } = self;
+        let fill = Fill::new(&problem.domain, problem.spacing())
+            .existing(self.existing.iter().copied())
+            .candidates(args.candidates)
+            .seed(args.seed)
+            .reproducible(args.reproducible)
+            .portable(args.portable)
+            .max_nodes(args.max_nodes)
+            .with(args.cells, Fill::cells);
+        let fill = self.starts.iter().copied().fold(fill, Fill::start);
+        match (args.count, problem.scale) {
+            (None, Some(scale)) => fill.scale(scale),
+            (count, _) => fill.count(count.unwrap_or(default_count)),
+        }
+    }
+}
+
+/// The points of a table, but for ghost nodes, which are no part of the domain.
+fn read_nodes<const D: usize>(path: Option<&Path>) -> Result<Vec<[f64; D]>, Failure> {
+    let Some(path) = path else {
+        return Ok(Vec::new());
+    };
+    let table = files::read_points(path)?;
+    let points = table.points().map_err(Failure::of(path.display()))?;
+    let is_ghost = |row: usize| table.kinds().is_some_and(|kinds| kinds[row] == Kind::Ghost);
+    Ok((0..points.len()).filter(|&row| !is_ghost(row)).map(|row| points[row]).collect())
+}
+
+/// Lets a chain of builder calls take a flag that may be absent.
+pub trait With: Sized {
+    fn with<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> With for T {}

@@ -1,0 +1,65 @@
+//! The files that a call writes: refused early if they cannot be, and written together.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use nodefill::files::Batch;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::failure::Failure;
+use crate::values::has_extension;
+
+/// The paths that a call names.
+#[derive(Default)]
+pub struct Files<'a> {
+    pub inputs: Vec<&'a Path>,
+    pub outputs: &'a [PathBuf],
+    /// Those that `outputs` may have.
+    pub extensions: Vec<&'a str>,
+    pub report: Option<&'a Path>,
+}
+
+impl Files<'_> {
+    /// Refuses what would otherwise fail, or destroy an input, only after the work is done.
+    pub fn vet(&self) -> Result<(), Failure> {
+        let wrong = |path: &Path, fault| Failure::WrongCall(format!("{}: {fault}", path.display()));
+        if let Some(path) = self.outputs.iter().find(|path| !has_extension(path, &self.extensions))
+        {
+            let known = self.extensions.join(" .");
+            return Err(wrong(path, format!("unknown file extension; use one of .{known}")));
+        }
+        let inputs: Vec<_> = self.inputs.iter().flat_map(|path| path.canonicalize()).collect();
+        let mut destinations = Vec::new();
+        for path in self.outputs.iter().map(PathBuf::as_path).chain(self.report) {
+            if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+                return Err(wrong(path, "this output would overwrite an input".into()));
+            }
+            let destination = Batch::probe(path)?;
+            if destinations.contains(&destination) {
+                return Err(wrong(path, "two outputs name this file".into()));
+            }
+            destinations.push(destination);
+        }
+        Ok(())
+    }
+}
+
+/// Writes all that `stage` adds, or nothing.
+///
+/// Until now an interrupt simply ends the process. From here on there are drafts on the disk, so it
+/// cancels the batch, which deletes them.
+pub fn write(stage: impl FnOnce(&mut Batch) -> Result<(), Failure>) -> Result<(), Failure> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))
+            .map_err(|error| Failure::Job(format!("interrupts cannot be caught: {error}")))?;
+    }
+    let mut batch = Batch::new().cancel_on(&interrupted);
+    match stage(&mut batch).and_then(|()| Ok(batch.commit()?)) {
+        Err(_) if interrupted.load(Ordering::Relaxed) => {
+            Err(Failure::Job("interrupted; no file was written".into()))
+        }
+        outcome => outcome,
+    }
+}

@@ -1,0 +1,31 @@
+//! The flags for a picture of the nodes.
+
+use nodefill::NodeSet;
+use nodefill::files::{Colour, Picture};
+
+use crate::method::With;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Pictures")]
+pub struct PictureArgs {
+    /// Colour the nodes by h, cell, thread, kind, group or part
+    #[arg(long, alias = "color", value_name = "WHAT", default_value_t)]
+    pub colour: Colour,
+
+    /// Draw a 3-D domain whole, without cutting away its nearest corner
+    #[arg(long)]
+    no_cut_away: bool,
+
+    /// The width of a PNG, from 300 to 8000 [default: 1800]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u16).range(300..=8000))]
+    width: Option<u16>,
+}
+
+impl PictureArgs {
+    pub fn of<'a, const D: usize>(&self, nodes: &'a NodeSet<D>) -> Picture<'a, D> {
+        Picture::new(nodes)
+            .colour(self.colour)
+            .cut_away(!self.no_cut_away)
+            .with(self.width.map(usize::from), Picture::width)
+    }
+}

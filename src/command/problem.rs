@@ -1,0 +1,104 @@
+//! The domain and the spacing, which every subcommand takes.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use nodefill::files::{self, TABLE_EXTENSIONS};
+use nodefill::spacing::Scattered;
+use nodefill::{Domain, Formula, Spacing, Warning};
+
+use crate::console;
+use crate::domain::{DomainArg, Shape, WithShape};
+use crate::failure::Failure;
+use crate::outputs::Files;
+use crate::values;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Domain and spacing")]
+pub struct ProblemArgs {
+    /// box:0,0:1,1, ball:0,0,0:1, a mesh or polygon file, or one of clover2d, clover3d, maze2d,
+    /// maze3d, heatsink2d, heatsink3d, bunny2d
+    #[arg(long, value_parser = DomainArg::parse)]
+    domain: DomainArg,
+
+    /// A number, a formula in x, y, z, or a table of points with h [default: the named domain's
+    /// own, else 1]
+    #[arg(long, allow_hyphen_values = true)]
+    spacing: Option<String>,
+
+    /// Multiply the spacing: h = S * spacing
+    #[arg(long, value_name = "S", value_parser = values::positive, allow_hyphen_values = true)]
+    pub scale: Option<f64>,
+}
+
+pub struct Problem<const D: usize> {
+    pub domain: Box<dyn Domain<D>>,
+    spacing: Box<dyn Spacing<D>>,
+    /// The factor on the spacing, unless the call leaves it open.
+    pub scale: Option<f64>,
+    pub warnings: Vec<Warning>,
+    /// The time that reading and building the domain and the spacing took.
+    pub setup: Duration,
+}
+
+impl<const D: usize> Problem<D> {
+    pub fn spacing(&self) -> impl Spacing<D> {
+        |point: [f64; D]| self.spacing.at(point)
+    }
+}
+
+/// A subcommand.
+pub trait Job {
+    fn problem(&self) -> &ProblemArgs;
+
+    /// The files that it names, apart from those of the problem.
+    fn files(&self) -> Files<'_>;
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure>;
+}
+
+pub fn run(job: &impl Job) -> Result<(), Failure> {
+    let args = job.problem();
+    let mut files = job.files();
+    files.inputs.extend(args.domain.file().into_iter().chain(args.spacing_file()));
+    files.vet()?;
+    args.domain.load(Started { job, at: Instant::now() })
+}
+
+struct Started<'a, J> {
+    job: &'a J,
+    at: Instant,
+}
+
+impl<J: Job> WithShape for Started<'_, J> {
+    fn run<const D: usize>(self, shape: Shape<D>) -> Result<(), Failure> {
+        let args = self.job.problem();
+        console::warn(&shape.warnings);
+        let domain = shape.domain;
+        let spacing = args.spacing(shape.spacing).map_err(Failure::of("--spacing"))?;
+        let scale = args.scale.or(args.spacing.is_some().then_some(1.0));
+        let setup = self.at.elapsed();
+        self.job.run(&Problem { domain, spacing, scale, warnings: shape.warnings, setup })
+    }
+}
+
+impl ProblemArgs {
+    fn spacing_file(&self) -> Option<&Path> {
+        let path = self.spacing.as_ref().map(Path::new);
+        path.filter(|path| values::has_extension(path, TABLE_EXTENSIONS))
+    }
+
+    fn spacing<const D: usize>(
+        &self,
+        default: fn([f64; D]) -> f64,
+    ) -> Result<Box<dyn Spacing<D>>, Failure> {
+        Ok(match (self.spacing_file(), &self.spacing) {
+            (Some(path), _) => {
+                let table = files::read_spacings(path)?;
+                Box::new(Scattered::new(table.points()?, table.h().unwrap_or_default())?)
+            }
+            (None, Some(formula)) => Box::new(Formula::parse(formula)?),
+            (None, None) => Box::new(default),
+        })
+    }
+}

@@ -1,0 +1,50 @@
+//! Parsers for the values of flags.
+
+use std::path::Path;
+
+use crate::failure::Failure;
+
+/// The most dimensions that the command is compiled for.
+pub const MAX_DIMENSION: usize = 6;
+
+/// Coordinates with commas between them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Point(pub Vec<f64>);
+
+impl Point {
+    /// The coordinates, if there are `D` of them; `flag` is where they came from.
+    pub fn array<const D: usize>(&self, flag: &str) -> Result<[f64; D], Failure> {
+        self.0.as_slice().try_into().map_err(|_| {
+            Failure::WrongCall(format!(
+                "mismatched dimensions: {flag} {:?} has {}, but the domain has {D}",
+                self.0,
+                self.0.len()
+            ))
+        })
+    }
+}
+
+pub fn point(text: &str) -> Result<Point, String> {
+    text.split(',').map(finite).collect::<Result<_, _>>().map(Point)
+}
+
+pub fn finite(text: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("{text:?} is not a finite number"))
+}
+
+pub fn positive(text: &str) -> Result<f64, String> {
+    Some(finite(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be positive".into())
+}
+
+/// A whole number from 1, which may be written as `1e6` or `1_000_000`.
+pub fn count(text: &str) -> Result<usize, String> {
+    let number = finite(&text.replace('_', "")).ok();
+    let whole = number.filter(|number| *number >= 1.0 && number.fract() == 0.0);
+    whole.map(|number| number as usize).ok_or_else(|| "it must be a whole number from 1".into())
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
