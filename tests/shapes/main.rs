@@ -7,4 +7,6 @@ mod polygon;
 mod probe;
 mod refusals;
 mod repair;
+#[cfg(feature = "files")]
+mod scans;
 mod soup;

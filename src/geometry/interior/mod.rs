@@ -6,6 +6,7 @@ mod crossing;
 mod footprint;
 mod lattice;
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use columns::Columns;
@@ -45,7 +46,8 @@ pub(super) struct Facets<const D: usize> {
 impl<const D: usize> Facets<D> {
     #[inline]
     pub(super) fn get(&self, facet: u32) -> [[f64; D]; D] {
-        self.corners[facet as usize].map(|corner| self.vertices[corner as usize])
+        let corners = &self.corners[facet as usize];
+        from_fn(|corner| self.vertices[corners[corner] as usize])
     }
 }
 

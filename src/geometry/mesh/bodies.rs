@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 
 use super::contact::touch;
 use super::edges::Side;
-use super::holes::winding_of;
 use super::shells::Shells;
+use super::solid_angle::SolidAngle;
 use super::weld::tolerance;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::{Facets, crossing};
@@ -134,7 +134,9 @@ impl<'a> Body<'a> {
     }
 
     fn winding(&self, mesh: &Facets<3>, point: [f64; 3]) -> f64 {
-        winding_of(self.triangles.iter().map(|&triangle| mesh.get(triangle)), point)
+        let mut angle = SolidAngle::at(point);
+        self.triangles.iter().for_each(|&triangle| angle.add(&mesh.get(triangle)));
+        angle.winding()
     }
 
     /// The triangles whose bounds meet `block`.

@@ -1,186 +1,189 @@
 //! The winding number of a mesh with holes.
 //!
-//! Each hole gets a cap: a fan of triangles from its rim to its middle. The capped mesh is closed,
-//! so rays count its winding number exactly, and that of the mesh itself is this count less the
-//! winding number of the caps alone. That is small away from the holes, where a tree of dipoles
-//! bounds it, so only points near a hole pay for solid angles.
+//! Each hole gets a cap. The capped mesh is closed, so rays count its winding number exactly, and
+//! that of the mesh itself is this count less the winding number of the caps alone.
+//!
+//! A cap is made by halving its rim again and again: each stretch of rim is closed by its chord,
+//! and one triangle lies between that and the chords of its halves. From afar a stretch acts as a
+//! dipole, with a known error, so only the few triangles near a point need their solid angles.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use super::edges::Side;
-use super::forest::Forest;
+use super::solid_angle::SolidAngle;
 use crate::geometry::Cuboid;
 use crate::geometry::interior::{Cell, Cells, Facets, Interior};
 use crate::geometry::vector::{
-    add_scaled, area_vector, cross, distance, dot, norm, segment_distance, sub,
+    add_scaled, area_vector, distance, dot, norm, segment_distance, sub,
 };
 
-/// From how many of its radii away a group of caps is taken for a dipole: at first, and then for as
-/// long as the error leaves the answer open.
-const OPENINGS: [f64; 4] = [2.0, 5.0, 15.0, f64::INFINITY];
+/// The error allowed to each dipole: at first, and then for as long as the answer is open.
+const TOLERANCES: [f64; 4] = [2e-2, 1e-3, 1e-5, 0.0];
 
-/// The winding number of `triangles` around `point`: their solid angle, as a share of the sphere.
-pub(super) fn winding_of(triangles: impl Iterator<Item = [[f64; 3]; 3]>, point: [f64; 3]) -> f64 {
-    // Half of each solid angle is the argument of a complex number. Their product needs only one
-    // arctangent, and a count of the times that it passes the negative real axis.
-    let (mut re, mut im, mut laps) = (1.0, 0.0, 0);
-    for corners in triangles {
-        let [a, b, c] = corners.map(|corner| sub(corner, point));
-        let [la, lb, lc] = [a, b, c].map(norm);
-        let x = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb;
-        let y = dot(a, cross(b, c));
-        let size = x.abs() + y.abs();
-        if size > 0.0 {
-            let ([x, y], was_below) = ([x / size, y / size], im < 0.0);
-            (re, im) = (re * x - im * y, re * y + im * x);
-            if was_below == (y < 0.0) && was_below != (im < 0.0) {
-                laps += if was_below { -1 } else { 1 };
-            }
-            if re.abs() + im.abs() < 1e-100 {
-                (re, im) = (re * 1e100, im * 1e100);
-            }
-        }
-    }
-    f64::from(laps) + f64::atan2(im + 0.0, re) / TAU
-}
-
-/// The caps over the holes of a mesh, as a binary tree.
+/// The caps over some holes, or over a stretch of one rim, as a binary tree.
 #[derive(Clone, Debug)]
 pub(super) struct Caps {
     bounds: Cuboid<3>,
+    /// Half the diagonal of the bounds.
+    radius: f64,
     area: f64,
     dipole: [f64; 3],
-    content: Content,
+    /// The ends of the stretch of rim, unless it is closed.
+    chord: Option<[[f64; 3]; 2]>,
+    /// What the halves leave open.
+    triangle: Option<[[f64; 3]; 3]>,
+    halves: Option<Box<[Caps; 2]>>,
 }
 
-#[derive(Clone, Debug)]
-enum Content {
-    /// The triangles over one hole. The first two corners of each are on the rim.
-    Fan(Vec<[[f64; 3]; 3]>),
-    Halves(Box<[Caps; 2]>),
+impl Caps {
+    /// Closes the holes that `rims` border, if any, by appending triangles to `mesh`.
+    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Side]) -> Option<Self> {
+        let loops = loops(rims.iter().map(|rim| rim.directed(mesh)));
+        Self::gather(loops.iter().map(|rim| Self::span(mesh, rim)).collect())
+    }
+
+    /// The cap between a stretch of `rim` and its chord.
+    fn span(mesh: &mut Facets<3>, rim: &[u32]) -> Self {
+        let (first, middle, last) = (rim[0], rim.len() / 2, rim[rim.len() - 1]);
+        let ends = [first, last].map(|end| mesh.vertices[end as usize]);
+        let chord = (first != last).then_some(ends);
+        if rim.len() == 2 {
+            let (bounds, dipole) = (Cuboid::around(ends), [0.0; 3]);
+            let radius = bounds.radius();
+            return Self { bounds, radius, area: 0.0, dipole, chord, triangle: None, halves: None };
+        }
+        let triangle = chord.map(|[start, end]| [end, mesh.vertices[rim[middle] as usize], start]);
+        mesh.corners.extend(triangle.map(|_| [last, rim[middle], first]));
+        let halves = [&rim[..=middle], &rim[middle..]].map(|half| Self::span(mesh, half));
+        Self { chord, ..Self::join(halves, triangle) }
+    }
+
+    fn gather(mut caps: Vec<Self>) -> Option<Self> {
+        if caps.len() <= 1 {
+            return caps.pop();
+        }
+        let sides = Cuboid::around(caps.iter().map(|cap| cap.bounds.centre())).sides();
+        let axis = (0..3).max_by(|&a, &b| sides[a].total_cmp(&sides[b]))?;
+        caps.sort_by(|a, b| a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis]));
+        let upper = Self::gather(caps.split_off(caps.len() / 2))?;
+        Some(Self::join([Self::gather(caps)?, upper], None))
+    }
+
+    fn join(halves: [Self; 2], triangle: Option<[[f64; 3]; 3]>) -> Self {
+        let ([a, b], own) = (&halves, triangle.map_or([0.0; 3], area_vector));
+        let bounds = Cuboid::around([a.bounds.lo, a.bounds.hi, b.bounds.lo, b.bounds.hi]);
+        Self {
+            bounds,
+            radius: bounds.radius(),
+            area: norm(own) + a.area + b.area,
+            dipole: add_scaled(own, 1.0, add_scaled(a.dipole, 1.0, b.dipole)),
+            chord: None,
+            triangle,
+            halves: Some(Box::new(halves)),
+        }
+    }
+
+    /// The winding number of the caps around `point`, rounded.
+    pub(super) fn winding(&self, point: [f64; 3]) -> i32 {
+        let within = |tolerance| Estimate::new(self, Cuboid::new(point, point), tolerance);
+        let decisive = TOLERANCES.into_iter().find_map(|tolerance| within(tolerance).rounded());
+        decisive.unwrap_or_else(|| within(0.0).value().round() as i32)
+    }
+
+    /// Corrects `cells` of the capped mesh's `interior` for the caps, or leaves them undecided.
+    /// No block is divided that is at most `finest` cells wide.
+    pub(super) fn discount(&self, interior: &mut Interior<3>, cells: Cells<3>, finest: usize) {
+        let estimate = Estimate::new(self, interior.lattice().bounds(cells), TOLERANCES[0]);
+        let is_clear = || matches!(interior.common(cells), Some(Cell::Inside | Cell::Outside));
+        match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
+            Some(0) => {}
+            Some(offset) => interior.lower(cells, offset),
+            None if cells.longest().0 <= finest => interior.abstain(cells),
+            None => {
+                cells.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
+            }
+        }
+    }
 }
 
-/// A winding number, and how far from it the true ones may be.
-#[derive(Default)]
+/// Closed walks that use each edge once. As many edges must leave each vertex as reach it.
+fn loops(edges: impl Iterator<Item = [u32; 2]>) -> Vec<Vec<u32>> {
+    let mut onward: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+    edges.for_each(|[from, to]| onward.entry(from).or_default().push(to));
+    let mut loops = Vec::new();
+    while let Some(&start) = onward.keys().next() {
+        let step = |from: &u32| onward.get_mut(from).and_then(Vec::pop);
+        let walk: Vec<u32> = std::iter::successors(Some(start), step).collect();
+        loops.extend(Some(walk).filter(|walk| walk.len() > 1));
+        onward.remove(&start);
+    }
+    loops
+}
+
+/// The winding number of the caps throughout a block.
 struct Estimate {
-    value: f64,
+    block: Cuboid<3>,
+    /// Half the diagonal of the block.
+    spread: f64,
+    tolerance: f64,
+    /// What the triangles and the dipoles give at the block's centre.
+    near: SolidAngle,
+    far: f64,
+    /// How far from that the truth may be anywhere in the block, but for jumps.
     error: f64,
     /// Whether a cap may pass through the block, across which the winding number jumps by 1.
     may_jump: bool,
 }
 
 impl Estimate {
-    fn is_decisive(&self) -> bool {
-        (self.value - self.value.round()).abs() + self.error < 0.5 - 1e-9
+    fn new(caps: &Caps, block: Cuboid<3>, tolerance: f64) -> Self {
+        let (near, spread) = (SolidAngle::at(block.centre()), block.radius());
+        let mut sum =
+            Self { block, spread, tolerance, near, far: 0.0, error: 0.0, may_jump: false };
+        sum.add(caps);
+        sum
     }
-}
 
-impl Caps {
-    /// Closes the holes that `rims` border, if any, by appending vertices and triangles to `mesh`.
-    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Side]) -> Option<Self> {
-        let mut holes = Forest::new(mesh.vertices.len());
-        rims.iter().for_each(|rim| _ = holes.join(rim.ends[0], rim.ends[1], false));
-        let mut rims: Vec<_> = rims.iter().map(|rim| (holes.root(rim.ends[0]), rim)).collect();
-        rims.sort_by_key(|&(hole, _)| hole);
-        let mut fans = Vec::new();
-        for hole in rims.chunk_by(|a, b| a.0 == b.0) {
-            let (origin, share) = (hole[0].1.points(mesh)[0], 0.5 / hole.len() as f64);
-            let ends = hole.iter().flat_map(|(_, rim)| rim.points(mesh));
-            let offset = ends.fold([0.0; 3], |sum, end| add_scaled(sum, share, sub(end, origin)));
-            let (middle, first) = (mesh.vertices.len() as u32, mesh.corners.len() as u32);
-            mesh.vertices.push(add_scaled(origin, 1.0, offset));
-            for (_, rim) in hole {
-                let [a, b] = rim.directed(mesh);
-                mesh.corners.push([b, a, middle]);
+    fn add(&mut self, caps: &Caps) {
+        if let Some(halves) = &caps.halves
+            && !self.add_as_dipole(caps)
+        {
+            if let Some(triangle) = &caps.triangle {
+                self.near.add(triangle);
+                self.may_jump |= self.spread > 0.0 && Cuboid::around(*triangle).meets(&self.block);
             }
-            fans.push(Self::fan((first..mesh.corners.len() as u32).map(|t| mesh.get(t)).collect()));
-        }
-        Self::tree(fans)
-    }
-
-    fn fan(triangles: Vec<[[f64; 3]; 3]>) -> Self {
-        let normals = triangles.iter().map(|&triangle| area_vector(triangle));
-        Self {
-            bounds: Cuboid::around(triangles.iter().flatten().copied()),
-            area: normals.clone().map(norm).sum(),
-            dipole: normals.fold([0.0; 3], |sum, normal| add_scaled(sum, 1.0, normal)),
-            content: Content::Fan(triangles),
+            halves.iter().for_each(|half| self.add(half));
+        } else if let Some(chord) = caps.chord
+            && self.spread > 0.0
+        {
+            // These chords are the rim of the triangles that were added.
+            self.error += self.spread * slope(chord, self.block.centre(), self.spread);
         }
     }
 
-    fn tree(mut fans: Vec<Self>) -> Option<Self> {
-        if fans.len() <= 1 {
-            return fans.pop();
+    /// Adds `caps` as one dipole, if that is within the tolerance.
+    fn add_as_dipole(&mut self, caps: &Caps) -> bool {
+        let towards = sub(caps.bounds.centre(), self.block.centre());
+        let (away, reach) = (norm(towards), caps.radius + self.spread);
+        // The field of a unit dipole changes by at most 2 / r³ for each unit that it moves.
+        let error = caps.area * reach / (TAU * (away - reach).powi(3));
+        let will_do = away > reach && error <= self.tolerance;
+        if will_do {
+            self.far += dot(caps.dipole, towards) / (4.0 * PI * away.powi(3));
+            self.error += error;
         }
-        let bounds = Cuboid::around(fans.iter().flat_map(|fan| [fan.bounds.lo, fan.bounds.hi]));
-        let axis = (0..3).max_by(|&a, &b| bounds.sides()[a].total_cmp(&bounds.sides()[b]))?;
-        fans.sort_by(|a, b| a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis]));
-        let upper = Self::tree(fans.split_off(fans.len() / 2))?;
-        let lower = Self::tree(fans)?;
-        let (area, dipole) = (lower.area + upper.area, add_scaled(lower.dipole, 1.0, upper.dipole));
-        Some(Self { bounds, area, dipole, content: Content::Halves(Box::new([lower, upper])) })
+        will_do
     }
 
-    /// The winding number of the caps around `point`, rounded.
-    pub(super) fn winding(&self, point: [f64; 3]) -> i32 {
-        let mut value = 0.0;
-        for opening in OPENINGS {
-            let estimate = self.over(&Cuboid::new(point, point), opening);
-            value = estimate.value;
-            if estimate.is_decisive() {
-                break;
-            }
-        }
-        value.round() as i32
+    fn value(&self) -> f64 {
+        self.near.winding() + self.far
     }
 
-    /// Corrects `cells` of the capped mesh's `interior` for the caps, or leaves them undecided.
-    /// No block is divided that is at most `finest` cells wide.
-    pub(super) fn discount(&self, interior: &mut Interior<3>, cells: Cells<3>, finest: usize) {
-        let estimate = self.over(&interior.lattice().bounds(cells), OPENINGS[0]);
-        let is_clear = || matches!(interior.common(cells), Some(Cell::Inside | Cell::Outside));
-        if estimate.is_decisive() && (!estimate.may_jump || is_clear()) {
-            match estimate.value.round() as i32 {
-                0 => {}
-                offset => interior.lower(cells, offset),
-            }
-        } else if cells.longest().0 <= finest {
-            interior.abstain(cells);
-        } else {
-            cells.halves().into_iter().for_each(|half| self.discount(interior, half, finest));
-        }
-    }
-
-    /// The winding number of the caps within `block`.
-    fn over(&self, block: &Cuboid<3>, opening: f64) -> Estimate {
-        let mut estimate = Estimate::default();
-        self.add_to(&mut estimate, block, opening);
-        estimate
-    }
-
-    fn add_to(&self, estimate: &mut Estimate, block: &Cuboid<3>, opening: f64) {
-        let (point, spread) = (block.centre(), block.radius());
-        let towards = sub(self.bounds.centre(), point);
-        let (away, reach) = (norm(towards), self.bounds.radius() + spread);
-        if away > opening * reach {
-            // The field of a unit dipole changes by at most 2 / r³ for each unit that it moves.
-            estimate.value += dot(self.dipole, towards) / (4.0 * PI * away.powi(3));
-            estimate.error += self.area * reach / (TAU * (away - reach).powi(3));
-            return;
-        }
-        match &self.content {
-            Content::Halves(halves) => {
-                halves.iter().for_each(|h| h.add_to(estimate, block, opening))
-            }
-            Content::Fan(triangles) => {
-                estimate.value += winding_of(triangles.iter().copied(), point);
-                if spread > 0.0 {
-                    let slopes = triangles.iter().map(|&[a, b, _]| slope([a, b], point, spread));
-                    estimate.error += spread * slopes.sum::<f64>();
-                    estimate.may_jump |= self.bounds.meets(block);
-                }
-            }
-        }
+    /// The nearest whole number, if the error cannot change it.
+    fn rounded(&self) -> Option<i32> {
+        let value = self.value();
+        ((value - value.round()).abs() + self.error < 0.5 - 1e-9).then_some(value.round() as i32)
     }
 }
 

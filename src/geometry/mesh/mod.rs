@@ -10,6 +10,7 @@ mod edges;
 mod forest;
 mod holes;
 mod shells;
+mod solid_angle;
 mod weld;
 
 use std::fmt;
@@ -52,11 +53,10 @@ const MAX_TRIANGLES: usize = 100_000_000;
 /// ```
 #[derive(Clone)]
 pub struct TriangleMesh {
-    /// Its facets are the mesh's own vertices and triangles, and then those of the caps.
+    /// Its facets are the mesh's own triangles, and then those of the caps.
     interior: Interior<3>,
     caps: Option<Caps>,
     bounds: Cuboid<3>,
-    vertex_count: usize,
     /// How many triangles were given, and which of them each triangle comes from.
     given: usize,
     sources: Vec<u32>,
@@ -100,14 +100,13 @@ impl TriangleMesh {
             });
         }
 
-        let vertex_count = mesh.vertices.len();
         let caps = Caps::close(&mut mesh, &shells.rims);
         // Cavities that overlap wind backwards. Without any, only a surface that crosses itself does.
         let rule = if survey.has_cavities { Rule::Positive } else { Rule::NonZero };
         let mut interior = Interior::new(mesh, rule, SPARE_CELLS);
         if let Some(caps) = &caps {
             // The work for each block grows with the rims, so long rims get fewer blocks.
-            let finest = (open_edges as f64 / 1000.0).cbrt().ceil() as usize;
+            let finest = if open_edges < 5000 { 2 } else { 4 };
             let all = interior.lattice().all();
             caps.discount(&mut interior, all, finest);
         }
@@ -118,7 +117,6 @@ impl TriangleMesh {
             interior,
             caps,
             bounds,
-            vertex_count,
             given,
             sources,
         })
@@ -150,7 +148,7 @@ impl TriangleMesh {
 
     /// The vertices after repair, all distinct.
     pub fn vertices(&self) -> &[[f64; 3]] {
-        &self.interior.facets.vertices[..self.vertex_count]
+        &self.interior.facets.vertices
     }
 
     /// The triangles after repair, each anticlockwise as seen from outside the material. Where

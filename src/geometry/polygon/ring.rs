@@ -59,3 +59,18 @@ impl Ring {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Polygon;
+
+    #[test]
+    fn rings_are_turned_to_have_the_inside_on_their_left() {
+        let square = |lo: f64, hi: f64| vec![[lo, lo], [hi, lo], [hi, hi], [lo, hi]];
+        let clockwise = |lo: f64, hi: f64| vec![[lo, lo], [lo, hi], [hi, hi], [hi, lo]];
+        let given = [clockwise(0.0, 5.0), square(1.0, 4.0), square(2.0, 3.0)];
+        let polygon = Polygon::from_rings(given).unwrap();
+        let turned: Vec<_> = polygon.rings().iter().map(|ring| ring.points.clone()).collect();
+        assert_eq!(turned, [square(0.0, 5.0), clockwise(1.0, 4.0), square(2.0, 3.0)]);
+    }
+}
