@@ -49,6 +49,18 @@ impl<'a, const D: usize> Kernel<'a, D> {
         session: &mut Session<'_, D>,
         placed: Placed,
     ) -> Result<(), Halt> {
+        self.problem.lanes.run(
+            #[inline(always)]
+            || self.try_candidates(session, placed),
+        )?;
+        while let Some(child) = self.coarse.pop() {
+            self.place(session, child, session.ledger().h(placed.id))?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_candidates(&mut self, session: &mut Session<'_, D>, placed: Placed) -> Result<(), Halt> {
         let Problem { domain, spacing, spheres, lanes, .. } = self.problem;
         let ledger = session.ledger();
         let parent = ledger.node(placed.id);
@@ -56,6 +68,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let blur = 2.0 * D as f64 * spacing.rounding();
         let step = parent.h + blur;
         let covered = parent.h * (1.0 + self.growth);
+        let per_h = parent.h.recip();
         let frame = UnitFrame::new(parent, step);
         self.near.load(
             session.look(parent.position, step + covered + blur, placed.spot),
@@ -67,10 +80,10 @@ impl<'a, const D: usize> Kernel<'a, D> {
             let mut at_boundary = false;
             for sector in spheres.around(parent.position, attempt) {
                 let mut free = lanes.free(sector.fans, self.near.blockers());
-                while let Some(&direction) = sector.directions.get(free.trailing_zeros() as usize) {
+                while let Some((direction, shadow)) = sector.get(free.trailing_zeros() as usize) {
                     free &= free - 1;
                     let position = add_scaled(parent.position, step, direction);
-                    if self.near.nearest_squared(position) < (parent.h * LENIENCE).powi(2) {
+                    if self.near.any_within(position, parent.h) {
                         continue;
                     }
                     if !domain.contains(position) {
@@ -78,24 +91,21 @@ impl<'a, const D: usize> Kernel<'a, D> {
                         continue;
                     }
                     let child = Node { position, h: spacing.at(position)? };
-                    self.note_growth(parent.h, child.h);
+                    self.note_growth(child.h * per_h);
                     if child.h > covered {
                         self.coarse.push(child);
                     } else if (child.h <= parent.h || !self.near.conflicts_with(&child, ledger))
                         && let Some(placed) = session.insert(child, step + blur)?
                     {
                         self.born.push(placed);
-                        free &= lanes.free(sector.fans, self.near.add(placed.id, position, &frame));
+                        self.near.add(placed.id, position, &frame);
+                        free &= !shadow;
                     }
                 }
             }
             if !at_boundary {
                 break;
             }
-        }
-
-        while let Some(child) = self.coarse.pop() {
-            self.place(session, child, parent.h)?;
         }
         Ok(())
     }
@@ -135,8 +145,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
     }
 
     #[inline]
-    fn note_growth(&mut self, parent: f64, child: f64) {
-        let change = (1.3 * (child / parent - 1.0).abs()).min(MOST_GROWTH);
+    fn note_growth(&mut self, child_over_parent: f64) {
+        let change = (1.3 * (child_over_parent - 1.0).abs()).min(MOST_GROWTH);
         // The offset keeps the decay out of the slow subnormal range.
         self.growth = change.max(0.995 * self.growth + 1e-9);
     }

@@ -1,18 +1,25 @@
 //! The short list of nodes that one expansion tests its candidates against.
+//!
+//! It is kept four nodes at a time, an array per axis, so that every loop here becomes vector code.
 
-use crate::geometry::vector::{distance_squared, dot, sub};
-use crate::index::{Ledger, Node};
-use crate::simd::Blocker;
+use std::array::from_fn;
+
+use crate::index::{LENIENCE, Ledger, Node};
+use crate::simd::{Blockers, QUAD};
 
 /// Single precision blocks a candidate only if it is too close by this share of the squared spacing,
 /// which is far more than its rounding. All closer calls are left to double precision.
 const SURELY_TOO_CLOSE: f64 = 1.0 - 1e-4;
 
+type Quad = [f64; QUAD];
+
 #[derive(Default)]
 pub(super) struct Neighbourhood<const D: usize> {
-    ids: Vec<u32>,
-    positions: Vec<[f64; D]>,
-    blockers: Vec<Blocker<D>>,
+    ids: Vec<[u32; QUAD]>,
+    positions: Vec<[Quad; D]>,
+    blockers: Vec<Blockers<D>>,
+    /// Loaded only when a candidate needs them, which none does where h is uniform.
+    spacings: Vec<Quad>,
 }
 
 /// The sphere on which the candidates lie, scaled to radius one.
@@ -20,78 +27,118 @@ pub(super) struct Neighbourhood<const D: usize> {
 pub(super) struct UnitFrame<const D: usize> {
     centre: [f64; D],
     per_length: f64,
-    bias: f64,
+    bias: f32,
 }
 
 impl<const D: usize> UnitFrame<D> {
     /// For candidates at `step` from `parent`, which must keep the parent's spacing from every node.
     /// Rounding moves a candidate by up to `step - parent.h`, so that much is left out of the radius.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(parent: Node<D>, step: f64) -> Self {
         let per_length = step.recip();
         let radius = (2.0 * parent.h - step) * per_length;
         Self {
             centre: parent.position,
             per_length,
-            bias: 0.5 * (radius * radius * SURELY_TOO_CLOSE - 1.0),
+            bias: (0.5 * (radius * radius * SURELY_TOO_CLOSE - 1.0)) as f32,
         }
     }
 
     /// For a unit vector u, |u - w|² <= r² is u · w + (r² - 1 - |w|²) / 2 >= 0.
-    #[inline]
-    fn blocker(&self, position: [f64; D]) -> Blocker<D> {
-        let offset = sub(position, self.centre).map(|x| x * self.per_length);
-        Blocker {
-            offset: offset.map(|x| x as f32),
-            bias: (self.bias - 0.5 * dot(offset, offset)) as f32,
+    #[inline(always)]
+    fn blockers(&self, positions: &[Quad; D]) -> Blockers<D> {
+        let mut blockers = Blockers { offsets: [[0.0; QUAD]; D], biases: [self.bias; QUAD] };
+        for (axis, offsets) in blockers.offsets.iter_mut().enumerate() {
+            *offsets = from_fn(|lane| {
+                ((positions[axis][lane] - self.centre[axis]) * self.per_length) as f32
+            });
+            blockers.biases =
+                from_fn(|lane| blockers.biases[lane] - 0.5 * offsets[lane] * offsets[lane]);
         }
+        blockers
     }
 }
 
+#[inline(always)]
+fn distances_squared<const D: usize>(positions: &[Quad; D], point: [f64; D]) -> Quad {
+    let along = |axis: usize| positions[axis].map(|x| (x - point[axis]) * (x - point[axis]));
+    (1..D).map(along).fold(along(0), |sum, square| from_fn(|lane| sum[lane] + square[lane]))
+}
+
+#[inline(always)]
+fn lesser(a: Quad, b: Quad) -> Quad {
+    from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] })
+}
+
+#[inline(always)]
+fn any_negative(quad: Quad) -> bool {
+    quad.iter().fold(false, |any, &x| any | (x < 0.0))
+}
+
 impl<const D: usize> Neighbourhood<D> {
-    #[inline]
+    /// Starts anew with the nodes `ids`. The last of them fills up the last four.
+    #[inline(always)]
     pub(super) fn load(&mut self, ids: &[u32], ledger: &Ledger<D>, frame: &UnitFrame<D>) {
         self.ids.clear();
         self.positions.clear();
         self.blockers.clear();
-        self.ids.extend_from_slice(ids);
-        self.positions.extend(ids.iter().map(|&id| ledger.position(id)));
-        self.blockers.extend(self.positions.iter().map(|&position| frame.blocker(position)));
+        self.spacings.clear();
+        for first in (0..ids.len()).step_by(QUAD) {
+            let ids = from_fn(|lane| ids[(first + lane).min(ids.len() - 1)]);
+            let [a, b, c, d] = [
+                ledger.position(ids[0]),
+                ledger.position(ids[1]),
+                ledger.position(ids[2]),
+                ledger.position(ids[3]),
+            ];
+            self.push(ids, from_fn(|axis| [a[axis], b[axis], c[axis], d[axis]]), frame);
+        }
     }
 
-    /// Adds a sibling, and returns it as the only blocker that is new.
-    #[inline]
-    pub(super) fn add(
-        &mut self,
-        id: u32,
-        position: [f64; D],
-        frame: &UnitFrame<D>,
-    ) -> &[Blocker<D>] {
-        self.ids.push(id);
-        self.positions.push(position);
-        self.blockers.push(frame.blocker(position));
-        &self.blockers[self.blockers.len() - 1..]
+    /// Adds a sibling.
+    #[inline(always)]
+    pub(super) fn add(&mut self, id: u32, position: [f64; D], frame: &UnitFrame<D>) {
+        self.push([id; QUAD], position.map(|x| [x; QUAD]), frame);
     }
 
-    pub(super) fn blockers(&self) -> &[Blocker<D>] {
+    #[inline(always)]
+    fn push(&mut self, ids: [u32; QUAD], positions: [Quad; D], frame: &UnitFrame<D>) {
+        self.blockers.push(frame.blockers(&positions));
+        self.positions.push(positions);
+        self.ids.push(ids);
+    }
+
+    pub(super) fn blockers(&self) -> &[Blockers<D>] {
         &self.blockers
     }
 
-    /// The squared distance from `point` to the nearest node.
-    #[inline]
-    pub(super) fn nearest_squared(&self, point: [f64; D]) -> f64 {
-        let distances = self.positions.iter().map(|&position| distance_squared(position, point));
-        distances
-            .fold(f64::INFINITY, |least, distance| if distance < least { distance } else { least })
+    /// Whether any node is closer to `point` than `h`.
+    #[inline(always)]
+    pub(super) fn any_within(&self, point: [f64; D], h: f64) -> bool {
+        let mut least = [f64::INFINITY; QUAD];
+        for positions in &self.positions {
+            least = lesser(least, distances_squared(positions, point));
+        }
+        any_negative(least.map(|squared| squared - (h * LENIENCE).powi(2)))
     }
 
-    #[inline]
-    pub(super) fn conflicts_with(&self, node: &Node<D>, ledger: &Ledger<D>) -> bool {
-        let others = self
-            .positions
-            .iter()
-            .zip(&self.ids)
-            .map(|(&position, &id)| Node { position, h: ledger.h(id) });
-        others.fold(false, |any, other| any | node.conflicts_with(&other))
+    /// Whether [`Node::conflicts_with`] holds for `node` and any other.
+    #[inline(always)]
+    pub(super) fn conflicts_with(&mut self, node: &Node<D>, ledger: &Ledger<D>) -> bool {
+        let mut least = [0.0; QUAD];
+        for (number, (positions, ids)) in self.positions.iter().zip(&self.ids).enumerate() {
+            if number == self.spacings.len() {
+                self.spacings.push([
+                    ledger.h(ids[0]),
+                    ledger.h(ids[1]),
+                    ledger.h(ids[2]),
+                    ledger.h(ids[3]),
+                ]);
+            }
+            let allowed = lesser(self.spacings[number], [node.h; QUAD]).map(|h| h * LENIENCE);
+            let distances = distances_squared(positions, node.position);
+            least = lesser(least, from_fn(|lane| distances[lane] - allowed[lane] * allowed[lane]));
+        }
+        any_negative(least)
     }
 }

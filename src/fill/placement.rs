@@ -148,7 +148,7 @@ impl<'a, const D: usize> Placement<'a, D> {
             .collect();
 
         let start = Instant::now();
-        let mut ledger = index.into_ledger(crew.threads);
+        let mut ledger = index.into_ledger();
         gaps.sort_unstable();
         if crew.reproducible {
             ledger = ledger.reordered(&without(runs, &std::mem::take(&mut gaps)), crew.threads)?;

@@ -6,10 +6,14 @@
 //! and which pairs conflict does not depend on who notices.
 //!
 //! To keep conflicts rare, cells take turns at their borders. In the first round no node near a
-//! border is expanded. After that, of the cells near a node, a different one has its way each round.
+//! border is expanded. In each later round the cells with work are ranked anew, and a node waits if
+//! it is near a cell of higher rank than its own.
 
 use std::collections::VecDeque;
 use std::ops::Range;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use super::fronts::{BATCH, Job, Tally};
 use super::kernel::Kernel;
@@ -18,8 +22,10 @@ use super::problem::{Halt, Problem};
 use crate::index::{Index, Member, Placed, Session, Spot, Turn};
 use crate::parallel;
 
-/// A node is near the cells within this many spacings: its children, and what they keep clear.
-const REACH: f64 = 2.05;
+/// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
+/// and after the first round those of another cell can reach one across the border.
+const FIRST_REACH: f64 = 2.05;
+const LATER_REACH: f64 = 3.05;
 
 /// Does the `jobs`, one for each cell, with a thread for each of the `tallies`. `turns` counts the
 /// turns of the whole fill. Returns the rows of the new nodes in a reproducible order.
@@ -32,12 +38,16 @@ pub(super) fn advance<const D: usize>(
 ) -> Result<Vec<Range<u32>>, Halt> {
     let team = index.lock_free();
     let mut order = Vec::new();
-    for round in 0.. {
+    for round in 0_u64.. {
         let waiting = jobs.iter_mut().enumerate().filter(|(_, job)| !job.is_empty());
         let due: Vec<_> = waiting.map(|(cell, job)| (cell, std::mem::take(job))).collect();
         if due.is_empty() {
             break;
         }
+        let mut ranks = vec![0; jobs.len()];
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(round);
+        due.iter().for_each(|&(cell, _)| ranks[cell] = random.random::<u64>().max(1));
+        let ranks = (round > 0).then_some(&ranks[..]);
         let first_of_round = *turns + 1;
         *turns += due.len() as u32;
 
@@ -49,7 +59,7 @@ pub(super) fn advance<const D: usize>(
                     tally.account.turn =
                         Some(Turn { number: first_of_round + number as u32, first_of_round });
                     let (cell, job) = &due[number];
-                    let turn = CellTurn::new(problem, *cell as u32, round, job);
+                    let turn = CellTurn::new(problem, *cell as u32, ranks, job);
                     outcomes.push((*cell, turn.run(&mut member, tally)?));
                 }
                 Ok::<(), Halt>(())
@@ -85,7 +95,8 @@ struct CellTurn<'a, const D: usize> {
     problem: Problem<'a, D>,
     kernel: Kernel<'a, D>,
     cell: u32,
-    round: usize,
+    /// The rank of each cell, after the first round.
+    ranks: Option<&'a [u64]>,
     front: VecDeque<Placed>,
     darts: std::slice::Iter<'a, [f64; D]>,
     near: Vec<u32>,
@@ -93,13 +104,13 @@ struct CellTurn<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> CellTurn<'a, D> {
-    fn new(problem: Problem<'a, D>, cell: u32, round: usize, job: &'a Job<D>) -> Self {
+    fn new(problem: Problem<'a, D>, cell: u32, ranks: Option<&'a [u64]>, job: &'a Job<D>) -> Self {
         let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
         Self {
             problem,
             kernel: Kernel::new(problem),
             cell,
-            round,
+            ranks,
             front,
             darts,
             near: Vec::new(),
@@ -156,9 +167,12 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         h: f64,
         spot: &mut Spot,
     ) -> bool {
-        session.cells().near((position, REACH * h), spot, &mut self.near);
-        self.near.len() == 1
-            || (self.round > 0 && self.near[(self.round - 1) % self.near.len()] == self.cell)
+        let reach = if self.ranks.is_some() { LATER_REACH } else { FIRST_REACH };
+        session.cells().near((position, reach * h), spot, &mut self.near);
+        let is_first = |ranks: &[u64]| {
+            self.near.iter().all(|&cell| ranks[cell as usize] <= ranks[self.cell as usize])
+        };
+        self.near.len() == 1 || self.ranks.is_some_and(is_first)
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 use super::problem::Problem;
 use crate::geometry::vector::{distance_squared, norm};
 use crate::geometry::{Cuboid, Domain, Overlap};
-use crate::index::{Index, Node, Reader};
+use crate::index::{Index, Reader};
 use crate::{Error, Warning, parallel};
 
 /// A point this many spacings from a node counts as covered.
@@ -155,12 +155,16 @@ impl<const D: usize> Search<'_, D> {
             Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
             Verdict::Probe => {
                 let (ledger, radius) = (self.index.ledger(), 0.5 * norm(block.bounds.sides()));
-                let nodes =
-                    reader.near(block.bounds.centre(), radius).iter().map(|&id| ledger.node(id));
-                let nodes: Vec<_> =
-                    nodes.filter(|node| block.bounds.contains(node.position)).collect();
-                // The nodes may know of a finer spacing than the block's centre does.
-                let h = nodes.iter().map(|node| node.h).fold(block.h, f64::min);
+                let near = reader.near(block.bounds.centre(), radius);
+                let (mut nodes, mut h) = (Vec::with_capacity(near.len()), block.h);
+                for &id in near {
+                    let position = ledger.position(id);
+                    if block.bounds.contains(position) {
+                        nodes.push(position);
+                        // The nodes may know of a finer spacing than the block's centre does.
+                        h = h.min(ledger.h(id));
+                    }
+                }
                 if self.points(&block.bounds, h) <= 2.0 * MOST_POINTS as f64 {
                     return self.probe(Block { h, ..block }, &nodes, reader, found);
                 }
@@ -174,7 +178,7 @@ impl<const D: usize> Search<'_, D> {
     fn probe(
         &self,
         Block { bounds, h }: Block<D>,
-        nodes: &[Node<D>],
+        nodes: &[[f64; D]],
         reader: &mut Reader<'_, D>,
         found: &mut Vec<[f64; D]>,
     ) -> Result<(), Error> {
@@ -186,30 +190,36 @@ impl<const D: usize> Search<'_, D> {
         let number =
             |at: [usize; D]| (0..D).rfold(0, |number, axis| number * counts[axis] + at[axis]);
 
-        let mut covered = [false; 2 * MOST_POINTS];
-        for node in nodes {
-            let below: [usize; D] = from_fn(|axis| {
-                ((node.position[axis] - bounds.lo[axis]) / pitches[axis] - 0.5) as u32 as usize
-            });
-            for corner in 0..1_usize << D.min(8) {
-                let at = from_fn(|axis| {
-                    (below[axis] + (corner >> axis.min(8) & 1)).min(counts[axis] - 1)
-                });
-                covered[number(at)] |=
-                    distance_squared(point(at), node.position) <= (COVERED * h).powi(2);
-            }
+        // One of the nodes that are nearest to each lattice point, if any is.
+        let mut owners = [u16::MAX; 2 * MOST_POINTS];
+        let per_length = pitches.map(f64::recip);
+        for (owner, node) in (0..u16::MAX).zip(nodes) {
+            let along = |axis: usize| ((node[axis] - bounds.lo[axis]) * per_length[axis]) as u16;
+            owners[number(from_fn(|axis| usize::from(along(axis)).min(counts[axis] - 1)))] = owner;
         }
+        let is_covered = |at: [usize; D]| {
+            let covers = |number: usize| {
+                let node = owners.get(number).and_then(|&owner| nodes.get(usize::from(owner)));
+                node.is_some_and(|&node| distance_squared(node, point(at)) <= (COVERED * h).powi(2))
+            };
+            let mut strides = (0..D).map(|axis| counts[..axis].iter().product::<usize>());
+            covers(number(at))
+                || strides.any(|stride| {
+                    covers(number(at) + stride) || covers(number(at).wrapping_sub(stride))
+                })
+        };
 
         let mut at = [0; D];
         loop {
-            if !covered[number(at)] {
+            if nodes.is_empty() || !is_covered(at) {
                 self.test(point(at), reader, found)?;
             }
             let Some(axis) = (0..D).find(|&axis| at[axis] + 1 < counts[axis]) else {
                 return Ok(());
             };
-            at[..axis].fill(0);
-            at[axis] += 1;
+            at = from_fn(
+                |other| if other < axis { 0 } else { at[other] + usize::from(other == axis) },
+            );
         }
     }
 

@@ -8,7 +8,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::Error;
-use crate::geometry::vector::{add_scaled, dot, norm};
+use crate::geometry::vector::{add_scaled, distance, dot, norm};
 use crate::simd::{Fan, LANES, fans_at_once};
 
 /// The most candidates that a node may have.
@@ -17,8 +17,12 @@ const MOST_DIRECTIONS: usize = 200_000;
 /// The table has this many spheres: enough for no pattern to show, few enough to stay in cache.
 const SPHERES: usize = 32;
 
+/// Candidates this close on the unit sphere exclude each other, whatever the rounding.
+const SURELY_BLOCKED: f64 = 0.97;
+
 pub(crate) struct Spheres<const D: usize> {
-    per_sphere: usize,
+    /// For each direction of a sphere, a bit for those of its sector that a node there surely blocks.
+    shadows: Vec<u64>,
     directions: Vec<[f64; D]>,
     /// The same directions in single precision, each sphere padded to whole sectors.
     fans: Vec<Fan<D>>,
@@ -26,8 +30,17 @@ pub(crate) struct Spheres<const D: usize> {
 
 /// As many directions of a sphere as the vector code tests at once.
 pub(super) struct Sector<'a, const D: usize> {
-    pub(super) directions: &'a [[f64; D]],
+    directions: &'a [[f64; D]],
+    shadows: &'a [u64],
     pub(super) fans: &'a [Fan<D>],
+}
+
+impl<const D: usize> Sector<'_, D> {
+    /// A direction, and a bit for each direction that a node there surely blocks.
+    #[inline(always)]
+    pub(super) fn get(&self, number: usize) -> Option<([f64; D], u64)> {
+        Some((*self.directions.get(number)?, self.shadows[number]))
+    }
 }
 
 impl<const D: usize> Spheres<D> {
@@ -42,7 +55,16 @@ impl<const D: usize> Spheres<D> {
             Error::option("candidates", reason)
         })?;
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut table = Self { per_sphere: sphere.len(), directions: Vec::new(), fans: Vec::new() };
+        let shadow = |sector: &[[f64; D]], u: [f64; D]| {
+            sector
+                .iter()
+                .rfold(0, |bits, &v| bits << 1 | u64::from(distance(u, v) < SURELY_BLOCKED))
+        };
+        let shadows = sphere
+            .chunks(Self::SECTOR)
+            .flat_map(|sector| sector.iter().map(move |&u| shadow(sector, u)))
+            .collect();
+        let mut table = Self { shadows, directions: Vec::new(), fans: Vec::new() };
         for _ in 0..SPHERES {
             let axes = random_axes::<D>(&mut random);
             let first = table.directions.len();
@@ -60,7 +82,7 @@ impl<const D: usize> Spheres<D> {
     }
 
     /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.
-    #[inline]
+    #[inline(always)]
     pub(super) fn around(
         &self,
         position: [f64; D],
@@ -71,11 +93,17 @@ impl<const D: usize> Spheres<D> {
         };
         let number =
             ((position.iter().fold(0, mix) >> (64 - SPHERES.ilog2())) as usize + attempt) % SPHERES;
-        let fans_per_sphere = self.fans.len() / SPHERES;
-        let directions =
-            self.directions[number * self.per_sphere..][..self.per_sphere].chunks(Self::SECTOR);
-        let fans = self.fans[number * fans_per_sphere..].chunks_exact(fans_at_once(D));
-        directions.zip(fans).map(|(directions, fans)| Sector { directions, fans })
+        let per_sphere = self.shadows.len();
+        let sectors = per_sphere.div_ceil(Self::SECTOR);
+        (0..sectors).map(move |sector| {
+            let range = sector * Self::SECTOR..per_sphere.min((sector + 1) * Self::SECTOR);
+            Sector {
+                directions: &self.directions[number * per_sphere..][range.clone()],
+                shadows: &self.shadows[range],
+                fans: &self.fans[(number * sectors + sector) * fans_at_once(D)..]
+                    [..fans_at_once(D)],
+            }
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The bottom level of the index: for each cell, buckets of one of two kinds.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -136,19 +137,21 @@ impl<const D: usize> Store<D> {
         step(Step::Published);
     }
 
-    /// Frees the buckets on up to `threads` threads.
-    pub(super) fn free(self, threads: usize) {
+    /// Frees the buckets in parallel, with a thread for each of the cells' `owners`. Allocators lock a
+    /// pool per allocating thread, so the cells that one thread filled are best freed together.
+    pub(super) fn free(self, owners: &[usize]) {
         match self {
-            Self::Grids(.., roots) => free(roots, threads),
-            Self::RTrees(links) => free(links, threads),
+            Self::Grids(.., roots) => free(roots, owners),
+            Self::RTrees(links) => free(links, owners),
         }
     }
 }
 
-fn free<T: Send>(mut cells: Vec<T>, threads: usize) {
-    let share = cells.len().div_ceil(threads);
-    let shares = std::iter::from_fn(|| {
-        (!cells.is_empty()).then(|| cells.split_off(cells.len().saturating_sub(share)))
-    });
-    parallel::each(shares, drop);
+fn free<T: Send>(cells: Vec<T>, owners: &[usize]) {
+    let mut shares = BTreeMap::<usize, Vec<T>>::new();
+    cells
+        .into_iter()
+        .zip(owners)
+        .for_each(|(cell, &owner)| shares.entry(owner).or_default().push(cell));
+    parallel::each(shares.into_values(), drop);
 }

@@ -122,7 +122,7 @@ impl<const D: usize> Ledger<D> {
     }
 
     #[inline]
-    fn origin(&self, id: u32) -> Origin {
+    pub(super) fn origin(&self, id: u32) -> Origin {
         Origin(self.origins[id as usize].load(Relaxed))
     }
 

@@ -55,9 +55,16 @@ impl<const D: usize> Index<D> {
         self.has_erased = true;
     }
 
-    /// Frees the buckets on up to `threads` threads.
-    pub(crate) fn into_ledger(self, threads: usize) -> Ledger<D> {
-        self.store.free(threads);
+    /// Frees the buckets.
+    pub(crate) fn into_ledger(self) -> Ledger<D> {
+        let mut owners = vec![0; self.cells.len()];
+        // The earliest sample of a cell counts, since later nodes are often a thief's.
+        let rows = self.ledger.claimed();
+        for id in (0..rows as u32).step_by(1 + rows / (16 * owners.len())).rev() {
+            let origin = self.ledger.origin(id);
+            owners[origin.cell()] = origin.thread();
+        }
+        self.store.free(&owners);
         self.ledger
     }
 

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Blocker, Fan, LANES, SIEVE_ENTRIES, Sieve, fans_at_once};
+use super::{Blockers, Fan, LANES, QUAD, SIEVE_ENTRIES, Sieve, fans_at_once};
 
 /// Proof that the processor has AVX2, FMA and POPCNT.
 #[derive(Clone, Copy, Debug)]
@@ -16,14 +16,24 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 
+    #[inline(always)]
+    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,popcnt")]
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` exists only if `detect` found the features.
+        unsafe { run(work) }
+    }
+
     #[inline]
     pub(super) fn sift<const D: usize>(self, sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
         // SAFETY: `self` exists only if `detect` found the features.
         unsafe { sift::<D>(sieves, found) }
     }
 
-    #[inline]
-    pub(super) fn free<const D: usize>(self, fans: &[Fan<D>], blockers: &[Blocker<D>]) -> u64 {
+    #[inline(always)]
+    pub(super) fn free<const D: usize>(self, fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
         // SAFETY: `self` exists only if `detect` found the features.
         unsafe { free(fans, blockers) }
     }
@@ -97,23 +107,26 @@ fn sift<const D: usize>(sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
     unsafe { found.set_len(kept) };
 }
 
+#[inline]
 #[target_feature(enable = "avx2,fma")]
-fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blocker<D>]) -> u64 {
+fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
     let mut free = 0;
     // Three fans and their results fill the 16 registers in 3-D.
     let group = fans_at_once(D).min(3);
     for (number, fans) in fans[..fans_at_once(D)].chunks_exact(group).enumerate() {
         // A lane's sign bit stays set while every sum is negative.
         let mut signs = [_mm256_set1_ps(-0.0); 3];
-        for blocker in blockers {
-            for (fan, sign) in fans.iter().zip(&mut signs) {
-                let mut sum = _mm256_set1_ps(blocker.bias);
-                for (components, &offset) in fan.iter().zip(&blocker.offset) {
-                    // SAFETY: `components` is an array of eight floats.
-                    let components = unsafe { _mm256_loadu_ps(components.as_ptr()) };
-                    sum = _mm256_fmadd_ps(components, _mm256_set1_ps(offset), sum);
+        for blockers in blockers {
+            for node in 0..QUAD {
+                for (fan, sign) in fans.iter().zip(&mut signs) {
+                    let mut sum = _mm256_set1_ps(blockers.biases[node]);
+                    for (components, offsets) in fan.iter().zip(&blockers.offsets) {
+                        // SAFETY: `components` is an array of eight floats.
+                        let components = unsafe { _mm256_loadu_ps(components.as_ptr()) };
+                        sum = _mm256_fmadd_ps(components, _mm256_set1_ps(offsets[node]), sum);
+                    }
+                    *sign = _mm256_and_ps(*sign, sum);
                 }
-                *sign = _mm256_and_ps(*sign, sum);
             }
         }
         for (fan, &sign) in signs[..group].iter().enumerate() {

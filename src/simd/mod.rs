@@ -24,11 +24,14 @@ pub(crate) const fn fans_at_once(dimensions: usize) -> usize {
     if dimensions <= 2 { 2 } else { 6 }
 }
 
-/// A node as the candidates see it: it blocks the directions u with `u · offset + bias >= 0`.
+/// Nodes in one [`Blockers`].
+pub(crate) const QUAD: usize = 4;
+
+/// Four nodes as the candidates see them: each blocks the directions u with `u · offset + bias >= 0`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Blocker<const D: usize> {
-    pub(crate) offset: [f32; D],
-    pub(crate) bias: f32,
+pub(crate) struct Blockers<const D: usize> {
+    pub(crate) offsets: [[f32; QUAD]; D],
+    pub(crate) biases: [f32; QUAD],
 }
 
 /// Up to [`SIEVE_ENTRIES`] entries of a bucket, and a ball in that bucket's coordinates.
@@ -63,6 +66,17 @@ impl Lanes {
         Self::Portable
     }
 
+    /// Runs `work`, which is compiled for these instructions as far as it is inlined. Rust never
+    /// fuses or reorders arithmetic on floats, so its results are the same either way.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        match self {
+            Self::Portable => work(),
+            #[cfg(all(target_arch = "x86_64", not(any(loom, miri))))]
+            Self::Avx2(avx2) => avx2.run(work),
+        }
+    }
+
     /// Appends the node number of every entry that lies in its sieve's ball, in no fixed order.
     #[inline]
     pub(crate) fn sift<const D: usize>(self, sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
@@ -74,8 +88,8 @@ impl Lanes {
     }
 
     /// A bit for each direction of [`fans_at_once`] fans, set if no blocker blocks it.
-    #[inline]
-    pub(crate) fn free<const D: usize>(self, fans: &[Fan<D>], blockers: &[Blocker<D>]) -> u64 {
+    #[inline(always)]
+    pub(crate) fn free<const D: usize>(self, fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
         match self {
             Self::Portable => portable::free(fans, blockers),
             #[cfg(all(target_arch = "x86_64", not(any(loom, miri))))]

@@ -1,6 +1,6 @@
 //! The inner loops in plain Rust, shaped so that compilers vectorise them.
 
-use super::{Blocker, CODE_SHIFTS, Fan, LANES, SIEVE_ENTRIES, Sieve, fans_at_once};
+use super::{Blockers, CODE_SHIFTS, Fan, LANES, QUAD, SIEVE_ENTRIES, Sieve, fans_at_once};
 
 pub(super) fn sift<const D: usize>(sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
     let mut kept = found.len();
@@ -18,15 +18,19 @@ pub(super) fn sift<const D: usize>(sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
     found.truncate(kept);
 }
 
-pub(super) fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blocker<D>]) -> u64 {
+#[inline(never)]
+pub(super) fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
     let mut free = 0;
     for (number, fan) in fans[..fans_at_once(D)].iter().enumerate() {
         // A lane's sign bit stays set while every sum is negative.
         let mut signs = [u32::MAX; LANES];
-        for blocker in blockers {
+        for (blockers, node) in
+            blockers.iter().flat_map(|blockers| (0..QUAD).map(move |node| (blockers, node)))
+        {
             for (lane, sign) in signs.iter_mut().enumerate() {
-                let sum = (0..D)
-                    .fold(blocker.bias, |sum, axis| sum + fan[axis][lane] * blocker.offset[axis]);
+                let sum = (0..D).fold(blockers.biases[node], |sum, axis| {
+                    sum + fan[axis][lane] * blockers.offsets[axis][node]
+                });
                 *sign &= sum.to_bits();
             }
         }

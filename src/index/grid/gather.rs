@@ -5,6 +5,7 @@ use std::array::from_fn;
 use super::{BITS, CODE_BITS, Frame, MOST_AXES, Rest, Tile, WIDTH, box_number};
 use crate::index::link::{Access, View};
 use crate::simd::{Lanes, SIEVE_ENTRIES, Sieve};
+use crate::sync::Entries;
 
 /// A ball wider than this is taken to cover its box, which keeps products and codes from overflowing.
 const WIDEST_RADIUS: i64 = 8 * WIDTH;
@@ -42,8 +43,7 @@ impl Tile {
 
         let mut next = Some(Probe { tile: self, centre: frame.place(centre), radius });
         while let Some(probe) = next {
-            probe.visit(access, scratch);
-            next = scratch.tiles.pop();
+            next = probe.visit(access, scratch).or_else(|| scratch.tiles.pop());
         }
         lanes.sift::<D>(&scratch.sieves, found);
         scratch.sieves.clear();
@@ -51,46 +51,72 @@ impl Tile {
 }
 
 impl<'g, const D: usize> Probe<'g, D> {
-    /// Sorts the boxes that the ball's bounds touch into tiles and sieves.
-    #[inline]
-    fn visit(self, access: &Access<'g>, scratch: &mut Scratch<'g, D>) {
-        let per_axis = self.tile.per_axis;
+    /// Sorts the boxes that the ball's bounds touch into tiles and sieves. If they are one tile, as
+    /// they mostly are near the root, returns that.
+    #[inline(always)]
+    fn visit(self, access: &Access<'g>, scratch: &mut Scratch<'g, D>) -> Option<Self> {
+        let Tile { per_axis, ref links } = *self.tile;
         let (centre, radius) = (self.centre.map(|x| x * per_axis), self.radius * per_axis);
         let along = |axis: usize, x: i64| {
             if axis < MOST_AXES { (x >> BITS).max(0).min(per_axis - 1) } else { 0 }
         };
         let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - radius));
         let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + radius));
+
+        // The ball as the box `at` sees it.
+        let (centre, radius, stride) = if radius > WIDEST_RADIUS {
+            ([0; D], WIDEST_RADIUS, 0)
+        } else {
+            (centre, radius, WIDTH)
+        };
+        let from = |at: [i64; D]| {
+            from_fn(|axis| if axis < MOST_AXES { centre[axis] - at[axis] * stride } else { 0 })
+        };
+        if (0..D).fold(true, |same, axis| same & (first[axis] == last[axis]))
+            && let Some(Rest::Tile(tile)) = links[box_number(first, per_axis)].view(access).rest()
+        {
+            return Some(Self { tile, centre: from(first), radius });
+        }
+
+        // Codes, centre and radius are rounded down.
+        let radius_squared = ((radius >> CODE_BITS) as i32 + 3).pow(2);
         let mut at = first;
         loop {
-            let view = self.tile.links[box_number(at, per_axis)].view(access);
-            let centre =
-                from_fn(
-                    |axis| if axis < MOST_AXES { centre[axis] - (at[axis] << BITS) } else { 0 },
-                );
-            let (centre, radius) =
-                if radius > WIDEST_RADIUS { ([0; D], WIDEST_RADIUS) } else { (centre, radius) };
-            match view.rest() {
-                Some(Rest::Tile(tile)) => scratch.tiles.push(Probe { tile, centre, radius }),
-                Some(Rest::Older(older)) => {
-                    scratch.views.push(view);
-                    let centre =
-                        from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
-                    // Codes, centre and radius are rounded down.
-                    let radius_squared = ((radius >> CODE_BITS) as i32 + 3).pow(2);
-                    scratch.sieves.push(Sieve { entries: view.entries(), centre, radius_squared });
-                    for entries in older.chunks(SIEVE_ENTRIES) {
-                        #[cfg(loom)]
-                        let entries = entries.into();
-                        scratch.sieves.push(Sieve { entries, centre, radius_squared });
-                    }
-                }
-                None => scratch.views.push(view),
+            let (start, mut centre): (usize, [i64; D]) = (box_number(at, per_axis), from(at));
+            for link in &links[start..=start + (last[0] - first[0]) as usize] {
+                scratch.take(link.view(access), (centre, radius), radius_squared);
+                centre[0] -= stride;
             }
-            let Some(axis) = (0..D).find(|&axis| at[axis] < last[axis]) else { return };
-            at = from_fn(|other| {
-                if other < axis { first[other] } else { at[other] + i64::from(other == axis) }
-            });
+            let mut axis = 1;
+            while axis < D && at[axis] == last[axis] {
+                at[axis] = first[axis];
+                axis += 1;
+            }
+            *at.get_mut(axis)? += 1;
         }
+    }
+}
+
+impl<'g, const D: usize> Scratch<'g, D> {
+    /// Notes one box. Whether it is empty is a toss-up at a front, so nothing branches on that.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        view: View<'g, Rest>,
+        (centre, radius): ([i64; D], i64),
+        radius_squared: i32,
+    ) {
+        let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
+        let sieve = |entries| Sieve { entries, centre: code, radius_squared };
+        match view.rest().unwrap_or(&Rest::Nothing) {
+            Rest::Nothing => {}
+            Rest::Older(older) => self
+                .sieves
+                .extend(older.chunks(SIEVE_ENTRIES).map(|entries| sieve(Entries::from(entries)))),
+            Rest::Tile(tile) => return self.tiles.push(Probe { tile, centre, radius }),
+        }
+        self.views.push(view);
+        self.sieves.push(sieve(view.entries()));
+        self.sieves.truncate(self.sieves.len() - usize::from(view.len() == 0));
     }
 }

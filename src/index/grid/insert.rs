@@ -84,7 +84,7 @@ impl<'a, const D: usize> Descent<'a, D> {
     fn renew<'g>(&self, view: View<'g, Rest>, access: &Access<'g>) -> Option<Change<'g, Rest>> {
         let older: Box<[u64]> = match view.rest() {
             Some(Rest::Older(older)) => [older, &view.entries()[..]].concat().into(),
-            _ => Box::default(),
+            _ => view.entries()[..].into(),
         };
         let ids = || older.iter().map(|&entry| entry as u32);
         let finest = ids()
@@ -94,7 +94,8 @@ impl<'a, const D: usize> Descent<'a, D> {
         let crowded = older.len() >= CROWD && self.boxes < MOST_BOXES;
         let per_axis = self.frame.cuts(self.boxes, finest).max(1 + i64::from(crowded));
         if per_axis == 1 {
-            return view.replace(Rest::Older(older), Some(self.entry()), access);
+            let rest = if older.is_empty() { Rest::Nothing } else { Rest::Older(older) };
+            return view.replace(rest, Some(self.entry()), access);
         }
         let mut tile = Tile::new::<D>(per_axis);
         Link::prepare(&mut tile.links, |links, private| {

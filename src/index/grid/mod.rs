@@ -31,6 +31,7 @@ const MOST_BOXES: i64 = 1 << 40;
 
 /// What a page holds besides its slots.
 pub(super) enum Rest {
+    Nothing,
     /// The entries of the pages that it replaced.
     Older(Box<[u64]>),
     Tile(Tile),
