@@ -162,7 +162,7 @@ impl std::error::Error for Error {}
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// The domain is thinner than the spacing in places.
+    /// The domain, or a gap in it, is thinner than the spacing in places.
     #[non_exhaustive]
     ThinFeature {
         /// One such place.
@@ -198,7 +198,7 @@ impl fmt::Display for Warning {
         match self {
             Self::ThinFeature { point, nodes } => write!(
                 f,
-                "the domain is thinner than h at {nodes} boundary nodes, for instance near {point:?}"
+                "the domain, or a gap in it, is thinner than h at {nodes} boundary nodes, for instance near {point:?}"
             ),
             Self::CrowdedGhosts { point, nodes } => write!(
                 f,

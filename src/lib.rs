@@ -1,5 +1,6 @@
 //! Fills any domain, in any dimension, with well-spaced nodes of variable density.
 
+mod boundary;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
@@ -19,7 +20,10 @@ mod sync;
 pub use error::{Error, Warning};
 pub use fill::{DEFAULT_MAX_NODES, Fill, Progress, Strategy};
 pub use formula::{Formula, FormulaDomain};
-pub use geometry::{Ball, Cuboid, Domain, Polygon, Region, TriangleMesh};
+pub use geometry::{
+    Ball, Cuboid, Domain, Implicit, ParametricCurve, ParametricSurface, Polygon, Region, Shape,
+    TriangleMesh,
+};
 pub use index::Buckets;
 pub use nodes::{Kind, NodeSet, Report};
 pub use spacing::Spacing;

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::options::Options;
 use super::placement::Placement;
 use super::problem::{Halt, Problem};
+use super::surface::{self, Skin};
 use super::survey::Survey;
 use super::{bootstrap, search};
 use crate::geometry::Cuboid;
@@ -25,17 +26,48 @@ pub(super) struct Attempt<'a, const D: usize> {
 
 impl<const D: usize> Attempt<'_, D> {
     /// `factor` is this spacing over the surveyed one.
-    pub(super) fn run(mut self, factor: f64) -> Result<NodeSet<D>, Error> {
+    pub(super) fn run(self, factor: f64) -> Result<NodeSet<D>, Error> {
         let start = Instant::now();
         let limit = self.options.limit();
         let range = self.survey.spacing_range(&self.problem)?;
-        if self.survey.exceeds(factor, limit) {
+        if !self.options.surface_only && self.survey.exceeds(factor, limit) {
             return Err(Error::TooManyNodes { estimate: Some(self.survey.nodes(factor)), limit });
         }
         let user_nodes = self.options.starts.iter().chain(&self.options.existing);
-        let pinned =
+        let mut pinned =
             user_nodes.map(|&position| self.node_at(position)).collect::<Result<Vec<_>, _>>()?;
+        let skin = self
+            .options
+            .has_boundary()
+            .then(|| Skin::place(&self.problem, self.options, &mut pinned))
+            .transpose()?;
 
+        let mut nodes = if self.options.surface_only {
+            surface::alone(&pinned)
+        } else {
+            self.fill(&pinned, range, factor)?
+        };
+        if nodes.is_empty() {
+            return Err(Error::EmptyDomain);
+        }
+        if nodes.len() > limit {
+            return Err(Error::TooManyNodes { estimate: None, limit });
+        }
+        if let Some(skin) = skin {
+            skin.label(&mut nodes);
+        }
+        nodes.report.total = start.elapsed();
+        Ok(nodes)
+    }
+
+    /// Fills the domain around the `pinned` nodes, with a larger ledger each time that it runs full.
+    fn fill(
+        mut self,
+        pinned: &[Node<D>],
+        range: Option<(f64, f64)>,
+        factor: f64,
+    ) -> Result<NodeSet<D>, Error> {
+        let limit = self.options.limit();
         let mut estimate =
             (self.survey.nodes(factor) as usize).saturating_add(pinned.len()).clamp(1, limit);
         loop {
@@ -44,15 +76,11 @@ impl<const D: usize> Attempt<'_, D> {
             // Beyond the limit there are rows only for the gaps that threads leave.
             let most_rows = limit + limit / 8 + SPARE_ROWS;
             let rows = (HEADROOM * estimate + SPARE_ROWS).min(most_rows);
-            match self.place(&pinned, range, estimate, rows) {
-                Ok(nodes) if nodes.is_empty() => return Err(Error::EmptyDomain),
-                Ok(mut nodes) if nodes.len() <= limit => {
-                    nodes.report.total = start.elapsed();
-                    return Ok(nodes);
-                }
+            match self.place(pinned, range, estimate, rows) {
+                Ok(nodes) => return Ok(nodes),
                 Err(Halt::Failed(error)) => return Err(*error),
                 Err(Halt::Full) if rows < most_rows => estimate = rows.min(limit),
-                Ok(_) | Err(Halt::Full) => {
+                Err(Halt::Full) => {
                     return Err(Error::TooManyNodes { estimate: None, limit });
                 }
             }

@@ -111,6 +111,29 @@ impl<'a, const D: usize> Fill<'a, D> {
         self
     }
 
+    /// Also places nodes on the boundary, each with an outward normal and a group. Corners and sharp
+    /// edges get nodes. They come after the user's nodes and before the interior ones.
+    ///
+    /// ```
+    /// use nodefill::{Cuboid, Fill, Kind};
+    ///
+    /// let nodes = Fill::new(Cuboid::new([0.0, 0.0], [1.0, 1.0]), 0.1).boundary(true).run()?;
+    /// assert_eq!((0..nodes.len()).filter(|&node| nodes.kind(node) == Kind::Boundary).count(), 40);
+    /// assert_eq!(nodes.group_names().len(), 4);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn boundary(mut self, boundary: bool) -> Self {
+        self.options.boundary = boundary;
+        self
+    }
+
+    /// Places the [`boundary`](Self::boundary) nodes and no interior ones. A
+    /// [`count`](Self::count) then counts those.
+    pub fn surface_only(mut self, surface_only: bool) -> Self {
+        self.options.surface_only = surface_only;
+        self
+    }
+
     /// Makes the same seed give the same nodes, in the same order, on any number of threads and with
     /// or without vector instructions. It cannot be combined with the locked strategy.
     pub fn reproducible(mut self, reproducible: bool) -> Self {

@@ -17,6 +17,7 @@ mod rounds;
 mod run;
 mod search;
 mod sphere;
+mod surface;
 mod survey;
 
 pub use builder::Fill;

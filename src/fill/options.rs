@@ -81,6 +81,8 @@ pub(super) struct Options<const D: usize> {
     pub(super) max_nodes: usize,
     pub(super) starts: Vec<[f64; D]>,
     pub(super) existing: Vec<[f64; D]>,
+    pub(super) boundary: bool,
+    pub(super) surface_only: bool,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
     pub(super) ghosts: Ghosts,
@@ -101,6 +103,8 @@ impl<const D: usize> Default for Options<D> {
             max_nodes: DEFAULT_MAX_NODES,
             starts: Vec::new(),
             existing: Vec::new(),
+            boundary: false,
+            surface_only: false,
             reproducible: false,
             portable: false,
             ghosts: Ghosts::None,
@@ -156,6 +160,11 @@ impl<const D: usize> Options<D> {
             }
             Size::Count(count) => within("count", Some(count), 1, usize::MAX),
         }
+    }
+
+    /// Whether any option calls for boundary nodes.
+    pub(super) fn has_boundary(&self) -> bool {
+        self.boundary || self.surface_only || self.ghosts != Ghosts::None
     }
 
     pub(super) fn limit(&self) -> usize {

@@ -53,7 +53,12 @@ pub(super) fn run<const D: usize>(
         Size::Count(count) => {
             memory::check(count as u64 * options.bytes_per_node())?;
             let guess = survey.factor_for(count).ok_or(Error::EmptyDomain)?;
-            count::reach(count, guess, |scale, purpose| attempt(scale, scale, purpose))?
+            if D == 1 && options.surface_only {
+                // No scale changes the number of end points.
+                attempt(guess, guess, Purpose::Final)?
+            } else {
+                count::reach(count, guess, |scale, purpose| attempt(scale, scale, purpose))?
+            }
         }
     };
     nodes.report.phases.estimate = start.elapsed() - nodes.report.total;

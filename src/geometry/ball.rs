@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::vector::{distance_squared, norm};
-use super::{Cuboid, Domain, Overlap};
+use super::{Cuboid, Domain, Overlap, Surface};
 
 /// A closed ball: an interval, a disc, or its like in more dimensions.
 ///
@@ -45,5 +45,9 @@ impl<const D: usize> Domain<D> for Ball<D> {
         } else {
             Overlap::Unknown
         }
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        Surface::of_ball(*self)
     }
 }

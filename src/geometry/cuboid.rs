@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::vector::norm;
-use super::{Domain, Overlap};
+use super::{Domain, Overlap, Surface};
 
 /// A closed axis-aligned box: a domain, and the bounds of every other domain.
 ///
@@ -73,6 +73,24 @@ impl<const D: usize> Cuboid<D> {
         self.lo.iter().chain(&self.hi).fold(0.0, |most, x| most.max(x.abs()))
     }
 
+    /// An upper bound on the rounding error of one coordinate within the box.
+    pub(crate) fn rounding(&self) -> f64 {
+        self.magnitude() * f64::EPSILON
+    }
+
+    /// The point of the box that is nearest to `point`.
+    pub(crate) fn clamp(&self, point: [f64; D]) -> [f64; D] {
+        from_fn(|axis| point[axis].max(self.lo[axis]).min(self.hi[axis]))
+    }
+
+    /// The least box that holds this one and `other`.
+    pub(crate) fn hull(&self, other: &Self) -> Self {
+        Self {
+            lo: from_fn(|axis| self.lo[axis].min(other.lo[axis])),
+            hi: from_fn(|axis| self.hi[axis].max(other.hi[axis])),
+        }
+    }
+
     /// The box with every face moved out by `margin`.
     pub(crate) fn grown(&self, margin: f64) -> Self {
         Self::new(self.lo.map(|x| x - margin), self.hi.map(|x| x + margin))
@@ -110,5 +128,9 @@ impl<const D: usize> Domain<D> for Cuboid<D> {
         } else {
             Overlap::Outside
         }
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        Surface::of_cuboid(*self)
     }
 }

@@ -1,6 +1,6 @@
 //! What a fill needs to know about a domain.
 
-use super::Cuboid;
+use super::{Cuboid, Surface};
 
 /// A bounded part of `D`-dimensional space.
 ///
@@ -21,6 +21,14 @@ pub trait Domain<const D: usize>: Sync {
         let _ = block;
         Overlap::Unknown
     }
+
+    /// Its boundary, for boundary nodes.
+    ///
+    /// By default that is found with [`contains`](Self::contains) alone. It is the group `surface`,
+    /// and where the bounds cut the domain off, their sides are groups as for a [`Cuboid`].
+    fn surface(&self) -> Surface<'_, D> {
+        Surface::hidden(self)
+    }
 }
 
 /// How a box lies to a domain.
@@ -33,6 +41,26 @@ pub enum Overlap {
     Outside,
     /// The boundary may cross the box.
     Unknown,
+}
+
+impl Overlap {
+    /// How the box lies to all that is outside the domain.
+    pub(super) fn opposite(self) -> Self {
+        match self {
+            Self::Inside => Self::Outside,
+            Self::Outside => Self::Inside,
+            Self::Unknown => Self::Unknown,
+        }
+    }
+
+    /// How the box lies to what this domain has in common with an `other`.
+    pub(super) fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Outside, _) | (_, Self::Outside) => Self::Outside,
+            (Self::Inside, Self::Inside) => Self::Inside,
+            _ => Self::Unknown,
+        }
+    }
 }
 
 macro_rules! forward_domain {
@@ -48,6 +76,10 @@ macro_rules! forward_domain {
 
             fn overlap(&self, block: &Cuboid<D>) -> Overlap {
                 (**self).overlap(block)
+            }
+
+            fn surface(&self) -> Surface<'_, D> {
+                (**self).surface()
             }
         }
     )*};

@@ -3,19 +3,27 @@
 mod ball;
 mod bins;
 mod box_tree;
+mod combine;
 mod cuboid;
 mod domain;
 mod groups;
+mod implicit;
 mod interior;
 mod mesh;
 pub mod named;
+mod parametric;
 mod polygon;
 mod region;
+pub(crate) mod surface;
 pub(crate) mod vector;
 
 pub use ball::Ball;
+pub use combine::{Difference, Grouped, Intersection, Labelled, Shape, Transformed, Union};
 pub use cuboid::Cuboid;
 pub use domain::{Domain, Overlap};
+pub use implicit::Implicit;
 pub use mesh::TriangleMesh;
+pub use parametric::{ParametricCurve, ParametricSurface};
 pub use polygon::Polygon;
 pub use region::Region;
+pub use surface::Surface;

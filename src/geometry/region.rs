@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Cuboid, Domain};
+use super::{Cuboid, Domain, Overlap};
 
 /// The points of a box for which a closure holds.
 ///
@@ -32,6 +32,10 @@ impl<const D: usize, F: Fn([f64; D]) -> bool + Sync> Domain<D> for Region<D, F> 
 
     fn contains(&self, point: [f64; D]) -> bool {
         self.bounds.contains(point) && (self.inside)(point)
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        self.bounds.overlap(block).and(Overlap::Unknown)
     }
 }
 

@@ -51,3 +51,40 @@ pub(crate) fn segment_distance<const D: usize>([a, b]: [[f64; D]; 2], point: [f6
     let (along, offset) = (sub(b, a), sub(point, a));
     norm(add_scaled(offset, -(dot(offset, along) / dot(along, along)).clamp(0.0, 1.0), along))
 }
+
+/// The point at this `share` of the way from `a` to `b`. It is exact at both ends.
+#[inline]
+pub(crate) fn between<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {
+    let (start, factor) = if share < 0.5 { (a, share) } else { (b, share - 1.0) };
+    add_scaled(start, factor, sub(b, a))
+}
+
+/// `a` at length 1, or zero if it has no length.
+#[inline]
+pub(crate) fn unit<const D: usize>(a: [f64; D]) -> [f64; D] {
+    let length = norm(a);
+    if length > 0.0 { a.map(|x| x / length) } else { [0.0; D] }
+}
+
+/// `a` without its parts along `axes`, which are unit vectors at right angles.
+#[inline]
+pub(crate) fn without<const D: usize>(a: [f64; D], axes: &[[f64; D]]) -> [f64; D] {
+    axes.iter().fold(a, |rest, &axis| add_scaled(rest, -dot(rest, axis), axis))
+}
+
+/// The direction of the sum of unit vectors, or the first of them if they cancel.
+pub(crate) fn mean_direction<const D: usize>(all: impl IntoIterator<Item = [f64; D]>) -> [f64; D] {
+    let mut all = all.into_iter();
+    let first = all.next().unwrap_or([0.0; D]);
+    let sum = all.fold(first, |sum, next| add_scaled(sum, 1.0, next));
+    if norm(sum) > 1e-9 { unit(sum) } else { first }
+}
+
+/// Unit vectors at right angles, of which the last lies along the unit vector `normal`.
+pub(crate) fn basis_across<const D: usize>(normal: [f64; D]) -> [[f64; D]; D] {
+    // The rows of the reflection that takes the last axis to the line of the normal.
+    let mut mirror = normal;
+    mirror[D - 1] += 1.0_f64.copysign(normal[D - 1]);
+    let factor = 2.0 / dot(mirror, mirror);
+    from_fn(|row| from_fn(|axis| f64::from(row == axis) - factor * mirror[row] * mirror[axis]))
+}

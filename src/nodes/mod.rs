@@ -9,4 +9,5 @@ pub(crate) use crate::index::Origin;
 pub use ghosts::GhostLink;
 pub use parts::Parts;
 pub use report::{Phases, Report, ThreadWork};
+pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};

@@ -1,9 +1,11 @@
 //! Spacing functions: the distance h that nodes keep at each point.
 
 mod checked;
+mod graded;
 mod scattered;
 
 pub(crate) use checked::CheckedSpacing;
+pub use graded::Graded;
 pub use scattered::Scattered;
 
 /// The distance that nodes should keep around each point.

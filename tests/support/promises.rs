@@ -14,9 +14,14 @@ pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
 ///
 /// Coverage is probed at the corners of the bounds, all over them, and around the nodes, so that
 /// small fine regions get their share.
-pub fn assert_promises<const D: usize>(nodes: &NodeSet<D>, domain: &dyn Domain<D>, spacing: &dyn Fn([f64; D]) -> f64) {
+pub fn assert_promises<const D: usize>(
+    nodes: &NodeSet<D>,
+    domain: &dyn Domain<D>,
+    spacing: &dyn Fn([f64; D]) -> f64,
+) {
     let h = |point| nodes.report().scale * spacing(point);
-    let mut sorted: Vec<_> = (0..nodes.len()).map(|node| (nodes.positions()[node], nodes.kind(node))).collect();
+    let mut sorted: Vec<_> =
+        (0..nodes.len()).map(|node| (nodes.positions()[node], nodes.kind(node))).collect();
     sorted.retain(|&(_, kind)| kind != Kind::Ghost);
     sorted.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
     assert!(!sorted.is_empty(), "no nodes");
@@ -27,23 +32,33 @@ pub fn assert_promises<const D: usize>(nodes: &NodeSet<D>, domain: &dyn Domain<D
         for &(b, other) in sorted[first + 1..].iter().take_while(|(b, _)| b[0] - a[0] < reach) {
             let share = if kind == Kind::Boundary && other == Kind::Boundary { 0.5 } else { 1.0 };
             let apart = distance(a, b) / (share * (1.0 - 1e-9));
-            assert!(apart >= reach || apart >= h(b), "{a:?} and {b:?} are {} h apart", distance(a, b) / reach.min(h(b)));
+            assert!(
+                apart >= reach || apart >= h(b),
+                "{a:?} and {b:?} are {} h apart",
+                distance(a, b) / reach.min(h(b))
+            );
         }
     }
 
     let (lo, hi) = (domain.bounds().lo(), domain.bounds().hi());
     let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
-    let mut probes: Vec<[f64; D]> = (0..1 << D).map(|corner| from_fn(|axis| [lo, hi][corner >> axis & 1][axis])).collect();
+    let mut probes: Vec<[f64; D]> =
+        (0..1 << D).map(|corner| from_fn(|axis| [lo, hi][corner >> axis & 1][axis])).collect();
     for _ in 0..(2 * sorted.len()).clamp(500, 5000) {
         probes.push(from_fn(|axis| lo[axis] + (hi[axis] - lo[axis]) * random.random::<f64>()));
         let (node, _) = sorted[random.random_range(0..sorted.len())];
         let reach = 2.0 * h(node);
-        probes.push(from_fn(|axis| (node[axis] + reach * random.random_range(-1.0..1.0)).clamp(lo[axis], hi[axis])));
+        probes.push(from_fn(|axis| {
+            (node[axis] + reach * random.random_range(-1.0..1.0)).clamp(lo[axis], hi[axis])
+        }));
     }
     for probe in probes.into_iter().filter(|&probe| domain.contains(probe)) {
         let reach = 1.3 * h(probe);
         let from = sorted.partition_point(|(node, _)| node[0] < probe[0] - reach);
         let mut strip = sorted[from..].iter().take_while(|(node, _)| node[0] <= probe[0] + reach);
-        assert!(strip.any(|&(node, _)| distance(node, probe) <= reach), "no node within 1.3 h of {probe:?}");
+        assert!(
+            strip.any(|&(node, _)| distance(node, probe) <= reach),
+            "no node within 1.3 h of {probe:?}"
+        );
     }
 }

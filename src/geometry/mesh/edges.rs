@@ -5,10 +5,10 @@ use crate::geometry::interior::Facets;
 
 /// One side of one triangle.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Side {
-    pub(super) triangle: u32,
+pub(in crate::geometry) struct Side {
+    pub(in crate::geometry) triangle: u32,
     /// The vertex at which it starts and the one at which it ends.
-    pub(super) ends: [u32; 2],
+    pub(in crate::geometry) ends: [u32; 2],
 }
 
 impl Side {
@@ -39,18 +39,23 @@ impl Side {
 }
 
 /// The sides of all triangles, gathered by edge.
-pub(super) struct Edges(Bins<Side>);
+pub(in crate::geometry) struct Edges(Bins<Side>);
 
 impl Edges {
     pub(super) fn new(mesh: &Facets<3>) -> Self {
-        let sides = mesh.corners.iter().zip(0..).flat_map(|(&[a, b, c], triangle)| {
+        Self::of(mesh.vertices.len(), &mesh.corners)
+    }
+
+    /// The edges of `triangles`, whose corners are numbers below `vertices`.
+    pub(in crate::geometry) fn of(vertices: usize, triangles: &[[u32; 3]]) -> Self {
+        let sides = triangles.iter().zip(0..).flat_map(|(&[a, b, c], triangle)| {
             [[a, b], [b, c], [c, a]].map(|ends| (ends[0].min(ends[1]), Side { triangle, ends }))
         });
-        Self(Bins::new(mesh.vertices.len(), sides).sorted_by_key(Side::higher_end))
+        Self(Bins::new(vertices, sides).sorted_by_key(Side::higher_end))
     }
 
     /// For each edge, the sides along it in the order of their triangles.
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[Side]> {
+    pub(in crate::geometry) fn iter(&self) -> impl Iterator<Item = &[Side]> {
         self.0.iter().flat_map(|bin| bin.chunk_by(|a, b| a.higher_end() == b.higher_end()))
     }
 

@@ -6,7 +6,7 @@
 
 mod bodies;
 mod contact;
-mod edges;
+pub(super) mod edges;
 mod forest;
 mod holes;
 mod shells;
@@ -21,7 +21,7 @@ use weld::Soup;
 
 use super::groups::merge_equal;
 use super::interior::{Interior, Rule, fault_of, fault_of_size};
-use super::{Cuboid, Domain, Overlap};
+use super::{Cuboid, Domain, Overlap, Surface};
 use crate::{Error, Warning};
 
 /// Cells that the grid has however few triangles there are.
@@ -218,6 +218,10 @@ impl Domain<3> for TriangleMesh {
 
     fn overlap(&self, block: &Cuboid<3>) -> Overlap {
         self.interior.overlap(block)
+    }
+
+    fn surface(&self) -> Surface<'_, 3> {
+        Surface::of_mesh(self)
     }
 }
 

@@ -4,10 +4,11 @@
 //! cubed distance from the z axis.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
+use crate::geometry::surface::Chart;
 use crate::geometry::vector::{dot, norm};
-use crate::geometry::{Cuboid, Domain, Overlap};
+use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
 /// The radius that the leaves swing about.
 const MEAN_RADIUS: f64 = 1.5;
@@ -56,6 +57,15 @@ pub(super) fn spacing_2d([x, y]: [f64; 2]) -> f64 {
 pub(super) fn spacing_3d([x, y, z]: [f64; 3]) -> f64 {
     let [cosine, sine] = triple_angle(x, y);
     0.5 + 0.25 * (cosine - 3f64.sqrt() * sine).powi(2) * tanh((2.0 - z) * norm([x, y, z]))
+}
+
+/// The point of the boundary at this azimuth and, in space, this angle from the z axis.
+fn boundary_point<const D: usize>([azimuth, polar]: [f64; 2]) -> [f64; D] {
+    let (sine, cosine) = azimuth.sin_cos();
+    let ((level, height), swing) =
+        if D == 2 { ((1.0, 0.0), 1.0) } else { (polar.sin_cos(), swing(polar)) };
+    let radius = radius(sine * (3.0 - 4.0 * sine * sine), swing);
+    from_fn(|axis| radius * [level * cosine, level * sine, height][axis])
 }
 
 fn polar_angle<const D: usize>(point: [f64; D]) -> f64 {
@@ -108,6 +118,11 @@ impl<const D: usize> Domain<D> for Clover<D> {
         } else {
             Overlap::Unknown
         }
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        let chart = Chart::smooth(boundary_point, &[[0.0, TAU], [PI, 0.0]][..D - 1], 24);
+        Surface::of_chart(chart, self.bounds(), 0.0)
     }
 }
 

@@ -25,7 +25,7 @@ use std::sync::Arc;
 use clover::Clover;
 use tiles::Tiles;
 
-use super::{Cuboid, Domain, Overlap};
+use super::{Cuboid, Domain, Overlap, Surface};
 
 /// A built-in domain, with the spacing that goes with it.
 #[derive(Clone)]
@@ -61,6 +61,10 @@ impl<const D: usize> Domain<D> for Named<D> {
 
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         self.shape.overlap(block)
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        self.shape.surface()
     }
 }
 

@@ -9,7 +9,7 @@ pub(crate) use ring::Ring;
 use super::box_tree::BoxTree;
 use super::groups::merge_equal;
 use super::interior::{Facets, Interior, Rule};
-use super::{Cuboid, Domain, Overlap};
+use super::{Cuboid, Domain, Overlap, Surface};
 use crate::Error;
 
 /// Cells that the parts' grids share, however few edges there are.
@@ -180,6 +180,10 @@ impl Domain<2> for Polygon {
             }
         }
         so_far
+    }
+
+    fn surface(&self) -> Surface<'_, 2> {
+        Surface::of_polygon(self)
     }
 }
 

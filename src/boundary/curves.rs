@@ -1,0 +1,204 @@
+//! Nodes along curves, at equal steps of length over spacing from one corner to the next.
+
+use std::f64::consts::SQRT_2;
+
+use super::cell::{Piece, Sample};
+use super::sieve::{Node, Room, Sieve};
+use super::tiles::Tiler;
+use crate::Error;
+use crate::geometry::surface::SHARP;
+use crate::geometry::vector::{distance, dot, sub, unit};
+
+/// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
+const LONG: f64 = 3.0;
+const STRAIGHT: f64 = 0.9999;
+
+/// A run that is cut shorter than this many spacings is where two shapes merely touch.
+const GRAZE: f64 = 0.01;
+
+/// A live sample of a curve.
+#[derive(Clone, Copy)]
+pub(super) struct Station<const D: usize> {
+    piece: Piece<D>,
+    at: f64,
+    pub(super) sample: Sample<D>,
+}
+
+impl<const D: usize> Station<D> {
+    /// The distance to `other`, in spacings.
+    fn steps_to(&self, other: &Self) -> f64 {
+        distance(self.sample.point, other.sample.point)
+            * 0.5
+            * (1.0 / self.sample.h + 1.0 / other.sample.h)
+    }
+}
+
+/// A stretch of a curve without a corner.
+pub(super) struct Run<'a, const D: usize> {
+    tiler: &'a Tiler<'a, D>,
+    /// About half a spacing apart at most. Each piece has its own at both ends.
+    pub(super) stations: Vec<Station<D>>,
+}
+
+/// The live runs of all `curves`.
+pub(super) fn runs<'a, const D: usize>(
+    curves: &'a [Tiler<'a, D>],
+) -> Result<Vec<Run<'a, D>>, Error> {
+    let mut runs = Vec::new();
+    for tiler in curves {
+        let mut chain: Vec<Run<D>> = Vec::new();
+        let mut reached = 0;
+        for stretch in stretches(tiler)? {
+            let piece = stretch.stations[0].piece.number;
+            if !(reached + 1..=piece).all(|piece| tiler.patch.continues(piece)) {
+                runs.append(&mut closed(std::mem::take(&mut chain)));
+            }
+            match chain.last_mut() {
+                Some(run) if run.leads_into(&stretch) => run.stations.extend(stretch.stations),
+                _ => chain.push(stretch),
+            }
+            reached = piece;
+        }
+        runs.append(&mut closed(chain));
+    }
+    let is_cut = |run: &Run<D>| (run.stations[0].at, run.last().at) != (0.0, 1.0);
+    runs.retain(|run| !is_cut(run) || run.steps() > GRAZE);
+    Ok(runs)
+}
+
+/// The live parts of each piece of a curve, in order.
+fn stretches<'a, const D: usize>(tiler: &'a Tiler<'a, D>) -> Result<Vec<Run<'a, D>>, Error> {
+    let mut stretches: Vec<Run<D>> = Vec::new();
+    let mut steps = 0.0;
+    tiler.walk(1.0, &mut |tile, &middle| {
+        let stations =
+            [(tile.lo, tile.corners[0]), (tile.middle(), middle), (tile.hi, tile.corners[1])];
+        let stations =
+            stations.map(|(at, sample)| Station { piece: tile.piece, at: at[0], sample });
+        for [from, to] in [[stations[0], stations[1]], [stations[1], stations[2]]] {
+            let [from, to] = match (from.sample.live, to.sample.live) {
+                (true, true) => [from, to],
+                (true, false) => [from, last_live(tiler, from, to.at)?],
+                (false, true) => [last_live(tiler, to, from.at)?, to],
+                (false, false) => continue,
+            };
+            steps += from.steps_to(&to);
+            let is_next = |run: &&mut Run<D>| {
+                (run.last().piece.number, run.last().at) == (from.piece.number, from.at)
+            };
+            match stretches.last_mut().filter(is_next) {
+                Some(stretch) => stretch.stations.push(to),
+                None => stretches.push(Run { tiler, stations: vec![from, to] }),
+            }
+        }
+        tiler.site.admit(steps / 2.0)
+    })?;
+    Ok(stretches)
+}
+
+/// Where the curve stops being live, between the station `live` and the place `dead`.
+fn last_live<const D: usize>(
+    tiler: &Tiler<D>,
+    live: Station<D>,
+    mut dead: f64,
+) -> Result<Station<D>, Error> {
+    let mut at = live.at;
+    for _ in 0..48 {
+        let middle = 0.5 * (at + dead);
+        *if tiler.is_live(live.piece, [middle; D]) { &mut at } else { &mut dead } = middle;
+    }
+    Ok(Station { at, sample: tiler.sample(live.piece, [at; D])?, ..live })
+}
+
+/// Joins the last run of a chain to its first, if the chain is a loop with a smooth seam.
+fn closed<const D: usize>(mut chain: Vec<Run<D>>) -> Vec<Run<D>> {
+    if let [first, .., last] = &chain[..]
+        && last.last().steps_to(&first.stations[0]) < 1e-6
+        && last.joins(first, SHARP)
+        && let [from, to] = [last.last(), first.stations[0]].map(|end| end.piece.number)
+        && first.tiler.patch.group(from) == first.tiler.patch.group(to)
+    {
+        let first = chain.swap_remove(0);
+        chain[0].stations.extend(first.stations);
+    }
+    chain
+}
+
+impl<const D: usize> Run<'_, D> {
+    fn last(&self) -> Station<D> {
+        self.stations[self.stations.len() - 1]
+    }
+
+    /// Its length in spacings.
+    pub(super) fn steps(&self) -> f64 {
+        steps(&self.stations)
+    }
+
+    /// Whether `next` starts the piece after the one that this run ends, with no corner between.
+    fn leads_into(&self, next: &Self) -> bool {
+        next.stations[0].piece.number == self.last().piece.number + 1 && self.joins(next, -1.0)
+    }
+
+    /// Whether this run ends a piece and `next` starts one, and the cosine of the bend between them
+    /// is at least `straightness`.
+    fn joins(&self, next: &Self, straightness: f64) -> bool {
+        let (patch, last, first) = (self.tiler.patch, self.last(), next.stations[0]);
+        let same_piece = |a: &Station<D>, b: &Station<D>| a.piece.number == b.piece.number;
+        let sides = [
+            self.stations.chunk_by(same_piece).next_back(),
+            next.stations.chunk_by(same_piece).next(),
+        ];
+        let is_long =
+            patch.is_flat() && sides.into_iter().flatten().all(|side| steps(side) >= LONG);
+        let heading = |station: Station<D>, at: [f64; 2]| {
+            let [from, to] = at.map(|at| patch.point(station.piece.number, [at; D]));
+            unit(sub(to, from))
+        };
+        let bend = || dot(heading(last, [0.999, 1.0]), heading(first, [0.0, 0.001]));
+        (last.at, first.at) == (1.0, 0.0) && bend() >= if is_long { STRAIGHT } else { straightness }
+    }
+
+    /// A node for each end.
+    pub(super) fn ends(&self) -> Result<impl Iterator<Item = Node<D>> + use<D>, Error> {
+        let count = self.stations.len();
+        let end = |[end, beside]: [usize; 2]| {
+            let [end, beside] = [self.stations[end], self.stations[beside]];
+            let node = self.tiler.node(end.piece, [end.at; D])?;
+            if !(self.tiler.is_doubtful() && self.tiler.is_crease()) {
+                return Ok(node);
+            }
+            // The two faces of a crease can be told apart only away from its end.
+            let inward = self.tiler.node(end.piece, [0.95 * end.at + 0.05 * beside.at; D])?;
+            Ok::<_, Error>(node.map(|node| Node { normal: inward.unwrap_or(node).normal, ..node }))
+        };
+        Ok([end([0, 1])?, end([count - 1, count - 2])?].into_iter().flatten())
+    }
+
+    /// Places the nodes between its ends.
+    pub(super) fn place(&self, sieve: &mut Sieve<D>) -> Result<(), Error> {
+        let total = self.steps();
+        // One gap of 1.41 spacings is as far off as two of 0.71.
+        let gaps = if total > SQRT_2 { total.round().max(2.0) } else { 1.0 };
+        let (mut passed, mut next) = (0.0, 1.0);
+        for pair in self.stations.windows(2) {
+            let (from, to) = (&pair[0], &pair[1]);
+            let length = from.steps_to(to) * gaps / total;
+            while next < gaps && next < passed + length {
+                self.tiler.site.go_on()?;
+                let share = (next - passed) / length;
+                let same_piece = from.piece.number == to.piece.number;
+                let at = if same_piece { from.at + share * (to.at - from.at) } else { from.at };
+                if let Some(node) = self.tiler.node(from.piece, [at; D])? {
+                    sieve.offer(node, Room::CURVE)?;
+                }
+                next += 1.0;
+            }
+            passed += length;
+        }
+        Ok(())
+    }
+}
+
+fn steps<const D: usize>(stations: &[Station<D>]) -> f64 {
+    stations.windows(2).map(|pair| pair[0].steps_to(&pair[1])).sum()
+}

@@ -1,0 +1,90 @@
+//! Nodes on the faces of a patch: the points of a fine lattice, in turn, wherever there is room.
+//!
+//! No point of a face is then much farther from a node than the room that a node keeps, whatever
+//! the shape of the pieces.
+
+use super::cell::{Cell, Sample};
+use super::sieve::{Node, Room, Sieve};
+use super::tiles::Tiler;
+use crate::Error;
+use crate::geometry::vector::distance;
+
+/// For a patch of this rank, the width of a tile and the step of its lattice, in spacings. The
+/// work on each node grows as a power of their inverse, so they are coarser in higher ranks.
+fn width_and_step(rank: usize) -> (f64, f64) {
+    match rank {
+        0..=2 => (3.0, 0.25),
+        3 => (2.0, 0.36),
+        _ => (1.5, 0.5),
+    }
+}
+
+pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> Result<(), Error> {
+    let (width, step) = width_and_step(tiler.rank);
+    let mut layers = Vec::new();
+    tiler.walk(width, &mut |cell, middle| {
+        let h = cell.least_h().min(middle.h);
+        let mut counts = [1; D];
+        for (axis, count) in counts.iter_mut().enumerate().take(tiler.rank) {
+            *count = (cell.length(axis) / (step * h)).ceil().clamp(1.0, 2.0 * width / step) as u32;
+        }
+        if counts != [1; D] {
+            let reach = |corner: &Sample<D>| distance(corner.point, middle.point) + corner.h;
+            sieve.focus(middle.point, cell.corners.iter().map(reach).fold(0.0, f64::max));
+        }
+        let normal = tiler.normal_of(cell);
+        layers.clone_from(&cell.corners);
+        layers.resize(2 * cell.corners.len() - 1, *middle);
+        Lattice { tiler, cell, counts, normal, sieve }.scan(tiler.rank, &mut layers, cell.lo)
+    })
+}
+
+/// The candidates of one tile.
+struct Lattice<'a, 's, const D: usize> {
+    tiler: &'a Tiler<'a, D>,
+    cell: &'a Cell<D>,
+    counts: [u32; D],
+    /// The outward normal somewhere in the tile.
+    normal: [f64; D],
+    sieve: &'a mut Sieve<'s, D>,
+}
+
+impl<const D: usize> Lattice<'_, '_, D> {
+    /// Tries the candidates along the first `axes`, with the other entries of `at` as given.
+    /// `layers` starts with the corners of that slice of the tile; the rest is space for its slices.
+    fn scan(
+        &mut self,
+        axes: usize,
+        layers: &mut [Sample<D>],
+        mut at: [f64; D],
+    ) -> Result<(), Error> {
+        let Some(axis) = axes.checked_sub(1) else { return self.try_place(layers[0], at) };
+        let (corners, slice) = layers.split_at_mut(1 << axes);
+        let (lower, upper) = corners.split_at(1 << axis);
+        let step = 1.0 / f64::from(self.counts[axis]);
+        for share in (0..self.counts[axis]).map(|number| (f64::from(number) + 0.5) * step) {
+            at[axis] = self.cell.lo[axis] + share * (self.cell.hi[axis] - self.cell.lo[axis]);
+            if axis == 0 {
+                self.try_place(lower[0].towards(&upper[0], share), at)?;
+                continue;
+            }
+            for ((corner, low), high) in slice.iter_mut().zip(lower).zip(upper) {
+                *corner = low.towards(high, share);
+            }
+            self.scan(axis, slice, at)?;
+        }
+        Ok(())
+    }
+
+    /// Most candidates fail on the interpolated `guess`, without a look at the patch or the spacing.
+    #[inline]
+    fn try_place(&mut self, guess: Sample<D>, at: [f64; D]) -> Result<(), Error> {
+        let guess = Node { point: guess.point, h: guess.h, normal: self.normal, group: 0 };
+        if self.sieve.has_room(&guess, Room::FACE)
+            && let Some(node) = self.tiler.node(self.cell.piece, at)?
+        {
+            self.sieve.offer(node, Room::FACE)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,115 @@
+//! An advancing front on a hidden sheet.
+
+use std::array::from_fn;
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use rand::RngExt;
+
+use super::bracket::Bracket;
+use super::sieve::{Node, Room, Sieve};
+use super::site::{Random, Site};
+use crate::Error;
+use crate::geometry::surface::{Sheet, Side};
+use crate::geometry::vector::{add_scaled, basis_across, unit, without};
+
+/// How far from its parent a candidate is, in spacings.
+const STRIDE: f64 = 0.97;
+
+/// A sheet that is known by an inside test, as it lies in the whole domain.
+#[derive(Clone, Copy)]
+pub(super) struct Front<'a, const D: usize> {
+    pub(super) site: &'a Site<'a, D>,
+    pub(super) sheet: &'a Sheet<'a, D>,
+    pub(super) side: &'a Side<'a, D>,
+}
+
+impl<const D: usize> Front<'_, D> {
+    /// The point of the boundary in `bracket`, to rounding, if it is on this sheet.
+    pub(super) fn point(&self, bracket: Bracket<D>) -> Option<[f64; D]> {
+        let Bracket { inside, outside } = self.site.narrow(bracket, 0.0);
+        ((self.side)(inside)? != (self.side)(outside)?).then_some(inside)
+    }
+
+    /// The node in `bracket`, if it is on this sheet and `sieve` seems to have `room` for it.
+    pub(super) fn node(
+        &self,
+        bracket: Bracket<D>,
+        sieve: &mut Sieve<D>,
+        room: Room,
+    ) -> Result<Option<Node<D>>, Error> {
+        let (site, hint) = (self.site, bracket.direction());
+        let bracket = site.narrow(bracket, site.spacing.at(bracket.inside)? / 50.0);
+        let rough = Node {
+            point: bracket.inside,
+            h: site.spacing.at(bracket.inside)?,
+            normal: hint,
+            group: 0,
+        };
+        if !sieve.has_room(&rough, room) {
+            return Ok(None);
+        }
+        let Some(point) = self.point(bracket) else { return Ok(None) };
+        let h = site.spacing.at(point)?;
+        let normal = site.normal(point, hint, site.small(h, 1e-5, 1e5));
+        Ok(normal.map(|normal| Node { point, h, normal, group: self.sheet.group(point, 0) }))
+    }
+
+    /// Offers the `seeds`, and grows from those that fit until the sheet has no room left.
+    pub(super) fn spread(&self, seeds: &[Node<D>], sieve: &mut Sieve<D>) -> Result<(), Error> {
+        let mut waiting = VecDeque::new();
+        for &seed in seeds {
+            waiting.extend(sieve.offer(seed, Room::FACE)?.then_some(seed));
+        }
+        self.grow(waiting, sieve)
+    }
+
+    /// Grows from the nodes that are `waiting`, which are in the sieve already.
+    pub(super) fn grow(
+        &self,
+        mut waiting: VecDeque<Node<D>>,
+        sieve: &mut Sieve<D>,
+    ) -> Result<(), Error> {
+        let (mut random, mut tangents) = (self.site.random(), Vec::new());
+        while let Some(parent) = waiting.pop_front() {
+            self.site.go_on()?;
+            let radius = STRIDE * parent.h;
+            sieve.focus(parent.point, 2.1 * parent.h);
+            turn(parent.normal, &mut random, &mut tangents);
+            for &tangent in &tangents {
+                let guess = Node { point: add_scaled(parent.point, radius, tangent), ..parent };
+                if sieve.has_room(&guess, Room::FACE)
+                    && let Some(bracket) =
+                        self.site.step(parent.point, [tangent, parent.normal], radius)
+                    && let Some(node) = self.node(bracket, sieve, Room::FACE)?
+                    && sieve.offer(node, Room::FACE)?
+                {
+                    waiting.push_back(node);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Replaces `tangents` by unit vectors all round `normal`, turned at random.
+fn turn<const D: usize>(normal: [f64; D], random: &mut Random, tangents: &mut Vec<[f64; D]>) {
+    let axes = basis_across(normal);
+    tangents.clear();
+    match axes[..D - 1] {
+        [] => {}
+        [only] => tangents.extend([only, only.map(|x| -x)]),
+        [first, second] => {
+            let (mut sin, mut cos) = random.random_range(0.0..TAU).sin_cos();
+            let (step_sin, step_cos) = (TAU / 18.0).sin_cos();
+            for _ in 0..18 {
+                tangents.push(add_scaled(first.map(|x| cos * x), sin, second));
+                (sin, cos) = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
+            }
+        }
+        _ => {
+            let any = |_| unit(without(from_fn(|_| random.random_range(-1.0..1.0)), &[normal]));
+            tangents.extend((0..2 * 3_usize.pow(D.min(6) as u32 - 1)).map(any));
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The nodes so far, and whether there is room for one more.
+
+use super::site::Site;
+use crate::Error;
+use crate::geometry::Cuboid;
+use crate::geometry::vector::{distance, distance_squared, dot, norm};
+use crate::index::{Buckets, ConcurrentIndex};
+
+/// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
+const LEAST: f64 = 0.505;
+
+/// The index starts with room for this many nodes, and is rebuilt this many times larger when full.
+const FIRST_CAPACITY: usize = 1 << 22;
+const GROWTH: usize = 8;
+
+/// The group of a node that the user has pinned.
+const PINNED: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node<const D: usize> {
+    pub(super) point: [f64; D],
+    pub(super) h: f64,
+    pub(super) normal: [f64; D],
+    pub(super) group: u32,
+}
+
+/// The distances that a new node keeps, as shares of the smaller spacing of a pair.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// Two nodes are alike if the cosine between their normals is above this.
+    pub(super) alike: f64,
+    pub(super) from_alike: f64,
+    pub(super) from_others: f64,
+}
+
+impl Room {
+    pub(super) const CORNER: Self = Self { alike: 1.0, from_alike: LEAST, from_others: LEAST };
+    /// Even spreading keeps the nodes of one curve apart. This keeps out a second, coincident curve.
+    pub(super) const CURVE: Self = Self { alike: 0.9, from_alike: 0.65, from_others: LEAST };
+    /// Nodes may be closer across a thin wall, so that both its sides get them.
+    pub(super) const FACE: Self = Self { alike: -0.3, from_alike: 0.9, from_others: LEAST };
+
+    #[inline]
+    fn is_taken<const D: usize>(&self, new: &Node<D>, old: &Node<D>) -> bool {
+        let (squared, h) = (distance_squared(new.point, old.point), new.h.min(old.h));
+        squared < h * h && {
+            let is_alike = dot(new.normal, old.normal) > self.alike;
+            let share = if is_alike { self.from_alike } else { self.from_others };
+            squared < (share * h).powi(2) || old.group == PINNED
+        }
+    }
+}
+
+/// A set of nodes that answers runs of nearby questions from one short list.
+pub(super) struct Sieve<'a, const D: usize> {
+    site: &'a Site<'a, D>,
+    nodes: Vec<Node<D>>,
+    pinned: usize,
+    /// It holds each node at the nearest point of `frame`, which brings no two farther apart.
+    index: ConcurrentIndex<D>,
+    frame: Cuboid<D>,
+    capacity: usize,
+    /// Every node within `radius` of `centre`, with the one last in the way at the end.
+    near: Vec<Node<D>>,
+    centre: [f64; D],
+    radius: f64,
+}
+
+impl<'a, const D: usize> Sieve<'a, D> {
+    pub(super) fn new(site: &'a Site<'a, D>) -> Result<Self, Error> {
+        let (frame, capacity) = (site.bounds, FIRST_CAPACITY);
+        let index = ConcurrentIndex::new(frame, Buckets::Grid, capacity)?;
+        let (nodes, near) = (Vec::new(), Vec::new());
+        Ok(Self {
+            site,
+            nodes,
+            pinned: 0,
+            index,
+            frame,
+            capacity,
+            near,
+            centre: frame.lo,
+            radius: 0.0,
+        })
+    }
+
+    /// Makes all nodes keep a whole spacing from `point`. Call it before any is added.
+    pub(super) fn pin(&mut self, point: [f64; D]) -> Result<(), Error> {
+        let h = self.site.spacing.at(point).unwrap_or_else(|_| norm(self.frame.sides()));
+        self.pinned += 1;
+        self.add(Node { point, h, normal: [0.0; D], group: PINNED })
+    }
+
+    /// Prepares for questions that look no farther than `radius` from `centre`.
+    pub(super) fn focus(&mut self, centre: [f64; D], radius: f64) {
+        if !self.has_in_focus(centre, radius) {
+            self.gather(centre, radius);
+        }
+    }
+
+    #[inline]
+    fn has_in_focus(&self, centre: [f64; D], radius: f64) -> bool {
+        let spare = self.radius - radius;
+        (0.0..8.0 * radius).contains(&spare)
+            && distance_squared(centre, self.centre) <= spare * spare
+    }
+
+    fn gather(&mut self, centre: [f64; D], radius: f64) {
+        self.near.clear();
+        let (near, nodes) = (&mut self.near, &self.nodes);
+        self.index.for_each_within(self.frame.clamp(centre), radius, |id, _| near.push(nodes[id]));
+        (self.centre, self.radius) = (centre, radius);
+    }
+
+    /// The nodes within `radius` of `centre`, and some beyond, in no fixed order.
+    pub(super) fn around(&mut self, centre: [f64; D], radius: f64) -> &[Node<D>] {
+        if !self.has_in_focus(centre, radius) {
+            self.gather(centre, radius * if D <= 3 { 3.0 } else { 1.5 });
+        }
+        &self.near
+    }
+
+    #[inline]
+    pub(super) fn has_room(&mut self, node: &Node<D>, room: Room) -> bool {
+        if self.near.last().is_some_and(|last| room.is_taken(node, last)) {
+            return false;
+        }
+        let near = self.around(node.point, node.h);
+        let Some(in_the_way) = near.iter().rposition(|old| room.is_taken(node, old)) else {
+            return true;
+        };
+        self.near[in_the_way..].rotate_left(1);
+        false
+    }
+
+    /// Adds `node` if there is room for it, and tells whether there was.
+    pub(super) fn offer(&mut self, node: Node<D>, room: Room) -> Result<bool, Error> {
+        if !self.has_room(&node, room) {
+            return Ok(false);
+        }
+        let limit = self.site.options.max_nodes;
+        if self.nodes().len() >= limit {
+            return Err(Error::TooManyNodes { estimate: None, limit });
+        }
+        self.add(node).map(|()| true)
+    }
+
+    pub(super) fn add(&mut self, node: Node<D>) -> Result<(), Error> {
+        let mut first_new = self.nodes.len();
+        if first_new == self.capacity {
+            self.capacity *= GROWTH;
+            self.index = ConcurrentIndex::new(self.frame, Buckets::Grid, self.capacity)?;
+            first_new = 0;
+        }
+        self.nodes.push(node);
+        for node in &self.nodes[first_new..] {
+            self.index.insert(self.frame.clamp(node.point), node.h)?;
+        }
+        if distance(node.point, self.centre) <= self.radius {
+            self.near.push(node);
+        }
+        Ok(())
+    }
+
+    /// The nodes that are not pinned, in the order in which they came.
+    pub(super) fn nodes(&self) -> &[Node<D>] {
+        &self.nodes[self.pinned..]
+    }
+
+    pub(super) fn into_nodes(mut self) -> Vec<Node<D>> {
+        self.nodes.drain(..self.pinned);
+        self.nodes
+    }
+}

@@ -1,0 +1,81 @@
+//! A quick lower estimate of how many nodes the patches need.
+
+use super::cell::Cell;
+use super::tiles::Tiler;
+use crate::Error;
+use crate::geometry::vector::{add_scaled, norm, sub, unit, without};
+
+/// A cell that may hold more nodes than this is worth a closer look.
+const CROWDED: f64 = 1e4;
+
+const MOST_PIECES: usize = 4096;
+
+/// Rounds of closer looks, and how many cells each of them cuts.
+const ROUNDS: usize = 60;
+const CUTS: usize = 64;
+
+pub(super) fn least_count<const D: usize>(patches: &[Tiler<D>]) -> Result<f64, Error> {
+    let faces = patches.iter().filter(|tiler| tiler.rank + 1 == D);
+    // Two doubtful faces may coincide.
+    faces.map(|tiler| Ok(count_on(tiler)? * if tiler.is_doubtful() { 0.5 } else { 1.0 })).sum()
+}
+
+fn count_on<const D: usize>(tiler: &Tiler<D>) -> Result<f64, Error> {
+    let mut tally = Tally { rank: tiler.rank, settled: 0.0, crowded: Vec::new() };
+    // Of very many pieces a share will do: the rest can only add to the count.
+    for piece in (0..tiler.patch.pieces()).step_by(1 + tiler.patch.pieces() / MOST_PIECES) {
+        tally.add(tiler.root(piece)?);
+    }
+    for _ in 0..ROUNDS {
+        tiler.site.go_on()?;
+        tally.crowded.sort_by(|a, b| a.most.total_cmp(&b.most));
+        for Estimate { cell, .. } in
+            tally.crowded.split_off(tally.crowded.len().saturating_sub(CUTS))
+        {
+            let axis = cell.longest().0;
+            tiler.split(cell, axis, 0.5)?.into_iter().for_each(|half| tally.add(half));
+        }
+    }
+    Ok(tally.settled + tally.crowded.iter().map(|estimate| estimate.least).sum::<f64>())
+}
+
+struct Estimate<const D: usize> {
+    cell: Cell<D>,
+    least: f64,
+    most: f64,
+}
+
+struct Tally<const D: usize> {
+    rank: usize,
+    /// The sum for the cells that are not crowded.
+    settled: f64,
+    crowded: Vec<Estimate<D>>,
+}
+
+impl<const D: usize> Tally<D> {
+    fn add(&mut self, cell: Cell<D>) {
+        let sides = self.sides(&cell);
+        let count = |h: f64| sides[..self.rank].iter().map(|side| side / h).product::<f64>();
+        let greatest_h = cell.corners.iter().map(|corner| corner.h).fold(0.0, f64::max);
+        let least =
+            if cell.corners.iter().all(|corner| corner.live) { count(greatest_h) } else { 0.0 };
+        match count(cell.least_h()) {
+            most if most > CROWDED => self.crowded.push(Estimate { cell, least, most }),
+            _ => self.settled += least,
+        }
+    }
+
+    /// The sides of an upright box with the area of `cell`.
+    fn sides(&self, cell: &Cell<D>) -> [f64; D] {
+        let (mut sides, mut axes) = ([0.0; D], [[0.0; D]; D]);
+        let share = 2.0 / cell.corners.len() as f64;
+        for axis in 0..self.rank {
+            let edges =
+                cell.edges(axis).map(|[a, b]| sub(cell.corners[b].point, cell.corners[a].point));
+            let mean = edges.fold([0.0; D], |sum, edge| add_scaled(sum, share, edge));
+            let upright = without(mean, &axes[..axis]);
+            (sides[axis], axes[axis]) = (norm(upright), unit(upright));
+        }
+        sides
+    }
+}

@@ -1,0 +1,264 @@
+//! Cutting a patch into tiles that are small, nearly flat and of nearly linear spacing.
+
+use std::array::from_fn;
+
+use rand::RngExt;
+
+use super::cell::{Cell, Piece, Sample};
+use super::sieve::Node;
+use super::site::{Random, Site};
+use crate::Error;
+use crate::geometry::surface::{Patch, Sheet};
+use crate::geometry::vector::{distance, dot, norm, sub, unit};
+use crate::geometry::{Cuboid, Domain, Overlap};
+
+/// How far a tile's centre may be from the mean of its corners, in position and in spacing, as a
+/// share of the spacing.
+const BULGE: f64 = 0.03;
+
+/// A cell no wider than this many spacings is a tile whatever its shape.
+const NARROW: f64 = 0.4;
+
+/// A patch as it lies in the whole domain.
+pub(super) struct Tiler<'a, const D: usize> {
+    pub(super) site: &'a Site<'a, D>,
+    pub(super) sheet: &'a Sheet<'a, D>,
+    pub(super) patch: &'a dyn Patch<D>,
+    pub(super) rank: usize,
+    /// If the patch is doubtful, how far to either side the domain is probed.
+    reach: Option<f64>,
+    /// What is not live is searched no finer than this.
+    finest_search: f64,
+    /// Whether a walk has met only live samples, so that later ones need not probe theirs.
+    is_whole: std::cell::Cell<bool>,
+}
+
+impl<'a, const D: usize> Tiler<'a, D> {
+    pub(super) fn new(
+        site: &'a Site<'a, D>,
+        sheet: &'a Sheet<'a, D>,
+        patch: &'a dyn Patch<D>,
+    ) -> Self {
+        let reach = sheet.doubtful.then(|| sheet.slack.max(64.0 * site.rounding));
+        Self { reach, ..Self::trusting(site, sheet, patch) }
+    }
+
+    /// For a patch that is known to lie on the boundary.
+    pub(super) fn trusting(
+        site: &'a Site<'a, D>,
+        sheet: &'a Sheet<'a, D>,
+        patch: &'a dyn Patch<D>,
+    ) -> Self {
+        let rank = patch.rank();
+        let size = norm(sheet.bounds.sides()).min(norm(site.bounds.sides()));
+        let finest_search = size / f64::from(1 << (20 / rank.max(1)).min(16));
+        Self { site, sheet, patch, rank, reach: None, finest_search, is_whole: false.into() }
+    }
+
+    pub(super) fn is_doubtful(&self) -> bool {
+        self.reach.is_some()
+    }
+
+    /// Whether this is an edge of a solid, whose two faces may fare differently.
+    pub(super) fn is_crease(&self) -> bool {
+        D == 3 && self.rank == 1
+    }
+
+    fn tangent(&self, piece: Piece<D>) -> [f64; D] {
+        unit(sub(
+            self.patch.point(piece.number, [1.0; D]),
+            self.patch.point(piece.number, [0.0; D]),
+        ))
+    }
+
+    /// The point at which to probe `at`, and the patch's own normal there.
+    fn probe(&self, piece: Piece<D>, at: [f64; D]) -> ([f64; D], [f64; D]) {
+        let at = from_fn(|axis| at[axis].clamp(piece.inset[axis], 1.0 - piece.inset[axis]));
+        self.patch.node(piece.number, at)
+    }
+
+    pub(super) fn is_live(&self, piece: Piece<D>, at: [f64; D]) -> bool {
+        self.reach.is_none_or(|reach| {
+            if !self.is_crease() {
+                return self.outward(piece, at, reach).is_some();
+            }
+            let (point, normal) = self.probe(piece, at);
+            self.site.is_near_boundary(point, [normal, self.tangent(piece)], 4.0 * reach)
+        })
+    }
+
+    pub(super) fn sample(&self, piece: Piece<D>, at: [f64; D]) -> Result<Sample<D>, Error> {
+        let point = self.patch.point(piece.number, at);
+        let live = self.is_whole.get() || self.is_live(piece, at);
+        let h = if live {
+            self.site.spacing.at(point)?
+        } else {
+            let finest = self.finest_search;
+            self.site.spacing_if_any(point).map_or(8.0 * finest, |h| h.max(finest))
+        };
+        Ok(Sample { point, h, live })
+    }
+
+    /// The outward normal of the whole domain at a place on a face, if that is live.
+    fn outward(&self, piece: Piece<D>, at: [f64; D], reach: f64) -> Option<[f64; D]> {
+        let (point, normal) = self.probe(piece, at);
+        self.site.outward(point, normal, reach)
+    }
+
+    /// The outward normal at some live place of a tile on a face.
+    pub(super) fn normal_of(&self, tile: &Cell<D>) -> [f64; D] {
+        let corners = (0..tile.corners.len()).map(|corner| tile.place_of(corner));
+        let mut places = [tile.middle()].into_iter().chain(corners);
+        let found =
+            self.reach.and_then(|reach| places.find_map(|at| self.outward(tile.piece, at, reach)));
+        found.unwrap_or_else(|| self.patch.normal(tile.piece.number, tile.middle()))
+    }
+
+    /// The node at a place, if that is live.
+    pub(super) fn node(&self, piece: Piece<D>, at: [f64; D]) -> Result<Option<Node<D>>, Error> {
+        let (point, own) = self.patch.node(piece.number, at);
+        let normal = match self.reach {
+            None => Some(own),
+            Some(_) if self.is_crease() => self.is_live(piece, at).then_some(own),
+            Some(reach) => self.outward(piece, at, reach),
+        };
+        let Some(mut normal) = normal else { return Ok(None) };
+        let h = self.site.spacing.at(point)?;
+        if let Some(reach) = self.reach.filter(|_| self.is_crease()) {
+            let radius = (1e-6 * h).max(1000.0 * reach).min(0.05 * h);
+            let found = self.site.crease_normal(point, [own, self.tangent(piece)], radius);
+            // The patch's own normal is the more exact one, where the two agree.
+            normal = found.filter(|&found| dot(found, own) < 1.0 - 1e-6).unwrap_or(own);
+        }
+        let group = self.sheet.group(point, self.patch.group(piece.number));
+        Ok(Some(Node { point, h, normal, group }))
+    }
+
+    /// The whole of a piece.
+    pub(super) fn root(&self, number: usize) -> Result<Cell<D>, Error> {
+        let inset = from_fn(|axis| match self.reach {
+            Some(reach) if axis < self.rank && self.patch.is_flat() => {
+                let end = |x| {
+                    self.patch.point(number, from_fn(|other| if other == axis { x } else { 1.0 }))
+                };
+                (64.0 * reach / distance(end(0.0), end(1.0))).min(0.25)
+            }
+            _ => 0.0,
+        });
+        let piece = Piece { number, inset };
+        let mut cell =
+            Cell { piece, lo: [0.0; D], hi: [1.0; D], corners: Vec::with_capacity(1 << self.rank) };
+        let first = self.sample(piece, [1.0; D])?;
+        for corner in 0..1 << self.rank {
+            cell.corners
+                .push(Sample { point: self.patch.point(number, cell.place_of(corner)), ..first });
+        }
+        // One sample will do for a speck, such as a triangle of a fine mesh.
+        if !(self.is_speck(&cell) && self.patch.is_flat()) {
+            for corner in 0..(1 << self.rank) - 1 {
+                cell.corners[corner] = self.sample(piece, cell.place_of(corner))?;
+            }
+        }
+        Ok(cell)
+    }
+
+    /// Whether `cell` is a live part of a face that is too small to need a closer look.
+    fn is_speck(&self, cell: &Cell<D>) -> bool {
+        self.rank > 1
+            && cell.corners.iter().all(|corner| corner.live)
+            && cell.longest().1 <= NARROW * cell.least_h()
+    }
+
+    /// The two parts of `cell` when it is cut at this `share` of `axis`.
+    pub(super) fn split(
+        &self,
+        mut cell: Cell<D>,
+        axis: usize,
+        share: f64,
+    ) -> Result<[Cell<D>; 2], Error> {
+        let mut upper = Cell { corners: cell.corners.clone(), ..cell };
+        cell.hi[axis] = cell.lo[axis] + share * (cell.hi[axis] - cell.lo[axis]);
+        upper.lo[axis] = cell.hi[axis];
+        for [low, high] in cell.edges(axis) {
+            cell.corners[high] = self.sample(cell.piece, cell.place_of(high))?;
+            upper.corners[low] = cell.corners[high];
+        }
+        Ok([cell, upper])
+    }
+
+    /// Whether the domain can tell that its boundary does not cross `cell`.
+    fn is_cut_away(&self, cell: &Cell<D>) -> bool {
+        let block = Cuboid::around(cell.corners.iter().map(|corner| corner.point));
+        let bulge = if self.patch.is_flat() { 0.0 } else { 0.5 * norm(block.sides()) };
+        let block = block.grown(bulge + 8.0 * self.reach.unwrap_or_default());
+        self.site.bounds.overlap(&block) == Overlap::Outside
+            || self.site.domain.overlap(&block) != Overlap::Unknown
+    }
+
+    /// Calls `visit` with each tile that has a live sample, and with the sample at its middle.
+    /// Tiles are at most `width` spacings wide. Those of a curve come in order.
+    pub(super) fn walk(
+        &self,
+        width: f64,
+        visit: &mut dyn FnMut(&Cell<D>, &Sample<D>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (mut random, mut waiting) = (self.site.random(), Vec::new());
+        let mut is_whole = true;
+        for number in 0..self.patch.pieces() {
+            waiting.push(self.root(number)?);
+            while let Some(cell) = waiting.pop() {
+                self.site.go_on()?;
+                match self.judge(&cell, width)? {
+                    Verdict::Tile(middle) => {
+                        is_whole &= middle.live && cell.corners.iter().all(|corner| corner.live);
+                        visit(&cell, &middle)?;
+                    }
+                    Verdict::Split(axis) => {
+                        waiting
+                            .extend(self.split(cell, axis, uneven(&mut random))?.into_iter().rev());
+                    }
+                    Verdict::Drop => is_whole = false,
+                }
+            }
+        }
+        self.is_whole.set(is_whole);
+        Ok(())
+    }
+
+    fn judge(&self, cell: &Cell<D>, width: f64) -> Result<Verdict<D>, Error> {
+        let ((axis, length), h) = (cell.longest(), cell.least_h());
+        let has_life = cell.corners.iter().any(|corner| corner.live);
+        // A patch that jumps has edges that no cut shortens.
+        let can_split = cell.hi[axis] - cell.lo[axis] > 16.0 * f64::EPSILON;
+        if !has_life && length > 4.0 * h && self.is_cut_away(cell) {
+            return Ok(Verdict::Drop);
+        }
+        if can_split && length > h * if has_life { width } else { 1.2 } {
+            return Ok(Verdict::Split(axis));
+        }
+        if length <= NARROW * h && self.is_speck(cell) {
+            return Ok(Verdict::Tile(cell.mean()));
+        }
+        let (middle, mean) = (self.sample(cell.piece, cell.middle())?, cell.mean());
+        let bulge = distance(middle.point, mean.point).max((middle.h - mean.h).abs());
+        let h = h.min(middle.h);
+        Ok(if !has_life && !middle.live {
+            Verdict::Drop
+        } else if can_split && length > NARROW * h && bulge > BULGE * h {
+            Verdict::Split(axis)
+        } else {
+            Verdict::Tile(middle)
+        })
+    }
+}
+
+enum Verdict<const D: usize> {
+    Tile(Sample<D>),
+    Split(usize),
+    Drop,
+}
+
+/// Where to cut. Uneven cuts keep the nodes off a lattice, so their count varies smoothly with h.
+fn uneven(random: &mut Random) -> f64 {
+    random.random_range(0.35..0.65)
+}

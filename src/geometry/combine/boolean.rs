@@ -1,0 +1,69 @@
+//! Union, intersection and difference.
+
+use crate::geometry::{Cuboid, Domain, Overlap, Surface};
+
+/// The points in either of two shapes: see [`Shape::union`](super::Shape::union).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Union<A, B>(pub(super) A, pub(super) B);
+
+/// The points in both of two shapes: see [`Shape::intersection`](super::Shape::intersection).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Intersection<A, B>(pub(super) A, pub(super) B);
+
+/// The points in one shape and not in another: see [`Shape::difference`](super::Shape::difference).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Difference<A, B>(pub(super) A, pub(super) B);
+
+impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Union<A, B> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.0.bounds().hull(&self.1.bounds())
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.0.contains(point) || self.1.contains(point)
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        self.0.overlap(block).opposite().and(self.1.overlap(block).opposite()).opposite()
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        self.0.surface().joined(self.1.surface())
+    }
+}
+
+impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Intersection<A, B> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.0.bounds().clipped(&self.1.bounds())
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.0.contains(point) && self.1.contains(point)
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        self.0.overlap(block).and(self.1.overlap(block))
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        self.0.surface().joined(self.1.surface())
+    }
+}
+
+impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Difference<A, B> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.0.bounds()
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.0.contains(point) && !self.1.contains(point)
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        self.0.overlap(block).and(self.1.overlap(block).opposite())
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        self.0.surface().joined(self.1.surface())
+    }
+}

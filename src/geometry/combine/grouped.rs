@@ -1,0 +1,70 @@
+//! Shapes whose boundary groups the user has chosen.
+
+use std::fmt;
+
+use crate::geometry::surface::Rule;
+use crate::geometry::{Cuboid, Domain, Overlap, Surface};
+
+/// A shape whose whole boundary is one group: see [`Shape::named`](super::Shape::named).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Labelled<S> {
+    pub(super) shape: S,
+    pub(super) name: String,
+}
+
+/// A shape with a group that a closure picks: see [`Shape::grouped`](super::Shape::grouped).
+#[derive(Clone)]
+pub struct Grouped<S, F> {
+    pub(super) shape: S,
+    pub(super) name: String,
+    pub(super) test: F,
+}
+
+/// The methods of a domain that labels do not change.
+macro_rules! same_points {
+    () => {
+        fn bounds(&self) -> Cuboid<D> {
+            self.shape.bounds()
+        }
+
+        fn contains(&self, point: [f64; D]) -> bool {
+            self.shape.contains(point)
+        }
+
+        fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+            self.shape.overlap(block)
+        }
+    };
+}
+
+impl<const D: usize, S: Domain<D>> Domain<D> for Labelled<S> {
+    same_points!();
+
+    fn surface(&self) -> Surface<'_, D> {
+        let mut surface = self.shape.surface();
+        for sheet in &mut surface.sheets {
+            sheet.names.fill(self.name.as_str().into());
+        }
+        surface
+    }
+}
+
+impl<const D: usize, S: Domain<D>, F: Fn([f64; D]) -> bool + Sync> Domain<D> for Grouped<S, F> {
+    same_points!();
+
+    fn surface(&self) -> Surface<'_, D> {
+        let mut surface = self.shape.surface();
+        for sheet in &mut surface.sheets {
+            sheet.rules.push(Rule { group: sheet.names.len() as u32, test: Box::new(&self.test) });
+            sheet.names.push(self.name.as_str().into());
+        }
+        surface
+    }
+}
+
+impl<S: fmt::Debug, F> fmt::Debug for Grouped<S, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Grouped");
+        fields.field("shape", &self.shape).field("name", &self.name).finish_non_exhaustive()
+    }
+}

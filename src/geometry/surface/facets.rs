@@ -1,0 +1,95 @@
+//! The surface of a triangle mesh.
+
+use super::creases::Features;
+use super::segments::Segments;
+use super::{Patch, Sheet, Surface};
+use crate::geometry::vector::{area_vector, between, distance_squared, dot, sub, unit};
+use crate::geometry::{Domain, TriangleMesh};
+
+impl<'a> Surface<'a, 3> {
+    pub(in crate::geometry) fn of_mesh(mesh: &'a TriangleMesh) -> Self {
+        let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices()[corner as usize]);
+        let normals: Vec<_> =
+            mesh.triangles().iter().map(|corners| unit(area_vector(points(corners)))).collect();
+        let (Features { creases, tips }, bounds) = (Features::of(mesh, &normals), mesh.bounds());
+        let sheets = [
+            Sheet::of_patch(Segments { rank: 1, list: creases }, bounds),
+            Sheet::of_patch(Segments { rank: 0, list: tips }, bounds),
+            Sheet::of_patch(Facets::new(mesh, &normals), bounds),
+        ];
+        // Bodies may overlap, and a surface may cross itself.
+        let sheets =
+            sheets.map(|sheet| Sheet { doubtful: true, ..sheet }.with_names(mesh.group_names()));
+        Self { sheets: sheets.into() }
+    }
+}
+
+/// A triangle as a square whose first side has shrunk to the apex.
+struct Facet {
+    /// The apex, then the ends of the shortest side.
+    corners: [[f64; 3]; 3],
+    normal: [f64; 3],
+    group: u32,
+}
+
+struct Facets(Vec<Facet>);
+
+impl Facets {
+    fn new(mesh: &TriangleMesh, normals: &[[f64; 3]]) -> Self {
+        let mut facets = Vec::with_capacity(normals.len());
+        for ((corners, &normal), &group) in mesh.triangles().iter().zip(normals).zip(mesh.groups())
+        {
+            let mut add = |corners| {
+                facets.push(Facet { corners: facing(corners, |a, b| a < b), normal, group });
+            };
+            let corners = corners.map(|corner| mesh.vertices()[corner as usize]);
+            let [top, left, right] = facing(corners, |a, b| a > b);
+            // The two directions of a flat cap are nearly parallel, which would make the work
+            // quadratic in its length. Its height cuts it into two needles.
+            if dot(unit(sub(left, top)), unit(sub(right, top))) < -0.5 {
+                let base = sub(right, left);
+                let foot = between(left, right, dot(sub(top, left), base) / dot(base, base));
+                add([top, left, foot]);
+                add([top, foot, right]);
+            } else {
+                add(corners);
+            }
+        }
+        Self(facets)
+    }
+}
+
+/// The corners, starting with the one that faces the side whose length `beats` the others.
+fn facing(mut corners: [[f64; 3]; 3], beats: impl Fn(f64, f64) -> bool) -> [[f64; 3]; 3] {
+    let sides = [0, 1, 2].map(|i| distance_squared(corners[(i + 1) % 3], corners[(i + 2) % 3]));
+    corners
+        .rotate_left((1..3).fold(0, |best, i| if beats(sides[i], sides[best]) { i } else { best }));
+    corners
+}
+
+impl Patch<3> for Facets {
+    fn rank(&self) -> usize {
+        2
+    }
+
+    fn pieces(&self) -> usize {
+        self.0.len()
+    }
+
+    fn point(&self, piece: usize, [along, across, _]: [f64; 3]) -> [f64; 3] {
+        let [apex, left, right] = self.0[piece].corners;
+        between(apex, between(left, right, across), along)
+    }
+
+    fn normal(&self, piece: usize, _: [f64; 3]) -> [f64; 3] {
+        self.0[piece].normal
+    }
+
+    fn group(&self, piece: usize) -> u32 {
+        self.0[piece].group
+    }
+
+    fn is_flat(&self) -> bool {
+        true
+    }
+}

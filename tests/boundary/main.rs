@@ -1,0 +1,14 @@
+//! Boundary nodes, against analytic values and brute force.
+
+mod combined;
+mod filled;
+mod graded;
+mod hidden;
+mod limits;
+mod meshes;
+mod parametric;
+mod polygons;
+mod primitives;
+#[path = "../support/promises.rs"]
+mod promises;
+mod skin;
