@@ -8,7 +8,7 @@ use nodefill::{Buckets, Strategy};
 
 use crate::comparison::{Comparison, Contender};
 use crate::failure::Failure;
-use crate::method::MethodArgs;
+use crate::method::{MethodArgs, With};
 use crate::outputs::{self, Files};
 use crate::problem::{Job, Problem, ProblemArgs};
 use crate::timing::interleaved;
@@ -88,7 +88,6 @@ impl Args {
         // This fill is not timed. It warms the machine up, and finds the scale that all then share.
         let first = method.fill(DEFAULT_COUNT).run()?.report().clone();
         console::warn(&first.warnings);
-        let check = Check::new(&problem.domain, problem.spacing()).quick(true);
 
         let contenders = self.contenders();
         let mut comparison = Comparison::new(&contenders, first.scale);
@@ -98,7 +97,11 @@ impl Args {
             let Contender { strategy, buckets, threads } = contenders[turn];
             let fill = method.fill(DEFAULT_COUNT).scale(first.scale);
             let nodes = fill.strategy(strategy).buckets(buckets).threads(threads).run()?;
-            comparison.record(turn, nodes.report(), &check.nodes(&nodes)?);
+            // The user's own nodes are kept as given, so the promises are not about them.
+            let placed =
+                (1..nodes.len()).contains(&method.pinned()).then(|| method.pinned()..nodes.len());
+            let check = Check::new(&problem.domain, problem.spacing()).quick(true);
+            comparison.record(turn, &nodes, check.with(placed, Check::among).nodes(&nodes)?);
         }
         Ok(comparison)
     }

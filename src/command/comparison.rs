@@ -4,7 +4,7 @@ use std::fmt;
 
 use nodefill::files::{Axis, Plot};
 use nodefill::quality::Quality;
-use nodefill::{Buckets, Report, Strategy};
+use nodefill::{Buckets, NodeSet, Report, Strategy};
 use serde_json::{Value, json};
 
 use crate::machine;
@@ -29,6 +29,7 @@ struct Row {
 }
 
 struct Run {
+    nodes: usize,
     report: Report,
     quality: Quality,
 }
@@ -39,8 +40,17 @@ impl Comparison {
         Self { scale, rows: rows.collect() }
     }
 
-    pub fn record(&mut self, contender: usize, report: &Report, quality: &Quality) {
-        self.rows[contender].runs.push(Run { report: report.clone(), quality: quality.clone() });
+    pub fn record<const D: usize>(
+        &mut self,
+        contender: usize,
+        nodes: &NodeSet<D>,
+        quality: Quality,
+    ) {
+        self.rows[contender].runs.push(Run {
+            nodes: nodes.len(),
+            report: nodes.report().clone(),
+            quality,
+        });
     }
 
     pub fn breaches(&self) -> Vec<String> {
@@ -124,7 +134,7 @@ impl Row {
     }
 
     fn nodes(&self) -> usize {
-        self.summary(|run| run.quality.nodes as f64).median as usize
+        self.summary(|run| run.nodes as f64).median as usize
     }
 
     fn seconds(&self) -> Summary {
@@ -132,7 +142,7 @@ impl Row {
     }
 
     fn nanoseconds_per_node(&self) -> Summary {
-        self.summary(|run| 1e9 * run.report.total.as_secs_f64() / run.quality.nodes as f64)
+        self.summary(|run| 1e9 * run.report.total.as_secs_f64() / run.nodes as f64)
     }
 
     fn breaches(&self) -> Vec<String> {
@@ -145,7 +155,7 @@ impl Row {
 impl Run {
     fn json(&self) -> Value {
         let mut figures = crate::report::of_run(&self.report, &[]);
-        figures["nodes"] = self.quality.nodes.into();
+        figures["nodes"] = self.nodes.into();
         figures["outside"] = self.quality.outside.into();
         figures["separation"] = self.quality.separation.into();
         figures["gap"] = self.quality.gap.into();

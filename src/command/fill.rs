@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use nodefill::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS};
+use nodefill::files::{Colour, NodeFile, NodeFormat, PICTURE_EXTENSIONS};
 use nodefill::{Buckets, Fill, NodeSet, Strategy};
 
 use crate::failure::Failure;
@@ -41,15 +41,35 @@ pub struct Args {
     #[command(flatten)]
     method: MethodArgs,
 
+    /// Place only the boundary nodes
+    #[arg(long, help_heading = "Nodes")]
+    surface_only: bool,
+
+    /// Add a ghost node one h outside each boundary node; implies --boundary
+    #[arg(long, help_heading = "Nodes")]
+    ghosts: bool,
+
+    /// Like --ghosts, but only for this group (repeatable)
+    #[arg(long, value_name = "GROUP", conflicts_with = "ghosts", help_heading = "Nodes")]
+    ghosts_for: Vec<String>,
+
+    /// Find the K nearest nodes of every node, itself first; .npz holds them
+    #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
+    stencil: Option<usize>,
+
+    /// Split the nodes into K compact parts of equal size, and number them by part
+    #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
+    parts: Option<usize>,
+
     /// lock-free, locked or sequential
-    #[arg(long, default_value_t = Strategy::LockFree, help_heading = "Algorithm")]
+    #[arg(long, default_value_t, help_heading = "Algorithm")]
     strategy: Strategy,
 
-    /// grid or rtree [default: the faster for the dimension]
-    #[arg(long, help_heading = "Algorithm")]
-    buckets: Option<Buckets>,
+    /// grid or rtree
+    #[arg(long, default_value_t, help_heading = "Algorithm")]
+    buckets: Buckets,
 
-    /// The number of threads [default: one for each core]
+    /// The number of threads [default: one for each core; fewer for a small fill]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     threads: Option<usize>,
 
@@ -72,6 +92,7 @@ impl Job for Args {
     }
 
     fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
+        self.vet()?;
         let nodes = self.fill(problem)?;
         console::warn(&nodes.report().warnings);
         self.write(problem, &nodes)?;
@@ -81,6 +102,28 @@ impl Job for Args {
 }
 
 impl Args {
+    /// Looks, before the fill, for an output that needs what no flag asks for, and the reverse.
+    fn vet(&self) -> Result<(), Failure> {
+        let boundary =
+            self.method.boundary || self.surface_only || self.ghosts || !self.ghosts_for.is_empty();
+        let missing = match self.picture.colour {
+            Colour::Group if !boundary => Some("--boundary"),
+            Colour::Part if self.parts.is_none() => Some("--parts"),
+            _ => None,
+        };
+        if let Some(flag) = missing {
+            return Err(Failure::WrongCall(format!(
+                "--colour {} needs {flag}",
+                self.picture.colour
+            )));
+        }
+        let npz = self.out.iter().any(|path| NodeFormat::of(path) == Some(NodeFormat::Npz));
+        if self.stencil.is_some() && !npz {
+            console::warn(&["only .npz holds stencils, and no --out has that extension"]);
+        }
+        Ok(())
+    }
+
     fn fill<const D: usize>(&self, problem: &Problem<D>) -> Result<NodeSet<D>, Failure> {
         let bar = console::progress_bar("nodes");
         let show = |progress: nodefill::Progress| {
@@ -89,8 +132,13 @@ impl Args {
         };
         let fill = (self.method.load(problem)?.fill(DEFAULT_COUNT))
             .strategy(self.strategy)
-            .with(self.buckets, Fill::buckets)
+            .buckets(self.buckets)
             .with(self.threads, Fill::threads)
+            .surface_only(self.surface_only)
+            .ghosts(self.ghosts)
+            .with((!self.ghosts_for.is_empty()).then_some(&self.ghosts_for), Fill::ghosts_for)
+            .with(self.stencil, Fill::stencil)
+            .with(self.parts, Fill::parts)
             .with((!bar.is_hidden()).then_some(show), Fill::progress);
         Ok(fill.run()?)
     }
@@ -112,6 +160,7 @@ impl Args {
             report::stage(batch, self.report.as_deref(), || {
                 let mut figures = report::of_fill(problem, nodes);
                 figures["strategy"] = self.strategy.to_string().into();
+                figures["buckets"] = self.buckets.to_string().into();
                 figures["seed"] = self.method.seed.into();
                 figures["write_seconds"] = write.as_secs_f64().into();
                 figures

@@ -28,6 +28,10 @@ pub struct MethodArgs {
     #[arg(long, value_name = "FILE", help_heading = "Nodes")]
     existing: Option<PathBuf>,
 
+    /// Also place nodes on the boundary, with normals and groups
+    #[arg(long, help_heading = "Nodes")]
+    pub boundary: bool,
+
     /// The least number of cells [default: chosen for the job]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     cells: Option<usize>,
@@ -80,11 +84,17 @@ impl MethodArgs {
 }
 
 impl<'a, const D: usize> Method<'a, D> {
+    /// How many nodes the user gave. They come first in a fill's result.
+    pub fn pinned(&self) -> usize {
+        self.starts.len() + self.existing.len()
+    }
+
     /// The fill, which aims at `default_count` nodes if the call says nothing about its size.
     pub fn fill(&self, default_count: usize) -> Fill<'a, D> {
         let Self { args, problem, .. } = self;
         let fill = Fill::new(&problem.domain, problem.spacing())
             .existing(self.existing.iter().copied())
+            .boundary(args.boundary)
             .candidates(args.candidates)
             .seed(args.seed)
             .reproducible(args.reproducible)
