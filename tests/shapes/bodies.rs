@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use nodefill::geometry::Overlap;
 use nodefill::{Cuboid, Domain};
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -122,4 +123,13 @@ fn a_detailed_cavity_in_a_vast_box_is_resolved() {
     let mesh = closed(&[cube(-1e4, 1.3e4), ball.clone()].concat());
     let around = Cuboid::new([-1.0; 3], [1.0; 3]);
     assert_matches_in(&mesh, around, 2000, &|point| winding(&ball, point) < 0.5);
+}
+
+#[test]
+fn odd_points_and_blocks_get_an_answer() {
+    let mesh = closed(&cube(0.0, 1.0));
+    assert!(!mesh.contains([0.5, f64::NAN, 0.5]) && !mesh.contains([0.5, 0.5, f64::INFINITY]));
+    assert_eq!(mesh.overlap(&Cuboid::new([0.6; 3], [0.4; 3])), Overlap::Outside);
+    let everything = Cuboid::new([f64::NEG_INFINITY; 3], [f64::INFINITY; 3]);
+    assert_eq!(mesh.overlap(&everything), Overlap::Unknown);
 }

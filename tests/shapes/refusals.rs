@@ -42,7 +42,7 @@ fn meshes_that_enclose_nothing() {
 fn malformed_polygons() {
     let wedge = vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
     let after_wedge = |ring: &[[f64; 2]]| Polygon::from_rings([wedge.clone(), ring.to_vec()]);
-    assert_refused(Polygon::from_rings(vec![wedge.clone(); 0]), "has no rings");
+    assert_refused(Polygon::from_rings(Vec::<Vec<_>>::new()), "has no rings");
     assert_refused(after_wedge(&[]), "ring 1 of the polygon has fewer than 3 distinct points");
     assert_refused(after_wedge(&[[0.0; 2], [1.0; 2], [1.0; 2], [0.0; 2]]), "fewer than 3");
     assert_refused(after_wedge(&[[0.0; 2], [1.0; 2], [3.0; 2]]), "lie on one line");

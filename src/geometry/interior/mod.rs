@@ -137,7 +137,8 @@ impl<const D: usize> Interior<D> {
     pub(super) fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         let lattice = self.lattice();
         let [lo, hi] = [block.lo, block.hi].map(|corner| lattice.place(corner));
-        if !lattice.reaches(lo, hi, D) {
+        let is_empty = (0..D).any(|axis| lo[axis] > hi[axis]);
+        if is_empty || !lattice.reaches(lo, hi, D) {
             return Overlap::Outside;
         }
         let within = lattice.spans(lo, D) && lattice.spans(hi, D);
