@@ -97,7 +97,8 @@ impl<const D: usize> Cells<D> {
         let mut clearance =
             if borders.len() + 1 < self.len() { last.offset - length } else { f64::INFINITY };
         if clearance <= reach {
-            // Seeds beyond the listed ones matter too.
+            // Seeds beyond the listed ones matter too, and the clearance stays unknown.
+            clearance = 0.0;
             self.tree.for_each_within(centre, beyond + 2.0 * reach, |seed| {
                 cells.extend(Some(seed.node as u32).filter(|&cell| cell as usize != own));
             });
@@ -125,5 +126,34 @@ impl<const D: usize> Cells<D> {
         }
         let away = |&cell: &u32| distance_squared(self.seeds[cell as usize], point).to_bits();
         Spot::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(spot.cell))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// A wide look must leave a spot that is still right for a narrower one.
+    #[test]
+    fn looks_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut point = || [(); 2].map(|()| random.random::<f64>().powi(3));
+        let cells = Cells::new((0..300).map(|_| point()).collect()).unwrap();
+        let mut near = Vec::new();
+        for _ in 0..500 {
+            let centre = point();
+            let mut spot = cells.locate(centre);
+            for radius in [0.3, 0.1, 0.03, 0.01, 0.001, 0.05] {
+                cells.near((centre, radius), &mut spot, &mut near);
+                assert!(near.is_sorted_by(|a, b| a < b));
+                for (sin, cos) in (0..24).map(|step| f64::from(step).sin_cos()) {
+                    let on_rim = [centre[0] + radius * cos, centre[1] + radius * sin];
+                    assert!(near.contains(&cells.locate(on_rim).cell));
+                }
+            }
+        }
     }
 }
