@@ -3,15 +3,16 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
-use crate::index::{Index, Node, Placed};
+use crate::index::{Index, Ledger, Node, Placed};
 
 /// A node's candidates can be blocked from about two spacings away.
 const REFILL_REACH: f64 = 2.2;
 
 /// The fixed order of nodes, which owes nothing to their numbers. The finer comes first, since a
-/// coarse node that goes can settle many conflicts.
-fn priority<const D: usize>(a: &Node<D>, b: &Node<D>) -> Ordering {
-    (a.h, a.position).partial_cmp(&(b.h, b.position)).unwrap_or(Ordering::Equal)
+/// coarse node that goes can settle many conflicts. Two turns can place the very same node.
+fn priority<const D: usize>(ledger: &Ledger<D>, a: u32, b: u32) -> Ordering {
+    let key = |id| (ledger.h(id), ledger.position(id), ledger.turn(id));
+    key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal)
 }
 
 /// The nodes to remove, in order of priority, so that no conflict is left and every removed node
@@ -43,10 +44,7 @@ pub(crate) fn resolve<const D: usize>(
     conflicts: &[(u32, u32)],
 ) -> Resolution<D> {
     let flagged = conflicts.iter().flat_map(|&(a, b)| [a, b]).collect::<HashSet<_>>().len();
-    let order = |index: &Index<D>, a: u32, b: u32| {
-        priority(&index.ledger().node(a), &index.ledger().node(b))
-    };
-    let losers = losers(conflicts, |a, b| order(index, a, b));
+    let losers = losers(conflicts, |a, b| priority(index.ledger(), a, b));
     let removed: Vec<_> = losers.iter().map(|&id| (id, index.ledger().node(id))).collect();
     losers.into_iter().for_each(|id| index.erase(id));
 
@@ -54,7 +52,7 @@ pub(crate) fn resolve<const D: usize>(
     for (_, node) in &removed {
         around.extend(reader.within(node.position, REFILL_REACH * node.h));
     }
-    around.sort_unstable_by(|&a, &b| order(index, a, b).then(a.cmp(&b)));
+    around.sort_unstable_by(|&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
     around.dedup();
     let placed = |id| Placed { id, spot: index.cells().locate(index.ledger().position(id)) };
     Resolution { flagged, removed, around: around.into_iter().map(placed).collect() }

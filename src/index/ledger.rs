@@ -126,9 +126,10 @@ impl<const D: usize> Ledger<D> {
         Origin(self.origins[id as usize].load(Relaxed))
     }
 
+    /// The turn that placed a node, or zero if none did.
     #[inline]
-    pub(super) fn turn(&self, id: u32) -> u32 {
-        self.turns[id as usize].load(Relaxed)
+    pub(crate) fn turn(&self, id: u32) -> u32 {
+        self.turns.get(id as usize).map_or(0, |turn| turn.load(Relaxed))
     }
 
     /// A copy of the `runs` of rows, in that order, labelled as if one thread had placed them all.
