@@ -7,7 +7,7 @@ use super::ledger::{Ledger, MOST_ROWS, Node};
 use super::link::Access;
 use super::origin::Origin;
 use crate::Error;
-use crate::geometry::vector::distance_squared;
+use crate::geometry::vector::{dot, sub};
 use crate::geometry::{Cuboid, Domain};
 use crate::simd::Lanes;
 
@@ -102,7 +102,7 @@ impl<const D: usize> ConcurrentIndex<D> {
         });
         for id in found {
             let position = self.ledger.position(id);
-            if distance_squared(position, centre) <= radius * radius {
+            if is_within(sub(position, centre), radius) {
                 visit(id as usize, position);
             }
         }
@@ -116,6 +116,15 @@ impl<const D: usize> ConcurrentIndex<D> {
     /// Whether no insert has begun.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+}
+
+/// Whether `offset` is no longer than `radius`, also where their squares overflow or vanish.
+fn is_within<const D: usize>(offset: [f64; D], radius: f64) -> bool {
+    if (radius * radius).is_normal() {
+        dot(offset, offset) <= radius * radius
+    } else {
+        offset.into_iter().fold(0.0, f64::hypot) <= radius
     }
 }
 
