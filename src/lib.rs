@@ -1,5 +1,9 @@
 //! Fills any domain, in any dimension, with well-spaced nodes of variable density.
 
+// The checker of the promises is shared with the integration tests, which know the crate by name.
+#[cfg(all(test, not(loom)))]
+extern crate self as nodefill;
+
 mod boundary;
 mod error;
 #[cfg(feature = "files")]
@@ -9,9 +13,14 @@ mod formula;
 pub mod geometry;
 mod holes;
 pub mod index;
+#[cfg(loom)]
+#[doc(hidden)]
+pub mod internals;
 mod memory;
 pub mod nodes;
 mod parallel;
+#[cfg(all(test, not(loom)))]
+mod proof;
 pub mod quality;
 mod simd;
 pub mod spacing;

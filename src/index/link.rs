@@ -16,6 +16,8 @@ use std::cell::Cell;
 
 use crossbeam_epoch::{Atomic, Guard, Owned, Shared, unprotected};
 
+#[cfg(loom)]
+use crate::sync::witness::Witness;
 use crate::sync::{AtomicU64, Entries, Ordering, Step, step};
 
 /// Slots in a page: as many as four tag bits count, since allocators align to 16 bytes for free.
@@ -29,6 +31,8 @@ const EMPTY: u64 = u64::MAX;
 struct Page<R> {
     rest: R,
     slots: [AtomicU64; SLOTS],
+    #[cfg(loom)]
+    witness: Witness,
 }
 
 /// The right to use links, and how they must be changed.
@@ -36,6 +40,7 @@ pub(super) struct Access<'g> {
     guard: &'g Guard,
     shared: bool,
     lost: Cell<usize>,
+    retired: Cell<usize>,
 }
 
 impl<'g> Access<'g> {
@@ -45,7 +50,7 @@ impl<'g> Access<'g> {
     /// Every other access to the same links meanwhile must be shared too, with a guard of the same
     /// collector.
     pub(super) unsafe fn shared(guard: &'g Guard) -> Self {
-        Self { guard, shared: true, lost: Cell::new(0) }
+        Self { guard, shared: true, lost: Cell::new(0), retired: Cell::new(0) }
     }
 
     /// Access with plain stores, which frees a replaced page at once.
@@ -56,12 +61,22 @@ impl<'g> Access<'g> {
     /// through a [`View`] taken before.
     pub(super) unsafe fn exclusive() -> Self {
         // SAFETY: by the contract above, nobody can hold a page when it is retired.
-        Self { guard: unsafe { unprotected() }, shared: false, lost: Cell::new(0) }
+        Self {
+            guard: unsafe { unprotected() },
+            shared: false,
+            lost: Cell::new(0),
+            retired: Cell::new(0),
+        }
     }
 
     /// How many compare-and-swap attempts another thread beat.
     pub(super) fn lost(&self) -> usize {
         self.lost.get()
+    }
+
+    /// How many pages it has replaced.
+    pub(super) fn retired(&self) -> usize {
+        self.retired.get()
     }
 
     fn settle(&self, won: bool) -> bool {
@@ -131,7 +146,10 @@ impl<'g, R: Send + 'static> View<'g, R> {
     fn page(self) -> Option<&'g Page<R>> {
         // SAFETY: the word was loaded under an `Access` that lives for 'g. A shared one keeps retired
         // pages alive by its pin, and an exclusive one rules out reading them.
-        unsafe { self.word.as_ref() }
+        let page = unsafe { self.word.as_ref() }?;
+        #[cfg(loom)]
+        page.witness.read();
+        Some(page)
     }
 
     /// The immutable part of the bucket, or `None` if the link is empty.
@@ -223,7 +241,13 @@ impl<'g, R: Send + 'static> View<'g, R> {
         let slots = std::array::from_fn(|slot| {
             AtomicU64::new(first.filter(|_| slot == 0).unwrap_or(EMPTY))
         });
-        let page = Owned::new(Page { rest, slots }).with_tag(usize::from(first.is_some()));
+        let page = Page {
+            rest,
+            slots,
+            #[cfg(loom)]
+            witness: Witness::new(),
+        };
+        let page = Owned::new(page).with_tag(usize::from(first.is_some()));
         step(Step::Rebuilt);
         let after = if access.shared {
             // Release: publishes the page. On failure it is dropped unseen, and nothing is read.
@@ -247,6 +271,7 @@ impl<'g, R: Send + 'static> View<'g, R> {
             // SAFETY: this thread alone unlinked the page, so it is retired once, and no later view can
             // reach it. `R` is `Send + 'static`, so any thread may drop it at any time.
             unsafe { access.guard.defer_destroy(self.word) };
+            access.retired.set(access.retired() + 1);
         }
         Some(Change { before: self, after })
     }

@@ -10,15 +10,13 @@
 //!   links that it looked at. If one has changed, it looks around each new node and flags every
 //!   conflict. Of two racing threads, the one whose fence comes second sees the other's node.
 
-use std::sync::PoisonError;
-
 use super::buckets::Watch;
 use super::cells::{Cells, Spot};
 use super::ledger::{Full, Ledger, Node};
 use super::link::Access;
 use super::origin::Origin;
 use super::team::{Account, CellLock, Index};
-use crate::sync::{Ordering, RwLockWriteGuard, fence};
+use crate::sync::{self, Ordering, RwLockWriteGuard, fence};
 
 #[derive(Clone, Copy)]
 pub(super) enum Discipline<'g> {
@@ -77,9 +75,11 @@ impl<'g, const D: usize> Session<'g, D> {
         }
     }
 
-    pub(super) fn close(mut self) {
+    /// Takes the last second look, and returns how many pages the session retired.
+    pub(super) fn close(mut self) -> usize {
         self.look_again();
         self.account.failed_cas += self.access.lost();
+        self.access.retired()
     }
 
     pub(crate) fn cells(&self) -> &'g Cells<D> {
@@ -103,9 +103,7 @@ impl<'g, const D: usize> Session<'g, D> {
         self.inserts_seen = 0;
         for &cell in &self.cells {
             let lock = match self.discipline {
-                Discipline::Locked(locks) => {
-                    Some(locks[cell as usize].read().unwrap_or_else(PoisonError::into_inner))
-                }
+                Discipline::Locked(locks) => Some(sync::read(&locks[cell as usize])),
                 Discipline::Alone | Discipline::LockFree => None,
             };
             store.gather(
@@ -185,7 +183,7 @@ impl<'g, const D: usize> Session<'g, D> {
         locks: &'g [CellLock],
     ) -> Result<Option<u32>, Full> {
         for &near in &self.cells {
-            self.held.push(locks[near as usize].write().unwrap_or_else(PoisonError::into_inner));
+            self.held.push(sync::write(&locks[near as usize]));
         }
         // The counts only grow, so an equal sum means that none has changed.
         let changed = self.held.iter().map(|inserts| **inserts).sum::<u64>() != self.inserts_seen;

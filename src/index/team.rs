@@ -18,6 +18,12 @@ use crate::geometry::Cuboid;
 use crate::geometry::vector::distance_squared;
 use crate::simd::Lanes;
 use crate::sync::RwLock;
+#[cfg(test)]
+use crate::sync::observer::{Attachment, Observer};
+
+/// A lock-free member collects garbage after retiring this many pages. Left to itself, the collector
+/// frees 4 pages for each pin, and a session retires more. Loom's models retire only one or two.
+const COLLECT_EVERY: usize = if cfg!(loom) { 1 } else { 32 };
 
 /// Cells, their buckets, and the nodes' data.
 pub(crate) struct Index<const D: usize> {
@@ -70,18 +76,18 @@ impl<const D: usize> Index<D> {
 
     /// The only user of the index, who needs no synchronisation.
     pub(crate) fn alone(&mut self) -> Member<'_, D> {
-        Member { index: self, means: Means::Alone }
+        Member::new(self, Means::Alone)
     }
 
     /// Users who guard each cell by a read-write lock.
     pub(crate) fn locked(&mut self) -> Team<'_, D> {
         let locks = (0..self.cells.len()).map(|_| CachePadded::new(RwLock::new(0))).collect();
-        Team { index: self, means: TeamMeans::Locks(locks) }
+        Team::new(self, TeamMeans::Locks(locks))
     }
 
     /// Users who take no locks. What they retire is freed with the team at the latest.
     pub(crate) fn lock_free(&mut self) -> Team<'_, D> {
-        Team { index: self, means: TeamMeans::Epochs(Collector::new()) }
+        Team::new(self, TeamMeans::Epochs(Collector::new()))
     }
 
     /// One of any number of threads that only read.
@@ -105,6 +111,8 @@ pub(super) type CellLock = CachePadded<RwLock<u64>>;
 pub(crate) struct Team<'a, const D: usize> {
     index: &'a Index<D>,
     means: TeamMeans,
+    #[cfg(test)]
+    observer: Observer,
 }
 
 enum TeamMeans {
@@ -112,14 +120,27 @@ enum TeamMeans {
     Epochs(Collector),
 }
 
-impl<const D: usize> Team<'_, D> {
+impl<'a, const D: usize> Team<'a, D> {
+    fn new(index: &'a mut Index<D>, means: TeamMeans) -> Self {
+        Self {
+            index,
+            means,
+            #[cfg(test)]
+            observer: Observer::planned(),
+        }
+    }
+
     /// A member for the calling thread.
     pub(crate) fn join(&self) -> Member<'_, D> {
         let means = match &self.means {
             TeamMeans::Locks(locks) => Means::Locks(locks),
             TeamMeans::Epochs(collector) => Means::Epochs(collector.register()),
         };
-        Member { index: self.index, means }
+        Member {
+            #[cfg(test)]
+            _observed: Some(self.observer.attach()),
+            ..Member::new(self.index, means)
+        }
     }
 }
 
@@ -127,6 +148,10 @@ impl<const D: usize> Team<'_, D> {
 pub(crate) struct Member<'a, const D: usize> {
     index: &'a Index<D>,
     means: Means<'a>,
+    /// Pages retired since it last collected garbage.
+    retired: usize,
+    #[cfg(test)]
+    _observed: Option<Attachment>,
 }
 
 enum Means<'a> {
@@ -161,6 +186,16 @@ pub(crate) struct Turn {
 }
 
 impl<'a, const D: usize> Member<'a, D> {
+    fn new(index: &'a Index<D>, means: Means<'a>) -> Self {
+        Self {
+            index,
+            means,
+            retired: 0,
+            #[cfg(test)]
+            _observed: None,
+        }
+    }
+
     pub(crate) fn ledger(&self) -> &'a Ledger<D> {
         &self.index.ledger
     }
@@ -171,7 +206,7 @@ impl<'a, const D: usize> Member<'a, D> {
         account: &mut Account,
         work: impl FnOnce(&mut Session<'_, D>) -> T,
     ) -> T {
-        let guard;
+        let mut pinned = None;
         let (access, discipline) = match &self.means {
             // SAFETY: this member is the index's only user, and a session reads no page after it inserts
             // without a fresh view.
@@ -180,14 +215,18 @@ impl<'a, const D: usize> Member<'a, D> {
             // viewed them, and changes them only under the write lock.
             Means::Locks(locks) => (unsafe { Access::exclusive() }, Discipline::Locked(locks)),
             Means::Epochs(handle) => {
-                guard = handle.pin();
+                let guard = pinned.insert(handle.pin());
                 // SAFETY: every member of this team pins the team's collector.
-                (unsafe { Access::shared(&guard) }, Discipline::LockFree)
+                (unsafe { Access::shared(guard) }, Discipline::LockFree)
             }
         };
         let mut session = Session::new(self.index, access, discipline, account);
         let result = work(&mut session);
-        session.close();
+        self.retired += session.close();
+        if let Some(guard) = pinned.filter(|_| self.retired >= COLLECT_EVERY) {
+            guard.flush();
+            self.retired = 0;
+        }
         result
     }
 }

@@ -2,19 +2,31 @@
 //! code that is model-checked.
 
 #[cfg(loom)]
-pub(crate) use loom::sync::{
-    RwLock, RwLockWriteGuard,
-    atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
-};
+pub(crate) mod crossing;
+#[cfg(loom)]
+mod deque;
+#[cfg(test)]
+pub(crate) mod observer;
+#[cfg(loom)]
+pub(crate) mod witness;
+
+use std::sync::PoisonError;
 pub(crate) use std::sync::atomic::Ordering;
 #[cfg(not(loom))]
 pub(crate) use std::sync::{
-    RwLock, RwLockWriteGuard,
+    RwLock, RwLockReadGuard, RwLockWriteGuard,
     atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
 };
 
 #[cfg(not(loom))]
 pub(crate) use crossbeam_deque::{Stealer, Worker as Deque};
+#[cfg(loom)]
+pub(crate) use deque::{Deque, Stealer};
+#[cfg(loom)]
+pub(crate) use loom::sync::{
+    RwLock, RwLockReadGuard, RwLockWriteGuard,
+    atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
+};
 
 /// The published slots of a page. Loom's atomics cannot be viewed as plain words, so it copies them.
 #[cfg(not(loom))]
@@ -22,8 +34,26 @@ pub(crate) type Entries<'a> = &'a [u64];
 #[cfg(loom)]
 pub(crate) type Entries<'a> = std::borrow::Cow<'a, [u64]>;
 
+/// Takes a read lock. Poison is ignored, because the panic behind it ends the fill anyway.
+#[inline]
+pub(crate) fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
+    #[cfg(test)]
+    observer::while_blocked(|| lock.try_read());
+    lock.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Takes a write lock, and ignores poison likewise.
+#[inline]
+pub(crate) fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
+    #[cfg(test)]
+    observer::while_blocked(|| lock.try_write());
+    lock.write().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Lets other threads run, after `attempts` fruitless looks for work.
 pub(crate) fn pause(attempts: u32) {
+    #[cfg(test)]
+    observer::tell(observer::Event::Idle);
     #[cfg(loom)]
     {
         let _ = attempts;
@@ -55,6 +85,10 @@ pub(crate) enum Step {
 
 /// Marks a step, at which tests can stall the thread. It compiles to nothing otherwise.
 #[inline(always)]
+#[cfg_attr(not(test), expect(unused_variables))]
 pub(crate) fn step(step: Step) {
-    let _ = step;
+    #[cfg(test)]
+    observer::tell(observer::Event::Step(step));
+    #[cfg(loom)]
+    crossing::cross();
 }

@@ -1,0 +1,31 @@
+//! The parts of the proof that need the crate's private names. See docs/concurrency.md.
+
+#[path = "../../tests/support/effort.rs"]
+mod effort;
+mod garbage;
+mod interrupted;
+#[allow(dead_code)]
+#[path = "../../tests/support/promises.rs"]
+mod promises;
+mod properties;
+mod stalled;
+mod stress;
+
+use crate::index::{Index, Ledger, Node};
+use crate::simd::Lanes;
+use crate::sync::Step;
+use crate::{Buckets, Cuboid};
+
+const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
+
+const STEPS: [Step; 6] =
+    [Step::Looked, Step::Recorded, Step::Reserved, Step::Rebuilt, Step::Swapped, Step::Published];
+
+fn unit_box<const D: usize>() -> Cuboid<D> {
+    Cuboid::new([0.0; D], [1.0; D])
+}
+
+fn empty_index<const D: usize>(seeds: &[Node<D>], buckets: Buckets, rows: usize) -> Index<D> {
+    let ledger = Ledger::new(rows, true).unwrap();
+    Index::new(seeds, &unit_box(), (buckets, Lanes::detect()), ledger).unwrap()
+}

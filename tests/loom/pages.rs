@@ -1,0 +1,120 @@
+//! Pages that fill up, are replaced and are freed while other threads use them.
+
+use nodefill::Buckets;
+use nodefill::internals::{Node, pages_alive};
+
+use crate::conflicts::IN_ONE_BUCKET;
+use crate::model::{Preemptions, each, explore, together};
+use crate::scene::{BOTH, Placed, Scene, Sharing, warm};
+
+const SLOTS: usize = 15;
+
+const REPLACING: Preemptions = Preemptions(3, 5);
+
+fn check_replacement(scene: Scene, buckets: Buckets) {
+    (scene.race(buckets, Sharing::LockFree, REPLACING)).sometimes(&[
+        "a replaced page",
+        "a lost swap",
+        "a conflict",
+    ]);
+}
+
+/// One thread takes the last slot, and the other must carry it into the next page.
+#[test]
+fn the_last_slot_against_growth() {
+    for buckets in BOTH {
+        check_replacement(Scene { crowd: SLOTS - 1, ..IN_ONE_BUCKET }, buckets);
+    }
+}
+
+#[test]
+fn growth_against_growth() {
+    for buckets in BOTH {
+        check_replacement(Scene { crowd: SLOTS, ..IN_ONE_BUCKET }, buckets);
+    }
+}
+
+/// The thread that retires the page leaves, and hands it to the collector.
+#[test]
+fn members_join_and_leave_during_growth() {
+    for buckets in BOTH {
+        (Scene { crowd: SLOTS, ..IN_ONE_BUCKET }.race(
+            buckets,
+            Sharing::Joining,
+            Preemptions(1, 2),
+        ))
+        .sometimes(&["a replaced page", "a lost swap", "a conflict"]);
+    }
+}
+
+/// The finer node splits the full box, where the coarser would only grow it.
+#[test]
+fn an_insert_against_a_split() {
+    let racers: &[&[_]] = &[&[([2.5, 2.5], 1.0)], &[([2.8, 2.5], 0.5)]];
+    check_replacement(Scene { crowd: SLOTS - 1, racers, ..IN_ONE_BUCKET }, Buckets::Grid);
+}
+
+/// The fourth full page is bulk-loaded into a tree.
+#[test]
+fn an_insert_against_a_rebuild() {
+    check_replacement(Scene { crowd: 4 * SLOTS - 1, ..IN_ONE_BUCKET }, Buckets::RTree);
+}
+
+const FAR_APART: &[&[Node]] = &[&[([1.0, 2.0], 1.0)], &[([3.0, 2.0], 1.0)]];
+
+/// A third thread can learn of a slot from the thread that counted it on its owner's behalf.
+#[test]
+fn a_reader_beside_a_helper() {
+    let scene = Scene { racers: FAR_APART, ..IN_ONE_BUCKET };
+    for buckets in BOTH {
+        explore(&buckets.to_string(), Preemptions(2, 3), move |seen| {
+            let mut index = scene.index(buckets);
+            let mut placed = [Placed::new(), Placed::new(), Placed::new()];
+            let team = index.lock_free();
+            let mut members = [(); 3].map(|()| warm(&team));
+            let roles = [Some(FAR_APART[0]), Some(FAR_APART[1]), None];
+            each(members.iter_mut().zip(roles).zip(&mut placed), |((member, role), placed)| {
+                member.session(|mut session| match role {
+                    Some(nodes) => *placed = scene.offer(&mut session, nodes),
+                    None => _ = scene.read(&mut session),
+                });
+            });
+            seen.note("help", members.iter().any(|member| member.failed_cas() > 0));
+            drop(members);
+            drop(team);
+            scene.check_contents(&index, &placed.concat());
+        })
+        .sometimes(&["help"]);
+    }
+}
+
+/// The writer replaces the page and then does all it can to free it, while the reader may hold it.
+#[test]
+fn a_reader_holding_a_retired_page() {
+    let scene = Scene { crowd: SLOTS, racers: &FAR_APART[..1], ..IN_ONE_BUCKET };
+    for buckets in BOTH {
+        explore(&buckets.to_string(), Preemptions(2, 3), move |seen| {
+            let mut index = scene.index(buckets);
+            let old_page = pages_alive().len() - 1;
+            let (mut placed, mut found) = (Placed::new(), 0);
+            let team = index.lock_free();
+            let (mut reader, mut writer) = (warm(&team), warm(&team));
+            let write = || {
+                placed = writer.session(|mut session| scene.offer(&mut session, scene.racers[0]));
+                // A member's first pin advances the epoch if it can, and collects.
+                let collectors = [warm(&team), warm(&team)];
+                seen.note("the page freed early", !pages_alive()[old_page]);
+                seen.note("the page kept", pages_alive()[old_page]);
+                drop(collectors);
+            };
+            together([write], || found = reader.session(|mut session| scene.read(&mut session)));
+            seen.note("the old page read", found == SLOTS);
+            seen.note("the new page read", found == SLOTS + 1);
+            drop((reader, writer));
+            drop(team);
+            scene.check_contents(&index, &placed);
+        })
+        .sometimes(&["the page freed early", "the page kept"])
+        .sometimes(&["the old page read", "the new page read"]);
+    }
+}

@@ -1,0 +1,194 @@
+//! Threads that race to insert nodes, and all that must hold afterwards.
+
+use std::cell::{Cell, RefCell};
+
+use nodefill::internals::{Index, Member, Node, Session, Team, pages_alive};
+use nodefill::{Buckets, Cuboid};
+
+use crate::model::{Preemptions, Seen, each, explore};
+
+/// At spacing 1, a grid cuts these bounds into four boxes that meet at (4, 4).
+const SIDE: f64 = 8.0;
+
+pub const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
+
+pub const ONE_CELL: &[Node] = &[([4.0, 4.0], 1.0)];
+/// Their border is x = 2.
+pub const TWO_CELLS: &[Node] = &[([1.0, 2.0], 1.0), ([3.0, 2.0], 1.0)];
+/// Their corner is (2, 2).
+pub const THREE_CELLS: &[Node] = &[([1.4, 1.2], 1.0), ([2.6, 1.2], 1.0), ([2.0, 3.0], 1.0)];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sharing {
+    LockFree,
+    /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
+    Turns,
+    /// Lock-free, and the racers also join and leave the team, and so the collector, at once.
+    Joining,
+    Locked,
+}
+
+#[derive(Clone, Copy)]
+pub struct Scene {
+    pub seeds: &'static [Node],
+    /// How many nodes lie in the box at the origin beforehand, out of every racer's way.
+    pub crowd: usize,
+    /// For each thread, the nodes that it inserts after one look, as an expansion does.
+    pub racers: &'static [&'static [Node]],
+}
+
+/// The nodes that one thread placed: number, node and cell.
+pub type Placed = Vec<(u32, Node, u32)>;
+
+fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+fn conflict(a: Node, b: Node) -> bool {
+    distance(a.0, b.0) < a.1.min(b.1)
+}
+
+/// A member that has pinned once. A first pin also collects garbage, which multiplies the
+/// interleavings, and its fences could stand in for one that the index lacks.
+pub fn warm<'a>(team: &'a Team<'_>) -> Member<'a> {
+    let mut member = team.join();
+    member.session(|_| ());
+    member
+}
+
+impl Scene {
+    fn crowd(self) -> impl Iterator<Item = Node> {
+        (0..self.crowd).map(|number| ([0.1 + 0.01 * number as f64, 0.1], 1.0))
+    }
+
+    fn racing(self) -> impl Iterator<Item = Node> {
+        self.racers.iter().flat_map(|nodes| nodes.iter().copied())
+    }
+
+    pub fn index(self, buckets: Buckets) -> Index {
+        let bounds = Cuboid::new([0.0; 2], [SIDE; 2]);
+        let mut index =
+            Index::new(self.seeds, &bounds, buckets, self.crowd + self.racing().count());
+        self.crowd().for_each(|node| _ = index.pin(node));
+        index
+    }
+
+    /// Checks what a look at a ball has found, whenever it was taken.
+    fn check_look(self, found: &[(u32, Node)], centre: [f64; 2], radius: f64) {
+        for (place, &(id, node)) in found.iter().enumerate() {
+            let is_whole = self.crowd().chain(self.racing()).any(|known| known == node);
+            assert!(is_whole, "a half-written node is read: {node:?}");
+            assert!(found[..place].iter().all(|&(other, _)| other != id), "an insert is doubled");
+        }
+        for old in self.crowd().filter(|old| distance(old.0, centre) <= radius) {
+            assert!(found.iter().any(|&(_, node)| node == old), "an insert is lost: {old:?}");
+        }
+    }
+
+    /// Looks at the crowd and around it, and returns how many nodes it found.
+    pub fn read(self, session: &mut Session<'_, '_>) -> usize {
+        let found = session.look([1.0; 2], 2.9);
+        self.check_look(&found, [1.0; 2], 2.9);
+        found.len()
+    }
+
+    /// Looks once, and inserts those of the `nodes` that conflict with nothing found.
+    pub fn offer(self, session: &mut Session<'_, '_>, nodes: &[Node]) -> Placed {
+        let centre = nodes[0].0;
+        let radius = nodes.iter().map(|node| distance(node.0, centre) + node.1).fold(0.0, f64::max);
+        let found = session.look(centre, radius);
+        self.check_look(&found, centre, radius);
+        let free = nodes.iter().filter(|&&node| found.iter().all(|old| !conflict(node, old.1)));
+        let insert = |&node: &Node| {
+            session.insert(node, distance(node.0, centre)).map(|(id, cell)| (id, node, cell))
+        };
+        free.filter_map(insert).collect()
+    }
+
+    /// Checks that the index holds the crowd and the `placed` nodes, each once, and no others.
+    pub fn check_contents(self, index: &Index, placed: &[(u32, Node, u32)]) {
+        let found = index.near([0.0; 2], 2.0 * SIDE);
+        self.check_look(&found, [0.0; 2], 2.0 * SIDE);
+        for &(id, node, _) in placed {
+            assert!(found.contains(&(id, node)), "an insert is lost: {node:?}");
+        }
+        assert_eq!(found.len(), self.crowd + placed.len(), "a node is there that should not be");
+    }
+
+    /// Explores the race, and the post-pass after it.
+    pub fn race(self, buckets: Buckets, sharing: Sharing, preemptions: Preemptions) -> Seen {
+        explore(&buckets.to_string(), preemptions, move |seen| {
+            let mut index = self.index(buckets);
+            let pages_before = pages_alive();
+            let (placed, flags) = self.insert_at_once(&mut index, sharing, seen);
+            let replaced = pages_before.iter().zip(pages_alive()).any(|(&was, is)| was && !is);
+            seen.note("a replaced page", replaced);
+            seen.note("a refusal", placed.len() < self.racing().count());
+            seen.note("a conflict", !flags.is_empty());
+            seen.note("both flag", flags.iter().any(|&(a, b)| flags.contains(&(b, a))));
+            let in_cell = |cell| placed.iter().any(|placed| placed.2 == cell);
+            seen.note("a node in every cell", (0..self.seeds.len() as u32).all(in_cell));
+
+            self.check_contents(&index, &placed);
+            check_flags(&placed, &flags);
+            let removed = index.resolve(&flags);
+            seen.note("two removals", removed.len() == 2);
+            seen.note("all in conflict", flags.len() > 1 && placed.len() == self.racing().count());
+            let (gone, kept): (Placed, Placed) =
+                placed.iter().partition(|(id, ..)| removed.contains(id));
+            self.check_contents(&index, &kept);
+            check_post_pass(&gone, &kept);
+        })
+    }
+
+    fn insert_at_once(
+        self,
+        index: &mut Index,
+        sharing: Sharing,
+        seen: &mut Seen,
+    ) -> (Placed, Vec<(u32, u32)>) {
+        let team = if sharing == Sharing::Locked { index.locked() } else { index.lock_free() };
+        let mut racers: Vec<_> = (self.racers.iter())
+            .map(|_| ((sharing != Sharing::Joining).then(|| warm(&team)), Placed::new()))
+            .collect();
+        let (flags, lost) = (RefCell::new(Vec::new()), Cell::new(0));
+        each(racers.iter_mut().zip(self.racers).zip(1..), |(((warmed, placed), nodes), turn)| {
+            let mut joined = None;
+            let member = warmed.as_mut().unwrap_or_else(|| joined.insert(team.join()));
+            if sharing == Sharing::Turns {
+                member.take_turn(turn, 1);
+            }
+            *placed = member.session(|mut session| self.offer(&mut session, nodes));
+            flags.borrow_mut().extend(member.conflicts());
+            lost.set(lost.get() + member.failed_cas());
+        });
+        seen.note("a lost swap", lost.get() > 0);
+        (racers.into_iter().flat_map(|(_, placed)| placed).collect(), flags.into_inner())
+    }
+}
+
+fn check_flags(placed: &Placed, flags: &[(u32, u32)]) {
+    let node = |id| placed.iter().find(|placed| placed.0 == id).expect("an old node is flagged").1;
+    for &(a, b) in flags {
+        assert!(a != b && conflict(node(a), node(b)), "a flag has no conflict");
+    }
+    for (place, &(a, ..)) in placed.iter().enumerate() {
+        for &(b, ..) in placed[..place].iter().filter(|other| conflict(node(a), other.1)) {
+            assert!(
+                flags.contains(&(a, b)) || flags.contains(&(b, a)),
+                "a conflict is not flagged"
+            );
+        }
+    }
+}
+
+fn check_post_pass(gone: &Placed, kept: &Placed) {
+    let rivals = |&(id, node, _): &(u32, Node, u32)| {
+        kept.iter().filter(move |other| other.0 != id && conflict(node, other.1))
+    };
+    assert!(kept.iter().all(|node| rivals(node).count() == 0), "a conflict survives the post-pass");
+    for node in gone {
+        let yields = rivals(node).any(|rival| rival.1.1 <= node.1.1);
+        assert!(yields, "a node is removed for no finer or equal one that stays");
+    }
+}

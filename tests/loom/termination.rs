@@ -1,0 +1,65 @@
+//! The pool: every piece is done once, no worker leaves before that, and loom reports any that stays.
+
+use std::cell::RefCell;
+
+use nodefill::internals::Pool;
+
+use crate::model::{Preemptions, Seen, each, explore};
+
+/// For each piece of work, the pieces that it pushes to `front` and to `later`. Jobs come first.
+type Plan = &'static [(&'static [usize], &'static [usize])];
+
+fn serve(plan: Plan, jobs: usize, workers: usize, preemptions: Preemptions) -> Seen {
+    explore("pool", preemptions, move |seen| {
+        let (pool, hands) = Pool::new(jobs, workers);
+        let (done, seen) = (RefCell::new(vec![0; plan.len()]), RefCell::new(seen));
+        each(&hands, |hand| {
+            let served = pool.serve(hand, |piece, is_stolen| {
+                let (front, later) = plan[piece];
+                front.iter().for_each(|&batch| hand.push_front(batch));
+                later.iter().for_each(|&batch| hand.push_later(batch));
+                done.borrow_mut()[piece] += 1;
+                seen.borrow_mut().note("a steal", is_stolen);
+                seen.borrow_mut().note("work made by a thief", is_stolen && !front.is_empty());
+                Ok::<(), ()>(())
+            });
+            assert_eq!(served, Ok(()));
+            assert!(!done.borrow().contains(&0), "a worker leaves while work can appear");
+        });
+        assert!(done.borrow().iter().all(|&times| times == 1), "a piece is done twice");
+    })
+}
+
+#[test]
+fn a_thief_makes_more_work() {
+    serve(&[(&[1], &[]), (&[2], &[]), (&[], &[])], 1, 2, Preemptions(3, 5))
+        .sometimes(&["work made by a thief"]);
+}
+
+#[test]
+fn two_jobs_leave_work_for_later() {
+    serve(&[(&[], &[2]), (&[3], &[]), (&[], &[]), (&[], &[])], 2, 2, Preemptions(3, 4))
+        .sometimes(&["a steal"]);
+}
+
+#[test]
+fn two_thieves_want_one_batch() {
+    serve(&[(&[1], &[]), (&[], &[])], 1, 3, Preemptions(1, 2)).sometimes(&["a steal"]);
+}
+
+/// A worker that fails stays counted as busy, and must not keep the other waiting.
+#[test]
+fn a_worker_fails() {
+    explore("pool", Preemptions(3, 5), |_| {
+        let (pool, hands) = Pool::new(1, 2);
+        let outcomes = RefCell::new(Vec::new());
+        each(&hands, |hand| {
+            let served = pool.serve(hand, |piece, _| match piece {
+                0 => Ok(hand.push_front(1)),
+                _ => Err(()),
+            });
+            outcomes.borrow_mut().push(served);
+        });
+        assert_eq!(outcomes.borrow().iter().filter(|outcome| outcome.is_err()).count(), 1);
+    });
+}
