@@ -58,7 +58,7 @@ impl Graph {
     }
 
     pub(super) fn constant(&mut self, value: f64) -> Id {
-        let is_condition = value == 0.0 || value == 1.0;
+        let is_condition = value == 0.0 || value == 1.0 || value.is_nan();
         self.add(Node::Constant(value.to_bits()), Facts { is_condition, angle: None })
     }
 

@@ -26,7 +26,12 @@ pub(in crate::files::read) fn parse<'a>(
     let mut reader = Reader { text, purpose, columns, numbers, groups, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
     while !rest.is_empty() {
-        if rows::comment(rest).is_some() && !starts_with_label(rest, &layout, &reader.columns) {
+        if rows::comment(rest).is_some() {
+            if starts_with_label(rest, &layout, &reader.columns) {
+                let reason = "is this a comment or a row? Put a blank after a comment's mark, or \
+                              quotes around a label";
+                return Err(text.error(rest, reason));
+            }
             rest = rows::first_line(rest).1;
             continue;
         }
@@ -44,7 +49,7 @@ pub(in crate::files::read) fn parse<'a>(
     Ok((reader.finish(&layout)?, gaps))
 }
 
-/// Whether what looks like a comment is a row whose first field is a label such as `#3`.
+/// Whether what looks like a comment may be a row whose first field is a label such as `#3`.
 fn starts_with_label(text: &str, layout: &Layout<'_>, columns: &Columns) -> bool {
     let row = rows::fields(text, layout.separator);
     let holds_number = |&at: &usize| row.get(at).is_some_and(|field| number(field).is_some());

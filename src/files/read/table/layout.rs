@@ -64,15 +64,19 @@ impl<'a> Layout<'a> {
         let (own, header) = splits.into_iter().rev().max_by_key(|(_, names)| known(names))?;
         let key = header.iter().position(|name| is_known(name))?;
         let width = header.len();
-        let mut rows = later.iter().filter(|line| !line.is_comment).peekable();
-        rows.next_if(|row| are_units(&fields(row.text, own)));
-        let body = rows.next().map_or(&line.onward[line.onward.len()..], |row| row.onward);
+        let has_units = later.first().is_some_and(|next| are_units(&fields(next.text, own)));
+        let later = &later[usize::from(has_units)..];
+        let body = later.first().map_or(&line.onward[line.onward.len()..], |next| next.onward);
+        let first_row = later.iter().find(|line| !line.is_comment).map_or("", |row| row.onward);
         let fits = |&separator: &Separator| {
-            let row = fields(body, separator);
+            let row = fields(first_row, separator);
             let is_as_wide = (filled(&row).len()..=row.len()).contains(&width);
             is_as_wide && number(row[key]).is_some()
         };
-        let fitting = [own].into_iter().chain(SEPARATORS).find(fits);
+        // A header that was added by hand may have another separator than the rows.
+        let may_differ = own == b' ' || !first_line(first_row).0.contains(char::from(own));
+        let others = SEPARATORS.into_iter().filter(|_| may_differ);
+        let fitting = [own].into_iter().chain(others).find(fits);
         // A title or a comment can mention x too.
         let is_plain = known(&header) == width || (own != b' ' && !line.is_comment);
         let separator = fitting.unwrap_or(own);

@@ -1,0 +1,103 @@
+//! Damaged geometry files, and files that cannot be read at all.
+
+use std::fs::{self, File};
+
+use nodefill::files::{Cause, Place, parse_geometry, parse_points, read_geometry, read_points};
+
+use super::meshes::{binary_ply, binary_stl};
+use super::{assert_refused, extension, fixture, fixture_text};
+
+#[test]
+fn one_slip_in_a_file_is_refused_with_its_place() {
+    for (name, good, bad, expected) in [
+        ("ell.obj", "v 2 1 0", "v 2 nan 0", "line 5, column 5: expected a finite number"),
+        ("ell.obj", "v 2 1 0", "v 2 1", "line 5, column 6: expected a number, found nothing"),
+        ("ell.obj", "v 2 1 0", "v2 1 0", "line 5, column 1: expected a statement"),
+        ("ell.obj", "f 1 2 8 7", "f 1 2 13", "line 26, column 7: vertex 13 does not exist"),
+        ("ell.obj", "f 1 2 8 7", "f 0 1 2", "line 26, column 3: vertex 0 does not exist"),
+        ("ell.obj", "f 1 2 8 7", "f 1 2 -13", "line 26, column 7: vertex -13 does not exist"),
+        ("ell.obj", "f 1 2 8 7", "f 1 2", "line 26, column 6: expected a vertex number"),
+        ("ell.obj", "\nf ", "\n# ", "12 vertices but no faces"),
+        ("ell.off", "12 8 0", "12 4000000000 0", "ends after 8 of the 4000000000 faces"),
+        ("ell.off", "12 8 0", "12 7 0", "line 23, column 1: the file goes on"),
+        ("ell.off", "12 8 0", "-12 8 0", "line 3, column 1: expected the number of vertices"),
+        ("ell.off", "4 0 1 7", "4 0 1 12", "line 18, column 7: vertex 12 does not exist"),
+        ("ell.ply", "4 0 1 7", "4 0 1 -1", "line 27, column 7: vertex -1 does not exist"),
+        ("ell.ply", "face 8", "face 9", "ends after 8 of the 9 `face` elements"),
+        ("ell.ply", "vertex 12", "vertex 13", "line 25, column 9: expected no more values"),
+        ("ell.ply", "float z", "float w", "need the properties x, y and z"),
+        ("ell.ply", "float z", "real z", "line 7, column 10: expected a type"),
+        ("wedge.stl", "0 1 0", "0 inf 0", "line 5, column 16: expected a finite number"),
+        ("wedge.stl", "      vertex 0 1 0\n", "", "line 6, column 5: expected `vertex`"),
+        ("plate.wkt", "4 3, 0 3", "4 3 0 3", "line 2, column 2: the points of this ring differ"),
+        ("plate.wkt", "4 3", "4 NaN", "line 2, column 15: expected a finite number"),
+        ("plate.wkt", "MULTIPOLYGON", "MULTIPOLYGN", "line 1, column 1: expected `POLYGON`"),
+        ("plate.geojson", "[4, 3]", "[4, NaN]", "line 5, column 28: invalid JSON"),
+        ("plate.geojson", "[4, 3]", "[4]", "at features[0].geometry.coordinates[0][2]: expected"),
+        ("plate.geojson", "MultiPolygon", "Polygons", "at features[2].geometry.type: expected"),
+        ("plate.csv", "x,y,ring", "x,ring,y", "line 2, column 5: expected a number"),
+    ] {
+        let text = fixture_text(name).replace(good, bad);
+        assert_refused(parse_geometry(text.as_bytes(), extension(name)), expected);
+    }
+}
+
+#[test]
+fn binary_faults_give_their_byte() {
+    let stl = |bytes: Vec<u8>| parse_geometry(&bytes, "stl");
+    assert_refused(stl(binary_stl("solid", u32::MAX >> 8, 0.0)), "byte 284: the file ends after 4");
+    assert_refused(
+        stl(binary_stl("solid", 4, f32::NAN)),
+        "byte 96: facet 1 has the coordinate NaN",
+    );
+}
+
+#[test]
+fn a_file_cut_anywhere_is_refused() {
+    let one_solid = fixture_text("wedge.stl").replace("endsolid walls\nsolid slope\n", "");
+    // Each with the number of bytes at its end that carry nothing.
+    for (bytes, extension, spare) in [
+        (binary_stl("solid", 4, 0.0), "stl", 0),
+        (binary_ply("big", "\n"), "ply", 0),
+        (one_solid.into(), "stl", 7),
+        (fixture("ell.off"), "off", 21),
+        (fixture("ell.ply"), "ply", 3),
+        (fixture("plate.wkt"), "wkt", 1),
+        (fixture("plate.geojson"), "geojson", 1),
+    ] {
+        for end in 0..bytes.len() - spare {
+            assert!(parse_geometry(&bytes[..end], extension).is_err(), "{extension} cut at {end}");
+        }
+    }
+    for name in ["nodes.npy", "nodes.npz", "nodes.vtu"] {
+        let bytes = fixture(name);
+        for end in 0..bytes.len() - 1 {
+            assert!(parse_points(&bytes[..end], extension(name)).is_err(), "{name} cut at {end}");
+        }
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused_without_recursion() {
+    assert_refused(parse_geometry(&b"[".repeat(100_000), "json"), "recursion limit");
+    assert_refused(parse_geometry(&b"GEOMETRYCOLLECTION(".repeat(100_000), "wkt"), "expected `)`");
+}
+
+#[test]
+fn errors_carry_the_path_the_place_and_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let [broken, step, huge] = ["a.OBJ", "a.step", "a.csv"].map(|name| folder.path().join(name));
+    assert!(matches!(read_geometry(&broken).unwrap_err().cause(), Cause::Io(_)));
+
+    fs::write(&broken, "v 0 0 0\nv 0 x 0").unwrap();
+    let error = read_geometry(&broken).unwrap_err();
+    assert_eq!(error.path(), Some(broken.as_path()));
+    assert!(matches!(error.place(), Some(Place::Text { line: 2, column: 5, .. })));
+
+    fs::write(&step, "ISO-10303-21;").unwrap();
+    assert_refused(read_geometry(&step), "a.step: unknown file extension; use one of .off .obj");
+
+    File::create(&huge).unwrap().set_len((4 << 30) + 1).unwrap();
+    assert_refused(read_geometry(&huge), "larger than the limit of 1 GiB");
+    assert_refused(read_points(&huge), "larger than the limit of 4 GiB");
+}
