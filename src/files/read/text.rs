@@ -138,13 +138,13 @@ pub(super) fn quoted(word: &str) -> String {
 }
 
 /// A legacy code page cannot be told from its bytes. It only affects names, so they keep those
-/// bytes as `\xE4`, which guesses nothing and keeps different names apart.
+/// bytes as `{E4}`, which guesses nothing and keeps different names apart.
 fn with_bytes_escaped(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         for byte in chunk.invalid() {
-            write!(text, "\\x{byte:02X}").expect("a string takes any text");
+            write!(text, "{{{byte:02X}}}").expect("a string takes any text");
         }
     }
     text

@@ -35,6 +35,7 @@ fn one_slip_in_a_file_is_refused_with_its_place() {
         ("plate.geojson", "[4, 3]", "[4, NaN]", "line 5, column 28: invalid JSON"),
         ("plate.geojson", "[4, 3]", "[4]", "at features[0].geometry.coordinates[0][2]: expected"),
         ("plate.geojson", "MultiPolygon", "Polygons", "at features[2].geometry.type: expected"),
+        ("plate.csv", "2,1,hole", "2,1,Hole", "the ring `hole`, from corner 5 on, has fewer"),
         ("plate.csv", "x,y,ring", "x,ring,y", "line 2, column 5: expected a number"),
     ] {
         let text = fixture_text(name).replace(good, bad);

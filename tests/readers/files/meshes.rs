@@ -110,7 +110,7 @@ fn names_in_a_legacy_code_page_stay_apart() {
     let text = fixture_text("ell.obj").replace("base", "tür").replace("top face", "tär");
     let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
     assert_eq!(mesh(text, "obj").group_names(), ["tür", "tär", "walls"]);
-    assert_eq!(mesh(latin, "obj").group_names(), [r"t\xFCr", r"t\xE4r", "walls"]);
+    assert_eq!(mesh(latin, "obj").group_names(), ["t{FC}r", "t{E4}r", "walls"]);
 }
 
 #[test]

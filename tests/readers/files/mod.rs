@@ -4,6 +4,7 @@ mod arrays;
 mod faults;
 mod meshes;
 mod polygons;
+mod round_trip;
 mod tables;
 
 use std::fmt::Debug;

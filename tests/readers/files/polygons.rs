@@ -86,3 +86,10 @@ fn open_rings_between_blank_lines_are_not_guessed() {
         assert_refused(parse_geometry(text.as_bytes(), "txt"), "line 6, column 1: does the blank");
     }
 }
+
+#[test]
+fn a_name_in_a_legacy_code_page_does_not_spoil_json() {
+    let text = fixture_text("plate.geojson").replace("\"plate\"", "\"plaque trouée\"");
+    let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
+    assert_eq!(polygon(latin, "geojson").bounds(), polygon(text, "geojson").bounds());
+}

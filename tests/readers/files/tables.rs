@@ -34,6 +34,8 @@ fn all_these_layouts_hold_the_same_two_points() {
         "a,b\n0.5,-1\n2,3.25",
         "Survey of 2024, by x and y\n\n0.5,-1\n,\n2,3.25",
         "# x and y of the probes\n0.5 -1\n% skipped\n2 3.25",
+        "# x values\n0.5 -1\n2 3.25",
+        "# Columns: y x\n-1 0.5\n3.25 2",
         "# y x\n-1,0.5\n3.25,2",
         "sep=;\nProbes;;\n;;\nY;X;note\n-1;0,5;\"a;\"\"b\"\"\nc\"\n3,25;2",
         "x, y of the probes\ny,x\n-1,0.5\ny,x\n3.25,2",
@@ -69,7 +71,12 @@ fn the_dimension_is_that_of_the_file() {
 
 #[test]
 fn spacings_are_the_column_h_or_the_last() {
-    for text in ["1 2 0.5", "H;y;kind;x\n0,5;2;probe;1", "x,y,spacing,error\n1,2,0.5,9"] {
+    for text in [
+        "1 2 0.5",
+        "# x and y\n1 2 0.5",
+        "H;y;kind;x\n0,5;2;probe;1",
+        "x,y,spacing,error\n1,2,0.5,9",
+    ] {
         let table = parse_spacings(text.as_bytes(), "csv").unwrap();
         assert_eq!((table.points(), table.h()), (Ok(&[[1.0, 2.0]][..]), Some(&[0.5][..])));
     }
@@ -99,6 +106,8 @@ fn what_is_damaged_or_ambiguous_is_refused_with_its_place() {
         ("x,kind\n1,edge", "line 2, column 3: expected a kind"),
         ("a,1,2\nb,3,4", "name the coordinates x, y, z in a header"),
         ("id,x\n#1,2\nb,3", "line 2, column 1: is this a comment or a row?"),
+        ("1mm,2mm\n3,4", "line 1, column 1: expected a number"),
+        ("id,x\na,1\nTotal,1\n", "line 3, column 1: this row is a summary"),
         ("x,y\n", "the table has no points"),
         ("\u{feff}\n", "the file is empty"),
         ("PK\x03\x04\0\0x", "a zip archive or a workbook"),

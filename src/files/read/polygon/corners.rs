@@ -3,7 +3,7 @@
 use super::Ring;
 use crate::files::Error;
 use crate::files::read::table::{Purpose, Table, delimited};
-use crate::files::read::text::{Text, number};
+use crate::files::read::text::{Text, number, quoted};
 use crate::geometry::vector::{dot, sub};
 use crate::geometry::{Cuboid, Domain, Polygon};
 
@@ -43,6 +43,13 @@ fn in_plane(table: &Table) -> Result<Ring, Error> {
 fn labelled(points: &[[f64; 2]], table: &Table) -> Result<Polygon, Error> {
     let (mut rings, mut names, mut start) = (Vec::new(), Vec::new(), 0);
     for run in table.groups.chunk_by(|a, b| a == b) {
+        if run.len() < 3 {
+            let (label, row) = (quoted(table.group(start).unwrap_or_default()), start + 1);
+            return Err(Error::content(format!(
+                "the ring {label}, from corner {row} on, has fewer than 3 corners; the rows of a \
+                 ring must follow one another and have the same label"
+            )));
+        }
         let label = table.group(start).filter(|label| number(label).is_none());
         for ring in split_where_closed(&points[start..start + run.len()], &[]) {
             names.push(label.map_or_else(|| format!("ring{}", rings.len()), str::to_owned));

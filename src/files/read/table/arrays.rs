@@ -50,7 +50,7 @@ pub(super) fn named(positions: Array, find: Lookup<'_>, purpose: Purpose) -> Res
     table.kinds = match column("kind", 1)? {
         Some(Array::Strings(names)) => each(names, "`kind`", A_KIND, |name| kind_named(name))?,
         Some(Array::Numbers { values, .. }) => {
-            each(values, "`kind`", "0, 1 or 2", |&n| Some(KINDS.get(whole(n)? as usize)?.1))?
+            each(values, "`kind`", "0, 1 or 2", |&n| KINDS.get(whole(n)? as usize).copied())?
         }
         None => Vec::new(),
     };

@@ -19,7 +19,7 @@ const SPACING: &[&str] = &["h", "spacing"];
 const RING: &[&str] = &["ring", "ringid", "loop", "contour", "part"];
 
 /// Words of a column's name that do not change what it holds.
-const FILLERS: &[&str] = &["coord", "coordinate", "pos", "position"];
+const FILLERS: &[&str] = &["coord", "coordinate", "pos", "position", "axis"];
 pub(super) const UNITS: &[&str] = &["m", "mm", "cm", "km", "um", "µm", "in", "ft", "deg"];
 
 /// The position in a row of each column that is read.

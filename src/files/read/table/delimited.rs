@@ -9,6 +9,9 @@ use crate::files::read::names::Names;
 use crate::files::read::scalar::whole;
 use crate::files::read::text::{Text, number, quoted};
 
+/// What spreadsheets write at the start of a last row that sums up the others.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
+
 /// A row that follows a blank line: its index and its first field.
 type Gap<'a> = (usize, &'a str);
 
@@ -25,6 +28,7 @@ pub(in crate::files::read) fn parse<'a>(
     let (numbers, groups) = (Numbers { text, point: None, comma: None }, Names::default());
     let mut reader = Reader { text, purpose, columns, numbers, groups, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
+    let mut last_label = "";
     while !rest.is_empty() {
         if rows::comment(rest).is_some() {
             if starts_with_label(rest, &layout, &reader.columns) {
@@ -44,7 +48,11 @@ pub(in crate::files::read) fn parse<'a>(
                 gaps.push((reader.table.len(), row[0]));
             }
             reader.read(&row)?;
+            last_label = row[0];
         }
+    }
+    if SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(last_label.trim_end_matches(':'))) {
+        return Err(text.error(last_label, "this row is a summary, not a point; remove it"));
     }
     Ok((reader.finish(&layout)?, gaps))
 }

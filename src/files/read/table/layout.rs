@@ -79,8 +79,9 @@ impl<'a> Layout<'a> {
         let fitting = [own].into_iter().chain(others).find(fits);
         // A title or a comment can mention x too.
         let is_plain = known(&header) == width || (own != b' ' && !line.is_comment);
+        let is_likely = fitting.is_some() && known(&header) > 1;
         let separator = fitting.unwrap_or(own);
-        (fitting.is_some() || is_plain).then_some((
+        (is_plain || is_likely).then_some((
             Self { separator, header, used: 0..width, body, count: None },
             fitting.is_some(),
         ))
@@ -96,7 +97,10 @@ impl<'a> Layout<'a> {
         let is_row = |line: &&Line<'a>| {
             let row = fields(line.text, separator);
             let is_number = |field: &&str| number(field).is_some();
-            let is_as_wide = filled(&row).len() == end && row.iter().any(is_number);
+            let starts_as_one = |field: &&str| {
+                field.trim_start_matches(['-', '.']).starts_with(|c: char| c.is_ascii_digit())
+            };
+            let is_as_wide = filled(&row).len() == end && row.iter().any(starts_as_one);
             !line.is_comment && (is_as_wide || row.first().is_some_and(is_number))
         };
         let mut rows = lines.iter().filter(is_row).peekable();
@@ -124,10 +128,11 @@ fn names(line: &str, separator: Separator) -> Vec<&str> {
     let mut names = fields(line, separator);
     names.truncate(filled(&names).len());
     if separator == b' ' {
-        names.retain(|name| !name.starts_with(['(', '[']));
+        names.retain(|name| !name.starts_with(['(', '[']) && !name.ends_with(':'));
     }
-    // One field with blanks in it is a title; tabs in a run line up columns, as spaces would.
-    let is_title = names.len() == 1 && separator != b' ';
+    let is_prose = |name: &&str| ["and", "of", "the", "by", "vs"].contains(name);
+    let is_title = if separator == b' ' { names.iter().any(is_prose) } else { names.len() == 1 };
+    // Tabs in a run line up columns, as spaces would.
     let is_aligned =
         separator == b'\t' && names.iter().skip_while(|n| n.is_empty()).any(|n| n.is_empty());
     if is_title || is_aligned || names.len() > WIDEST_HEADER {

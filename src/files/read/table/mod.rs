@@ -12,6 +12,7 @@ mod vtu;
 use super::text::Text;
 use crate::Kind;
 use crate::files::Error;
+use crate::files::write::columns::KIND_NAMES;
 
 /// What a table is read for, which decides the columns that count.
 #[derive(Clone, Copy, PartialEq)]
@@ -117,11 +118,10 @@ fn present<T>(column: &[T]) -> Option<&[T]> {
 }
 
 /// The kinds, in the order of the numbers that stand for them in binary files.
-const KINDS: [(&str, Kind); 3] =
-    [("interior", Kind::Interior), ("boundary", Kind::Boundary), ("ghost", Kind::Ghost)];
+const KINDS: [Kind; 3] = [Kind::Interior, Kind::Boundary, Kind::Ghost];
 
 fn kind_named(name: &str) -> Option<Kind> {
-    KINDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, kind)| kind)
+    KIND_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|at| KINDS[at])
 }
 
 const A_KIND: &str = "a kind (interior, boundary or ghost)";
