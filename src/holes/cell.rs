@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Compass, Site};
+use super::Site;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, dot, norm, sub};
 
@@ -58,7 +58,7 @@ impl<const D: usize> Cell<D> {
         horizon: f64,
         bounds: &Cuboid<D>,
         neighbours: &[Site<D>],
-        compass: &Compass<D>,
+        headings: &[[f64; D]],
     ) {
         self.horizon = horizon;
         let local = |point: [f64; D]| sub(point, centre).map(|x| x * (1.0 / horizon));
@@ -81,7 +81,7 @@ impl<const D: usize> Cell<D> {
         if D <= MOST_EXACT_DIMENSIONS {
             self.cut_from(lo, hi);
         } else {
-            for &heading in &compass.headings()[..SAMPLED_VERTICES] {
+            for &heading in &headings[..SAMPLED_VERTICES] {
                 self.vertices.push(Vertex { at: self.slide(heading), faces: 0 });
             }
         }
@@ -107,16 +107,12 @@ impl<const D: usize> Cell<D> {
         })
     }
 
-    /// `point`, drawn towards the node as far as needed to be in the cell and within the horizon.
-    pub(super) fn confine(&self, point: [f64; D]) -> [f64; D] {
-        let mut share = (1.0 / norm(point)).min(1.0);
-        for wall in &self.walls {
-            let height = dot(point, wall.normal);
-            if share * height > wall.level + TOLERANCE {
-                share = wall.level / height;
-            }
-        }
-        point.map(|x| x * share)
+    /// How far the cell reaches along the unit vector `heading`, up to the horizon.
+    pub(super) fn reach(&self, heading: [f64; D]) -> f64 {
+        self.walls.iter().fold(1.0, |reach, wall| {
+            let speed = dot(heading, wall.normal);
+            if reach * speed > wall.level { wall.level / speed } else { reach }
+        })
     }
 
     /// Starts from the box, cuts by every wall, and forgets those that cut nothing.

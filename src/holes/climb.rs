@@ -1,88 +1,93 @@
-//! Moving a hole uphill by trial steps, which needs nothing of the domain but its inside test.
+//! Moving a hole uphill, with nothing known of the domain but its inside test.
+//!
+//! The top is a sharp peak at the end of narrow ridges, where steps that must each gain get stuck.
+//! So the climb floods a lattice, always from the highest point not yet tried, and halves the
+//! lattice when that has stopped gaining.
 
 use std::array::from_fn;
-use std::f64::consts::TAU;
 
 use super::Hole;
 use crate::Error;
-use crate::geometry::vector::{add_scaled, norm};
 
-const HEADINGS: usize = 256;
-
-/// A climb ends when its step is this share of the hole's radius, or after this many moves.
+/// A climb ends when its step is this share of the hole's radius.
 const LEAST_STEP: f64 = 1e-6;
-const MOST_MOVES: usize = 400;
 
-/// Where no step of some length leads uphill, the top is taken to be within this many such steps.
-const STEPS_TO_TOP: f64 = 1.5;
+/// The most lattice points that are flooded from at one step length.
+const MOST_FLOODED: usize = 200;
 
-/// The hole at or near a point, if that is in the domain and may be larger than the given hole.
+/// The top is taken to be within this many steps of the highest lattice point.
+const STEPS_TO_TOP: f64 = 1.7;
+
+/// The hole at a point, if that is in the domain. It may give `None` if the hole's size is under
+/// the second argument.
 pub(crate) type Trial<'a, const D: usize> =
-    dyn FnMut([f64; D], &Hole<D>) -> Result<Option<Hole<D>>, Error> + 'a;
+    dyn FnMut([f64; D], f64) -> Result<Option<Hole<D>>, Error> + 'a;
 
-/// Unit vectors, of which any run is spread evenly over the sphere.
-pub(crate) struct Compass<const D: usize> {
-    headings: Vec<[f64; D]>,
+/// What a climb is after.
+#[derive(Clone, Copy)]
+pub(crate) struct Climb {
+    /// It gives up once it cannot reach this size.
+    pub(crate) least: f64,
+    /// It is content once it exceeds this size.
+    pub(crate) enough: f64,
 }
 
-impl<const D: usize> Compass<D> {
-    pub(crate) fn new() -> Self {
-        let headings = if matches!(D, 2 | 3) {
-            let on_sphere = |[turn, height]: [f64; 2]| {
-                let z = if D == 2 { 0.0 } else { 2.0 * height - 1.0 };
-                let ((sin, cos), ring) = ((TAU * turn).sin_cos(), (1.0 - z * z).sqrt());
-                from_fn(|axis| [ring * cos, ring * sin, z][axis])
-            };
-            even_points().map(on_sphere).take(HEADINGS).collect()
-        } else {
-            // The logistic quantile is near enough the normal one to favour no direction much.
-            let points = even_points::<D>().map(|point| point.map(|x| (x / (1.0 - x)).ln()));
-            points.map(|point| point.map(|x| x / norm(point))).take(HEADINGS).collect()
-        };
-        Self { headings }
-    }
-
-    pub(super) fn headings(&self) -> &[[f64; D]] {
-        &self.headings
-    }
-
-    /// Climbs from `hole` with steps that start at `step`. It gives up once the size cannot reach
-    /// `sizes[0]`, and is content once it exceeds `sizes[1]`.
-    pub(crate) fn climb(
-        &self,
+impl Climb {
+    /// Climbs from `hole`, at first on a lattice of width `step`.
+    pub(crate) fn from<const D: usize>(
+        self,
         mut hole: Hole<D>,
         mut step: f64,
-        [least, enough]: [f64; 2],
         trial: &mut Trial<'_, D>,
     ) -> Result<Hole<D>, Error> {
-        let mut headings = self.headings.iter().cycle();
-        let (mut moves, mut failures) = (0, 0);
-        while step > LEAST_STEP * hole.radius && moves < MOST_MOVES && hole.size() <= enough {
-            let heading = *headings.next().expect("the cycle is endless");
-            failures += 1;
-            for signed_step in [step, -step] {
-                while moves < MOST_MOVES
-                    && let Some(next) = trial(add_scaled(hole.centre, signed_step, heading), &hole)?
-                    && next.size() > hole.size()
-                {
-                    (hole, moves, failures) = (next, moves + 1, 0);
-                }
+        while step > LEAST_STEP * hole.radius && hole.size() <= self.enough {
+            hole = self.flood(hole, step, trial)?;
+            if hole.radius + STEPS_TO_TOP * step < self.least * hole.h {
+                break;
             }
-            // Only a hole that counts is worth the many trials that follow a narrow ridge.
-            if failures >= if hole.size() > least { 8 * D * D } else { 3 * D } {
-                if hole.radius + STEPS_TO_TOP * step < least * hole.h {
-                    break;
-                }
-                (step, failures) = (0.5 * step, 0);
-            }
+            step /= 2.0;
         }
         Ok(hole)
     }
-}
 
-/// A Kronecker sequence in the unit cube, whose steps are powers of the root of x^(D+1) = x + 1.
-fn even_points<const D: usize>() -> impl Iterator<Item = [f64; D]> {
-    let root = (0..40).fold(2.0_f64, |x, _| (1.0 + x).powf(1.0 / (D + 1) as f64));
-    let steps: [f64; D] = from_fn(|axis| root.powi(-1 - axis as i32));
-    (1..).map(move |count| steps.map(|step| (0.5 + f64::from(count) * step).fract()))
+    /// The best hole on the lattice through `start`, as far as patience goes.
+    fn flood<const D: usize>(
+        self,
+        start: Hole<D>,
+        step: f64,
+        trial: &mut Trial<'_, D>,
+    ) -> Result<Hole<D>, Error> {
+        let mut seen = Vec::with_capacity(64);
+        seen.push([0_i16; D]);
+        // Sorted, with the highest last.
+        let mut shore = Vec::with_capacity(32);
+        shore.push((start.size(), [0_i16; D]));
+        let (mut best, mut in_vain) = (start, 0);
+        for _ in 0..MOST_FLOODED {
+            // A ridge is worth following through its dips only near the size that counts.
+            let is_close = best.radius + 0.5 * step > self.least * best.h;
+            let patience = if is_close { 12 * D } else { 2 * D };
+            let Some((_, from)) = shore.pop().filter(|_| in_vain < patience) else {
+                break;
+            };
+            in_vain += 1;
+            for side in 0..2 * D {
+                let mut place = from;
+                place[side / 2] += [-1, 1][side % 2];
+                if seen.contains(&place) {
+                    continue;
+                }
+                seen.push(place);
+                let point = from_fn(|axis| start.centre[axis] + step * f64::from(place[axis]));
+                if let Some(hole) = trial(point, best.size() - STEPS_TO_TOP * step / best.h)? {
+                    let rank = shore.partition_point(|&(size, _)| size < hole.size());
+                    shore.insert(rank, (hole.size(), place));
+                    if hole.size() > best.size() {
+                        (best, in_vain) = (hole, 0);
+                    }
+                }
+            }
+        }
+        Ok(best)
+    }
 }

@@ -11,6 +11,7 @@
 mod cell;
 mod climb;
 mod grading;
+mod headings;
 mod screen;
 mod survey;
 
@@ -19,8 +20,9 @@ use crate::geometry::{Cuboid, Domain};
 use crate::spacing::CheckedSpacing;
 use cell::Cell;
 pub(crate) use cell::MOST_EXACT_DIMENSIONS;
-pub(crate) use climb::Compass;
+pub(crate) use climb::Climb;
 use grading::Grading;
+use headings::headings;
 use screen::Screen;
 use survey::Survey;
 
@@ -88,7 +90,7 @@ pub(crate) struct HoleSearch<'a, const D: usize> {
     spacing: CheckedSpacing<'a, D>,
     nodes: &'a dyn Nearby<D>,
     goal: Goal,
-    compass: Compass<D>,
+    headings: Vec<[f64; D]>,
 }
 
 /// The buffers of one thread.
@@ -106,7 +108,8 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         nodes: &'a dyn Nearby<D>,
         goal: Goal,
     ) -> Self {
-        Self { domain, bounds: domain.bounds(), spacing, nodes, goal, compass: Compass::new() }
+        let headings = headings([4, 64, 128].get(D - 1).copied().unwrap_or(256));
+        Self { domain, bounds: domain.bounds(), spacing, nodes, goal, headings }
     }
 
     /// A hole of more than `threshold` spacings in the cell of `node`.
@@ -129,7 +132,7 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         }
         let mut widenings = 0;
         loop {
-            cell.build(node.position, horizon, &self.bounds, sites, &self.compass);
+            cell.build(node.position, horizon, &self.bounds, sites, &self.headings);
             let survey = Survey::new(self, node, threshold, grading, sites, cell).run()?;
             if survey.is_settled()
                 || widenings == self.goal.most_widenings()

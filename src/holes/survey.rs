@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::{Cell, Goal, Grading, Hole, HoleSearch, Site};
-use crate::Error;
+use super::{Cell, Climb, Goal, Grading, Hole, HoleSearch, Site};
 use crate::geometry::vector::{add_scaled, distance, distance_squared, dot, norm, sub};
+use crate::{Domain, Error};
 
 /// Holes stay this many spacings inside the bounds, so that no inside test can disown them.
 const INSET: f64 = 1e-7;
@@ -15,6 +15,9 @@ const BISECTIONS: usize = 24;
 /// reaches that radius is wide enough there for a heading to hit it, unless it is very sharp.
 const FOOTHILLS: [f64; 2] = [0.7, 0.4];
 
+/// No two climbs start along headings whose cosine is above this.
+const SAME_HILL: f64 = 0.87;
+
 /// A survey in progress. Offsets are in the cell's coordinates.
 pub(super) struct Survey<'a, const D: usize> {
     search: &'a HoleSearch<'a, D>,
@@ -22,6 +25,7 @@ pub(super) struct Survey<'a, const D: usize> {
     neighbours: &'a [Site<D>],
     cell: &'a Cell<D>,
     is_rough: bool,
+    least_h: f64,
     /// No hole is at a smaller offset than this.
     near: f64,
     /// The size to beat: the threshold, and then that of `largest`.
@@ -49,6 +53,7 @@ impl<'a, const D: usize> Survey<'a, D> {
             neighbours,
             cell,
             is_rough: grading.is_rough(),
+            least_h: grading.least * node.h,
             near: near.min(0.999),
             record: threshold,
             largest: None,
@@ -119,68 +124,60 @@ impl<'a, const D: usize> Survey<'a, D> {
     /// Finds what no edge leads to: a corner of the domain, or of a region of finer h, that reaches
     /// into the cell between its edges.
     fn climb_into_corners(&mut self) -> Result<(), Error> {
-        // In three dimensions and more, so many nodes are at the boundary that the cost matters.
-        let (headings, foothills) = match D {
-            1 => (4, &FOOTHILLS[..]),
-            2 => (96, &FOOTHILLS[..]),
-            _ => (96, &FOOTHILLS[..1]),
-        };
-        let mut tried: Vec<Hole<D>> = Vec::new();
-        for &heading in &self.search.compass.headings()[..headings] {
+        let mut tried: Vec<[f64; D]> = Vec::new();
+        for &heading in &self.search.headings {
             if self.is_content() {
                 break;
             }
-            let at_wall = self.cell.confine(heading);
-            if dot(at_wall, at_wall) < (0.9 * self.near).powi(2) {
-                continue;
-            }
-            let foothills = foothills.iter().map(|share| heading.map(|x| x * share * self.near));
-            let starts = self.is_rough.then_some(at_wall).into_iter().chain(foothills);
-            let mut best: Option<Hole<D>> = None;
-            for start in starts {
-                if let Some(hole) = self.hole_at(start)?
-                    && best.is_none_or(|best| hole.size() > best.size())
-                {
-                    best = Some(hole);
-                }
-            }
-            let is_new = |hole: &Hole<D>| {
-                tried.iter().all(|old| distance(old.centre, hole.centre) > 0.4 * hole.radius)
-            };
-            if let Some(start) = best.filter(is_new) {
-                tried.push(start);
+            let is_new = |old: &[f64; D]| dot(*old, heading) < SAME_HILL;
+            if tried.iter().all(is_new)
+                && let Some(start) = self.foothill(heading)?
+            {
+                tried.push(heading);
                 self.climb(start)?;
             }
         }
         Ok(())
     }
 
+    /// The best place along `heading` to start a climb from.
+    fn foothill(&self, heading: [f64; D]) -> Result<Option<Hole<D>>, Error> {
+        let reach = self.cell.reach(heading);
+        if reach < 0.9 * self.near {
+            return Ok(None);
+        }
+        let foothills = FOOTHILLS.iter().take(if D <= 2 { 2 } else { 1 });
+        let distances = foothills.map(|share| share * self.near);
+        let mut best: Option<Hole<D>> = None;
+        for distance in distances.chain(self.is_rough.then_some(reach)) {
+            if let Some(hole) = self.hole_at(heading.map(|x| x * distance))?
+                && best.is_none_or(|best| hole.size() > best.size())
+            {
+                best = Some(hole);
+            }
+        }
+        Ok(best)
+    }
+
     fn climb(&mut self, start: Hole<D>) -> Result<(), Error> {
         let enough = if self.search.goal == Goal::Any { self.record } else { f64::INFINITY };
-        let (step, sizes) = (0.15 * self.near * self.cell.horizon(), [self.record, enough]);
-        let mut trial = |point: [f64; D], present: &Hole<D>| self.step_to(point, present);
-        let top = self.search.compass.climb(start, step, sizes, &mut trial)?;
+        let step = 0.15 * self.near * self.cell.horizon();
+        let mut trial = |point: [f64; D], least: f64| self.step_to(point, least);
+        let top = Climb { least: self.record, enough }.from(start, step, &mut trial)?;
         self.note(top);
         Ok(())
     }
 
     /// A trial step of a climb. It may go on into the next cell, whose own headings can miss a
-    /// corner that only just reaches into it. Failing that it slides along the wall.
-    fn step_to(&self, point: [f64; D], present: &Hole<D>) -> Result<Option<Hole<D>>, Error> {
-        let horizon = self.cell.horizon();
-        let may_gain = |radius: f64| self.is_rough || radius > present.radius;
-        let offset = sub(point, self.node.position).map(|x| x / horizon);
-        if !may_gain(norm(offset) * horizon) {
+    /// corner that only just reaches into it.
+    fn step_to(&self, point: [f64; D], least: f64) -> Result<Option<Hole<D>>, Error> {
+        let (radius, to_node) = (self.clearance(point), distance(point, self.node.position));
+        let is_foreign = self.search.goal == Goal::LargestForNode && radius < to_node;
+        if is_foreign || radius < least * self.least_h || !self.search.bounds.contains(point) {
             return Ok(None);
         }
-        let confined = self.cell.confine(offset);
-        if confined != offset && self.search.goal != Goal::LargestForNode {
-            let radius = self.clearance(point);
-            if radius > present.radius {
-                return Ok(self.hole_at(offset)?.map(|hole| Hole { radius, ..hole }));
-            }
-        }
-        if may_gain(norm(confined) * horizon) { self.hole_at(confined) } else { Ok(None) }
+        let offset = sub(point, self.node.position).map(|x| x / self.cell.horizon());
+        Ok(self.hole_at(offset)?.map(|hole| Hole { radius, ..hole }))
     }
 
     /// No node is nearer to `point` than this, whether it was gathered or not.

@@ -6,7 +6,7 @@ use std::array::from_fn;
 use super::cloud::{Cloud, PIECE};
 use crate::geometry::vector::norm;
 use crate::geometry::{Cuboid, Domain, Overlap};
-use crate::holes::{Compass, Hole};
+use crate::holes::{Climb, Hole};
 use crate::spacing::CheckedSpacing;
 use crate::{Error, parallel};
 
@@ -79,10 +79,10 @@ impl<const D: usize> Probes<'_, D> {
     }
 
     fn climb_from(&self, starts: &[Hole<D>]) -> Result<Vec<Hole<D>>, Error> {
-        let compass = Compass::new();
+        let climb = Climb { least: 0.0, enough: f64::INFINITY };
         let tops = parallel::map(self.threads, starts.len(), |start| {
-            let (hole, sizes) = (starts[start], [0.0, f64::INFINITY]);
-            compass.climb(hole, 0.25 * hole.radius, sizes, &mut |point, _| self.hole_at(point))
+            let hole = starts[start];
+            climb.from(hole, 0.25 * hole.radius, &mut |point, _| self.hole_at(point))
         });
         let mut tops = tops.into_iter().collect::<Result<_, _>>()?;
         keep_largest(&mut tops);

@@ -40,6 +40,7 @@ fn at_curved_boundaries() {
 #[test]
 fn in_corners_that_the_bounds_do_not_show() {
     agrees(turned_box::<2>(), |_| 0.12, 0.0, 20);
+    agrees(turned_box::<3>(), |_| 0.22, 0.0, 20);
 }
 
 #[test]
