@@ -41,7 +41,7 @@ impl<const D: usize> Vertex<D> {
 /// A cell within the domain's bounds. Its coordinates start at the node and are in units of the
 /// horizon: farther out than 1, nodes that were not gathered may own a part of it.
 #[derive(Default)]
-pub(super) struct Cell<const D: usize> {
+pub(crate) struct Cell<const D: usize> {
     horizon: f64,
     /// The sides of the box, then the walls towards the neighbours, nearest first.
     walls: Vec<Wall<D>>,
@@ -52,7 +52,7 @@ pub(super) struct Cell<const D: usize> {
 
 impl<const D: usize> Cell<D> {
     /// Makes this the cell of the node at `centre`, given the nodes within twice the `horizon`.
-    pub(super) fn build(
+    pub(crate) fn build(
         &mut self,
         centre: [f64; D],
         horizon: f64,
@@ -87,11 +87,11 @@ impl<const D: usize> Cell<D> {
         }
     }
 
-    pub(super) fn horizon(&self) -> f64 {
+    pub(crate) fn horizon(&self) -> f64 {
         self.horizon
     }
 
-    pub(super) fn vertices(&self) -> impl Iterator<Item = [f64; D]> {
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = [f64; D]> {
         self.vertices.iter().map(|vertex| vertex.at)
     }
 

@@ -16,7 +16,7 @@ const LEAST_STEP: f64 = 1e-6;
 const MOST_FLOODED: usize = 200;
 
 /// The top is taken to be within this many steps of the highest lattice point.
-const STEPS_TO_TOP: f64 = 1.7;
+const STEPS_TO_TOP: f64 = 2.2;
 
 /// The hole at a point, if that is in the domain. It may give `None` if the hole's size is under
 /// the second argument.

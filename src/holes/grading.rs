@@ -10,16 +10,16 @@ const MOST_SMOOTH: f64 = 0.5;
 
 /// Each figure is a share of h at the node.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grading {
+pub(crate) struct Grading {
     /// The least h to expect within one spacing of the node.
-    pub(super) least: f64,
+    pub(crate) least: f64,
     /// How far h may sag below a linear function there. `None` if it steps or is steep.
     pub(super) sag: Option<f64>,
 }
 
 impl Grading {
     /// From the `neighbours` within two spacings of `node`.
-    pub(super) fn among<const D: usize>(node: Site<D>, neighbours: &[Site<D>]) -> Self {
+    pub(crate) fn among<const D: usize>(node: Site<D>, neighbours: &[Site<D>]) -> Self {
         if neighbours.iter().all(|site| site.h == node.h) {
             return Self { least: 1.0, sag: Some(0.0) };
         }

@@ -18,10 +18,9 @@ mod survey;
 use crate::Error;
 use crate::geometry::{Cuboid, Domain};
 use crate::spacing::CheckedSpacing;
-use cell::Cell;
-pub(crate) use cell::MOST_EXACT_DIMENSIONS;
+pub(crate) use cell::{Cell, MOST_EXACT_DIMENSIONS};
 pub(crate) use climb::Climb;
-use grading::Grading;
+pub(crate) use grading::Grading;
 use headings::headings;
 use screen::Screen;
 use survey::Survey;
@@ -42,11 +41,8 @@ pub(crate) struct Site<const D: usize> {
     pub(crate) h: f64,
 }
 
-/// The nodes among which holes are sought.
-pub(crate) trait Nearby<const D: usize>: Sync {
-    /// Appends exactly the nodes within `radius` of `centre` to `sites`, in any order.
-    fn gather(&self, centre: [f64; D], radius: f64, sites: &mut Vec<Site<D>>);
-}
+/// Appends to its last argument every node within a radius of a centre, and no other, in any order.
+pub(crate) type Gather<'a, const D: usize> = dyn FnMut([f64; D], f64, &mut Vec<Site<D>>) + 'a;
 
 /// An empty ball with its centre in the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,7 +84,6 @@ pub(crate) struct HoleSearch<'a, const D: usize> {
     domain: &'a dyn Domain<D>,
     bounds: Cuboid<D>,
     spacing: CheckedSpacing<'a, D>,
-    nodes: &'a dyn Nearby<D>,
     goal: Goal,
     headings: Vec<[f64; D]>,
 }
@@ -105,11 +100,10 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
     pub(crate) fn new(
         domain: &'a dyn Domain<D>,
         spacing: CheckedSpacing<'a, D>,
-        nodes: &'a dyn Nearby<D>,
         goal: Goal,
     ) -> Self {
         let headings = headings([4, 64, 128].get(D - 1).copied().unwrap_or(256));
-        Self { domain, bounds: domain.bounds(), spacing, nodes, goal, headings }
+        Self { domain, bounds: domain.bounds(), spacing, goal, headings }
     }
 
     /// A hole of more than `threshold` spacings in the cell of `node`.
@@ -121,12 +115,13 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         node: Site<D>,
         threshold: f64,
         extent: f64,
+        nodes: &mut Gather<'_, D>,
         scratch: &mut Scratch<D>,
     ) -> Result<Option<Hole<D>>, Error> {
         let Scratch { sites, screen, cell } = scratch;
         let radius = extent.min(threshold * node.h);
         let mut horizon = HEADROOM * radius;
-        let mut grading = self.gather(node, horizon, sites);
+        let mut grading = self.gather(node, horizon, nodes, sites);
         if screen.is_covered(node, radius, grading, sites) {
             return Ok(None);
         }
@@ -142,14 +137,20 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
             }
             widenings += 1;
             horizon *= WIDENING;
-            grading = self.gather(node, horizon, sites);
+            grading = self.gather(node, horizon, nodes, sites);
         }
     }
 
     /// Fetches every node that can bound the cell of `node` within `horizon`.
-    fn gather(&self, node: Site<D>, horizon: f64, sites: &mut Vec<Site<D>>) -> Grading {
+    fn gather(
+        &self,
+        node: Site<D>,
+        horizon: f64,
+        nodes: &mut Gather<'_, D>,
+        sites: &mut Vec<Site<D>>,
+    ) -> Grading {
         sites.clear();
-        self.nodes.gather(node.position, 2.0 * horizon, sites);
+        nodes(node.position, 2.0 * horizon, sites);
         if self.goal == Goal::LargestForNode {
             sites.iter_mut().for_each(|site| site.h = node.h);
         }

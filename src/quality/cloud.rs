@@ -2,7 +2,7 @@
 
 use super::Breach;
 use crate::geometry::Domain;
-use crate::holes::{Nearby, Site};
+use crate::holes::Site;
 use crate::index::KdTree;
 use crate::spacing::CheckedSpacing;
 use crate::{Error, Kind, parallel};
@@ -88,10 +88,8 @@ impl<const D: usize> Cloud<D> {
     pub(super) fn nearest(&self, point: [f64; D]) -> Option<(f64, f64)> {
         self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].site.h))
     }
-}
 
-impl<const D: usize> Nearby<D> for Cloud<D> {
-    fn gather(&self, centre: [f64; D], radius: f64, sites: &mut Vec<Site<D>>) {
+    pub(super) fn gather(&self, centre: [f64; D], radius: f64, sites: &mut Vec<Site<D>>) {
         self.tree
             .for_each_within(centre, radius, |found| sites.push(self.members[found.node].site));
     }

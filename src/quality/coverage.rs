@@ -38,17 +38,23 @@ fn largest_in<const D: usize>(
     goal: Goal,
     known: Option<Hole<D>>,
 ) -> Result<Hole<D>, Error> {
-    let search = HoleSearch::new(probes.domain, probes.spacing, probes.cloud, goal);
+    let search = HoleSearch::new(probes.domain, probes.spacing, goal);
     let pieces: Vec<_> = cells.chunks(PIECE / D).collect();
     let search_piece = |piece: usize| {
         let (mut best, mut scratch) = (known, Scratch::default());
+        let mut gather = |centre, radius, sites: &mut _| probes.cloud.gather(centre, radius, sites);
         for &(member, reach) in pieces[piece] {
             let site = probes.cloud.members[member].site;
+            // Coincident nodes share one cell, and the first of them searches it.
+            let is_first = || probes.cloud.tree.nearest(site.position).is_some_and(|n| n.node == member);
+            if reach == 0.0 && !is_first() {
+                continue;
+            }
             // Neither the record nor the extent may be zero, or the search could never widen.
             let extent = if reach > 0.0 { reach } else { site.h };
             let least = 0.01 * (extent / site.h).min(1.0);
             let record = best.map_or(0.0, |hole| hole.size()).max(least);
-            best = search.around(site, record, extent, &mut scratch)?.or(best);
+            best = search.around(site, record, extent, &mut gather, &mut scratch)?.or(best);
         }
         Ok(best)
     };

@@ -15,7 +15,7 @@ fn a_single_node_has_a_gap_but_no_neighbours() {
 
 #[test]
 fn duplicates_have_no_separation() {
-    let quality = Check::new(unit_box(), 1.0).points(&vec![[0.5; 2]; 20_000], None).unwrap();
+    let quality = Check::new(unit_box(), 1.0).points(&vec![[0.5; 2]; 100_000], None).unwrap();
     assert_eq!((quality.separation, quality.node_set_ratio), (0.0, f64::INFINITY));
     assert_near(quality.gap, 0.5_f64.sqrt(), 1e-6);
     assert_eq!(quality.breaches.len(), 1);
