@@ -7,7 +7,7 @@ use super::placement::Placement;
 use super::problem::{Halt, Problem};
 use super::surface::{self, Skin};
 use super::survey::Survey;
-use super::{bootstrap, search};
+use super::{bootstrap, maximal, search};
 use crate::geometry::Cuboid;
 use crate::index::{Index, Ledger, Node};
 use crate::{Error, NodeSet, memory};
@@ -144,6 +144,10 @@ impl<const D: usize> Attempt<'_, D> {
         )?;
         placement.report.phases.search = start.elapsed();
         placement.grow(&[], &darts)?;
+
+        if options.maximal {
+            maximal::close_holes(&mut placement, 1.0, None)?;
+        }
 
         Ok(placement.into_nodes()?)
     }

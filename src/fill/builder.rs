@@ -141,6 +141,47 @@ impl<'a, const D: usize> Fill<'a, D> {
         self
     }
 
+    /// Adds nodes until no point of the domain is farther than h from one, with the separation still
+    /// exact. It works in 1 to 4 dimensions.
+    ///
+    /// Holes are found through the inside test alone, so one can remain in a sharp spike or edge of
+    /// the domain that has no boundary node.
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill, quality::Check};
+    ///
+    /// let disc = Ball::new([0.0; 2], 1.0);
+    /// let nodes = Fill::new(disc, 0.05).maximal(true).run()?;
+    /// assert!(Check::new(disc, 0.05).nodes(&nodes)?.gap < 1.000001);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn maximal(mut self, maximal: bool) -> Self {
+        self.options.maximal = maximal;
+        self
+    }
+
+    /// Evens out the distances between neighbours in this many sweeps. It works in 1 to 4 dimensions.
+    ///
+    /// Boundary nodes, start points, existing nodes and the outermost layer stay where they are. A
+    /// move is made only if it keeps all the promises of a fill, and the gap of a
+    /// [`maximal`](Self::maximal) one.
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill, quality::Check};
+    ///
+    /// let disc = Ball::new([0.0; 2], 1.0);
+    /// let spread = |sweeps| {
+    ///     let nodes = Fill::new(disc, 0.05).relax(sweeps).run()?;
+    ///     Check::new(disc, 0.05).nodes(&nodes).map(|quality| quality.spread)
+    /// };
+    /// assert!(spread(10)? < spread(0)?);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn relax(mut self, sweeps: usize) -> Self {
+        self.options.relax = sweeps;
+        self
+    }
+
     /// Does without the vector instructions that are otherwise chosen at run time. The nodes are the same.
     pub fn portable(mut self, portable: bool) -> Self {
         self.options.portable = portable;

@@ -1,10 +1,11 @@
-//! The optional steps on a filled set: ghost nodes, stencils and parts.
+//! The optional steps on a filled set: relaxation, ghost nodes, stencils and parts.
 
 use std::time::Instant;
 
 use super::options::Options;
-use super::problem::Monitor;
-use crate::{Domain, Error, NodeSet};
+use super::problem::Problem;
+use super::relax::relax;
+use crate::{Error, NodeSet};
 
 /// Which boundary nodes get a ghost node.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,13 +24,14 @@ impl Ghosts {
 }
 
 pub(super) fn finish<const D: usize>(
-    nodes: &mut NodeSet<D>,
-    domain: &dyn Domain<D>,
+    problem: Problem<'_, D>,
     options: &Options<D>,
-    monitor: Monitor<'_>,
+    nodes: &mut NodeSet<D>,
 ) -> Result<(), Error> {
     let start = Instant::now();
+    let Problem { domain, monitor, .. } = problem;
     let threads = options.crew(nodes.len()).threads;
+    relax(problem, options, nodes)?;
     if options.ghosts != Ghosts::None {
         nodes.add_ghosts(options.ghosts.groups(), domain, threads)?;
         if nodes.len() > options.limit() {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::finish::Ghosts;
+use crate::holes::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
 use crate::{Error, parallel};
 
@@ -88,6 +89,8 @@ pub(super) struct Options<const D: usize> {
     pub(super) ghosts: Ghosts,
     pub(super) stencil: Option<usize>,
     pub(super) parts: Option<usize>,
+    pub(super) maximal: bool,
+    pub(super) relax: usize,
 }
 
 impl<const D: usize> Default for Options<D> {
@@ -110,6 +113,8 @@ impl<const D: usize> Default for Options<D> {
             ghosts: Ghosts::None,
             stencil: None,
             parts: None,
+            maximal: false,
+            relax: 0,
         }
     }
 }
@@ -143,6 +148,13 @@ impl<const D: usize> Options<D> {
         if let Some(point) = self.existing.iter().find(|point| !point.iter().all(|x| x.is_finite()))
         {
             return Err(Error::option("existing", format!("the node {point:?} is not finite")));
+        }
+        for (name, is_on) in [("maximal", self.maximal), ("relax", self.relax > 0)] {
+            if is_on && D > MOST_EXACT_DIMENSIONS {
+                let reason =
+                    format!("it works in 1 to {MOST_EXACT_DIMENSIONS} dimensions, not {D}");
+                return Err(Error::option(name, reason));
+            }
         }
         if self.reproducible && self.strategy == Strategy::Locked {
             return Err(Error::option(

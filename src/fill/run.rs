@@ -66,7 +66,7 @@ pub(super) fn run<const D: usize>(
     monitor.report(|| nodes.len());
     monitor.check()?;
 
-    finish(&mut nodes, domain, options, monitor)?;
+    finish(problem(nodes.report.scale, &bounds), options, &mut nodes)?;
     nodes.report.total = start.elapsed();
     Ok(nodes)
 }

@@ -159,6 +159,11 @@ fn random_axes<const D: usize>(random: &mut Xoshiro256PlusPlus) -> [[f64; D]; D]
             done += 1;
         }
     }
+    // In the plane, never a mirror image. If all nodes try their candidates the same way round, a
+    // front is queued in order along its length, and packs more evenly.
+    if let [first, second] = &mut axes[..] {
+        (second[0], second[1]) = (-first[1], first[0]);
+    }
     axes
 }
 

@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::Site;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, dot, norm, sub};
+use crate::index::Node;
 
 /// With more dimensions a cell has thousands of vertices, and only some are found.
 pub(crate) const MOST_EXACT_DIMENSIONS: usize = 4;
@@ -24,10 +24,15 @@ struct Wall<const D: usize> {
 }
 
 #[derive(Clone, Copy)]
-struct Vertex<const D: usize> {
-    at: [f64; D],
-    /// A bit for each of the `D` faces that meet here.
-    faces: u64,
+pub(super) struct Vertex<const D: usize> {
+    pub(super) at: [f64; D],
+    /// A bit for each of the faces that meet here.
+    pub(super) faces: u64,
+}
+
+pub(super) struct Edge<const D: usize> {
+    pub(super) ends: [[f64; D]; 2],
+    pub(super) faces: u64,
 }
 
 impl<const D: usize> Vertex<D> {
@@ -46,8 +51,11 @@ pub(crate) struct Cell<const D: usize> {
     /// The sides of the box, then the walls towards the neighbours, nearest first.
     walls: Vec<Wall<D>>,
     vertices: Vec<Vertex<D>>,
-    /// The vertices that the present cut removes, and how far beyond its wall they are.
-    removed: Vec<(Vertex<D>, f64)>,
+    /// For the present cut: how far each vertex is beyond the wall, the vertices that are, and the
+    /// edges that it crosses.
+    heights: Vec<f64>,
+    beyond: Vec<usize>,
+    crossed: Vec<[usize; 2]>,
 }
 
 impl<const D: usize> Cell<D> {
@@ -57,7 +65,7 @@ impl<const D: usize> Cell<D> {
         centre: [f64; D],
         horizon: f64,
         bounds: &Cuboid<D>,
-        neighbours: &[Site<D>],
+        neighbours: &[Node<D>],
         headings: &[[f64; D]],
     ) {
         self.horizon = horizon;
@@ -70,7 +78,7 @@ impl<const D: usize> Cell<D> {
             self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis] });
             self.walls.push(Wall { normal: normal(1.0), level: hi[axis] });
         }
-        let normals = neighbours.iter().map(|site| local(site.position));
+        let normals = neighbours.iter().map(|other| local(other.position));
         let walls = normals.map(|normal| Wall { normal, level: 0.5 * dot(normal, normal) });
         self.walls.extend(walls.filter(|wall| wall.level > 0.0));
         self.walls[2 * D..].sort_unstable_by(|a, b| {
@@ -96,14 +104,14 @@ impl<const D: usize> Cell<D> {
     }
 
     /// The edges that end farther out than `radius`, with that end last. One that has two such ends
-    /// comes once for each.
-    pub(super) fn edges_beyond(&self, radius: f64) -> impl Iterator<Item = [[f64; D]; 2]> {
-        let is_far =
-            move |end: &&Vertex<D>| end.faces != 0 && dot(end.at, end.at) > radius * radius;
+    /// comes once for each. Where edges are not known, the rays to the vertices stand in for them.
+    pub(super) fn edges_beyond(&self, radius: f64) -> impl Iterator<Item = Edge<D>> {
+        let is_far = move |end: &&Vertex<D>| dot(end.at, end.at) > radius * radius;
         self.vertices.iter().filter(is_far).flat_map(|end| {
-            let starts =
-                self.vertices.iter().filter(|v| v.faces != end.faces && end.shares_edge(v));
-            starts.map(|start| [start.at, end.at])
+            let is_joined = |start: &&Vertex<D>| start.faces != end.faces && end.shares_edge(start);
+            let ray = (D > MOST_EXACT_DIMENSIONS).then_some(Vertex { at: [0.0; D], faces: 0 });
+            let starts = self.vertices.iter().filter(is_joined).copied().chain(ray);
+            starts.map(|start| Edge { ends: [start.at, end.at], faces: start.faces & end.faces })
         })
     }
 
@@ -133,29 +141,42 @@ impl<const D: usize> Cell<D> {
     /// Removes what is beyond `wall`, and tells whether there was anything. A cell that already has
     /// a face for every bit is left too large, which is safe: a survey measures what it reports.
     fn cut(&mut self, wall: Wall<D>) -> bool {
-        let height = |vertex: &Vertex<D>| dot(vertex.at, wall.normal) - wall.level;
-        let (mut faces, mut beyond) = (0, 0);
-        for vertex in &self.vertices {
-            faces |= vertex.faces;
-            beyond += usize::from(height(vertex) > TOLERANCE);
+        let Self { vertices, heights, beyond, crossed, .. } = self;
+        let len = vertices.len();
+        if heights.len() < len {
+            heights.resize(2 * len, 0.0);
+            beyond.resize(2 * len, 0);
         }
-        if beyond == 0 || faces == u64::MAX {
-            return beyond > 0;
+        // Lists are written first and counted afterwards: these branches are too hard to predict.
+        let (mut faces, mut removed) = (0, 0);
+        for (index, (vertex, height)) in vertices.iter().zip(heights.iter_mut()).enumerate() {
+            faces |= vertex.faces;
+            *height = dot(vertex.at, wall.normal) - wall.level;
+            beyond[removed] = index;
+            removed += usize::from(*height > TOLERANCE);
+        }
+        if removed == 0 || faces == u64::MAX {
+            return removed > 0;
+        }
+        let mut edges = 0;
+        for &outer in &beyond[..removed] {
+            if crossed.len() < edges + len {
+                crossed.resize(2 * (edges + len), [0; 2]);
+            }
+            let end = vertices[outer];
+            for (inner, (start, &height)) in vertices.iter().zip(heights.iter()).enumerate() {
+                crossed[edges] = [inner, outer];
+                edges += usize::from(end.shares_edge(start) & (height <= TOLERANCE));
+            }
         }
         let new_face = 1 << faces.trailing_ones();
-        self.removed.clear();
-        let removed = self.vertices.extract_if(.., |vertex| height(vertex) > TOLERANCE);
-        self.removed.extend(removed.map(|vertex| (vertex, height(&vertex))));
-        let kept = self.vertices.len();
-        for (outer, above) in &self.removed {
-            for index in 0..kept {
-                let inner = self.vertices[index];
-                if outer.shares_edge(&inner) {
-                    let below = (-height(&inner)).max(0.0);
-                    let at = add_scaled(inner.at, below / (below + above), sub(outer.at, inner.at));
-                    self.vertices.push(Vertex { at, faces: inner.faces & outer.faces | new_face });
-                }
-            }
+        for &[inner, outer] in &crossed[..edges] {
+            let (start, end, below) = (vertices[inner], vertices[outer], heights[inner].min(0.0));
+            let at = add_scaled(start.at, below / (below - heights[outer]), sub(end.at, start.at));
+            vertices.push(Vertex { at, faces: start.faces & end.faces | new_face });
+        }
+        for &outer in beyond[..removed].iter().rev() {
+            vertices.swap_remove(outer);
         }
         true
     }

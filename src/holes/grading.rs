@@ -1,6 +1,6 @@
 //! How h varies around a node, as far as the spacings of its neighbours tell.
 
-use super::Site;
+use crate::index::Node;
 
 /// Variation below this share of h is never taken for a step.
 const LEAST_STEP: f64 = 0.002;
@@ -15,32 +15,39 @@ pub(crate) struct Grading {
     pub(crate) least: f64,
     /// How far h may sag below a linear function there. `None` if it steps or is steep.
     pub(super) sag: Option<f64>,
+    /// Whether the spacings fall into two groups.
+    pub(super) steps: bool,
 }
 
 impl Grading {
     /// From the `neighbours` within two spacings of `node`.
-    pub(crate) fn among<const D: usize>(node: Site<D>, neighbours: &[Site<D>]) -> Self {
-        if neighbours.iter().all(|site| site.h == node.h) {
-            return Self { least: 1.0, sag: Some(0.0) };
+    pub(crate) fn among<const D: usize>(node: Node<D>, neighbours: &[Node<D>]) -> Self {
+        if neighbours.iter().all(|other| other.h == node.h) {
+            return Self { least: 1.0, sag: Some(0.0), steps: false };
         }
-        let (least, most) = neighbours.iter().fold((node.h, node.h), |(least, most), site| {
-            (if site.h < least { site.h } else { least }, if site.h > most { site.h } else { most })
+        let (least, most) = neighbours.iter().fold((node.h, node.h), |(least, most), other| {
+            (
+                if other.h < least { other.h } else { least },
+                if other.h > most { other.h } else { most },
+            )
         });
         let (fall, rise) = (1.0 - least / node.h, most / node.h - 1.0);
         let variation = fall.max(rise);
-        let is_midway = |site: &Site<D>| (2.0 * site.h - least - most).abs() < 0.6 * (most - least);
+        let is_midway =
+            |other: &Node<D>| (2.0 * other.h - least - most).abs() < 0.6 * (most - least);
         let steps = variation > LEAST_STEP && !neighbours.iter().any(is_midway);
         if steps || variation > MOST_SMOOTH {
-            return Self { least: (1.0 - fall) * (1.0 - 0.25 * variation.min(1.0)), sag: None };
+            return Self {
+                least: (1.0 - fall) * (1.0 - 0.25 * variation.min(1.0)),
+                sag: None,
+                steps,
+            };
         }
         // A linear h rises as much as it falls, and changes half as much over half the distance.
         Self {
             least: 1.0 - 0.65 * variation,
             sag: Some(0.1 * variation + 0.3 * (rise - fall).abs()),
+            steps,
         }
-    }
-
-    pub(super) fn is_rough(self) -> bool {
-        self.sag.is_none()
     }
 }

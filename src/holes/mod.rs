@@ -17,6 +17,8 @@ mod survey;
 
 use crate::Error;
 use crate::geometry::{Cuboid, Domain};
+use crate::index::Node;
+use crate::simd::Lanes;
 use crate::spacing::CheckedSpacing;
 pub(crate) use cell::{Cell, MOST_EXACT_DIMENSIONS};
 pub(crate) use climb::Climb;
@@ -34,15 +36,8 @@ const WIDENING: f64 = 1.5;
 /// A survey that has this many neighbours for each dimension is not widened.
 const MOST_NEIGHBOURS: usize = 200;
 
-/// A node, as the search sees it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Site<const D: usize> {
-    pub(crate) position: [f64; D],
-    pub(crate) h: f64,
-}
-
 /// Appends to its last argument every node within a radius of a centre, and no other, in any order.
-pub(crate) type Gather<'a, const D: usize> = dyn FnMut([f64; D], f64, &mut Vec<Site<D>>) + 'a;
+pub(crate) type Gather<'a, const D: usize> = dyn FnMut([f64; D], f64, &mut Vec<Node<D>>) + 'a;
 
 /// An empty ball with its centre in the domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,11 +74,24 @@ impl Goal {
     }
 }
 
+/// What to look for around one node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    /// Only holes of more than this many spacings count.
+    pub(crate) threshold: f64,
+    /// A guess at the radius of the cell. It affects only the cost: a high threshold would otherwise
+    /// draw in far more neighbours than bound the cell.
+    pub(crate) extent: f64,
+    /// Whether every node is searched, and each hole need be found from only one of those around it.
+    pub(crate) may_share: bool,
+}
+
 /// A search, shared by all threads.
 pub(crate) struct HoleSearch<'a, const D: usize> {
     domain: &'a dyn Domain<D>,
     bounds: Cuboid<D>,
     spacing: CheckedSpacing<'a, D>,
+    lanes: Lanes,
     goal: Goal,
     headings: Vec<[f64; D]>,
 }
@@ -91,7 +99,7 @@ pub(crate) struct HoleSearch<'a, const D: usize> {
 /// The buffers of one thread.
 #[derive(Default)]
 pub(crate) struct Scratch<const D: usize> {
-    sites: Vec<Site<D>>,
+    neighbours: Vec<Node<D>>,
     screen: Screen,
     cell: Cell<D>,
 }
@@ -100,60 +108,60 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
     pub(crate) fn new(
         domain: &'a dyn Domain<D>,
         spacing: CheckedSpacing<'a, D>,
+        lanes: Lanes,
         goal: Goal,
     ) -> Self {
         let headings = headings([4, 64, 128].get(D - 1).copied().unwrap_or(256));
-        Self { domain, bounds: domain.bounds(), spacing, goal, headings }
+        Self { domain, bounds: domain.bounds(), spacing, lanes, goal, headings }
     }
 
-    /// A hole of more than `threshold` spacings in the cell of `node`.
-    ///
-    /// `extent` is a guess at the radius of the cell. It affects only the cost: a high threshold
-    /// would otherwise draw in far more neighbours than bound the cell.
+    /// A hole in the cell of `node`.
     pub(crate) fn around(
         &self,
-        node: Site<D>,
-        threshold: f64,
-        extent: f64,
+        node: Node<D>,
+        Query { threshold, extent, may_share }: Query,
         nodes: &mut Gather<'_, D>,
         scratch: &mut Scratch<D>,
     ) -> Result<Option<Hole<D>>, Error> {
-        let Scratch { sites, screen, cell } = scratch;
+        let Scratch { neighbours, screen, cell } = scratch;
         let radius = extent.min(threshold * node.h);
         let mut horizon = HEADROOM * radius;
-        let mut grading = self.gather(node, horizon, nodes, sites);
-        if screen.is_covered(node, radius, grading, sites) {
+        let mut grading = self.gather(node, horizon, nodes, neighbours);
+        if self.lanes.run(
+            #[inline(always)]
+            || screen.is_covered(node, radius, grading, neighbours, may_share),
+        ) {
             return Ok(None);
         }
         let mut widenings = 0;
         loop {
-            cell.build(node.position, horizon, &self.bounds, sites, &self.headings);
-            let survey = Survey::new(self, node, threshold, grading, sites, cell).run()?;
+            cell.build(node.position, horizon, &self.bounds, neighbours, &self.headings);
+            let survey = Survey::new(self, node, threshold, grading, neighbours, cell).run()?;
             if survey.is_settled()
                 || widenings == self.goal.most_widenings()
-                || sites.len() > D * MOST_NEIGHBOURS
+                || neighbours.len() > D * MOST_NEIGHBOURS
             {
                 return Ok(survey.hole());
             }
             widenings += 1;
             horizon *= WIDENING;
-            grading = self.gather(node, horizon, nodes, sites);
+            grading = self.gather(node, horizon, nodes, neighbours);
         }
     }
 
     /// Fetches every node that can bound the cell of `node` within `horizon`.
     fn gather(
         &self,
-        node: Site<D>,
+        node: Node<D>,
         horizon: f64,
         nodes: &mut Gather<'_, D>,
-        sites: &mut Vec<Site<D>>,
+        neighbours: &mut Vec<Node<D>>,
     ) -> Grading {
-        sites.clear();
-        nodes(node.position, 2.0 * horizon, sites);
+        neighbours.clear();
+        nodes(node.position, 2.0 * horizon, neighbours);
         if self.goal == Goal::LargestForNode {
-            sites.iter_mut().for_each(|site| site.h = node.h);
+            neighbours.iter_mut().for_each(|other| other.h = node.h);
         }
-        Grading::among(node, sites)
+        Grading::among(node, neighbours)
     }
 }

@@ -6,12 +6,14 @@
 //! inside a further cap. To first order in the gradient of h, balls sized by h at their own nodes
 //! leave the same holes as balls sized by h at the hole, only shifted.
 //!
-//! All of this is single precision over flat arrays, with margins that err towards a survey.
+//! All of this is single precision over flat arrays, with margins that err towards a survey. It is
+//! all inlined, so that the caller can have it compiled for wider vectors.
 
 use std::array::from_fn;
 
-use super::{Grading, Site};
+use super::Grading;
 use crate::geometry::vector::sub;
+use crate::index::Node;
 
 const LANES: usize = 8;
 const MOST_CAPS: usize = 64;
@@ -21,7 +23,11 @@ const MOST_PAIRS: usize = 512;
 const SHRINK: f64 = 0.9995;
 const DEPTH: f32 = 1e-4;
 
-type Lanes = [f32; LANES];
+/// A node is enclosed if the mean of its neighbours is within this many radii of it.
+const MOST_OFF_CENTRE: f32 = 0.3;
+const LEAST_ENCLOSING: usize = 16;
+
+type Row = [f32; LANES];
 
 /// The caps on a node's sphere, scaled to radius 1: each is the points u with `u · axis > level`.
 pub(super) struct Screen {
@@ -50,12 +56,17 @@ impl Default for Screen {
 impl Screen {
     /// Whether the cell of `node` surely has no hole, if holes begin at `radius` where h is as at
     /// the node. False says nothing.
+    ///
+    /// If it `may_share` the work with its neighbours, a hole may instead be left for one of them to
+    /// find: each corner is then tested only by the first of its three nodes along the first axis.
+    #[inline(always)]
     pub(super) fn is_covered<const D: usize>(
         &mut self,
-        node: Site<D>,
+        node: Node<D>,
         radius: f64,
         grading: Grading,
-        neighbours: &[Site<D>],
+        neighbours: &[Node<D>],
+        may_share: bool,
     ) -> bool {
         if !matches!(D, 2 | 3) || neighbours.len() > MOST_CAPS {
             return false;
@@ -63,16 +74,17 @@ impl Screen {
         let share = grading.sag.map_or(grading.least, |sag| 1.0 - sag);
         let (per_radius, per_h) = (1.0 / (SHRINK * share * radius), 1.0 / node.h);
         self.len = 0;
-        for site in neighbours {
-            let offset = sub(site.position, node.position);
+        for other in neighbours {
+            let offset = sub(other.position, node.position);
             let axis = from_fn(|axis| offset.get(axis).map_or(0.0, |x| (x * per_radius) as f32));
-            self.add(axis, if grading.is_rough() { 1.0 } else { (site.h * per_h) as f32 });
+            self.add(axis, if grading.sag.is_none() { 1.0 } else { (other.h * per_h) as f32 });
         }
-        self.len > 0 && if D == 2 { self.covers_circle() } else { self.covers_sphere() }
+        let may_share = may_share && grading.sag.is_some();
+        self.len > 0 && if D == 2 { self.covers_circle() } else { self.covers_sphere(may_share) }
     }
 
     /// Adds the cap that the ball around `centre` covers, if it has a rim.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, centre: [f32; 3], radius: f32) {
         let square = dot(centre, centre);
         let level = 0.5 * (square + 1.0 - radius * radius);
@@ -82,12 +94,13 @@ impl Screen {
         self.len += usize::from((level * level < square) & (level > DEPTH));
     }
 
-    #[inline]
+    #[inline(always)]
     fn axis(&self, cap: usize) -> [f32; 3] {
         from_fn(|axis| self.axes[axis][cap % MOST_CAPS])
     }
 
     /// Whether the anticlockwise end of every arc is inside another.
+    #[inline(always)]
     fn covers_circle(&self) -> bool {
         (0..self.len.div_ceil(LANES)).all(|block| {
             let [x, y, squares, levels] =
@@ -105,41 +118,70 @@ impl Screen {
         })
     }
 
-    fn covers_sphere(&mut self) -> bool {
-        let Some(count) = self.find_pairs() else {
+    #[inline(always)]
+    fn covers_sphere(&mut self, may_share: bool) -> bool {
+        let is_shared = may_share && self.is_enclosed();
+        let is_own = |cap: usize| !is_shared || self.axes[0][cap % MOST_CAPS] >= 0.0;
+        let caps = (0..self.len).fold(0, |caps, cap| caps | u64::from(is_own(cap)) << cap);
+        let Some((count, crossed)) = self.find_pairs(caps) else {
             return false;
         };
+        if !is_shared && !self.has_largest(crossed) {
+            return false;
+        }
         self.pairs[..count].chunks(LANES).all(|pairs| {
             let crossings = self.crossings(from_fn(|lane| *pairs.get(lane).unwrap_or(&pairs[0])));
             crossings.iter().all(|points| self.depths(points).iter().all(|&depth| depth > DEPTH))
         })
     }
 
-    /// Lists the caps whose rims cross, and counts them. Gives `None` if they are too many, or if
-    /// nothing crosses the rim of the largest cap: that rim is then bare, though it has no corner.
-    fn find_pairs(&mut self) -> Option<usize> {
-        let (mut count, mut crossed) = (0, 0_u64);
-        for cap in 1..self.len {
-            let mut others = self.rims_crossing(cap);
+    /// Whether there are neighbours all around. A node at the boundary must see to its whole sphere,
+    /// because a corner of the domain can reach through it anywhere.
+    #[inline(always)]
+    fn is_enclosed(&self) -> bool {
+        // Adding this rounds to sixty-fourths, whose sum is exact and so the same in any order.
+        const COARSE: f32 = 1.5 * (1 << 17) as f32;
+        let sum =
+            |axis: usize| self.axes[axis][..self.len].iter().map(|x| x + COARSE - COARSE).sum();
+        let sums = [sum(0), sum(1), sum(2)];
+        self.len >= LEAST_ENCLOSING && dot(sums, sums) < (MOST_OFF_CENTRE * self.len as f32).powi(2)
+    }
+
+    /// Lists the pairs of `caps` whose rims cross. Gives their number, and a bit for each cap that is
+    /// in one, unless they are too many.
+    #[inline(always)]
+    fn find_pairs(&mut self, caps: u64) -> Option<(usize, u64)> {
+        let (mut count, mut crossed, mut rest) = (0, 0_u64, caps);
+        while rest != 0 {
+            let cap = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            let mut others = self.rims_crossing(cap) & caps;
             if count + others.count_ones() as usize > MOST_PAIRS {
                 return None;
             }
             crossed |= others | u64::from(others != 0) << cap;
             while others != 0 {
-                self.pairs[count] = [cap as u8, others.trailing_zeros() as u8];
+                self.pairs[count % MOST_PAIRS] = [cap as u8, others.trailing_zeros() as u8];
                 count += 1;
                 others &= others - 1;
             }
         }
-        let cosine = |cap: usize| self.levels[cap] * self.levels[cap] / self.squares[cap];
-        let is_crossed = |cap: &usize| crossed >> cap & 1 == 1;
-        let largest_lone =
-            (0..self.len).filter(|cap| !is_crossed(cap)).map(cosine).fold(2.0, f32::min);
-        (0..self.len).filter(is_crossed).any(|cap| cosine(cap) < largest_lone).then_some(count)
+        Some((count, crossed))
+    }
+
+    /// Whether the largest cap is among the `crossed`. If not its rim is bare, yet has no corner.
+    #[inline(always)]
+    fn has_largest(&self, crossed: u64) -> bool {
+        let mut least_cosines = [2.0_f32; 2];
+        for cap in 0..self.len.min(MOST_CAPS) {
+            let least = &mut least_cosines[(crossed >> cap & 1) as usize];
+            *least = least.min(self.levels[cap] * self.levels[cap] / self.squares[cap]);
+        }
+        least_cosines[1] < least_cosines[0]
     }
 
     /// A bit for each earlier cap whose rim crosses that of `cap`.
-    #[inline]
+    #[inline(always)]
     fn rims_crossing(&self, cap: usize) -> u64 {
         let (axis, square, level) = (self.axis(cap), self.squares[cap], self.levels[cap]);
         let mut bits = 0;
@@ -158,13 +200,13 @@ impl Screen {
     }
 
     /// The two points where the rims of each pair cross.
-    #[inline]
-    fn crossings(&self, pairs: [[u8; 2]; LANES]) -> [[Lanes; 3]; 2] {
-        let pick = |column: &[f32; MOST_CAPS], side: usize| -> Lanes {
+    #[inline(always)]
+    fn crossings(&self, pairs: [[u8; 2]; LANES]) -> [[Row; 3]; 2] {
+        let pick = |column: &[f32; MOST_CAPS], side: usize| -> Row {
             from_fn(|lane| column[usize::from(pairs[lane][side]) % MOST_CAPS])
         };
-        let axes: [[Lanes; 3]; 2] = from_fn(|side| from_fn(|axis| pick(&self.axes[axis], side)));
-        let levels: [Lanes; 2] = from_fn(|side| pick(&self.levels, side));
+        let axes: [[Row; 3]; 2] = from_fn(|side| from_fn(|axis| pick(&self.axes[axis], side)));
+        let levels: [Row; 2] = from_fn(|side| pick(&self.levels, side));
         let mut points = [[[0.0; LANES]; 3]; 2];
         for lane in 0..LANES {
             let [a, b]: [[f32; 3]; 2] = from_fn(|side| from_fn(|axis| axes[side][axis][lane]));
@@ -186,8 +228,8 @@ impl Screen {
     }
 
     /// How deep each point is in the cap that it is deepest in.
-    #[inline]
-    fn depths<const D: usize>(&self, points: &[Lanes; D]) -> Lanes {
+    #[inline(always)]
+    fn depths<const D: usize>(&self, points: &[Row; D]) -> Row {
         let mut deepest = [0.0; LANES];
         for cap in 0..self.len.min(MOST_CAPS) {
             for lane in 0..LANES {
@@ -202,18 +244,18 @@ impl Screen {
 
 /// Positive if the line common to the planes of two rims passes through the sphere. It rounds the
 /// same with the caps in either order.
-#[inline]
+#[inline(always)]
 fn room(squares: [f32; 2], levels: [f32; 2], product: f32) -> f32 {
     let apart = levels[0] * levels[0] * squares[1] + levels[1] * levels[1] * squares[0];
     squares[0] * squares[1] - apart + product * (2.0 * (levels[0] * levels[1]) - product)
 }
 
-#[inline]
+#[inline(always)]
 fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-#[inline]
-fn lanes(column: &[f32; MOST_CAPS], block: usize) -> Lanes {
+#[inline(always)]
+fn lanes(column: &[f32; MOST_CAPS], block: usize) -> Row {
     column.as_chunks().0[block % (MOST_CAPS / LANES)]
 }

@@ -2,8 +2,7 @@
 
 use super::Breach;
 use crate::geometry::Domain;
-use crate::holes::Site;
-use crate::index::KdTree;
+use crate::index::{KdTree, Node};
 use crate::spacing::CheckedSpacing;
 use crate::{Error, Kind, parallel};
 
@@ -13,7 +12,7 @@ pub(super) const PIECE: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct Member<const D: usize> {
-    pub(super) site: Site<D>,
+    pub(super) site: Node<D>,
     /// Its place in the caller's list.
     pub(super) number: usize,
     pub(super) is_boundary: bool,
@@ -57,7 +56,7 @@ impl<const D: usize> Cloud<D> {
                 outside.extend(is_outside.then_some(number));
                 match spacing.at(position) {
                     Ok(h) => {
-                        members.push(Member { site: Site { position, h }, number, is_boundary })
+                        members.push(Member { site: Node { position, h }, number, is_boundary })
                     }
                     Err(_) if is_outside => {}
                     Err(error) => return Err(error),
@@ -89,8 +88,9 @@ impl<const D: usize> Cloud<D> {
         self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].site.h))
     }
 
-    pub(super) fn gather(&self, centre: [f64; D], radius: f64, sites: &mut Vec<Site<D>>) {
-        self.tree
-            .for_each_within(centre, radius, |found| sites.push(self.members[found.node].site));
+    pub(super) fn gather(&self, centre: [f64; D], radius: f64, neighbours: &mut Vec<Node<D>>) {
+        self.tree.for_each_within(centre, radius, |found| {
+            neighbours.push(self.members[found.node].site)
+        });
     }
 }

@@ -2,7 +2,8 @@
 
 use super::cloud::PIECE;
 use super::probes::Probes;
-use crate::holes::{Goal, Hole, HoleSearch, Scratch};
+use crate::holes::{Goal, Hole, HoleSearch, Query, Scratch};
+use crate::simd::Lanes;
 use crate::{Error, parallel};
 
 /// The largest hole, by two measures.
@@ -38,7 +39,7 @@ fn largest_in<const D: usize>(
     goal: Goal,
     known: Option<Hole<D>>,
 ) -> Result<Hole<D>, Error> {
-    let search = HoleSearch::new(probes.domain, probes.spacing, goal);
+    let search = HoleSearch::new(probes.domain, probes.spacing, Lanes::detect(), goal);
     let pieces: Vec<_> = cells.chunks(PIECE / D).collect();
     let search_piece = |piece: usize| {
         let (mut best, mut scratch) = (known, Scratch::default());
@@ -46,7 +47,8 @@ fn largest_in<const D: usize>(
         for &(member, reach) in pieces[piece] {
             let site = probes.cloud.members[member].site;
             // Coincident nodes share one cell, and the first of them searches it.
-            let is_first = || probes.cloud.tree.nearest(site.position).is_some_and(|n| n.node == member);
+            let is_first =
+                || probes.cloud.tree.nearest(site.position).is_some_and(|n| n.node == member);
             if reach == 0.0 && !is_first() {
                 continue;
             }
@@ -54,7 +56,8 @@ fn largest_in<const D: usize>(
             let extent = if reach > 0.0 { reach } else { site.h };
             let least = 0.01 * (extent / site.h).min(1.0);
             let record = best.map_or(0.0, |hole| hole.size()).max(least);
-            best = search.around(site, record, extent, &mut gather, &mut scratch)?.or(best);
+            let query = Query { threshold: record, extent, may_share: false };
+            best = search.around(site, query, &mut gather, &mut scratch)?.or(best);
         }
         Ok(best)
     };

@@ -3,4 +3,9 @@
 mod bad_input;
 mod figures;
 mod gap;
+mod maximal;
 mod oracle;
+mod paper;
+#[path = "../support/promises.rs"]
+mod promises;
+mod relax;
