@@ -112,7 +112,7 @@ fn needs_exponent(value: f64) -> bool {
 fn label(value: f64, scientific: bool) -> String {
     if scientific && value != 0.0 {
         format!("{value:e}")
-    } else if value.fract() == 0.0 && value >= 1e4 {
+    } else if value.fract() == 0.0 && value >= 1e3 {
         with_commas(value as usize)
     } else {
         value.to_string()
@@ -147,7 +147,7 @@ mod tests {
         assert_eq!(labels(5e6, 5e6 + 1.0, false).split(' ').nth(1), Some("5000000.2"));
         assert_eq!(labels(0.0, 3.5e-7, false), "0 1e-7 2e-7 3e-7");
         assert_eq!(labels(0.9, 17.0, true), "1 2 5 10");
-        assert_eq!(labels(900.0, 2e6, true), "1000 10,000 100,000 1,000,000");
+        assert_eq!(labels(900.0, 2e6, true), "1,000 10,000 100,000 1,000,000");
     }
 
     #[test]

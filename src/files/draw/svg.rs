@@ -13,9 +13,6 @@ const FONTS: &str = "'Noto Sans Mono','DejaVu Sans Mono',Menlo,Consolas,monospac
 /// The size at which a character of those fonts is [`CHARACTER`] wide.
 const FONT_SIZE: f32 = CHARACTER / 0.6;
 
-/// Smaller balls would look no different for their shading, which doubles their bytes.
-const LEAST_SHADED_RADIUS: f32 = 2.0;
-
 pub(super) fn write(drawing: &Drawing, out: &mut dyn Write) -> io::Result<()> {
     let (width, height) = (PAGE_WIDTH, drawing.height);
     write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" "#)?;
@@ -56,9 +53,7 @@ fn balls(dots: &[Dot], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</radialGradient>")?;
     for dot in dots {
         circle(dot, &dot.colour, out)?;
-        if dot.radius >= LEAST_SHADED_RADIUS {
-            circle(dot, &"url(#b)", out)?;
-        }
+        circle(dot, &"url(#b)", out)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Views with two axes: h along a line, the plane, and a slice through more dimensions.
 
-use super::page::{Nodes, Page, Spot};
-use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
+use super::page::{MOST_SVG_DOTS, Nodes, Page, Spot};
+use crate::files::draw::drawing::{Area, Dot, Drawing, Format, Mark, below_title};
 use crate::files::draw::frame::{BELOW, Frame};
 use crate::files::draw::scale::{Scale, rounded, with_commas};
 use crate::files::write::columns::axis_name;
@@ -11,6 +11,9 @@ const RADIUS: f32 = 0.4;
 
 /// Dots of this many pixels, one a pixel, merge into solid colour.
 const LEAST_RADIUS: f32 = 0.9;
+
+/// More than any node count, so that its multiples visit every node once.
+const LARGE_PRIME: u64 = 4_294_967_291;
 
 /// A 1-D set, as h against x.
 pub(super) fn profile(page: &Page) -> Drawing {
@@ -57,7 +60,9 @@ pub(super) fn plan(page: &Page) -> Drawing {
     let frame = Frame { area, x, y };
     let spot = |place: usize| {
         let (node, position) = (node_at(place), nodes.position(node_at(place)));
-        let spacing = (nodes.spacings[node] * zoom) as f32;
+        // Nodes at different depths of a slice may lie close on the page, so their dots are smaller.
+        let spacing =
+            (nodes.spacings[node] * zoom) as f32 * if slice.is_some() { 0.65 } else { 1.0 };
         Spot { node, centre: frame.place([position[0], position[1]]), spacing }
     };
     draw(page, &frame, ["x", "y"], count, &spot, LEAST_RADIUS / page.density(), notes)
@@ -71,10 +76,14 @@ fn slice(nodes: &Nodes, notes: &mut Vec<String>) -> Vec<usize> {
     };
     let centroid = nodes.centroid();
     let central = (0..nodes.len()).min_by_key(|&node| offset(node, &centroid).to_bits());
-    let through = nodes.position(central.expect("there are nodes"));
-    let is_near = |&node: &usize| offset(node, through) <= nodes.spacings[node] / 2.0;
+    let central = central.expect("there are nodes");
+    // Rounded to about a tenth of h, which reads well and keeps that node in the slice.
+    let unit = 10_f64.powf(nodes.spacings[central].log10().floor() - 1.0);
+    let through: Vec<_> =
+        nodes.position(central).iter().map(|x| (x / unit).round() * unit + 0.0).collect();
+    let is_near = |&node: &usize| offset(node, &through) <= nodes.spacings[node] / 2.0;
     let slice: Vec<_> = (0..nodes.len()).filter(is_near).collect();
-    let equation = |axis: usize| format!("{} = {}", axis_name(axis), rounded(through[axis], 3));
+    let equation = |axis: usize| format!("{} = {}", axis_name(axis), rounded(through[axis], 14));
     let plane = (2..nodes.dimension).map(equation).collect::<Vec<_>>().join(", ");
     notes.push(format!("slice: the {} within h/2 of {plane}", with_commas(slice.len())));
     slice
@@ -94,7 +103,14 @@ fn draw(
         radius: (RADIUS * spacing).max(least_radius),
         colour: (page.nodes.colour_of)(node),
     };
-    let dots = page.thin(&frame.area, count, spot, &mut notes).into_iter().map(dot).collect();
+    // Thinned in the order of the fill, an SVG would show seams between cells that are not there.
+    let stride = if page.format == Format::Svg && count > MOST_SVG_DOTS { LARGE_PRIME } else { 1 };
+    let shuffled = |place: usize| spot((place as u64 * stride % count as u64) as usize);
+    let dots = page
+        .thin(&frame.area, &mut (0..count).map(shuffled), 1.25, &mut notes)
+        .into_iter()
+        .map(dot)
+        .collect();
     let mut drawing = page.drawing(frame.area.bottom + BELOW, &notes);
     frame.draw(&mut drawing, names, false);
     drawing.marks.push(Mark::Dots(dots));

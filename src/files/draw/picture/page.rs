@@ -9,7 +9,7 @@ use crate::files::draw::rgb::Rgb;
 use crate::files::draw::scale::with_commas;
 
 /// An SVG with more dots than this is slow to open.
-const MOST_SVG_DOTS: usize = 50_000;
+pub(super) const MOST_SVG_DOTS: usize = 50_000;
 
 /// The greatest height of a view.
 const TALLEST: f32 = 720.0;
@@ -99,25 +99,33 @@ impl Page<'_> {
         drawing
     }
 
-    /// Those of the spots `spot(0)` to `spot(count - 1)` that the format has room for, earlier
-    /// ones first. A PNG has room for one a pixel. If an SVG leaves some out, `notes` says so.
+    /// Those of `spots` that the format has room for, earlier ones first. A PNG has room for one a
+    /// pixel. If an SVG leaves some out, `notes` says so. Spots that stand in for others get
+    /// `widening` times their distance as their spacing.
     pub(super) fn thin(
         &self,
         area: &Area,
-        count: usize,
-        spot: &dyn Fn(usize) -> Spot,
+        spots: &mut dyn ExactSizeIterator<Item = Spot>,
+        widening: f32,
         notes: &mut Vec<String>,
     ) -> Vec<Spot> {
-        let spread = |apart| spread((0..count).map(spot), apart, area.bottom, self.density());
-        if count <= MOST_SVG_DOTS {
-            return (0..count).map(spot).collect();
+        if spots.len() <= MOST_SVG_DOTS {
+            return spots.collect();
         }
-        let mut apart = 0.9 / self.density();
-        let mut kept = spread(apart);
+        let density = self.density();
+        let spread = |spots: &mut dyn Iterator<Item = Spot>, apart: f32| -> Vec<Spot> {
+            let (mut taken, least) = (Raster::new(area.bottom, density, false), widening * apart);
+            let kept =
+                spots.filter(|spot| spot.spacing >= least || claim(&mut taken, spot.centre, apart));
+            kept.map(|spot| Spot { spacing: spot.spacing.max(least), ..spot }).collect()
+        };
+        let mut apart = 0.7 / density;
+        let mut kept = spread(spots, apart);
         if self.format == Format::Svg {
+            let one_a_pixel = kept.clone();
             while kept.len() > MOST_SVG_DOTS {
-                apart *= (kept.len() as f32 / MOST_SVG_DOTS as f32).sqrt().max(1.1);
-                kept = spread(apart);
+                apart *= (kept.len() as f32 / MOST_SVG_DOTS as f32).sqrt().clamp(1.1, 2.0);
+                kept = spread(&mut one_a_pixel.iter().copied(), apart);
             }
             notes.push(format!("thinned to {} dots", with_commas(kept.len())));
         }
@@ -125,20 +133,11 @@ impl Page<'_> {
     }
 }
 
-/// Drops spots where they are closer than `apart`, and gives those that stay there that spacing.
-fn spread(spots: impl Iterator<Item = Spot>, apart: f32, height: f32, density: f32) -> Vec<Spot> {
-    let mut taken = Raster::new(height, density, false);
-    let keep = |spot: Spot| {
-        if spot.spacing >= apart {
-            return Some(spot);
-        }
-        if taken.replace(spot.centre, true) {
-            return None;
-        }
-        if apart * density > 1.0 {
-            taken.around(spot.centre, apart, |pixel, offset| *pixel |= length(offset) < apart);
-        }
-        Some(Spot { spacing: apart, ..spot })
-    };
-    spots.filter_map(keep).collect()
+/// Takes the disc around `centre`, unless `centre` itself is taken already.
+fn claim(taken: &mut Raster<bool>, centre: Point, radius: f32) -> bool {
+    let free = !taken.replace(centre, true);
+    if free {
+        taken.around(centre, radius, |pixel, offset| *pixel |= length(offset) < radius);
+    }
+    free
 }

@@ -61,18 +61,13 @@ pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
     if drawn(nodes).count() < nodes.len() {
         notes.push("ghosts hidden".into());
     }
-    let spots = page.thin(&area, balls.len(), &|place| balls[place].spot, &mut notes);
+    // A ball that stands in for others must reach to the next, or the paper would show through.
+    let spots = page.thin(&area, &mut balls.iter().map(|ball| ball.spot), 1.0 / RADIUS, &mut notes);
     let relief = Relief::new(&balls, area.bottom, page.density());
-    let dot = |spot: Spot| {
-        let own = ball(spot.node);
-        // A ball that stands in for its thinned neighbours must also cover their places.
-        let radius =
-            if spot.spacing > own.spot.spacing { 1.7 * RADIUS } else { RADIUS } * spot.spacing;
-        Dot {
-            centre: spot.centre,
-            radius,
-            colour: (nodes.colour_of)(spot.node).lit(relief.light(&own)),
-        }
+    let dot = |Spot { node, centre, spacing }| Dot {
+        centre,
+        radius: RADIUS * spacing,
+        colour: (nodes.colour_of)(node).lit(relief.light(&ball(node))),
     };
     let mut drawing = page.drawing(area.bottom + ARROW, &notes);
     drawing.marks.push(Mark::Balls(spots.into_iter().rev().map(dot).collect()));
