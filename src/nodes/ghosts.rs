@@ -102,8 +102,10 @@ fn wanted_groups(names: &[String], chosen: Option<&[String]>) -> Result<Vec<bool
         const LISTED: usize = 20;
         let listed: Vec<_> = names.iter().take(LISTED).map(|name| format!("{name:?}")).collect();
         let more = if names.len() > LISTED { ", ..." } else { "" };
-        let reason =
-            format!("there is no group {name:?}; the groups are {}{more}", listed.join(", "));
+        let reason = format!(
+            "no boundary node is in a group {name:?}; the groups are {}{more}",
+            listed.join(", ")
+        );
         return Err(Error::option("ghosts", reason));
     }
     Ok(names.iter().map(|name| chosen.is_none_or(|chosen| chosen.contains(name))).collect())

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::NodeSet;
 use crate::Error;
-use crate::index::{KdTree, Stencils};
+use crate::index::KdTree;
 use bisect::Cuts;
 use graph::Graph;
 

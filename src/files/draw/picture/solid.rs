@@ -61,8 +61,9 @@ pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
     if drawn(nodes).count() < nodes.len() {
         notes.push("ghosts hidden".into());
     }
-    // A ball that stands in for others must reach to the next, or the paper would show through.
-    let spots = page.thin(&area, &mut balls.iter().map(|ball| ball.spot), 1.0 / RADIUS, &mut notes);
+    // A ball that stands in for others must reach past the next, or the paper would show through.
+    let spots =
+        page.thin(&area, &mut balls.iter().map(|ball| ball.spot), 1.35 / RADIUS, &mut notes);
     let relief = Relief::new(&balls, area.bottom, page.density());
     let dot = |Spot { node, centre, spacing }| Dot {
         centre,
