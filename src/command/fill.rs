@@ -53,6 +53,10 @@ pub struct Args {
     #[arg(long, value_name = "GROUP", conflicts_with = "ghosts", help_heading = "Nodes")]
     ghosts_for: Vec<String>,
 
+    /// Even out the nodes by N steps of relaxation
+    #[arg(long, value_name = "N", help_heading = "Nodes")]
+    relax: Option<usize>,
+
     /// Find the K nearest nodes of every node, itself first; .npz holds them
     #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
     stencil: Option<usize>,
@@ -137,6 +141,7 @@ impl Args {
             .surface_only(self.surface_only)
             .ghosts(self.ghosts)
             .with((!self.ghosts_for.is_empty()).then_some(&self.ghosts_for), Fill::ghosts_for)
+            .with(self.relax, Fill::relax)
             .with(self.stencil, Fill::stencil)
             .with(self.parts, Fill::parts)
             .with((!bar.is_hidden()).then_some(show), Fill::progress);

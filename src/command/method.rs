@@ -32,6 +32,10 @@ pub struct MethodArgs {
     #[arg(long, help_heading = "Nodes")]
     pub boundary: bool,
 
+    /// Close holes until no point is farther than h from a node
+    #[arg(long, help_heading = "Nodes")]
+    maximal: bool,
+
     /// The least number of cells [default: chosen for the job]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     cells: Option<usize>,
@@ -95,6 +99,7 @@ impl<'a, const D: usize> Method<'a, D> {
         let fill = Fill::new(&problem.domain, problem.spacing())
             .existing(self.existing.iter().copied())
             .boundary(args.boundary)
+            .maximal(args.maximal)
             .candidates(args.candidates)
             .seed(args.seed)
             .reproducible(args.reproducible)
