@@ -49,7 +49,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     report("typed", &typed()?, &Formula::parse(SPACING)?);
     println!("setting up the typed domain: {:.2} ms", 1e3 * best_time(typed));
 
-    for path in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
+    // Other arguments are for the other benchmarks that `cargo bench` runs.
+    for path in std::env::args().skip(1).filter(|argument| argument.contains('.')) {
         files::read_geometry(&path)?;
         let seconds = best_time(|| files::read_geometry(&path));
         println!("{path}: {:.1} ms to read and set up", 1e3 * seconds);

@@ -1,0 +1,88 @@
+//! Against the textbook fill and the crate fast_poisson.
+
+use fast_poisson::Poisson;
+use nodefill::geometry::named;
+use nodefill::{Buckets, Domain, Spacing};
+
+use crate::race::{Contender, Effort, Run};
+use crate::section::{Section, Target, ratio, table, whole};
+use crate::table::Table;
+use crate::textbook;
+use crate::workload::{LOCK_FREE, MILLION, Workload, unit_box};
+
+/// fast_poisson gets this many times fewer nodes, which favours it, to keep the run short.
+const FEWER: f64 = 16.0;
+
+struct Case<const D: usize> {
+    name: &'static str,
+    scale: f64,
+    /// Over the textbook fill.
+    target: f64,
+    seconds: f64,
+    /// Whether it is the unit box at a uniform spacing, which is all that fast_poisson can fill.
+    plain: bool,
+}
+
+pub fn run(effort: Effort) -> Section {
+    let mut section = Section::default();
+    let mut table = table("workload | fill | nodes | runs | ns a node | speed over the textbook");
+    let clover = named::clover2d();
+    Case { name: "clover2d", scale: 0.0016, target: 25.0, seconds: 40.0, plain: false }.race(
+        effort,
+        (&clover, clover.spacing()),
+        &mut table,
+        &mut section,
+    );
+    Case::<2> { name: "unit square", scale: 0.001, target: 40.0, seconds: 40.0, plain: true }.race(
+        effort,
+        (&unit_box(), 1.0),
+        &mut table,
+        &mut section,
+    );
+    Case::<3> { name: "unit cube", scale: 0.012, target: 40.0, seconds: 65.0, plain: true }.race(
+        effort,
+        (&unit_box(), 1.0),
+        &mut table,
+        &mut section,
+    );
+    section.paragraph(table);
+    section
+}
+
+impl<const D: usize> Case<D> {
+    fn race(
+        &self,
+        effort: Effort,
+        (domain, spacing): (&(impl Domain<D> + Clone + 'static), impl Spacing<D> + Copy + 'static),
+        table: &mut Table,
+        section: &mut Section,
+    ) {
+        let coarser = |fewer: f64| fewer.powf(1.0 / D as f64);
+        let scale = self.scale * coarser((MILLION / effort.nodes(MILLION)) as f64);
+        let workload = Workload::new(self.name, domain.clone(), spacing).scaled(scale);
+        let textbook = || Run::timed(|| textbook::fill(domain, &spacing, scale, [0.25; D]).len());
+        let poisson = Poisson::<D>::new().with_dimensions([1.0; D], scale * coarser(FEWER));
+        let poisson = poisson.with_seed(0);
+        let contenders = [
+            Contender::new(textbook),
+            workload.by(LOCK_FREE).times(3),
+            workload.by(LOCK_FREE.with(Buckets::RTree)),
+        ];
+        let poisson = Contender::new(|| Run::timed(|| poisson.generate().len()));
+        let runs =
+            effort.race(self.seconds, contenders.into_iter().chain(self.plain.then_some(poisson)));
+
+        let [textbook, ours, rtree, ..] = &runs[..] else { unreachable!("three always run") };
+        let same_job = (textbook.nodes() / ours.nodes() - 1.0).abs() < 0.1;
+        assert!(same_job, "{}: the textbook fill placed {} nodes", self.name, textbook.nodes());
+        let fills = ["textbook", "lock-free", "lock-free, R-tree buckets", "fast_poisson"];
+        for (fill, runs) in fills.iter().zip(&runs) {
+            let speed = ratio(textbook.over(runs));
+            let (name, fill) = (self.name.into(), fill.to_string());
+            table.row([name, fill, whole(runs.nodes()), runs.count(), runs.time(), speed]);
+        }
+        let what = format!("speed over the textbook fill, {}", self.name);
+        section.target(&what, Target::AtLeast(self.target), textbook.over(ours));
+        section.target(what + ", R-tree buckets", Target::AtLeast(5.0), textbook.over(rtree));
+    }
+}

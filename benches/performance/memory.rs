@@ -1,0 +1,52 @@
+//! The peak memory of the command.
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::race::Effort;
+use crate::section::{Section, Target, table, whole};
+use crate::workload::{MILLION, THREADS};
+
+pub fn run(effort: Effort) -> Section {
+    let mut section = Section::default();
+    let mut table = table("domain | nodes | peak, MB");
+    for (domain, most) in [("clover2d", 64.0), ("clover3d", 96.0)] {
+        let Some((nodes, bytes)) = peak(domain, effort.nodes(16 * MILLION)) else {
+            section.paragraph("Not measured: this system does not tell a process's peak in /proc.");
+            return section;
+        };
+        table.row([domain.into(), whole(nodes), whole(bytes / 1e6)]);
+        let what = format!("peak bytes a node of the command at 16 M nodes, {domain}");
+        section.target(what, Target::AtMost(most), bytes / nodes);
+    }
+    section.paragraph(table);
+    section
+}
+
+/// The nodes that the command placed, and the most bytes that it had resident.
+fn peak(domain: &str, count: usize) -> Option<(f64, f64)> {
+    let directory = tempfile::tempdir().expect("there is a temporary directory");
+    let mut child = Command::new(env!("CARGO_BIN_EXE_nodefill"))
+        .current_dir(&directory)
+        .args(["fill", "--domain", domain, "--out", "nodes.npy", "--report", "report.json"])
+        .args(["--count", &count.to_string(), "--threads", &THREADS.to_string()])
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("the command starts");
+    // The high-water mark never falls, so the last look, while the file is written, has the peak.
+    // The figure that comes with the exit status would count this process's own peak too.
+    let mut bytes = None;
+    while child.try_wait().expect("the command is our child").is_none() {
+        bytes = high_water_mark(child.id()).or(bytes);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    let report = std::fs::read(directory.path().join("report.json")).expect("the fill succeeded");
+    let report: serde_json::Value = serde_json::from_slice(&report).expect("the report is JSON");
+    report["nodes"].as_f64().zip(bytes)
+}
+
+fn high_water_mark(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024.0 * line.trim_end_matches("kB").trim().parse::<f64>().ok()?)
+}

@@ -1,0 +1,70 @@
+//! What an experiment hands to the page: tables, plots, and its rows of the table of targets.
+
+use std::fmt;
+
+use nodefill::files::Plot;
+
+use crate::table::Table;
+
+/// Where the plots go, from the page's directory.
+const PLOTS: &str = "images";
+
+#[derive(Default)]
+pub struct Section {
+    /// Markdown.
+    pub body: String,
+    /// Each with its path from the page's directory.
+    pub plots: Vec<(String, Plot)>,
+    /// What, the target, the measured figure, and whether it is met.
+    pub targets: Vec<[String; 4]>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+impl Section {
+    pub fn paragraph(&mut self, text: impl fmt::Display) {
+        self.body += &format!("{}\n\n", text.to_string().trim_end());
+    }
+
+    pub fn plot(&mut self, name: &str, description: &str, plot: Plot) {
+        let path = format!("{PLOTS}/{name}.svg");
+        self.paragraph(format_args!("![{description}]({path})"));
+        self.plots.push((path, plot));
+    }
+
+    pub fn target(&mut self, what: impl Into<String>, target: Target, measured: f64) {
+        let (wanted, met) = match target {
+            Target::AtLeast(least) => (format!("at least {least}"), measured >= least),
+            Target::AtMost(most) => (format!("at most {most}"), measured <= most),
+        };
+        let met = if met { "yes" } else { "**no**" };
+        self.targets.push([what.into(), wanted, ratio(measured), met.into()]);
+    }
+}
+
+impl fmt::Display for Section {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.body)?;
+        self.targets.iter().try_for_each(|row| writeln!(f, "{}", row.join(" | ")))
+    }
+}
+
+/// An empty table, with bars between the headings.
+pub fn table(header: &str) -> Table {
+    Table::new(header.split('|').map(str::trim))
+}
+
+pub fn ratio(value: f64) -> String {
+    if value < 10.0 { format!("{value:.2}") } else { format!("{value:.1}") }
+}
+
+/// A whole number, with commas between the thousands.
+pub fn whole(value: f64) -> String {
+    let digits = format!("{value:.0}");
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}

@@ -1,0 +1,12 @@
+//! The `nodefill` command and the files that it writes, tried as a user would.
+
+mod batch;
+mod check;
+mod compare;
+mod fill;
+mod formats;
+mod manual;
+mod outputs;
+mod python;
+mod refusals;
+mod workspace;

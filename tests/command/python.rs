@@ -1,0 +1,112 @@
+//! Other people's readers accept our files, and an independent checker accepts our nodes.
+//!
+//! The interpreter is `NODEFILL_PYTHON`, or `python3`. A test says that it skipped if that lacks a
+//! module which it needs.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use nodefill::Fill;
+use nodefill::files::NodeFile;
+use nodefill::geometry::Polygon;
+
+use crate::workspace::{Workspace, words};
+
+const FORMATS: [&str; 4] = ["a.csv", "a.npy", "a.npz", "a.vtu"];
+
+fn python() -> Command {
+    Command::new(std::env::var_os("NODEFILL_PYTHON").unwrap_or("python3".into()))
+}
+
+/// Not through `eprintln!`, which the test harness hides for a test that passes.
+fn skip(reason: &str) {
+    std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
+}
+
+fn has_modules(modules: &str) -> bool {
+    let import = python().args(["-c", &format!("import {modules}")]).output();
+    let found = import.is_ok_and(|output| output.status.success());
+    if !found {
+        skip(&format!("NODEFILL_PYTHON names no Python with {modules}"));
+    }
+    found
+}
+
+fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+#[track_caller]
+fn script(here: &Workspace, script: &str, arguments: &[&str]) {
+    let mut command = python();
+    command.current_dir(here.path("")).arg(in_checkout(script)).args(arguments);
+    let output = command.output().unwrap();
+    let printed = [output.stdout, output.stderr].concat();
+    assert!(output.status.success(), "{arguments:?}\n{}", String::from_utf8_lossy(&printed));
+}
+
+#[test]
+fn numpy_and_meshio_read_the_same_nodes_from_every_format() {
+    if !has_modules("numpy, meshio") {
+        return;
+    }
+    let solver = "--ghosts --stencil 4 --parts 3";
+    let cases = [
+        format!("box:0:1 --spacing 0.05 {solver}"),
+        format!("ball:5e6,0:1 --spacing 0.1 {solver}"),
+        format!("box:0,0,0:1,1,1 --spacing 0.15+0.1*x {solver}"),
+        format!("ball:0,0,0,0:1 --spacing 0.5 {solver}"),
+        "ball:0,0,0,0,0:1 --spacing 0.7".into(),
+    ];
+    let places = cases.map(|case| {
+        let here = Workspace::new();
+        here.run(&format!("fill --domain {case} --out {}", FORMATS.join(" --out ")));
+        here
+    });
+    let folders = places.each_ref().map(|here| here.path("").display().to_string());
+    script(&places[0], "tests/command/read_back.py", &folders.each_ref().map(String::as_str));
+}
+
+#[test]
+fn hostile_group_names_and_fields_stay_plain_text() {
+    if !has_modules("numpy, meshio") {
+        return;
+    }
+    let here = Workspace::new();
+    let name = "=HYPERLINK(\"a\",'b') <c> & ]]> \u{1}\n\u{17e}";
+    let square = Polygon::new([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]).unwrap();
+    let nodes = Fill::new(square.with_groups([name]).unwrap(), 0.1).boundary(true).run().unwrap();
+    NodeFile::new(&nodes).save(here.path("a.npy")).unwrap();
+    for file in ["a.csv", "a.npz", "a.vtu"] {
+        NodeFile::new(&nodes).field("T <°C>", nodes.spacings()).save(here.path(file)).unwrap();
+    }
+    script(&here, "tests/command/read_back.py", &[".", "--group", name, "--field", "T <°C>"]);
+}
+
+#[test]
+fn the_independent_checker_accepts_the_nodes() {
+    let checker = "../shared/check_nodes.py";
+    if !in_checkout(checker).exists() {
+        return skip(&format!("there is no {checker}"));
+    }
+    if !has_modules("numpy, scipy, trimesh") {
+        return;
+    }
+    let here = Workspace::new();
+    let bunny = in_checkout("../shared/meshes/bunny.off");
+    for (problem, flags, file) in [
+        (
+            &*format!("--domain '{}' --spacing 1+4*(180-z)/180", bunny.display()),
+            "--out a.vtu",
+            "a.npy",
+        ),
+        ("--domain clover2d", "--strategy locked --buckets rtree", "a.npy"),
+        ("--domain clover3d", "--threads 16", "a.npy"),
+        ("--domain box:-1,-1:1,1 --spacing 2+x", "--ghosts", "a.csv"),
+    ] {
+        here.run(&format!("fill {problem} {flags} --count 20000 --out {file} --report r.json"));
+        let scale = &here.json("r.json")["scale"];
+        script(&here, checker, &words(&format!("{file} {problem} --scale {scale}")));
+    }
+}
