@@ -6,19 +6,24 @@ pub(super) struct Scale {
     lo: f64,
     hi: f64,
     log: bool,
+    /// Whether the values are all whole numbers, so that the ticks should be too.
+    whole: bool,
 }
 
 impl Scale {
     /// The least scale that holds the finite ones of `values`, which are positive if it is `log`.
     /// `None` if there are none.
     pub(super) fn around(values: impl IntoIterator<Item = f64>, log: bool) -> Option<Self> {
-        let finite = values.into_iter().filter(|value| value.is_finite());
-        let (lo, hi) = finite.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
-        (lo <= hi).then_some(Self { lo, hi, log })
+        let mut scale = Self { lo: f64::MAX, hi: f64::MIN, log, whole: true };
+        for value in values.into_iter().filter(|value| value.is_finite()) {
+            (scale.lo, scale.hi) = (scale.lo.min(value), scale.hi.max(value));
+            scale.whole = scale.whole && value.fract() == 0.0;
+        }
+        (scale.lo <= scale.hi).then_some(scale)
     }
 
     pub(super) fn linear(lo: f64, hi: f64) -> Self {
-        Self { lo, hi, log: false }
+        Self { lo, hi, log: false, whole: false }
     }
 
     pub(super) fn ends(&self) -> [f64; 2] {
@@ -66,7 +71,8 @@ impl Scale {
     /// Up to about `most` round values on the scale, with their labels.
     pub(super) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
         let wide = self.log && self.hi >= 5.0 * self.lo;
-        let values = if wide { self.log_ticks(most) } else { self.even_ticks(most) };
+        let mut values = if wide { self.log_ticks(most) } else { self.even_ticks(most) };
+        values.retain(|value| !self.whole || value.fract() == 0.0);
         let scientific = values.iter().any(|&value| needs_exponent(value));
         values.into_iter().map(|value| (value, label(value, scientific))).collect()
     }
@@ -137,7 +143,7 @@ mod tests {
     use super::*;
 
     fn labels(lo: f64, hi: f64, log: bool) -> String {
-        let ticks = Scale { lo, hi, log }.ticks(6);
+        let ticks = Scale { lo, hi, log, whole: false }.ticks(6);
         ticks.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
     }
 
@@ -151,10 +157,16 @@ mod tests {
     }
 
     #[test]
+    fn whole_numbers_get_whole_ticks() {
+        let ticks = Scale::around([1.0, 2.0], false).unwrap().padded(0.04).ticks(10);
+        assert_eq!(ticks, [(1.0, "1".into()), (2.0, "2".into())]);
+    }
+
+    #[test]
     fn extreme_ranges_have_a_few_ticks_and_finite_shares() {
         for (lo, hi) in [(f64::MIN, f64::MAX), (0.0, 0.0), (1.0, 1.0 + 1e-13), (1e-300, 1e300)] {
             for log in [false, lo > 0.0] {
-                let scale = Scale { lo, hi, log }.padded(0.05);
+                let scale = Scale { lo, hi, log, whole: false }.padded(0.05);
                 assert!((1..=7).contains(&scale.ticks(6).len()), "{scale:?}");
                 assert!((0.0..=1.0).contains(&scale.share(hi)), "{scale:?}");
             }
