@@ -4,9 +4,9 @@ use std::f64::consts::SQRT_2;
 
 use super::cell::{Piece, Sample};
 use super::sieve::{Node, Room, Sieve};
-use super::tiles::Tiler;
+use super::tiles::{Grain, Tiler};
 use crate::Error;
-use crate::geometry::surface::SHARP;
+use crate::geometry::surface::{Patch, SHARP};
 use crate::geometry::vector::{distance, dot, sub, unit};
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
@@ -50,7 +50,7 @@ pub(super) fn runs<'a, const D: usize>(
         let mut reached = 0;
         for stretch in stretches(tiler)? {
             let piece = stretch.stations[0].piece.number;
-            if !(reached + 1..=piece).all(|piece| tiler.patch.continues(piece)) {
+            if (reached + 1..=piece).any(|piece| starts_afresh(tiler.patch, piece)) {
                 runs.append(&mut closed(std::mem::take(&mut chain)));
             }
             match chain.last_mut() {
@@ -66,11 +66,16 @@ pub(super) fn runs<'a, const D: usize>(
     Ok(runs)
 }
 
+/// Whether `piece` starts elsewhere than the piece before it ends.
+fn starts_afresh<const D: usize>(patch: &dyn Patch<D>, piece: usize) -> bool {
+    !patch.continues(piece) && patch.point(piece - 1, [1.0; D]) != patch.point(piece, [0.0; D])
+}
+
 /// The live parts of each piece of a curve, in order.
 fn stretches<'a, const D: usize>(tiler: &'a Tiler<'a, D>) -> Result<Vec<Run<'a, D>>, Error> {
     let mut stretches: Vec<Run<D>> = Vec::new();
     let mut steps = 0.0;
-    tiler.walk(1.0, &mut |tile, &middle| {
+    tiler.walk(Grain::faithful(1.0), &mut |tile, &middle| {
         let stations =
             [(tile.lo, tile.corners[0]), (tile.middle(), middle), (tile.hi, tile.corners[1])];
         let stations =
@@ -136,7 +141,10 @@ impl<const D: usize> Run<'_, D> {
 
     /// Whether `next` starts the piece after the one that this run ends, with no corner between.
     fn leads_into(&self, next: &Self) -> bool {
-        next.stations[0].piece.number == self.last().piece.number + 1 && self.joins(next, -1.0)
+        let piece = next.stations[0].piece.number;
+        piece == self.last().piece.number + 1
+            && self.tiler.patch.continues(piece)
+            && self.joins(next, f64::NEG_INFINITY)
     }
 
     /// Whether this run ends a piece and `next` starts one, and the cosine of the bend between them
@@ -163,13 +171,15 @@ impl<const D: usize> Run<'_, D> {
         let count = self.stations.len();
         let end = |[end, beside]: [usize; 2]| {
             let [end, beside] = [self.stations[end], self.stations[beside]];
-            let node = self.tiler.node(end.piece, [end.at; D])?;
-            if !(self.tiler.is_doubtful() && self.tiler.is_crease()) {
-                return Ok(node);
-            }
             // The two faces of a crease can be told apart only away from its end.
-            let inward = self.tiler.node(end.piece, [0.95 * end.at + 0.05 * beside.at; D])?;
-            Ok::<_, Error>(node.map(|node| Node { normal: inward.unwrap_or(node).normal, ..node }))
+            let inward =
+                if self.tiler.is_doubtful() && self.tiler.is_crease() { 0.05 } else { 0.0 };
+            let node = self.tiler.node(end.piece, [end.at + inward * (beside.at - end.at); D])?;
+            Ok::<_, Error>(node.map(|node| Node {
+                point: end.sample.point,
+                h: end.sample.h,
+                ..node
+            }))
         };
         Ok([end([0, 1])?, end([count - 1, count - 2])?].into_iter().flatten())
     }

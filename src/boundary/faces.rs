@@ -5,9 +5,9 @@
 
 use super::cell::{Cell, Sample};
 use super::sieve::{Node, Room, Sieve};
-use super::tiles::Tiler;
+use super::tiles::{Grain, Tiler};
 use crate::Error;
-use crate::geometry::vector::distance;
+use crate::geometry::vector::{distance, dot};
 
 /// For a patch of this rank, the width of a tile and the step of its lattice, in spacings. The
 /// work on each node grows as a power of their inverse, so they are coarser in higher ranks.
@@ -21,8 +21,8 @@ fn width_and_step(rank: usize) -> (f64, f64) {
 
 pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> Result<(), Error> {
     let (width, step) = width_and_step(tiler.rank);
-    let mut layers = Vec::new();
-    tiler.walk(width, &mut |cell, middle| {
+    let (mut layers, mut sign) = (Vec::new(), 1.0);
+    tiler.walk(Grain::faithful(width), &mut |cell, middle| {
         let h = cell.least_h().min(middle.h);
         let mut counts = [1; D];
         for (axis, count) in counts.iter_mut().enumerate().take(tiler.rank) {
@@ -32,10 +32,14 @@ pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> R
             let reach = |corner: &Sample<D>| distance(corner.point, middle.point) + corner.h;
             sieve.focus(middle.point, cell.corners.iter().map(reach).fold(0.0, f64::max));
         }
-        let normal = tiler.normal_of(cell);
+        let normal = tiler.patch.normal(cell.piece.number, cell.middle());
         layers.clone_from(&cell.corners);
         layers.resize(2 * cell.corners.len() - 1, *middle);
-        Lattice { tiler, cell, counts, normal, sieve }.scan(tiler.rank, &mut layers, cell.lo)
+        Lattice { tiler, cell, counts, normal, sign: &mut sign, sieve }.scan(
+            tiler.rank,
+            &mut layers,
+            cell.lo,
+        )
     })
 }
 
@@ -44,8 +48,10 @@ struct Lattice<'a, 's, const D: usize> {
     tiler: &'a Tiler<'a, D>,
     cell: &'a Cell<D>,
     counts: [u32; D],
-    /// The outward normal somewhere in the tile.
+    /// The patch's normal in the middle of the tile.
     normal: [f64; D],
+    /// Negative if the patch was inside out at its last node.
+    sign: &'a mut f64,
     sieve: &'a mut Sieve<'s, D>,
 }
 
@@ -79,10 +85,12 @@ impl<const D: usize> Lattice<'_, '_, D> {
     /// Most candidates fail on the interpolated `guess`, without a look at the patch or the spacing.
     #[inline]
     fn try_place(&mut self, guess: Sample<D>, at: [f64; D]) -> Result<(), Error> {
-        let guess = Node { point: guess.point, h: guess.h, normal: self.normal, group: 0 };
+        let normal = self.normal.map(|x| *self.sign * x);
+        let guess = Node { point: guess.point, h: guess.h, normal, group: 0 };
         if self.sieve.has_room(&guess, Room::FACE)
             && let Some(node) = self.tiler.node(self.cell.piece, at)?
         {
+            *self.sign = dot(node.normal, self.normal).signum();
             self.sieve.offer(node, Room::FACE)?;
         }
         Ok(())

@@ -11,7 +11,7 @@ use super::sieve::{Node, Room, Sieve};
 use super::site::{Random, Site};
 use crate::Error;
 use crate::geometry::surface::{Sheet, Side};
-use crate::geometry::vector::{add_scaled, basis_across, unit, without};
+use crate::geometry::vector::{add_scaled, basis_across, distance, unit, without};
 
 /// How far from its parent a candidate is, in spacings.
 const STRIDE: f64 = 0.97;
@@ -55,21 +55,36 @@ impl<const D: usize> Front<'_, D> {
         Ok(normal.map(|normal| Node { point, h, normal, group: self.sheet.group(point, 0) }))
     }
 
-    /// Offers the `seeds`, and grows from those that fit until the sheet has no room left.
+    /// Offers the `seeds`, and grows from all of them until the sheet has no room left.
     pub(super) fn spread(&self, seeds: &[Node<D>], sieve: &mut Sieve<D>) -> Result<(), Error> {
-        let mut waiting = VecDeque::new();
         for &seed in seeds {
-            waiting.extend(sieve.offer(seed, Room::FACE)?.then_some(seed));
+            sieve.offer(seed, Room::FACE)?;
         }
-        self.grow(waiting, sieve)
+        self.grow(seeds.iter().copied().collect(), sieve)
     }
 
-    /// Grows from the nodes that are `waiting`, which are in the sieve already.
-    pub(super) fn grow(
-        &self,
-        mut waiting: VecDeque<Node<D>>,
-        sieve: &mut Sieve<D>,
-    ) -> Result<(), Error> {
+    /// Offers nodes that `cover` the sheet, and grows into the gaps where there is no room for them.
+    pub(super) fn mend(&self, cover: &[Node<D>], sieve: &mut Sieve<D>) -> Result<(), Error> {
+        let mut refused = Vec::new();
+        for &node in cover {
+            self.site.go_on()?;
+            if !sieve.offer(node, Room::FACE)? {
+                refused.push(node);
+            }
+        }
+        let mut waiting = Vec::new();
+        for gap in refused {
+            let near = sieve.around(gap.point, 1.5 * gap.h).iter();
+            waiting.extend(near.filter(|node| distance(node.point, gap.point) < 1.5 * gap.h));
+            waiting.push(gap);
+        }
+        // The sieve lists neighbours in no fixed order.
+        waiting.sort_by_key(|node: &Node<D>| node.point.map(f64::to_bits));
+        waiting.dedup_by_key(|node| node.point);
+        self.grow(waiting.into(), sieve)
+    }
+
+    fn grow(&self, mut waiting: VecDeque<Node<D>>, sieve: &mut Sieve<D>) -> Result<(), Error> {
         let (mut random, mut tangents) = (self.site.random(), Vec::new());
         while let Some(parent) = waiting.pop_front() {
             self.site.go_on()?;

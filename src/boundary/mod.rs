@@ -143,7 +143,9 @@ fn cover<const D: usize>(
     points.iter().try_for_each(|tiler| faces::place(tiler, sieve))?;
     runs.iter().try_for_each(|run| run.place(sieve))?;
     surfaces.iter().try_for_each(|tiler| faces::place(tiler, sieve))?;
-    hidden.iter().try_for_each(|(front, seeds)| front.spread(&seeds.nodes, sieve))
+    // In space, the search for creases has left seeds all over each hidden sheet.
+    let finish = if D == 3 { Front::mend } else { Front::spread };
+    hidden.iter().try_for_each(|(front, seeds)| finish(front, &seeds.nodes, sieve))
 }
 
 /// The nodes as columns. `places` gives the place among `names` of each group number.

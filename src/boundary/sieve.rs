@@ -10,7 +10,7 @@ use crate::index::{Buckets, ConcurrentIndex};
 const LEAST: f64 = 0.505;
 
 /// The index starts with room for this many nodes, and is rebuilt this many times larger when full.
-const FIRST_CAPACITY: usize = 1 << 22;
+const FIRST_CAPACITY: usize = 1 << 13;
 const GROWTH: usize = 8;
 
 /// The group of a node that the user has pinned.
@@ -115,7 +115,7 @@ impl<'a, const D: usize> Sieve<'a, D> {
     /// The nodes within `radius` of `centre`, and some beyond, in no fixed order.
     pub(super) fn around(&mut self, centre: [f64; D], radius: f64) -> &[Node<D>] {
         if !self.has_in_focus(centre, radius) {
-            self.gather(centre, radius * if D <= 3 { 3.0 } else { 1.5 });
+            self.gather(centre, radius * if D <= 3 { 2.5 } else { 1.5 });
         }
         &self.near
     }

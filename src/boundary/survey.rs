@@ -1,7 +1,7 @@
 //! A quick lower estimate of how many nodes the patches need.
 
 use super::cell::Cell;
-use super::tiles::Tiler;
+use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::vector::{add_scaled, norm, sub, unit, without};
 
@@ -24,7 +24,7 @@ fn count_on<const D: usize>(tiler: &Tiler<D>) -> Result<f64, Error> {
     let mut tally = Tally { rank: tiler.rank, settled: 0.0, crowded: Vec::new() };
     // Of very many pieces a share will do: the rest can only add to the count.
     for piece in (0..tiler.patch.pieces()).step_by(1 + tiler.patch.pieces() / MOST_PIECES) {
-        tally.add(tiler.root(piece)?);
+        tally.add(tiler.root(piece, Grain::faithful(1.0))?);
     }
     for _ in 0..ROUNDS {
         tiler.site.go_on()?;

@@ -19,6 +19,32 @@ const BULGE: f64 = 0.03;
 /// A cell no wider than this many spacings is a tile whatever its shape.
 const NARROW: f64 = 0.4;
 
+/// A cell with no live corner is searched until it is this many spacings wide.
+const SEARCHED: f64 = 2.0;
+
+/// How finely to cut, in spacings.
+#[derive(Clone, Copy)]
+pub(super) struct Grain {
+    /// The greatest width of a tile.
+    pub(super) width: f64,
+    /// A live part of a face that is no wider than this gets no closer look.
+    pub(super) speck: f64,
+}
+
+impl Grain {
+    /// For tiles that stand in for the patch.
+    pub(super) const fn faithful(width: f64) -> Self {
+        Self { width, speck: NARROW }
+    }
+}
+
+/// Which kinds of sample there were.
+#[derive(Clone, Copy, Default)]
+struct Met {
+    live: bool,
+    dead: bool,
+}
+
 /// A patch as it lies in the whole domain.
 pub(super) struct Tiler<'a, const D: usize> {
     pub(super) site: &'a Site<'a, D>,
@@ -29,8 +55,8 @@ pub(super) struct Tiler<'a, const D: usize> {
     reach: Option<f64>,
     /// What is not live is searched no finer than this.
     finest_search: f64,
-    /// Whether a walk has met only live samples, so that later ones need not probe theirs.
-    is_whole: std::cell::Cell<bool>,
+    /// What the last walk met, which saves later ones their probing.
+    met: std::cell::Cell<Met>,
 }
 
 impl<'a, const D: usize> Tiler<'a, D> {
@@ -52,7 +78,15 @@ impl<'a, const D: usize> Tiler<'a, D> {
         let rank = patch.rank();
         let size = norm(sheet.bounds.sides()).min(norm(site.bounds.sides()));
         let finest_search = size / f64::from(1 << (20 / rank.max(1)).min(16));
-        Self { site, sheet, patch, rank, reach: None, finest_search, is_whole: false.into() }
+        Self {
+            site,
+            sheet,
+            patch,
+            rank,
+            reach: None,
+            finest_search,
+            met: Met { live: true, dead: true }.into(),
+        }
     }
 
     pub(super) fn is_doubtful(&self) -> bool {
@@ -89,7 +123,12 @@ impl<'a, const D: usize> Tiler<'a, D> {
 
     pub(super) fn sample(&self, piece: Piece<D>, at: [f64; D]) -> Result<Sample<D>, Error> {
         let point = self.patch.point(piece.number, at);
-        let live = self.is_whole.get() || self.is_live(piece, at);
+        if !self.met.get().dead
+            && let Ok(h) = self.site.spacing.at(point)
+        {
+            return Ok(Sample { point, h, live: true });
+        }
+        let live = self.is_live(piece, at);
         let h = if live {
             self.site.spacing.at(point)?
         } else {
@@ -103,15 +142,6 @@ impl<'a, const D: usize> Tiler<'a, D> {
     fn outward(&self, piece: Piece<D>, at: [f64; D], reach: f64) -> Option<[f64; D]> {
         let (point, normal) = self.probe(piece, at);
         self.site.outward(point, normal, reach)
-    }
-
-    /// The outward normal at some live place of a tile on a face.
-    pub(super) fn normal_of(&self, tile: &Cell<D>) -> [f64; D] {
-        let corners = (0..tile.corners.len()).map(|corner| tile.place_of(corner));
-        let mut places = [tile.middle()].into_iter().chain(corners);
-        let found =
-            self.reach.and_then(|reach| places.find_map(|at| self.outward(tile.piece, at, reach)));
-        found.unwrap_or_else(|| self.patch.normal(tile.piece.number, tile.middle()))
     }
 
     /// The node at a place, if that is live.
@@ -135,7 +165,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
     }
 
     /// The whole of a piece.
-    pub(super) fn root(&self, number: usize) -> Result<Cell<D>, Error> {
+    pub(super) fn root(&self, number: usize, grain: Grain) -> Result<Cell<D>, Error> {
         let inset = from_fn(|axis| match self.reach {
             Some(reach) if axis < self.rank && self.patch.is_flat() => {
                 let end = |x| {
@@ -154,7 +184,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
                 .push(Sample { point: self.patch.point(number, cell.place_of(corner)), ..first });
         }
         // One sample will do for a speck, such as a triangle of a fine mesh.
-        if !(self.is_speck(&cell) && self.patch.is_flat()) {
+        if !(self.is_speck(&cell, grain) && self.patch.is_flat()) {
             for corner in 0..(1 << self.rank) - 1 {
                 cell.corners[corner] = self.sample(piece, cell.place_of(corner))?;
             }
@@ -163,10 +193,10 @@ impl<'a, const D: usize> Tiler<'a, D> {
     }
 
     /// Whether `cell` is a live part of a face that is too small to need a closer look.
-    fn is_speck(&self, cell: &Cell<D>) -> bool {
+    fn is_speck(&self, cell: &Cell<D>, grain: Grain) -> bool {
         self.rank > 1
             && cell.corners.iter().all(|corner| corner.live)
-            && cell.longest().1 <= NARROW * cell.least_h()
+            && cell.longest().1 <= grain.speck * cell.least_h()
     }
 
     /// The two parts of `cell` when it is cut at this `share` of `axis`.
@@ -196,36 +226,38 @@ impl<'a, const D: usize> Tiler<'a, D> {
     }
 
     /// Calls `visit` with each tile that has a live sample, and with the sample at its middle.
-    /// Tiles are at most `width` spacings wide. Those of a curve come in order.
+    /// Those of a curve come in order.
     pub(super) fn walk(
         &self,
-        width: f64,
+        grain: Grain,
         visit: &mut dyn FnMut(&Cell<D>, &Sample<D>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut random, mut waiting) = (self.site.random(), Vec::new());
-        let mut is_whole = true;
-        for number in 0..self.patch.pieces() {
-            waiting.push(self.root(number)?);
+        let pieces = if self.met.get().live { self.patch.pieces() } else { 0 };
+        let mut met = Met::default();
+        for number in 0..pieces {
+            waiting.push(self.root(number, grain)?);
             while let Some(cell) = waiting.pop() {
                 self.site.go_on()?;
-                match self.judge(&cell, width)? {
+                match self.judge(&cell, grain)? {
                     Verdict::Tile(middle) => {
-                        is_whole &= middle.live && cell.corners.iter().all(|corner| corner.live);
+                        met.live = true;
+                        met.dead |= !middle.live || cell.corners.iter().any(|corner| !corner.live);
                         visit(&cell, &middle)?;
                     }
                     Verdict::Split(axis) => {
                         waiting
                             .extend(self.split(cell, axis, uneven(&mut random))?.into_iter().rev());
                     }
-                    Verdict::Drop => is_whole = false,
+                    Verdict::Drop => met.dead = true,
                 }
             }
         }
-        self.is_whole.set(is_whole);
+        self.met.set(met);
         Ok(())
     }
 
-    fn judge(&self, cell: &Cell<D>, width: f64) -> Result<Verdict<D>, Error> {
+    fn judge(&self, cell: &Cell<D>, grain: Grain) -> Result<Verdict<D>, Error> {
         let ((axis, length), h) = (cell.longest(), cell.least_h());
         let has_life = cell.corners.iter().any(|corner| corner.live);
         // A patch that jumps has edges that no cut shortens.
@@ -233,10 +265,10 @@ impl<'a, const D: usize> Tiler<'a, D> {
         if !has_life && length > 4.0 * h && self.is_cut_away(cell) {
             return Ok(Verdict::Drop);
         }
-        if can_split && length > h * if has_life { width } else { 1.2 } {
+        if can_split && length > h * if has_life { grain.width } else { SEARCHED } {
             return Ok(Verdict::Split(axis));
         }
-        if length <= NARROW * h && self.is_speck(cell) {
+        if length <= grain.speck * h && self.is_speck(cell, grain) {
             return Ok(Verdict::Tile(cell.mean()));
         }
         let (middle, mean) = (self.sample(cell.piece, cell.middle())?, cell.mean());

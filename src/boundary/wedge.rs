@@ -115,7 +115,7 @@ impl<const D: usize> Site<'_, D> {
         radius: f64,
     ) -> Option<[f64; D]> {
         let plane = Plane::across(axes);
-        let normals = normals(self.wings(point, plane, radius, 1e-7)?);
+        let normals = normals(self.wings(point, plane, radius, 1e-4)?);
         Some(unit(plane.lift([0.0; D], mean_direction(normals))))
     }
 

@@ -130,7 +130,7 @@ fn the_spacing_need_not_be_usable_where_a_shape_is_cut_away() {
 
 #[test]
 fn transforms_move_points_normals_and_groups() {
-    let block = Cuboid::new([0.0; 2], [2.0, 1.0]).grouped("far", |[x, y]| x > 1.5 && y == 0.0);
+    let block = Cuboid::new([0.0; 2], [2.0, 1.0]).grouped("far", |[x, y]| x > 1.5 && y < 0.01);
     let moved = block.scaled(0.5).unwrap().rotated(FRAC_PI_2).unwrap().translated([5.0, 7.0]);
     assert!(
         distance(moved.bounds().lo(), [4.5, 7.0]) + distance(moved.bounds().hi(), [5.0, 8.0])

@@ -38,7 +38,7 @@ fn a_cube_gets_the_same_edges_from_huge_tiny_and_sliver_triangles() {
         skin.assert_corner([1.0, 0.0, 1.0], [1.0, -1.0, 1.0], 0.0);
         skin.assert_corner([0.0, 0.0, 0.5], [-1.0, -1.0, 0.0], 1e-9);
         skin.assert_curve(|[x, y, _]| x == 0.0 && y == 1.0, 15.0);
-        assert!((1050..1350).contains(&skin.nodes.len()), "{} nodes", skin.nodes.len());
+        assert!((1100..1400).contains(&skin.nodes.len()), "{} nodes", skin.nodes.len());
         assert!(!skin.is_thin());
     }
     Skin::checked(&mesh(cube([5e6; 3], [2, 3, 4])), 0.1).assert_corner([5e6; 3], [-1.0; 3], 0.0);
@@ -63,7 +63,10 @@ fn overlapping_bodies_get_creases_and_no_buried_nodes() {
     for cuts in [[1; 3], [47; 3]] {
         let bodies = mesh([cube([0.0; 3], cuts), cube([0.5; 3], cuts)].concat());
         let skin = Skin::checked(&bodies, 0.1);
-        skin.assert_curve(|[x, y, _]| distance([x, y], [1.0, 0.5]) < 1e-5, 6.0);
+        skin.assert_curve(
+            |[x, y, z]| distance([x, y], [1.0, 0.5]) < 1e-5 && (0.4..1.1).contains(&z),
+            6.0,
+        );
         assert!(skin.nearest([1.0, 0.5, 1.0]).1 < 1e-9);
     }
 }
@@ -93,7 +96,8 @@ fn a_tetrahedron_has_its_groups_and_no_warning() {
 #[test]
 fn the_built_in_solids_keep_the_promises() {
     assert!(Skin::checked(&heatsink3d(), 0.3).groups().contains("base"));
-    Skin::checked(&maze3d(), |point| 0.5 * maze3d().spacing()(point));
+    let maze = maze3d();
+    Skin::checked(&maze, |point| 0.5 * maze.spacing()(point));
 }
 
 #[cfg(feature = "files")]

@@ -30,12 +30,13 @@ fn assert_on_clover<const D: usize>(skin: &Skin<D>) {
 
 #[test]
 fn the_clovers_are_exact_to_rounding() {
-    let flat = Skin::checked(&clover2d(), |point| 0.004 * clover2d().spacing()(point));
+    let (flat, solid) = (clover2d(), clover3d());
+    let flat = Skin::checked(&flat, |point| 0.004 * flat.spacing()(point));
     assert_on_clover(&flat);
     flat.assert_even(0.05);
 
-    let spacing = |point| 0.1 * clover3d().spacing()(point);
-    let solid = Skin::checked(&clover3d(), spacing);
+    let spacing = |point| 0.1 * solid.spacing()(point);
+    let solid = Skin::checked(&solid, spacing);
     assert_on_clover(&solid);
     solid.assert_covers([[0.0, 0.0, 1.5], [0.0, 0.0, -1.5]], spacing, 1.1);
 }

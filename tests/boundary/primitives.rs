@@ -55,7 +55,7 @@ fn balls_are_exact_to_rounding() {
     check_ball::<3>(-5e6, 0.1).assert_even(0.2);
     check_ball::<4>(0.0, 0.25);
     check_ball::<5>(0.0, 0.4);
-    check_ball::<6>(0.0, 0.55);
+    check_ball::<6>(0.0, 0.65);
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn faces_have_about_one_node_to_a_square_spacing() {
     for h in [0.05, 0.06, 0.07, 0.08] {
         let density =
             Skin::of(&Ball::new([0.0; 3], 1.0), h).nodes.len() as f64 * h * h / (4.0 * PI);
-        assert!((0.88..1.0).contains(&density), "{density} at h = {h}");
+        assert!((0.95..1.05).contains(&density), "{density} at h = {h}");
     }
 }
 

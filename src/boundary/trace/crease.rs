@@ -7,7 +7,7 @@ use crate::boundary::cell::Cell;
 use crate::boundary::front::Front;
 use crate::boundary::sieve::{Node, Sieve};
 use crate::boundary::site::Site;
-use crate::boundary::tiles::Tiler;
+use crate::boundary::tiles::{Grain, Tiler};
 use crate::boundary::wedge::{Wedge, cross_in_space};
 use crate::geometry::surface::{SHARP, Sheet};
 use crate::geometry::vector::{
@@ -36,7 +36,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
         if !tiler.is_doubtful() {
             return Ok(());
         }
-        tiler.walk(1.5, &mut |tile, middle| {
+        tiler.walk(Grain { width: 1.5, speck: 1.5 }, &mut |tile, middle| {
             let sheet = (tiler.sheet, tiler.patch.group(tile.piece.number));
             for (corner, sample) in tile.corners.iter().enumerate() {
                 if sample.live != middle.live {
@@ -68,6 +68,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
         for node in seeds.iter() {
             self.site.go_on()?;
             let reach = 1.6 * node.h;
+            trial.focus(node.point, reach);
             let across = |other: &&Node<D>| {
                 dot(node.normal, other.normal) < SHARP && distance(node.point, other.point) < reach
             };

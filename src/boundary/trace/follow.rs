@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::boundary::site::Site;
-use crate::geometry::vector::{add_scaled, distance, dot, sub};
+use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 
 /// The longest step, in spacings.
 const LONGEST: f64 = 0.5;
@@ -36,13 +36,26 @@ pub(super) fn both_ways<const D: usize>(
 ) -> Result<Vec<Mark<D>>, Error> {
     let (ahead, is_loop) = one_way(site, start, guide)?;
     if is_loop {
-        return Ok(ahead);
+        return Ok(with_tangents(ahead, true));
     }
     let (mut marks, _) =
         one_way(site, Mark { tangent: start.tangent.map(|x| -x), ..start }, guide)?;
     marks.reverse();
     marks.extend(&ahead[1..]);
-    Ok(marks)
+    Ok(with_tangents(marks, false))
+}
+
+/// Gives each mark the tangent of the parabola through it and its neighbours.
+fn with_tangents<const D: usize>(mut marks: Vec<Mark<D>>, is_loop: bool) -> Vec<Mark<D>> {
+    let chords: Vec<_> = marks.windows(2).map(|pair| sub(pair[1].point, pair[0].point)).collect();
+    let (Some(&first), Some(&last)) = (chords.first(), chords.last()) else { return marks };
+    let [before, after] = if is_loop { [last, first] } else { [first, last] };
+    for (mark, pair) in marks.iter_mut().zip([&[before], &chords[..], &[after]].concat().windows(2))
+    {
+        let weight = dot(pair[0], pair[0]) / dot(pair[1], pair[1]);
+        mark.tangent = unit(add_scaled(pair[0], weight, pair[1]));
+    }
+    marks
 }
 
 /// The marks from `start` on, and whether they came back to it.

@@ -11,7 +11,7 @@ use super::sieve::{Node, Room, Sieve};
 use super::site::Site;
 use crate::Error;
 use crate::geometry::surface::{Patch, Sheet};
-use crate::geometry::vector::{between, distance, sub, unit};
+use crate::geometry::vector::{between, distance, unit};
 use follow::{Guide, Mark};
 
 /// A start this near to a known curve lies on it. In the plane it must also face the same way.
@@ -45,12 +45,15 @@ impl<const D: usize> Patch<D> for Trace<'_, D> {
 
     fn node(&self, piece: usize, at: [f64; D]) -> ([f64; D], [f64; D]) {
         let (from, to) = (self.marks[piece], self.marks[piece + 1]);
-        let tangent = unit(sub(to.point, from.point));
-        let guess =
-            Mark { point: self.point(piece, at), normal: self.normal(piece, at), tangent, ..from };
-        let is_between = 0.0 < at[0] && at[0] < 1.0;
-        let settled =
-            is_between.then(|| self.guide.settle(&guess, distance(from.point, to.point))).flatten();
+        let tangent = unit(between(from.tangent, to.tangent, at[0]));
+        let (point, normal) = (self.point(piece, at), self.normal(piece, at));
+        let [first, last] = [0, self.pieces()].map(|mark| self.marks[mark].point);
+        let is_end = first != last && (point == first || point == last);
+        let settle = || {
+            self.guide
+                .settle(&Mark { point, tangent, normal, ..from }, distance(from.point, to.point))
+        };
+        let settled = if is_end { None } else { settle() };
         let mark = settled.unwrap_or(if at[0] < 0.5 { from } else { to });
         (mark.point, mark.normal)
     }

@@ -60,7 +60,10 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> ParametricCurve<F> {
         let kinks =
             (1..points.len() - 1).filter(|&i| dot(heading(i - 1), heading(i)) < SHARP).collect();
         points.pop();
-        Ok(Self { curve, knots, kinks, polygon: Polygon::new(points)? })
+        let polygon = Polygon::new(points).map_err(|_| {
+            Error::geometry("the curve encloses nothing, or is too large or too small")
+        })?;
+        Ok(Self { curve, knots, kinks, polygon })
     }
 }
 
