@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -24,8 +25,11 @@ fn yielding(period: u32) -> Observer {
     }
     Observer::new(move |event| {
         let is_drawn = || RANDOM.with_borrow_mut(|random| random.random_ratio(1, period));
-        if matches!(event, Event::Step(_)) && is_drawn() {
-            std::thread::yield_now();
+        match event {
+            Event::Step(_) if is_drawn() => std::thread::yield_now(),
+            // Dozens of idle workers would otherwise take most of the time.
+            Event::Idle => std::thread::sleep(Duration::from_millis(3)),
+            Event::Step(_) | Event::Blocked => {}
         }
     })
 }
@@ -48,7 +52,7 @@ fn fill<const D: usize>(
 ) -> NodeSet<D> {
     let fill = Fill::new(unit_box(), spacing(case)).seed(case.into());
     let fill = choose(fill.buckets(BOTH[case as usize % 2]).threads(THREADS).cells(CELLS));
-    let nodes = yielding(2 + case % 7).over(|| fill.run()).unwrap();
+    let nodes = yielding(3 + 2 * (case % 7)).over(|| fill.run()).unwrap();
     assert_promises(&nodes, &unit_box(), &spacing(case));
     nodes
 }
