@@ -93,7 +93,7 @@ fn a_reader_beside_a_helper() {
 fn a_reader_holding_a_retired_page() {
     let scene = Scene { crowd: SLOTS, racers: &FAR_APART[..1], ..IN_ONE_BUCKET };
     for buckets in BOTH {
-        explore(&buckets.to_string(), Preemptions(2, 3), move |seen| {
+        explore(&buckets.to_string(), Preemptions(3, 5), move |seen| {
             let mut index = scene.index(buckets);
             let old_page = pages_alive().len() - 1;
             let (mut placed, mut found) = (Placed::new(), 0);
