@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::doubt::{ENOUGH_CANDIDATES, WIDEST_HOLE};
 use super::options::Options;
 use super::placement::Placement;
 use super::problem::{Halt, Problem};
@@ -68,15 +69,18 @@ impl<const D: usize> Attempt<'_, D> {
         factor: f64,
     ) -> Result<NodeSet<D>, Error> {
         let limit = self.options.limit();
-        let mut estimate =
+        let first_estimate =
             (self.survey.nodes(factor) as usize).saturating_add(pinned.len()).clamp(1, limit);
+        let mut estimate = first_estimate;
         loop {
             memory::check(estimate as u64 * self.options.bytes_per_node())?;
             self.problem.monitor.estimate = estimate;
+            // Whether a ledger runs full depends on timing, so reproducible cells must not follow that.
+            let planned = if self.options.reproducible { first_estimate } else { estimate };
             // Beyond the limit there are rows only for the gaps that threads leave.
             let most_rows = limit + limit / 8 + SPARE_ROWS;
             let rows = (HEADROOM * estimate + SPARE_ROWS).min(most_rows);
-            match self.place(pinned, range, estimate, rows) {
+            match self.place(pinned, range, planned, rows) {
                 Ok(nodes) => return Ok(nodes),
                 Err(Halt::Failed(error)) => return Err(*error),
                 Err(Halt::Full) if rows < most_rows => estimate = rows.min(limit),
@@ -147,6 +151,10 @@ impl<const D: usize> Attempt<'_, D> {
 
         if options.maximal {
             maximal::close_holes(&mut placement, 1.0, None)?;
+        } else {
+            let suspects =
+                (options.candidates >= ENOUGH_CANDIDATES).then(|| placement.take_doubtful());
+            maximal::close_holes(&mut placement, WIDEST_HOLE, suspects)?;
         }
 
         Ok(placement.into_nodes()?)

@@ -50,6 +50,8 @@ pub(crate) struct Tally {
     pub(crate) account: Account,
     pub(crate) expanded: usize,
     pub(crate) steals: usize,
+    /// Nodes around which a wide hole may be left.
+    pub(super) doubtful: Vec<u32>,
 }
 
 impl Tally {
@@ -126,6 +128,7 @@ pub(crate) fn work<const D: usize>(
                 break;
             }
         }
+        tally.doubtful.append(&mut front.kernel.doubtful);
         if !front.crossed.is_empty() {
             hand.later.push(take(&mut front.crossed));
         }

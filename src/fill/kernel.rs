@@ -3,13 +3,14 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
+use super::doubt::{STEEP, Strays};
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use super::problem::{Halt, Problem};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::index::{LENIENCE, Node, Placed, Session};
 
-/// How many spheres a node tries if it finds room that lies outside the domain. The boundary cuts
-/// off most of the free directions there, so one sphere leaves wider holes than it does inside.
+/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
+/// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
 const SPHERES_AT_BOUNDARY: usize = 3;
 
 /// A look serves children whose spacing is at most this much greater than their parent's.
@@ -29,6 +30,8 @@ pub(super) struct Kernel<'a, const D: usize> {
     refusers: Vec<Node<D>>,
     /// The nodes placed since the caller last emptied this.
     pub(super) born: Vec<Placed>,
+    /// Expanded nodes around which a wide hole may be left.
+    pub(super) doubtful: Vec<u32>,
 }
 
 impl<'a, const D: usize> Kernel<'a, D> {
@@ -40,6 +43,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             coarse: Vec::new(),
             refusers: Vec::new(),
             born: Vec::new(),
+            doubtful: Vec::new(),
         }
     }
 
@@ -76,8 +80,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
             &frame,
         );
 
+        let mut strays = Strays::NONE;
         for attempt in 0..SPHERES_AT_BOUNDARY {
-            let mut at_boundary = false;
             for sector in spheres.around(parent.position, attempt) {
                 let mut free = lanes.free(sector.fans, self.near.blockers());
                 while let Some((direction, shadow)) = sector.get(free.trailing_zeros() as usize) {
@@ -87,7 +91,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                         continue;
                     }
                     if !domain.contains(position) {
-                        at_boundary = true;
+                        strays.add(direction);
                         continue;
                     }
                     let child = Node { position, h: spacing.at(position)? };
@@ -103,9 +107,16 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     }
                 }
             }
-            if !at_boundary {
+            if strays.count == 0 && self.coarse.is_empty() {
                 break;
             }
+        }
+
+        let tried = SPHERES_AT_BOUNDARY * spheres.per_sphere();
+        if (strays.count > 0 && strays.wrap_an_edge(domain, (parent.position, step), tried))
+            || (self.growth > STEEP && self.near.any_spacing_beyond(parent.h, 2.0 * STEEP, ledger))
+        {
+            self.doubtful.push(placed.id);
         }
         Ok(())
     }

@@ -24,14 +24,22 @@ pub(super) fn close_holes<const D: usize>(
     gap: f64,
     suspects: Option<Vec<u32>>,
 ) -> Result<(), Halt> {
+    if suspects.as_ref().is_some_and(Vec::is_empty) {
+        return Ok(());
+    }
     let (start, phases) = (Instant::now(), placement.report.phases);
     let problem = placement.problem;
     let search = HoleSearch::new(problem.domain, problem.spacing, problem.lanes, Goal::Any);
+    let along_steps = suspects.is_none();
     let mut runs_seen = if suspects.is_some() { placement.runs.len() } else { 0 };
     let mut suspects = suspects.unwrap_or_default();
     loop {
-        let query =
-            Query { threshold: MARGIN * gap, extent: f64::INFINITY, may_share: runs_seen == 0 };
+        let query = Query {
+            threshold: MARGIN * gap,
+            extent: f64::INFINITY,
+            may_share: runs_seen == 0,
+            along_steps,
+        };
         suspects.extend(placement.runs[runs_seen..].iter().cloned().flatten());
         runs_seen = placement.runs.len();
         let holes;

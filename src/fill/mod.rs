@@ -4,6 +4,7 @@ mod attempt;
 mod bootstrap;
 mod builder;
 mod count;
+mod doubt;
 mod finish;
 mod fronts;
 mod kernel;

@@ -122,6 +122,11 @@ impl<const D: usize> Neighbourhood<D> {
         any_negative(least.map(|squared| squared - (h * LENIENCE).powi(2)))
     }
 
+    /// Whether the spacing of any node differs from `h` by more than a `share` of it.
+    pub(super) fn any_spacing_beyond(&self, h: f64, share: f64, ledger: &Ledger<D>) -> bool {
+        self.ids.as_flattened().iter().any(|&id| (ledger.h(id) - h).abs() > share * h)
+    }
+
     /// Whether [`Node::conflicts_with`] holds for `node` and any other.
     #[inline(always)]
     pub(super) fn conflicts_with(&mut self, node: &Node<D>, ledger: &Ledger<D>) -> bool {

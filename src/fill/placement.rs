@@ -130,6 +130,15 @@ impl<'a, const D: usize> Placement<'a, D> {
         );
     }
 
+    /// The nodes expanded since the last call around which a wide hole may be left, in a reproducible order.
+    pub(super) fn take_doubtful(&mut self) -> Vec<u32> {
+        let mut doubtful: Vec<_> =
+            self.tallies.iter_mut().flat_map(|tally| tally.doubtful.drain(..)).collect();
+        doubtful.sort_by_cached_key(|&id| self.index.ledger().position(id).map(f64::to_bits));
+        doubtful.dedup();
+        doubtful
+    }
+
     /// The number of nodes.
     pub(crate) fn len(&self) -> usize {
         self.index.ledger().claimed() - self.gaps.len()

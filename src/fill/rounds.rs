@@ -124,6 +124,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             let expanded = member.session(&mut tally.account, |session| self.advance(session))?;
             tally.note(expanded, &self.problem, member);
         }
+        tally.doubtful.append(&mut self.kernel.doubtful);
         Ok(self.outcome)
     }
 

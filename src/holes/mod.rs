@@ -84,6 +84,8 @@ pub(crate) struct Query {
     pub(crate) extent: f64,
     /// Whether every node is searched, and each hole need be found from only one of those around it.
     pub(crate) may_share: bool,
+    /// Whether to look into the corners that a step in h cuts from the cell, which is slow.
+    pub(crate) along_steps: bool,
 }
 
 /// A search, shared by all threads.
@@ -119,7 +121,7 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
     pub(crate) fn around(
         &self,
         node: Node<D>,
-        Query { threshold, extent, may_share }: Query,
+        Query { threshold, extent, may_share, along_steps }: Query,
         nodes: &mut Gather<'_, D>,
         scratch: &mut Scratch<D>,
     ) -> Result<Option<Hole<D>>, Error> {
@@ -135,6 +137,7 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         }
         let mut widenings = 0;
         loop {
+            grading.steps &= along_steps;
             cell.build(node.position, horizon, &self.bounds, neighbours, &self.headings);
             let survey = Survey::new(self, node, threshold, grading, neighbours, cell).run()?;
             if survey.is_settled()

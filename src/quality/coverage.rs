@@ -56,7 +56,7 @@ fn largest_in<const D: usize>(
             let extent = if reach > 0.0 { reach } else { site.h };
             let least = 0.01 * (extent / site.h).min(1.0);
             let record = best.map_or(0.0, |hole| hole.size()).max(least);
-            let query = Query { threshold: record, extent, may_share: false };
+            let query = Query { threshold: record, extent, may_share: false, along_steps: true };
             best = search.around(site, query, &mut gather, &mut scratch)?.or(best);
         }
         Ok(best)

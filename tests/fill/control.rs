@@ -1,0 +1,70 @@
+//! Progress, cancellation, and panics in the user's closures.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use nodefill::{Error, Fill, Region, Strategy};
+
+use crate::unit;
+
+/// Every strategy, and whether it is to be reproducible.
+const WAYS: [(Strategy, bool); 4] = [
+    (Strategy::Sequential, false),
+    (Strategy::Locked, false),
+    (Strategy::LockFree, false),
+    (Strategy::LockFree, true),
+];
+
+#[test]
+fn progress_rises_to_the_count_on_the_calling_thread() {
+    let (caller, seen) = (std::thread::current().id(), Mutex::new(Vec::new()));
+    let record = |progress| {
+        assert_eq!(std::thread::current().id(), caller);
+        seen.lock().unwrap().push(progress);
+    };
+    let nodes = Fill::new(unit::<2>(), 0.003).threads(1).progress(record).run().unwrap();
+    let seen = seen.into_inner().unwrap();
+    assert!(seen.len() > 10 && seen.iter().all(|progress| progress.placed <= progress.estimate));
+    assert!(seen[..seen.len() - 1].is_sorted_by_key(|progress| progress.placed));
+    assert_eq!(seen.last().unwrap().placed, nodes.len());
+    assert!(seen[0].estimate.abs_diff(nodes.len()) < nodes.len() / 20);
+}
+
+#[test]
+fn cancelling_stops_every_thread_soon() {
+    for (strategy, reproducible) in WAYS {
+        let (calls, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let spacing = |_| {
+            stop.fetch_or(calls.fetch_add(1, Relaxed) > 30_000, Relaxed);
+            0.0005
+        };
+        let fill = Fill::new(unit::<2>(), spacing)
+            .strategy(strategy)
+            .reproducible(reproducible)
+            .threads(8);
+        assert_eq!(fill.cancel_on(&stop).run().unwrap_err(), Error::Cancelled);
+        assert!(calls.into_inner() < 40_000);
+    }
+}
+
+#[test]
+fn a_panic_in_a_closure_reaches_the_caller() {
+    for (strategy, reproducible) in WAYS {
+        for in_domain in [false, true] {
+            let calls = AtomicUsize::new(0);
+            let tick = |armed: bool| {
+                if armed && calls.fetch_add(1, Relaxed) == 20_000 {
+                    std::panic::resume_unwind(Box::new("the user's own"));
+                }
+                true
+            };
+            let fill = Fill::new(Region::new([0.0; 2], [1.0; 2], |_| tick(in_domain)), |_| {
+                f64::from(tick(!in_domain)) * 0.003
+            });
+            let fill = fill.strategy(strategy).reproducible(reproducible).threads(8);
+            let panic = catch_unwind(AssertUnwindSafe(|| fill.run())).unwrap_err();
+            assert_eq!(panic.downcast_ref(), Some(&"the user's own"));
+        }
+    }
+}
