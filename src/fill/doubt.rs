@@ -5,7 +5,8 @@
 //! corners of the domain, where few directions are inside. Nodes there are searched for holes later.
 
 use crate::geometry::Domain;
-use crate::geometry::vector::add_scaled;
+use crate::geometry::vector::{add_scaled, norm};
+use crate::index::Node;
 
 /// Holes wider than this many spacings are closed, which leaves a margin to the promised 1.3.
 pub(super) const WIDEST_HOLE: f64 = 1.25;
@@ -16,35 +17,27 @@ pub(super) const ENOUGH_CANDIDATES: usize = 12;
 /// The spacing is steep if it changes by this share from a parent to its child.
 pub(super) const STEEP: f64 = 0.1;
 
-/// Beyond a flat boundary lies a smaller share of a node's free candidates than this.
-const FLAT_SHARE: f64 = 0.4;
+/// A node looks this many spacings around for an edge, since the node nearest to a hole in a corner
+/// can lie along one wall with the other out of its candidates' reach.
+const SIGHT: f64 = 3.0;
 
-/// The candidates of one node that had room but were outside the domain.
-pub(super) struct Strays<const D: usize> {
-    pub(super) count: usize,
-    sum: [f64; D],
-}
-
-impl<const D: usize> Strays<D> {
-    pub(super) const NONE: Self = Self { count: 0, sum: [0.0; D] };
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, direction: [f64; D]) {
-        self.count += 1;
-        self.sum = add_scaled(self.sum, 1.0, direction);
-    }
-
-    /// Whether these, of `tried` candidates at `step` from `parent`, lie around a convex edge. Beyond
-    /// a flat or concave boundary their centre would be outside too.
-    pub(super) fn wrap_an_edge(
-        &self,
-        domain: &dyn Domain<D>,
-        (parent, step): ([f64; D], f64),
-        tried: usize,
-    ) -> bool {
-        let count = self.count as f64;
-        D > 1
-            && (count > FLAT_SHARE * tried as f64
-                || domain.contains(add_scaled(parent, step / count, self.sum)))
-    }
+/// Whether a convex edge or a thin part of the domain is near `node`: some line through it leaves the
+/// domain at both ends, which none does at a flat or concave boundary.
+pub(super) fn is_near_edge<const D: usize>(domain: &dyn Domain<D>, node: Node<D>) -> bool {
+    let leaves_twice = |line: [f64; D]| {
+        let reach = SIGHT * node.h / norm(line);
+        [reach, -reach]
+            .into_iter()
+            .all(|reach| !domain.contains(add_scaled(node.position, reach, line)))
+    };
+    // Each axis, and both diagonals between each two.
+    let mut lines = (0..D).flat_map(|first| {
+        (0..D).map(move |second| {
+            let mut line = [0.0; D];
+            line[second] = if second < first { -1.0 } else { 1.0 };
+            line[first] = 1.0;
+            line
+        })
+    });
+    lines.any(leaves_twice)
 }

@@ -3,7 +3,7 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
-use super::doubt::{STEEP, Strays};
+use super::doubt::{STEEP, is_near_edge};
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use super::problem::{Halt, Problem};
 use crate::geometry::vector::{add_scaled, distance_squared};
@@ -80,7 +80,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             &frame,
         );
 
-        let mut strays = Strays::NONE;
+        let mut at_boundary = false;
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
                 let mut free = lanes.free(sector.fans, self.near.blockers());
@@ -91,7 +91,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                         continue;
                     }
                     if !domain.contains(position) {
-                        strays.add(direction);
+                        at_boundary = true;
                         continue;
                     }
                     let child = Node { position, h: spacing.at(position)? };
@@ -107,13 +107,12 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     }
                 }
             }
-            if strays.count == 0 && self.coarse.is_empty() {
+            if !at_boundary && self.coarse.is_empty() {
                 break;
             }
         }
 
-        let tried = SPHERES_AT_BOUNDARY * spheres.per_sphere();
-        if (strays.count > 0 && strays.wrap_an_edge(domain, (parent.position, step), tried))
+        if (at_boundary && is_near_edge(domain, parent))
             || (self.growth > STEEP && self.near.any_spacing_beyond(parent.h, 2.0 * STEEP, ledger))
         {
             self.doubtful.push(placed.id);

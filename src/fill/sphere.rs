@@ -81,10 +81,6 @@ impl<const D: usize> Spheres<D> {
         Ok(table)
     }
 
-    pub(super) fn per_sphere(&self) -> usize {
-        self.shadows.len()
-    }
-
     /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.
     #[inline(always)]
     pub(super) fn around(
@@ -97,7 +93,7 @@ impl<const D: usize> Spheres<D> {
         };
         let number =
             ((position.iter().fold(0, mix) >> (64 - SPHERES.ilog2())) as usize + attempt) % SPHERES;
-        let per_sphere = self.per_sphere();
+        let per_sphere = self.shadows.len();
         let sectors = per_sphere.div_ceil(Self::SECTOR);
         (0..sectors).map(move |sector| {
             let range = sector * Self::SECTOR..per_sphere.min((sector + 1) * Self::SECTOR);
