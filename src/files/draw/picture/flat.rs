@@ -9,8 +9,8 @@ use crate::files::write::columns::axis_name;
 /// The radius of a dot, in spacings.
 const RADIUS: f32 = 0.4;
 
-/// Dots of this many pixels, one a pixel, merge into solid colour.
-const LEAST_RADIUS: f32 = 0.9;
+/// A dot of this many pixels covers all of the pixel that it lies in, so dense dots leave no paper.
+const LEAST_RADIUS: f32 = 1.25;
 
 /// More than any node count, so that its multiples visit every node once.
 const LARGE_PRIME: u64 = 4_294_967_291;

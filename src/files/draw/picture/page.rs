@@ -119,7 +119,7 @@ impl Page<'_> {
                 spots.filter(|spot| spot.spacing >= least || claim(&mut taken, spot.centre, apart));
             kept.map(|spot| Spot { spacing: spot.spacing.max(least), ..spot }).collect()
         };
-        let mut apart = 0.7 / density;
+        let mut apart = 0.5 / density;
         let mut kept = spread(spots, apart);
         if self.format == Format::Svg {
             let one_a_pixel = kept.clone();
