@@ -23,6 +23,7 @@ mod parallel;
 mod proof;
 pub mod quality;
 mod simd;
+mod sorting;
 pub mod spacing;
 mod sync;
 

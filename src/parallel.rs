@@ -9,28 +9,20 @@ pub(crate) fn available() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Runs `work` on each input, each on its own thread, the first on the caller's.
+/// Runs `work` on each input, each on its own thread, the first on the caller's. Inputs for which the
+/// system refuses a thread are done by the caller afterwards, so none may wait for another to start.
 ///
 /// A panic in any of them resumes in the caller once all have ended.
 pub(crate) fn each<I: Send, O: Send>(
     inputs: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> O + Sync,
 ) -> Vec<O> {
-    let mut inputs = inputs.into_iter();
-    let Some(first) = inputs.next() else {
-        return Vec::new();
-    };
-    let work = &work;
-    thread::scope(|scope| {
-        let others: Vec<_> = inputs.map(|input| scope.spawn(move || work(input))).collect();
-        let mut outputs = vec![work(first)];
-        outputs.extend(
-            others
-                .into_iter()
-                .map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic))),
-        );
-        outputs
-    })
+    let mut tasks: Vec<_> = inputs
+        .into_iter()
+        .map(|input| Task { input: Some(input), work: &work, output: None })
+        .collect();
+    run_all(tasks.iter_mut().map(|task| task as &mut dyn Run).collect());
+    tasks.into_iter().filter_map(|task| task.output).collect()
 }
 
 /// Computes `work(0)` to `work(count - 1)` on up to `threads` threads, which take the next number
@@ -48,7 +40,45 @@ pub(crate) fn map<O: Send>(
             .map(|number| (number, work(number)))
             .collect::<Vec<_>>()
     });
-    let mut outputs: Vec<_> = shares.into_iter().flatten().collect();
-    outputs.sort_by_key(|&(number, _)| number);
-    outputs.into_iter().map(|(_, output)| output).collect()
+    let mut outputs: Vec<_> = (0..count).map(|_| None).collect();
+    for (number, output) in shares.into_iter().flatten() {
+        outputs[number] = Some(output);
+    }
+    outputs.into_iter().flatten().collect()
+}
+
+/// A task with its types erased, so that the code for threads is compiled once.
+trait Run: Send {
+    /// Does nothing the second time.
+    fn run(&mut self);
+}
+
+struct Task<'a, I, O> {
+    input: Option<I>,
+    work: &'a (dyn Fn(I) -> O + Sync),
+    output: Option<O>,
+}
+
+impl<I: Send, O: Send> Run for Task<'_, I, O> {
+    fn run(&mut self) {
+        if let Some(input) = self.input.take() {
+            self.output = Some((self.work)(input));
+        }
+    }
+}
+
+fn run_all(mut tasks: Vec<&mut dyn Run>) {
+    if let [first, others @ ..] = &mut tasks[..] {
+        thread::scope(|scope| {
+            let spawned = others
+                .iter_mut()
+                .map(|task| thread::Builder::new().spawn_scoped(scope, || task.run()));
+            let threads: Vec<_> = spawned.map_while(Result::ok).collect();
+            first.run();
+            for thread in threads {
+                thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+            }
+        });
+    }
+    tasks.into_iter().for_each(Run::run);
 }

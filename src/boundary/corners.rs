@@ -5,6 +5,7 @@ use super::sieve::{Node, Room, Sieve};
 use crate::Error;
 use crate::geometry::vector::{dot, mean_direction};
 use crate::index::KdTree;
+use crate::sorting::sort_by;
 
 /// Ends within this many spacings of each other meet.
 const MEETING: f64 = 0.02;
@@ -27,7 +28,9 @@ pub(super) fn place<const D: usize>(runs: &[Run<D>], sieve: &mut Sieve<D>) -> Re
         ends.extend(run.ends()?.map(|node| (node, is_short)));
     }
     let mut corners = merge(&ends)?;
-    corners.sort_by(|a, b| a.is_rough.cmp(&b.is_rough).then(a.bluntness.total_cmp(&b.bluntness)));
+    sort_by(&mut corners, |a, b| {
+        a.is_rough.cmp(&b.is_rough).then(a.bluntness.total_cmp(&b.bluntness))
+    });
     for corner in corners {
         sieve.offer(corner.node, if corner.is_rough { Room::FACE } else { Room::CORNER })?;
     }

@@ -28,6 +28,7 @@ mod wedge;
 
 use crate::geometry::Domain;
 use crate::geometry::surface::{Form, Sheet};
+use crate::sorting::sort_by;
 use crate::spacing::CheckedSpacing;
 use crate::{Error, Warning, memory};
 use front::Front;
@@ -98,7 +99,7 @@ fn place_on<const D: usize>(
             Form::Hidden(side) => hidden.push(Front { site: &site, sheet, side }),
         }
     }
-    patches.sort_by_key(|tiler| tiler.rank);
+    sort_by(&mut patches, |a, b| a.rank.cmp(&b.rank));
     let seeds: Vec<_> = hidden.iter().map(scouts::find).collect::<Result<_, _>>()?;
     let least_count =
         survey::least_count(&patches)? + seeds.iter().map(|seeds| seeds.least_count).sum::<f64>();

@@ -4,6 +4,7 @@ use super::cell::Cell;
 use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::vector::{add_scaled, norm, sub, unit, without};
+use crate::sorting::sort_by;
 
 /// A cell that may hold more nodes than this is worth a closer look.
 const CROWDED: f64 = 1e4;
@@ -28,7 +29,7 @@ fn count_on<const D: usize>(tiler: &Tiler<D>) -> Result<f64, Error> {
     }
     for _ in 0..ROUNDS {
         tiler.site.go_on()?;
-        tally.crowded.sort_by(|a, b| a.most.total_cmp(&b.most));
+        sort_by(&mut tally.crowded, |a, b| a.most.total_cmp(&b.most));
         for Estimate { cell, .. } in
             tally.crowded.split_off(tally.crowded.len().saturating_sub(CUTS))
         {

@@ -10,6 +10,7 @@ use super::{post_pass, rounds};
 use crate::Error;
 use crate::index::{Account, Columns, Index, Node, Placed, Session};
 use crate::nodes::{NodeSet, Report, ThreadWork};
+use crate::sorting::sort_by;
 
 pub(crate) struct Placement<'a, const D: usize> {
     pub(crate) problem: Problem<'a, D>,
@@ -134,7 +135,8 @@ impl<'a, const D: usize> Placement<'a, D> {
     pub(super) fn take_doubtful(&mut self) -> Vec<u32> {
         let mut doubtful: Vec<_> =
             self.tallies.iter_mut().flat_map(|tally| tally.doubtful.drain(..)).collect();
-        doubtful.sort_by_cached_key(|&id| self.index.ledger().position(id).map(f64::to_bits));
+        let place = |&id: &u32| self.index.ledger().position(id).map(f64::to_bits);
+        sort_by(&mut doubtful, |a, b| place(a).cmp(&place(b)));
         doubtful.dedup();
         doubtful
     }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use crate::index::{Index, Ledger, Node, Placed};
+use crate::sorting::sort_by;
 
 /// A node's candidates can be blocked from about two spacings away.
 const REFILL_REACH: f64 = 2.2;
@@ -22,7 +23,7 @@ pub(crate) fn losers(conflicts: &[(u32, u32)], order: impl Fn(u32, u32) -> Order
     let mut pairs: Vec<_> =
         conflicts.iter().map(|&(a, b)| if order(a, b).is_lt() { (a, b) } else { (b, a) }).collect();
     // The fate of each stronger node is then settled before it is asked for.
-    pairs.sort_unstable_by(|&(_, a), &(_, b)| order(a, b));
+    sort_by(&mut pairs, |&(_, a), &(_, b)| order(a, b));
     let mut removed = HashSet::new();
     let loses =
         |&(stronger, weaker): &(u32, u32)| !removed.contains(&stronger) && removed.insert(weaker);
@@ -52,7 +53,7 @@ pub(crate) fn resolve<const D: usize>(
     for (_, node) in &removed {
         around.extend(reader.within(node.position, REFILL_REACH * node.h));
     }
-    around.sort_unstable_by(|&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
+    sort_by(&mut around, |&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
     around.dedup();
     let placed = |id| Placed { id, spot: index.cells().locate(index.ledger().position(id)) };
     Resolution { flagged, removed, around: around.into_iter().map(placed).collect() }

@@ -21,6 +21,7 @@ use super::pool::{Pool, Work};
 use super::problem::{Halt, Problem};
 use crate::index::{Index, Member, Placed, Session, Spot, Turn};
 use crate::parallel;
+use crate::sorting::sort_by;
 
 /// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
 /// and after the first round those of another cell can reach one across the border.
@@ -70,7 +71,7 @@ pub(super) fn advance<const D: usize>(
 
         let mut outcomes: Vec<_> =
             shares.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-        outcomes.sort_by_key(|&(cell, _)| cell);
+        sort_by(&mut outcomes, |a, b| a.0.cmp(&b.0));
         for (cell, Outcome { rows, waiting }) in outcomes {
             order.extend(rows);
             waiting

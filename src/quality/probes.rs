@@ -7,6 +7,7 @@ use super::cloud::{Cloud, PIECE};
 use crate::geometry::vector::norm;
 use crate::geometry::{Cuboid, Domain, Overlap};
 use crate::holes::{Climb, Hole};
+use crate::sorting::sort_by;
 use crate::spacing::CheckedSpacing;
 use crate::{Error, parallel};
 
@@ -105,5 +106,5 @@ fn keep_largest<const D: usize>(holes: &mut Vec<Hole<D>>) {
         holes.truncate(CLIMBS);
         holes.shrink_to_fit();
     }
-    holes.sort_by(larger_first);
+    sort_by(holes, larger_first);
 }

@@ -13,6 +13,7 @@ use crate::geometry::surface::{SHARP, Sheet};
 use crate::geometry::vector::{
     add_scaled, between, distance, dot, mean_direction, sub, unit, without,
 };
+use crate::sorting::sort_by;
 
 /// The most that the normal of a crease, or its bend, may change in a step: 20°.
 const SMOOTH: f64 = 0.35;
@@ -79,7 +80,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
                     .filter(across)
                     .filter_map(|other| crease_between(node, other)),
             );
-            guesses.sort_by(|a, b| {
+            sort_by(&mut guesses, |a, b| {
                 distance(a.point, node.point).total_cmp(&distance(b.point, node.point))
             });
             for guess in guesses.drain(..) {

@@ -38,8 +38,8 @@ impl Tile {
         scratch: &mut Scratch<'g, D>,
         found: &mut Vec<u32>,
     ) {
-        // Places and radius are rounded down.
-        let radius = ((radius * frame.per_length) as i64).min(WIDEST_RADIUS) + 4;
+        // Places and radius are rounded.
+        let radius = frame.fixed(radius, WIDEST_RADIUS) + 4;
 
         let mut next = Some(Probe { tile: self, centre: frame.place(centre), radius });
         while let Some(probe) = next {

@@ -58,9 +58,18 @@ impl<const D: usize> Frame<D> {
     /// Points outside the cube move onto it, which brings no two points farther apart.
     #[inline]
     fn place(&self, point: [f64; D]) -> [i64; D] {
-        std::array::from_fn(|axis| {
-            (((point[axis] - self.origin[axis]) * self.per_length) as i64).clamp(0, WIDTH - 1)
-        })
+        std::array::from_fn(|axis| self.fixed(point[axis] - self.origin[axis], WIDTH - 1))
+    }
+
+    /// A length in fixed point, rounded to the nearest, and held between zero and `most`.
+    #[inline]
+    fn fixed(&self, length: f64, most: i64) -> i64 {
+        // Adding 2^52 leaves the integer in the low bits, in a third of the instructions of a cast.
+        const SHIFT: f64 = (1_u64 << 52) as f64;
+        let scaled = length * self.per_length;
+        let above = if scaled > 0.0 { scaled } else { 0.0 };
+        let within = if above < most as f64 { above } else { most as f64 };
+        ((within + SHIFT).to_bits() - SHIFT.to_bits()) as i64
     }
 
     /// Into how many to cut, along each axis, a box that is one of `boxes` across the frame, for

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::graph::Graph;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{distance, dot, norm, sub};
+use crate::sorting::sort_by;
 use crate::{Error, parallel};
 
 /// How the direction of each cut is chosen.
@@ -140,7 +141,7 @@ impl<const D: usize> Bisector<'_, D> {
     /// `unequal`, it matters at which end the smaller one lies.
     fn normals(&self, sides: [f64; D], unequal: bool) -> Vec<[f64; D]> {
         let mut axes: [usize; D] = from_fn(|axis| axis);
-        axes.sort_by(|&a, &b| sides[b].total_cmp(&sides[a]));
+        sort_by(&mut axes, |&a, &b| sides[b].total_cmp(&sides[a]));
         let between = |a: usize, b: usize, slope: f64| -> [f64; D] {
             let normal = from_fn(|axis| f64::from(axis == a) + slope * f64::from(axis == b));
             normal.map(|x| x / norm(normal))

@@ -3,6 +3,7 @@
 use super::graph::partners;
 use crate::index::Stencils;
 use crate::nodes::{GhostLink, NodeSet};
+use crate::sorting::sort_by;
 use crate::{Error, parallel};
 
 impl<const D: usize> NodeSet<D> {
@@ -70,7 +71,7 @@ impl<const D: usize> NodeSet<D> {
                 boundary: new[link.boundary as usize],
             };
         }
-        ghost_links.sort_unstable_by_key(|link| link.ghost);
+        sort_by(ghost_links, |a, b| a.ghost.cmp(&b.ghost));
         Ok(())
     }
 }
