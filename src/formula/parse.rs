@@ -21,14 +21,15 @@ pub(super) fn compile(text: &str, dimension: usize) -> Result<Program, Error> {
     }
     let mut parser =
         Parser { tokens: tokens(text)?, next: 0, nesting: 0, dimension, graph: Graph::default() };
-    let root = parser.disjunction()?;
+    let root = parser.disjunction().map_err(|error| *error)?;
     if parser.peek().symbol != Symbol::End {
         return Err(parser.stray_token());
     }
     Ok(Program::new(&parser.graph, root))
 }
 
-type Parsed = Result<Id, Error>;
+/// The error is boxed to keep the frames of the recursion small.
+type Parsed<T = Id> = Result<T, Box<Error>>;
 
 struct Parser<'a> {
     tokens: Vec<Token<'a>>,
@@ -56,7 +57,7 @@ impl<'a> Parser<'a> {
     fn nested(&mut self, rule: fn(&mut Self) -> Parsed) -> Parsed {
         if self.nesting == MAX_NESTING {
             let reason = format!("it is nested deeper than the limit of {MAX_NESTING} levels");
-            return Err(invalid(self.peek().column, reason));
+            return Err(invalid(self.peek().column, reason).into());
         }
         self.nesting += 1;
         let parsed = rule(self);
@@ -126,7 +127,7 @@ impl<'a> Parser<'a> {
                 let inner = self.nested(Self::disjunction)?;
                 self.close(token).map(|()| inner)
             }
-            _ => Err(missing_value(token, self.next == 1)),
+            _ => Err(missing_value(token, self.next == 1).into()),
         }
     }
 
@@ -139,11 +140,12 @@ impl<'a> Parser<'a> {
                 what: format!("the formula, which uses `{text}` at column {column},"),
                 expected: self.dimension,
                 found: axis + 1,
-            }),
+            }
+            .into()),
             Some(Meaning::Function(function)) => self.call(name, function),
             None => {
                 let advice = names::advice(text, self.peek().symbol == Symbol::Sign("("));
-                Err(invalid(column, format!("unknown name `{text}`; {advice}")))
+                Err(invalid(column, format!("unknown name `{text}`; {advice}")).into())
             }
         }
     }
@@ -152,7 +154,7 @@ impl<'a> Parser<'a> {
         let (opening, (counts, in_words)) = (self.peek(), function.arity());
         if self.take(&["("]).is_none() {
             let reason = format!("`{text}` takes {in_words} in brackets, as in `{text}(...)`");
-            return Err(invalid(opening.column, reason));
+            return Err(invalid(opening.column, reason).into());
         }
         let mut arguments = vec![self.nested(Self::disjunction)?];
         while self.take(&[","]).is_some() {
@@ -161,18 +163,18 @@ impl<'a> Parser<'a> {
         self.close(opening)?;
         if !counts.contains(&arguments.len()) {
             let reason = format!("`{text}` takes {in_words}, not {}", arguments.len());
-            return Err(invalid(column, reason));
+            return Err(invalid(column, reason).into());
         }
         Ok(function.call(&mut self.graph, &arguments))
     }
 
-    fn close(&mut self, opening: Token<'a>) -> Result<(), Error> {
+    fn close(&mut self, opening: Token<'a>) -> Parsed<()> {
         match self.take(&[")"]) {
             Some(_) => Ok(()),
             None if self.peek().symbol == Symbol::End => {
-                Err(invalid(opening.column, "this `(` is never closed; add a `)`"))
+                Err(invalid(opening.column, "this `(` is never closed; add a `)`").into())
             }
-            None => Err(self.stray_token()),
+            None => Err(self.stray_token().into()),
         }
     }
 

@@ -17,8 +17,13 @@ impl<'a> Words<'a> {
     #[inline]
     fn take_while(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
         let length = self.rest.bytes().position(|byte| !belongs(byte));
+        self.take(length.unwrap_or(self.rest.len()))
+    }
+
+    #[inline]
+    fn take(&mut self, length: usize) -> &'a str {
         let taken;
-        (taken, self.rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
+        (taken, self.rest) = self.rest.split_at(length);
         taken
     }
 
@@ -26,7 +31,7 @@ impl<'a> Words<'a> {
     #[inline]
     pub(super) fn word(&mut self) -> &'a str {
         self.take_while(|byte| byte <= b' ' && !ends_line(byte));
-        self.take_while(|byte| byte > b' ' && byte != b'#')
+        self.take(word_length(self.rest.as_bytes()))
     }
 
     /// The next word on this line or a later one, which is empty at the end of the text.
@@ -75,6 +80,23 @@ impl<'a> Words<'a> {
         let word = self.word();
         word.parse().map_err(|_| self.text.expected(what, word))
     }
+}
+
+/// The number of bytes before the first blank, control character or `#`, found eight at a time.
+#[inline]
+fn word_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    // The lowest bit that this sets is in the first byte that is less than `limit`.
+    let below =
+        |group: u64, limit: u8| group.wrapping_sub(ONES * u64::from(limit)) & !group & (ONES << 7);
+    let (groups, tail) = bytes.as_chunks();
+    for (index, group) in groups.iter().copied().map(u64::from_le_bytes).enumerate() {
+        let ends = below(group, b' ' + 1) | below(group ^ (ONES * u64::from(b'#')), 1);
+        if ends != 0 {
+            return 8 * index + ends.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * groups.len() + tail.iter().take_while(|&&byte| byte > b' ' && byte != b'#').count()
 }
 
 #[inline]

@@ -75,8 +75,11 @@ impl<'a> Reader<'a> {
     #[inline]
     fn corner(&mut self, word: &'a str) -> Result<u32, Error> {
         let (text, count) = (self.words.text, self.mesh.vertices.len());
-        let digits = &word[..word.bytes().position(|byte| byte == b'/').unwrap_or(word.len())];
-        let index: i64 = digits.parse().map_err(|_| text.expected("a vertex number", word))?;
+        let index = word
+            .parse::<i64>()
+            .ok()
+            .or_else(|| word[..word.bytes().position(|byte| byte == b'/')?].parse().ok());
+        let index = index.ok_or_else(|| text.expected("a vertex number", word))?;
         if index == 0 || index < -(count as i64) {
             return Err(text.error(word, no_such_vertex(index, count, 1)));
         }
@@ -90,7 +93,12 @@ impl<'a> Reader<'a> {
 /// The next word of a statement, which a backslash continues on the next line.
 #[inline]
 fn argument<'a>(words: &mut Words<'a>) -> &'a str {
-    let mut word = words.word();
+    let word = words.word();
+    if word.as_bytes().last() == Some(&b'\\') { continued(words, word) } else { word }
+}
+
+#[cold]
+fn continued<'a>(words: &mut Words<'a>, mut word: &'a str) -> &'a str {
     while word == "\\" {
         word = words.any_word();
     }
