@@ -20,7 +20,7 @@ With neither --spacing nor --scale, the scale is taken from the file's h, if it 
 
 Examples:
   nodefill check square.csv --domain box:0,0:1,1 --spacing 0.01
-  nodefill check clover.npy --domain clover2d --scale 0.016 --plot distances.svg --report quality.json";
+  nodefill check clover.csv --domain clover2d --plot distances.svg --report quality.json";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

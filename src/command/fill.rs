@@ -19,7 +19,7 @@ const EXAMPLES: &str = "\
 With none of --spacing, --scale and --count, a fill aims at 10,000 nodes.
 
 Examples:
-  nodefill fill --domain clover2d --out clover.png --out clover.npy
+  nodefill fill --domain clover2d --out clover.png --out clover.csv
   nodefill fill --domain ball:0,0,0:1 --spacing '2+z' --count 50000 --out ball.vtu
   nodefill fill --domain box:-1,-1:1,1 --inside 'x^2+y^2 > 0.25' --spacing 0.02 --out plate.csv
   nodefill fill --domain heatsink2d --ghosts --stencil 15 --parts 4 --out solver.npz --report run.json";

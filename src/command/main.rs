@@ -23,7 +23,7 @@ use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  nodefill fill --domain clover2d --out clover.png --out clover.npy
+  nodefill fill --domain clover2d --out clover.png --out clover.csv
   nodefill fill --domain box:0,0:1,1 --spacing 0.01 --boundary --out square.csv
   nodefill check square.csv --domain box:0,0:1,1 --spacing 0.01
   nodefill compare --domain clover2d --count 20000

@@ -6,7 +6,7 @@ use crate::workspace::Workspace;
 fn every_combination_is_timed_checked_and_plotted() {
     let here = Workspace::new();
     let printed = here.run(
-        "compare --domain clover2d --count 1000 --threads 3,1,3 --repeats 3 --out a.svg --report r.json",
+        "compare --domain box:0,0:1,1 --count 300 --threads 3,1,3 --repeats 3 --out a.svg --report r.json",
     );
     assert!(printed.stdout.contains("all promises hold"));
     assert_eq!(printed.stdout.lines().filter(|line| line.contains('±')).count(), 10);

@@ -46,12 +46,15 @@ impl NodeFormat {
 /// The same nodes always give the same bytes, and every float reads back exactly.
 ///
 /// ```
-/// use nodefill::NodeSet;
-/// use nodefill::files::{Error, NodeFile};
+/// use nodefill::files::NodeFile;
+/// use nodefill::{Ball, Fill};
 ///
-/// fn save(nodes: &NodeSet<3>, temperature: &[f64]) -> Result<(), Error> {
-///     NodeFile::new(nodes).field("temperature", temperature).save("solution.vtu")
-/// }
+/// # let directory = tempfile::tempdir()?;
+/// # let path = directory.path().join("solution.vtu");
+/// let nodes = Fill::new(Ball::new([0.0, 0.0], 1.0), 0.1).run()?;
+/// let temperature: Vec<f64> = nodes.positions().iter().map(|p| 20.0 + p[0]).collect();
+/// NodeFile::new(&nodes).field("temperature", &temperature).save(path)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use = "nothing is written until it is saved or staged"]
