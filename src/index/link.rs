@@ -61,12 +61,8 @@ impl<'g> Access<'g> {
     /// through a [`View`] taken before.
     pub(super) unsafe fn exclusive() -> Self {
         // SAFETY: by the contract above, nobody can hold a page when it is retired.
-        Self {
-            guard: unsafe { unprotected() },
-            shared: false,
-            lost: Cell::new(0),
-            retired: Cell::new(0),
-        }
+        let guard = unsafe { unprotected() };
+        Self { guard, shared: false, lost: Cell::new(0), retired: Cell::new(0) }
     }
 
     /// How many compare-and-swap attempts another thread beat.

@@ -54,9 +54,12 @@ fn a_worker_fails() {
         let (pool, hands) = Pool::new(1, 2);
         let outcomes = RefCell::new(Vec::new());
         each(&hands, |hand| {
-            let served = pool.serve(hand, |piece, _| match piece {
-                0 => Ok(hand.push_front(1)),
-                _ => Err(()),
+            let served = pool.serve(hand, |piece, _| {
+                if piece > 0 {
+                    return Err(());
+                }
+                hand.push_front(1);
+                Ok(())
             });
             outcomes.borrow_mut().push(served);
         });
