@@ -80,8 +80,8 @@ FIRST = [
     Fault(
         "lose-the-tail-in-a-rebuild",
         "src/index/rtree.rs",
-        "old.with(&view.entries(), ledger)",
-        "old.with(&view.entries()[..SLOTS - 1], ledger)",
+        ".chain(sites)",
+        ".chain(sites.take(SLOTS - 1))",
         "pages::an_insert_against_a_rebuild",
         "an insert is lost",
     ),

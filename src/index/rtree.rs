@@ -11,6 +11,7 @@ use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTreeNode, RTreeObject, RT
 use super::ledger::Ledger;
 use super::link::{Access, Change, Link, SLOTS, View};
 use crate::geometry::vector::distance_squared;
+use crate::sync::Entries;
 
 /// A loose list of this length becomes a tree.
 const MOST_LOOSE: usize = 4 * SLOTS;
@@ -73,7 +74,7 @@ impl RTreeParams for Shape {
 
 impl<const D: usize> Forest<D> {
     /// This forest and the `entries` of its full page.
-    fn with(&self, entries: &[u64], ledger: &Ledger<D>) -> Self {
+    fn with(&self, entries: Entries<'_>, ledger: &Ledger<D>) -> Self {
         let sites = entries
             .iter()
             .map(|&entry| Site { position: ledger.position(entry as u32), id: entry as u32 });
@@ -108,7 +109,7 @@ impl<const D: usize> Link<Forest<D>> {
             } else {
                 let forest = view
                     .rest()
-                    .map_or_else(Forest::default, |old| old.with(&view.entries(), ledger));
+                    .map_or_else(Forest::default, |old| old.with(view.entries(), ledger));
                 view.replace(forest, Some(id.into()), access)
             };
             if let Some(change) = change {

@@ -83,7 +83,9 @@ impl<'a, const D: usize> Descent<'a, D> {
     /// Replaces a missing or full page: by one that has this node too, or by a tile, which does not.
     fn renew<'g>(&self, view: View<'g, Rest>, access: &Access<'g>) -> Option<Change<'g, Rest>> {
         let older: Box<[u64]> = match view.rest() {
-            Some(Rest::Older(older)) => [older, &view.entries()[..]].concat().into(),
+            Some(Rest::Older(older)) => {
+                older.iter().chain(view.entries().iter()).copied().collect()
+            }
             _ => view.entries()[..].into(),
         };
         let ids = || older.iter().map(|&entry| entry as u32);
