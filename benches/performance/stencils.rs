@@ -14,7 +14,7 @@ use crate::workload::{LOCK_FREE, MILLION, THREADS, Workload, clover2d, clover3d}
 pub fn run(effort: Effort) -> Section {
     let (mut duels, nodes) = (Duels::new(effort), effort.nodes(MILLION));
     compare(&mut duels, &clover2d().sized(nodes), 15);
-    compare(&mut duels, &clover3d().sized(nodes), 35);
+    compare(&mut duels, &clover3d().sized(nodes / 2), 35);
     duels.finish()
 }
 

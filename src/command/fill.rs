@@ -131,8 +131,10 @@ impl Args {
     fn fill<const D: usize>(&self, problem: &Problem<D>) -> Result<NodeSet<D>, Failure> {
         let bar = console::progress_bar("nodes");
         let show = |progress: nodefill::Progress| {
-            bar.set_length(progress.estimate.max(progress.placed) as u64);
-            bar.set_position(progress.placed as u64);
+            bar.update(|state| {
+                state.set_len(progress.estimate.max(progress.placed) as u64);
+                state.set_pos(progress.placed as u64);
+            });
         };
         let fill = (self.method.load(problem)?.fill(DEFAULT_COUNT))
             .strategy(self.strategy)
