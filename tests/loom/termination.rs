@@ -42,9 +42,11 @@ fn two_jobs_leave_work_for_later() {
         .sometimes(&["a steal"]);
 }
 
+/// A second preemption exceeds loom's limit on branches: it is not fair, and two idle thieves can
+/// yield to each other for ever while the busy worker is never resumed.
 #[test]
 fn two_thieves_want_one_batch() {
-    serve(&[(&[1], &[]), (&[], &[])], 1, 3, Preemptions(1, 2)).sometimes(&["a steal"]);
+    serve(&[(&[1], &[]), (&[], &[])], 1, 3, Preemptions(1, 1)).sometimes(&["a steal"]);
 }
 
 /// A worker that fails stays counted as busy, and must not keep the other waiting.
