@@ -1,4 +1,38 @@
-//! Fills any domain, in any dimension, with well-spaced nodes of variable density.
+//! Fills any domain, in any dimension, with well-spaced nodes of variable density, for meshless PDE
+//! solvers such as RBF-FD.
+//!
+//! ```
+//! use nodefill::{Ball, Cuboid, Fill, Shape};
+//!
+//! let plate = Cuboid::new([0.0, 0.0], [4.0, 2.0]).difference(Ball::new([1.0, 1.0], 0.5));
+//! let spacing = |[x, _]: [f64; 2]| 0.02 + 0.01 * x;
+//! let nodes = Fill::new(plate, spacing).boundary(true).stencil(15).run()?;
+//! assert_eq!(nodes.stencils().unwrap().as_slice().len(), 15 * nodes.len());
+//! # Ok::<(), nodefill::Error>(())
+//! ```
+//!
+//! Start at [`Fill`]. It takes a [`Domain`] and a [`Spacing`] h, and gives a [`NodeSet`].
+//!
+//! # Promises
+//!
+//! For every [`Strategy`], kind of [`Buckets`], thread count and spacing:
+//!
+//! 1. **Inside.** Every interior node is in the domain.
+//! 2. **Separation.** No two nodes a, b are closer than min(h(a), h(b)), to a relative 1e-9. Two
+//!    boundary nodes may be half that apart, and nodes that you give are kept as they are.
+//! 3. **Coverage.** No point x of the domain, in any component, is farther than 1.3 h(x) from a node.
+//!    Features of the domain or of h that are thinner than twice the spacing around them are exempt.
+//! 4. **No silent shortfall.** A fill that hits a limit, is cancelled or meets a bad h returns an
+//!    [`Error`] that names the cause.
+//!
+//! [`quality::Check`] tests the first three on any set of nodes.
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `files` | the module `files`: reading meshes, polygons and tables; writing node files, pictures and plots |
+//! | `cli` (default) | `files`, and the `nodefill` command. A library user turns it off with `default-features = false` |
 
 // The checker of the promises is shared with the integration tests, which know the crate by name.
 #[cfg(all(test, not(loom)))]
@@ -19,6 +53,8 @@ pub mod internals;
 mod memory;
 pub mod nodes;
 mod parallel;
+#[cfg(all(feature = "cli", not(test)))]
+mod precompiled;
 #[cfg(all(test, not(loom)))]
 mod proof;
 pub mod quality;

@@ -265,6 +265,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     ///
     /// # Panics
     /// If the domain, the spacing or the progress callback panics. All threads have ended by then.
+    #[inline(never)] // See `precompiled`.
     pub fn run(&self) -> Result<NodeSet<D>, Error> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };

@@ -100,6 +100,7 @@ impl<'a, const D: usize> Check<'a, D> {
         self.run(points, kinds, self.scale.unwrap_or(1.0))
     }
 
+    #[inline(never)] // See `precompiled`.
     fn run(
         &self,
         points: &[[f64; D]],
