@@ -83,8 +83,10 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let mut at_boundary = false;
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
-                let mut free = lanes.free(sector.fans, self.near.blockers());
-                while let Some((direction, shadow)) = sector.get(free.trailing_zeros() as usize) {
+                let mut free = lanes.free(&sector.fans, self.near.blockers());
+                while let Some(&(direction, shadow)) =
+                    sector.directions.get(free.trailing_zeros() as usize)
+                {
                     free &= free - 1;
                     let position = add_scaled(parent.position, step, direction);
                     if self.near.any_within(position, parent.h) {

@@ -13,13 +13,21 @@ const SURELY_TOO_CLOSE: f64 = 1.0 - 1e-4;
 
 type Quad = [f64; QUAD];
 
+/// The lists only ever grow, and are overwritten in place, which is far cheaper than pushing.
 #[derive(Default)]
 pub(super) struct Neighbourhood<const D: usize> {
-    ids: Vec<[u32; QUAD]>,
-    positions: Vec<[Quad; D]>,
+    /// How many entries of the next two lists are in use.
+    len: usize,
+    quartets: Vec<Quartet<D>>,
     blockers: Vec<Blockers<D>>,
     /// Loaded only when a candidate needs them, which none does where h is uniform.
     spacings: Vec<Quad>,
+}
+
+#[derive(Clone, Copy)]
+struct Quartet<const D: usize> {
+    positions: [Quad; D],
+    ids: [u32; QUAD],
 }
 
 /// The sphere on which the candidates lie, scaled to radius one.
@@ -76,47 +84,60 @@ fn any_negative(quad: Quad) -> bool {
 }
 
 impl<const D: usize> Neighbourhood<D> {
-    /// Starts anew with the nodes `ids`. The last of them fills up the last four.
+    /// Starts anew with the nodes `ids`, among which is the parent.
+    /// Some are listed twice, to make whole fours.
     #[inline(always)]
     pub(super) fn load(&mut self, ids: &[u32], ledger: &Ledger<D>, frame: &UnitFrame<D>) {
-        self.ids.clear();
-        self.positions.clear();
-        self.blockers.clear();
         self.spacings.clear();
-        for first in (0..ids.len()).step_by(QUAD) {
-            let ids = from_fn(|lane| ids[(first + lane).min(ids.len() - 1)]);
-            let [a, b, c, d] = [
-                ledger.position(ids[0]),
-                ledger.position(ids[1]),
-                ledger.position(ids[2]),
-                ledger.position(ids[3]),
-            ];
-            self.push(ids, from_fn(|axis| [a[axis], b[axis], c[axis], d[axis]]), frame);
+        self.set_len(ids.len().div_ceil(QUAD));
+        let last =
+            ids.last_chunk().copied().unwrap_or_else(|| from_fn(|lane| ids[lane % ids.len()]));
+        let whole = ids.as_chunks().0;
+        let position = ledger.positions();
+        for (number, (quartet, blockers)) in
+            self.quartets[..self.len].iter_mut().zip(&mut self.blockers).enumerate()
+        {
+            let ids = *whole.get(number).unwrap_or(&last);
+            let [a, b, c, d] =
+                [position(ids[0]), position(ids[1]), position(ids[2]), position(ids[3])];
+            let positions = from_fn(|axis| [a[axis], b[axis], c[axis], d[axis]]);
+            (*quartet, *blockers) = (Quartet { positions, ids }, frame.blockers(&positions));
         }
     }
 
     /// Adds a sibling.
     #[inline(always)]
     pub(super) fn add(&mut self, id: u32, position: [f64; D], frame: &UnitFrame<D>) {
-        self.push([id; QUAD], position.map(|x| [x; QUAD]), frame);
+        let (number, positions) = (self.len, position.map(|x| [x; QUAD]));
+        self.set_len(number + 1);
+        self.quartets[number] = Quartet { positions, ids: [id; QUAD] };
+        self.blockers[number] = frame.blockers(&positions);
     }
 
     #[inline(always)]
-    fn push(&mut self, ids: [u32; QUAD], positions: [Quad; D], frame: &UnitFrame<D>) {
-        self.blockers.push(frame.blockers(&positions));
-        self.positions.push(positions);
-        self.ids.push(ids);
+    fn set_len(&mut self, len: usize) {
+        self.len = len;
+        if len > self.quartets.len() {
+            self.grow();
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.quartets.resize(2 * self.len, Quartet { positions: [[0.0; QUAD]; D], ids: [0; QUAD] });
+        self.blockers
+            .resize(2 * self.len, Blockers { offsets: [[0.0; QUAD]; D], biases: [0.0; QUAD] });
     }
 
     pub(super) fn blockers(&self) -> &[Blockers<D>] {
-        &self.blockers
+        &self.blockers[..self.len]
     }
 
     /// Whether any node is closer to `point` than `h`.
     #[inline(always)]
     pub(super) fn any_within(&self, point: [f64; D], h: f64) -> bool {
         let mut least = [f64::INFINITY; QUAD];
-        for positions in &self.positions {
+        for Quartet { positions, .. } in &self.quartets[..self.len] {
             least = lesser(least, distances_squared(positions, point));
         }
         any_negative(least.map(|squared| squared - (h * LENIENCE).powi(2)))
@@ -124,14 +145,17 @@ impl<const D: usize> Neighbourhood<D> {
 
     /// Whether the spacing of any node differs from `h` by more than a `share` of it.
     pub(super) fn any_spacing_beyond(&self, h: f64, share: f64, ledger: &Ledger<D>) -> bool {
-        self.ids.as_flattened().iter().any(|&id| (ledger.h(id) - h).abs() > share * h)
+        self.quartets[..self.len]
+            .iter()
+            .flat_map(|quartet| quartet.ids)
+            .any(|id| (ledger.h(id) - h).abs() > share * h)
     }
 
     /// Whether [`Node::conflicts_with`] holds for `node` and any other.
     #[inline(always)]
     pub(super) fn conflicts_with(&mut self, node: &Node<D>, ledger: &Ledger<D>) -> bool {
         let mut least = [0.0; QUAD];
-        for (number, (positions, ids)) in self.positions.iter().zip(&self.ids).enumerate() {
+        for (number, Quartet { positions, ids }) in self.quartets[..self.len].iter().enumerate() {
             if number == self.spacings.len() {
                 self.spacings.push([
                     ledger.h(ids[0]),

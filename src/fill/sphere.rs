@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::Error;
 use crate::geometry::vector::{add_scaled, distance, dot, norm};
-use crate::simd::{Fan, LANES, fans_at_once};
+use crate::simd::{Fan, LANES, MOST_FANS, fans_at_once};
 
 /// The most candidates that a node may have.
 const MOST_DIRECTIONS: usize = 200_000;
@@ -21,26 +21,16 @@ const SPHERES: usize = 32;
 const SURELY_BLOCKED: f64 = 0.97;
 
 pub(crate) struct Spheres<const D: usize> {
-    /// For each direction of a sphere, a bit for those of its sector that a node there surely blocks.
-    shadows: Vec<u64>,
-    directions: Vec<[f64; D]>,
-    /// The same directions in single precision, each sphere padded to whole sectors.
-    fans: Vec<Fan<D>>,
+    sectors_per_sphere: usize,
+    sectors: Vec<Sector<D>>,
 }
 
 /// As many directions of a sphere as the vector code tests at once.
-pub(super) struct Sector<'a, const D: usize> {
-    directions: &'a [[f64; D]],
-    shadows: &'a [u64],
-    pub(super) fans: &'a [Fan<D>],
-}
-
-impl<const D: usize> Sector<'_, D> {
-    /// A direction, and a bit for each direction that a node there surely blocks.
-    #[inline(always)]
-    pub(super) fn get(&self, number: usize) -> Option<([f64; D], u64)> {
-        Some((*self.directions.get(number)?, self.shadows[number]))
-    }
+pub(super) struct Sector<const D: usize> {
+    /// The directions in single precision.
+    pub(super) fans: [Fan<D>; MOST_FANS],
+    /// Each direction, and a bit for each direction that a node there surely blocks.
+    pub(super) directions: Vec<([f64; D], u64)>,
 }
 
 impl<const D: usize> Spheres<D> {
@@ -60,50 +50,37 @@ impl<const D: usize> Spheres<D> {
                 .iter()
                 .rfold(0, |bits, &v| bits << 1 | u64::from(distance(u, v) < SURELY_BLOCKED))
         };
-        let shadows = sphere
+        let shadows: Vec<Vec<u64>> = sphere
             .chunks(Self::SECTOR)
-            .flat_map(|sector| sector.iter().map(move |&u| shadow(sector, u)))
+            .map(|sector| sector.iter().map(|&u| shadow(sector, u)).collect())
             .collect();
-        let mut table = Self { shadows, directions: Vec::new(), fans: Vec::new() };
+        let mut sectors = Vec::with_capacity(SPHERES * shadows.len());
         for _ in 0..SPHERES {
             let axes = random_axes::<D>(&mut random);
-            let first = table.directions.len();
-            table
-                .directions
-                .extend(sphere.iter().map(|&direction| axes.map(|axis| dot(axis, direction))));
-            let turned = &table.directions[first..];
-            let component =
-                |number: usize, axis: usize| turned.get(number).map_or(0.0, |u| u[axis] as f32);
-            for start in (0..turned.len().next_multiple_of(Self::SECTOR)).step_by(LANES) {
-                table.fans.push(from_fn(|axis| from_fn(|lane| component(start + lane, axis))));
+            for (sector, shadows) in sphere.chunks(Self::SECTOR).zip(&shadows) {
+                let turned = sector.iter().map(|&direction| axes.map(|axis| dot(axis, direction)));
+                let directions: Vec<_> = turned.zip(shadows.iter().copied()).collect();
+                let mut fans = [[[0.0; LANES]; D]; MOST_FANS];
+                for (number, (direction, _)) in directions.iter().enumerate() {
+                    (0..D).for_each(|axis| {
+                        fans[number / LANES][axis][number % LANES] = direction[axis] as f32
+                    });
+                }
+                sectors.push(Sector { fans, directions });
             }
         }
-        Ok(table)
+        Ok(Self { sectors_per_sphere: shadows.len(), sectors })
     }
 
     /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.
     #[inline(always)]
-    pub(super) fn around(
-        &self,
-        position: [f64; D],
-        attempt: usize,
-    ) -> impl Iterator<Item = Sector<'_, D>> {
+    pub(super) fn around(&self, position: [f64; D], attempt: usize) -> &[Sector<D>] {
         let mix = |hash: u64, x: &f64| {
             (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
         let number =
             ((position.iter().fold(0, mix) >> (64 - SPHERES.ilog2())) as usize + attempt) % SPHERES;
-        let per_sphere = self.shadows.len();
-        let sectors = per_sphere.div_ceil(Self::SECTOR);
-        (0..sectors).map(move |sector| {
-            let range = sector * Self::SECTOR..per_sphere.min((sector + 1) * Self::SECTOR);
-            Sector {
-                directions: &self.directions[number * per_sphere..][range.clone()],
-                shadows: &self.shadows[range],
-                fans: &self.fans[(number * sectors + sector) * fans_at_once(D)..]
-                    [..fans_at_once(D)],
-            }
-        })
+        &self.sectors[number * self.sectors_per_sphere..][..self.sectors_per_sphere]
     }
 }
 
@@ -173,8 +150,12 @@ mod tests {
 
     fn sphere<const D: usize>(per_circle: usize) -> Vec<[f64; D]> {
         let spheres = Spheres::<D>::new(per_circle, 1).unwrap();
-        let directions: Vec<_> =
-            spheres.around([0.3; D], 0).flat_map(|sector| sector.directions.to_vec()).collect();
+        let directions: Vec<_> = spheres
+            .around([0.3; D], 0)
+            .iter()
+            .flat_map(|sector| &sector.directions)
+            .map(|entry| entry.0)
+            .collect();
         assert!(directions.iter().all(|&direction| (norm(direction) - 1.0).abs() < 1e-13));
         directions
     }

@@ -106,8 +106,14 @@ impl<const D: usize> Ledger<D> {
 
     #[inline]
     pub(crate) fn position(&self, id: u32) -> [f64; D] {
-        let row = &self.positions[id as usize];
-        std::array::from_fn(|axis| f64::from_bits(row[axis].load(Relaxed)))
+        self.positions()(id)
+    }
+
+    /// [`position`](Self::position), for loops: it keeps the column's address in a register.
+    #[inline(always)]
+    pub(crate) fn positions(&self) -> impl Fn(u32) -> [f64; D] {
+        let rows = &self.positions[..];
+        move |id| rows[id as usize].each_ref().map(|cell| f64::from_bits(cell.load(Relaxed)))
     }
 
     /// The spacing at a node, or zero for a row that is unused or whose node is removed.

@@ -65,6 +65,11 @@ impl<'g> Access<'g> {
         Self { guard, shared: false, lost: Cell::new(0), retired: Cell::new(0) }
     }
 
+    /// Whether other threads may change the links meanwhile.
+    pub(super) fn is_shared(&self) -> bool {
+        self.shared
+    }
+
     /// How many compare-and-swap attempts another thread beat.
     pub(super) fn lost(&self) -> usize {
         self.lost.get()

@@ -110,28 +110,46 @@ fn sift<const D: usize>(sieves: &[Sieve<'_>], found: &mut Vec<u32>) {
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
-    let mut free = 0;
     // Three fans and their results fill the 16 registers in 3-D.
-    let group = fans_at_once(D).min(3);
-    for (number, fans) in fans[..fans_at_once(D)].chunks_exact(group).enumerate() {
-        // A lane's sign bit stays set while every sum is negative.
-        let mut signs = [_mm256_set1_ps(-0.0); 3];
-        for blockers in blockers {
-            for node in 0..QUAD {
-                for (fan, sign) in fans.iter().zip(&mut signs) {
-                    let mut sum = _mm256_set1_ps(blockers.biases[node]);
-                    for (components, offsets) in fan.iter().zip(&blockers.offsets) {
-                        // SAFETY: `components` is an array of eight floats.
-                        let components = unsafe { _mm256_loadu_ps(components.as_ptr()) };
-                        sum = _mm256_fmadd_ps(components, _mm256_set1_ps(offsets[node]), sum);
-                    }
-                    *sign = _mm256_and_ps(*sign, sum);
+    if fans_at_once(D) == 2 {
+        free_of::<D, 2>(fans, blockers)
+    } else {
+        free_of::<D, 3>(fans, blockers) | free_of::<D, 3>(&fans[3..], blockers) << (3 * LANES)
+    }
+}
+
+/// The free directions of the first `N` fans.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+#[expect(clippy::needless_range_loop, reason = "constant ranges are unrolled reliably")]
+fn free_of<const D: usize, const N: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
+    let mut directions = [[_mm256_setzero_ps(); D]; N];
+    for fan in 0..N {
+        for axis in 0..D {
+            // SAFETY: it points to an array of eight floats.
+            directions[fan][axis] = unsafe { _mm256_loadu_ps(fans[fan][axis].as_ptr()) };
+        }
+    }
+    // A lane's sign bit stays set while every sum is negative.
+    let mut signs = [_mm256_set1_ps(-0.0); N];
+    for Blockers { offsets, biases } in blockers {
+        for node in 0..QUAD {
+            for fan in 0..N {
+                let mut sum = _mm256_set1_ps(biases[node]);
+                for axis in 0..D {
+                    sum = _mm256_fmadd_ps(
+                        directions[fan][axis],
+                        _mm256_set1_ps(offsets[axis][node]),
+                        sum,
+                    );
                 }
+                signs[fan] = _mm256_and_ps(signs[fan], sum);
             }
         }
-        for (fan, &sign) in signs[..group].iter().enumerate() {
-            free |= (_mm256_movemask_ps(sign) as u64) << ((number * group + fan) * LANES);
-        }
+    }
+    let mut free = 0;
+    for fan in 0..N {
+        free |= (_mm256_movemask_ps(signs[fan]) as u64) << (fan * LANES);
     }
     free
 }

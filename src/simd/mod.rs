@@ -19,9 +19,12 @@ pub(crate) const SIEVE_ENTRIES: usize = 16;
 /// Eight unit vectors, an array per axis.
 pub(crate) type Fan<const D: usize> = [[f32; LANES]; D];
 
+/// The most that [`fans_at_once`] gives.
+pub(crate) const MOST_FANS: usize = 6;
+
 /// How many fans [`Lanes::free`] tests at once: enough for a default sphere in 2-D and in 3-D.
 pub(crate) const fn fans_at_once(dimensions: usize) -> usize {
-    if dimensions <= 2 { 2 } else { 6 }
+    if dimensions <= 2 { 2 } else { MOST_FANS }
 }
 
 /// Nodes in one [`Blockers`].

@@ -21,7 +21,7 @@ struct Probe<'g, const D: usize> {
 /// The working lists of a query.
 #[derive(Default)]
 pub(in crate::index) struct Scratch<'g, const D: usize> {
-    /// Every link at which the descent ended, as it was seen.
+    /// Every link at which the descent ended, as it was seen, if other threads can change them.
     pub(in crate::index) views: Vec<View<'g, Rest>>,
     tiles: Vec<Probe<'g, D>>,
     sieves: Vec<Sieve<'g>>,
@@ -84,7 +84,12 @@ impl<'g, const D: usize> Probe<'g, D> {
         loop {
             let (start, mut centre): (usize, [i64; D]) = (box_number(at, per_axis), from(at));
             for link in &links[start..=start + (last[0] - first[0]) as usize] {
-                scratch.take(link.view(access), (centre, radius), radius_squared);
+                scratch.take(
+                    link.view(access),
+                    (centre, radius),
+                    radius_squared,
+                    access.is_shared(),
+                );
                 centre[0] -= stride;
             }
             let mut axis = 1;
@@ -105,6 +110,7 @@ impl<'g, const D: usize> Scratch<'g, D> {
         view: View<'g, Rest>,
         (centre, radius): ([i64; D], i64),
         radius_squared: i32,
+        is_watched: bool,
     ) {
         let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
         let sieve = |entries| Sieve { entries, centre: code, radius_squared };
@@ -115,7 +121,9 @@ impl<'g, const D: usize> Scratch<'g, D> {
                 .extend(older.chunks(SIEVE_ENTRIES).map(|entries| sieve(Entries::from(entries)))),
             Rest::Tile(tile) => return self.tiles.push(Probe { tile, centre, radius }),
         }
-        self.views.push(view);
+        if is_watched {
+            self.views.push(view);
+        }
         self.sieves.push(sieve(view.entries()));
         self.sieves.truncate(self.sieves.len() - usize::from(view.len() == 0));
     }
