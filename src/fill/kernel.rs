@@ -89,11 +89,11 @@ impl<'a, const D: usize> Kernel<'a, D> {
                 {
                     free &= free - 1;
                     let position = add_scaled(parent.position, step, direction);
-                    if self.near.any_within(position, parent.h) {
+                    if !domain.contains(position) {
+                        at_boundary = at_boundary || !self.near.any_within(position, parent.h);
                         continue;
                     }
-                    if !domain.contains(position) {
-                        at_boundary = true;
+                    if self.near.any_within(position, parent.h) {
                         continue;
                     }
                     let child = Node { position, h: spacing.at(position)? };

@@ -53,11 +53,12 @@ pub(super) fn run<const D: usize>(
         Size::Count(count) => {
             memory::check(count as u64 * options.bytes_per_node())?;
             let guess = survey.factor_for(count).ok_or(Error::EmptyDomain)?;
-            if D == 1 && options.surface_only {
+            match D - usize::from(options.surface_only) {
                 // No scale changes the number of end points.
-                attempt(guess, guess, Purpose::Final)?
-            } else {
-                count::reach(count, guess, |scale, purpose| attempt(scale, scale, purpose))?
+                0 => attempt(guess, guess, Purpose::Final)?,
+                dimensions => count::reach(count, guess, dimensions, |scale, purpose| {
+                    attempt(scale, scale, purpose)
+                })?,
             }
         }
     };

@@ -30,6 +30,9 @@ use survey::Survey;
 /// The first survey looks this much farther than the distance at which a hole begins.
 const HEADROOM: f64 = 1.02;
 
+/// Beside a step in h of more than this ratio, cells have very many neighbours.
+const HIGH_STEP: f64 = 4.0;
+
 /// Each further survey looks this much farther than the last.
 const WIDENING: f64 = 1.5;
 
@@ -84,7 +87,8 @@ pub(crate) struct Query {
     pub(crate) extent: f64,
     /// Whether every node is searched, and each hole need be found from only one of those around it.
     pub(crate) may_share: bool,
-    /// Whether to look into the corners that a step in h cuts from the cell, which is slow.
+    /// Whether to search beside high steps in h, and the corners that any step cuts from a cell. Both
+    /// are slow.
     pub(crate) along_steps: bool,
 }
 
@@ -129,6 +133,10 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         let radius = extent.min(threshold * node.h);
         let mut horizon = HEADROOM * radius;
         let mut grading = self.gather(node, horizon, nodes, neighbours);
+        let is_far_off = |other: &Node<D>| other.h.max(node.h) > HIGH_STEP * other.h.min(node.h);
+        if !along_steps && grading.steps && neighbours.iter().any(is_far_off) {
+            return Ok(None);
+        }
         if self.lanes.run(
             #[inline(always)]
             || screen.is_covered(node, radius, grading, neighbours, may_share),
