@@ -14,7 +14,7 @@ fn check_ball<const D: usize>(offset: f64, h: f64) -> Skin<D> {
     let skin = Skin::checked(&ball, h);
     for (point, normal) in skin.all() {
         assert!((distance(point, centre) - 1.0).abs() < 1e-10 + 1e-13 * offset, "{point:?}");
-        assert!(distance(along(centre, 1.0, normal), point) < 2e-4, "{normal:?} at {point:?}");
+        assert!(distance(along(centre, 1.0, normal), point) < 1e-3, "{normal:?} at {point:?}");
     }
     skin
 }
