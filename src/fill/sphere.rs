@@ -20,6 +20,10 @@ const SPHERES: usize = 32;
 /// Candidates this close on the unit sphere exclude each other, whatever the rounding.
 const SURELY_BLOCKED: f64 = 0.97;
 
+/// In the plane, the angle between candidates is this much wider than an even share. Siblings 60°
+/// apart would be exactly the parent's h apart, and so exclude each other wherever h grows at all.
+const SPLAY: f64 = 1.015;
+
 pub(crate) struct Spheres<const D: usize> {
     sectors_per_sphere: usize,
     sectors: Vec<Sector<D>>,
@@ -99,7 +103,8 @@ fn cover<const D: usize>(
             return None;
         }
         out.extend((0..count).map(|step| {
-            let (sin, cos) = (TAU * step as f64 / count as f64).sin_cos();
+            let turn = if D == 2 { SPLAY * TAU } else { TAU };
+            let (sin, cos) = (turn * step as f64 / count as f64).sin_cos();
             from_fn(|axis| [radius * cos, radius * sin].get(axis).copied().unwrap_or(point[axis]))
         }));
         return Some(());

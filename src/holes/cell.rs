@@ -21,6 +21,9 @@ const TOLERANCE: f64 = 1e-11;
 struct Wall<const D: usize> {
     normal: [f64; D],
     level: f64,
+    /// Walls cut in this order: by the neighbour's distance in its own spacings, so that a crowd of
+    /// fine neighbours cannot use up the faces before the coarse ones have theirs.
+    rank: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -48,7 +51,7 @@ impl<const D: usize> Vertex<D> {
 #[derive(Default)]
 pub(crate) struct Cell<const D: usize> {
     horizon: f64,
-    /// The sides of the box, then the walls towards the neighbours, nearest first.
+    /// The sides of the box, then the walls towards the neighbours.
     walls: Vec<Wall<D>>,
     vertices: Vec<Vertex<D>>,
     /// For the present cut: how far each vertex is beyond the wall, the vertices that are, and the
@@ -75,15 +78,18 @@ impl<const D: usize> Cell<D> {
         self.walls.clear();
         for axis in 0..D {
             let normal = |sign: f64| from_fn(|other| if other == axis { sign } else { 0.0 });
-            self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis] });
-            self.walls.push(Wall { normal: normal(1.0), level: hi[axis] });
+            self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis], rank: 0.0 });
+            self.walls.push(Wall { normal: normal(1.0), level: hi[axis], rank: 0.0 });
         }
-        let normals = neighbours.iter().map(|other| local(other.position));
-        let walls = normals.map(|normal| Wall { normal, level: 0.5 * dot(normal, normal) });
+        let walls = neighbours.iter().map(|other| {
+            let normal = local(other.position);
+            let level = 0.5 * dot(normal, normal);
+            Wall { normal, level, rank: level * (horizon / other.h).powi(2) }
+        });
         self.walls.extend(walls.filter(|wall| wall.level > 0.0));
         self.walls[2 * D..].sort_unstable_by(|a, b| {
             let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
-            a.level.to_bits().cmp(&b.level.to_bits()).then_with(by_normal)
+            a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
         });
         self.vertices.clear();
         if D <= MOST_EXACT_DIMENSIONS {

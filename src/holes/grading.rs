@@ -37,11 +37,9 @@ impl Grading {
             |other: &Node<D>| (2.0 * other.h - least - most).abs() < 0.6 * (most - least);
         let steps = variation > LEAST_STEP && !neighbours.iter().any(is_midway);
         if steps || variation > MOST_SMOOTH {
-            return Self {
-                least: (1.0 - fall) * (1.0 - 0.25 * variation.min(1.0)),
-                sag: None,
-                steps,
-            };
+            // Beyond a step h is as at the nodes there, but a steep h can dip between them.
+            let dip = variation.min(1.0) * if steps { 0.05 } else { 0.25 };
+            return Self { least: (1.0 - fall) * (1.0 - dip), sag: None, steps };
         }
         // A linear h rises as much as it falls, and changes half as much over half the distance.
         Self {

@@ -29,6 +29,8 @@ impl<const D: usize> Probes<'_, D> {
     pub(super) fn largest_holes(&self, most_blocks: usize) -> Result<Vec<Hole<D>>, Error> {
         let bounds = self.domain.bounds();
         let coarsest = self.cloud.members.iter().map(|member| member.site.h).fold(0.0, f64::max);
+        // However large h is, a few probes are needed to climb from.
+        let coarsest = coarsest.min(norm(bounds.sides()) / 8.0);
         let (mut centres, mut half) =
             (vec![bounds.centre()], bounds.sides().map(|side| side / 2.0));
         let mut holes = Vec::new();

@@ -54,6 +54,19 @@ fn across_a_step_in_the_spacing() {
 }
 
 #[test]
+fn across_a_step_in_three_dimensions() {
+    let h = |[x, y, _]: [f64; 3]| if x + y < 0.4 { 0.04 } else { 0.4 };
+    let nodes = Fill::new(unit_box(), h).maximal(true).run().unwrap();
+    assert_promises(&nodes, &unit_box(), &h);
+    let square = unit_box();
+    let on_step = random_points(&square, 0).map(|[s, z]| [0.4 * s, 0.4 - 0.4 * s - 1e-9, z]);
+    for point in on_step.take(5000).chain(random_points(&unit_box(), 1).take(2000)) {
+        assert!(clearance(nodes.positions(), point) < 1.02 * h(point), "{point:?}");
+    }
+    assert!(Check::new(unit_box(), h).nodes(&nodes).unwrap().gap < 1.02);
+}
+
+#[test]
 fn with_every_strategy_and_bucket_kind() {
     for strategy in [Strategy::Sequential, Strategy::Locked, Strategy::LockFree] {
         for buckets in [Buckets::Grid, Buckets::RTree] {

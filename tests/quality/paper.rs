@@ -1,24 +1,25 @@
-//! The paper's table of neighbour distances, on a clover with fewer nodes.
+//! The paper's table of neighbour distances. Coarser clovers have steeper h and other figures.
 
 use nodefill::geometry::named::clover2d;
 use nodefill::quality::Check;
-use nodefill::{Fill, Strategy};
+use nodefill::{Fill, Spacing, Strategy};
 
 use crate::oracle::assert_near;
 
-const SCALE: f64 = 0.0032;
-
 #[test]
 fn every_strategy_matches_the_table() {
-    let fill = || Fill::new(clover2d(), clover2d().spacing()).scale(SCALE);
+    // From 0.0016 to 0.0078.
+    let shape = clover2d().spacing();
+    let h = |point| 0.0016 + 0.0062 * (shape.at(point) - 1.0) / 4.0;
+    let fill = || Fill::new(clover2d(), h);
     for fill in [
         fill().strategy(Strategy::Sequential),
         fill().strategy(Strategy::Locked).threads(2),
         fill().threads(2),
-        fill().threads(16),
+        fill().threads(16).cells(32),
         fill().reproducible(true),
     ] {
-        let check = Check::new(clover2d(), clover2d().spacing()).quick(true);
+        let check = Check::new(clover2d(), h).quick(true);
         let quality = check.nodes(&fill.run().unwrap()).unwrap();
         assert_eq!(quality.breaches, [], "{fill:?}");
         assert_near(quality.mean, 1.191, 0.005);

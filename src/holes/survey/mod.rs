@@ -13,6 +13,10 @@ use crate::index::Node;
 /// Holes stay this many spacings inside the bounds, so that no inside test can disown them.
 const INSET: f64 = 1e-7;
 
+/// Where h is this many times that of a node, holes are left to the nodes there. So are those on the
+/// fine side of such a step, where the coarse node has thousands of neighbours.
+const MUCH_COARSER: f64 = 3.0;
+
 const BISECTIONS: usize = 24;
 
 /// A survey in progress. Offsets are in the cell's coordinates.
@@ -21,7 +25,7 @@ pub(super) struct Survey<'a, const D: usize> {
     node: Node<D>,
     neighbours: &'a [Node<D>],
     cell: &'a Cell<D>,
-    /// Whether h steps here.
+    /// Whether to look for holes along a step in h.
     steps: bool,
     least_h: f64,
     /// No hole is at a smaller offset than this.
@@ -31,6 +35,8 @@ pub(super) struct Survey<'a, const D: usize> {
     largest: Option<Hole<D>>,
     /// Whether a part of the cell beyond `near` is outside the domain.
     meets_boundary: bool,
+    /// Whether h is coarser there than the neighbours suggest: coarse nodes may be too few to show it.
+    meets_step: bool,
     /// Whether the domain's part of the cell goes on past the horizon.
     is_open: bool,
 }
@@ -50,22 +56,23 @@ impl<'a, const D: usize> Survey<'a, D> {
             node,
             neighbours,
             cell,
-            steps: grading.steps,
+            steps: grading.steps && grading.least > 1.0 / MUCH_COARSER,
             least_h: grading.least * node.h,
             near: near.min(0.999),
             record: threshold,
             largest: None,
             meets_boundary: false,
+            meets_step: false,
             is_open: false,
         }
     }
 
     pub(super) fn run(mut self) -> Result<Self, Error> {
         self.visit_vertices()?;
-        if self.meets_boundary || self.steps {
+        if self.meets_boundary || self.meets_step || self.steps {
             let exits = self.follow_edges()?;
             let is_worthwhile = D <= MOST_EXACT_DIMENSIONS && !self.is_content();
-            if is_worthwhile && (self.steps || self.may_bulge(&exits)) {
+            if is_worthwhile && (self.steps || self.meets_boundary && self.may_bulge(&exits)) {
                 self.climb_into_corners()?;
             }
         }
@@ -89,7 +96,10 @@ impl<'a, const D: usize> Survey<'a, D> {
         for vertex in self.cell.vertices() {
             if dot(vertex, vertex) > self.near * self.near {
                 let share = (1.0 / norm(vertex)).min(1.0);
-                self.meets_boundary |= self.visit(vertex.map(|x| x * share))?.is_none();
+                match self.visit(vertex.map(|x| x * share))? {
+                    Some(hole) => self.meets_step |= hole.h > 2.02 * self.node.h - self.least_h,
+                    None => self.meets_boundary = true,
+                }
             }
         }
         Ok(())
@@ -172,7 +182,8 @@ impl<'a, const D: usize> Survey<'a, D> {
 
     /// Keeps `hole` if it beats the record even when measured against every neighbour.
     fn note(&mut self, hole: Hole<D>) {
-        self.is_open |= distance(hole.centre, self.node.position) > 0.998 * self.cell.horizon();
+        self.is_open |= hole.h < MUCH_COARSER * self.node.h
+            && distance(hole.centre, self.node.position) > 0.998 * self.cell.horizon();
         if hole.size() > self.record {
             let hole = Hole { radius: self.clearance(hole.centre), ..hole };
             if hole.size() > self.record {
