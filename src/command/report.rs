@@ -71,7 +71,7 @@ fn of_phases(phases: &Phases) -> Value {
         ("fronts", phases.fronts),
         ("search", phases.search),
         ("post_pass", phases.post_pass),
-        ("maximal", phases.maximal),
+        ("holes", phases.holes),
         ("output", phases.output),
         ("finish", phases.finish),
     ];

@@ -51,7 +51,7 @@ pub(super) fn close_holes<const D: usize>(
         }
     }
     placement.report.phases = phases;
-    placement.report.phases.maximal = start.elapsed();
+    placement.report.phases.holes = start.elapsed();
     Ok(())
 }
 

@@ -60,6 +60,7 @@ impl<const D: usize> Skin<D> {
         set.roles = Some(roles);
         set.report.warnings.extend(warnings);
         set.report.phases.boundary = self.time;
+        set.report.serial += self.time;
     }
 }
 

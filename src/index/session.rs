@@ -95,7 +95,7 @@ impl<'g, const D: usize> Session<'g, D> {
     #[inline]
     pub(crate) fn look(&mut self, centre: [f64; D], radius: f64, spot: Spot) -> &[u32] {
         self.look_again();
-        let Index { cells, store, ledger, has_erased } = self.index;
+        let Index { cells, store, ledger, .. } = self.index;
         self.spot = spot;
         cells.near((centre, radius), &mut self.spot, &mut self.cells);
         self.watch.clear();
@@ -115,9 +115,7 @@ impl<'g, const D: usize> Session<'g, D> {
             );
             self.inserts_seen += lock.map_or(0, |inserts| *inserts);
         }
-        if *has_erased {
-            self.found.retain(|&id| ledger.h(id) > 0.0);
-        }
+        self.index.leave_out_erased(&mut self.found);
         if let Some(turn) = self.account.turn {
             let hidden = |&id: &u32| {
                 (ledger.turn(id) >= turn.first_of_round) & (ledger.turn(id) != turn.number)

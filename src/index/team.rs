@@ -31,7 +31,7 @@ pub(crate) struct Index<const D: usize> {
     pub(super) store: Store<D>,
     pub(super) ledger: Ledger<D>,
     /// Whether some bucket still lists a node that was removed.
-    pub(super) has_erased: bool,
+    has_erased: bool,
 }
 
 impl<const D: usize> Index<D> {
@@ -59,6 +59,13 @@ impl<const D: usize> Index<D> {
     pub(crate) fn erase(&mut self, id: u32) {
         self.ledger.erase(id);
         self.has_erased = true;
+    }
+
+    #[inline]
+    pub(super) fn leave_out_erased(&self, found: &mut Vec<u32>) {
+        if self.has_erased {
+            found.retain(|&id| self.ledger.h(id) > 0.0);
+        }
     }
 
     /// Frees the buckets.
@@ -243,7 +250,7 @@ pub(crate) struct Reader<'a, const D: usize> {
 impl<const D: usize> Reader<'_, D> {
     /// Every node within `radius` of `centre`, perhaps with some just beyond, in no fixed order.
     pub(crate) fn near(&mut self, centre: [f64; D], radius: f64) -> &[u32] {
-        let Index { cells, store, ledger, has_erased } = self.index;
+        let Index { cells, store, ledger, .. } = self.index;
         cells.near((centre, radius), &mut cells.locate(centre), &mut self.cells);
         self.watch.clear();
         self.found.clear();
@@ -256,9 +263,7 @@ impl<const D: usize> Reader<'_, D> {
                 &mut self.found,
             );
         }
-        if *has_erased {
-            self.found.retain(|&id| ledger.h(id) > 0.0);
-        }
+        self.index.leave_out_erased(&mut self.found);
         &self.found
     }
 

@@ -30,7 +30,8 @@ pub struct Report {
     pub total: Duration,
     /// The share of each step in `total`.
     pub phases: Phases,
-    /// The part of `total`, outside the optional steps, that only one thread can work on.
+    /// The part of `total` that only one thread can work on, leaving aside trial fills and
+    /// [`finish`](Phases::finish).
     pub serial: Duration,
     /// What the user should know about this fill.
     pub warnings: Vec<Warning>,
@@ -52,8 +53,8 @@ pub struct Phases {
     pub search: Duration,
     /// Resolving conflicts, and refilling.
     pub post_pass: Duration,
-    /// Closing holes for a maximal fill.
-    pub maximal: Duration,
+    /// Searching for holes and closing them: all in a maximal fill, and otherwise the wide ones.
+    pub holes: Duration,
     /// Freeing the index, and closing the gaps in the node list.
     pub output: Duration,
     /// Relaxation, ghost nodes, parts and stencils.
