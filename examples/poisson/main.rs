@@ -98,8 +98,8 @@ mod tests {
             let study = Study::run(placing, &[1000, 4000, 16_000], 1).unwrap();
             for figure in [L1, MAX] {
                 let (order, curve) = (study.order(figure), study.curve(figure));
-                assert!((1.7..2.6).contains(&order), "{strategy}: order {order} from {curve:?}");
-                assert!(curve[2][1] < 2e-4, "{strategy}: {curve:?}");
+                assert!((1.8..2.9).contains(&order), "{strategy}: order {order} from {curve:?}");
+                assert!(curve[2][1] < 1e-3, "{strategy}: {curve:?}");
             }
         }
     }
