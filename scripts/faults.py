@@ -171,8 +171,7 @@ FURTHER = [
     Fault(
         "steal-before-counting-as-busy",
         "src/fill/pool.rs",
-        "self.become_busy();\n"
-        "                if let Some(batch) = stealer.steal().success() {",
+        "self.become_busy();\n                if let Some(batch) = stealer.steal().success() {",
         "let stolen = stealer.steal().success();\n"
         "                self.become_busy();\n"
         "                if let Some(batch) = stolen {",
@@ -227,9 +226,7 @@ def is_caught(fault: Fault) -> bool:
         print(f"{fault.name}: caught by {fault.model}: {fault.message}", flush=True)
         return True
     print(run.stdout[run.stdout.find("running ") :])
-    print(
-        f"{fault.name}: NOT CAUGHT by {fault.model} with {fault.message!r}", flush=True
-    )
+    print(f"{fault.name}: NOT CAUGHT by {fault.model} with {fault.message!r}", flush=True)
     return False
 
 
@@ -246,9 +243,7 @@ def main() -> None:
     faults = chosen(sys.argv[1:])
     for fault in FIRST + FURTHER:
         if (ROOT / fault.file).read_text().count(fault.right) != 1:
-            sys.exit(
-                f"{fault.name}: {fault.file} must have {fault.right!r} exactly once"
-            )
+            sys.exit(f"{fault.name}: {fault.file} must have {fault.right!r} exactly once")
     copy_source()
     caught = sum(map(is_caught, faults))
     print(f"{caught} of {len(faults)} seeded faults caught")
