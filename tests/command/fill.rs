@@ -130,7 +130,9 @@ fn maximal_closes_the_holes_and_relaxation_evens_the_distances() {
         here.command(check).output().unwrap();
         here.json("q.json")[name].as_f64().unwrap()
     };
-    assert!(figure("--maximal", "gap") <= 1.0 + 1e-6 && figure("", "gap") > 1.01);
+    // With 12 candidates so small a fill may have no hole to close.
+    assert!(figure("--candidates 5", "gap") > 1.01);
+    assert!(figure("--candidates 5 --maximal", "gap") <= 1.0 + 1e-6);
     assert!(figure("--boundary --relax 10", "spread") < figure("--boundary", "spread"));
 }
 

@@ -49,7 +49,7 @@ fn with_a_variable_spacing() {
 fn with_steps_in_h_across_small_cells_where_turns_conflict() {
     let nodes = assert_reproducible(
         &unit(),
-        &|[x, y]| if (9.0 * x).sin() * (9.0 * y).sin() > 0.0 { 0.008 } else { 0.03 },
+        &|[x, y]| if (9.0 * x).sin() * (9.0 * y).sin() > 0.0 { 0.004 } else { 0.04 },
         |fill| fill.cells(300),
     );
     assert!(nodes.report().removed > 0);
