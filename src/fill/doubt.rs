@@ -14,8 +14,11 @@ pub(super) const WIDEST_HOLE: f64 = 1.25;
 /// With fewer candidates on a circle than this, every node is in doubt.
 pub(super) const ENOUGH_CANDIDATES: usize = 12;
 
-/// The spacing is steep if it changes by this share from a parent to its child.
-pub(super) const STEEP: f64 = 0.1;
+/// The spacing is steep if it changes by this share from a parent to its child. Inside a solid, fronts
+/// leave narrower holes than in the plane or at a boundary, so it takes more to widen them too far.
+pub(super) const fn steep(dimensions: usize, at_boundary: bool) -> f64 {
+    if dimensions <= 2 || at_boundary { 0.1 } else { 0.2 }
+}
 
 /// A node looks this many spacings around for an edge, since the node nearest to a hole in a corner
 /// can lie along one wall with the other out of its candidates' reach.

@@ -3,7 +3,7 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
-use super::doubt::{STEEP, is_near_edge};
+use super::doubt::{is_near_edge, steep};
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use super::problem::{Halt, Problem};
 use crate::geometry::vector::{add_scaled, distance_squared};
@@ -114,8 +114,9 @@ impl<'a, const D: usize> Kernel<'a, D> {
             }
         }
 
+        let steep = steep(D, at_boundary);
         if (at_boundary && is_near_edge(domain, parent))
-            || (self.growth > STEEP && self.near.any_spacing_beyond(parent.h, 2.0 * STEEP, ledger))
+            || (self.growth > steep && self.near.any_spacing_beyond(parent.h, 2.0 * steep, ledger))
         {
             self.doubtful.push(placed.id);
         }
