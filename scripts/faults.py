@@ -65,7 +65,7 @@ FIRST = [
         "skip-the-neighbouring-cell",
         "src/index/session.rs",
         "in &self.cells {\n            let lock",
-        "in &[self.spot.cell] {\n            let lock",
+        "in &[self.location.cell] {\n            let lock",
         "conflicts::across_a_cell_border",
         UNFLAGGED,
     ),
@@ -80,8 +80,8 @@ FIRST = [
     Fault(
         "lose-the-tail-in-a-rebuild",
         "src/index/rtree.rs",
-        ".chain(sites)",
-        ".chain(sites.take(SLOTS - 1))",
+        ".chain(leaves)",
+        ".chain(leaves.take(SLOTS - 1))",
         "pages::an_insert_against_a_rebuild",
         "an insert is lost",
     ),
@@ -170,7 +170,7 @@ FURTHER = [
     ),
     Fault(
         "steal-before-counting-as-busy",
-        "src/fill/pool.rs",
+        "src/fill/fronts/pool.rs",
         "self.become_busy();\n                if let Some(batch) = stealer.steal().success() {",
         "let stolen = stealer.steal().success();\n"
         "                self.become_busy();\n"
@@ -180,7 +180,7 @@ FURTHER = [
     ),
     Fault(
         "fail-without-stopping",
-        "src/fill/pool.rs",
+        "src/fill/fronts/pool.rs",
         "stopped.store(true,",
         "stopped.store(false,",
         "termination::a_worker_fails",

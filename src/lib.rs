@@ -45,23 +45,21 @@ pub mod files;
 mod fill;
 mod formula;
 pub mod geometry;
-mod holes;
 pub mod index;
 #[cfg(loom)]
 #[doc(hidden)]
+#[path = "proof/internals.rs"]
 pub mod internals;
-mod memory;
+mod kd_tree;
 pub mod nodes;
-mod parallel;
 #[cfg(all(feature = "cli", not(test)))]
 mod precompiled;
 #[cfg(all(test, not(loom)))]
 mod proof;
 pub mod quality;
-mod simd;
-mod sorting;
 pub mod spacing;
 mod sync;
+mod util;
 
 pub use error::{Error, Warning};
 pub use fill::{DEFAULT_MAX_NODES, Fill, Progress, Strategy};

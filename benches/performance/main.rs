@@ -23,11 +23,11 @@ mod textbook;
 mod workload;
 
 // Shared with `nodefill compare`, so that both instruments measure and print alike.
-#[path = "../../src/command/machine.rs"]
+#[path = "../../src/bin/nodefill/machine.rs"]
 mod machine;
-#[path = "../../src/command/table.rs"]
+#[path = "../../src/bin/nodefill/table.rs"]
 mod table;
-#[path = "../../src/command/timing.rs"]
+#[path = "../../src/bin/nodefill/timing.rs"]
 mod timing;
 
 use std::time::Instant;

@@ -14,7 +14,7 @@ mod document;
 #[path = "../performance/section.rs"]
 #[allow(dead_code, reason = "the rest serves the performance page")]
 mod section;
-#[path = "../../src/command/table.rs"]
+#[path = "../../src/bin/nodefill/table.rs"]
 mod table;
 
 use document::{Document, Outcome};

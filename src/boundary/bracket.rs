@@ -1,6 +1,6 @@
 //! Finding points and normals of the boundary from the inside test alone.
 
-use super::site::Site;
+use super::context::Context;
 use crate::geometry::vector::{add_scaled, basis_across, between, distance, sub, unit, without};
 
 /// Two points with the boundary between them.
@@ -27,7 +27,7 @@ impl<const D: usize> Bracket<D> {
     }
 }
 
-impl<const D: usize> Site<'_, D> {
+impl<const D: usize> Context<'_, D> {
     /// `normal` or its opposite, whichever leads out of the domain within `reach` of `point`.
     pub(super) fn outward(
         &self,

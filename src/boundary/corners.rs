@@ -1,11 +1,11 @@
 //! Nodes where runs end. Ends that meet make one node, with the mean of their normals.
 
 use super::curves::Run;
-use super::sieve::{Node, Room, Sieve};
+use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::vector::{dot, mean_direction};
-use crate::index::KdTree;
-use crate::sorting::sort_by;
+use crate::kd_tree::KdTree;
+use crate::util::sorting::sort_by;
 
 /// Ends within this many spacings of each other meet.
 const MEETING: f64 = 0.02;
@@ -14,7 +14,7 @@ const MEETING: f64 = 0.02;
 const ROUGHNESS: f64 = 0.5;
 
 struct Corner<const D: usize> {
-    node: Node<D>,
+    node: BoundaryNode<D>,
     is_rough: bool,
     /// The least cosine between its normal and those of its runs.
     bluntness: f64,
@@ -39,7 +39,7 @@ pub(super) fn place<const D: usize>(runs: &[Run<D>], sieve: &mut Sieve<D>) -> Re
 
 /// One corner for each cluster of `ends`, each of which says whether its run is short. It lies at
 /// the cluster's first end, since described curves come before traced ones.
-fn merge<const D: usize>(ends: &[(Node<D>, bool)]) -> Result<Vec<Corner<D>>, Error> {
+fn merge<const D: usize>(ends: &[(BoundaryNode<D>, bool)]) -> Result<Vec<Corner<D>>, Error> {
     let points: Vec<_> = ends.iter().map(|(node, _)| node.point).collect();
     let tree = KdTree::with_threads(&points, 1)?;
     let (mut corners, mut found, mut taken) = (Vec::new(), Vec::new(), vec![false; ends.len()]);
@@ -58,7 +58,7 @@ fn merge<const D: usize>(ends: &[(Node<D>, bool)]) -> Result<Vec<Corner<D>>, Err
         }
         let normal = mean_direction(normals.iter().copied());
         corners.push(Corner {
-            node: Node { normal, ..*node },
+            node: BoundaryNode { normal, ..*node },
             is_rough: found.iter().all(|other| ends[other.node].1),
             bluntness: normals.iter().map(|&own| dot(own, normal)).fold(1.0, f64::min),
         });

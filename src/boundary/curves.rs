@@ -2,8 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::cell::{Piece, Sample};
-use super::sieve::{Node, Room, Sieve};
+use super::panel::{PatchPiece, Sample};
+use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
@@ -19,7 +19,7 @@ const GRAZE: f64 = 0.01;
 /// A live sample of a curve.
 #[derive(Clone, Copy)]
 pub(super) struct Station<const D: usize> {
-    piece: Piece<D>,
+    piece: PatchPiece<D>,
     at: f64,
     pub(super) sample: Sample<D>,
 }
@@ -96,7 +96,7 @@ fn stretches<'a, const D: usize>(tiler: &'a Tiler<'a, D>) -> Result<Vec<Run<'a, 
                 None => stretches.push(Run { tiler, stations: vec![from, to] }),
             }
         }
-        tiler.site.admit(steps / 2.0)
+        tiler.context.admit(steps / 2.0)
     })?;
     Ok(stretches)
 }
@@ -167,15 +167,15 @@ impl<const D: usize> Run<'_, D> {
     }
 
     /// A node for each end.
-    pub(super) fn ends(&self) -> Result<impl Iterator<Item = Node<D>> + use<D>, Error> {
+    pub(super) fn ends(&self) -> Result<impl Iterator<Item = BoundaryNode<D>> + use<D>, Error> {
         let count = self.stations.len();
         let end = |[end, beside]: [usize; 2]| {
             let [end, beside] = [self.stations[end], self.stations[beside]];
             // The two faces of a crease can be told apart only away from its end.
             let inward =
-                if self.tiler.is_doubtful() && self.tiler.is_crease() { 0.05 } else { 0.0 };
+                if self.tiler.may_be_buried() && self.tiler.is_crease() { 0.05 } else { 0.0 };
             let node = self.tiler.node(end.piece, [end.at + inward * (beside.at - end.at); D])?;
-            Ok::<_, Error>(node.map(|node| Node {
+            Ok::<_, Error>(node.map(|node| BoundaryNode {
                 point: end.sample.point,
                 h: end.sample.h,
                 ..node
@@ -194,7 +194,7 @@ impl<const D: usize> Run<'_, D> {
             let (from, to) = (&pair[0], &pair[1]);
             let length = from.steps_to(to) * gaps / total;
             while next < gaps && next < passed + length {
-                self.tiler.site.go_on()?;
+                self.tiler.context.go_on()?;
                 let share = (next - passed) / length;
                 let same_piece = from.piece.number == to.piece.number;
                 let at = if same_piece { from.at + share * (to.at - from.at) } else { from.at };

@@ -3,8 +3,8 @@
 //! No point of a face is then much farther from a node than the room that a node keeps, whatever
 //! the shape of the pieces.
 
-use super::cell::{Cell, Sample};
-use super::sieve::{Node, Room, Sieve};
+use super::panel::{Panel, Sample};
+use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::vector::{distance, dot};
@@ -22,31 +22,31 @@ fn width_and_step(rank: usize) -> (f64, f64) {
 pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> Result<(), Error> {
     let (width, step) = width_and_step(tiler.rank);
     let (mut layers, mut sign) = (Vec::new(), 1.0);
-    tiler.walk(Grain::faithful(width), &mut |cell, middle| {
-        let h = cell.least_h().min(middle.h);
+    tiler.walk(Grain::faithful(width), &mut |panel, middle| {
+        let h = panel.least_h().min(middle.h);
         let mut counts = [1; D];
         for (axis, count) in counts.iter_mut().enumerate().take(tiler.rank) {
-            *count = (cell.length(axis) / (step * h)).ceil().clamp(1.0, 2.0 * width / step) as u32;
+            *count = (panel.length(axis) / (step * h)).ceil().clamp(1.0, 2.0 * width / step) as u32;
         }
         if counts != [1; D] {
             let reach = |corner: &Sample<D>| distance(corner.point, middle.point) + corner.h;
-            sieve.focus(middle.point, cell.corners.iter().map(reach).fold(0.0, f64::max));
+            sieve.focus(middle.point, panel.corners.iter().map(reach).fold(0.0, f64::max));
         }
-        let normal = tiler.patch.normal(cell.piece.number, cell.middle());
-        layers.clone_from(&cell.corners);
-        layers.resize(2 * cell.corners.len() - 1, *middle);
-        Lattice { tiler, cell, counts, normal, sign: &mut sign, sieve }.scan(
+        let normal = tiler.patch.normal(panel.piece.number, panel.middle());
+        layers.clone_from(&panel.corners);
+        layers.resize(2 * panel.corners.len() - 1, *middle);
+        Candidates { tiler, panel, counts, normal, sign: &mut sign, sieve }.scan(
             tiler.rank,
             &mut layers,
-            cell.lo,
+            panel.lo,
         )
     })
 }
 
 /// The candidates of one tile.
-struct Lattice<'a, 's, const D: usize> {
+struct Candidates<'a, 's, const D: usize> {
     tiler: &'a Tiler<'a, D>,
-    cell: &'a Cell<D>,
+    panel: &'a Panel<D>,
     counts: [u32; D],
     /// The patch's normal in the middle of the tile.
     normal: [f64; D],
@@ -55,7 +55,7 @@ struct Lattice<'a, 's, const D: usize> {
     sieve: &'a mut Sieve<'s, D>,
 }
 
-impl<const D: usize> Lattice<'_, '_, D> {
+impl<const D: usize> Candidates<'_, '_, D> {
     /// Tries the candidates along the first `axes`, with the other entries of `at` as given.
     /// `layers` starts with the corners of that slice of the tile; the rest is space for its slices.
     fn scan(
@@ -69,7 +69,7 @@ impl<const D: usize> Lattice<'_, '_, D> {
         let (lower, upper) = corners.split_at(1 << axis);
         let step = 1.0 / f64::from(self.counts[axis]);
         for share in (0..self.counts[axis]).map(|number| (f64::from(number) + 0.5) * step) {
-            at[axis] = self.cell.lo[axis] + share * (self.cell.hi[axis] - self.cell.lo[axis]);
+            at[axis] = self.panel.lo[axis] + share * (self.panel.hi[axis] - self.panel.lo[axis]);
             if axis == 0 {
                 self.try_place(lower[0].towards(&upper[0], share), at)?;
                 continue;
@@ -86,9 +86,9 @@ impl<const D: usize> Lattice<'_, '_, D> {
     #[inline]
     fn try_place(&mut self, guess: Sample<D>, at: [f64; D]) -> Result<(), Error> {
         let normal = self.normal.map(|x| *self.sign * x);
-        let guess = Node { point: guess.point, h: guess.h, normal, group: 0 };
+        let guess = BoundaryNode { point: guess.point, h: guess.h, normal, group: 0 };
         if self.sieve.has_room(&guess, Room::FACE)
-            && let Some(node) = self.tiler.node(self.cell.piece, at)?
+            && let Some(node) = self.tiler.node(self.panel.piece, at)?
         {
             *self.sign = dot(node.normal, self.normal).signum();
             self.sieve.offer(node, Room::FACE)?;

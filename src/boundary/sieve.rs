@@ -1,6 +1,6 @@
 //! The nodes so far, and whether there is room for one more.
 
-use super::site::Site;
+use super::context::Context;
 use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{distance, distance_squared, dot, norm};
@@ -17,7 +17,7 @@ const GROWTH: usize = 8;
 const PINNED: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Node<const D: usize> {
+pub(super) struct BoundaryNode<const D: usize> {
     pub(super) point: [f64; D],
     pub(super) h: f64,
     pub(super) normal: [f64; D],
@@ -41,7 +41,7 @@ impl Room {
     pub(super) const FACE: Self = Self { alike: -0.3, from_alike: 0.9, from_others: LEAST };
 
     #[inline]
-    fn is_taken<const D: usize>(&self, new: &Node<D>, old: &Node<D>) -> bool {
+    fn is_taken<const D: usize>(&self, new: &BoundaryNode<D>, old: &BoundaryNode<D>) -> bool {
         let (squared, h) = (distance_squared(new.point, old.point), new.h.min(old.h));
         squared < h * h && {
             let is_alike = dot(new.normal, old.normal) > self.alike;
@@ -53,26 +53,26 @@ impl Room {
 
 /// A set of nodes that answers runs of nearby questions from one short list.
 pub(super) struct Sieve<'a, const D: usize> {
-    site: &'a Site<'a, D>,
-    nodes: Vec<Node<D>>,
+    context: &'a Context<'a, D>,
+    nodes: Vec<BoundaryNode<D>>,
     pinned: usize,
     /// It holds each node at the nearest point of `frame`, which brings no two farther apart.
     index: ConcurrentIndex<D>,
     frame: Cuboid<D>,
     capacity: usize,
     /// Every node within `radius` of `centre`, with the one last in the way at the end.
-    near: Vec<Node<D>>,
+    near: Vec<BoundaryNode<D>>,
     centre: [f64; D],
     radius: f64,
 }
 
 impl<'a, const D: usize> Sieve<'a, D> {
-    pub(super) fn new(site: &'a Site<'a, D>) -> Result<Self, Error> {
-        let (frame, capacity) = (site.bounds, FIRST_CAPACITY);
+    pub(super) fn new(context: &'a Context<'a, D>) -> Result<Self, Error> {
+        let (frame, capacity) = (context.bounds, FIRST_CAPACITY);
         let index = ConcurrentIndex::new(frame, Buckets::Grid, capacity)?;
         let (nodes, near) = (Vec::new(), Vec::new());
         Ok(Self {
-            site,
+            context,
             nodes,
             pinned: 0,
             index,
@@ -86,9 +86,9 @@ impl<'a, const D: usize> Sieve<'a, D> {
 
     /// Makes all nodes keep a whole spacing from `point`. Call it before any is added.
     pub(super) fn pin(&mut self, point: [f64; D]) -> Result<(), Error> {
-        let h = self.site.spacing.at(point).unwrap_or_else(|_| norm(self.frame.sides()));
+        let h = self.context.spacing.at(point).unwrap_or_else(|_| norm(self.frame.sides()));
         self.pinned += 1;
-        self.add(Node { point, h, normal: [0.0; D], group: PINNED })
+        self.add(BoundaryNode { point, h, normal: [0.0; D], group: PINNED })
     }
 
     /// Prepares for questions that look no farther than `radius` from `centre`.
@@ -113,7 +113,7 @@ impl<'a, const D: usize> Sieve<'a, D> {
     }
 
     /// The nodes within `radius` of `centre`, and some beyond, in no fixed order.
-    pub(super) fn around(&mut self, centre: [f64; D], radius: f64) -> &[Node<D>] {
+    pub(super) fn around(&mut self, centre: [f64; D], radius: f64) -> &[BoundaryNode<D>] {
         if !self.has_in_focus(centre, radius) {
             self.gather(centre, radius * if D <= 3 { 2.5 } else { 1.5 });
         }
@@ -121,7 +121,7 @@ impl<'a, const D: usize> Sieve<'a, D> {
     }
 
     #[inline]
-    pub(super) fn has_room(&mut self, node: &Node<D>, room: Room) -> bool {
+    pub(super) fn has_room(&mut self, node: &BoundaryNode<D>, room: Room) -> bool {
         if self.near.last().is_some_and(|last| room.is_taken(node, last)) {
             return false;
         }
@@ -134,18 +134,18 @@ impl<'a, const D: usize> Sieve<'a, D> {
     }
 
     /// Adds `node` if there is room for it, and tells whether there was.
-    pub(super) fn offer(&mut self, node: Node<D>, room: Room) -> Result<bool, Error> {
+    pub(super) fn offer(&mut self, node: BoundaryNode<D>, room: Room) -> Result<bool, Error> {
         if !self.has_room(&node, room) {
             return Ok(false);
         }
-        let limit = self.site.options.max_nodes;
+        let limit = self.context.settings.max_nodes;
         if self.nodes().len() >= limit {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
         self.add(node).map(|()| true)
     }
 
-    pub(super) fn add(&mut self, node: Node<D>) -> Result<(), Error> {
+    pub(super) fn add(&mut self, node: BoundaryNode<D>) -> Result<(), Error> {
         let mut first_new = self.nodes.len();
         if first_new == self.capacity {
             self.capacity *= GROWTH;
@@ -163,11 +163,11 @@ impl<'a, const D: usize> Sieve<'a, D> {
     }
 
     /// The nodes that are not pinned, in the order in which they came.
-    pub(super) fn nodes(&self) -> &[Node<D>] {
+    pub(super) fn nodes(&self) -> &[BoundaryNode<D>] {
         &self.nodes[self.pinned..]
     }
 
-    pub(super) fn into_nodes(mut self) -> Vec<Node<D>> {
+    pub(super) fn into_nodes(mut self) -> Vec<BoundaryNode<D>> {
         self.nodes.drain(..self.pinned);
         self.nodes
     }

@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use rand::RngExt;
 
-use super::cell::{Cell, Piece, Sample};
-use super::sieve::Node;
-use super::site::{Random, Site};
+use super::context::{Context, Random};
+use super::panel::{Panel, PatchPiece, Sample};
+use super::sieve::BoundaryNode;
 use crate::Error;
 use crate::geometry::surface::{Patch, Sheet};
 use crate::geometry::vector::{distance, dot, norm, sub, unit};
@@ -16,10 +16,10 @@ use crate::geometry::{Cuboid, Domain, Overlap};
 /// share of the spacing.
 const BULGE: f64 = 0.03;
 
-/// A cell no wider than this many spacings is a tile whatever its shape.
+/// A panel no wider than this many spacings is a tile whatever its shape.
 const NARROW: f64 = 0.4;
 
-/// A cell with no live corner is searched until it is this many spacings wide.
+/// A panel with no live corner is searched until it is this many spacings wide.
 const SEARCHED: f64 = 2.0;
 
 /// How finely to cut, in spacings.
@@ -47,11 +47,11 @@ struct Met {
 
 /// A patch as it lies in the whole domain.
 pub(super) struct Tiler<'a, const D: usize> {
-    pub(super) site: &'a Site<'a, D>,
+    pub(super) context: &'a Context<'a, D>,
     pub(super) sheet: &'a Sheet<'a, D>,
     pub(super) patch: &'a dyn Patch<D>,
     pub(super) rank: usize,
-    /// If the patch is doubtful, how far to either side the domain is probed.
+    /// If the patch may be buried, how far to either side the domain is probed.
     reach: Option<f64>,
     /// What is not live is searched no finer than this.
     finest_search: f64,
@@ -61,25 +61,25 @@ pub(super) struct Tiler<'a, const D: usize> {
 
 impl<'a, const D: usize> Tiler<'a, D> {
     pub(super) fn new(
-        site: &'a Site<'a, D>,
+        context: &'a Context<'a, D>,
         sheet: &'a Sheet<'a, D>,
         patch: &'a dyn Patch<D>,
     ) -> Self {
-        let reach = sheet.doubtful.then(|| sheet.slack.max(64.0 * site.rounding));
-        Self { reach, ..Self::trusting(site, sheet, patch) }
+        let reach = sheet.may_be_buried.then(|| sheet.slack.max(64.0 * context.rounding));
+        Self { reach, ..Self::trusting(context, sheet, patch) }
     }
 
     /// For a patch that is known to lie on the boundary.
     pub(super) fn trusting(
-        site: &'a Site<'a, D>,
+        context: &'a Context<'a, D>,
         sheet: &'a Sheet<'a, D>,
         patch: &'a dyn Patch<D>,
     ) -> Self {
         let rank = patch.rank();
-        let size = norm(sheet.bounds.sides()).min(norm(site.bounds.sides()));
+        let size = norm(sheet.bounds.sides()).min(norm(context.bounds.sides()));
         let finest_search = size / f64::from(1 << (20 / rank.max(1)).min(16));
         Self {
-            site,
+            context,
             sheet,
             patch,
             rank,
@@ -89,7 +89,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
         }
     }
 
-    pub(super) fn is_doubtful(&self) -> bool {
+    pub(super) fn may_be_buried(&self) -> bool {
         self.reach.is_some()
     }
 
@@ -98,7 +98,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
         D == 3 && self.rank == 1
     }
 
-    fn tangent(&self, piece: Piece<D>) -> [f64; D] {
+    fn tangent(&self, piece: PatchPiece<D>) -> [f64; D] {
         unit(sub(
             self.patch.point(piece.number, [1.0; D]),
             self.patch.point(piece.number, [0.0; D]),
@@ -106,46 +106,50 @@ impl<'a, const D: usize> Tiler<'a, D> {
     }
 
     /// The point at which to probe `at`, and the patch's own normal there.
-    fn probe(&self, piece: Piece<D>, at: [f64; D]) -> ([f64; D], [f64; D]) {
+    fn probe(&self, piece: PatchPiece<D>, at: [f64; D]) -> ([f64; D], [f64; D]) {
         let at = from_fn(|axis| at[axis].clamp(piece.inset[axis], 1.0 - piece.inset[axis]));
         self.patch.node(piece.number, at)
     }
 
-    pub(super) fn is_live(&self, piece: Piece<D>, at: [f64; D]) -> bool {
+    pub(super) fn is_live(&self, piece: PatchPiece<D>, at: [f64; D]) -> bool {
         self.reach.is_none_or(|reach| {
             if !self.is_crease() {
                 return self.outward(piece, at, reach).is_some();
             }
             let (point, normal) = self.probe(piece, at);
-            self.site.is_near_boundary(point, [normal, self.tangent(piece)], 4.0 * reach)
+            self.context.is_near_boundary(point, [normal, self.tangent(piece)], 4.0 * reach)
         })
     }
 
-    pub(super) fn sample(&self, piece: Piece<D>, at: [f64; D]) -> Result<Sample<D>, Error> {
+    pub(super) fn sample(&self, piece: PatchPiece<D>, at: [f64; D]) -> Result<Sample<D>, Error> {
         let point = self.patch.point(piece.number, at);
         if !self.met.get().dead
-            && let Ok(h) = self.site.spacing.at(point)
+            && let Ok(h) = self.context.spacing.at(point)
         {
             return Ok(Sample { point, h, live: true });
         }
         let live = self.is_live(piece, at);
         let h = if live {
-            self.site.spacing.at(point)?
+            self.context.spacing.at(point)?
         } else {
             let finest = self.finest_search;
-            self.site.spacing_if_any(point).map_or(8.0 * finest, |h| h.max(finest))
+            self.context.spacing_if_any(point).map_or(8.0 * finest, |h| h.max(finest))
         };
         Ok(Sample { point, h, live })
     }
 
     /// The outward normal of the whole domain at a place on a face, if that is live.
-    fn outward(&self, piece: Piece<D>, at: [f64; D], reach: f64) -> Option<[f64; D]> {
+    fn outward(&self, piece: PatchPiece<D>, at: [f64; D], reach: f64) -> Option<[f64; D]> {
         let (point, normal) = self.probe(piece, at);
-        self.site.outward(point, normal, reach)
+        self.context.outward(point, normal, reach)
     }
 
     /// The node at a place, if that is live.
-    pub(super) fn node(&self, piece: Piece<D>, at: [f64; D]) -> Result<Option<Node<D>>, Error> {
+    pub(super) fn node(
+        &self,
+        piece: PatchPiece<D>,
+        at: [f64; D],
+    ) -> Result<Option<BoundaryNode<D>>, Error> {
         let (point, own) = self.patch.node(piece.number, at);
         let normal = match self.reach {
             None => Some(own),
@@ -153,19 +157,19 @@ impl<'a, const D: usize> Tiler<'a, D> {
             Some(reach) => self.outward(piece, at, reach),
         };
         let Some(mut normal) = normal else { return Ok(None) };
-        let h = self.site.spacing.at(point)?;
+        let h = self.context.spacing.at(point)?;
         if let Some(reach) = self.reach.filter(|_| self.is_crease()) {
             let radius = (1e-6 * h).max(1000.0 * reach).min(0.05 * h);
-            let found = self.site.crease_normal(point, [own, self.tangent(piece)], radius);
+            let found = self.context.crease_normal(point, [own, self.tangent(piece)], radius);
             // The patch's own normal is the more exact one, where the two agree.
             normal = found.filter(|&found| dot(found, own) < 1.0 - 1e-6).unwrap_or(own);
         }
         let group = self.sheet.group(point, self.patch.group(piece.number));
-        Ok(Some(Node { point, h, normal, group }))
+        Ok(Some(BoundaryNode { point, h, normal, group }))
     }
 
     /// The whole of a piece.
-    pub(super) fn root(&self, number: usize, grain: Grain) -> Result<Cell<D>, Error> {
+    pub(super) fn root(&self, number: usize, grain: Grain) -> Result<Panel<D>, Error> {
         let inset = from_fn(|axis| match self.reach {
             Some(reach) if axis < self.rank && self.patch.is_flat() => {
                 let end = |x| {
@@ -175,54 +179,59 @@ impl<'a, const D: usize> Tiler<'a, D> {
             }
             _ => 0.0,
         });
-        let piece = Piece { number, inset };
-        let mut cell =
-            Cell { piece, lo: [0.0; D], hi: [1.0; D], corners: Vec::with_capacity(1 << self.rank) };
+        let piece = PatchPiece { number, inset };
+        let mut panel = Panel {
+            piece,
+            lo: [0.0; D],
+            hi: [1.0; D],
+            corners: Vec::with_capacity(1 << self.rank),
+        };
         let first = self.sample(piece, [1.0; D])?;
         for corner in 0..1 << self.rank {
-            cell.corners
-                .push(Sample { point: self.patch.point(number, cell.place_of(corner)), ..first });
+            panel
+                .corners
+                .push(Sample { point: self.patch.point(number, panel.place_of(corner)), ..first });
         }
         // One sample will do for a speck, such as a triangle of a fine mesh.
-        if !(self.is_speck(&cell, grain) && self.patch.is_flat()) {
+        if !(self.is_speck(&panel, grain) && self.patch.is_flat()) {
             for corner in 0..(1 << self.rank) - 1 {
-                cell.corners[corner] = self.sample(piece, cell.place_of(corner))?;
+                panel.corners[corner] = self.sample(piece, panel.place_of(corner))?;
             }
         }
-        Ok(cell)
+        Ok(panel)
     }
 
-    /// Whether `cell` is a live part of a face that is too small to need a closer look.
-    fn is_speck(&self, cell: &Cell<D>, grain: Grain) -> bool {
+    /// Whether `panel` is a live part of a face that is too small to need a closer look.
+    fn is_speck(&self, panel: &Panel<D>, grain: Grain) -> bool {
         self.rank > 1
-            && cell.corners.iter().all(|corner| corner.live)
-            && cell.longest().1 <= grain.speck * cell.least_h()
+            && panel.corners.iter().all(|corner| corner.live)
+            && panel.longest().1 <= grain.speck * panel.least_h()
     }
 
-    /// The two parts of `cell` when it is cut at this `share` of `axis`.
+    /// The two parts of `panel` when it is cut at this `share` of `axis`.
     pub(super) fn split(
         &self,
-        mut cell: Cell<D>,
+        mut panel: Panel<D>,
         axis: usize,
         share: f64,
-    ) -> Result<[Cell<D>; 2], Error> {
-        let mut upper = Cell { corners: cell.corners.clone(), ..cell };
-        cell.hi[axis] = cell.lo[axis] + share * (cell.hi[axis] - cell.lo[axis]);
-        upper.lo[axis] = cell.hi[axis];
-        for [low, high] in cell.edges(axis) {
-            cell.corners[high] = self.sample(cell.piece, cell.place_of(high))?;
-            upper.corners[low] = cell.corners[high];
+    ) -> Result<[Panel<D>; 2], Error> {
+        let mut upper = Panel { corners: panel.corners.clone(), ..panel };
+        panel.hi[axis] = panel.lo[axis] + share * (panel.hi[axis] - panel.lo[axis]);
+        upper.lo[axis] = panel.hi[axis];
+        for [low, high] in panel.edges(axis) {
+            panel.corners[high] = self.sample(panel.piece, panel.place_of(high))?;
+            upper.corners[low] = panel.corners[high];
         }
-        Ok([cell, upper])
+        Ok([panel, upper])
     }
 
-    /// Whether the domain can tell that its boundary does not cross `cell`.
-    fn is_cut_away(&self, cell: &Cell<D>) -> bool {
-        let block = Cuboid::around(cell.corners.iter().map(|corner| corner.point));
+    /// Whether the domain can tell that its boundary does not cross `panel`.
+    fn is_cut_away(&self, panel: &Panel<D>) -> bool {
+        let block = Cuboid::around(panel.corners.iter().map(|corner| corner.point));
         let bulge = if self.patch.is_flat() { 0.0 } else { 0.5 * norm(block.sides()) };
         let block = block.grown(bulge + 8.0 * self.reach.unwrap_or_default());
-        self.site.bounds.overlap(&block) == Overlap::Outside
-            || self.site.domain.overlap(&block) != Overlap::Unknown
+        self.context.bounds.overlap(&block) == Overlap::Outside
+            || self.context.domain.overlap(&block) != Overlap::Unknown
     }
 
     /// Calls `visit` with each tile that has a live sample, and with the sample at its middle.
@@ -230,26 +239,27 @@ impl<'a, const D: usize> Tiler<'a, D> {
     pub(super) fn walk(
         &self,
         grain: Grain,
-        visit: &mut dyn FnMut(&Cell<D>, &Sample<D>) -> Result<(), Error>,
+        visit: &mut dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut random, mut waiting) = (self.site.random(), Vec::new());
+        let (mut random, mut waiting) = (self.context.random(), Vec::new());
         let pieces = if self.met.get().live { self.patch.pieces() } else { 0 };
         let mut met = Met::default();
         for number in 0..pieces {
             waiting.push(self.root(number, grain)?);
-            while let Some(cell) = waiting.pop() {
-                self.site.go_on()?;
-                match self.judge(&cell, grain)? {
-                    Verdict::Tile(middle) => {
+            while let Some(panel) = waiting.pop() {
+                self.context.go_on()?;
+                match self.judge(&panel, grain)? {
+                    Cut::Tile(middle) => {
                         met.live = true;
-                        met.dead |= !middle.live || cell.corners.iter().any(|corner| !corner.live);
-                        visit(&cell, &middle)?;
+                        met.dead |= !middle.live || panel.corners.iter().any(|corner| !corner.live);
+                        visit(&panel, &middle)?;
                     }
-                    Verdict::Split(axis) => {
-                        waiting
-                            .extend(self.split(cell, axis, uneven(&mut random))?.into_iter().rev());
+                    Cut::Split(axis) => {
+                        waiting.extend(
+                            self.split(panel, axis, uneven(&mut random))?.into_iter().rev(),
+                        );
                     }
-                    Verdict::Drop => met.dead = true,
+                    Cut::Drop => met.dead = true,
                 }
             }
         }
@@ -257,34 +267,34 @@ impl<'a, const D: usize> Tiler<'a, D> {
         Ok(())
     }
 
-    fn judge(&self, cell: &Cell<D>, grain: Grain) -> Result<Verdict<D>, Error> {
-        let ((axis, length), h) = (cell.longest(), cell.least_h());
-        let has_life = cell.corners.iter().any(|corner| corner.live);
+    fn judge(&self, panel: &Panel<D>, grain: Grain) -> Result<Cut<D>, Error> {
+        let ((axis, length), h) = (panel.longest(), panel.least_h());
+        let has_life = panel.corners.iter().any(|corner| corner.live);
         // A patch that jumps has edges that no cut shortens.
-        let can_split = cell.hi[axis] - cell.lo[axis] > 16.0 * f64::EPSILON;
-        if !has_life && length > 4.0 * h && self.is_cut_away(cell) {
-            return Ok(Verdict::Drop);
+        let can_split = panel.hi[axis] - panel.lo[axis] > 16.0 * f64::EPSILON;
+        if !has_life && length > 4.0 * h && self.is_cut_away(panel) {
+            return Ok(Cut::Drop);
         }
         if can_split && length > h * if has_life { grain.width } else { SEARCHED } {
-            return Ok(Verdict::Split(axis));
+            return Ok(Cut::Split(axis));
         }
-        if length <= grain.speck * h && self.is_speck(cell, grain) {
-            return Ok(Verdict::Tile(cell.mean()));
+        if length <= grain.speck * h && self.is_speck(panel, grain) {
+            return Ok(Cut::Tile(panel.mean()));
         }
-        let (middle, mean) = (self.sample(cell.piece, cell.middle())?, cell.mean());
+        let (middle, mean) = (self.sample(panel.piece, panel.middle())?, panel.mean());
         let bulge = distance(middle.point, mean.point).max((middle.h - mean.h).abs());
         let h = h.min(middle.h);
         Ok(if !has_life && !middle.live {
-            Verdict::Drop
+            Cut::Drop
         } else if can_split && length > NARROW * h && bulge > BULGE * h {
-            Verdict::Split(axis)
+            Cut::Split(axis)
         } else {
-            Verdict::Tile(middle)
+            Cut::Tile(middle)
         })
     }
 }
 
-enum Verdict<const D: usize> {
+enum Cut<const D: usize> {
     Tile(Sample<D>),
     Split(usize),
     Drop,

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
 use super::bracket::Bracket;
-use super::site::Site;
+use super::context::Context;
 use crate::geometry::vector::{add_scaled, cross, dot, mean_direction, norm, sub, unit, without};
 
 /// The points of a ring. Two are on its first axis, and none at 45° or 90° to it, where the faces
@@ -59,7 +59,7 @@ fn normals([first, second]: [[f64; 2]; 2]) -> [[f64; 2]; 2] {
     [[-first[1], first[0]], [second[1], -second[0]]].map(unit)
 }
 
-impl<const D: usize> Site<'_, D> {
+impl<const D: usize> Context<'_, D> {
     /// Each side of a ring that the boundary crosses, and whether the ring leaves the domain there.
     pub(super) fn crossings(
         &self,

@@ -1,18 +1,42 @@
 //! Seeds for the cells: a small sequential fill at an amplified spacing, so that cells hold about
 //! equal numbers of nodes.
 
-use super::options::{Crew, Strategy};
-use super::placement::Placement;
+use super::attempts::Attempt;
+use super::fronts;
+use super::options::{Schedule, Strategy};
+use super::placement::{Placement, Starts};
 use super::problem::{Halt, Problem};
 use crate::Error;
-use crate::index::{Buckets, Index, Ledger, Node, Origin};
+use crate::geometry::Node;
+use crate::index::{Buckets, Index, Ledger, Origin};
 
 /// Seeds are at least this many spacings apart, however many cells were asked for.
 const LEAST_AMPLIFICATION: f64 = 2.0;
 
+pub(super) struct Seeds<const D: usize> {
+    /// At least one.
+    pub(super) nodes: Vec<Node<D>>,
+    /// False if no point of the domain is known, which leaves it to the search for components.
+    pub(super) are_inside: bool,
+}
+
+pub(super) fn seeds<const D: usize>(attempt: &Attempt<'_, D>) -> Result<Seeds<D>, Error> {
+    let Attempt { problem, options, nodes, .. } = *attempt;
+    let samples = attempt.samples.iter().map(|sample| sample.position);
+    let inside: Vec<_> = samples.chain(options.starts.iter().copied()).collect();
+    if inside.is_empty() {
+        let centre = problem.node_at(attempt.bounds.centre()).map_err(|_| Error::EmptyDomain)?;
+        return Ok(Seeds { nodes: vec![centre], are_inside: false });
+    }
+    let wanted = options.cells(nodes, attempt.schedule.threads);
+    let positions = amplify(problem, &inside, nodes as f64, wanted)?;
+    let nodes = positions.into_iter().map(|position| problem.node_at(position));
+    Ok(Seeds { nodes: nodes.collect::<Result<_, _>>()?, are_inside: true })
+}
+
 /// At least `wanted` seeds if the domain has room for them, and not many more. `inside` are points
 /// of the domain, at least one, and `nodes` is the estimate for the whole fill.
-pub(super) fn seeds<const D: usize>(
+fn amplify<const D: usize>(
     problem: Problem<'_, D>,
     inside: &[[f64; D]],
     nodes: f64,
@@ -69,10 +93,11 @@ fn coarse_fill<const D: usize>(
     let first = Node { position: darts[0], h: problem.spacing.at(darts[0])? * amplification };
     let ledger = Ledger::new((64 * wanted).min(Origin::MOST_CELLS), false)?;
     let index =
-        Index::new(&[first], &problem.domain.bounds(), (Buckets::Grid, problem.lanes), ledger)?;
-    let crew = Crew { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
-    let mut placement = Placement::new(coarse, index, crew);
-    match placement.grow(&[], darts) {
+        Index::new(&[first], &problem.domain.bounds(), Buckets::Grid, problem.lanes, ledger)?;
+    let schedule =
+        Schedule { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
+    let mut placement = Placement::new(coarse, index, schedule);
+    match fronts::advance(&mut placement, &Starts::darts(darts.to_vec())) {
         Ok(()) => Ok(Some(placement.into_nodes()?.into_positions())),
         Err(Halt::Full) => Ok(None),
         Err(Halt::Failed(error)) => Err(match *error {

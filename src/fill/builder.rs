@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
-use super::finish::Ghosts;
-use super::options::{Options, Size, Strategy};
+use super::options::{Ghosts, Options, Size, Strategy};
+use super::pipeline;
 use super::problem::{Monitor, Progress};
+use super::request::Request;
 use crate::{Buckets, Domain, Error, NodeSet, Spacing};
 
 /// A fill of a domain with nodes, ready to [`run`](Self::run).
@@ -269,7 +270,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     pub fn run(&self) -> Result<NodeSet<D>, Error> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
-        super::run::run(&*self.domain, &*self.spacing, &self.options, monitor)
+        pipeline::run(&Request::new(&*self.domain, &*self.spacing, &self.options, monitor)?)
     }
 }
 

@@ -1,27 +1,22 @@
-//! The fill: `run` and `attempt` have the pipeline, and `kernel` the expansion at its heart.
+//! The fill. `pipeline` has the algorithm on one screen, and names the file or folder of each step.
 
-mod attempt;
+mod attempts;
 mod bootstrap;
 mod builder;
-mod count;
-mod doubt;
+mod candidates;
+mod cells;
+pub(crate) mod coverage;
+mod estimate;
 mod finish;
-mod fronts;
-mod kernel;
-mod maximal;
-mod neighbourhood;
+pub(crate) mod fronts;
 mod options;
+mod pinned;
+mod pipeline;
 mod placement;
-pub(crate) mod pool;
 pub(crate) mod post_pass;
 mod problem;
-mod relax;
-mod rounds;
-mod run;
-mod search;
-mod sphere;
-mod surface;
-mod survey;
+mod request;
+mod worker;
 
 pub use builder::Fill;
 pub use options::{DEFAULT_MAX_NODES, Strategy};

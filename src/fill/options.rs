@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::finish::Ghosts;
-use crate::holes::MOST_EXACT_DIMENSIONS;
+use crate::Error;
+use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
-use crate::{Error, parallel};
+use crate::util::parallel;
 
 /// The most nodes that a fill places unless [`Fill::max_nodes`](crate::Fill::max_nodes) says otherwise.
 pub const DEFAULT_MAX_NODES: usize = 100_000_000;
@@ -55,12 +55,28 @@ impl FromStr for Strategy {
 
 /// How the threads of a fill work together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Crew {
+pub(crate) struct Schedule {
     pub(crate) strategy: Strategy,
     pub(crate) reproducible: bool,
     pub(crate) threads: usize,
     /// How many rows a thread claims at once.
     pub(crate) block: usize,
+}
+
+/// Which boundary nodes get a ghost node.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) enum Ghosts {
+    #[default]
+    None,
+    All,
+    Groups(Vec<String>),
+}
+
+impl Ghosts {
+    /// The groups that were named, if any were.
+    pub(super) fn groups(&self) -> Option<&[String]> {
+        if let Self::Groups(names) = self { Some(names) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -184,7 +200,7 @@ impl<const D: usize> Options<D> {
     }
 
     /// The threads for a fill of about `nodes`. By default a small one does not pay for starting them.
-    pub(super) fn crew(&self, nodes: usize) -> Crew {
+    pub(super) fn schedule(&self, nodes: usize) -> Schedule {
         let worthwhile = nodes / if D <= 2 { 3000 } else { 1000 };
         let threads = match self.threads {
             _ if self.strategy == Strategy::Sequential => 1,
@@ -193,7 +209,7 @@ impl<const D: usize> Options<D> {
             None => parallel::available().min(worthwhile).min(MOST_THREADS),
         };
         let block = (nodes / (256 * threads)).clamp(4, 4096);
-        Crew { strategy: self.strategy, reproducible: self.reproducible, threads, block }
+        Schedule { strategy: self.strategy, reproducible: self.reproducible, threads, block }
     }
 
     /// The cells for a fill of about `nodes`: small enough for a front to stay in cache or for an

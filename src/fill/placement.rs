@@ -3,44 +3,75 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::fronts::{self, Job, Tally};
-use super::options::{Crew, Strategy};
+use super::options::Schedule;
 use super::problem::{Halt, Problem};
-use super::{post_pass, rounds};
+use super::worker::Worker;
 use crate::Error;
-use crate::index::{Account, Columns, Index, Node, Placed, Session};
+use crate::geometry::Node;
+use crate::index::{Cells, Columns, Index, Placed, Session, WriterState};
 use crate::nodes::{NodeSet, Report, ThreadWork};
-use crate::sorting::sort_by;
+use crate::util::sorting::sort_by;
+
+/// Where fronts start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Starts<const D: usize> {
+    /// Nodes to expand.
+    pub(crate) nodes: Vec<Placed>,
+    /// Points of the domain. Each becomes a node if the fronts before it have left room.
+    pub(crate) darts: Vec<[f64; D]>,
+}
+
+impl<const D: usize> Starts<D> {
+    pub(super) fn darts(darts: Vec<[f64; D]>) -> Self {
+        Self { nodes: Vec::new(), darts }
+    }
+
+    /// A job for each cell, in order.
+    pub(super) fn by_cell(&self, cells: &Cells<D>) -> Vec<Self> {
+        let Self { nodes, darts } = self;
+        let mut jobs = vec![Self::default(); cells.len()];
+        nodes.iter().for_each(|&node| jobs[node.location.cell as usize].nodes.push(node));
+        darts.iter().for_each(|&dart| jobs[cells.locate(dart).cell as usize].darts.push(dart));
+        jobs
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.nodes.is_empty() && self.darts.is_empty()
+    }
+}
 
 pub(crate) struct Placement<'a, const D: usize> {
     pub(crate) problem: Problem<'a, D>,
     pub(crate) index: Index<D>,
-    pub(crate) crew: Crew,
+    pub(crate) schedule: Schedule,
     pub(crate) report: Report,
     /// The ledger's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
     /// In a reproducible fill the nodes in them come in a reproducible order.
     pub(crate) runs: Vec<Range<u32>>,
-    gaps: Vec<u32>,
-    repairs: Vec<[f64; D]>,
-    tallies: Vec<Tally>,
-    turns: u32,
+    pub(super) gaps: Vec<u32>,
+    /// Where the post-pass has removed nodes.
+    pub(super) repairs: Vec<[f64; D]>,
+    pub(super) workers: Vec<Worker>,
+    /// How many turns a reproducible fill has taken.
+    pub(super) turns: u32,
 }
 
 impl<'a, const D: usize> Placement<'a, D> {
-    pub(crate) fn new(problem: Problem<'a, D>, index: Index<D>, crew: Crew) -> Self {
-        let account = |thread| Account { thread, block: crew.block, ..Account::default() };
-        let tallies = (0..crew.threads)
-            .map(|thread| Tally { account: account(thread), ..Tally::default() })
+    pub(crate) fn new(problem: Problem<'a, D>, index: Index<D>, schedule: Schedule) -> Self {
+        let state =
+            |thread| WriterState { thread, block: schedule.block, ..WriterState::default() };
+        let workers = (0..schedule.threads)
+            .map(|thread| Worker { state: state(thread), ..Worker::default() })
             .collect();
         Self {
             problem,
             index,
-            crew,
+            schedule,
             report: Report::default(),
             runs: Vec::new(),
             gaps: Vec::new(),
             repairs: Vec::new(),
-            tallies,
+            workers,
             turns: 0,
         }
     }
@@ -50,71 +81,11 @@ impl<'a, const D: usize> Placement<'a, D> {
         let pin_all = |session: &mut Session<'_, D>| {
             nodes.iter().map(|&node| Ok(session.pin(node)?)).collect()
         };
-        self.recording(|this| this.index.alone().session(&mut this.tallies[0].account, pin_all))
-    }
-
-    /// Advances fronts from `nodes`, and from those `darts` for which there is room, until they end.
-    /// Then resolves their conflicts.
-    pub(crate) fn grow(&mut self, nodes: &[Placed], darts: &[[f64; D]]) -> Result<(), Halt> {
-        if nodes.is_empty() && darts.is_empty() {
-            return Ok(());
-        }
-        let start = Instant::now();
-        self.advance(Job::by_cell(self.index.cells(), nodes, darts))?;
-        self.report.phases.fronts += start.elapsed();
-        let start = Instant::now();
-        self.repair()?;
-        self.report.phases.post_pass += start.elapsed();
-        Ok(())
-    }
-
-    fn advance(&mut self, jobs: Vec<Job<D>>) -> Result<(), Halt> {
-        if self.crew.reproducible {
-            self.runs.extend(rounds::advance(
-                self.problem,
-                &mut self.index,
-                jobs,
-                &mut self.tallies,
-                &mut self.turns,
-            )?);
-            self.return_spare_rows();
-            return Ok(());
-        }
-        self.recording(|Self { problem, index, crew, tallies, .. }| match crew.strategy {
-            Strategy::Sequential => {
-                fronts::advance_alone(*problem, index.alone(), &jobs, &mut tallies[0])
-            }
-            Strategy::Locked => fronts::advance_together(*problem, &index.locked(), &jobs, tallies),
-            Strategy::LockFree => {
-                fronts::advance_together(*problem, &index.lock_free(), &jobs, tallies)
-            }
-        })
-    }
-
-    /// The post-pass. It refills on one thread, so that no new conflict arises.
-    fn repair(&mut self) -> Result<(), Halt> {
-        let conflicts: Vec<_> =
-            self.tallies.iter_mut().flat_map(|tally| tally.account.conflicts.drain(..)).collect();
-        if conflicts.is_empty() {
-            return Ok(());
-        }
-        let resolution = post_pass::resolve(&mut self.index, &conflicts);
-        self.report.flagged += resolution.flagged;
-        self.report.removed += resolution.removed.len();
-        self.gaps.extend(resolution.removed.iter().map(|&(id, _)| id));
-        self.repairs.extend(resolution.removed.iter().map(|(_, node)| node.position));
-
-        let before = self.len();
-        let refill = [Job { nodes: resolution.around, darts: Vec::new() }];
-        self.recording(|this| {
-            fronts::advance_alone(this.problem, this.index.alone(), &refill, &mut this.tallies[0])
-        })?;
-        self.report.refilled += self.len() - before;
-        Ok(())
+        self.recording(|this| this.index.alone().session(&mut this.workers[0].state, pin_all))
     }
 
     /// Runs `place`, and records the rows that it claims as one run.
-    fn recording<T>(
+    pub(super) fn recording<T>(
         &mut self,
         place: impl FnOnce(&mut Self) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
@@ -125,20 +96,20 @@ impl<'a, const D: usize> Placement<'a, D> {
         Ok(outcome)
     }
 
-    fn return_spare_rows(&mut self) {
+    pub(super) fn return_spare_rows(&mut self) {
         self.gaps.extend(
-            self.tallies.iter_mut().flat_map(|tally| std::mem::take(&mut tally.account.spare)),
+            self.workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.state.spare)),
         );
     }
 
     /// The nodes expanded since the last call around which a wide hole may be left, in a reproducible order.
-    pub(super) fn take_doubtful(&mut self) -> Vec<u32> {
-        let mut doubtful: Vec<_> =
-            self.tallies.iter_mut().flat_map(|tally| tally.doubtful.drain(..)).collect();
+    pub(super) fn take_suspects(&mut self) -> Vec<u32> {
+        let mut suspects: Vec<_> =
+            self.workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
         let place = |&id: &u32| self.index.ledger().position(id).map(f64::to_bits);
-        sort_by(&mut doubtful, |a, b| place(a).cmp(&place(b)));
-        doubtful.dedup();
-        doubtful
+        sort_by(&mut suspects, |a, b| place(a).cmp(&place(b)));
+        suspects.dedup();
+        suspects
     }
 
     /// The number of nodes.
@@ -148,21 +119,22 @@ impl<'a, const D: usize> Placement<'a, D> {
 
     /// Frees the index, and turns the ledger into a node set.
     pub(crate) fn into_nodes(self) -> Result<NodeSet<D>, Error> {
-        let Self { index, crew, mut report, runs, mut gaps, repairs, tallies, .. } = self;
-        report.threads = crew.threads;
+        let Self { index, schedule, mut report, runs, mut gaps, repairs, workers, .. } = self;
+        report.threads = schedule.threads;
         report.cells = index.cells().len();
-        report.failed_cas = tallies.iter().map(|tally| tally.account.failed_cas).sum();
-        report.steals = tallies.iter().map(|tally| tally.steals).sum();
-        report.work = tallies
+        report.failed_cas = workers.iter().map(|worker| worker.state.failed_cas).sum();
+        report.steals = workers.iter().map(|worker| worker.steals).sum();
+        report.work = workers
             .iter()
-            .map(|tally| ThreadWork { placed: tally.account.placed, expanded: tally.expanded })
+            .map(|worker| ThreadWork { placed: worker.state.placed, expanded: worker.expanded })
             .collect();
 
         let start = Instant::now();
         let mut ledger = index.into_ledger();
         gaps.sort_unstable();
-        if crew.reproducible {
-            ledger = ledger.reordered(&without(runs, &std::mem::take(&mut gaps)), crew.threads)?;
+        if schedule.reproducible {
+            ledger =
+                ledger.reordered(&without(runs, &std::mem::take(&mut gaps)), schedule.threads)?;
         }
         let in_parallel = start.elapsed();
         let Columns { positions, spacings, origins } = ledger.into_columns(&gaps);

@@ -1,13 +1,41 @@
-//! Choosing which node of each conflict goes. The cost follows the conflicts, not the nodes.
+//! The post-pass: one node of each conflict goes, and the nodes around it refill its place.
+//!
+//! The cost follows the conflicts, not the nodes.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
+use std::time::Instant;
 
-use crate::index::{Index, Ledger, Node, Placed};
-use crate::sorting::sort_by;
+use super::fronts;
+use super::placement::{Placement, Starts};
+use super::problem::Halt;
+use crate::geometry::Node;
+use crate::index::{Index, Ledger, Placed};
+use crate::util::sorting::sort_by;
 
 /// A node's candidates can be blocked from about two spacings away.
 const REFILL_REACH: f64 = 2.2;
+
+/// Resolves the conflicts that have been flagged since the last pass.
+pub(super) fn run<const D: usize>(placement: &mut Placement<'_, D>) -> Result<(), Halt> {
+    let start = Instant::now();
+    let flags = placement.workers.iter_mut().flat_map(|worker| worker.state.conflicts.drain(..));
+    let conflicts: Vec<_> = flags.collect();
+    if conflicts.is_empty() {
+        return Ok(());
+    }
+    let Resolution { flagged, removed, around } = resolve(&mut placement.index, &conflicts);
+    placement.report.flagged += flagged;
+    placement.report.removed += removed.len();
+    placement.gaps.extend(removed.iter().map(|&(id, _)| id));
+    placement.repairs.extend(removed.iter().map(|(_, node)| node.position));
+
+    let before = placement.len();
+    fronts::advance_alone(placement, &Starts { nodes: around, darts: Vec::new() })?;
+    placement.report.refilled += placement.len() - before;
+    placement.report.phases.post_pass += start.elapsed();
+    Ok(())
+}
 
 /// The fixed order of nodes, which owes nothing to their numbers. The finer comes first, since a
 /// coarse node that goes can settle many conflicts. Two turns can place the very same node.
@@ -55,6 +83,6 @@ pub(crate) fn resolve<const D: usize>(
     }
     sort_by(&mut around, |&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
     around.dedup();
-    let placed = |id| Placed { id, spot: index.cells().locate(index.ledger().position(id)) };
+    let placed = |id| Placed { id, location: index.cells().locate(index.ledger().position(id)) };
     Resolution { flagged, removed, around: around.into_iter().map(placed).collect() }
 }

@@ -2,12 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::sphere::Spheres;
+use super::candidates::Spheres;
 use crate::Error;
-use crate::geometry::Domain;
+use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::index::Full;
-use crate::simd::Lanes;
-use crate::spacing::CheckedSpacing;
+use crate::util::simd::Lanes;
 
 /// A domain and its spacing, with what the kernel needs to fill it.
 #[derive(Clone, Copy)]
@@ -17,6 +16,13 @@ pub(crate) struct Problem<'a, const D: usize> {
     pub(crate) spheres: &'a Spheres<D>,
     pub(crate) lanes: Lanes,
     pub(crate) monitor: Monitor<'a>,
+}
+
+impl<const D: usize> Problem<'_, D> {
+    /// A node at `position`, with the spacing there.
+    pub(super) fn node_at(&self, position: [f64; D]) -> Result<Node<D>, Error> {
+        Ok(Node { position, h: self.spacing.at(position)? })
+    }
 }
 
 /// How far a fill has come.

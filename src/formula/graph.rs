@@ -3,16 +3,13 @@
 use std::collections::HashMap;
 
 use super::angle::Angle;
-use super::op::Op;
+use super::op::{Id, Op};
 
 /// Whole powers up to this one become products.
 const HIGHEST_PRODUCT: f64 = 64.0;
 
-/// The position of a node in its graph. Operands come before their users.
-pub(super) type Id = usize;
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Node {
+pub(super) enum Term {
     /// The bits of a number.
     Constant(u64),
     Variable(usize),
@@ -20,50 +17,50 @@ pub(super) enum Node {
     Apply(Op, Id, Id),
 }
 
-/// What is known of a node beyond its definition.
+/// What is known of a term beyond its definition.
 #[derive(Clone, Copy)]
 struct Facts {
     is_condition: bool,
     angle: Option<Angle>,
 }
 
-/// Operations on constants are done at once, and equal nodes are stored once.
+/// Operations on constants are done at once, and equal terms are stored once.
 #[derive(Default)]
 pub(super) struct Graph {
-    nodes: Vec<Node>,
+    terms: Vec<Term>,
     facts: Vec<Facts>,
-    known: HashMap<Node, Id>,
+    known: HashMap<Term, Id>,
 }
 
 impl Graph {
-    pub(super) fn nodes(&self) -> &[Node] {
-        &self.nodes
+    pub(super) fn terms(&self) -> &[Term] {
+        &self.terms
     }
 
     /// The value of a constant.
     pub(super) fn value(&self, id: Id) -> Option<f64> {
-        match self.nodes[id] {
-            Node::Constant(bits) => Some(f64::from_bits(bits)),
+        match self.terms[id] {
+            Term::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,
         }
     }
 
-    pub(super) fn angle(&self, id: Id) -> Option<Angle> {
+    fn angle(&self, id: Id) -> Option<Angle> {
         self.facts[id].angle
     }
 
-    /// Whether the node stands for true or false.
+    /// Whether the term stands for true or false.
     pub(super) fn is_condition(&self, id: Id) -> bool {
         self.facts[id].is_condition
     }
 
     pub(super) fn constant(&mut self, value: f64) -> Id {
         let is_condition = value == 0.0 || value == 1.0 || value.is_nan();
-        self.add(Node::Constant(value.to_bits()), Facts { is_condition, angle: None })
+        self.add(Term::Constant(value.to_bits()), Facts { is_condition, angle: None })
     }
 
     pub(super) fn variable(&mut self, axis: usize) -> Id {
-        self.add(Node::Variable(axis), Facts { is_condition: false, angle: None })
+        self.add(Term::Variable(axis), Facts { is_condition: false, angle: None })
     }
 
     pub(super) fn unary(&mut self, op: Op, a: Id) -> Id {
@@ -80,10 +77,7 @@ impl Graph {
                 }
                 _ => false,
             };
-            self.add(
-                Node::Apply(op, a, b),
-                Facts { is_condition, angle: Angle::of(self, op, a, b) },
-            )
+            self.add(Term::Apply(op, a, b), Facts { is_condition, angle: self.angle_of(op, a, b) })
         })
     }
 
@@ -95,7 +89,7 @@ impl Graph {
         self.binary(Op::Sub, a, multiple)
     }
 
-    /// A cheaper node with the value of `op` on `a` and `b`.
+    /// A cheaper term with the value of `op` on `a` and `b`.
     fn simplified(&mut self, op: Op, a: Id, b: Id) -> Option<Id> {
         match (op, self.value(a), self.value(b)) {
             (_, Some(a), Some(b)) => Some(self.constant(op.apply(a, b))),
@@ -105,10 +99,36 @@ impl Graph {
             (Op::Pow, _, Some(0.5)) => Some(self.unary(Op::Sqrt, a)),
             (Op::Pow, _, Some(exponent)) => self.whole_power(a, exponent),
             (Op::Pow, Some(std::f64::consts::E), _) => Some(self.unary(Op::Exp, b)),
-            (Op::Sin, ..) => self.angle(a)?.sine(self),
-            (Op::Cos, ..) => self.angle(a)?.cosine(self),
+            (Op::Sin, ..) => self.cosine(self.angle(a)?.complement()),
+            (Op::Cos, ..) => self.cosine(self.angle(a)?),
             _ => None,
         }
+    }
+
+    /// The result of `op` on `a` and `b`, if it is an [`Angle`].
+    fn angle_of(&self, op: Op, a: Id, b: Id) -> Option<Angle> {
+        let (angle, constant) = match op {
+            Op::Atan2 => return Some(Angle::atan2(a, b)),
+            Op::Neg => return Some(self.angle(a)?.times(-1.0)),
+            _ => (self.angle(a).or(self.angle(b))?, self.value(a).or(self.value(b))?),
+        };
+        let angle_first = self.angle(a).is_some();
+        match op {
+            Op::Add => Some(angle.plus(constant)),
+            Op::Sub if angle_first => Some(angle.plus(-constant)),
+            Op::Sub => Some(angle.times(-1.0).plus(constant)),
+            Op::Mul => Some(angle.times(constant)),
+            Op::Div if angle_first => Some(angle.times(1.0 / constant)),
+            _ => None,
+        }
+    }
+
+    fn cosine(&mut self, angle: Angle) -> Option<Id> {
+        angle.cosine()?.fold(None, |sum, (op, weight)| {
+            let (wave, weight) = (self.binary(op, angle.y, angle.x), self.constant(weight));
+            let product = self.binary(Op::Mul, wave, weight);
+            Some(sum.map_or(product, |sum| self.binary(Op::Add, sum, product)))
+        })
     }
 
     fn whole_power(&mut self, base: Id, exponent: f64) -> Option<Id> {
@@ -123,11 +143,11 @@ impl Graph {
         Some(if exponent < 0.0 { self.binary(Op::Div, one, power) } else { power })
     }
 
-    fn add(&mut self, node: Node, facts: Facts) -> Id {
-        *self.known.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
+    fn add(&mut self, term: Term, facts: Facts) -> Id {
+        *self.known.entry(term).or_insert_with(|| {
+            self.terms.push(term);
             self.facts.push(facts);
-            self.nodes.len() - 1
+            self.terms.len() - 1
         })
     }
 }

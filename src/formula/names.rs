@@ -3,8 +3,8 @@
 use std::f64::consts::{E, PI, TAU};
 use std::ops::RangeInclusive;
 
-use super::graph::{Graph, Id};
-use super::op::Op;
+use super::graph::Graph;
+use super::op::{Id, Op};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {

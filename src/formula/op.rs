@@ -1,6 +1,7 @@
 //! The operations that formulas compile to, and their values at a point.
 
-use super::angle::turned;
+/// The position of a term in its graph. Operands come before their users.
+pub(super) type Id = usize;
 
 /// An operation on two numbers `a` and `b`. Functions of one number ignore `b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -115,6 +116,20 @@ impl Op {
 #[inline]
 pub(super) fn is_true(value: f64) -> bool {
     value.abs() > 0.0
+}
+
+/// The cosine and sine of `turns * atan2(y, x)`.
+#[inline]
+fn turned(y: f64, x: f64, turns: u8) -> [f64; 2] {
+    let radius_squared = x * x + y * y;
+    if !(1e-300..1e300).contains(&radius_squared) {
+        let angle = f64::from(turns) * y.atan2(x);
+        return [angle.cos(), angle.sin()];
+    }
+    let radius = radius_squared.sqrt();
+    let (cos, sin) = (x / radius, y / radius);
+    let power = (1..turns).fold([cos, sin], |[c, s], _| [c * cos - s * sin, c * sin + s * cos]);
+    power.map(|wave| wave.clamp(-1.0, 1.0))
 }
 
 /// Faster than the standard library's, which serves near zero, where this form loses digits.

@@ -2,10 +2,10 @@
 //!
 //! Expression crates were passed over because none gives a form that also runs on intervals.
 
-use super::graph::{Graph, Id};
+use super::graph::Graph;
 use super::invalid;
 use super::names::{self, Function, Meaning};
-use super::op::Op;
+use super::op::{Id, Op};
 use super::program::Program;
 use super::token::{Symbol, Token, tokens};
 use crate::Error;

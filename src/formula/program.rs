@@ -1,8 +1,8 @@
 //! A formula as a flat list of steps on registers.
 
 use super::VARIABLES;
-use super::graph::{Graph, Id, Node};
-use super::op::Op;
+use super::graph::{Graph, Term};
+use super::op::{Id, Op};
 
 /// The register, after those of the variables, that holds the current step's constant.
 const CONSTANT: u32 = VARIABLES as u32;
@@ -25,17 +25,17 @@ impl Value for f64 {
 
 /// One operation. Constants are folded, so at most one of its operands is constant.
 #[derive(Clone, Copy)]
-struct Step {
+struct Instruction {
     op: Op,
     operands: [u32; 2],
     result: u32,
     constant: f64,
 }
 
-/// The steps that lead to one node of a graph. The last step gives its value.
+/// The steps that lead to one term of a graph. The last step gives its value.
 #[derive(Clone)]
 pub(super) struct Program {
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     registers: usize,
     is_condition: bool,
 }
@@ -46,12 +46,12 @@ impl Program {
         let mut register_of = vec![CONSTANT; root + 1];
         let (mut steps, mut free, mut registers) = (Vec::new(), Vec::new(), CONSTANT + 1);
         for id in (0..=root).filter(|&id| last_user[id].is_some()) {
-            let node = graph.nodes()[id];
-            if let Node::Variable(axis) = node {
+            let term = graph.terms()[id];
+            if let Term::Variable(axis) = term {
                 register_of[id] = axis as u32;
             }
-            let (op, a, b) = match node {
-                Node::Apply(op, a, b) => (op, a, b),
+            let (op, a, b) = match term {
+                Term::Apply(op, a, b) => (op, a, b),
                 _ if id == root => (Op::Identity, id, id),
                 _ => continue,
             };
@@ -62,7 +62,7 @@ impl Program {
             register_of[id] = free.pop().unwrap_or(registers);
             registers = registers.max(register_of[id] + 1);
             let constant = graph.value(a).or(graph.value(b)).unwrap_or(0.0);
-            steps.push(Step { op, operands, result: register_of[id], constant });
+            steps.push(Instruction { op, operands, result: register_of[id], constant });
         }
         Self { steps, registers: registers as usize, is_condition: graph.is_condition(root) }
     }
@@ -112,12 +112,12 @@ impl Program {
     }
 }
 
-/// For each node that `root` needs, the last node that reads it.
+/// For each term that `root` needs, the last term that reads it.
 fn last_users(graph: &Graph, root: Id) -> Vec<Option<Id>> {
     let mut last_user = vec![None; root + 1];
     last_user[root] = Some(root);
     for id in (0..=root).rev() {
-        if let (Node::Apply(_, a, b), Some(_)) = (graph.nodes()[id], last_user[id]) {
+        if let (Term::Apply(_, a, b), Some(_)) = (graph.terms()[id], last_user[id]) {
             last_user[a].get_or_insert(id);
             last_user[b].get_or_insert(id);
         }

@@ -63,6 +63,24 @@ impl Overlap {
     }
 }
 
+/// The methods of a domain that has just the points of its field `shape`.
+macro_rules! same_points {
+    () => {
+        fn bounds(&self) -> Cuboid<D> {
+            self.shape.bounds()
+        }
+
+        fn contains(&self, point: [f64; D]) -> bool {
+            self.shape.contains(point)
+        }
+
+        fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+            self.shape.overlap(block)
+        }
+    };
+}
+pub(super) use same_points;
+
 macro_rules! forward_domain {
     ($($pointer:ty $(: $bound:path)?),*) => {$(
         impl<const D: usize, T: Domain<D> $(+ $bound)? + ?Sized> Domain<D> for $pointer {

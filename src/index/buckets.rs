@@ -10,10 +10,11 @@ use super::grid::{self, Frame, Tile};
 use super::ledger::Ledger;
 use super::link::{Access, Link, View};
 use super::rtree::Forest;
-use crate::geometry::Cuboid;
-use crate::simd::Lanes;
+use crate::Error;
+use crate::geometry::{Ball, Cuboid};
 use crate::sync::{Step, step};
-use crate::{Error, parallel};
+use crate::util::parallel;
+use crate::util::simd::Lanes;
 
 /// How a cell keeps its nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -93,7 +94,8 @@ impl<const D: usize> Store<D> {
     #[inline]
     pub(super) fn gather<'g>(
         &'g self,
-        (cell, ball): (u32, ([f64; D], f64)),
+        cell: u32,
+        ball: Ball<D>,
         ledger: &Ledger<D>,
         access: &Access<'g>,
         watch: &mut Watch<'g, D>,
@@ -101,7 +103,7 @@ impl<const D: usize> Store<D> {
     ) {
         match self {
             Self::Grids(frame, lanes, roots) => {
-                roots[cell as usize].gather(ball, (frame, *lanes), access, &mut watch.grid, found)
+                roots[cell as usize].gather(ball, frame, *lanes, access, &mut watch.grid, found)
             }
             Self::RTrees(links) => {
                 watch.forests.push(links[cell as usize].gather(ball, ledger, access, found))
@@ -114,7 +116,8 @@ impl<const D: usize> Store<D> {
     #[inline]
     pub(super) fn insert<'g>(
         &'g self,
-        (cell, id): (u32, u32),
+        cell: u32,
+        id: u32,
         ledger: &Ledger<D>,
         access: &Access<'g>,
         watch: Option<&mut Watch<'g, D>>,

@@ -1,19 +1,20 @@
 //! The read-only top level of the index: the Voronoi cells of the seeds.
 
-use super::KdTree;
 use crate::Error;
+use crate::geometry::Ball;
 use crate::geometry::vector::{distance, distance_squared, dot, norm, sub};
+use crate::kd_tree::KdTree;
 
 /// Where a point lies among the cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spot {
+pub(crate) struct Location {
     pub(crate) cell: u32,
     /// No other cell is nearer than this. A child inherits it, less its distance from its parent,
     /// so that nodes far from a border never search the top level.
     clearance: f64,
 }
 
-impl Spot {
+impl Location {
     /// In `cell`, at an unknown distance from its border.
     pub(crate) fn in_cell(cell: u32) -> Self {
         Self { cell, clearance: 0.0 }
@@ -61,23 +62,23 @@ impl<const D: usize> Cells<D> {
     }
 
     /// The cell of the nearest seed.
-    pub(crate) fn locate(&self, point: [f64; D]) -> Spot {
-        Spot::in_cell(self.tree.nearest(point).map_or(0, |seed| seed.node as u32))
+    pub(crate) fn locate(&self, point: [f64; D]) -> Location {
+        Location::in_cell(self.tree.nearest(point).map_or(0, |seed| seed.node as u32))
     }
 
     /// Lists, in ascending order, every cell that can hold a point within `radius` of `centre`, and
-    /// improves the `spot` of `centre`.
+    /// improves the `location` of `centre`.
     #[inline]
     pub(crate) fn near(
         &self,
-        (centre, radius): ([f64; D], f64),
-        spot: &mut Spot,
+        Ball { centre, radius }: Ball<D>,
+        location: &mut Location,
         cells: &mut Vec<u32>,
     ) {
         cells.clear();
-        cells.push(spot.cell);
-        if spot.clearance <= radius {
-            spot.clearance = self.add_others(centre, radius, spot.cell as usize, cells);
+        cells.push(location.cell);
+        if location.clearance <= radius {
+            location.clearance = self.add_others(centre, radius, location.cell as usize, cells);
         }
     }
 
@@ -118,14 +119,20 @@ impl<const D: usize> Cells<D> {
         clearance - blur
     }
 
-    /// The spot of a point at `distance` from a centre that lies at `spot` and near `cells`.
+    /// The location of a point at `distance` from a centre that lies at `location` and near `cells`.
     #[inline]
-    pub(super) fn beside(&self, point: [f64; D], distance: f64, spot: Spot, cells: &[u32]) -> Spot {
+    pub(super) fn beside(
+        &self,
+        point: [f64; D],
+        distance: f64,
+        location: Location,
+        cells: &[u32],
+    ) -> Location {
         if cells.len() == 1 {
-            return Spot { cell: spot.cell, clearance: spot.clearance - distance };
+            return Location { cell: location.cell, clearance: location.clearance - distance };
         }
         let away = |&cell: &u32| distance_squared(self.seeds[cell as usize], point).to_bits();
-        Spot::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(spot.cell))
+        Location::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(location.cell))
     }
 }
 
@@ -136,7 +143,7 @@ mod tests {
 
     use super::*;
 
-    /// A wide look must leave a spot that is still right for a narrower one.
+    /// A wide look must leave a location that is still right for a narrower one.
     #[test]
     fn looks_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
@@ -145,9 +152,9 @@ mod tests {
         let mut near = Vec::new();
         for _ in 0..500 {
             let centre = point();
-            let mut spot = cells.locate(centre);
+            let mut location = cells.locate(centre);
             for radius in [0.3, 0.1, 0.03, 0.01, 0.001, 0.05] {
-                cells.near((centre, radius), &mut spot, &mut near);
+                cells.near(Ball::new(centre, radius), &mut location, &mut near);
                 assert!(near.is_sorted_by(|a, b| a < b));
                 for (sin, cos) in (0..24).map(|step| f64::from(step).sin_cos()) {
                     let on_rim = [centre[0] + radius * cos, centre[1] + radius * sin];

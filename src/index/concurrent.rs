@@ -3,13 +3,13 @@
 use std::fmt;
 
 use super::buckets::{Buckets, Store, Watch};
-use super::ledger::{Ledger, MOST_ROWS, Node};
+use super::ledger::{Ledger, MOST_ROWS};
 use super::link::Access;
 use super::origin::Origin;
 use crate::Error;
 use crate::geometry::vector::{dot, sub};
-use crate::geometry::{Cuboid, Domain};
-use crate::simd::Lanes;
+use crate::geometry::{Ball, Cuboid, Domain, Node};
+use crate::util::simd::Lanes;
 
 /// A set of points that any number of threads insert into and query at once, without locks.
 ///
@@ -75,7 +75,7 @@ impl<const D: usize> ConcurrentIndex<D> {
             .claim(1)
             .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.ledger.rows() })?;
         self.ledger.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
-        pinned(|access| self.store.insert((0, rows.start), &self.ledger, access, None));
+        pinned(|access| self.store.insert(0, rows.start, &self.ledger, access, None));
         Ok(rows.start as usize)
     }
 
@@ -93,7 +93,8 @@ impl<const D: usize> ConcurrentIndex<D> {
         let mut found = Vec::with_capacity(256);
         pinned(|access| {
             self.store.gather(
-                (0, (centre, radius)),
+                0,
+                Ball::new(centre, radius),
                 &self.ledger,
                 access,
                 &mut Watch::default(),

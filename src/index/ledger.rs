@@ -10,31 +10,13 @@ use crossbeam_utils::CachePadded;
 
 use super::column::zeroed;
 use super::origin::Origin;
-use crate::geometry::vector::distance_squared;
+use crate::Error;
+use crate::geometry::Node;
 use crate::sync::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use crate::{Error, parallel};
+use crate::util::parallel;
 
 /// The most rows that a ledger can have.
 pub(crate) const MOST_ROWS: usize = u32::MAX as usize - 1;
-
-/// Distances are compared with this share of a spacing, because many pairs lie exactly h apart.
-pub(crate) const LENIENCE: f64 = 1.0 - 1e-10;
-
-/// A position, and the spacing there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Node<const D: usize> {
-    pub(crate) position: [f64; D],
-    /// Zero once the node is removed, so that it conflicts with nothing.
-    pub(crate) h: f64,
-}
-
-impl<const D: usize> Node<D> {
-    /// Whether the two are closer than the lesser of their spacings.
-    #[inline]
-    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        distance_squared(self.position, other.position) < (self.h.min(other.h) * LENIENCE).powi(2)
-    }
-}
 
 /// The ledger has no rows left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

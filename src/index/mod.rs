@@ -1,4 +1,8 @@
-//! Spatial indexes: the concurrent one that a fill grows, and a k-d tree for a finished set.
+//! The concurrent index that a fill grows. The k-d tree for a finished set is offered here too.
+
+// From the bottom up: `link` is the lock-free core, on which `grid` and `rtree` build the two kinds
+// of `buckets`. `two_level` puts those under the `cells`, beside the `ledger`. `session` is the
+// protocol of looks and inserts, and `writers` says who may follow it when.
 
 mod buckets;
 mod cells;
@@ -7,22 +11,23 @@ mod column;
 #[allow(unsafe_code)]
 mod concurrent;
 mod grid;
-mod kd;
 mod ledger;
 #[allow(unsafe_code)]
 mod link;
 mod origin;
 mod rtree;
 mod session;
+mod two_level;
 #[allow(unsafe_code)]
-mod team;
+mod writers;
 
+pub use crate::kd_tree::{KdTree, Neighbour, Stencils};
 pub use buckets::Buckets;
 pub use concurrent::ConcurrentIndex;
-pub use kd::{KdTree, Neighbour, Stencils};
 
-pub(crate) use cells::{Cells, Spot};
-pub(crate) use ledger::{Columns, Full, LENIENCE, Ledger, Node};
+pub(crate) use cells::{Cells, Location};
+pub(crate) use ledger::{Columns, Full, Ledger};
 pub(crate) use origin::Origin;
-pub(crate) use session::{Placed, Session};
-pub(crate) use team::{Account, Index, Member, Reader, Team, Turn};
+pub(crate) use session::{Placed, Session, Turn, WriterState};
+pub(crate) use two_level::Index;
+pub(crate) use writers::{Reader, SharedIndex, Writer};

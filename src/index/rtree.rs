@@ -10,6 +10,7 @@ use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTreeNode, RTreeObject, RT
 
 use super::ledger::Ledger;
 use super::link::{Access, Change, Link, SLOTS, View};
+use crate::geometry::Ball;
 use crate::geometry::vector::distance_squared;
 use crate::sync::Entries;
 
@@ -22,22 +23,22 @@ const MERGE: usize = 6;
 /// What a page holds besides its slots.
 #[derive(Default)]
 pub(super) struct Forest<const D: usize> {
-    loose: Vec<Site<D>>,
+    loose: Vec<Leaf<D>>,
     /// From the largest to the smallest.
-    trees: Vec<Arc<rstar::RTree<Site<D>, Shape>>>,
+    trees: Vec<Arc<rstar::RTree<Leaf<D>, Fanout>>>,
 }
 
 #[derive(Clone, Copy)]
-struct Site<const D: usize> {
+struct Leaf<const D: usize> {
     position: [f64; D],
     id: u32,
 }
 
 /// A corner of an envelope. rstar needs two dimensions, so one dimension gets a second, always zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Corner<const D: usize>([f64; D], f64);
+struct EnvelopeCorner<const D: usize>([f64; D], f64);
 
-impl<const D: usize> rstar::Point for Corner<D> {
+impl<const D: usize> rstar::Point for EnvelopeCorner<D> {
     type Scalar = f64;
     const DIMENSIONS: usize = if D < 2 { 2 } else { D };
 
@@ -54,18 +55,18 @@ impl<const D: usize> rstar::Point for Corner<D> {
     }
 }
 
-impl<const D: usize> RTreeObject for Site<D> {
-    type Envelope = AABB<Corner<D>>;
+impl<const D: usize> RTreeObject for Leaf<D> {
+    type Envelope = AABB<EnvelopeCorner<D>>;
 
     fn envelope(&self) -> Self::Envelope {
-        AABB::from_point(Corner(self.position, 0.0))
+        AABB::from_point(EnvelopeCorner(self.position, 0.0))
     }
 }
 
 /// Wide nodes suit queries that return dozens of points.
-struct Shape;
+struct Fanout;
 
-impl RTreeParams for Shape {
+impl RTreeParams for Fanout {
     const MIN_SIZE: usize = 4;
     const MAX_SIZE: usize = 16;
     const REINSERTION_COUNT: usize = 2;
@@ -75,10 +76,10 @@ impl RTreeParams for Shape {
 impl<const D: usize> Forest<D> {
     /// This forest and the `entries` of its full page.
     fn with(&self, entries: Entries<'_>, ledger: &Ledger<D>) -> Self {
-        let sites = entries
+        let leaves = entries
             .iter()
-            .map(|&entry| Site { position: ledger.position(entry as u32), id: entry as u32 });
-        let mut loose: Vec<_> = self.loose.iter().copied().chain(sites).collect();
+            .map(|&entry| Leaf { position: ledger.position(entry as u32), id: entry as u32 });
+        let mut loose: Vec<_> = self.loose.iter().copied().chain(leaves).collect();
         let mut trees = self.trees.clone();
         if loose.len() >= MOST_LOOSE {
             while let Some(first) = trees
@@ -121,41 +122,41 @@ impl<const D: usize> Link<Forest<D>> {
     /// Appends to `found` every node within `radius` of `centre`, and returns the view that it used.
     pub(super) fn gather<'g>(
         &'g self,
-        (centre, radius): ([f64; D], f64),
+        Ball { centre, radius }: Ball<D>,
         ledger: &Ledger<D>,
         access: &Access<'g>,
         found: &mut Vec<u32>,
     ) -> View<'g, Forest<D>> {
         let view = self.view(access);
-        let mut search = Search { centre, radius_squared: radius * radius, found };
+        let mut query = RangeQuery { centre, radius_squared: radius * radius, found };
         for &entry in view.entries().iter() {
-            search.site(&Site { position: ledger.position(entry as u32), id: entry as u32 });
+            query.leaf(&Leaf { position: ledger.position(entry as u32), id: entry as u32 });
         }
         if let Some(forest) = view.rest() {
-            forest.loose.iter().for_each(|site| search.site(site));
-            forest.trees.iter().for_each(|tree| search.parent(tree.root()));
+            forest.loose.iter().for_each(|leaf| query.leaf(leaf));
+            forest.trees.iter().for_each(|tree| query.parent(tree.root()));
         }
         view
     }
 }
 
 /// A plain recursion, which spares the stack that rstar's iterators keep.
-struct Search<'a, const D: usize> {
+struct RangeQuery<'a, const D: usize> {
     centre: [f64; D],
     radius_squared: f64,
     found: &'a mut Vec<u32>,
 }
 
-impl<const D: usize> Search<'_, D> {
+impl<const D: usize> RangeQuery<'_, D> {
     #[inline]
-    fn site(&mut self, site: &Site<D>) {
-        if distance_squared(site.position, self.centre) <= self.radius_squared {
-            self.found.push(site.id);
+    fn leaf(&mut self, leaf: &Leaf<D>) {
+        if distance_squared(leaf.position, self.centre) <= self.radius_squared {
+            self.found.push(leaf.id);
         }
     }
 
     #[inline]
-    fn parent(&mut self, parent: &ParentNode<Site<D>>) {
+    fn parent(&mut self, parent: &ParentNode<Leaf<D>>) {
         let (lo, hi) = (parent.envelope().lower().0, parent.envelope().upper().0);
         let nearest = std::array::from_fn(|axis| self.centre[axis].max(lo[axis]).min(hi[axis]));
         if distance_squared(nearest, self.centre) <= self.radius_squared {
@@ -163,10 +164,10 @@ impl<const D: usize> Search<'_, D> {
         }
     }
 
-    fn children(&mut self, parent: &ParentNode<Site<D>>) {
+    fn children(&mut self, parent: &ParentNode<Leaf<D>>) {
         for child in parent.children() {
             match child {
-                RTreeNode::Leaf(site) => self.site(site),
+                RTreeNode::Leaf(leaf) => self.leaf(leaf),
                 RTreeNode::Parent(parent) => self.parent(parent),
             }
         }

@@ -3,43 +3,78 @@
 //! A thread looks at a ball once, and inserts nodes on the strength of that look. Another thread may
 //! insert there meanwhile.
 //!
-//! - **Alone**, there is no other thread.
+//! - **Sequential**, there is no other thread.
 //! - **Locked**, an insert write-locks every cell that the ball reaches, in ascending order. If any
 //!   has changed since the look it checks the node again, so no conflict arises.
 //! - **Lock-free**, the thread publishes its nodes, executes `fence(SeqCst)`, and reads again the
 //!   links that it looked at. If one has changed, it looks around each new node and flags every
 //!   conflict. Of two racing threads, the one whose fence comes second sees the other's node.
 
+use std::ops::Range;
+
+use crossbeam_utils::CachePadded;
+
 use super::buckets::Watch;
-use super::cells::{Cells, Spot};
-use super::ledger::{Full, Ledger, Node};
+use super::cells::{Cells, Location};
+use super::ledger::{Full, Ledger};
 use super::link::Access;
 use super::origin::Origin;
-use super::team::{Account, CellLock, Index};
-use crate::sync::{self, Ordering, RwLockWriteGuard, fence};
+use super::two_level::Index;
+use crate::geometry::{Ball, Node};
+use crate::sync::{self, Ordering, RwLock, RwLockWriteGuard, fence};
 
+/// The lock of a cell, around the number of inserts into it.
+pub(super) type CellLock = CachePadded<RwLock<u64>>;
+
+/// How a writer keeps out of the way of the others. Between its sessions, a lock-free one holds a
+/// handle `H` on the collector.
 #[derive(Clone, Copy)]
-pub(super) enum Discipline<'g> {
-    Alone,
+pub(super) enum Protocol<'g, H = ()> {
+    Sequential,
     Locked(&'g [CellLock]),
-    LockFree,
+    LockFree(H),
+}
+
+/// What a writer keeps from one session to the next.
+#[derive(Debug, Default)]
+pub(crate) struct WriterState {
+    /// The number that its nodes are labelled with.
+    pub(crate) thread: usize,
+    /// How many rows it claims at once, if more than one.
+    pub(crate) block: usize,
+    /// Rows that it has claimed and not used.
+    pub(crate) spare: Range<u32>,
+    /// Its turn in a reproducible fill.
+    pub(crate) turn: Option<Turn>,
+    pub(crate) placed: usize,
+    pub(crate) failed_cas: usize,
+    /// The conflicts that it has flagged.
+    pub(crate) conflicts: Vec<(u32, u32)>,
+}
+
+/// One cell's work in one round of a reproducible fill. Its looks find the nodes of earlier rounds
+/// and its own, and so nothing that depends on timing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turn {
+    pub(crate) number: u32,
+    pub(crate) first_of_round: u32,
 }
 
 /// A node in the index.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Placed {
     pub(crate) id: u32,
-    pub(crate) spot: Spot,
+    pub(crate) location: Location,
 }
 
 /// A run of looks and inserts by one thread.
 pub(crate) struct Session<'g, const D: usize> {
     index: &'g Index<D>,
     access: Access<'g>,
-    discipline: Discipline<'g>,
-    account: &'g mut Account,
-    /// The spot of the last look's centre, the cells that it reached, and what it found.
-    spot: Spot,
+    protocol: Protocol<'g>,
+    state: &'g mut WriterState,
+    /// The location of the last look's centre, the cells that it reached, and what it found.
+    location: Location,
     cells: Vec<u32>,
     found: Vec<u32>,
     /// Lock-free: the links that it read, whether it passed over nodes of other turns, and the nodes
@@ -56,15 +91,15 @@ impl<'g, const D: usize> Session<'g, D> {
     pub(super) fn new(
         index: &'g Index<D>,
         access: Access<'g>,
-        discipline: Discipline<'g>,
-        account: &'g mut Account,
+        protocol: Protocol<'g>,
+        state: &'g mut WriterState,
     ) -> Self {
         Self {
             index,
             access,
-            discipline,
-            account,
-            spot: Spot::in_cell(0),
+            protocol,
+            state,
+            location: Location::in_cell(0),
             cells: Vec::new(),
             found: Vec::with_capacity(512),
             watch: Watch::default(),
@@ -78,7 +113,7 @@ impl<'g, const D: usize> Session<'g, D> {
     /// Takes the last second look, and returns how many pages the session retired.
     pub(super) fn close(mut self) -> usize {
         self.look_again();
-        self.account.failed_cas += self.access.lost();
+        self.state.failed_cas += self.access.lost();
         self.access.retired()
     }
 
@@ -90,33 +125,28 @@ impl<'g, const D: usize> Session<'g, D> {
         &self.index.ledger
     }
 
-    /// Every node within `radius` of `centre`, which lies at `spot`, perhaps with some just beyond.
+    /// Every node within `radius` of `centre`, which lies at `location`, perhaps with some just beyond.
     /// The previous look gets its second look first.
     #[inline]
-    pub(crate) fn look(&mut self, centre: [f64; D], radius: f64, spot: Spot) -> &[u32] {
+    pub(crate) fn look(&mut self, centre: [f64; D], radius: f64, location: Location) -> &[u32] {
         self.look_again();
         let Index { cells, store, ledger, .. } = self.index;
-        self.spot = spot;
-        cells.near((centre, radius), &mut self.spot, &mut self.cells);
+        self.location = location;
+        let ball = Ball::new(centre, radius);
+        cells.near(ball, &mut self.location, &mut self.cells);
         self.watch.clear();
         self.found.clear();
         self.inserts_seen = 0;
         for &cell in &self.cells {
-            let lock = match self.discipline {
-                Discipline::Locked(locks) => Some(sync::read(&locks[cell as usize])),
-                Discipline::Alone | Discipline::LockFree => None,
+            let lock = match self.protocol {
+                Protocol::Locked(locks) => Some(sync::read(&locks[cell as usize])),
+                Protocol::Sequential | Protocol::LockFree(()) => None,
             };
-            store.gather(
-                (cell, (centre, radius)),
-                ledger,
-                &self.access,
-                &mut self.watch,
-                &mut self.found,
-            );
+            store.gather(cell, ball, ledger, &self.access, &mut self.watch, &mut self.found);
             self.inserts_seen += lock.map_or(0, |inserts| *inserts);
         }
         self.index.leave_out_erased(&mut self.found);
-        if let Some(turn) = self.account.turn {
+        if let Some(turn) = self.state.turn {
             let hidden = |&id: &u32| {
                 (ledger.turn(id) >= turn.first_of_round) & (ledger.turn(id) != turn.number)
             };
@@ -132,42 +162,44 @@ impl<'g, const D: usize> Session<'g, D> {
     /// within the node's own spacing. `None` means that a locked insert found a conflict.
     #[inline]
     pub(crate) fn insert(&mut self, node: Node<D>, distance: f64) -> Result<Option<Placed>, Full> {
-        let spot = self.index.cells.beside(node.position, distance, self.spot, &self.cells);
-        let id = match self.discipline {
-            Discipline::Locked(locks) => self.insert_locked(node, spot.cell, locks)?,
-            Discipline::Alone | Discipline::LockFree => Some(self.publish(node, spot.cell)?),
+        let location = self.index.cells.beside(node.position, distance, self.location, &self.cells);
+        let id = match self.protocol {
+            Protocol::Locked(locks) => self.insert_locked(node, location.cell, locks)?,
+            Protocol::Sequential | Protocol::LockFree(()) => {
+                Some(self.publish(node, location.cell)?)
+            }
         };
-        Ok(id.map(|id| Placed { id, spot }))
+        Ok(id.map(|id| Placed { id, location }))
     }
 
-    /// Inserts a node whatever lies near it. Only a member that is alone may do so.
+    /// Inserts a node whatever lies near it. Only a writer that is alone may do so.
     pub(crate) fn pin(&mut self, node: Node<D>) -> Result<Placed, Full> {
         assert!(
-            matches!(self.discipline, Discipline::Alone),
+            matches!(self.protocol, Protocol::Sequential),
             "nodes are pinned before threads start"
         );
-        let spot = self.index.cells.locate(node.position);
-        Ok(Placed { id: self.publish(node, spot.cell)?, spot })
+        let location = self.index.cells.locate(node.position);
+        Ok(Placed { id: self.publish(node, location.cell)?, location })
     }
 
     #[inline]
     fn publish(&mut self, node: Node<D>, cell: u32) -> Result<u32, Full> {
         let Index { store, ledger, .. } = self.index;
-        let account = &mut *self.account;
-        if account.spare.is_empty() {
-            account.spare = ledger.claim(account.block.max(1))?;
+        let state = &mut *self.state;
+        if state.spare.is_empty() {
+            state.spare = ledger.claim(state.block.max(1))?;
         }
-        let id = account.spare.start;
-        account.spare.start += 1;
-        account.placed += 1;
+        let id = state.spare.start;
+        state.spare.start += 1;
+        state.placed += 1;
         ledger.write(
             id,
             node,
-            Origin::new(cell, account.thread),
-            account.turn.map_or(0, |turn| turn.number),
+            Origin::new(cell, state.thread),
+            state.turn.map_or(0, |turn| turn.number),
         );
-        let lock_free = matches!(self.discipline, Discipline::LockFree);
-        store.insert((cell, id), ledger, &self.access, lock_free.then_some(&mut self.watch));
+        let lock_free = matches!(self.protocol, Protocol::LockFree(()));
+        store.insert(cell, id, ledger, &self.access, lock_free.then_some(&mut self.watch));
         if lock_free {
             self.unchecked.push(id);
         }
@@ -215,7 +247,7 @@ impl<'g, const D: usize> Session<'g, D> {
     fn flag_conflicts(&mut self) {
         while let Some(id) = self.unchecked.pop() {
             self.conflicts_of(self.ledger().node(id));
-            self.account
+            self.state
                 .conflicts
                 .extend(self.found.iter().filter(|&&other| other != id).map(|&other| (id, other)));
         }
@@ -228,7 +260,8 @@ impl<'g, const D: usize> Session<'g, D> {
         self.found.clear();
         for &cell in &self.cells {
             store.gather(
-                (cell, (node.position, node.h)),
+                cell,
+                Ball::new(node.position, node.h),
                 ledger,
                 &self.access,
                 &mut self.watch,

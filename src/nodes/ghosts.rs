@@ -2,7 +2,7 @@
 
 use super::{Kind, NodeSet};
 use crate::geometry::vector::add_scaled;
-use crate::index::KdTree;
+use crate::kd_tree::KdTree;
 use crate::{Domain, Error, Warning};
 
 /// A ghost node this many spacings from another node, or fewer, harms a stencil's conditioning.

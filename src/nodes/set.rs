@@ -1,7 +1,7 @@
 //! The node set: parallel arrays with one entry a node.
 
 use super::{GhostLink, Origin, Parts, Report};
-use crate::index::{KdTree, Stencils};
+use crate::kd_tree::{KdTree, Stencils};
 
 /// The role of a node in a PDE.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

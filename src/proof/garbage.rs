@@ -1,18 +1,19 @@
-//! How much memory retired pages hold, with and without a member that stalls while it is pinned.
+//! How much memory retired pages hold, with and without a writer that stalls while it is pinned.
 
 use super::{BOTH, empty_index};
 use crate::Buckets;
-use crate::index::{Account, Member, Node, Spot};
+use crate::geometry::Node;
+use crate::index::{Location, Writer, WriterState};
 
 /// Nodes along a side of the square, and in one session.
 const SIDE: usize = 256;
 
 const SPACING: f64 = 1.0 / SIDE as f64;
 
-fn insert_rows(member: &mut Member<'_, 2>, rows: std::ops::Range<usize>) {
+fn insert_rows(writer: &mut Writer<'_, 2>, rows: std::ops::Range<usize>) {
     for row in rows {
-        member.session(&mut Account::default(), |session| {
-            session.look([0.0; 2], 0.0, Spot::in_cell(0));
+        writer.session(&mut WriterState::default(), |session| {
+            session.look([0.0; 2], 0.0, Location::in_cell(0));
             for column in 0..SIDE {
                 // Packed so that a grid's boxes outgrow their first page.
                 let position = [column, row].map(|step| 0.6 * SPACING * step as f64);
@@ -23,16 +24,16 @@ fn insert_rows(member: &mut Member<'_, 2>, rows: std::ops::Range<usize>) {
 }
 
 /// Bytes for each node that are allocated when the last node is in, less those that the buckets need.
-/// Another member stays pinned while the first `stalled` rows go in.
+/// Another writer stays pinned while the first `stalled` rows go in.
 fn garbage(buckets: Buckets, stalled: usize) -> f64 {
     let held = |insert: &mut dyn FnMut()| allocation_counter::measure(insert).bytes_current as f64;
     let new = || empty_index(&[Node { position: [0.5; 2], h: SPACING }], buckets, SIDE * SIDE);
-    let (mut plain, mut shared) = (new(), new());
+    let (mut plain, mut index) = (new(), new());
     let needed = held(&mut || insert_rows(&mut plain.alone(), 0..SIDE));
-    let team = shared.lock_free();
-    let (mut sleeper, mut worker) = (team.join(), team.join());
+    let shared = index.lock_free();
+    let (mut sleeper, mut worker) = (shared.join(), shared.join());
     let allocated = held(&mut || {
-        sleeper.session(&mut Account::default(), |_| insert_rows(&mut worker, 0..stalled));
+        sleeper.session(&mut WriterState::default(), |_| insert_rows(&mut worker, 0..stalled));
         insert_rows(&mut worker, stalled..SIDE);
     });
     let garbage = (allocated - needed) / (SIDE * SIDE) as f64;
@@ -48,13 +49,13 @@ fn collection_keeps_up_with_inserts() {
 }
 
 #[test]
-fn a_stalled_member_pins_garbage_in_proportion_to_the_inserts() {
+fn a_stalled_writer_pins_garbage_in_proportion_to_the_inserts() {
     assert!((4.0..15.0).contains(&garbage(Buckets::Grid, SIDE)));
     assert!((4.0..400.0).contains(&garbage(Buckets::RTree, SIDE)));
 }
 
 #[test]
-fn garbage_is_freed_once_the_member_moves_on() {
+fn garbage_is_freed_once_the_writer_moves_on() {
     for buckets in BOTH {
         assert!(garbage(buckets, SIDE / 2) < 4.0, "garbage piles up");
     }

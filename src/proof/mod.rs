@@ -11,9 +11,10 @@ mod properties;
 mod stalled;
 mod stress;
 
-use crate::index::{Index, Ledger, Node};
-use crate::simd::Lanes;
+use crate::geometry::Node;
+use crate::index::{Index, Ledger};
 use crate::sync::Step;
+use crate::util::simd::Lanes;
 use crate::{Buckets, Cuboid};
 
 const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
@@ -27,5 +28,5 @@ fn unit_box<const D: usize>() -> Cuboid<D> {
 
 fn empty_index<const D: usize>(seeds: &[Node<D>], buckets: Buckets, rows: usize) -> Index<D> {
     let ledger = Ledger::new(rows, true).unwrap();
-    Index::new(seeds, &unit_box(), (buckets, Lanes::detect()), ledger).unwrap()
+    Index::new(seeds, &unit_box(), buckets, Lanes::detect(), ledger).unwrap()
 }

@@ -6,10 +6,11 @@ use proptest::sample::select;
 
 use super::effort::seeded;
 use super::{BOTH, empty_index};
-use crate::Buckets;
 use crate::fill::post_pass::{losers, resolve};
+use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance};
-use crate::index::{Account, Cells, Node, Spot, Turn};
+use crate::index::{Cells, Location, Turn, WriterState};
+use crate::{Ball, Buckets};
 
 const VERTICES: u32 = 24;
 
@@ -40,7 +41,7 @@ fn seeds() -> impl Strategy<Value = Vec<Node<3>>> {
 
 fn check_cells(seeds: &[Node<3>], nodes: &[Node<3>], balls: &[Node<3>], buckets: Buckets) {
     let mut index = empty_index(seeds, buckets, nodes.len());
-    index.alone().session(&mut Account::default(), |session| {
+    index.alone().session(&mut WriterState::default(), |session| {
         nodes.iter().for_each(|&node| _ = session.pin(node).unwrap());
     });
     let is_erased = |id: &u32| id % 7 == 3;
@@ -91,18 +92,18 @@ proptest! {
         check_cells(&seeds, &nodes, &balls, buckets);
     }
 
-    /// A spot keeps what earlier balls around its point have shown, whether wider or narrower.
+    /// A location keeps what earlier balls around its point have shown, whether wider or narrower.
     #[test]
-    fn a_spot_hides_no_cell_from_a_later_ball(
+    fn a_location_hides_no_cell_from_a_later_ball(
         seeds in seeds(),
         centre in point(),
         radii in vec(0.0..0.3, 8),
         others in vec(prop::array::uniform3(-0.577..0.577), 20),
     ) {
         let cells = Cells::new(seeds.iter().map(|seed| seed.position).collect()).unwrap();
-        let (mut spot, mut near) = (cells.locate(centre), Vec::new());
+        let (mut location, mut near) = (cells.locate(centre), Vec::new());
         for radius in radii {
-            cells.near((centre, radius), &mut spot, &mut near);
+            cells.near(Ball::new(centre, radius), &mut location, &mut near);
             for &offset in &others {
                 prop_assert!(near.contains(&cells.locate(add_scaled(centre, radius, offset)).cell));
             }
@@ -115,14 +116,14 @@ fn of_two_equal_nodes_the_later_turn_loses_whichever_came_first() {
     let node = Node { position: [0.5], h: 0.1 };
     for (turns, loser) in [([1, 2], 1), ([2, 1], 0)] {
         let mut index = empty_index(&[node], Buckets::Grid, 2);
-        let (team, mut account) = (index.lock_free(), Account::default());
+        let (shared, mut state) = (index.lock_free(), WriterState::default());
         for number in turns {
-            account.turn = Some(Turn { number, first_of_round: 1 });
-            team.join().session(&mut account, |session| {
-                session.look(node.position, node.h, Spot::in_cell(0));
+            state.turn = Some(Turn { number, first_of_round: 1 });
+            shared.join().session(&mut state, |session| {
+                session.look(node.position, node.h, Location::in_cell(0));
                 session.insert(node, 0.0).unwrap();
             });
         }
-        assert_eq!(resolve(&mut index, &account.conflicts).removed, [(loser, node)]);
+        assert_eq!(resolve(&mut index, &state.conflicts).removed, [(loser, node)]);
     }
 }

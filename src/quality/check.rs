@@ -4,13 +4,14 @@ use std::fmt;
 
 use super::breach::MOST_GAP;
 use super::cloud::Cloud;
-use super::coverage::Coverage;
+use super::coverage::LargestHoles;
 use super::neighbours::Distances;
 use super::probes::Probes;
 use super::{Breach, Quality};
-use crate::holes::MOST_EXACT_DIMENSIONS;
-use crate::spacing::CheckedSpacing;
-use crate::{Domain, Error, Kind, NodeSet, Spacing, parallel};
+use crate::geometry::CheckedSpacing;
+use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
+use crate::util::parallel;
+use crate::{Domain, Error, Kind, NodeSet, Spacing};
 
 /// Measures node sets against a domain and a spacing.
 ///
@@ -119,7 +120,7 @@ impl<'a, const D: usize> Check<'a, D> {
         }
         let distances = Distances::measure(&cloud, &chosen, threads)?;
         let probes = Probes { cloud: &cloud, domain, spacing, threads };
-        let Coverage { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
+        let LargestHoles { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
         let breaches = [
             cloud.inside_breach(points),
             distances.closest.breach(&cloud, spacing.rounding()),
@@ -151,7 +152,7 @@ impl<'a, const D: usize> Check<'a, D> {
         probes: &Probes<'_, D>,
         chosen: &[usize],
         reaches: &[f64],
-    ) -> Result<Coverage<D>, Error> {
+    ) -> Result<LargestHoles<D>, Error> {
         let most_blocks = match (&self.among, self.quick) {
             (Some(_), _) => 0,
             (None, true) => 1 << 15,
@@ -165,7 +166,7 @@ impl<'a, const D: usize> Check<'a, D> {
         };
         let cells = chosen.iter().copied().zip(reaches.iter().copied());
         let cells: Vec<_> = cells.step_by(chosen.len().div_ceil(most_cells)).collect();
-        Coverage::search(probes, &probes.largest_holes(most_blocks)?, &cells)
+        LargestHoles::search(probes, &probes.largest_holes(most_blocks)?, &cells)
     }
 
     fn includes(&self, node: usize) -> bool {

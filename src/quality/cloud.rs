@@ -1,17 +1,17 @@
 //! The nodes under check: validated, without ghosts, with their spacings and an index.
 
 use super::Breach;
-use crate::geometry::Domain;
-use crate::index::{KdTree, Node};
-use crate::spacing::CheckedSpacing;
-use crate::{Error, Kind, parallel};
+use crate::geometry::{CheckedSpacing, Domain, Node};
+use crate::kd_tree::KdTree;
+use crate::util::parallel;
+use crate::{Error, Kind};
 
 /// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
 /// ties come out the same.
 pub(super) const PIECE: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub(super) struct Member<const D: usize> {
+pub(super) struct CheckedNode<const D: usize> {
     pub(super) site: Node<D>,
     /// Its place in the caller's list.
     pub(super) number: usize,
@@ -19,7 +19,7 @@ pub(super) struct Member<const D: usize> {
 }
 
 pub(super) struct Cloud<const D: usize> {
-    pub(super) members: Vec<Member<D>>,
+    pub(super) members: Vec<CheckedNode<D>>,
     /// Over the members.
     pub(super) tree: KdTree<D>,
     /// The interior nodes that are not in the domain, by their place in the caller's list.
@@ -55,9 +55,11 @@ impl<const D: usize> Cloud<D> {
                 let is_outside = !is_boundary && !domain.contains(position);
                 outside.extend(is_outside.then_some(number));
                 match spacing.at(position) {
-                    Ok(h) => {
-                        members.push(Member { site: Node { position, h }, number, is_boundary })
-                    }
+                    Ok(h) => members.push(CheckedNode {
+                        site: Node { position, h },
+                        number,
+                        is_boundary,
+                    }),
                     Err(_) if is_outside => {}
                     Err(error) => return Err(error),
                 }

@@ -2,19 +2,20 @@
 
 use super::cloud::PIECE;
 use super::probes::Probes;
-use crate::holes::{Goal, Hole, HoleSearch, Query, Scratch};
-use crate::simd::Lanes;
-use crate::{Error, parallel};
+use crate::Error;
+use crate::fill::coverage::holes::{Buffers, Goal, Hole, HoleSearch, Query};
+use crate::util::parallel;
+use crate::util::simd::Lanes;
 
 /// The largest hole, by two measures.
-pub(super) struct Coverage<const D: usize> {
+pub(super) struct LargestHoles<const D: usize> {
     /// In units of h at its centre.
     pub(super) gap: Hole<D>,
     /// In units of h at a node that it touches.
     pub(super) for_node: Hole<D>,
 }
 
-impl<const D: usize> Coverage<D> {
+impl<const D: usize> LargestHoles<D> {
     /// Tries to beat the holes that were `probed` in some `cells`: each is a member, and the
     /// distance to the last of its nearest neighbours.
     pub(super) fn search(
@@ -42,7 +43,7 @@ fn largest_in<const D: usize>(
     let search = HoleSearch::new(probes.domain, probes.spacing, Lanes::detect(), goal);
     let pieces: Vec<_> = cells.chunks(PIECE / D).collect();
     let search_piece = |piece: usize| {
-        let (mut best, mut scratch) = (known, Scratch::default());
+        let (mut best, mut scratch) = (known, Buffers::default());
         let mut gather = |centre, radius, sites: &mut _| probes.cloud.gather(centre, radius, sites);
         for &(member, reach) in pieces[piece] {
             let site = probes.cloud.members[member].site;

@@ -2,9 +2,10 @@
 
 use super::cloud::{Cloud, PIECE};
 use super::{Breach, Histogram};
+use crate::Error;
 use crate::geometry::vector::{distance, distance_squared};
-use crate::index::Neighbour;
-use crate::{Error, parallel};
+use crate::kd_tree::Neighbour;
+use crate::util::parallel;
 
 const NEIGHBOURS: usize = 6;
 

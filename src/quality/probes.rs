@@ -4,12 +4,12 @@
 use std::array::from_fn;
 
 use super::cloud::{Cloud, PIECE};
+use crate::Error;
+use crate::fill::coverage::holes::{Climb, Hole};
 use crate::geometry::vector::norm;
-use crate::geometry::{Cuboid, Domain, Overlap};
-use crate::holes::{Climb, Hole};
-use crate::sorting::sort_by;
-use crate::spacing::CheckedSpacing;
-use crate::{Error, parallel};
+use crate::geometry::{CheckedSpacing, Cuboid, Domain, Overlap};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
 
 /// How many of the best probes are improved by a climb.
 const CLIMBS: usize = 32;

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use super::{CheckedSpacing, Spacing};
-use crate::boundary::{self, BoundaryNodes, Options};
-use crate::geometry::Domain;
+use super::Spacing;
+use crate::Error;
+use crate::boundary::{self, BoundaryNodes, Settings};
 use crate::geometry::vector::{dot, sub};
-use crate::index::KdTree;
-use crate::{Error, parallel};
+use crate::geometry::{CheckedSpacing, Domain};
+use crate::kd_tree::KdTree;
+use crate::util::parallel;
 
 /// The boundary is sampled at no more points than this.
 const MOST_SAMPLES: usize = 2_000_000;
@@ -130,10 +131,10 @@ fn sample<const D: usize>(
 ) -> Result<BoundaryNodes<D>, Error> {
     let spacing = CheckedSpacing::new(&apart, 1.0, &domain.bounds());
     let threads = parallel::available();
-    let options = Options { seed: 0, threads, max_nodes: MOST_SAMPLES, cancelled: &|| false };
+    let settings = Settings { seed: 0, threads, max_nodes: MOST_SAMPLES, cancelled: &|| false };
     match group {
-        Some(name) => boundary::place_around_group(domain, spacing, name, options),
-        None => boundary::place(domain, spacing, &[], options),
+        Some(name) => boundary::place_around_group(domain, spacing, name, settings),
+        None => boundary::place(domain, spacing, &[], settings),
     }
 }
 

@@ -4,7 +4,7 @@ use super::Spacing;
 use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::norm;
-use crate::index::{KdTree, Neighbour};
+use crate::kd_tree::{KdTree, Neighbour};
 
 /// No more neighbours than this set the radius of influence.
 const MOST_NEIGHBOURS: usize = 16;

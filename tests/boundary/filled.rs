@@ -3,8 +3,8 @@
 use nodefill::geometry::named::{clover2d, clover3d, heatsink3d, maze2d};
 use nodefill::{Ball, Cuboid, Domain, Fill, Kind, NodeSet, Region, Shape, Strategy};
 
+use crate::layer::{Layer, norm};
 use crate::promises::assert_promises;
-use crate::skin::{Skin, norm};
 
 fn check<const D: usize>(
     domain: &impl Domain<D>,
@@ -39,7 +39,7 @@ fn the_promises_hold_with_boundary_nodes() {
 #[test]
 fn every_strategy_keeps_all_boundary_nodes_as_they_are() {
     let plate = Cuboid::new([-1.0; 2], [1.0; 2]).difference(Ball::new([0.0; 2], 0.5));
-    let skin = Skin::of(&plate, 0.02).nodes;
+    let layer = Layer::of(&plate, 0.02).nodes;
     for (strategy, reproducible) in [
         (Strategy::LockFree, false),
         (Strategy::LockFree, true),
@@ -49,11 +49,11 @@ fn every_strategy_keeps_all_boundary_nodes_as_they_are() {
         let fill = Fill::new(plate, 0.02).boundary(true).threads(16).cells(200);
         let nodes = fill.strategy(strategy).reproducible(reproducible).run().unwrap();
         assert_promises(&nodes, &plate, &|_| 0.02);
-        assert_eq!(&nodes.positions()[..skin.len()], skin.positions());
-        assert_eq!(&nodes.normals().unwrap()[..skin.len()], skin.normals().unwrap());
+        assert_eq!(&nodes.positions()[..layer.len()], layer.positions());
+        assert_eq!(&nodes.normals().unwrap()[..layer.len()], layer.normals().unwrap());
         assert!(
             (0..nodes.len())
-                .all(|node| (nodes.kind(node) == Kind::Boundary) == (node < skin.len()))
+                .all(|node| (nodes.kind(node) == Kind::Boundary) == (node < layer.len()))
         );
     }
 }
@@ -70,7 +70,7 @@ fn boundary_nodes_keep_a_spacing_from_the_users_nodes() {
     for (&node, point) in
         nodes.positions()[3..].iter().flat_map(|node| given.map(|point| (node, point)))
     {
-        assert!(crate::skin::distance(node, point) >= 0.05 * (1.0 - 1e-9));
+        assert!(crate::layer::distance(node, point) >= 0.05 * (1.0 - 1e-9));
     }
 }
 

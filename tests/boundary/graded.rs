@@ -3,7 +3,7 @@
 use nodefill::spacing::Graded;
 use nodefill::{Ball, Cuboid, Fill, Shape, Spacing};
 
-use crate::skin::norm;
+use crate::layer::norm;
 
 #[test]
 fn the_distance_to_the_boundary_is_near_the_true_one() {

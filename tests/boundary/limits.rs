@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use nodefill::geometry::named::{clover2d, clover3d, heatsink3d};
 use nodefill::{Ball, Cuboid, Domain, Error, Fill, Region, Shape};
 
-use crate::skin::norm;
+use crate::layer::norm;
 
 fn assert_refused_early<const D: usize>(domain: impl Domain<D>, h: f64) {
     let calls = AtomicUsize::new(0);

@@ -4,6 +4,7 @@ mod combined;
 mod filled;
 mod graded;
 mod hidden;
+mod layer;
 mod limits;
 mod meshes;
 mod parametric;
@@ -11,4 +12,3 @@ mod polygons;
 mod primitives;
 #[path = "../support/promises.rs"]
 mod promises;
-mod skin;

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use nodefill::TriangleMesh;
 use nodefill::geometry::named::{heatsink3d, maze3d};
 
-use crate::skin::{Skin, distance, unit};
+use crate::layer::{Layer, distance, unit};
 
 type Triangle = [[f64; 3]; 3];
 
@@ -34,14 +34,14 @@ fn cube(lo: [f64; 3], cuts: [u32; 3]) -> Vec<Triangle> {
 #[test]
 fn a_cube_gets_the_same_edges_from_huge_tiny_and_sliver_triangles() {
     for cuts in [[1, 1, 1], [77, 77, 77], [1, 1, 150], [3, 11, 20]] {
-        let skin = Skin::checked(&mesh(cube([0.0; 3], cuts)), 0.07);
-        skin.assert_corner([1.0, 0.0, 1.0], [1.0, -1.0, 1.0], 0.0);
-        skin.assert_corner([0.0, 0.0, 0.5], [-1.0, -1.0, 0.0], 1e-9);
-        skin.assert_curve(|[x, y, _]| x == 0.0 && y == 1.0, 15.0);
-        assert!((1000..1400).contains(&skin.nodes.len()), "{} nodes", skin.nodes.len());
-        assert!(!skin.is_thin());
+        let layer = Layer::checked(&mesh(cube([0.0; 3], cuts)), 0.07);
+        layer.assert_corner([1.0, 0.0, 1.0], [1.0, -1.0, 1.0], 0.0);
+        layer.assert_corner([0.0, 0.0, 0.5], [-1.0, -1.0, 0.0], 1e-9);
+        layer.assert_curve(|[x, y, _]| x == 0.0 && y == 1.0, 15.0);
+        assert!((1000..1400).contains(&layer.nodes.len()), "{} nodes", layer.nodes.len());
+        assert!(!layer.is_thin());
     }
-    Skin::checked(&mesh(cube([5e6; 3], [2, 3, 4])), 0.1).assert_corner([5e6; 3], [-1.0; 3], 0.0);
+    Layer::checked(&mesh(cube([5e6; 3], [2, 3, 4])), 0.1).assert_corner([5e6; 3], [-1.0; 3], 0.0);
 }
 
 #[test]
@@ -53,51 +53,53 @@ fn a_cone_gets_its_tip_and_an_even_rim() {
     let side = (0..400).map(|i| [rim(i), rim(i + 1), [0.0, 0.0, 2.0]]);
     // A fan from a point of the rim has flat caps as well as needles.
     let base = (1..399).map(|i| [rim(0), rim(i + 1), rim(i)]);
-    let skin = Skin::checked(&mesh(side.chain(base)), 0.1);
-    skin.assert_corner([0.0, 0.0, 2.0], [0.0, 0.0, 1.0], 0.0);
-    skin.assert_curve(|[x, y, z]| z == 0.0 && x.hypot(y) > 0.999, TAU / 0.1);
+    let layer = Layer::checked(&mesh(side.chain(base)), 0.1);
+    layer.assert_corner([0.0, 0.0, 2.0], [0.0, 0.0, 1.0], 0.0);
+    layer.assert_curve(|[x, y, z]| z == 0.0 && x.hypot(y) > 0.999, TAU / 0.1);
 }
 
 #[test]
 fn overlapping_bodies_get_creases_and_no_buried_nodes() {
     for cuts in [[1; 3], [47; 3]] {
         let bodies = mesh([cube([0.0; 3], cuts), cube([0.5; 3], cuts)].concat());
-        let skin = Skin::checked(&bodies, 0.1);
-        skin.assert_curve(
+        let layer = Layer::checked(&bodies, 0.1);
+        layer.assert_curve(
             |[x, y, z]| distance([x, y], [1.0, 0.5]) < 1e-5 && (0.4..1.1).contains(&z),
             6.0,
         );
-        assert!(skin.nearest([1.0, 0.5, 1.0]).1 < 1e-9);
+        assert!(layer.nearest([1.0, 0.5, 1.0]).1 < 1e-9);
     }
 }
 
 #[test]
 fn bodies_that_touch_have_no_nodes_between_them() {
-    let skin =
-        Skin::checked(&mesh([cube([0.0; 3], [1; 3]), cube([1.0, 0.0, 0.0], [2; 3])].concat()), 0.1);
-    assert!(skin.nearest([1.0, 0.5, 0.5]).1 > 0.499);
+    let layer = Layer::checked(
+        &mesh([cube([0.0; 3], [1; 3]), cube([1.0, 0.0, 0.0], [2; 3])].concat()),
+        0.1,
+    );
+    assert!(layer.nearest([1.0, 0.5, 0.5]).1 > 0.499);
 }
 
 #[test]
 fn a_tetrahedron_has_its_groups_and_no_warning() {
     let vertices = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     let solid = TriangleMesh::new(vertices, vec![[0, 1, 2], [0, 1, 3], [1, 2, 3], [2, 0, 3]]);
-    let skin = Skin::checked(
+    let layer = Layer::checked(
         &solid.unwrap().with_groups(vec![0, 1, 2, 1], ["floor", "wall", "roof"]).unwrap(),
         0.04,
     );
-    let groups = [[0.3, 0.3, 0.0], [0.0, 0.3, 0.3], [0.33; 3]].map(|point| skin.group_near(point));
+    let groups = [[0.3, 0.3, 0.0], [0.0, 0.3, 0.3], [0.33; 3]].map(|point| layer.group_near(point));
     assert_eq!(groups, ["floor", "wall", "roof"]);
-    let roof = skin.nearest([0.33; 3]).0;
-    assert!(distance(skin.nodes.normals().unwrap()[roof], unit([1.0; 3])) < 1e-12);
-    assert!(!skin.is_thin());
+    let roof = layer.nearest([0.33; 3]).0;
+    assert!(distance(layer.nodes.normals().unwrap()[roof], unit([1.0; 3])) < 1e-12);
+    assert!(!layer.is_thin());
 }
 
 #[test]
 fn the_built_in_solids_keep_the_promises() {
-    assert!(Skin::checked(&heatsink3d(), 0.3).groups().contains("base"));
+    assert!(Layer::checked(&heatsink3d(), 0.3).groups().contains("base"));
     let maze = maze3d();
-    Skin::checked(&maze, |point| 0.5 * maze.spacing()(point));
+    Layer::checked(&maze, |point| 0.5 * maze.spacing()(point));
 }
 
 #[cfg(feature = "files")]
@@ -106,7 +108,7 @@ fn public_meshes_are_covered() {
     use nodefill::Domain;
     use nodefill::files::{Geometry, read_geometry};
 
-    use crate::skin::probes;
+    use crate::layer::probes;
 
     for name in ["fandisk.obj", "spot.obj", "rocker-arm.obj", "bunny.off", "cube.off"] {
         let path =
@@ -117,9 +119,9 @@ fn public_meshes_are_covered() {
         }
         let Ok(Geometry::Mesh(mesh)) = read_geometry(path) else { panic!("{name} is no mesh") };
         let h = distance(mesh.bounds().lo(), mesh.bounds().hi()) / 60.0;
-        let skin = Skin::of(&mesh, h);
-        skin.assert_separated();
-        skin.assert_faces_out_of(&mesh, 1e-5);
-        skin.assert_covers(probes(&mesh, 3000), h, 1.1);
+        let layer = Layer::of(&mesh, h);
+        layer.assert_separated();
+        layer.assert_faces_out_of(&mesh, 1e-5);
+        layer.assert_covers(probes(&mesh, 3000), h, 1.1);
     }
 }

@@ -34,9 +34,9 @@ fn growth_against_growth() {
     }
 }
 
-/// The thread that retires the page leaves, and hands it to the collector.
+/// The thread that retires the page leaves, and all_deques it to the collector.
 #[test]
-fn members_join_and_leave_during_growth() {
+fn writers_join_and_leave_during_growth() {
     for buckets in BOTH {
         (Scene { crowd: SLOTS, ..IN_ONE_BUCKET }.race(
             buckets,
@@ -70,18 +70,18 @@ fn a_reader_beside_a_helper() {
         explore(&buckets.to_string(), Preemptions(2, 3), move |seen| {
             let mut index = scene.index(buckets);
             let mut placed = [Placed::new(), Placed::new(), Placed::new()];
-            let team = index.lock_free();
-            let mut members = [(); 3].map(|()| warm(&team));
+            let shared = index.lock_free();
+            let mut writers = [(); 3].map(|()| warm(&shared));
             let roles = [Some(FAR_APART[0]), Some(FAR_APART[1]), None];
-            each(members.iter_mut().zip(roles).zip(&mut placed), |((member, role), placed)| {
-                member.session(|mut session| match role {
+            each(writers.iter_mut().zip(roles).zip(&mut placed), |((writer, role), placed)| {
+                writer.session(|mut session| match role {
                     Some(nodes) => *placed = scene.offer(&mut session, nodes),
                     None => _ = scene.read(&mut session),
                 });
             });
-            seen.note("help", members.iter().any(|member| member.failed_cas() > 0));
-            drop(members);
-            drop(team);
+            seen.note("help", writers.iter().any(|writer| writer.failed_cas() > 0));
+            drop(writers);
+            drop(shared);
             scene.check_contents(&index, &placed.concat());
         })
         .sometimes(&["help"]);
@@ -97,12 +97,12 @@ fn a_reader_holding_a_retired_page() {
             let mut index = scene.index(buckets);
             let old_page = pages_alive().len() - 1;
             let (mut placed, mut found) = (Placed::new(), 0);
-            let team = index.lock_free();
-            let (mut reader, mut writer) = (warm(&team), warm(&team));
+            let shared = index.lock_free();
+            let (mut reader, mut writer) = (warm(&shared), warm(&shared));
             let write = || {
                 placed = writer.session(|mut session| scene.offer(&mut session, scene.racers[0]));
-                // A member's first pin advances the epoch if it can, and collects.
-                let collectors = [warm(&team), warm(&team)];
+                // A writer's first pin advances the epoch if it can, and collects.
+                let collectors = [warm(&shared), warm(&shared)];
                 seen.note("the page freed early", !pages_alive()[old_page]);
                 seen.note("the page kept", pages_alive()[old_page]);
                 drop(collectors);
@@ -111,7 +111,7 @@ fn a_reader_holding_a_retired_page() {
             seen.note("the old page read", found == SLOTS);
             seen.note("the new page read", found == SLOTS + 1);
             drop((reader, writer));
-            drop(team);
+            drop(shared);
             scene.check_contents(&index, &placed);
         })
         .sometimes(&["the page freed early", "the page kept"])

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use nodefill::internals::{Index, Member, Node, Session, Team, pages_alive};
+use nodefill::internals::{Index, Node, Session, SharedIndex, Writer, pages_alive};
 use nodefill::{Buckets, Cuboid};
 
 use crate::model::{Preemptions, Seen, each, explore};
@@ -23,7 +23,7 @@ pub enum Sharing {
     LockFree,
     /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
     Turns,
-    /// Lock-free, and the racers also join and leave the team, and so the collector, at once.
+    /// Lock-free, and the racers also join and leave the shared, and so the collector, at once.
     Joining,
     Locked,
 }
@@ -48,12 +48,12 @@ fn conflict(a: Node, b: Node) -> bool {
     distance(a.0, b.0) < a.1.min(b.1)
 }
 
-/// A member that has pinned once. A first pin also collects garbage, which multiplies the
+/// A writer that has pinned once. A first pin also collects garbage, which multiplies the
 /// interleavings, and its fences could stand in for one that the index lacks.
-pub fn warm<'a>(team: &'a Team<'_>) -> Member<'a> {
-    let mut member = team.join();
-    member.session(|_| ());
-    member
+pub fn warm<'a>(shared: &'a SharedIndex<'_>) -> Writer<'a> {
+    let mut writer = shared.join();
+    writer.session(|_| ());
+    writer
 }
 
 impl Scene {
@@ -147,20 +147,20 @@ impl Scene {
         sharing: Sharing,
         seen: &mut Seen,
     ) -> (Placed, Vec<(u32, u32)>) {
-        let team = if sharing == Sharing::Locked { index.locked() } else { index.lock_free() };
+        let shared = if sharing == Sharing::Locked { index.locked() } else { index.lock_free() };
         let mut racers: Vec<_> = (self.racers.iter())
-            .map(|_| ((sharing != Sharing::Joining).then(|| warm(&team)), Placed::new()))
+            .map(|_| ((sharing != Sharing::Joining).then(|| warm(&shared)), Placed::new()))
             .collect();
         let (flags, lost) = (RefCell::new(Vec::new()), Cell::new(0));
         each(racers.iter_mut().zip(self.racers).zip(1..), |(((warmed, placed), nodes), turn)| {
             let mut joined = None;
-            let member = warmed.as_mut().unwrap_or_else(|| joined.insert(team.join()));
+            let writer = warmed.as_mut().unwrap_or_else(|| joined.insert(shared.join()));
             if sharing == Sharing::Turns {
-                member.take_turn(turn, 1);
+                writer.take_turn(turn, 1);
             }
-            *placed = member.session(|mut session| self.offer(&mut session, nodes));
-            flags.borrow_mut().extend(member.conflicts());
-            lost.set(lost.get() + member.failed_cas());
+            *placed = writer.session(|mut session| self.offer(&mut session, nodes));
+            flags.borrow_mut().extend(writer.conflicts());
+            lost.set(lost.get() + writer.failed_cas());
         });
         seen.note("a lost swap", lost.get() > 0);
         (racers.into_iter().flat_map(|(_, placed)| placed).collect(), flags.into_inner())

@@ -11,13 +11,13 @@ type Plan = &'static [(&'static [usize], &'static [usize])];
 
 fn serve(plan: Plan, jobs: usize, workers: usize, preemptions: Preemptions) -> Seen {
     explore("pool", preemptions, move |seen| {
-        let (pool, hands) = Pool::new(jobs, workers);
+        let (pool, all_deques) = Pool::new(jobs, workers);
         let (done, seen) = (RefCell::new(vec![0; plan.len()]), RefCell::new(seen));
-        each(&hands, |hand| {
-            let served = pool.serve(hand, |piece, is_stolen| {
+        each(&all_deques, |deques| {
+            let served = pool.serve(deques, |piece, is_stolen| {
                 let (front, later) = plan[piece];
-                front.iter().for_each(|&batch| hand.push_front(batch));
-                later.iter().for_each(|&batch| hand.push_later(batch));
+                front.iter().for_each(|&batch| deques.push_front(batch));
+                later.iter().for_each(|&batch| deques.push_later(batch));
                 done.borrow_mut()[piece] += 1;
                 seen.borrow_mut().note("a steal", is_stolen);
                 seen.borrow_mut().note("work made by a thief", is_stolen && !front.is_empty());
@@ -53,14 +53,14 @@ fn two_thieves_want_one_batch() {
 #[test]
 fn a_worker_fails() {
     explore("pool", Preemptions(3, 5), |_| {
-        let (pool, hands) = Pool::new(1, 2);
+        let (pool, all_deques) = Pool::new(1, 2);
         let outcomes = RefCell::new(Vec::new());
-        each(&hands, |hand| {
-            let served = pool.serve(hand, |piece, _| {
+        each(&all_deques, |deques| {
+            let served = pool.serve(deques, |piece, _| {
                 if piece > 0 {
                     return Err(());
                 }
-                hand.push_front(1);
+                deques.push_front(1);
                 Ok(())
             });
             outcomes.borrow_mut().push(served);

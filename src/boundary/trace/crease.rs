@@ -1,53 +1,54 @@
 //! Creases in space: where one sheet cuts another, and where a hidden sheet bends sharply.
 
-use super::follow::{Guide, Mark};
+use super::follow::{CurvePoint, Guide};
 use super::{KNOWN_CREASE, Tracer};
 use crate::Error;
-use crate::boundary::cell::Cell;
-use crate::boundary::front::Front;
-use crate::boundary::sieve::{Node, Sieve};
-use crate::boundary::site::Site;
+use crate::boundary::context::Context;
+use crate::boundary::hidden::HiddenSheet;
+use crate::boundary::panel::Panel;
+use crate::boundary::sieve::{BoundaryNode, Sieve};
 use crate::boundary::tiles::{Grain, Tiler};
 use crate::boundary::wedge::{Wedge, cross_in_space};
 use crate::geometry::surface::{SHARP, Sheet};
 use crate::geometry::vector::{
     add_scaled, between, distance, dot, mean_direction, sub, unit, without,
 };
-use crate::sorting::sort_by;
+use crate::util::sorting::sort_by;
 
 /// The most that the normal of a crease, or its bend, may change in a step: 20°.
 const SMOOTH: f64 = 0.35;
 
-struct Crease<'a, const D: usize>(&'a Site<'a, D>);
+struct CreaseGuide<'a, const D: usize>(&'a Context<'a, D>);
 
-impl<const D: usize> Guide<D> for Crease<'_, D> {
-    fn settle(&self, guess: &Mark<D>, step: f64) -> Option<Mark<D>> {
+impl<const D: usize> Guide<D> for CreaseGuide<'_, D> {
+    fn settle(&self, guess: &CurvePoint<D>, step: f64) -> Option<CurvePoint<D>> {
         let Wedge { point, normal, bend } =
             self.0.wedge(guess.point, [guess.normal, guess.tangent], 0.8 * step)?;
         let tangent = unit(add_scaled(sub(point, guess.point), step, guess.tangent));
         let is_alike =
             dot(normal, guess.normal) > SMOOTH.cos() && (bend - guess.bend).abs() < SMOOTH;
-        is_alike.then_some(Mark { point, tangent, normal, bend, h: guess.h })
+        is_alike.then_some(CurvePoint { point, tangent, normal, bend, h: guess.h })
     }
 }
 
 impl<'a, const D: usize> Tracer<'a, D> {
     /// Traces the creases along which the faces of a patch stop being live.
     pub(in crate::boundary) fn cuts_in(&mut self, tiler: &Tiler<'a, D>) -> Result<(), Error> {
-        if !tiler.is_doubtful() {
+        if !tiler.may_be_buried() {
             return Ok(());
         }
         tiler.walk(Grain { width: 1.5, speck: 1.5 }, &mut |tile, middle| {
-            let sheet = (tiler.sheet, tiler.patch.group(tile.piece.number));
+            let group = tiler.patch.group(tile.piece.number);
             for (corner, sample) in tile.corners.iter().enumerate() {
                 if sample.live != middle.live {
                     let (point, normal) = cut(tiler, tile, corner);
                     let tangent = unit(cross_in_space(normal, sub(sample.point, middle.point)));
                     let h = if sample.live { sample.h } else { middle.h };
                     self.try_crease(
-                        Mark { point, tangent, normal, bend: 0.0, h },
+                        CurvePoint { point, tangent, normal, bend: 0.0, h },
                         0.1 * h + 4.0 * tiler.sheet.slack,
-                        sheet,
+                        tiler.sheet,
+                        group,
                     )?;
                 }
             }
@@ -55,22 +56,22 @@ impl<'a, const D: usize> Tracer<'a, D> {
         })
     }
 
-    /// Covers a hidden sheet with trial nodes, which become its `seeds`, and traces the creases that
+    /// Covers a hidden sheet with trial nodes, which become its `starts`, and traces the creases that
     /// show between neighbours among them.
     pub(super) fn creases_of(
         &mut self,
-        front: &Front<'a, D>,
-        seeds: &mut Vec<Node<D>>,
+        hidden_sheet: &HiddenSheet<'a, D>,
+        starts: &mut Vec<BoundaryNode<D>>,
     ) -> Result<(), Error> {
-        let mut trial = Sieve::new(self.site)?;
-        front.spread(seeds, &mut trial)?;
-        *seeds = trial.nodes().to_vec();
+        let mut trial = Sieve::new(self.context)?;
+        hidden_sheet.spread(starts, &mut trial)?;
+        *starts = trial.nodes().to_vec();
         let mut guesses = Vec::new();
-        for node in seeds.iter() {
-            self.site.go_on()?;
+        for node in starts.iter() {
+            self.context.go_on()?;
             let reach = 1.6 * node.h;
             trial.focus(node.point, reach);
-            let across = |other: &&Node<D>| {
+            let across = |other: &&BoundaryNode<D>| {
                 dot(node.normal, other.normal) < SHARP && distance(node.point, other.point) < reach
             };
             guesses.extend(
@@ -84,7 +85,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
                 distance(a.point, node.point).total_cmp(&distance(b.point, node.point))
             });
             for guess in guesses.drain(..) {
-                self.try_crease(guess, 0.4 * node.h, (front.sheet, 0))?;
+                self.try_crease(guess, 0.4 * node.h, hidden_sheet.sheet, 0)?;
             }
         }
         Ok(())
@@ -94,36 +95,44 @@ impl<'a, const D: usize> Tracer<'a, D> {
     /// and tangent of the guess may be far off.
     fn try_crease(
         &mut self,
-        guess: Mark<D>,
+        guess: CurvePoint<D>,
         radius: f64,
-        sheet: (&'a Sheet<'a, D>, u32),
+        sheet: &'a Sheet<'a, D>,
+        group: u32,
     ) -> Result<(), Error> {
         let mut is_new = |point| {
-            self.known
-                .has_room(&Node { point, h: guess.h, normal: guess.normal, group: 0 }, KNOWN_CREASE)
+            self.known.has_room(
+                &BoundaryNode { point, h: guess.h, normal: guess.normal, group: 0 },
+                KNOWN_CREASE,
+            )
         };
         if !is_new(guess.point) {
             return Ok(());
         }
-        let site = self.site;
+        let context = self.context;
         let start = || {
-            let first = site.wedge(guess.point, [guess.normal, guess.tangent], radius)?;
+            let first = context.wedge(guess.point, [guess.normal, guess.tangent], radius)?;
             let beside = add_scaled(first.point, 0.03 * radius, guess.tangent);
-            let second = site.wedge(beside, [first.normal, guess.tangent], 0.5 * radius)?;
+            let second = context.wedge(beside, [first.normal, guess.tangent], 0.5 * radius)?;
             let tangent = unit(sub(second.point, first.point));
             let Wedge { point, normal, bend } =
-                site.wedge(first.point, [first.normal, tangent], 0.5 * radius)?;
-            Some(Mark { point, tangent, normal, bend, h: guess.h })
+                context.wedge(first.point, [first.normal, tangent], 0.5 * radius)?;
+            Some(CurvePoint { point, tangent, normal, bend, h: guess.h })
         };
         if let Some(start) = start().filter(|start| is_new(start.point)) {
-            self.trace(Mark { h: site.spacing.at(start.point)?, ..start }, Crease(site), sheet)?;
+            self.trace(
+                CurvePoint { h: context.spacing.at(start.point)?, ..start },
+                CreaseGuide(context),
+                sheet,
+                group,
+            )?;
         }
         Ok(())
     }
 }
 
 /// Where a tile stops being live between its middle and one `corner`, and the patch's normal there.
-fn cut<const D: usize>(tiler: &Tiler<D>, tile: &Cell<D>, corner: usize) -> ([f64; D], [f64; D]) {
+fn cut<const D: usize>(tiler: &Tiler<D>, tile: &Panel<D>, corner: usize) -> ([f64; D], [f64; D]) {
     let mut ends = [tile.place_of(corner), tile.middle()];
     for _ in 0..8 {
         let middle = between(ends[0], ends[1], 0.5);
@@ -133,14 +142,17 @@ fn cut<const D: usize>(tiler: &Tiler<D>, tile: &Cell<D>, corner: usize) -> ([f64
 }
 
 /// The point between two nodes at which their tangent planes meet, if that is near them.
-fn crease_between<const D: usize>(node: &Node<D>, other: &Node<D>) -> Option<Mark<D>> {
+fn crease_between<const D: usize>(
+    node: &BoundaryNode<D>,
+    other: &BoundaryNode<D>,
+) -> Option<CurvePoint<D>> {
     let tangent = unit(cross_in_space(node.normal, other.normal));
     let across = unit(without(other.normal, &[node.normal]));
     let apart = sub(other.point, node.point);
     let level = add_scaled(node.point, 0.5 * dot(apart, tangent), tangent);
     let point = add_scaled(level, dot(apart, other.normal) / dot(across, other.normal), across);
     let normal = mean_direction([node.normal, other.normal]);
-    (distance(point, node.point) < 2.0 * node.h).then_some(Mark {
+    (distance(point, node.point) < 2.0 * node.h).then_some(CurvePoint {
         point,
         tangent,
         normal,

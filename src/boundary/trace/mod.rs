@@ -5,14 +5,14 @@ mod crease;
 mod follow;
 mod outline;
 
+use super::context::Context;
 use super::curves::Run;
-use super::front::Front;
-use super::sieve::{Node, Room, Sieve};
-use super::site::Site;
+use super::hidden::HiddenSheet;
+use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::surface::{Patch, Sheet};
 use crate::geometry::vector::{between, distance, unit};
-use follow::{Guide, Mark};
+use follow::{CurvePoint, Guide};
 
 /// A start this near to a known curve lies on it. In the plane it must also face the same way.
 const KNOWN_OUTLINE: Room = Room { alike: 0.9, from_alike: 0.35, from_others: 0.0 };
@@ -22,7 +22,7 @@ const KNOWN_CREASE: Room = Room { alike: 1.0, from_alike: 0.35, from_others: 0.3
 pub(super) struct Trace<'a, const D: usize> {
     pub(super) sheet: &'a Sheet<'a, D>,
     group: u32,
-    marks: Vec<Mark<D>>,
+    marks: Vec<CurvePoint<D>>,
     guide: Box<dyn Guide<D> + 'a>,
 }
 
@@ -50,8 +50,10 @@ impl<const D: usize> Patch<D> for Trace<'_, D> {
         let [first, last] = [0, self.pieces()].map(|mark| self.marks[mark].point);
         let is_end = first != last && (point == first || point == last);
         let settle = || {
-            self.guide
-                .settle(&Mark { point, tangent, normal, ..from }, distance(from.point, to.point))
+            self.guide.settle(
+                &CurvePoint { point, tangent, normal, ..from },
+                distance(from.point, to.point),
+            )
         };
         let settled = if is_end { None } else { settle() };
         let mark = settled.unwrap_or(if at[0] < 0.5 { from } else { to });
@@ -73,28 +75,32 @@ impl<const D: usize> Patch<D> for Trace<'_, D> {
 
 /// The traces so far, and marks along them and along all described curves.
 pub(super) struct Tracer<'a, const D: usize> {
-    site: &'a Site<'a, D>,
+    context: &'a Context<'a, D>,
     known: Sieve<'a, D>,
     traces: Vec<Trace<'a, D>>,
 }
 
 impl<'a, const D: usize> Tracer<'a, D> {
-    pub(super) fn new(site: &'a Site<'a, D>, described: &[Run<D>]) -> Result<Self, Error> {
-        let mut known = Sieve::new(site)?;
+    pub(super) fn new(context: &'a Context<'a, D>, described: &[Run<D>]) -> Result<Self, Error> {
+        let mut known = Sieve::new(context)?;
         for station in described.iter().flat_map(|run| &run.stations) {
             let (point, h) = (station.sample.point, station.sample.h);
-            known.add(Node { point, h, normal: [0.0; D], group: 0 })?;
+            known.add(BoundaryNode { point, h, normal: [0.0; D], group: 0 })?;
         }
-        Ok(Self { site, known, traces: Vec::new() })
+        Ok(Self { context, known, traces: Vec::new() })
     }
 
-    /// Traces the outline or the creases of a hidden sheet. It may add to the `seeds`.
+    /// Traces the outline or the creases of a hidden sheet. It may add to the `starts`.
     pub(super) fn features_of(
         &mut self,
-        front: &Front<'a, D>,
-        seeds: &mut Vec<Node<D>>,
+        hidden_sheet: &HiddenSheet<'a, D>,
+        starts: &mut Vec<BoundaryNode<D>>,
     ) -> Result<(), Error> {
-        if D == 2 { self.outlines_of(*front, seeds) } else { self.creases_of(front, seeds) }
+        if D == 2 {
+            self.outlines_of(*hidden_sheet, starts)
+        } else {
+            self.creases_of(hidden_sheet, starts)
+        }
     }
 
     pub(super) fn into_traces(self) -> Vec<Trace<'a, D>> {
@@ -104,13 +110,19 @@ impl<'a, const D: usize> Tracer<'a, D> {
     /// Follows the curve through `start` both ways, and gives its marks.
     fn trace(
         &mut self,
-        start: Mark<D>,
+        start: CurvePoint<D>,
         guide: impl Guide<D> + 'a,
-        (sheet, group): (&'a Sheet<'a, D>, u32),
-    ) -> Result<&[Mark<D>], Error> {
-        let marks = follow::both_ways(self.site, start, &guide)?;
+        sheet: &'a Sheet<'a, D>,
+        group: u32,
+    ) -> Result<&[CurvePoint<D>], Error> {
+        let marks = follow::both_ways(self.context, start, &guide)?;
         for mark in &marks {
-            self.known.add(Node { point: mark.point, h: mark.h, normal: mark.normal, group })?;
+            self.known.add(BoundaryNode {
+                point: mark.point,
+                h: mark.h,
+                normal: mark.normal,
+                group,
+            })?;
         }
         if marks.len() < 2 {
             return Ok(&[]);

@@ -1,14 +1,6 @@
 //! A list of marks on a page, in units of one SVG pixel with y pointing down.
 
-use std::path::Path;
-
 use super::rgb::Rgb;
-use super::{raster, svg};
-use crate::files::{Batch, Error};
-
-/// The extensions, without their dots, that a [`Picture`](super::Picture) or a
-/// [`Plot`](super::Plot) can be saved under.
-pub const PICTURE_EXTENSIONS: &[&str] = &["png", "svg"];
 
 /// The width of every page.
 pub(super) const PAGE_WIDTH: f32 = 900.0;
@@ -32,22 +24,6 @@ pub(super) const BALL_LIGHT: [(f32, f32); 3] = [(0.0, 1.3), (0.6, 1.0), (1.5, 0.
 pub(super) const DASH: f32 = 6.0;
 
 pub(super) type Point = [f32; 2];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
-    Png,
-    Svg,
-}
-
-impl Format {
-    pub(super) fn of(path: &Path) -> Result<Self, Error> {
-        match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(Self::Png),
-            Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(Self::Svg),
-            _ => Err(Error::unknown_extension(PICTURE_EXTENSIONS).in_file(path)),
-        }
-    }
-}
 
 pub(super) struct Drawing {
     pub(super) height: f32,
@@ -187,14 +163,5 @@ impl Drawing {
 
     pub(super) fn text(&mut self, text: Text) {
         self.marks.push(Mark::Text(text));
-    }
-
-    /// Adds the file to `batch`. A PNG is `pixels` wide.
-    pub(super) fn stage(&self, batch: &mut Batch, path: &Path, pixels: usize) -> Result<(), Error> {
-        let format = Format::of(path)?;
-        batch.stage(path, |out| match format {
-            Format::Png => raster::write(self, pixels, out),
-            Format::Svg => svg::write(self, out),
-        })
     }
 }

@@ -1,7 +1,8 @@
 //! Pictures of node sets, and plots. Both become a `Drawing`, which is then written as PNG or SVG.
 
+mod axes;
 mod drawing;
-mod frame;
+mod format;
 mod legend;
 mod picture;
 mod plot;
@@ -10,6 +11,6 @@ mod rgb;
 mod scale;
 mod svg;
 
-pub use drawing::PICTURE_EXTENSIONS;
+pub use format::PICTURE_EXTENSIONS;
 pub use picture::{Colour, Picture};
 pub use plot::{Axis, Plot};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::axes::{Axes, BELOW};
 use super::drawing::{Area, Dot, Drawing, MARGIN, Mark, Stroke, below_title};
-use super::frame::{BELOW, Frame};
 use super::legend::{Key, Legend, Swatch};
 use super::raster::DEFAULT_PIXELS;
 use super::rgb::Rgb;
@@ -145,9 +145,7 @@ impl Plot {
     /// If a value is not finite, or not positive on a log axis (but for an empty bin), or the
     /// file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let mut batch = Batch::new();
-        self.stage(&mut batch, path)?;
-        batch.commit()
+        Batch::single(|batch| self.stage(batch, path))
     }
 
     /// Adds the file to `batch`, to be written together with others.
@@ -186,8 +184,8 @@ impl Plot {
         });
         let top = below_title(&self.title);
         let bottom = top + legend.height().max(HEIGHT);
-        let area = Area { left: Frame::left_for(&y), top, right: legend.room_ends(), bottom };
-        let frame = Frame { area, x, y };
+        let area = Area { left: Axes::left_for(&y), top, right: legend.room_ends(), bottom };
+        let frame = Axes { area, x, y };
 
         let mut drawing = Drawing::new(bottom + BELOW + MARGIN, &self.title);
         frame.draw(&mut drawing, self.axes.each_ref().map(|axis| &axis.label[..]), true);
@@ -225,7 +223,7 @@ impl Series {
         values.filter(move |&value| !(bars && log && value == 0.0))
     }
 
-    fn draw(&self, drawing: &mut Drawing, frame: &Frame, swatch: Swatch) {
+    fn draw(&self, drawing: &mut Drawing, frame: &Axes, swatch: Swatch) {
         let place = |point| {
             let [x, y] = frame.place(point);
             [x, y.min(frame.area.bottom)]

@@ -51,6 +51,13 @@ impl<'a> Batch<'a> {
         Self::default()
     }
 
+    /// Writes the one file that `stage` adds to a batch.
+    pub(crate) fn single(stage: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        let mut batch = Self::new();
+        stage(&mut batch)?;
+        batch.commit()
+    }
+
     /// Makes staging and committing fail promptly once `flag` is set.
     pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
         self.cancel = Some(flag);

@@ -1,7 +1,7 @@
 //! A node set of any dimension as the named arrays that the formats share.
 
 use super::array::{Array, Integer};
-use crate::index::Stencils;
+use crate::kd_tree::Stencils;
 use crate::nodes::Parts;
 use crate::{Kind, NodeSet};
 
@@ -20,7 +20,7 @@ pub(super) struct Field<'a> {
 }
 
 /// Vectors are flat, `dimension` values to a node, so that the writers are compiled only once.
-pub(super) struct Columns<'a> {
+pub(super) struct NodeColumns<'a> {
     pub(super) dimension: usize,
     pub(super) positions: &'a [f64],
     pub(super) spacings: &'a [f64],
@@ -68,7 +68,7 @@ impl<const D: usize> Labels for NodeSet<D> {
     }
 }
 
-impl<'a> Columns<'a> {
+impl<'a> NodeColumns<'a> {
     pub(super) fn new<const D: usize>(nodes: &'a NodeSet<D>, fields: &'a [Field<'a>]) -> Self {
         Self {
             dimension: D,

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::columns::{Columns, KIND_NAMES, axis_name};
+use super::columns::{KIND_NAMES, NodeColumns, axis_name};
 use super::escape;
 
-pub(super) fn write(columns: &Columns, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{}", header(columns).join(","))?;
     let groups: Vec<_> = columns.group_names.iter().map(|name| escape::csv(name)).collect();
     let mut row = Row::default();
@@ -29,7 +29,7 @@ pub(super) fn write(columns: &Columns, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-fn header(columns: &Columns) -> Vec<String> {
+fn header(columns: &NodeColumns) -> Vec<String> {
     let axes = (0..columns.dimension).map(axis_name);
     let mut names: Vec<_> = axes.clone().chain(["h".into(), "kind".into()]).collect();
     if columns.normals.is_some() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::columns::{Columns, Field, axis_name};
+use super::columns::{Field, NodeColumns, axis_name};
 use super::{Batch, csv, numpy, vtu};
 use crate::NodeSet;
 use crate::files::Error;
@@ -79,18 +79,16 @@ impl<'a, const D: usize> NodeFile<'a, D> {
 
     /// Writes the file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let mut batch = Batch::new();
-        self.stage(&mut batch, path)?;
-        batch.commit()
+        Batch::single(|batch| self.stage(batch, path))
     }
 
     /// Adds the file to `batch`, to be written together with others.
     pub fn stage(&self, batch: &mut Batch, path: impl AsRef<Path>) -> Result<(), Error> {
-        stage(&Columns::new(self.nodes, &self.fields), batch, path.as_ref())
+        stage(&NodeColumns::new(self.nodes, &self.fields), batch, path.as_ref())
     }
 }
 
-fn stage(columns: &Columns, batch: &mut Batch, path: &Path) -> Result<(), Error> {
+fn stage(columns: &NodeColumns, batch: &mut Batch, path: &Path) -> Result<(), Error> {
     let format = NodeFormat::of(path)
         .ok_or_else(|| Error::unknown_extension(NodeFormat::EXTENSIONS).in_file(path))?;
     for (number, field) in columns.fields.iter().enumerate() {
@@ -107,7 +105,7 @@ fn stage(columns: &Columns, batch: &mut Batch, path: &Path) -> Result<(), Error>
     })
 }
 
-fn fault_of_field(columns: &Columns, number: usize, format: NodeFormat) -> Option<String> {
+fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> Option<String> {
     let Field { name, values } = &columns.fields[number];
     let axis = name.strip_prefix('n').unwrap_or(name);
     let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)

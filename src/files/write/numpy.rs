@@ -6,7 +6,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::array::{Array, Integer, Values};
-use super::columns::{Columns, KIND_NAMES};
+use super::columns::{KIND_NAMES, NodeColumns};
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 /// The data starts at a multiple of this, so that it can be mapped into memory.
@@ -25,7 +25,7 @@ pub(super) fn write_npy(array: &Array, out: &mut dyn Write) -> io::Result<()> {
     array.write(out)
 }
 
-pub(super) fn write_npz(columns: &Columns, out: impl Write + Seek) -> io::Result<()> {
+pub(super) fn write_npz(columns: &NodeColumns, out: impl Write + Seek) -> io::Result<()> {
     let mut archive = ZipWriter::new(out);
     let vectors = [Some(columns.positions()), columns.normals()].into_iter().flatten();
     for array in vectors.chain(columns.scalars()).chain(columns.links()) {

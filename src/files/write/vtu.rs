@@ -6,7 +6,7 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
 use super::array::{Array, Integer, Values};
-use super::columns::{Columns, axis_name};
+use super::columns::{NodeColumns, axis_name};
 use super::escape;
 
 /// VTK's number for the cell type.
@@ -14,7 +14,7 @@ const VERTEX: i64 = 1;
 /// VTK's points and vectors have three components, whatever the dimension.
 const AXES: usize = 3;
 
-pub(super) fn write(columns: &Columns, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()> {
     let len = columns.len();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     write!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" "#)?;
@@ -43,7 +43,7 @@ fn vertices(len: usize) -> [Array<'static>; 3] {
     ]
 }
 
-fn point_data<'a>(columns: &'a Columns) -> Vec<Array<'a>> {
+fn point_data<'a>(columns: &'a NodeColumns) -> Vec<Array<'a>> {
     let mut arrays = columns.scalars();
     arrays.extend(columns.normals.map(|normals| components("normals", columns, normals, 0, AXES)));
     for axis in AXES..columns.dimension {
@@ -59,7 +59,7 @@ fn point_data<'a>(columns: &'a Columns) -> Vec<Array<'a>> {
 /// The `width` components of each vector from the axis `first` on, with zeros past its last.
 fn components<'a>(
     name: &str,
-    columns: &Columns,
+    columns: &NodeColumns,
     vectors: &'a [f64],
     first: usize,
     width: usize,

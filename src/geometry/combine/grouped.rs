@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::geometry::domain::same_points;
 use crate::geometry::surface::Rule;
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
@@ -18,23 +19,6 @@ pub struct Grouped<S, F> {
     pub(super) shape: S,
     pub(super) name: String,
     pub(super) test: F,
-}
-
-/// The methods of a domain that labels do not change.
-macro_rules! same_points {
-    () => {
-        fn bounds(&self) -> Cuboid<D> {
-            self.shape.bounds()
-        }
-
-        fn contains(&self, point: [f64; D]) -> bool {
-            self.shape.contains(point)
-        }
-
-        fn overlap(&self, block: &Cuboid<D>) -> Overlap {
-            self.shape.overlap(block)
-        }
-    };
 }
 
 impl<const D: usize, S: Domain<D>> Domain<D> for Labelled<S> {

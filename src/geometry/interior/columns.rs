@@ -1,6 +1,6 @@
 //! Winding numbers from short rays.
 //!
-//! Each column of a lattice knows its runs: the stretches of cells that facets pass through. The
+//! Each column of a lattice knows its runs: the stretches of voxels that facets pass through. The
 //! winding number is constant in the gaps between them, so a ray need only reach the top of its own
 //! run. A run that is crowded with small facets, such as a detailed body in a large box, has finer
 //! columns of its own.
@@ -10,8 +10,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::Facets;
 use super::crossing::{crossing, facing, turn};
-use super::footprint::{self, Piece};
-use super::lattice::{Cells, Lattice, MAX_COUNT};
+use super::footprint::{self, Footprint};
+use super::lattice::{Lattice, MAX_COUNT, VoxelRange};
 use crate::geometry::Cuboid;
 use crate::geometry::bins::Bins;
 use crate::geometry::vector::{add_scaled, dot};
@@ -20,23 +20,23 @@ const CELLS_PER_FACET: usize = 24;
 const MAX_CELLS: usize = 1 << 25;
 /// Long, thin facets pass through many columns. The lattice is coarsened to keep to this.
 const PIECES_PER_FACET: usize = 12;
-/// A run is refined if it holds this many small facets for each of its cells.
+/// A run is refined if it holds this many small facets for each of its voxels.
 const CROWD: usize = 64;
 const MAX_DEPTH: usize = 4;
 
 /// The winding numbers of some facets, with 0 above them all.
 #[derive(Clone, Debug)]
-pub(super) struct Columns<const D: usize> {
+pub(super) struct WindingColumns<const D: usize> {
     pub(super) lattice: Lattice<D>,
     /// By column, from the top down.
-    pieces: Bins<Piece>,
+    pieces: Bins<Footprint>,
     /// By column, from the top down.
-    runs: Bins<Run>,
-    finer: Vec<Columns<D>>,
+    runs: Bins<Span>,
+    finer: Vec<WindingColumns<D>>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Run {
+struct Span {
     levels: [u16; 2],
     /// The winding number just above it.
     above: i32,
@@ -47,8 +47,8 @@ struct Run {
     finer: Option<u32>,
 }
 
-impl<const D: usize> Columns<D> {
-    /// Columns over all `facets`, with `spare` cells more than their number calls for.
+impl<const D: usize> WindingColumns<D> {
+    /// WindingColumns over all `facets`, with `spare` voxels more than their number calls for.
     pub(super) fn new(facets: &Facets<D>, bounds: &Cuboid<D>, spare: usize) -> Self {
         let all: Vec<u32> = (0..facets.corners.len() as u32).collect();
         Self::over(facets, &all, bounds, spare, 0)
@@ -70,8 +70,8 @@ impl<const D: usize> Columns<D> {
         let (mut runs, mut finer) = (Vec::new(), Vec::new());
         for (foot, column) in Lattice::feet(lattice.all()).zip(0..) {
             let pieces = pieces.get(column as usize);
-            let line = lattice.bounds(Cells { first: foot, last: foot }).centre();
-            let mut last = Run::default();
+            let line = lattice.bounds(VoxelRange { first: foot, last: foot }).centre();
+            let mut last = Span::default();
             while let Some(mut run) = last.next(pieces) {
                 let own = run.share(pieces);
                 let hit = own.iter().filter(reaching(&lattice, line));
@@ -79,7 +79,7 @@ impl<const D: usize> Columns<D> {
                 if depth < MAX_DEPTH && run.is_crowded(own) {
                     let own: Vec<u32> = own.iter().map(|piece| piece.facet).collect();
                     let room = Cuboid::around(own.iter().flat_map(|&facet| facets.get(facet)))
-                        .clipped(&lattice.bounds(run.cells(foot)));
+                        .clipped(&lattice.bounds(run.voxels(foot)));
                     if room.sides().iter().all(|&side| side > 1e-10 * room.magnitude()) {
                         run.finer = Some(finer.len() as u32);
                         finer.push(Self::over(facets, &own, &room, 0, depth + 1));
@@ -109,11 +109,11 @@ impl<const D: usize> Columns<D> {
         if !self.lattice.spans(place, D - 1) {
             return 0;
         }
-        let cell = self.lattice.cell(place);
-        let (column, level) = (self.lattice.column(cell), cell[D - 1]);
+        let voxel = self.lattice.voxel(place);
+        let (column, level) = (self.lattice.column(voxel), voxel[D - 1]);
         match self.run_at(column, level..=level) {
             Err(winding) => winding,
-            Ok(Run { above, finer: Some(finer), .. }) => {
+            Ok(Span { above, finer: Some(finer), .. }) => {
                 above + self.finer[*finer as usize].winding(facets, point)
             }
             Ok(run) => {
@@ -129,11 +129,11 @@ impl<const D: usize> Columns<D> {
     /// The winding number in all of `block`, if the columns show it to be constant there.
     pub(super) fn winding_over(&self, block: &Cuboid<D>) -> Option<i32> {
         let [lo, hi] = [block.lo, block.hi].map(|corner| self.lattice.place(corner));
-        let cells = Cells { first: self.lattice.cell(lo), last: self.lattice.cell(hi) };
-        let levels = cells.first[D - 1]..=cells.last[D - 1];
+        let voxels = VoxelRange { first: self.lattice.voxel(lo), last: self.lattice.voxel(hi) };
+        let levels = voxels.first[D - 1]..=voxels.last[D - 1];
         let in_column = |foot| match self.run_at(self.lattice.column(foot), levels.clone()) {
             Err(winding) => Some(winding),
-            Ok(run) if run.holds(&levels) && cells.first[..D - 1] == cells.last[..D - 1] => {
+            Ok(run) if run.holds(&levels) && voxels.first[..D - 1] == voxels.last[..D - 1] => {
                 Some(run.above + self.finer[run.finer? as usize].winding_over(block)?)
             }
             Ok(_) => None,
@@ -142,13 +142,13 @@ impl<const D: usize> Columns<D> {
             return Some(0);
         }
         let within = self.lattice.spans(lo, D - 1) && self.lattice.spans(hi, D - 1);
-        let winding = if within { in_column(cells.first)? } else { 0 };
-        Lattice::feet(cells).all(|foot| in_column(foot) == Some(winding)).then_some(winding)
+        let winding = if within { in_column(voxels.first)? } else { 0 };
+        Lattice::feet(voxels).all(|foot| in_column(foot) == Some(winding)).then_some(winding)
     }
 
     /// The highest run of `column` that meets `levels`, or else the winding number there.
     #[inline]
-    fn run_at(&self, column: usize, levels: RangeInclusive<usize>) -> Result<&Run, i32> {
+    fn run_at(&self, column: usize, levels: RangeInclusive<usize>) -> Result<&Span, i32> {
         let runs = self.runs.get(column);
         match runs.get(runs.partition_point(|run| usize::from(run.levels[0]) > *levels.end())) {
             Some(run) if usize::from(run.levels[1]) >= *levels.start() => Ok(run),
@@ -158,9 +158,9 @@ impl<const D: usize> Columns<D> {
     }
 }
 
-impl Run {
+impl Span {
     /// The run under this one among a column's `pieces`, with its own crossings not yet counted.
-    fn next(&self, pieces: &[Piece]) -> Option<Self> {
+    fn next(&self, pieces: &[Footprint]) -> Option<Self> {
         let start = self.pieces.end;
         let [mut bottom, top] = pieces.get(start as usize)?.levels;
         let joined = pieces[start as usize..].iter().take_while(|piece| {
@@ -179,7 +179,7 @@ impl Run {
     }
 
     #[inline]
-    fn share<'a>(&self, pieces: &'a [Piece]) -> &'a [Piece] {
+    fn share<'a>(&self, pieces: &'a [Footprint]) -> &'a [Footprint] {
         &pieces[self.pieces.start as usize..self.pieces.end as usize]
     }
 
@@ -188,15 +188,15 @@ impl Run {
             && *levels.end() <= usize::from(self.levels[1])
     }
 
-    fn is_crowded(&self, own: &[Piece]) -> bool {
+    fn is_crowded(&self, own: &[Footprint]) -> bool {
         let crowd = CROWD * usize::from(self.levels[1] - self.levels[0] + 1);
         own.len() > crowd && own.iter().filter(|piece| piece.small).count() > crowd
     }
 
-    fn cells<const D: usize>(&self, foot: [usize; D]) -> Cells<D> {
+    fn voxels<const D: usize>(&self, foot: [usize; D]) -> VoxelRange<D> {
         let [mut first, mut last] = [foot; 2];
         [first[D - 1], last[D - 1]] = self.levels.map(usize::from);
-        Cells { first, last }
+        VoxelRange { first, last }
     }
 }
 
@@ -205,13 +205,13 @@ impl Run {
 fn reaching<const D: usize>(
     lattice: &Lattice<D>,
     point: [f64; D],
-) -> impl Fn(&&Piece) -> bool + use<D> {
+) -> impl Fn(&&Footprint) -> bool + use<D> {
     let place = lattice.place(point);
-    let strips = footprint::strips(lattice.cell(place), place, place);
+    let strips = footprint::strips(lattice.voxel(place), place, place);
     move |piece| piece.reaches(strips)
 }
 
-/// The finest lattice over `bounds` that keeps to the budgets for cells and pieces.
+/// The finest lattice over `bounds` that keeps to the budgets for voxels and pieces.
 fn lattice_for<const D: usize>(
     facets: &Facets<D>,
     chosen: &[u32],
@@ -233,8 +233,8 @@ fn lattice_for<const D: usize>(
         let lattice = Lattice::new(bounds, width);
         let density = lattice.density();
         let pieces = shadow * density[0] * density[1] + dot(widths, density);
-        let cells = lattice.column_count() * lattice.levels();
-        let affordable = cells <= MAX_CELLS.min(spare + CELLS_PER_FACET * chosen.len())
+        let voxels = lattice.column_count() * lattice.levels();
+        let affordable = voxels <= MAX_CELLS.min(spare + CELLS_PER_FACET * chosen.len())
             && pieces <= (spare / 16 + PIECES_PER_FACET * chosen.len()) as f64;
         if affordable || width > bounds.radius() {
             return lattice;

@@ -1,8 +1,8 @@
-//! The cells of a lattice that a facet may pass through.
+//! The voxels of a lattice that a facet may pass through.
 
 use std::array::from_fn;
 
-use super::lattice::{Cells, Lattice};
+use super::lattice::{Lattice, VoxelRange};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, sub};
 
@@ -11,17 +11,17 @@ const STRIPS: u32 = 16;
 
 /// The part of a facet that is in one column.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Piece {
+pub(super) struct Footprint {
     pub(super) facet: u32,
     /// One bit for each strip of the column that the piece may reach.
     strips: u32,
-    /// The lowest and highest cell of the column that it may reach.
+    /// The lowest and highest voxel of the column that it may reach.
     pub(super) levels: [u16; 2],
-    /// Whether the whole facet is about as small as a cell, or smaller.
+    /// Whether the whole facet is about as small as a voxel, or smaller.
     pub(super) small: bool,
 }
 
-impl Piece {
+impl Footprint {
     /// Whether a vertical line in the given [`strips`] may pass through the piece.
     #[inline]
     pub(super) fn reaches(&self, strips: u32) -> bool {
@@ -43,7 +43,7 @@ pub(super) fn cut<const D: usize>(
     lattice: &Lattice<D>,
     facet: u32,
     corners: [[f64; D]; D],
-    pieces: &mut Vec<(u32, Piece)>,
+    pieces: &mut Vec<(u32, Footprint)>,
 ) {
     let places = corners.map(|corner| lattice.place(corner));
     let whole = Cuboid::around(places);
@@ -52,10 +52,10 @@ pub(super) fn cut<const D: usize>(
     let small = whole.sides().iter().all(|&side| side < 2.5);
     let mut cutter = Cutter { lattice, margins, facet, small, pieces };
     if small {
-        let (reach, cells) = cutter.reach(whole);
-        Lattice::feet(cells).for_each(|foot| cutter.emit(foot, &reach, cells));
+        let (reach, voxels) = cutter.reach(whole);
+        Lattice::feet(voxels).for_each(|foot| cutter.emit(foot, &reach, voxels));
     } else {
-        let mut outline = Outline::EMPTY;
+        let mut outline = ClippedFacet::EMPTY;
         places.into_iter().for_each(|place| outline.push(place));
         cutter.slice(&outline, 0, [0; D]);
     }
@@ -66,20 +66,20 @@ struct Cutter<'a, const D: usize> {
     margins: [f64; D],
     facet: u32,
     small: bool,
-    pieces: &'a mut Vec<(u32, Piece)>,
+    pieces: &'a mut Vec<(u32, Footprint)>,
 }
 
 impl<const D: usize> Cutter<'_, D> {
-    /// Cuts `outline` into slabs one cell thick along `axis`, and those along the next.
-    fn slice(&mut self, outline: &Outline<D>, axis: usize, mut foot: [usize; D]) {
+    /// Cuts `outline` into slabs one voxel thick along `axis`, and those along the next.
+    fn slice(&mut self, outline: &ClippedFacet<D>, axis: usize, mut foot: [usize; D]) {
         if outline.count == 0 {
             return;
         }
-        let (reach, cells) = self.reach(Cuboid::around(outline.corners().iter().copied()));
+        let (reach, voxels) = self.reach(Cuboid::around(outline.corners().iter().copied()));
         if axis == D - 1 {
-            return self.emit(foot, &reach, cells);
+            return self.emit(foot, &reach, voxels);
         }
-        for slab in cells.first[axis]..=cells.last[axis] {
+        for slab in voxels.first[axis]..=voxels.last[axis] {
             foot[axis] = slab;
             let (lo, hi) =
                 (slab as f64 - self.margins[axis], slab as f64 + 1.0 + self.margins[axis]);
@@ -87,20 +87,23 @@ impl<const D: usize> Cutter<'_, D> {
         }
     }
 
-    /// `places` with the margin for rounding, and the cells that hold it.
+    /// `places` with the margin for rounding, and the voxels that hold it.
     #[inline]
-    fn reach(&self, places: Cuboid<D>) -> (Cuboid<D>, Cells<D>) {
+    fn reach(&self, places: Cuboid<D>) -> (Cuboid<D>, VoxelRange<D>) {
         let lo = sub(places.lo, self.margins);
         let hi = from_fn(|axis| places.hi[axis] + self.margins[axis]);
-        (Cuboid::new(lo, hi), Cells { first: self.lattice.cell(lo), last: self.lattice.cell(hi) })
+        (
+            Cuboid::new(lo, hi),
+            VoxelRange { first: self.lattice.voxel(lo), last: self.lattice.voxel(hi) },
+        )
     }
 
     #[inline]
-    fn emit(&mut self, foot: [usize; D], reach: &Cuboid<D>, cells: Cells<D>) {
-        let piece = Piece {
+    fn emit(&mut self, foot: [usize; D], reach: &Cuboid<D>, voxels: VoxelRange<D>) {
+        let piece = Footprint {
             facet: self.facet,
             strips: strips(foot, reach.lo, reach.hi),
-            levels: [cells.first[D - 1] as u16, cells.last[D - 1] as u16],
+            levels: [voxels.first[D - 1] as u16, voxels.last[D - 1] as u16],
             small: self.small,
         };
         self.pieces.push((self.lattice.column(foot) as u32, piece));
@@ -109,12 +112,12 @@ impl<const D: usize> Cutter<'_, D> {
 
 /// A clipped facet. Each of two slabs at most doubles the corners of a triangle, and would add no
 /// more than two but for rounding.
-struct Outline<const D: usize> {
+struct ClippedFacet<const D: usize> {
     room: [[f64; D]; 12],
     count: usize,
 }
 
-impl<const D: usize> Outline<D> {
+impl<const D: usize> ClippedFacet<D> {
     const EMPTY: Self = Self { room: [[0.0; D]; 12], count: 0 };
 
     fn corners(&self) -> &[[f64; D]] {

@@ -1,21 +1,21 @@
-//! A box divided into equal cells, which stand in columns along the last axis.
+//! A box divided into equal voxels, which stand in columns along the last axis.
 
 use std::array::from_fn;
 
 use crate::geometry::Cuboid;
 
-/// The most cells along one axis.
+/// The most voxels along one axis.
 pub(super) const MAX_COUNT: usize = 1 << 12;
 
-/// The cells from `first` to `last` on every axis, both included.
+/// The voxels from `first` to `last` on every axis, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::geometry) struct Cells<const D: usize> {
+pub(in crate::geometry) struct VoxelRange<const D: usize> {
     pub(in crate::geometry) first: [usize; D],
     pub(in crate::geometry) last: [usize; D],
 }
 
-impl<const D: usize> Cells<D> {
-    /// The most cells along one axis, and that axis.
+impl<const D: usize> VoxelRange<D> {
+    /// The most voxels along one axis, and that axis.
     pub(in crate::geometry) fn longest(&self) -> (usize, usize) {
         (0..D).map(|axis| (self.last[axis] - self.first[axis] + 1, axis)).fold((0, 0), Ord::max)
     }
@@ -33,15 +33,15 @@ impl<const D: usize> Cells<D> {
 #[derive(Clone, Debug)]
 pub(in crate::geometry) struct Lattice<const D: usize> {
     origin: [f64; D],
-    /// Cells per unit of length.
+    /// VoxelRange per unit of length.
     density: [f64; D],
     counts: [usize; D],
-    /// A length beyond any rounding error in telling a point's cell.
+    /// A length beyond any rounding error in telling a point's voxel.
     margin: f64,
 }
 
 impl<const D: usize> Lattice<D> {
-    /// Cells over `bounds` that are about `width` wide, where the coordinates resolve that.
+    /// VoxelRange over `bounds` that are about `width` wide, where the coordinates resolve that.
     pub(super) fn new(bounds: &Cuboid<D>, width: f64) -> Self {
         let margin = 4.0 * f64::EPSILON * bounds.magnitude();
         let bounds = bounds.grown(margin);
@@ -57,7 +57,7 @@ impl<const D: usize> Lattice<D> {
         self.density
     }
 
-    /// The margin for rounding, in cells.
+    /// The margin for rounding, in voxels.
     pub(super) fn margins(&self) -> [f64; D] {
         self.density.map(|density| density * self.margin)
     }
@@ -70,11 +70,11 @@ impl<const D: usize> Lattice<D> {
         self.counts[..D - 1].iter().product()
     }
 
-    pub(in crate::geometry) fn all(&self) -> Cells<D> {
-        Cells { first: [0; D], last: self.counts.map(|count| count - 1) }
+    pub(in crate::geometry) fn all(&self) -> VoxelRange<D> {
+        VoxelRange { first: [0; D], last: self.counts.map(|count| count - 1) }
     }
 
-    /// Where `point` is, in cells from the origin. It never falls as a coordinate rises.
+    /// Where `point` is, in voxels from the origin. It never falls as a coordinate rises.
     #[inline]
     pub(super) fn place(&self, point: [f64; D]) -> [f64; D] {
         from_fn(|axis| (point[axis] - self.origin[axis]) * self.density[axis])
@@ -92,31 +92,32 @@ impl<const D: usize> Lattice<D> {
         (0..axes).all(|axis| hi[axis] >= 0.0 && lo[axis] < self.counts[axis] as f64)
     }
 
-    /// The cell nearest to `place`.
+    /// The voxel nearest to `place`.
     #[inline]
-    pub(super) fn cell(&self, place: [f64; D]) -> [usize; D] {
+    pub(super) fn voxel(&self, place: [f64; D]) -> [usize; D] {
         from_fn(|axis| (place[axis] as u32 as usize).min(self.counts[axis] - 1))
     }
 
-    /// The number of the column that `cell` stands in.
+    /// The number of the column that `voxel` stands in.
     #[inline]
-    pub(super) fn column(&self, cell: [usize; D]) -> usize {
-        (0..D - 1).fold(0, |column, axis| column * self.counts[axis] + cell[axis])
+    pub(super) fn column(&self, voxel: [usize; D]) -> usize {
+        (0..D - 1).fold(0, |column, axis| column * self.counts[axis] + voxel[axis])
     }
 
-    /// The lowest cell of each column that passes through `cells`, in order.
-    pub(super) fn feet(cells: Cells<D>) -> impl Iterator<Item = [usize; D]> {
-        let Cells { first, last } = cells;
+    /// The lowest voxel of each column that passes through `voxels`, in order.
+    pub(super) fn feet(voxels: VoxelRange<D>) -> impl Iterator<Item = [usize; D]> {
+        let VoxelRange { first, last } = voxels;
         let ys = if D == 3 { first[1]..last[1] + 1 } else { 0..1 };
         (first[0]..last[0] + 1)
             .flat_map(move |x| ys.clone().map(move |y| from_fn(|axis| [x, y, 0][axis])))
     }
 
-    /// A box that holds every point of `cells`.
-    pub(in crate::geometry) fn bounds(&self, cells: Cells<D>) -> Cuboid<D> {
-        let corner = |cell: [usize; D]| {
-            from_fn(|axis| self.origin[axis] + cell[axis] as f64 / self.density[axis])
+    /// A box that holds every point of `voxels`.
+    pub(in crate::geometry) fn bounds(&self, voxels: VoxelRange<D>) -> Cuboid<D> {
+        let corner = |voxel: [usize; D]| {
+            from_fn(|axis| self.origin[axis] + voxel[axis] as f64 / self.density[axis])
         };
-        Cuboid::new(corner(cells.first), corner(cells.last.map(|x| x + 1))).grown(self.margin / 2.0)
+        Cuboid::new(corner(voxels.first), corner(voxels.last.map(|x| x + 1)))
+            .grown(self.margin / 2.0)
     }
 }

@@ -1,5 +1,5 @@
 //! The inside test of polygons and meshes: a grid that answers most questions by one look-up, and
-//! exact rays for the cells that the surface passes through.
+//! exact rays for the voxels that the surface passes through.
 
 mod columns;
 mod crossing;
@@ -9,10 +9,10 @@ mod lattice;
 use std::array::from_fn;
 use std::ops::Range;
 
-use columns::Columns;
+use columns::WindingColumns;
 pub(super) use crossing::{crossing, turn};
-pub(super) use lattice::Cells;
 use lattice::Lattice;
+pub(super) use lattice::VoxelRange;
 
 use super::{Cuboid, Overlap};
 
@@ -53,13 +53,13 @@ impl<const D: usize> Facets<D> {
 
 /// Which winding numbers count as inside.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Rule {
+pub(super) enum WindingRule {
     Odd,
     NonZero,
     Positive,
 }
 
-impl Rule {
+impl WindingRule {
     #[inline]
     pub(super) fn admits(self, winding: i32) -> bool {
         match self {
@@ -69,14 +69,14 @@ impl Rule {
         }
     }
 
-    fn cell(self, winding: i32) -> Cell {
-        if self.admits(winding) { Cell::Inside } else { Cell::Outside }
+    fn voxel(self, winding: i32) -> Voxel {
+        if self.admits(winding) { Voxel::Inside } else { Voxel::Outside }
     }
 }
 
-/// What is known of all points of a cell.
+/// What is known of all points of a voxel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cell {
+pub(super) enum Voxel {
     Outside,
     Inside,
     /// Facets may pass through it, so each point needs its winding number.
@@ -89,30 +89,30 @@ pub(super) enum Cell {
 #[derive(Clone, Debug)]
 pub(super) struct Interior<const D: usize> {
     pub(super) facets: Facets<D>,
-    pub(super) rule: Rule,
-    columns: Columns<D>,
+    pub(super) rule: WindingRule,
+    columns: WindingColumns<D>,
     /// Column after column, each from the bottom up.
-    cells: Vec<Cell>,
+    voxels: Vec<Voxel>,
 }
 
 impl<const D: usize> Interior<D> {
-    /// The grid grows with the number of `facets`, and has `spare` cells more.
-    pub(super) fn new(facets: Facets<D>, rule: Rule, spare: usize) -> Self {
+    /// The grid grows with the number of `facets`, and has `spare` voxels more.
+    pub(super) fn new(facets: Facets<D>, rule: WindingRule, spare: usize) -> Self {
         let bounds = Cuboid::around(facets.vertices.iter().copied());
-        let columns = Columns::new(&facets, &bounds, spare);
+        let columns = WindingColumns::new(&facets, &bounds, spare);
         let levels = columns.lattice.levels();
-        let mut cells = vec![Cell::Crossed; columns.lattice.column_count() * levels];
-        for (column, cells) in cells.chunks_mut(levels).enumerate() {
-            columns.gaps(column).for_each(|(gap, winding)| cells[gap].fill(rule.cell(winding)));
+        let mut voxels = vec![Voxel::Crossed; columns.lattice.column_count() * levels];
+        for (column, voxels) in voxels.chunks_mut(levels).enumerate() {
+            columns.gaps(column).for_each(|(gap, winding)| voxels[gap].fill(rule.voxel(winding)));
         }
-        Self { facets, rule, columns, cells }
+        Self { facets, rule, columns, voxels }
     }
 
     pub(super) fn lattice(&self) -> &Lattice<D> {
         &self.columns.lattice
     }
 
-    /// Whether `point` is inside, or `None` if its cell is [`Cell::Undecided`].
+    /// Whether `point` is inside, or `None` if its voxel is [`Voxel::Undecided`].
     #[inline]
     pub(super) fn contains(&self, point: [f64; D]) -> Option<bool> {
         let lattice = self.lattice();
@@ -120,12 +120,12 @@ impl<const D: usize> Interior<D> {
         if !lattice.spans(place, D) {
             return Some(false);
         }
-        let cell = lattice.cell(place);
-        match self.cells[lattice.column(cell) * lattice.levels() + cell[D - 1]] {
-            Cell::Outside => Some(false),
-            Cell::Inside => Some(true),
-            Cell::Crossed => Some(self.rule.admits(self.winding(point))),
-            Cell::Undecided => None,
+        let voxel = lattice.voxel(place);
+        match self.voxels[lattice.column(voxel) * lattice.levels() + voxel[D - 1]] {
+            Voxel::Outside => Some(false),
+            Voxel::Inside => Some(true),
+            Voxel::Crossed => Some(self.rule.admits(self.winding(point))),
+            Voxel::Undecided => None,
         }
     }
 
@@ -142,49 +142,53 @@ impl<const D: usize> Interior<D> {
             return Overlap::Outside;
         }
         let within = lattice.spans(lo, D) && lattice.spans(hi, D);
-        let all = match self.common(Cells { first: lattice.cell(lo), last: lattice.cell(hi) }) {
-            Some(Cell::Crossed) => self.columns.winding_over(block).map(|w| self.rule.cell(w)),
+        let all = match self
+            .common(VoxelRange { first: lattice.voxel(lo), last: lattice.voxel(hi) })
+        {
+            Some(Voxel::Crossed) => self.columns.winding_over(block).map(|w| self.rule.voxel(w)),
             all => all,
         };
         match all {
-            Some(Cell::Outside) => Overlap::Outside,
-            Some(Cell::Inside) if within => Overlap::Inside,
+            Some(Voxel::Outside) => Overlap::Outside,
+            Some(Voxel::Inside) if within => Overlap::Inside,
             _ => Overlap::Unknown,
         }
     }
 
-    /// What all `cells` are, if they are alike.
-    pub(super) fn common(&self, cells: Cells<D>) -> Option<Cell> {
-        let first = self.cells[self.stretch(cells.first, cells).start];
-        let alike = |foot| self.cells[self.stretch(foot, cells)].iter().all(|&cell| cell == first);
-        Lattice::feet(cells).all(alike).then_some(first)
+    /// What all `voxels` are, if they are alike.
+    pub(super) fn common(&self, voxels: VoxelRange<D>) -> Option<Voxel> {
+        let first = self.voxels[self.stretch(voxels.first, voxels).start];
+        let alike =
+            |foot| self.voxels[self.stretch(foot, voxels)].iter().all(|&voxel| voxel == first);
+        Lattice::feet(voxels).all(alike).then_some(first)
     }
 
-    /// Leaves the points of `cells` to the caller.
-    pub(super) fn abstain(&mut self, cells: Cells<D>) {
-        for foot in Lattice::feet(cells) {
-            let stretch = self.stretch(foot, cells);
-            self.cells[stretch].fill(Cell::Undecided);
+    /// Leaves the points of `voxels` to the caller.
+    pub(super) fn abstain(&mut self, voxels: VoxelRange<D>) {
+        for foot in Lattice::feet(voxels) {
+            let stretch = self.stretch(foot, voxels);
+            self.voxels[stretch].fill(Voxel::Undecided);
         }
     }
 
-    /// Judges `cells` by a winding number that is lower by `offset`.
-    pub(super) fn lower(&mut self, cells: Cells<D>, offset: i32) {
-        self.abstain(cells);
-        for foot in Lattice::feet(cells) {
+    /// Judges `voxels` by a winding number that is lower by `offset`.
+    pub(super) fn lower(&mut self, voxels: VoxelRange<D>, offset: i32) {
+        self.abstain(voxels);
+        for foot in Lattice::feet(voxels) {
             let column = self.lattice().column(foot);
             let start = column * self.lattice().levels();
             for (gap, winding) in self.columns.gaps(column) {
-                let levels = gap.start.max(cells.first[D - 1])..gap.end.min(cells.last[D - 1] + 1);
-                levels.for_each(|z| self.cells[start + z] = self.rule.cell(winding - offset));
+                let levels =
+                    gap.start.max(voxels.first[D - 1])..gap.end.min(voxels.last[D - 1] + 1);
+                levels.for_each(|z| self.voxels[start + z] = self.rule.voxel(winding - offset));
             }
         }
     }
 
-    /// The places of those of `cells` that are in the column of `foot`.
+    /// The places of those of `voxels` that are in the column of `foot`.
     #[inline]
-    fn stretch(&self, foot: [usize; D], cells: Cells<D>) -> Range<usize> {
+    fn stretch(&self, foot: [usize; D], voxels: VoxelRange<D>) -> Range<usize> {
         let start = self.lattice().column(foot) * self.lattice().levels();
-        start + cells.first[D - 1]..start + cells.last[D - 1] + 1
+        start + voxels.first[D - 1]..start + voxels.last[D - 1] + 1
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::contact::touch;
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::shells::Shells;
 use super::solid_angle::SolidAngle;
 use super::weld::tolerance;
@@ -19,16 +19,16 @@ const LEAST_WINDING: f64 = 0.6;
 const PROBES: usize = 64;
 
 /// What [`orient`] found.
-pub(super) struct Survey {
+pub(super) struct Orientation {
     pub(super) encloses_something: bool,
     pub(super) has_cavities: bool,
 }
 
 /// Turns every body outward, or inward if it is a cavity: if it lies within a solid one without
 /// touching it.
-pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Survey {
+pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
     join_across_gaps(mesh, shells);
-    let (numbers, sets) = shells.forest.sets();
+    let (numbers, sets) = shells.union_find.sets();
     let mut bodies: Vec<_> = sets.iter().map(|triangles| Body::new(mesh, triangles)).collect();
     for rim in &shells.rims {
         bodies[numbers[rim.triangle as usize] as usize].open = true;
@@ -50,13 +50,13 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Survey {
             body.triangles.iter().for_each(|&triangle| mesh.corners[triangle as usize].swap(1, 2));
         }
     }
-    Survey { encloses_something, has_cavities: depths.contains(&1) }
+    Orientation { encloses_something, has_cavities: depths.contains(&1) }
 }
 
 /// Joins shells whose rims run close together, as the faces of a CAD part do that were each
 /// triangulated on their own.
 fn join_across_gaps(mesh: &Facets<3>, shells: &mut Shells) {
-    let reach = |rim: &Side| {
+    let reach = |rim: &HalfEdge| {
         let [a, b] = rim.points(mesh);
         Cuboid::around([a, b]).grown(0.1 * distance(a, b))
     };
@@ -64,7 +64,7 @@ fn join_across_gaps(mesh: &Facets<3>, shells: &mut Shells) {
     for rim in &shells.rims {
         let [a, b] = rim.points(mesh);
         for other in tree.meeting(Cuboid::around([add_scaled(a, 0.5, sub(b, a))])) {
-            shells.forest.join(rim.triangle, shells.rims[other].triangle, false);
+            shells.union_find.join(rim.triangle, shells.rims[other].triangle, false);
         }
     }
 }

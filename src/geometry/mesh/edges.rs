@@ -5,13 +5,13 @@ use crate::geometry::interior::Facets;
 
 /// One side of one triangle.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::geometry) struct Side {
+pub(in crate::geometry) struct HalfEdge {
     pub(in crate::geometry) triangle: u32,
     /// The vertex at which it starts and the one at which it ends.
     pub(in crate::geometry) ends: [u32; 2],
 }
 
-impl Side {
+impl HalfEdge {
     pub(super) fn points(&self, mesh: &Facets<3>) -> [[f64; 3]; 2] {
         self.ends.map(|end| mesh.vertices[end as usize])
     }
@@ -39,7 +39,7 @@ impl Side {
 }
 
 /// The sides of all triangles, gathered by edge.
-pub(in crate::geometry) struct Edges(Bins<Side>);
+pub(in crate::geometry) struct Edges(Bins<HalfEdge>);
 
 impl Edges {
     pub(super) fn new(mesh: &Facets<3>) -> Self {
@@ -49,18 +49,18 @@ impl Edges {
     /// The edges of `triangles`, whose corners are numbers below `vertices`.
     pub(in crate::geometry) fn of(vertices: usize, triangles: &[[u32; 3]]) -> Self {
         let sides = triangles.iter().zip(0..).flat_map(|(&[a, b, c], triangle)| {
-            [[a, b], [b, c], [c, a]].map(|ends| (ends[0].min(ends[1]), Side { triangle, ends }))
+            [[a, b], [b, c], [c, a]].map(|ends| (ends[0].min(ends[1]), HalfEdge { triangle, ends }))
         });
-        Self(Bins::new(vertices, sides).sorted_by_key(Side::higher_end))
+        Self(Bins::new(vertices, sides).sorted_by_key(HalfEdge::higher_end))
     }
 
     /// For each edge, the sides along it in the order of their triangles.
-    pub(in crate::geometry) fn iter(&self) -> impl Iterator<Item = &[Side]> {
+    pub(in crate::geometry) fn iter(&self) -> impl Iterator<Item = &[HalfEdge]> {
         self.0.iter().flat_map(|bin| bin.chunk_by(|a, b| a.higher_end() == b.higher_end()))
     }
 
     /// The edges whose sides cannot all be paired.
-    pub(super) fn open(&self) -> impl Iterator<Item = &[Side]> {
+    pub(super) fn open(&self) -> impl Iterator<Item = &[HalfEdge]> {
         self.iter().filter(|sides| sides.len() % 2 == 1)
     }
 }

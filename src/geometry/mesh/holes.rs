@@ -10,10 +10,10 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-use super::edges::Side;
+use super::edges::HalfEdge;
 use super::solid_angle::SolidAngle;
 use crate::geometry::Cuboid;
-use crate::geometry::interior::{Cell, Cells, Facets, Interior};
+use crate::geometry::interior::{Facets, Interior, Voxel, VoxelRange};
 use crate::geometry::vector::{
     add_scaled, area_vector, distance, dot, norm, segment_distance, sub,
 };
@@ -38,7 +38,7 @@ pub(super) struct Caps {
 
 impl Caps {
     /// Closes the holes that `rims` border, if any, by appending triangles to `mesh`.
-    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Side]) -> Option<Self> {
+    pub(super) fn close(mesh: &mut Facets<3>, rims: &[HalfEdge]) -> Option<Self> {
         let loops = loops(rims.iter().map(|rim| rim.directed(mesh)));
         Self::gather(loops.iter().map(|rim| Self::span(mesh, rim)).collect())
     }
@@ -86,22 +86,27 @@ impl Caps {
 
     /// The winding number of the caps around `point`, rounded.
     pub(super) fn winding(&self, point: [f64; 3]) -> i32 {
-        let within = |tolerance| Estimate::new(self, Cuboid::new(point, point), tolerance);
+        let within = |tolerance| WindingRange::new(self, Cuboid::new(point, point), tolerance);
         let decisive = TOLERANCES.into_iter().find_map(|tolerance| within(tolerance).rounded());
         decisive.unwrap_or_else(|| within(0.0).value().round() as i32)
     }
 
-    /// Corrects `cells` of the capped mesh's `interior` for the caps, or leaves them undecided.
-    /// No block is divided that is at most `finest` cells wide.
-    pub(super) fn discount(&self, interior: &mut Interior<3>, cells: Cells<3>, finest: usize) {
-        let estimate = Estimate::new(self, interior.lattice().bounds(cells), TOLERANCES[0]);
-        let is_clear = || matches!(interior.common(cells), Some(Cell::Inside | Cell::Outside));
+    /// Corrects `voxels` of the capped mesh's `interior` for the caps, or leaves them undecided.
+    /// No block is divided that is at most `finest` voxels wide.
+    pub(super) fn discount(
+        &self,
+        interior: &mut Interior<3>,
+        voxels: VoxelRange<3>,
+        finest: usize,
+    ) {
+        let estimate = WindingRange::new(self, interior.lattice().bounds(voxels), TOLERANCES[0]);
+        let is_clear = || matches!(interior.common(voxels), Some(Voxel::Inside | Voxel::Outside));
         match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
             Some(0) => {}
-            Some(offset) => interior.lower(cells, offset),
-            None if cells.longest().0 <= finest => interior.abstain(cells),
+            Some(offset) => interior.lower(voxels, offset),
+            None if voxels.longest().0 <= finest => interior.abstain(voxels),
             None => {
-                cells.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
+                voxels.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
             }
         }
     }
@@ -122,7 +127,7 @@ fn loops(edges: impl Iterator<Item = [u32; 2]>) -> Vec<Vec<u32>> {
 }
 
 /// The winding number of the caps throughout a block.
-struct Estimate {
+struct WindingRange {
     block: Cuboid<3>,
     /// Half the diagonal of the block.
     spread: f64,
@@ -136,7 +141,7 @@ struct Estimate {
     may_jump: bool,
 }
 
-impl Estimate {
+impl WindingRange {
     fn new(caps: &Caps, block: Cuboid<3>, tolerance: f64) -> Self {
         let (near, spread) = (SolidAngle::at(block.centre()), block.radius());
         let mut sum =

@@ -7,10 +7,10 @@
 mod bodies;
 mod contact;
 pub(super) mod edges;
-mod forest;
 mod holes;
 mod shells;
 mod solid_angle;
+mod union_find;
 mod weld;
 
 use std::fmt;
@@ -20,11 +20,11 @@ use shells::Shells;
 use weld::Soup;
 
 use super::groups::merge_equal;
-use super::interior::{Interior, Rule, fault_of, fault_of_size};
+use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::{Error, Warning};
 
-/// Cells that the grid has however few triangles there are.
+/// VoxelRange that the grid has however few triangles there are.
 const SPARE_CELLS: usize = 1 << 18;
 /// The most triangles, for which every count in the grid fits 32 bits.
 const MAX_TRIANGLES: usize = 100_000_000;
@@ -89,9 +89,9 @@ impl TriangleMesh {
         let mut shells = Shells::new(&mut soup, &edges);
         drop(edges);
         let Soup { mut mesh, sources } = soup;
-        let survey = bodies::orient(&mut mesh, &mut shells);
+        let orientation = bodies::orient(&mut mesh, &mut shells);
         let open_edges = shells.rims.len();
-        if !survey.encloses_something {
+        if !orientation.encloses_something {
             return Err(match open_edges {
                 0 => refusal("encloses nothing: it is closed but has no volume"),
                 _ => refusal(&format!(
@@ -102,7 +102,8 @@ impl TriangleMesh {
 
         let caps = Caps::close(&mut mesh, &shells.rims);
         // Cavities that overlap wind backwards. Without any, only a surface that crosses itself does.
-        let rule = if survey.has_cavities { Rule::Positive } else { Rule::NonZero };
+        let rule =
+            if orientation.has_cavities { WindingRule::Positive } else { WindingRule::NonZero };
         let mut interior = Interior::new(mesh, rule, SPARE_CELLS);
         if let Some(caps) = &caps {
             // The work for each block grows with the rims, so long rims get fewer blocks.

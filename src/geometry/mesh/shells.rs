@@ -1,7 +1,7 @@
 //! Pairing the sides of triangles, which joins them into shells that are each wound one way.
 
-use super::edges::{Edges, Side};
-use super::forest::Forest;
+use super::edges::{Edges, HalfEdge};
+use super::union_find::UnionFind;
 use super::weld::Soup;
 use crate::geometry::interior::Facets;
 use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
@@ -9,9 +9,9 @@ use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
 /// Triangles joined edge to edge.
 pub(super) struct Shells {
     /// The sets are the shells. All members face the same way.
-    pub(super) forest: Forest,
+    pub(super) union_find: UnionFind,
     /// The sides without a partner, which border holes. Their direction is not kept up.
-    pub(super) rims: Vec<Side>,
+    pub(super) rims: Vec<HalfEdge>,
 }
 
 impl Shells {
@@ -23,12 +23,12 @@ impl Shells {
             soup.retain(|triangle, _| !spare[triangle]);
             pairing = Pairing::new(&soup.mesh, &Edges::new(&soup.mesh));
         }
-        let Pairing { mut forest, loose } = pairing;
+        let Pairing { mut union_find, loose } = pairing;
 
         let count = soup.sources.len();
-        let facings: Vec<_> = (0..count as u32).map(|triangle| forest.find(triangle)).collect();
+        let facings: Vec<_> = (0..count as u32).map(|triangle| union_find.find(triangle)).collect();
         let mut votes = vec![0.0; count];
-        let mut settled = Forest::new(count);
+        let mut settled = UnionFind::new(count);
         for (triangle, &(root, opposed)) in (0..).zip(&facings) {
             let area = norm(area_vector(soup.mesh.get(triangle)));
             votes[root as usize] += if opposed { area } else { -area };
@@ -39,7 +39,7 @@ impl Shells {
                 corners.swap(1, 2);
             }
         }
-        Self { forest: settled, rims: loose.into_iter().map(|(side, _)| side).collect() }
+        Self { union_find: settled, rims: loose.into_iter().map(|(side, _)| side).collect() }
     }
 }
 
@@ -55,13 +55,14 @@ enum Loose {
 }
 
 struct Pairing {
-    forest: Forest,
-    loose: Vec<(Side, Loose)>,
+    union_find: UnionFind,
+    loose: Vec<(HalfEdge, Loose)>,
 }
 
 impl Pairing {
     fn new(mesh: &Facets<3>, edges: &Edges) -> Self {
-        let mut pairing = Self { forest: Forest::new(mesh.corners.len()), loose: Vec::new() };
+        let mut pairing =
+            Self { union_find: UnionFind::new(mesh.corners.len()), loose: Vec::new() };
         let (mut crowded, mut well_wound) = (Vec::new(), true);
         for sides in edges.iter() {
             let rising = sides.iter().filter(|side| side.rises()).count();
@@ -76,8 +77,8 @@ impl Pairing {
         pairing
     }
 
-    fn pair(&mut self, a: Side, b: Side) {
-        if !self.forest.join(a.triangle, b.triangle, a.rises() == b.rises()) {
+    fn pair(&mut self, a: HalfEdge, b: HalfEdge) {
+        if !self.union_find.join(a.triangle, b.triangle, a.rises() == b.rises()) {
             self.loose.extend([(a, Loose::Rim), (b, Loose::Rim)]);
         }
     }
@@ -86,7 +87,7 @@ impl Pairing {
     ///
     /// Sides that are in one shell already go together. The rest go by their winding if the mesh is
     /// `well_wound`, and then by their order, because files list one body after the other.
-    fn pair_crowd(&mut self, mesh: &Facets<3>, sides: &[Side], well_wound: bool) {
+    fn pair_crowd(&mut self, mesh: &Facets<3>, sides: &[HalfEdge], well_wound: bool) {
         let mut left = self.without_settled_pairs(sides);
         if left.len() % 2 == 1 {
             let is_copy = |&place: &usize| {
@@ -110,9 +111,9 @@ impl Pairing {
     }
 
     /// `sides` in order, but for pairs that run opposite ways in one shell.
-    fn without_settled_pairs(&mut self, sides: &[Side]) -> Vec<Side> {
+    fn without_settled_pairs(&mut self, sides: &[HalfEdge]) -> Vec<HalfEdge> {
         let keyed = sides.iter().map(|&side| {
-            let (root, opposed) = self.forest.find(side.triangle);
+            let (root, opposed) = self.union_find.find(side.triangle);
             ((root, opposed != side.rises()), side)
         });
         let mut keyed: Vec<_> = keyed.collect();
@@ -132,7 +133,7 @@ impl Pairing {
         if self.loose.iter().all(|&(_, why)| why == Loose::Rim) {
             return Vec::new();
         }
-        let (numbers, shells) = self.forest.sets();
+        let (numbers, shells) = self.union_find.sets();
         let mut reasons = vec![Vec::new(); shells.count()];
         for &(side, why) in &self.loose {
             reasons[numbers[side.triangle as usize] as usize].push(why);
@@ -150,10 +151,10 @@ impl Pairing {
 const MAX_CROWD: usize = 16;
 
 /// The place of the side whose triangle is the worst continuation of any other.
-fn odd_one_out(mesh: &Facets<3>, sides: &[Side]) -> usize {
+fn odd_one_out(mesh: &Facets<3>, sides: &[HalfEdge]) -> usize {
     let [start, end] = sides[0].points(mesh);
     let along = sub(end, start);
-    let heading = |side: &Side| {
+    let heading = |side: &HalfEdge| {
         let offset = sub(mesh.vertices[side.apex(mesh) as usize], start);
         let across = add_scaled(offset, -dot(offset, along) / dot(along, along), along);
         across.map(|x| x / norm(across))

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::edges::{Edges, Side};
-use super::forest::Forest;
+use super::edges::{Edges, HalfEdge};
+use super::union_find::UnionFind;
 use crate::geometry::Cuboid;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
@@ -80,7 +80,7 @@ impl Soup {
 
     /// Moves ends of open edges that nearly coincide onto one another. Returns whether any moved.
     fn snap_ends(&mut self, seams: &Seams) -> bool {
-        let mut clusters = Forest::new(self.mesh.vertices.len());
+        let mut clusters = UnionFind::new(self.mesh.vertices.len());
         let mut moved = false;
         for (edge, gap) in &seams.edges {
             for (end, point) in edge.ends.into_iter().zip(edge.points(&self.mesh)) {
@@ -139,14 +139,14 @@ fn split(mut corners: [u32; 3], mut stops: [&[u32]; 3], triangles: &mut Vec<[u32
 
 /// The open edges, each with the gap that counts as none beside it, and their ends.
 struct Seams {
-    edges: Vec<(Side, f64)>,
+    edges: Vec<(HalfEdge, f64)>,
     ends: Vec<u32>,
     tree: BoxTree<3>,
 }
 
 impl Seams {
     fn new(mesh: &Facets<3>, edges: &Edges, magnitude: f64) -> Self {
-        let with_gap = |sides: &[Side]| {
+        let with_gap = |sides: &[HalfEdge]| {
             let [a, b] = sides[0].points(mesh);
             (sides[0], tolerance(distance(a, b), magnitude))
         };
@@ -164,7 +164,7 @@ impl Seams {
     }
 
     /// The ends of other open edges that lie on `edge`, in order along it.
-    fn junctions(&self, mesh: &Facets<3>, edge: &Side, gap: f64) -> Vec<u32> {
+    fn junctions(&self, mesh: &Facets<3>, edge: &HalfEdge, gap: f64) -> Vec<u32> {
         let (segment, at) = (edge.points(mesh), |end: u32| mesh.vertices[end as usize]);
         let mut stops: Vec<u32> = self
             .ends_in(Cuboid::around(segment).grown(gap))

@@ -25,6 +25,7 @@ use std::sync::Arc;
 use clover::Clover;
 use tiles::Tiles;
 
+use super::domain::same_points;
 use super::{Cuboid, Domain, Overlap, Surface};
 
 /// A built-in domain, with the spacing that goes with it.
@@ -51,17 +52,7 @@ impl<const D: usize> Named<D> {
 }
 
 impl<const D: usize> Domain<D> for Named<D> {
-    fn bounds(&self) -> Cuboid<D> {
-        self.shape.bounds()
-    }
-
-    fn contains(&self, point: [f64; D]) -> bool {
-        self.shape.contains(point)
-    }
-
-    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
-        self.shape.overlap(block)
-    }
+    same_points!();
 
     fn surface(&self) -> Surface<'_, D> {
         self.shape.surface()

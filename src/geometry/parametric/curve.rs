@@ -38,7 +38,7 @@ pub struct ParametricCurve<F> {
     polygon: Polygon,
 }
 
-type Sample = (f64, [f64; 2]);
+type Knot = (f64, [f64; 2]);
 
 impl<F: Fn(f64) -> [f64; 2] + Sync> ParametricCurve<F> {
     /// The region that `curve` goes round, in either direction, as its parameter crosses `range`.
@@ -48,7 +48,7 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> ParametricCurve<F> {
     pub fn new(range: Range<f64>, curve: F) -> Result<Self, Error> {
         let mut samples = sample(ends("range", range)?, &curve)?;
         let origin = samples[0].1;
-        let area = |pair: &[Sample]| {
+        let area = |pair: &[Knot]| {
             let [a, b] = [pair[0].1, pair[1].1].map(|point| sub(point, origin));
             a[0] * b[1] - a[1] * b[0]
         };
@@ -68,7 +68,7 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> ParametricCurve<F> {
 }
 
 /// Points along a closed curve, close enough for their chords to follow it.
-fn sample([from, to]: [f64; 2], curve: &dyn Fn(f64) -> [f64; 2]) -> Result<Vec<Sample>, Error> {
+fn sample([from, to]: [f64; 2], curve: &dyn Fn(f64) -> [f64; 2]) -> Result<Vec<Knot>, Error> {
     let at = |t: f64| Ok::<_, Error>((t, finite(curve(t), &[t])?));
     let step = |step| at(between([from], [to], f64::from(step) / f64::from(STEPS))[0]);
     let coarse = (0..=STEPS).map(step).collect::<Result<Vec<_>, _>>()?;
@@ -112,7 +112,7 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> Domain<2> for ParametricCurve<F> {
         let chart = Chart { map, knots: vec![self.knots.clone()], corners: self.kinks.clone() };
         let mut surface = Surface::of_chart(chart, self.bounds(), 4.0 * resolution(&self.bounds()));
         // The curve may cross itself.
-        surface.sheets[0].doubtful = true;
+        surface.sheets[0].may_be_buried = true;
         surface
     }
 }

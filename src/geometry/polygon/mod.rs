@@ -8,11 +8,11 @@ pub(crate) use ring::Ring;
 
 use super::box_tree::BoxTree;
 use super::groups::merge_equal;
-use super::interior::{Facets, Interior, Rule};
+use super::interior::{Facets, Interior, WindingRule};
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::Error;
 
-/// Cells that the parts' grids share, however few edges there are.
+/// VoxelRange that the parts' grids share, however few edges there are.
 const SPARE_CELLS: usize = 1 << 18;
 
 /// A region of the plane with straight edges. It may have holes and several parts.
@@ -152,7 +152,7 @@ fn part(rings: &mut [Ring], spare: usize) -> Interior<2> {
         facets.vertices.extend(&ring.points);
         facets.corners.extend((0..count).map(|at| [start + at, start + (at + 1) % count]));
     }
-    let interior = Interior::new(facets, Rule::Odd, spare);
+    let interior = Interior::new(facets, WindingRule::Odd, spare);
     rings.iter_mut().for_each(|ring| ring.orient(|point| interior.contains(point) == Some(true)));
     interior
 }

@@ -15,11 +15,11 @@ impl<'a> Surface<'a, 3> {
         let sheets = [
             Sheet::of_patch(Segments { rank: 1, list: creases }, bounds),
             Sheet::of_patch(Segments { rank: 0, list: tips }, bounds),
-            Sheet::of_patch(Facets::new(mesh, &normals), bounds),
+            Sheet::of_patch(Triangles::new(mesh, &normals), bounds),
         ];
         // Bodies may overlap, and a surface may cross itself.
-        let sheets =
-            sheets.map(|sheet| Sheet { doubtful: true, ..sheet }.with_names(mesh.group_names()));
+        let sheets = sheets
+            .map(|sheet| Sheet { may_be_buried: true, ..sheet }.with_names(mesh.group_names()));
         Self { sheets: sheets.into() }
     }
 }
@@ -32,9 +32,9 @@ struct Facet {
     group: u32,
 }
 
-struct Facets(Vec<Facet>);
+struct Triangles(Vec<Facet>);
 
-impl Facets {
+impl Triangles {
     fn new(mesh: &TriangleMesh, normals: &[[f64; 3]]) -> Self {
         let mut facets = Vec::with_capacity(normals.len());
         for ((corners, &normal), &group) in mesh.triangles().iter().zip(normals).zip(mesh.groups())
@@ -67,7 +67,7 @@ fn facing(mut corners: [[f64; 3]; 3], beats: impl Fn(f64, f64) -> bool) -> [[f64
     corners
 }
 
-impl Patch<3> for Facets {
+impl Patch<3> for Triangles {
     fn rank(&self) -> usize {
         2
     }

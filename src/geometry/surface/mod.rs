@@ -2,7 +2,7 @@
 //!
 //! A [`Surface`] is a list of sheets. A sheet is a [`Patch`], which gives the points of a corner,
 //! an edge or a face by parameters, or it is hidden: known only by an inside test. Combining shapes
-//! joins their lists and marks every sheet as doubtful, since parts of it may now be buried.
+//! joins their lists and notes that parts of every sheet may now be buried.
 
 mod chart;
 mod creases;
@@ -85,7 +85,7 @@ pub(crate) struct Sheet<'a, const D: usize> {
     /// The bounds of the shape that it belongs to.
     pub(crate) bounds: Cuboid<D>,
     /// Whether parts of it may be buried, cut away or turned inside out.
-    pub(crate) doubtful: bool,
+    pub(crate) may_be_buried: bool,
     /// How far its points may be from where the inside test changes.
     pub(crate) slack: f64,
     pub(super) names: Vec<Cow<'a, str>>,
@@ -98,7 +98,7 @@ pub(crate) struct Sheet<'a, const D: usize> {
 impl<'a, const D: usize> Sheet<'a, D> {
     fn new(form: Form<'a, D>, bounds: Cuboid<D>) -> Self {
         let (slack, names) = (least_slack(&bounds), vec![WHOLE.into()]);
-        Self { form, bounds, doubtful: false, slack, names, rules: Vec::new(), first_group: 0 }
+        Self { form, bounds, may_be_buried: false, slack, names, rules: Vec::new(), first_group: 0 }
     }
 
     fn of_patch(patch: impl Patch<D> + 'a, bounds: Cuboid<D>) -> Self {
@@ -138,7 +138,7 @@ impl<'a, const D: usize> Surface<'a, D> {
     /// The surface of any combination of two shapes.
     pub(super) fn joined(mut self, other: Self) -> Self {
         self.sheets.extend(other.sheets);
-        self.sheets.iter_mut().for_each(|sheet| sheet.doubtful = true);
+        self.sheets.iter_mut().for_each(|sheet| sheet.may_be_buried = true);
         self
     }
 

@@ -21,7 +21,7 @@ impl<'a> Surface<'a, 2> {
         }
         let sheet = Sheet::of_patch(Segments { rank: 1, list }, polygon.bounds());
         // Rings may cross, and parts overlap.
-        let sheet = Sheet { doubtful: true, ..sheet };
+        let sheet = Sheet { may_be_buried: true, ..sheet };
         Self { sheets: vec![sheet.with_names(polygon.group_names())] }
     }
 }

@@ -3,9 +3,10 @@
 use std::array::from_fn;
 
 use super::{BITS, CODE_BITS, Frame, MOST_AXES, Rest, Tile, WIDTH, box_number};
+use crate::geometry::Ball;
 use crate::index::link::{Access, View};
-use crate::simd::{Lanes, SIEVE_ENTRIES, Sieve};
 use crate::sync::Entries;
+use crate::util::simd::{FILTER_ENTRIES, Filter, Lanes};
 
 /// A ball wider than this is taken to cover its box, which keeps products and codes from overflowing.
 const WIDEST_RADIUS: i64 = 8 * WIDTH;
@@ -24,7 +25,7 @@ pub(in crate::index) struct Scratch<'g, const D: usize> {
     /// Every link at which the descent ended, as it was seen, if other threads can change them.
     pub(in crate::index) views: Vec<View<'g, Rest>>,
     tiles: Vec<Probe<'g, D>>,
-    sieves: Vec<Sieve<'g>>,
+    filters: Vec<Filter<'g>>,
 }
 
 impl Tile {
@@ -32,8 +33,9 @@ impl Tile {
     #[inline]
     pub(in crate::index) fn gather<'g, const D: usize>(
         &'g self,
-        (centre, radius): ([f64; D], f64),
-        (frame, lanes): (&Frame<D>, Lanes),
+        Ball { centre, radius }: Ball<D>,
+        frame: &Frame<D>,
+        lanes: Lanes,
         access: &Access<'g>,
         scratch: &mut Scratch<'g, D>,
         found: &mut Vec<u32>,
@@ -45,13 +47,13 @@ impl Tile {
         while let Some(probe) = next {
             next = probe.visit(access, scratch).or_else(|| scratch.tiles.pop());
         }
-        lanes.sift::<D>(&scratch.sieves, found);
-        scratch.sieves.clear();
+        lanes.sift::<D>(&scratch.filters, found);
+        scratch.filters.clear();
     }
 }
 
 impl<'g, const D: usize> Probe<'g, D> {
-    /// Sorts the boxes that the ball's bounds touch into tiles and sieves. If they are one tile, as
+    /// Sorts the boxes that the ball's bounds touch into tiles and filters. If they are one tile, as
     /// they mostly are near the root, returns that.
     #[inline(always)]
     fn visit(self, access: &Access<'g>, scratch: &mut Scratch<'g, D>) -> Option<Self> {
@@ -84,12 +86,7 @@ impl<'g, const D: usize> Probe<'g, D> {
         loop {
             let (start, mut centre): (usize, [i64; D]) = (box_number(at, per_axis), from(at));
             for link in &links[start..=start + (last[0] - first[0]) as usize] {
-                scratch.take(
-                    link.view(access),
-                    (centre, radius),
-                    radius_squared,
-                    access.is_shared(),
-                );
+                scratch.take(link.view(access), centre, radius, radius_squared, access.is_shared());
                 centre[0] -= stride;
             }
             let mut axis = 1;
@@ -108,23 +105,24 @@ impl<'g, const D: usize> Scratch<'g, D> {
     fn take(
         &mut self,
         view: View<'g, Rest>,
-        (centre, radius): ([i64; D], i64),
+        centre: [i64; D],
+        radius: i64,
         radius_squared: i32,
         is_watched: bool,
     ) {
         let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
-        let sieve = |entries| Sieve { entries, centre: code, radius_squared };
+        let filter = |entries| Filter { entries, centre: code, radius_squared };
         match view.rest().unwrap_or(&Rest::Nothing) {
             Rest::Nothing => {}
             Rest::Older(older) => self
-                .sieves
-                .extend(older.chunks(SIEVE_ENTRIES).map(|entries| sieve(Entries::from(entries)))),
+                .filters
+                .extend(older.chunks(FILTER_ENTRIES).map(|entries| filter(Entries::from(entries)))),
             Rest::Tile(tile) => return self.tiles.push(Probe { tile, centre, radius }),
         }
         if is_watched {
             self.views.push(view);
         }
-        self.sieves.push(sieve(view.entries()));
-        self.sieves.truncate(self.sieves.len() - usize::from(view.len() == 0));
+        self.filters.push(filter(view.entries()));
+        self.filters.truncate(self.filters.len() - usize::from(view.len() == 0));
     }
 }

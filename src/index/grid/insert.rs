@@ -3,7 +3,7 @@
 use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Rest, Tile, WIDTH, box_number};
 use crate::index::ledger::Ledger;
 use crate::index::link::{Access, Change, Link, SLOTS, View};
-use crate::simd::CODE_SHIFTS;
+use crate::util::simd::CODE_SHIFTS;
 
 /// A box with this many nodes splits, whatever their spacings say.
 const CROWD: usize = 16 * SLOTS;

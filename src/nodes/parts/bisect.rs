@@ -3,11 +3,12 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::graph::Graph;
+use super::graph::LinkGraph;
+use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{distance, dot, norm, sub};
-use crate::sorting::sort_by;
-use crate::{Error, parallel};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
 
 /// How the direction of each cut is chosen.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +22,7 @@ pub(super) enum Cuts {
 /// The part of each node, out of `count`. `order` lists all nodes, near ones together.
 pub(super) fn divide<const D: usize>(
     positions: &[[f64; D]],
-    graph: &Graph,
+    graph: &LinkGraph,
     order: &[u32],
     count: usize,
     cuts: Cuts,
@@ -30,7 +31,7 @@ pub(super) fn divide<const D: usize>(
     let mut bisector = Bisector { graph, positions, count, cuts, labels: vec![0; graph.len()] };
     let units = order.iter().filter(|&&node| graph.unit(node) == node);
     let units = units.map(|&node| bisector.unit(node)).collect();
-    let mut pieces = vec![Piece { units, parts: 0..count, nodes_before: 0 }];
+    let mut pieces = vec![Subset { units, parts: 0..count, nodes_before: 0 }];
     loop {
         go_on()?;
         pieces.retain(|piece| piece.parts.len() > 1);
@@ -51,7 +52,7 @@ pub(super) fn divide<const D: usize>(
 }
 
 struct Bisector<'a, const D: usize> {
-    graph: &'a Graph<'a>,
+    graph: &'a LinkGraph<'a>,
     positions: &'a [[f64; D]],
     count: usize,
     cuts: Cuts,
@@ -68,13 +69,13 @@ struct Unit<const D: usize> {
 }
 
 /// Units that are still to be divided among some parts.
-struct Piece<const D: usize> {
+struct Subset<const D: usize> {
     units: Vec<Unit<D>>,
     parts: Range<usize>,
     nodes_before: usize,
 }
 
-impl<const D: usize> Piece<D> {
+impl<const D: usize> Subset<D> {
     /// The first part of the upper half.
     fn middle(&self) -> usize {
         self.parts.start + self.parts.len() / 2
@@ -85,14 +86,14 @@ impl<const D: usize> Piece<D> {
 type Level = (f64, u32);
 
 #[derive(Clone, Copy)]
-struct Plane<const D: usize> {
+struct CuttingPlane<const D: usize> {
     origin: [f64; D],
     normal: [f64; D],
     /// The lowest unit of the upper half.
     level: Level,
 }
 
-impl<const D: usize> Plane<D> {
+impl<const D: usize> CuttingPlane<D> {
     #[inline]
     fn height(&self, position: [f64; D]) -> f64 {
         // Adding zero turns -0 into 0, so that `<` and `total_cmp` agree.
@@ -115,7 +116,7 @@ impl<const D: usize> Bisector<'_, D> {
         Unit { position, node, reach: reach as f32 }
     }
 
-    fn halve(&self, piece: &Piece<D>, threads: usize) -> [Piece<D>; 2] {
+    fn halve(&self, piece: &Subset<D>, threads: usize) -> [Subset<D>; 2] {
         let bounds = Cuboid::around(piece.units.iter().map(|unit| unit.position));
         let normals = self.normals(bounds.sides(), piece.parts.len() % 2 == 1);
         let planes = parallel::map(threads, normals.len(), |at| {
@@ -126,10 +127,10 @@ impl<const D: usize> Bisector<'_, D> {
         let (lower, upper): (Vec<Unit<D>>, _) =
             piece.units.iter().partition(|unit| plane.is_below(unit.position, unit.node));
         let below: usize = lower.iter().map(|unit| self.graph.weight(unit.node)).sum();
-        let Piece { ref parts, nodes_before, .. } = *piece;
+        let Subset { ref parts, nodes_before, .. } = *piece;
         [
-            Piece { units: lower, parts: parts.start..piece.middle(), nodes_before },
-            Piece {
+            Subset { units: lower, parts: parts.start..piece.middle(), nodes_before },
+            Subset {
                 units: upper,
                 parts: piece.middle()..parts.end,
                 nodes_before: nodes_before + below,
@@ -162,8 +163,8 @@ impl<const D: usize> Bisector<'_, D> {
 
     /// The plane with this normal that gives each half its share of the nodes. Shares count from
     /// the very first part, so that roundings do not add up over the levels.
-    fn balance(&self, piece: &Piece<D>, origin: [f64; D], normal: [f64; D]) -> Plane<D> {
-        let plane = Plane { origin, normal, level: (0.0, 0) };
+    fn balance(&self, piece: &Subset<D>, origin: [f64; D], normal: [f64; D]) -> CuttingPlane<D> {
+        let plane = CuttingPlane { origin, normal, level: (0.0, 0) };
         let mut levels: Vec<Level> =
             piece.units.iter().map(|unit| (plane.height(unit.position), unit.node)).collect();
         let end = piece.middle() as u64 * self.graph.len() as u64 / self.count as u64;
@@ -183,14 +184,14 @@ impl<const D: usize> Bisector<'_, D> {
                 .saturating_sub(lower.iter().map(|&(_, unit)| self.graph.weight(unit)).sum());
             taken += step;
             if missing == 0 || taken == last {
-                return Plane { level, ..plane };
+                return CuttingPlane { level, ..plane };
             }
             step = 1;
         }
     }
 
     /// How many links within `piece` cross `plane`.
-    fn links_across(&self, piece: &Piece<D>, plane: &Plane<D>) -> usize {
+    fn links_across(&self, piece: &Subset<D>, plane: &CuttingPlane<D>) -> usize {
         let is_near = |unit: &&Unit<D>| {
             (plane.height(unit.position) - plane.level.0).abs() as f32 <= unit.reach
         };

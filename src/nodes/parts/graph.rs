@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use crate::index::Stencils;
+use crate::kd_tree::Stencils;
 use crate::nodes::GhostLink;
-use crate::parallel;
+use crate::util::parallel;
 
 /// How many nodes a thread takes at a time.
 const BLOCK: usize = 16_384;
 
-pub(super) struct Graph<'a> {
+pub(super) struct LinkGraph<'a> {
     stencils: &'a Stencils,
     pub(super) threads: usize,
     ghost_links: &'a [GhostLink],
@@ -17,7 +17,7 @@ pub(super) struct Graph<'a> {
     partners: Vec<u32>,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> LinkGraph<'a> {
     pub(super) fn new(
         stencils: &'a Stencils,
         ghost_links: &'a [GhostLink],

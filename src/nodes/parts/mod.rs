@@ -13,9 +13,9 @@ use std::ops::Range;
 
 use super::NodeSet;
 use crate::Error;
-use crate::index::KdTree;
+use crate::kd_tree::KdTree;
 use bisect::Cuts;
-use graph::Graph;
+use graph::LinkGraph;
 
 /// A division of the nodes into parts, each a contiguous range of node numbers.
 #[derive(Clone, Debug, PartialEq)]
@@ -97,7 +97,7 @@ impl<const D: usize> NodeSet<D> {
         };
         let order: Vec<u32> = tree.order().collect();
         drop(tree);
-        let graph = Graph::new(&stencils, &self.ghost_links, threads);
+        let graph = LinkGraph::new(&stencils, &self.ghost_links, threads);
         let division = self.divide(&graph, &order, count, go_on)?;
         self.stencils = stencil.map(|_| stencils);
         let starts = self.renumber(&division.labels, &order, count, threads)?;
@@ -125,7 +125,7 @@ impl<const D: usize> NodeSet<D> {
 
     fn divide(
         &self,
-        graph: &Graph,
+        graph: &LinkGraph,
         order: &[u32],
         count: usize,
         go_on: &dyn Fn() -> Result<(), Error>,

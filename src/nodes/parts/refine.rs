@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::graph::Graph;
+use super::graph::LinkGraph;
 
 /// How far the size of a part may stray from the mean.
 const TOLERANCE: f64 = 0.03;
@@ -11,10 +11,10 @@ const TOLERANCE: f64 = 0.03;
 const SWEEPS: usize = 12;
 
 /// Relabels units so that no more links are cut, and no part's size leaves the tolerance.
-pub(super) fn improve(graph: &Graph, labels: &mut [u32], count: usize) {
+pub(super) fn improve(graph: &LinkGraph, labels: &mut [u32], count: usize) {
     let band = Band::along_cuts(graph, labels);
     let mut sizes = Sizes::new(labels, count);
-    let mut tally = Tally { links: vec![0; count], parts: Vec::new() };
+    let mut link_counts = LinkCounts { links: vec![0; count], parts: Vec::new() };
     let mut due = vec![true; graph.len()];
     for _ in 0..SWEEPS {
         for (unit, neighbours) in band.iter() {
@@ -23,7 +23,7 @@ pub(super) fn improve(graph: &Graph, labels: &mut [u32], count: usize) {
             }
             let (from, weight) = (labels[unit as usize], graph.weight(unit));
             let around = neighbours.iter().map(|&other| labels[other as usize]);
-            let Some(to) = tally.best_move(from, around) else { continue };
+            let Some(to) = link_counts.best_move(from, around) else { continue };
             if sizes.transfer(from, to, weight) {
                 labels[unit as usize] = to;
                 neighbours.iter().for_each(|&other| due[other as usize] = true);
@@ -46,7 +46,7 @@ struct Band {
 impl Band {
     const OUTSIDE: u32 = u32::MAX;
 
-    fn along_cuts(graph: &Graph, labels: &[u32]) -> Self {
+    fn along_cuts(graph: &LinkGraph, labels: &[u32]) -> Self {
         let mut places = vec![Self::OUTSIDE; graph.len()];
         for node in 0..graph.len() as u32 {
             for other in graph.cut_links(node, labels) {
@@ -71,7 +71,7 @@ impl Band {
     }
 
     /// Visits each end of a link that lies in the band, with its place there and the other end.
-    fn for_each_end(graph: &Graph, places: &[u32], mut visit: impl FnMut(usize, u32)) {
+    fn for_each_end(graph: &LinkGraph, places: &[u32], mut visit: impl FnMut(usize, u32)) {
         for node in 0..graph.len() as u32 {
             let from = graph.unit(node);
             for to in graph.links(node).iter().map(|&other| graph.unit(other)) {
@@ -117,12 +117,12 @@ impl Sizes {
 }
 
 /// Counts one unit's links by the part that they lead to. It is all zero between units.
-struct Tally {
+struct LinkCounts {
     links: Vec<u32>,
     parts: Vec<u32>,
 }
 
-impl Tally {
+impl LinkCounts {
     /// The other part with the most links, if it has as many as `own`. A move that gains nothing
     /// lets a step in a cut wander until it meets another and both vanish.
     fn best_move(&mut self, own: u32, around: impl Iterator<Item = u32>) -> Option<u32> {

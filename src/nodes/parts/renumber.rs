@@ -1,10 +1,11 @@
 //! Numbering the nodes part by part, and listing what each part needs from the others.
 
 use super::graph::partners;
-use crate::index::Stencils;
+use crate::Error;
+use crate::kd_tree::Stencils;
 use crate::nodes::{GhostLink, NodeSet};
-use crate::sorting::sort_by;
-use crate::{Error, parallel};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
 
 impl<const D: usize> NodeSet<D> {
     /// Sorts the nodes by their label. Within a part they follow `order`, but each ghost comes

@@ -1,8 +1,9 @@
 //! Views with two axes: h along a line, the plane, and a slice through more dimensions.
 
-use super::page::{MOST_SVG_DOTS, Nodes, Page, Spot};
-use crate::files::draw::drawing::{Area, Dot, Drawing, Format, Mark, below_title};
-use crate::files::draw::frame::{BELOW, Frame};
+use super::canvas::{Canvas, FlatNode, MOST_SVG_DOTS, Nodes};
+use crate::files::draw::axes::{Axes, BELOW};
+use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
+use crate::files::draw::format::Format;
 use crate::files::draw::scale::{Scale, rounded, with_commas};
 use crate::files::write::columns::axis_name;
 
@@ -16,30 +17,26 @@ const LEAST_RADIUS: f32 = 1.25;
 const LARGE_PRIME: u64 = 4_294_967_291;
 
 /// A 1-D set, as h against x.
-pub(super) fn profile(page: &Page) -> Drawing {
+pub(super) fn profile(page: &Canvas) -> Drawing {
     let Nodes { coordinates, spacings, .. } = page.nodes;
     let [x, y] = [(coordinates, None), (spacings, Some(0.0))].map(|(values, zero)| {
         let scale = Scale::around(values.iter().copied().chain(zero), false);
         scale.expect("there are nodes").padded(0.05)
     });
     let top = below_title(page.title);
-    let area = Area {
-        left: Frame::left_for(&y),
-        top,
-        right: page.legend.room_ends(),
-        bottom: top + 260.0,
-    };
-    let frame = Frame { area, x, y };
+    let area =
+        Area { left: Axes::left_for(&y), top, right: page.legend.room_ends(), bottom: top + 260.0 };
+    let frame = Axes { area, x, y };
     let spot = |node: usize| {
         let centre = frame.place([coordinates[node], spacings[node]]);
         let [next, _] = frame.place([coordinates[node] + spacings[node], 0.0]);
-        Spot { node, centre, spacing: (next - centre[0]).min(20.0) }
+        FlatNode { node, centre, spacing: (next - centre[0]).min(20.0) }
     };
     draw(page, &frame, ["x", "h"], spacings.len(), &spot, 1.5, Vec::new())
 }
 
 /// The first two coordinates, to scale. Above two dimensions only a slice is drawn.
-pub(super) fn plan(page: &Page) -> Drawing {
+pub(super) fn plan(page: &Canvas) -> Drawing {
     let (nodes, mut notes) = (&page.nodes, Vec::new());
     let slice = (nodes.dimension > 2).then(|| slice(nodes, &mut notes));
     let count = slice.as_ref().map_or(nodes.len(), Vec::len);
@@ -51,19 +48,19 @@ pub(super) fn plan(page: &Page) -> Drawing {
         scale.expect("there are nodes").padded(0.015)
     });
     let sides = [x, y].map(|scale| scale.ends()[1] - scale.ends()[0]);
-    let (area, zoom) = page.fit(Frame::left_for(&y), sides);
+    let (area, zoom) = page.fit(Axes::left_for(&y), sides);
     let [x, y] = [(x, area.width()), (y, area.height())].map(|(scale, length)| {
         let (middle, half) =
             (scale.ends()[0].midpoint(scale.ends()[1]), f64::from(length) / zoom / 2.0);
         Scale::linear(middle - half, middle + half)
     });
-    let frame = Frame { area, x, y };
+    let frame = Axes { area, x, y };
     let spot = |place: usize| {
         let (node, position) = (node_at(place), nodes.position(node_at(place)));
         // Nodes at different depths of a slice may lie close on the page, so their dots are smaller.
         let spacing =
             (nodes.spacings[node] * zoom) as f32 * if slice.is_some() { 0.65 } else { 1.0 };
-        Spot { node, centre: frame.place([position[0], position[1]]), spacing }
+        FlatNode { node, centre: frame.place([position[0], position[1]]), spacing }
     };
     draw(page, &frame, ["x", "y"], count, &spot, LEAST_RADIUS / page.density(), notes)
 }
@@ -90,15 +87,15 @@ fn slice(nodes: &Nodes, notes: &mut Vec<String>) -> Vec<usize> {
 }
 
 fn draw(
-    page: &Page,
-    frame: &Frame,
+    page: &Canvas,
+    frame: &Axes,
     names: [&str; 2],
     count: usize,
-    spot: &dyn Fn(usize) -> Spot,
+    spot: &dyn Fn(usize) -> FlatNode,
     least_radius: f32,
     mut notes: Vec<String>,
 ) -> Drawing {
-    let dot = |Spot { node, centre, spacing }| Dot {
+    let dot = |FlatNode { node, centre, spacing }| Dot {
         centre,
         radius: (RADIUS * spacing).max(least_radius),
         colour: (page.nodes.colour_of)(node),

@@ -1,21 +1,21 @@
 //! Pictures of node sets.
 
+mod canvas;
 mod colouring;
 mod flat;
-mod page;
 mod relief;
 mod solid;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::drawing::Format;
+use super::format::Format;
 use super::raster::DEFAULT_PIXELS;
 use crate::files::{Batch, Error};
 use crate::{Kind, NodeSet};
+use canvas::{Canvas, Nodes};
 pub use colouring::Colour;
 use colouring::{Colouring, Source};
-use page::{Nodes, Page};
 
 const WIDTHS: RangeInclusive<usize> = 300..=8000;
 
@@ -82,9 +82,7 @@ impl<'a, const D: usize> Picture<'a, D> {
     /// If the nodes lack what they are to be coloured by, a field has the wrong length, the width
     /// is out of range, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let mut batch = Batch::new();
-        self.stage(&mut batch, path)?;
-        batch.commit()
+        Batch::single(|batch| self.stage(batch, path))
     }
 
     /// Adds the file to `batch`, to be written together with others.
@@ -108,7 +106,7 @@ impl<'a, const D: usize> Picture<'a, D> {
             is_drawn: &is_drawn,
             colour_of: &colour_of,
         };
-        let page = Page { nodes, legend, title: &self.title, format, pixels: self.width };
+        let page = Canvas { nodes, legend, title: &self.title, format, pixels: self.width };
         let drawing = match D {
             1 => flat::profile(&page),
             3 => solid::view(&page, self.cut_away),

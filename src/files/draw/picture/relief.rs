@@ -5,7 +5,7 @@
 
 use std::f32::consts::TAU;
 
-use super::solid::Ball;
+use super::solid::SolidNode;
 use crate::files::draw::drawing::Point;
 use crate::files::draw::raster::{Raster, length};
 
@@ -22,9 +22,9 @@ pub(super) struct Relief {
 }
 
 impl Relief {
-    pub(super) fn new(balls: &[Ball], page_height: f32, density: f32) -> Self {
+    pub(super) fn new(balls: &[SolidNode], page_height: f32, density: f32) -> Self {
         let mut heights = Raster::new(page_height, density, f32::NEG_INFINITY);
-        for &Ball { spot, height } in balls {
+        for &SolidNode { spot, height } in balls {
             // Wider than the balls are drawn, to close the gaps between them.
             let radius = 0.85 * spot.spacing;
             heights.around(spot.centre, radius, |pixel, offset| {
@@ -42,7 +42,7 @@ impl Relief {
     }
 
     /// The light on `ball`, where 1 leaves its colour as it is.
-    pub(super) fn light(&self, ball: &Ball) -> f32 {
+    pub(super) fn light(&self, ball: &SolidNode) -> f32 {
         let [across, down] = self.slope(ball, (2.5 * ball.spot.spacing).max(7.0));
         let facing = (LIGHT[2] - across * LIGHT[0] - down * LIGHT[1])
             / length([length([across, down]), 1.0]);
@@ -55,7 +55,7 @@ impl Relief {
 
     /// For each pair of samples within `reach`, the offset of the first, and how far the map
     /// rises above the ball at both.
-    fn rises(&self, ball: &Ball, reach: f32) -> impl Iterator<Item = (Point, [f32; 2])> {
+    fn rises(&self, ball: &SolidNode, reach: f32) -> impl Iterator<Item = (Point, [f32; 2])> {
         let [x, y] = ball.spot.centre;
         self.samples.iter().map(move |sample| {
             let [dx, dy] = sample.map(|part| part * reach);
@@ -66,7 +66,7 @@ impl Relief {
 
     /// The gradient of the map, by least squares. A cliff belongs to another surface, so there the
     /// opposite sample stands in.
-    fn slope(&self, ball: &Ball, reach: f32) -> Point {
+    fn slope(&self, ball: &SolidNode, reach: f32) -> Point {
         let (mut moments, mut spread) = ([0.0; 2], f32::EPSILON);
         for (offset, rises) in self.rises(ball, reach) {
             let cliff = 3.5 * length(offset) + 2.0 * ball.spot.spacing;
@@ -83,7 +83,7 @@ impl Relief {
     }
 
     /// From 0 on a plane or a bump to 1 deep in a hollow.
-    fn enclosure(&self, ball: &Ball, reach: f32) -> f32 {
+    fn enclosure(&self, ball: &SolidNode, reach: f32) -> f32 {
         let hollow = |(offset, rises): (Point, [f32; 2])| {
             let [ahead, behind] =
                 rises.map(|rise| (rise - 0.5 * ball.spot.spacing).atan2(length(offset)));

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::page::{Nodes, Page, Spot};
+use super::canvas::{Canvas, FlatNode, Nodes};
 use super::relief::Relief;
 use crate::files::draw::drawing::{Area, Dot, Drawing, MARGIN, Mark, Stroke, Text};
 use crate::files::draw::raster::{Raster, length};
@@ -27,12 +27,12 @@ const ARROW: f32 = 26.0;
 
 /// A node on the page, with how far it stands out towards the viewer.
 #[derive(Clone, Copy)]
-pub(super) struct Ball {
-    pub(super) spot: Spot,
+pub(super) struct SolidNode {
+    pub(super) spot: FlatNode,
     pub(super) height: f32,
 }
 
-pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
+pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
     let nodes = &page.nodes;
     let centroid = nodes.centroid();
     let offset =
@@ -51,7 +51,7 @@ pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
         let [right, up, height] = sub(seen(node), bounds.centre()).map(|x| (x * zoom) as f32);
         let centre = [area.centre()[0] + right, area.centre()[1] - up];
         let spacing = ((nodes.spacings[node] * zoom) as f32).max(1.5 / page.density());
-        Ball { spot: Spot { node, centre, spacing }, height }
+        SolidNode { spot: FlatNode { node, centre, spacing }, height }
     };
     let mut balls: Vec<_> =
         visible(shown().map(ball), &area, page.density()).into_iter().map(ball).collect();
@@ -65,7 +65,7 @@ pub(super) fn view(page: &Page, cut_away: bool) -> Drawing {
     let spots =
         page.thin(&area, &mut balls.iter().map(|ball| ball.spot), 1.35 / RADIUS, &mut notes);
     let relief = Relief::new(&balls, area.bottom, page.density());
-    let dot = |Spot { node, centre, spacing }| Dot {
+    let dot = |FlatNode { node, centre, spacing }| Dot {
         centre,
         radius: RADIUS * spacing,
         colour: (nodes.colour_of)(node).lit(relief.light(&ball(node))),
@@ -81,9 +81,9 @@ fn drawn(nodes: &Nodes) -> impl Iterator<Item = usize> {
 }
 
 /// The nodes whose ball is the foremost at some pixel.
-fn visible(balls: impl Iterator<Item = Ball>, area: &Area, density: f32) -> Vec<usize> {
+fn visible(balls: impl Iterator<Item = SolidNode>, area: &Area, density: f32) -> Vec<usize> {
     let mut foremost = Raster::new(area.bottom, density, (f32::NEG_INFINITY, u32::MAX));
-    for Ball { spot, height } in balls {
+    for SolidNode { spot, height } in balls {
         // A ball's rim is partly transparent, so what lies behind that counts as visible.
         let radius = (RADIUS * spot.spacing - 0.5 / density).max(0.75 / density);
         foremost.around(spot.centre, radius, |pixel, offset| {

@@ -6,7 +6,8 @@ use crate::files::read::{text::Text, words::Words};
 use crate::geometry::TriangleMesh;
 
 pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<TriangleMesh, Error> {
-    let mut reader = Reader { words: Words::new(text), mesh: Faces::default(), ahead: Vec::new() };
+    let mut reader =
+        ObjReader { words: Words::new(text), mesh: Faces::default(), ahead: Vec::new() };
     loop {
         match reader.words.any_word() {
             "" => break,
@@ -20,14 +21,14 @@ pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<TriangleMe
     }
 }
 
-struct Reader<'a> {
+struct ObjReader<'a> {
     words: Words<'a>,
     mesh: Faces,
     /// References to vertices that had not been listed yet.
     ahead: Vec<(i64, &'a str)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ObjReader<'a> {
     fn statement(&mut self, keyword: &'a str) -> Result<(), Error> {
         let text = self.words.text;
         match keyword.as_bytes() {

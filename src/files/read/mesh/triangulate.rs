@@ -24,7 +24,7 @@ pub(super) fn face(corners: &[u32], vertices: &[[f64; 3]], triangles: &mut Vec<[
     }
     dents.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]));
     let links = (0..count).map(|at| Some([(at + count - 1) % count, (at + 1) % count])).collect();
-    let mut outline = Outline { points, links, dents };
+    let mut outline = Remainder { points, links, dents };
     outline.clip_ears(|ear| triangles.push(ear.map(|at| corners[at])));
     // More than a triangle is left only of a face that crosses itself or has no area.
     let left = (0..count).filter(|&at| outline.links[at].is_some());
@@ -51,7 +51,7 @@ fn turns_left(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> bool {
 }
 
 /// What is left of a face.
-struct Outline {
+struct Remainder {
     points: Vec<[f64; 2]>,
     /// The corners before and after each corner that is not yet clipped.
     links: Vec<Option<[usize; 2]>>,
@@ -59,7 +59,7 @@ struct Outline {
     dents: Vec<usize>,
 }
 
-impl Outline {
+impl Remainder {
     fn clip_ears(&mut self, mut emit: impl FnMut([usize; 3])) {
         let mut left = self.points.len();
         let mut queue: VecDeque<_> = self.links.iter().copied().enumerate().collect();

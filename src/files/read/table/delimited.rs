@@ -26,7 +26,7 @@ pub(in crate::files::read) fn parse<'a>(
     };
     let table = Table::new(columns.coordinates.len(), Vec::new());
     let (numbers, groups) = (Numbers { text, point: None, comma: None }, Names::default());
-    let mut reader = Reader { text, purpose, columns, numbers, groups, table };
+    let mut reader = RowReader { text, purpose, columns, numbers, groups, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
     let mut last_label = "";
     while !rest.is_empty() {
@@ -83,7 +83,7 @@ fn check_width(text: &Text<'_>, row: &[&str], layout: &Layout<'_>) -> Result<(),
     Err(text.error(row[0], reason))
 }
 
-struct Reader<'a> {
+struct RowReader<'a> {
     text: &'a Text<'a>,
     purpose: Purpose,
     columns: Columns,
@@ -92,7 +92,7 @@ struct Reader<'a> {
     table: Table,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RowReader<'a> {
     fn read(&mut self, row: &[&'a str]) -> Result<(), Error> {
         let Self { text, columns, numbers, table, .. } = self;
         let last = row[row.len() - 1];

@@ -34,7 +34,7 @@ fn end_of_header(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The values after the header.
-trait Body {
+trait Values {
     fn is_over(&self) -> bool;
     /// Whether no more than padding is left.
     fn is_spent(&self) -> bool {
@@ -47,7 +47,7 @@ trait Body {
     fn error(&self, reason: String) -> Error;
 }
 
-fn read_body(header: &Header, body: &mut dyn Body) -> Result<TriangleMesh, Error> {
+fn read_body(header: &Header, body: &mut dyn Values) -> Result<TriangleMesh, Error> {
     let (mut mesh, vertices) = (Faces::default(), header.vertices());
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         for found in 0..element.count {
@@ -66,7 +66,7 @@ fn read_body(header: &Header, body: &mut dyn Body) -> Result<TriangleMesh, Error
 
 fn read_element(
     element: &Element,
-    body: &mut dyn Body,
+    body: &mut dyn Values,
     vertices: usize,
     mesh: &mut Faces,
 ) -> Result<(), Error> {
@@ -102,7 +102,7 @@ struct Ascii<'a> {
     last: &'a str,
 }
 
-impl Body for Ascii<'_> {
+impl Values for Ascii<'_> {
     fn is_over(&self) -> bool {
         self.words.rest().is_empty()
     }
@@ -133,7 +133,7 @@ struct Binary<'a> {
     next: usize,
 }
 
-impl Body for Binary<'_> {
+impl Values for Binary<'_> {
     fn is_over(&self) -> bool {
         self.next == self.bytes.len()
     }

@@ -1,0 +1,151 @@
+//! `nodefill check`.
+
+use std::path::PathBuf;
+
+use nodefill::files::{self, Axis, PICTURE_EXTENSIONS, Plot, Table};
+use nodefill::quality::{Check, Quality};
+use nodefill::{Kind, Spacing};
+
+use crate::failure::Failure;
+use crate::method::With;
+use crate::outputs::{self, Files};
+use crate::problem::{Action, Problem, ProblemArgs};
+use crate::{console, report, values};
+
+/// How far a file's h may be from a multiple of the spacing, relatively, and still count as one.
+const SAME_SCALE: f64 = 1e-9;
+
+const EXAMPLES: &str = "\
+With neither --spacing nor --scale, the scale is taken from the file's h, if it has one.
+
+Examples:
+  nodefill check square.csv --domain box:0,0:1,1 --spacing 0.01
+  nodefill check clover.csv --domain clover2d --plot distances.svg --report quality.json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The nodes, from this tool or another: a text table, .npy, .npz or .vtu
+    file: PathBuf,
+
+    /// Plot the histogram of neighbour distances: .svg or .png (repeatable)
+    #[arg(long, visible_alias = "plot", value_name = "FILE")]
+    out: Vec<PathBuf>,
+
+    /// Write the figures to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    threads: Option<usize>,
+
+    #[command(flatten)]
+    problem: ProblemArgs,
+}
+
+impl Action for Args {
+    fn problem(&self) -> &ProblemArgs {
+        &self.problem
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files {
+            inputs: vec![&self.file],
+            outputs: &self.out,
+            extensions: PICTURE_EXTENSIONS.into(),
+            report: self.report.as_deref(),
+        }
+    }
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
+        let table = files::read_points(&self.file)?;
+        let points = table.points::<D>().map_err(Failure::of(self.file.display()))?;
+        let own_scale = scale_of(&table, points, &problem.spacing());
+        let scale = problem.scale.or(own_scale).unwrap_or(1.0);
+        match own_scale {
+            Some(own) if !same(own, scale) => console::warn(&[format!(
+                "the file's h is {own} times the spacing, but the check is at scale {scale}"
+            )]),
+            None if problem.scale.is_none() => {
+                console::warn(&["with neither --spacing nor --scale, the check is at scale 1"]);
+            }
+            _ => {}
+        }
+        let check = Check::new(&problem.domain, problem.spacing()).scale(scale);
+        let quality = check.with(self.threads, Check::threads).points(points, table.kinds())?;
+        self.publish(&quality, scale)
+    }
+}
+
+impl Args {
+    fn publish(&self, quality: &Quality, scale: f64) -> Result<(), Failure> {
+        console::print(figures(quality, scale))?;
+        outputs::write(|batch| {
+            self.out.iter().try_for_each(|path| histogram(quality).stage(batch, path))?;
+            report::stage(batch, self.report.as_deref(), || {
+                let mut figures = report::of_quality(quality);
+                figures["scale"] = scale.into();
+                figures
+            })
+        })?;
+        verdict(&quality.breaches)
+    }
+}
+
+/// Says that the promises hold, or fails with those that do not.
+pub fn verdict(breaches: &[impl ToString]) -> Result<(), Failure> {
+    if breaches.is_empty() {
+        return console::print("all promises hold\n");
+    }
+    let breaches: Vec<_> = breaches.iter().map(ToString::to_string).collect();
+    Err(Failure::Job(format!("broken promises:\n  {}", breaches.join("\n  "))))
+}
+
+/// The factor by which the h in `table` exceeds `spacing`, if it is the same at every node.
+fn scale_of<const D: usize>(
+    table: &Table,
+    points: &[[f64; D]],
+    spacing: &impl Spacing<D>,
+) -> Option<f64> {
+    let h = table.h()?;
+    let mut ratios = (0..points.len())
+        .filter(|&row| table.kinds().is_none_or(|kinds| kinds[row] != Kind::Ghost))
+        .map(|row| h[row] / spacing.at(points[row]));
+    let first = ratios.next().filter(|&ratio| ratio > 0.0 && ratio.is_finite())?;
+    ratios.all(|ratio| same(ratio, first)).then_some(first)
+}
+
+fn same(scale: f64, other: f64) -> bool {
+    (scale / other - 1.0).abs() <= SAME_SCALE
+}
+
+fn figures(quality: &Quality, scale: f64) -> String {
+    let ratio = |value: f64| format!("{value:.6}");
+    let rows = [
+        ("nodes", quality.nodes.to_string(), "without ghost nodes"),
+        ("scale", format!("{scale:.5e}"), "h is this times the spacing"),
+        ("outside", quality.outside.to_string(), "interior nodes not in the domain; promised: 0"),
+        ("separation", ratio(quality.separation), "closest pair, in h; promised: at least 1"),
+        ("gap", ratio(quality.gap), "farthest point from any node, in h; promised: at most 1.3"),
+        ("fill distance", ratio(quality.fill_distance), "diameter of the largest empty ball, in h"),
+        (
+            "separation distance",
+            ratio(quality.separation_distance),
+            "least distance from a node, in its own h",
+        ),
+        ("node set ratio", ratio(quality.node_set_ratio), "fill distance over separation distance"),
+        ("mean", ratio(quality.mean), "distance to the 6 nearest neighbours, in h"),
+        ("std", ratio(quality.std), "standard deviation of each node's mean"),
+        ("spread", ratio(quality.spread), "distance to the 6th neighbour less the 1st"),
+    ];
+    rows.map(|(name, value, meaning)| format!("{name:20} {value:>12}  {meaning}\n")).concat()
+}
+
+fn histogram(quality: &Quality) -> Plot {
+    let bins = quality.histogram.bins().map(|(bin, count)| (bin, count as f64));
+    Plot::new("Distances to the nearest neighbours")
+        .x(Axis::linear("distance / h"))
+        .y(Axis::linear("count"))
+        .histogram("neighbours", bins)
+}

@@ -1,0 +1,147 @@
+//! `nodefill compare`.
+
+use std::path::PathBuf;
+
+use nodefill::files::PICTURE_EXTENSIONS;
+use nodefill::quality::Check;
+use nodefill::{Buckets, Strategy};
+
+use crate::comparison::{Comparison, Contender};
+use crate::failure::Failure;
+use crate::method::{MethodArgs, With};
+use crate::outputs::{self, Files};
+use crate::problem::{Action, Problem, ProblemArgs};
+use crate::timing::interleaved;
+use crate::{check, console, machine, report, values};
+
+const DEFAULT_COUNT: usize = 200_000;
+
+const EXAMPLES: &str = "\
+With none of --spacing, --scale and --count, each fill aims at 200,000 nodes.
+
+Examples:
+  nodefill compare --domain clover2d --count 20000
+  nodefill compare --domain maze2d --count 20000 --buckets grid --threads 1,2,16 --out speed-up.svg";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Plot speed-up against threads: .svg or .png (repeatable)
+    #[arg(long, visible_alias = "plot", value_name = "FILE")]
+    out: Vec<PathBuf>,
+
+    /// Write the table and every run to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// The strategies to time [default: sequential,locked,lock-free]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    strategy: Vec<Strategy>,
+
+    /// The bucket kinds to time
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "grid,rtree")]
+    buckets: Vec<Buckets>,
+
+    /// The thread counts to time [default: 1, 2, 4 and so on, up to one for each core]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::count)]
+    threads: Vec<usize>,
+
+    /// How often to time each
+    #[arg(long, value_name = "N", value_parser = values::count, default_value_t = 5)]
+    repeats: usize,
+
+    #[command(flatten)]
+    problem: ProblemArgs,
+
+    #[command(flatten)]
+    method: MethodArgs,
+}
+
+impl Action for Args {
+    fn problem(&self) -> &ProblemArgs {
+        &self.problem
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files {
+            inputs: self.method.inputs(),
+            outputs: &self.out,
+            extensions: PICTURE_EXTENSIONS.into(),
+            report: self.report.as_deref(),
+        }
+    }
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
+        let comparison = self.measure(problem)?;
+        console::print(&comparison)?;
+        outputs::write(|batch| {
+            self.out.iter().try_for_each(|path| comparison.plot().stage(batch, path))?;
+            report::stage(batch, self.report.as_deref(), || comparison.json())
+        })?;
+        check::verdict(&comparison.breaches())
+    }
+}
+
+impl Args {
+    fn measure<const D: usize>(&self, problem: &Problem<D>) -> Result<Comparison, Failure> {
+        let method = self.method.load(problem)?;
+        // This fill is not timed. It warms the machine up, and finds the scale that all then share.
+        let first = method.fill(DEFAULT_COUNT).run()?.report().clone();
+        console::warn(&first.warnings);
+
+        let contenders = self.contenders();
+        let mut comparison = Comparison::new(&contenders, first.scale);
+        let bar = console::progress_bar("fills");
+        bar.set_length(contenders.len().saturating_mul(self.repeats) as u64);
+        for turn in bar.wrap_iter(interleaved(contenders.len(), self.repeats)) {
+            let Contender { strategy, buckets, threads } = contenders[turn];
+            let fill = method.fill(DEFAULT_COUNT).scale(first.scale);
+            let nodes = fill.strategy(strategy).buckets(buckets).threads(threads).run()?;
+            // The user's own nodes are kept as given, so the promises are not about them.
+            let placed =
+                (1..nodes.len()).contains(&method.pinned()).then(|| method.pinned()..nodes.len());
+            let check = Check::new(&problem.domain, problem.spacing()).quick(true);
+            comparison.record(turn, &nodes, check.with(placed, Check::among).nodes(&nodes)?);
+        }
+        Ok(comparison)
+    }
+
+    /// Each combination once, and for each bucket kind first the one that the others are set against.
+    fn contenders(&self) -> Vec<Contender> {
+        let (strategies, thread_counts) = (self.strategies(), self.thread_counts());
+        let mut contenders = Vec::new();
+        for &buckets in &self.buckets {
+            for &strategy in &strategies {
+                for &threads in &thread_counts {
+                    let threads = if strategy == Strategy::Sequential { 1 } else { threads };
+                    let contender = Contender { strategy, buckets, threads };
+                    if !contenders.contains(&contender) {
+                        contenders.push(contender);
+                    }
+                }
+            }
+        }
+        contenders
+    }
+
+    fn strategies(&self) -> Vec<Strategy> {
+        let mut strategies = self.strategy.clone();
+        if strategies.is_empty() {
+            strategies = vec![Strategy::Sequential, Strategy::Locked, Strategy::LockFree];
+            strategies
+                .retain(|&strategy| !(self.method.reproducible && strategy == Strategy::Locked));
+        }
+        strategies.sort_by_key(|&strategy| strategy != Strategy::Sequential);
+        strategies
+    }
+
+    fn thread_counts(&self) -> Vec<usize> {
+        let mut counts = self.threads.clone();
+        if counts.is_empty() {
+            let cores = machine::cores();
+            counts.extend((0..=cores.ilog2()).map(|power| 1 << power).chain([cores]));
+        }
+        counts.sort_unstable();
+        counts
+    }
+}

@@ -1,0 +1,145 @@
+//! The value of `--domain`, and the step from its dimension to a constant `D`.
+
+use std::path::{Path, PathBuf};
+
+use nodefill::files::{self, GEOMETRY_EXTENSIONS, Geometry};
+use nodefill::geometry::named::{self, Named};
+use nodefill::{Ball, Cuboid, Domain, Warning};
+
+use crate::failure::Failure;
+use crate::values::{self, MAX_DIMENSION, Point};
+
+const NAMED: [(&str, DomainArg); 7] = [
+    ("clover2d", DomainArg::Named2(named::clover2d)),
+    ("clover3d", DomainArg::Named3(named::clover3d)),
+    ("maze2d", DomainArg::Named2(named::maze2d)),
+    ("maze3d", DomainArg::Named3(named::maze3d)),
+    ("heatsink2d", DomainArg::Named2(named::heatsink2d)),
+    ("heatsink3d", DomainArg::Named3(named::heatsink3d)),
+    ("bunny2d", DomainArg::Named2(named::bunny2d)),
+];
+
+#[derive(Clone, Debug)]
+pub enum DomainArg {
+    Primitive(Primitive),
+    Named2(fn() -> Named<2>),
+    Named3(fn() -> Named<3>),
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug)]
+pub enum Primitive {
+    Box { lo: Point, hi: Point },
+    Ball { centre: Point, radius: f64 },
+}
+
+/// A domain, with what comes with it.
+pub struct LoadedDomain<const D: usize> {
+    pub domain: Box<dyn Domain<D>>,
+    /// The spacing to use if the user gives none.
+    pub spacing: fn([f64; D]) -> f64,
+    pub warnings: Vec<Warning>,
+}
+
+/// Work that is generic over the dimension.
+pub trait WithDomain {
+    fn run<const D: usize>(self, shape: LoadedDomain<D>) -> Result<(), Failure>;
+}
+
+impl DomainArg {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if let Some((_, domain)) = NAMED.iter().find(|(name, _)| *name == text) {
+            return Ok(domain.clone());
+        }
+        match text.split(':').collect::<Vec<_>>()[..] {
+            _ if values::has_extension(Path::new(text), GEOMETRY_EXTENSIONS) => {
+                Ok(Self::File(text.into()))
+            }
+            ["box", lo, hi] => Primitive::parse_box(lo, hi).map(Self::Primitive),
+            ["ball", centre, radius] => Ok(Self::Primitive(Primitive::Ball {
+                centre: values::point(centre)?,
+                radius: values::finite(radius)?,
+            })),
+            ["box", ..] => Err("a box is box:CORNER:CORNER, as in box:0,0:1,1".into()),
+            ["ball", ..] => Err("a ball is ball:CENTRE:RADIUS, as in ball:0,0,0:1".into()),
+            _ => Err(format!(
+                "unknown domain; use box:CORNER:CORNER, ball:CENTRE:RADIUS, one of {}, or a file \
+                 with the extension .{}",
+                NAMED.map(|(name, _)| name).join(" "),
+                GEOMETRY_EXTENSIONS.join(" ."),
+            )),
+        }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// Builds or reads the domain, and runs `work` in its dimension.
+    pub fn load(&self, work: impl WithDomain) -> Result<(), Failure> {
+        match self {
+            Self::Primitive(primitive) => primitive.load(work),
+            Self::Named2(build) => work.run(LoadedDomain::named(build())),
+            Self::Named3(build) => work.run(LoadedDomain::named(build())),
+            Self::File(path) => match files::read_geometry(path)? {
+                Geometry::Polygon(polygon) => work.run(LoadedDomain::plain(polygon)),
+                Geometry::Mesh(mesh) => work.run(LoadedDomain {
+                    warnings: mesh.warnings().to_vec(),
+                    ..LoadedDomain::plain(mesh)
+                }),
+                _ => Err(Failure::Job(format!("{}: neither polygon nor mesh", path.display()))),
+            },
+        }
+    }
+}
+
+impl Primitive {
+    fn parse_box(lo: &str, hi: &str) -> Result<Self, String> {
+        let (lo, hi) = (values::point(lo)?, values::point(hi)?);
+        match (lo.0.len(), hi.0.len()) {
+            (first, second) if first == second => Ok(Self::Box { lo, hi }),
+            (first, second) => Err(format!(
+                "mismatched dimensions: the corners have {first} and {second} coordinates"
+            )),
+        }
+    }
+
+    fn load(&self, work: impl WithDomain) -> Result<(), Failure> {
+        let (Self::Box { lo: point, .. } | Self::Ball { centre: point, .. }) = self;
+        match point.0.len() {
+            1 => work.run(self.shape::<1>()?),
+            2 => work.run(self.shape::<2>()?),
+            3 => work.run(self.shape::<3>()?),
+            4 => work.run(self.shape::<4>()?),
+            5 => work.run(self.shape::<5>()?),
+            MAX_DIMENSION => work.run(self.shape::<MAX_DIMENSION>()?),
+            more => Err(Failure::WrongCall(format!(
+                "the domain has {more} dimensions; the command covers 1 to {MAX_DIMENSION}, and \
+                 the library any number"
+            ))),
+        }
+    }
+
+    fn shape<const D: usize>(&self) -> Result<LoadedDomain<D>, Failure> {
+        let array = |point: &Point| point.array("--domain");
+        Ok(match self {
+            Self::Box { lo, hi } => LoadedDomain::plain(Cuboid::new(array(lo)?, array(hi)?)),
+            Self::Ball { centre, radius } => {
+                LoadedDomain::plain(Ball::new(array(centre)?, *radius))
+            }
+        })
+    }
+}
+
+impl<const D: usize> LoadedDomain<D> {
+    fn plain(domain: impl Domain<D> + 'static) -> Self {
+        Self { domain: Box::new(domain), spacing: |_| 1.0, warnings: Vec::new() }
+    }
+
+    fn named(domain: Named<D>) -> Self {
+        Self { spacing: domain.spacing(), ..Self::plain(domain) }
+    }
+}

@@ -1,0 +1,190 @@
+//! `nodefill fill`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use nodefill::files::{Colour, NodeFile, NodeFormat, PICTURE_EXTENSIONS};
+use nodefill::{Buckets, Fill, NodeSet, Strategy};
+
+use crate::failure::Failure;
+use crate::method::{MethodArgs, With};
+use crate::outputs::{self, Files};
+use crate::picture::PictureArgs;
+use crate::problem::{Action, Problem, ProblemArgs};
+use crate::{console, report, values};
+
+const DEFAULT_COUNT: usize = 10_000;
+
+const EXAMPLES: &str = "\
+With none of --spacing, --scale and --count, a fill aims at 10,000 nodes.
+
+Examples:
+  nodefill fill --domain clover2d --out clover.png --out clover.csv
+  nodefill fill --domain ball:0,0,0:1 --spacing '2+z' --count 50000 --out ball.vtu
+  nodefill fill --domain box:-1,-1:1,1 --inside 'x^2+y^2 > 0.25' --spacing 0.02 --out plate.csv
+  nodefill fill --domain heatsink2d --ghosts --stencil 15 --parts 4 --out solver.npz --report run.json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A file to write: .csv .npy .npz .vtu .png .svg (repeatable)
+    #[arg(long, value_name = "FILE", required = true)]
+    out: Vec<PathBuf>,
+
+    /// Write figures about the fill to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    #[command(flatten)]
+    problem: ProblemArgs,
+
+    #[command(flatten)]
+    method: MethodArgs,
+
+    /// Place only the boundary nodes
+    #[arg(long, help_heading = "Nodes")]
+    surface_only: bool,
+
+    /// Add a ghost node one h outside each boundary node; implies --boundary
+    #[arg(long, help_heading = "Nodes")]
+    ghosts: bool,
+
+    /// Like --ghosts, but only for this group (repeatable)
+    #[arg(long, value_name = "GROUP", conflicts_with = "ghosts", help_heading = "Nodes")]
+    ghosts_for: Vec<String>,
+
+    /// Even out the nodes by N steps of relaxation
+    #[arg(long, value_name = "N", help_heading = "Nodes")]
+    relax: Option<usize>,
+
+    /// Find the K nearest nodes of every node, itself first; .npz holds them
+    #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
+    stencil: Option<usize>,
+
+    /// Split the nodes into K compact parts of equal size, and number them by part
+    #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
+    parts: Option<usize>,
+
+    /// lock-free, locked or sequential
+    #[arg(long, default_value_t, help_heading = "Algorithm")]
+    strategy: Strategy,
+
+    /// grid or rtree
+    #[arg(long, default_value_t, help_heading = "Algorithm")]
+    buckets: Buckets,
+
+    /// The number of threads [default: one for each core; fewer for a small fill]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    threads: Option<usize>,
+
+    #[command(flatten)]
+    picture: PictureArgs,
+}
+
+impl Action for Args {
+    fn problem(&self) -> &ProblemArgs {
+        &self.problem
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files {
+            inputs: self.method.inputs(),
+            outputs: &self.out,
+            extensions: [NodeFormat::EXTENSIONS, PICTURE_EXTENSIONS].concat(),
+            report: self.report.as_deref(),
+        }
+    }
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
+        self.vet()?;
+        let nodes = self.fill(problem)?;
+        console::warn(&nodes.report().warnings);
+        self.write(problem, &nodes)?;
+        summarise(&nodes);
+        Ok(())
+    }
+}
+
+impl Args {
+    /// Looks, before the fill, for an output that needs what no flag asks for, and the reverse.
+    fn vet(&self) -> Result<(), Failure> {
+        let boundary =
+            self.method.boundary || self.surface_only || self.ghosts || !self.ghosts_for.is_empty();
+        let missing = match self.picture.colour {
+            Colour::Group if !boundary => Some("--boundary"),
+            Colour::Part if self.parts.is_none() => Some("--parts"),
+            _ => None,
+        };
+        if let Some(flag) = missing {
+            return Err(Failure::WrongCall(format!(
+                "--colour {} needs {flag}",
+                self.picture.colour
+            )));
+        }
+        let npz = self.out.iter().any(|path| NodeFormat::of(path) == Some(NodeFormat::Npz));
+        if self.stencil.is_some() && !npz {
+            console::warn(&["only .npz holds stencils, and no --out has that extension"]);
+        }
+        Ok(())
+    }
+
+    fn fill<const D: usize>(&self, problem: &Problem<D>) -> Result<NodeSet<D>, Failure> {
+        let bar = console::progress_bar("nodes");
+        let show = |progress: nodefill::Progress| {
+            bar.update(|state| {
+                state.set_len(progress.estimate.max(progress.placed) as u64);
+                state.set_pos(progress.placed as u64);
+            });
+        };
+        let fill = (self.method.load(problem)?.fill(DEFAULT_COUNT))
+            .strategy(self.strategy)
+            .buckets(self.buckets)
+            .with(self.threads, Fill::threads)
+            .surface_only(self.surface_only)
+            .ghosts(self.ghosts)
+            .with((!self.ghosts_for.is_empty()).then_some(&self.ghosts_for), Fill::ghosts_for)
+            .with(self.relax, Fill::relax)
+            .with(self.stencil, Fill::stencil)
+            .with(self.parts, Fill::parts)
+            .with((!bar.is_hidden()).then_some(show), Fill::progress);
+        Ok(fill.run()?)
+    }
+
+    fn write<const D: usize>(
+        &self,
+        problem: &Problem<D>,
+        nodes: &NodeSet<D>,
+    ) -> Result<(), Failure> {
+        let start = Instant::now();
+        outputs::write(|batch| {
+            for path in &self.out {
+                match NodeFormat::of(path) {
+                    Some(_) => NodeFile::new(nodes).stage(batch, path)?,
+                    None => self.picture.of(nodes).stage(batch, path)?,
+                }
+            }
+            let write = start.elapsed();
+            report::stage(batch, self.report.as_deref(), || {
+                let mut figures = report::of_fill(problem, nodes);
+                figures["strategy"] = self.strategy.to_string().into();
+                figures["buckets"] = self.buckets.to_string().into();
+                figures["seed"] = self.method.seed.into();
+                figures["write_seconds"] = write.as_secs_f64().into();
+                figures
+            })
+        })
+    }
+}
+
+fn summarise<const D: usize>(nodes: &NodeSet<D>) {
+    let (seconds, scale) = (nodes.report().total.as_secs_f64(), nodes.report().scale);
+    console::say(format_args!("{} nodes in {seconds:.3} s, at scale {scale}", nodes.len()));
+    let shares = nodes.parts().and_then(|parts| parts.cut_share().zip(parts.bisection_cut_share()));
+    if let Some((cut, bisection)) = shares {
+        console::say(format_args!(
+            "the parts cut {:.2}% of the stencil links; recursive coordinate bisection cuts {:.2}%",
+            100.0 * cut,
+            100.0 * bisection
+        ));
+    }
+}

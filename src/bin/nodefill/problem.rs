@@ -1,0 +1,171 @@
+//! The domain and the spacing, which every subcommand takes.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use nodefill::files::{self, TABLE_EXTENSIONS};
+use nodefill::spacing::{Graded, Scattered};
+use nodefill::{Domain, Formula, Shape as _, Spacing, Warning};
+
+use crate::console;
+use crate::domain::{DomainArg, LoadedDomain, WithDomain};
+use crate::failure::Failure;
+use crate::outputs::Files;
+use crate::values;
+
+/// The boundary group of the surface along which `--inside` cuts the domain.
+const CUT_GROUP: &str = "cut";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Domain and spacing")]
+pub struct ProblemArgs {
+    /// box:0,0:1,1 | ball:0,0,0:1 | a mesh or polygon file
+    /// | clover2d clover3d maze2d maze3d heatsink2d heatsink3d bunny2d
+    #[arg(long, verbatim_doc_comment, value_parser = DomainArg::parse)]
+    domain: DomainArg,
+
+    /// Keep only the part of the domain where this holds, as in 'x^2+y^2 > 0.25'
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    inside: Option<String>,
+
+    /// A number, a formula in x, y, z, or a table of points with h
+    /// [default: the named domain's own, else 1]
+    #[arg(long, verbatim_doc_comment, allow_hyphen_values = true)]
+    spacing: Option<String>,
+
+    /// Make the spacing NEAR + RATE * d at the distance d from the boundary,
+    /// or --spacing where that is given and less
+    #[arg(verbatim_doc_comment)]
+    #[arg(long, value_name = "NEAR,RATE", value_parser = Grade::parse, allow_hyphen_values = true)]
+    grade: Option<Grade>,
+
+    /// Measure that distance from this boundary group alone
+    #[arg(long, value_name = "GROUP", requires = "grade")]
+    grade_from: Option<String>,
+
+    /// Multiply the spacing: h = S * spacing
+    #[arg(long, value_name = "S", value_parser = values::positive, allow_hyphen_values = true)]
+    pub scale: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Grade {
+    near: f64,
+    rate: f64,
+}
+
+pub struct Problem<const D: usize> {
+    pub domain: Box<dyn Domain<D>>,
+    spacing: Box<dyn Spacing<D>>,
+    /// The factor on the spacing, unless the call leaves it open.
+    pub scale: Option<f64>,
+    pub warnings: Vec<Warning>,
+    /// The time that reading and building the domain and the spacing took.
+    pub setup: Duration,
+}
+
+impl<const D: usize> Problem<D> {
+    pub fn spacing(&self) -> impl Spacing<D> {
+        |point: [f64; D]| self.spacing.at(point)
+    }
+}
+
+/// A subcommand.
+pub trait Action {
+    fn problem(&self) -> &ProblemArgs;
+
+    /// The files that it names, apart from those of the problem.
+    fn files(&self) -> Files<'_>;
+
+    fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure>;
+}
+
+pub fn run(job: &impl Action) -> Result<(), Failure> {
+    let args = job.problem();
+    let mut files = job.files();
+    files.inputs.extend(args.domain.file().into_iter().chain(args.spacing_file()));
+    files.vet()?;
+    args.domain.load(Started { job, at: Instant::now() })
+}
+
+struct Started<'a, J> {
+    job: &'a J,
+    at: Instant,
+}
+
+impl<J: Action> WithDomain for Started<'_, J> {
+    fn run<const D: usize>(self, shape: LoadedDomain<D>) -> Result<(), Failure> {
+        let args = self.job.problem();
+        console::warn(&shape.warnings);
+        let domain = args.restrict(shape.domain).map_err(Failure::of("--inside"))?;
+        let spacing = args.spacing(shape.spacing).map_err(Failure::of("--spacing"))?;
+        let spacing = args.graded(&domain, spacing).map_err(Failure::of("--grade"))?;
+        let scale = args.scale.or((args.spacing.is_some() || args.grade.is_some()).then_some(1.0));
+        let setup = self.at.elapsed();
+        self.job.run(&Problem { domain, spacing, scale, warnings: shape.warnings, setup })
+    }
+}
+
+impl ProblemArgs {
+    fn restrict<const D: usize>(
+        &self,
+        domain: Box<dyn Domain<D>>,
+    ) -> Result<Box<dyn Domain<D>>, Failure> {
+        let Some(formula) = &self.inside else {
+            return Ok(domain);
+        };
+        let condition = Formula::parse(formula)?.within(domain.bounds())?;
+        Ok(Box::new(domain.intersection(condition.named(CUT_GROUP))))
+    }
+
+    fn spacing_file(&self) -> Option<&Path> {
+        let path = self.spacing.as_ref().map(Path::new);
+        path.filter(|path| values::has_extension(path, TABLE_EXTENSIONS))
+    }
+
+    fn spacing<const D: usize>(
+        &self,
+        default: fn([f64; D]) -> f64,
+    ) -> Result<Box<dyn Spacing<D>>, Failure> {
+        Ok(match (self.spacing_file(), &self.spacing) {
+            (Some(path), _) => {
+                let table = files::read_spacings(path)?;
+                Box::new(Scattered::new(table.points()?, table.h().unwrap_or_default())?)
+            }
+            (None, Some(formula)) => Box::new(Formula::parse(formula)?),
+            (None, None) => Box::new(default),
+        })
+    }
+
+    fn graded<const D: usize>(
+        &self,
+        domain: &impl Domain<D>,
+        spacing: Box<dyn Spacing<D>>,
+    ) -> Result<Box<dyn Spacing<D>>, Failure> {
+        let Some(Grade { near, rate }) = self.grade else {
+            return Ok(spacing);
+        };
+        let grading = move |distance: f64| near + rate * distance;
+        let graded = match &self.grade_from {
+            Some(group) => Graded::from_group(domain, group, grading)?,
+            None => Graded::from_boundary(domain, grading)?,
+        };
+        if self.spacing.is_none() {
+            return Ok(Box::new(graded));
+        }
+        Ok(Box::new(move |point: [f64; D]| {
+            // Not `min`, which would hide a NaN of the formula from the fill's checks.
+            let (graded, limit) = (graded.at(point), spacing.at(point));
+            if graded < limit { graded } else { limit }
+        }))
+    }
+}
+
+impl Grade {
+    fn parse(text: &str) -> Result<Self, String> {
+        match values::point(text)?.0[..] {
+            [near, rate] if near > 0.0 => Ok(Self { near, rate }),
+            _ => Err("give a positive spacing and its rate of growth, as in 0.01,0.2".into()),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! An advancing front on a hidden sheet.
+
+use std::array::from_fn;
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use rand::RngExt;
+
+use super::bracket::Bracket;
+use super::context::{Context, Random};
+use super::sieve::{BoundaryNode, Room, Sieve};
+use crate::Error;
+use crate::geometry::surface::{Sheet, Side};
+use crate::geometry::vector::{add_scaled, basis_across, distance, unit, without};
+
+/// How far from its parent a candidate is, in spacings.
+const STRIDE: f64 = 0.97;
+
+/// A sheet that is known by an inside test, as it lies in the whole domain.
+#[derive(Clone, Copy)]
+pub(super) struct HiddenSheet<'a, const D: usize> {
+    pub(super) context: &'a Context<'a, D>,
+    pub(super) sheet: &'a Sheet<'a, D>,
+    pub(super) side: &'a Side<'a, D>,
+}
+
+impl<const D: usize> HiddenSheet<'_, D> {
+    /// The point of the boundary in `bracket`, to rounding, if it is on this sheet.
+    pub(super) fn point(&self, bracket: Bracket<D>) -> Option<[f64; D]> {
+        let Bracket { inside, outside } = self.context.narrow(bracket, 0.0);
+        ((self.side)(inside)? != (self.side)(outside)?).then_some(inside)
+    }
+
+    /// The node in `bracket`, if it is on this sheet and `sieve` seems to have `room` for it.
+    pub(super) fn node(
+        &self,
+        bracket: Bracket<D>,
+        sieve: &mut Sieve<D>,
+        room: Room,
+    ) -> Result<Option<BoundaryNode<D>>, Error> {
+        let (context, hint) = (self.context, bracket.direction());
+        let bracket = context.narrow(bracket, context.spacing.at(bracket.inside)? / 50.0);
+        let rough = BoundaryNode {
+            point: bracket.inside,
+            h: context.spacing.at(bracket.inside)?,
+            normal: hint,
+            group: 0,
+        };
+        if !sieve.has_room(&rough, room) {
+            return Ok(None);
+        }
+        let Some(point) = self.point(bracket) else { return Ok(None) };
+        let h = context.spacing.at(point)?;
+        let normal = context.normal(point, hint, context.small(h, 1e-5, 1e5));
+        Ok(normal.map(|normal| BoundaryNode {
+            point,
+            h,
+            normal,
+            group: self.sheet.group(point, 0),
+        }))
+    }
+
+    /// Offers the `starts`, and grows from all of them until the sheet has no room left.
+    pub(super) fn spread(
+        &self,
+        starts: &[BoundaryNode<D>],
+        sieve: &mut Sieve<D>,
+    ) -> Result<(), Error> {
+        for &start in starts {
+            sieve.offer(start, Room::FACE)?;
+        }
+        self.grow(starts.iter().copied().collect(), sieve)
+    }
+
+    /// Offers nodes that `cover` the sheet, and grows into the gaps where there is no room for them.
+    pub(super) fn mend(
+        &self,
+        cover: &[BoundaryNode<D>],
+        sieve: &mut Sieve<D>,
+    ) -> Result<(), Error> {
+        let mut refused = Vec::new();
+        for &node in cover {
+            self.context.go_on()?;
+            if !sieve.offer(node, Room::FACE)? {
+                refused.push(node);
+            }
+        }
+        let mut waiting = Vec::new();
+        for gap in refused {
+            let near = sieve.around(gap.point, 1.5 * gap.h).iter();
+            waiting.extend(near.filter(|node| distance(node.point, gap.point) < 1.5 * gap.h));
+            waiting.push(gap);
+        }
+        // The sieve lists neighbours in no fixed order.
+        waiting.sort_by_key(|node: &BoundaryNode<D>| node.point.map(f64::to_bits));
+        waiting.dedup_by_key(|node| node.point);
+        self.grow(waiting.into(), sieve)
+    }
+
+    fn grow(
+        &self,
+        mut waiting: VecDeque<BoundaryNode<D>>,
+        sieve: &mut Sieve<D>,
+    ) -> Result<(), Error> {
+        let (mut random, mut tangents) = (self.context.random(), Vec::new());
+        while let Some(parent) = waiting.pop_front() {
+            self.context.go_on()?;
+            let radius = STRIDE * parent.h;
+            sieve.focus(parent.point, 2.1 * parent.h);
+            turn(parent.normal, &mut random, &mut tangents);
+            for &tangent in &tangents {
+                let guess =
+                    BoundaryNode { point: add_scaled(parent.point, radius, tangent), ..parent };
+                if sieve.has_room(&guess, Room::FACE)
+                    && let Some(bracket) =
+                        self.context.step(parent.point, [tangent, parent.normal], radius)
+                    && let Some(node) = self.node(bracket, sieve, Room::FACE)?
+                    && sieve.offer(node, Room::FACE)?
+                {
+                    waiting.push_back(node);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Replaces `tangents` by unit vectors all round `normal`, turned at random.
+fn turn<const D: usize>(normal: [f64; D], random: &mut Random, tangents: &mut Vec<[f64; D]>) {
+    let axes = basis_across(normal);
+    tangents.clear();
+    match axes[..D - 1] {
+        [] => {}
+        [only] => tangents.extend([only, only.map(|x| -x)]),
+        [first, second] => {
+            let (mut sin, mut cos) = random.random_range(0.0..TAU).sin_cos();
+            let (step_sin, step_cos) = (TAU / 18.0).sin_cos();
+            for _ in 0..18 {
+                tangents.push(add_scaled(first.map(|x| cos * x), sin, second));
+                (sin, cos) = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
+            }
+        }
+        _ => {
+            let any = |_| unit(without(from_fn(|_| random.random_range(-1.0..1.0)), &[normal]));
+            tangents.extend((0..2 * 3_usize.pow(D.min(6) as u32 - 1)).map(any));
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Finding the parts of the domain that no front has reached.
+//!
+//! The bounds are halved again and again. A block outside the domain is dropped. A block inside it
+//! is connected, so one covered point shows that it is filled. Any other is cut down until a small
+//! lattice spans it, fine enough to hit every ball two spacings across. The nodes in the block tick
+//! off the lattice points near them, and only the rest cost a test of the domain.
+
+use std::array::from_fn;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::fill::estimate::SpacingRange;
+use crate::fill::placement::Placement;
+use crate::fill::problem::Problem;
+use crate::geometry::vector::{distance_squared, norm};
+use crate::geometry::{Cuboid, Domain, Overlap};
+use crate::index::{Index, Reader};
+use crate::util::parallel;
+use crate::{Error, Warning};
+
+/// A point this many spacings from a node counts as covered.
+const COVERED: f64 = 1.15;
+
+/// The most points in one block's lattice.
+const MOST_POINTS: usize = 512;
+
+/// The lattice is coarsened, with a warning, beyond this many points or this many for each node.
+const BUDGET: f64 = 2e8;
+const BUDGET_PER_NODE: f64 = 100.0;
+
+struct ComponentSearch<'a, const D: usize> {
+    problem: Problem<'a, D>,
+    index: &'a Index<D>,
+    /// Outside the domain the spacing may be anything, so it is held to this range.
+    range: SpacingRange,
+    /// The distance between lattice points, in spacings.
+    pitch: f64,
+}
+
+/// A block, and the spacing at its centre or else its parent's.
+#[derive(Clone, Copy)]
+struct Block<const D: usize> {
+    bounds: Cuboid<D>,
+    h: f64,
+}
+
+enum Verdict {
+    Outside,
+    Connected,
+    Probe,
+    Split,
+}
+
+/// Points of the domain that are far from every node, in an order that does not depend on the threads.
+/// `range` is that of the spacing in the domain.
+pub(super) fn uncovered<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    range: SpacingRange,
+) -> Result<Vec<[f64; D]>, Error> {
+    let (nodes, threads) = (placement.len(), placement.schedule.threads);
+    let Placement { problem, ref index, ref mut report, .. } = *placement;
+    let range = SpacingRange { least: 0.5 * range.least, ..range };
+    let mut search = ComponentSearch { problem, index, range, pitch: 2.0 / (D as f64).sqrt() };
+    let whole = search.block(problem.domain.bounds(), range.most);
+    let excess = search.expected_points(whole) / BUDGET.max(BUDGET_PER_NODE * nodes as f64);
+    if excess > 1.0 {
+        let coarsening = excess.powf(1.0 / D as f64);
+        search.pitch *= coarsening;
+        report.warnings.push(Warning::CoarseSearch { spacings: 2.0 * coarsening });
+    }
+
+    let mut blocks = vec![whole];
+    for _ in 0..if threads > 1 { (64 * threads).ilog2() } else { 0 } {
+        let split = |block| {
+            if let Verdict::Split = search.judge(block) {
+                search.halves(block).to_vec()
+            } else {
+                vec![block]
+            }
+        };
+        blocks = blocks.into_iter().flat_map(split).collect();
+    }
+    let found = parallel::map(threads, blocks.len(), |number| {
+        let mut points = Vec::new();
+        search.explore(blocks[number], &mut index.reader(), &mut points).map(|()| points)
+    });
+    Ok(found.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+impl<const D: usize> ComponentSearch<'_, D> {
+    fn block(&self, bounds: Cuboid<D>, inherited: f64) -> Block<D> {
+        let h = self
+            .problem
+            .spacing
+            .at(bounds.centre())
+            .map_or(inherited, |h| h.max(self.range.least).min(self.range.most));
+        Block { bounds, h }
+    }
+
+    fn halves(&self, block: Block<D>) -> [Block<D>; 2] {
+        block.bounds.halves(block.bounds.longest_axis()).map(|half| self.block(half, block.h))
+    }
+
+    /// The lattice points along each axis.
+    fn lattice(&self, bounds: &Cuboid<D>, h: f64) -> [f64; D] {
+        bounds.sides().map(|side| (side / (self.pitch * h)).ceil().max(1.0))
+    }
+
+    fn points(&self, bounds: &Cuboid<D>, h: f64) -> f64 {
+        self.lattice(bounds, h).iter().product()
+    }
+
+    fn judge(&self, Block { bounds, h }: Block<D>) -> Verdict {
+        match self.problem.domain.overlap(&bounds) {
+            Overlap::Outside => Verdict::Outside,
+            Overlap::Inside if bounds.sides().iter().all(|&side| side >= 2.0 * h) => {
+                Verdict::Connected
+            }
+            _ if self.points(&bounds, h) <= MOST_POINTS as f64 => Verdict::Probe,
+            _ => Verdict::Split,
+        }
+    }
+
+    /// About how many lattice points the search will have, from random descents.
+    fn expected_points(&self, whole: Block<D>) -> f64 {
+        const DESCENTS: usize = 256;
+        if self.points(&whole.bounds, 2.0 * self.range.least) < 0.1 * BUDGET {
+            return 0.0;
+        }
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut descend = || {
+            let (mut block, mut weight) = (whole, 1.0);
+            loop {
+                match self.judge(block) {
+                    Verdict::Outside | Verdict::Connected => return 0.0,
+                    Verdict::Probe => return weight * self.points(&block.bounds, block.h),
+                    Verdict::Split => {
+                        (block, weight) =
+                            (self.halves(block)[random.random_range(0..2)], 2.0 * weight)
+                    }
+                }
+            }
+        };
+        (0..DESCENTS).map(|_| descend()).sum::<f64>() / DESCENTS as f64
+    }
+
+    fn explore(
+        &self,
+        block: Block<D>,
+        reader: &mut Reader<'_, D>,
+        found: &mut Vec<[f64; D]>,
+    ) -> Result<(), Error> {
+        self.problem.monitor.check()?;
+        match self.judge(block) {
+            Verdict::Outside => return Ok(()),
+            Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
+            Verdict::Probe => {
+                let (ledger, radius) = (self.index.ledger(), 0.5 * norm(block.bounds.sides()));
+                let near = reader.near(block.bounds.centre(), radius);
+                let (mut nodes, mut h) = (Vec::with_capacity(near.len()), block.h);
+                for &id in near {
+                    let position = ledger.position(id);
+                    if block.bounds.contains(position) {
+                        nodes.push(position);
+                        // The nodes may know of a finer spacing than the block's centre does.
+                        h = h.min(ledger.h(id));
+                    }
+                }
+                if self.points(&block.bounds, h) <= 2.0 * MOST_POINTS as f64 {
+                    return self.probe(Block { h, ..block }, &nodes, reader, found);
+                }
+            }
+            Verdict::Split => {}
+        }
+        self.halves(block).into_iter().try_for_each(|half| self.explore(half, reader, found))
+    }
+
+    /// Tests the lattice points of `block` that none of its `nodes` covers.
+    fn probe(
+        &self,
+        Block { bounds, h }: Block<D>,
+        nodes: &[[f64; D]],
+        reader: &mut Reader<'_, D>,
+        found: &mut Vec<[f64; D]>,
+    ) -> Result<(), Error> {
+        let counts = self.lattice(&bounds, h).map(|count| count as usize);
+        let pitches: [f64; D] = from_fn(|axis| bounds.sides()[axis] / counts[axis] as f64);
+        let point = |at: [usize; D]| {
+            from_fn(|axis| bounds.lo[axis] + (at[axis] as f64 + 0.5) * pitches[axis])
+        };
+        let number =
+            |at: [usize; D]| (0..D).rfold(0, |number, axis| number * counts[axis] + at[axis]);
+
+        // One of the nodes that are nearest to each lattice point, if any is.
+        let mut owners = [u16::MAX; 2 * MOST_POINTS];
+        let per_length = pitches.map(f64::recip);
+        for (owner, node) in (0..u16::MAX).zip(nodes) {
+            let along = |axis: usize| ((node[axis] - bounds.lo[axis]) * per_length[axis]) as u16;
+            owners[number(from_fn(|axis| usize::from(along(axis)).min(counts[axis] - 1)))] = owner;
+        }
+        let is_covered = |at: [usize; D]| {
+            let covers = |number: usize| {
+                let node = owners.get(number).and_then(|&owner| nodes.get(usize::from(owner)));
+                node.is_some_and(|&node| distance_squared(node, point(at)) <= (COVERED * h).powi(2))
+            };
+            let mut strides = (0..D).map(|axis| counts[..axis].iter().product::<usize>());
+            covers(number(at))
+                || strides.any(|stride| {
+                    covers(number(at) + stride) || covers(number(at).wrapping_sub(stride))
+                })
+        };
+
+        let mut at = [0; D];
+        loop {
+            if nodes.is_empty() || !is_covered(at) {
+                self.test(point(at), reader, found)?;
+            }
+            let Some(axis) = (0..D).find(|&axis| at[axis] + 1 < counts[axis]) else {
+                return Ok(());
+            };
+            at = from_fn(
+                |other| if other < axis { 0 } else { at[other] + usize::from(other == axis) },
+            );
+        }
+    }
+
+    #[inline]
+    fn test(
+        &self,
+        point: [f64; D],
+        reader: &mut Reader<'_, D>,
+        found: &mut Vec<[f64; D]>,
+    ) -> Result<(), Error> {
+        if self.problem.domain.contains(point)
+            && reader.within(point, COVERED * self.problem.spacing.at(point)?).next().is_none()
+        {
+            found.push(point);
+        }
+        Ok(())
+    }
+}

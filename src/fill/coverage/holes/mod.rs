@@ -1,0 +1,175 @@
+//! The search for holes: points of the domain farther than a threshold times h from every node.
+//!
+//! Each node answers for its own Voronoi cell, where the distance to the nearest node is the
+//! distance to itself. That distance is convex, so it peaks at a vertex of the cell or where the
+//! domain's boundary cuts it. A cheap [`screen`] clears most nodes. For the rest it builds
+//! the cell, visits its [`vertices`], follows its edges to the boundary, and [`climb`]s into
+//! the corners of the domain.
+//!
+//! What is found around a node depends on the set of its neighbours, and never on their order.
+
+mod climb;
+mod grading;
+mod headings;
+mod screen;
+mod vertices;
+
+use crate::Error;
+use crate::geometry::voronoi::VoronoiCell;
+use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node};
+use crate::util::simd::Lanes;
+pub(crate) use climb::Climb;
+pub(crate) use grading::Grading;
+use headings::headings;
+use screen::Screen;
+use vertices::CellSearch;
+
+/// The first search of a cell looks this much farther than the distance at which a hole begins.
+const HEADROOM: f64 = 1.02;
+
+/// Beside a step in h of more than this ratio, cells have very many neighbours.
+const HIGH_STEP: f64 = 4.0;
+
+/// Each further search looks this much farther than the last.
+const WIDENING: f64 = 1.5;
+
+/// A search that has this many neighbours for each dimension is not widened.
+const MOST_NEIGHBOURS: usize = 200;
+
+/// Appends to its last argument every node within a radius of a centre, and no other, in any order.
+pub(crate) type Gather<'a, const D: usize> = dyn FnMut([f64; D], f64, &mut Vec<Node<D>>) + 'a;
+
+/// An empty ball with its centre in the domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Hole<const D: usize> {
+    pub(crate) centre: [f64; D],
+    pub(crate) radius: f64,
+    /// The spacing that the radius is measured in.
+    pub(crate) h: f64,
+}
+
+impl<const D: usize> Hole<D> {
+    /// The radius in spacings.
+    pub(crate) fn size(&self) -> f64 {
+        self.radius / self.h
+    }
+}
+
+/// Which hole of a cell is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// Any that is over the threshold, measured in h at its centre.
+    Any,
+    /// The largest, measured in h at its centre.
+    Largest,
+    /// The largest, measured in h at the node.
+    LargestForNode,
+}
+
+impl Goal {
+    /// A fine node need not follow its cell far into a coarse region to find just any hole: the
+    /// coarse nodes there see it too.
+    fn most_widenings(self) -> usize {
+        if self == Self::Any { 2 } else { 16 }
+    }
+}
+
+/// What to look for around one node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    /// Only holes of more than this many spacings count.
+    pub(crate) threshold: f64,
+    /// A guess at the radius of the cell. It affects only the cost: a high threshold would otherwise
+    /// draw in far more neighbours than bound the cell.
+    pub(crate) extent: f64,
+    /// Whether every node is searched, and each hole need be found from only one of those around it.
+    pub(crate) may_share: bool,
+    /// Whether to search beside high steps in h, and the corners that any step cuts from a cell. Both
+    /// are slow.
+    pub(crate) along_steps: bool,
+}
+
+/// A search, shared by all threads.
+pub(crate) struct HoleSearch<'a, const D: usize> {
+    domain: &'a dyn Domain<D>,
+    bounds: Cuboid<D>,
+    spacing: CheckedSpacing<'a, D>,
+    lanes: Lanes,
+    goal: Goal,
+    headings: Vec<[f64; D]>,
+}
+
+/// The buffers of one thread.
+#[derive(Default)]
+pub(crate) struct Buffers<const D: usize> {
+    neighbours: Vec<Node<D>>,
+    screen: Screen,
+    cell: VoronoiCell<D>,
+}
+
+impl<'a, const D: usize> HoleSearch<'a, D> {
+    pub(crate) fn new(
+        domain: &'a dyn Domain<D>,
+        spacing: CheckedSpacing<'a, D>,
+        lanes: Lanes,
+        goal: Goal,
+    ) -> Self {
+        let headings = headings([4, 64, 128].get(D - 1).copied().unwrap_or(256));
+        Self { domain, bounds: domain.bounds(), spacing, lanes, goal, headings }
+    }
+
+    /// A hole in the cell of `node`.
+    pub(crate) fn around(
+        &self,
+        node: Node<D>,
+        Query { threshold, extent, may_share, along_steps }: Query,
+        nodes: &mut Gather<'_, D>,
+        buffers: &mut Buffers<D>,
+    ) -> Result<Option<Hole<D>>, Error> {
+        let Buffers { neighbours, screen, cell } = buffers;
+        let radius = extent.min(threshold * node.h);
+        let mut horizon = HEADROOM * radius;
+        let mut grading = self.gather(node, horizon, nodes, neighbours);
+        let is_far_off = |other: &Node<D>| other.h.max(node.h) > HIGH_STEP * other.h.min(node.h);
+        if !along_steps && grading.steps && neighbours.iter().any(is_far_off) {
+            return Ok(None);
+        }
+        if self.lanes.run(
+            #[inline(always)]
+            || screen.is_covered(node, radius, grading, neighbours, may_share),
+        ) {
+            return Ok(None);
+        }
+        let mut widenings = 0;
+        loop {
+            grading.steps &= along_steps;
+            cell.build(node.position, horizon, &self.bounds, neighbours, &self.headings);
+            let search = CellSearch::new(self, node, threshold, grading, neighbours, cell).run()?;
+            if search.is_settled()
+                || widenings == self.goal.most_widenings()
+                || neighbours.len() > D * MOST_NEIGHBOURS
+            {
+                return Ok(search.hole());
+            }
+            widenings += 1;
+            horizon *= WIDENING;
+            grading = self.gather(node, horizon, nodes, neighbours);
+        }
+    }
+
+    /// Fetches every node that can bound the cell of `node` within `horizon`.
+    fn gather(
+        &self,
+        node: Node<D>,
+        horizon: f64,
+        nodes: &mut Gather<'_, D>,
+        neighbours: &mut Vec<Node<D>>,
+    ) -> Grading {
+        neighbours.clear();
+        nodes(node.position, 2.0 * horizon, neighbours);
+        if self.goal == Goal::LargestForNode {
+            neighbours.iter_mut().for_each(|other| other.h = node.h);
+        }
+        Grading::among(node, neighbours)
+    }
+}

@@ -1,0 +1,94 @@
+//! Finding the scale that gives a wanted number of nodes.
+
+use crate::{Error, NodeSet};
+
+/// A fill this close to the count is accepted at once.
+const AIM: f64 = 0.025;
+
+/// From this count up, a fill that stays farther off than [`PROMISE`] is an error.
+const PROMISED_FROM: usize = 10_000;
+const PROMISE: f64 = 0.03;
+
+const MOST_FILLS: usize = 16;
+
+/// Two trial fills come first if the smaller would be at most this share of the count.
+const TRIAL_SHARE: f64 = 1.0 / 30.0;
+
+/// Whether a fill only serves to find the scale.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::fill) enum Purpose {
+    Trial,
+    Final,
+}
+
+/// The fill nearest to `wanted` nodes. `guess` is the scale that the domain's volume suggests, and
+/// `dimensions` those of what is filled, which for a surface are one fewer.
+pub(in crate::fill) fn reach<const D: usize>(
+    wanted: usize,
+    guess: f64,
+    dimensions: usize,
+    mut fill: impl FnMut(f64, Purpose) -> Result<NodeSet<D>, Error>,
+) -> Result<NodeSet<D>, Error> {
+    let target = wanted as f64;
+    let dimensions = dimensions as f64;
+    let (mut scale, mut exponent) = (guess, dimensions);
+    // In many dimensions the boundary counts for so much that even a rough trial beats the guess.
+    let small = (target / 200.0).max(if D <= 3 { 1500.0 } else { 200.0 });
+    if small <= TRIAL_SHARE * target {
+        let mut trial =
+            |scale: f64| Ok::<_, Error>((scale, fill(scale, Purpose::Trial)?.len() as f64));
+        let first = trial(guess * (target / small).powf(1.0 / D as f64))?;
+        let second = trial(first.0 * (first.1 / (5.0 * small)).powf(1.0 / dimensions).min(0.8))?;
+        (scale, exponent) = extrapolate(first, second, target, dimensions);
+    }
+
+    let miss = |nodes: &NodeSet<D>| (nodes.len() as f64 / target - 1.0).abs();
+    let mut best = fill(scale, Purpose::Final)?;
+    let mut count = best.len() as f64;
+    for _ in 1..MOST_FILLS {
+        if miss(&best) <= AIM {
+            break;
+        }
+        let factor = (count / target).powf(1.0 / exponent).clamp(0.1, 10.0);
+        let nodes = fill(scale * factor, Purpose::Final)?;
+        // A thin domain grows like one of fewer dimensions. Small steps would show only noise.
+        if (count / target).ln().abs() > 0.1 {
+            exponent = ((count / nodes.len() as f64).ln() / factor.ln()).clamp(1.0, dimensions);
+        }
+        (scale, count) = (scale * factor, nodes.len() as f64);
+        if miss(&nodes) < miss(&best) {
+            best = nodes;
+        }
+    }
+    if wanted >= PROMISED_FROM && miss(&best) > PROMISE {
+        return Err(Error::CountUnreachable { wanted, nearest: best.len() });
+    }
+    Ok(best)
+}
+
+/// The scale for `target` nodes, and the power of it by which the count falls there, from a `coarse`
+/// and a `fine` pair of scale and count.
+///
+/// The domain is taken for a cube with `width / scale + rim` nodes along each side, since nodes pack
+/// more closely at the boundary.
+fn extrapolate(coarse: (f64, f64), fine: (f64, f64), target: f64, dimensions: f64) -> (f64, f64) {
+    let [coarse_side, fine_side, side] =
+        [coarse.1, fine.1, target].map(|count| count.powf(1.0 / dimensions));
+    // In units of the fine trial's scale.
+    let width = (fine_side - coarse_side) / (1.0 - fine.0 / coarse.0);
+    let rim = (fine_side - width).clamp(0.0, 0.6 * fine_side.min(side));
+    (fine.0 * (fine_side - rim) / (side - rim), (dimensions * (1.0 - rim / side)).max(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extrapolation_is_exact_for_a_lattice_in_a_cube() {
+        let count = |scale: f64| (2.0 / scale + 1.0).powi(3);
+        let (scale, exponent) = extrapolate((0.1, count(0.1)), (0.05, count(0.05)), 1e6, 3.0);
+        assert!((count(scale) / 1e6 - 1.0).abs() < 1e-9);
+        assert!((exponent - 2.97).abs() < 1e-9);
+    }
+}

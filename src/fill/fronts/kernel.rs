@@ -1,0 +1,167 @@
+//! Expanding one node: the kernel that every strategy shares.
+//!
+//! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
+//! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
+
+use super::neighbourhood::{Neighbourhood, UnitFrame};
+use crate::fill::coverage::suspects::{is_near_edge, steep};
+use crate::fill::problem::{Halt, Problem};
+use crate::geometry::vector::{add_scaled, distance_squared};
+use crate::geometry::{LENIENCE, Node};
+use crate::index::{Placed, Session};
+
+/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
+/// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
+const SPHERES_AT_BOUNDARY: usize = 3;
+
+/// A look serves children whose spacing is at most this much greater than their parent's.
+const MOST_GROWTH: f64 = 0.25;
+
+const MOST_REFUSERS: usize = 16;
+
+pub(super) struct Kernel<'a, const D: usize> {
+    problem: Problem<'a, D>,
+    near: Neighbourhood<D>,
+    /// By what share the spacing has lately changed from parent to child.
+    growth: f64,
+    /// Candidates so coarse that the parent's look does not cover them.
+    coarse: Vec<Node<D>>,
+    /// The last nodes that refused such a candidate. Beside a step in h they refuse many more, which
+    /// spares a look at all the fine nodes within a coarse spacing.
+    refusers: Vec<Node<D>>,
+    /// The nodes placed since the caller last emptied this.
+    pub(super) born: Vec<Placed>,
+    /// Expanded nodes around which a wide hole may be left.
+    pub(super) suspects: Vec<u32>,
+}
+
+impl<'a, const D: usize> Kernel<'a, D> {
+    pub(super) fn new(problem: Problem<'a, D>) -> Self {
+        Self {
+            problem,
+            near: Neighbourhood::default(),
+            growth: 0.0,
+            coarse: Vec::new(),
+            refusers: Vec::new(),
+            born: Vec::new(),
+            suspects: Vec::new(),
+        }
+    }
+
+    /// Places every acceptable candidate of a node.
+    pub(super) fn expand(
+        &mut self,
+        session: &mut Session<'_, D>,
+        placed: Placed,
+    ) -> Result<(), Halt> {
+        self.problem.lanes.run(
+            #[inline(always)]
+            || self.try_candidates(session, placed),
+        )?;
+        while let Some(child) = self.coarse.pop() {
+            self.place(session, child, session.ledger().h(placed.id))?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_candidates(&mut self, session: &mut Session<'_, D>, placed: Placed) -> Result<(), Halt> {
+        let Problem { domain, spacing, spheres, lanes, .. } = self.problem;
+        let ledger = session.ledger();
+        let parent = ledger.node(placed.id);
+        // Rounding must not bring a candidate within h of its parent.
+        let blur = 2.0 * D as f64 * spacing.rounding();
+        let step = parent.h + blur;
+        let covered = parent.h * (1.0 + self.growth);
+        let per_h = parent.h.recip();
+        let frame = UnitFrame::new(parent, step);
+        self.near.load(
+            session.look(parent.position, step + covered + blur, placed.location),
+            ledger,
+            &frame,
+        );
+
+        let mut at_boundary = false;
+        for attempt in 0..SPHERES_AT_BOUNDARY {
+            for sector in spheres.around(parent.position, attempt) {
+                let mut free = lanes.free(&sector.fans, self.near.blockers());
+                while let Some(&(direction, shadow)) =
+                    sector.directions.get(free.trailing_zeros() as usize)
+                {
+                    free &= free - 1;
+                    let position = add_scaled(parent.position, step, direction);
+                    if !domain.contains(position) {
+                        at_boundary = at_boundary || !self.near.any_within(position, parent.h);
+                        continue;
+                    }
+                    if self.near.any_within(position, parent.h) {
+                        continue;
+                    }
+                    let child = Node { position, h: spacing.at(position)? };
+                    self.note_growth(child.h * per_h);
+                    if child.h > covered {
+                        self.coarse.push(child);
+                    } else if (child.h <= parent.h || !self.near.conflicts_with(&child, ledger))
+                        && let Some(placed) = session.insert(child, step + blur)?
+                    {
+                        self.born.push(placed);
+                        self.near.add(placed.id, position, &frame);
+                        free &= !shadow;
+                    }
+                }
+            }
+            if !at_boundary && self.coarse.is_empty() {
+                break;
+            }
+        }
+
+        let steep = steep(D, at_boundary);
+        if (at_boundary && is_near_edge(domain, parent))
+            || (self.growth > steep && self.near.any_spacing_beyond(parent.h, 2.0 * steep, ledger))
+        {
+            self.suspects.push(placed.id);
+        }
+        Ok(())
+    }
+
+    /// Places a point of the domain that has no parent, unless it conflicts with a node.
+    pub(super) fn offer(
+        &mut self,
+        session: &mut Session<'_, D>,
+        position: [f64; D],
+    ) -> Result<(), Halt> {
+        self.place(session, self.problem.node_at(position)?, 0.0)
+    }
+
+    /// Places `node` after a look of its own, if it also keeps `least` from every other.
+    fn place(
+        &mut self,
+        session: &mut Session<'_, D>,
+        node: Node<D>,
+        least: f64,
+    ) -> Result<(), Halt> {
+        let refuses = |other: &Node<D>| {
+            node.conflicts_with(other)
+                || distance_squared(node.position, other.position) < (least * LENIENCE).powi(2)
+        };
+        if self.refusers.iter().any(refuses) {
+            return Ok(());
+        }
+        let (ledger, location) = (session.ledger(), session.cells().locate(node.position));
+        let found = session.look(node.position, node.h, location).iter().map(|&id| ledger.node(id));
+        if let Some(refuser) = found.filter(refuses).max_by(|a, b| a.h.total_cmp(&b.h)) {
+            self.refusers.truncate(MOST_REFUSERS - 1);
+            self.refusers.insert(0, refuser);
+        } else {
+            self.born.extend(session.insert(node, 0.0)?);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn note_growth(&mut self, child_over_parent: f64) {
+        let change = (1.3 * (child_over_parent - 1.0).abs()).min(MOST_GROWTH);
+        // The offset keeps the decay out of the slow subnormal range.
+        self.growth = change.max(0.995 * self.growth + 1e-9);
+    }
+}

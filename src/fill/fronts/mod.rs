@@ -1,0 +1,60 @@
+//! Advancing fronts: each node in turn places its acceptable candidates, which then do the same.
+//!
+//! The `kernel` expands one node. Which node comes next, and on which thread, is decided by work
+//! `stealing`, or in a reproducible fill by `rounds`.
+
+mod kernel;
+mod neighbourhood;
+pub(crate) mod pool;
+mod rounds;
+mod stealing;
+
+use std::slice;
+use std::time::Instant;
+
+use super::options::Strategy;
+use super::placement::{Placement, Starts};
+use super::problem::Halt;
+
+/// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
+pub(super) fn advance<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    starts: &Starts<D>,
+) -> Result<(), Halt> {
+    if starts.is_empty() {
+        return Ok(());
+    }
+    let start = Instant::now();
+    let jobs = starts.by_cell(placement.index.cells());
+    if placement.schedule.reproducible {
+        let Placement { problem, index, workers, turns, runs, .. } = placement;
+        runs.extend(rounds::advance(*problem, index, jobs, workers, turns)?);
+        placement.return_spare_rows();
+    } else {
+        placement.recording(
+            |Placement { problem, index, schedule, workers, .. }| match schedule.strategy {
+                Strategy::Sequential => {
+                    stealing::advance_alone(*problem, index.alone(), &jobs, &mut workers[0])
+                }
+                Strategy::Locked => {
+                    stealing::advance_together(*problem, &index.locked(), &jobs, workers)
+                }
+                Strategy::LockFree => {
+                    stealing::advance_together(*problem, &index.lock_free(), &jobs, workers)
+                }
+            },
+        )?;
+    }
+    placement.report.phases.fronts += start.elapsed();
+    Ok(())
+}
+
+/// Advances one front from the `starts` on the calling thread, so that no conflict arises.
+pub(super) fn advance_alone<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    starts: &Starts<D>,
+) -> Result<(), Halt> {
+    placement.recording(|Placement { problem, index, workers, .. }| {
+        stealing::advance_alone(*problem, index.alone(), slice::from_ref(starts), &mut workers[0])
+    })
+}

@@ -1,0 +1,203 @@
+//! Fronts whose outcome does not depend on threads or timing.
+//!
+//! Cells advance in rounds. In its *turn* a cell sees the nodes of earlier rounds and its own, so
+//! the turn is a function of its inputs, of which only border nodes come from other cells. Turns of
+//! one round run in parallel on the lock-free index. Their conflicts are flagged as in any fill,
+//! and which pairs conflict does not depend on who notices.
+//!
+//! To keep conflicts rare, cells take turns at their borders. In the first round no node near a
+//! border is expanded. In each later round the cells with work are ranked anew, and a node waits if
+//! it is near a cell of higher rank than its own.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::kernel::Kernel;
+use super::pool::{Pool, Work};
+use super::stealing::BATCH;
+use crate::fill::placement::Starts;
+use crate::fill::problem::{Halt, Problem};
+use crate::fill::worker::Worker;
+use crate::geometry::Ball;
+use crate::index::{Index, Location, Placed, Session, Turn, Writer};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
+
+/// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
+/// and after the first round those of another cell can reach one across the border.
+const FIRST_REACH: f64 = 2.05;
+const LATER_REACH: f64 = 3.05;
+
+/// Does the `jobs`, one for each cell, with a thread for each of the `workers`. `turns` counts the
+/// turns of the whole fill. Returns the rows of the new nodes in a reproducible order.
+pub(super) fn advance<const D: usize>(
+    problem: Problem<'_, D>,
+    index: &mut Index<D>,
+    mut jobs: Vec<Starts<D>>,
+    workers: &mut [Worker],
+    turns: &mut u32,
+) -> Result<Vec<Range<u32>>, Halt> {
+    let shared = index.lock_free();
+    let mut order = Vec::new();
+    for round in 0_u64.. {
+        let waiting = jobs.iter_mut().enumerate().filter(|(_, job)| !job.is_empty());
+        let due: Vec<_> = waiting.map(|(cell, job)| (cell, std::mem::take(job))).collect();
+        if due.is_empty() {
+            break;
+        }
+        let mut ranks = vec![0; jobs.len()];
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(round);
+        due.iter().for_each(|&(cell, _)| ranks[cell] = random.random::<u64>().max(1));
+        let ranks = (round > 0).then_some(&ranks[..]);
+        let first_of_round = *turns + 1;
+        *turns += due.len() as u32;
+
+        let (pool, all_deques) = Pool::<()>::new(due.len(), workers.len().min(due.len()));
+        let shares =
+            parallel::each(all_deques.into_iter().zip(&mut *workers), |(deques, worker)| {
+                let (mut writer, mut outcomes) = (shared.join(), Vec::new());
+                let served = pool.serve(&deques, |piece| {
+                    if let Work::Job(number) = piece {
+                        worker.state.turn =
+                            Some(Turn { number: first_of_round + number as u32, first_of_round });
+                        let (cell, job) = &due[number];
+                        let turn = CellTurn::new(problem, *cell as u32, ranks, job);
+                        outcomes.push((*cell, turn.run(&mut writer, worker)?));
+                    }
+                    Ok::<(), Halt>(())
+                });
+                worker.state.turn = None;
+                served.map(|()| outcomes)
+            });
+
+        let mut outcomes: Vec<_> =
+            shares.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        sort_by(&mut outcomes, |a, b| a.0.cmp(&b.0));
+        for (cell, Outcome { rows, waiting }) in outcomes {
+            order.extend(rows);
+            waiting
+                .nodes
+                .into_iter()
+                .for_each(|node| jobs[node.location.cell as usize].nodes.push(node));
+            jobs[cell].darts = waiting.darts;
+        }
+    }
+    Ok(order)
+}
+
+#[derive(Default)]
+struct Outcome<const D: usize> {
+    /// The rows of the nodes placed, in the order of placing.
+    rows: Vec<Range<u32>>,
+    /// What is left for a later round, of this cell or another.
+    waiting: Starts<D>,
+}
+
+struct CellTurn<'a, const D: usize> {
+    problem: Problem<'a, D>,
+    kernel: Kernel<'a, D>,
+    cell: u32,
+    /// The rank of each cell, after the first round.
+    ranks: Option<&'a [u64]>,
+    front: VecDeque<Placed>,
+    darts: std::slice::Iter<'a, [f64; D]>,
+    near: Vec<u32>,
+    outcome: Outcome<D>,
+}
+
+impl<'a, const D: usize> CellTurn<'a, D> {
+    fn new(
+        problem: Problem<'a, D>,
+        cell: u32,
+        ranks: Option<&'a [u64]>,
+        job: &'a Starts<D>,
+    ) -> Self {
+        let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
+        Self {
+            problem,
+            kernel: Kernel::new(problem),
+            cell,
+            ranks,
+            front,
+            darts,
+            near: Vec::new(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    fn run(mut self, writer: &mut Writer<'_, D>, worker: &mut Worker) -> Result<Outcome<D>, Halt> {
+        while !self.front.is_empty() || self.darts.len() > 0 {
+            self.problem.monitor.check()?;
+            let expanded = writer.session(&mut worker.state, |session| self.advance(session))?;
+            worker.note(expanded, &self.problem, writer);
+        }
+        worker.suspects.append(&mut self.kernel.suspects);
+        Ok(self.outcome)
+    }
+
+    /// Works for one batch, and returns how many nodes it expanded.
+    fn advance(&mut self, session: &mut Session<'_, D>) -> Result<usize, Halt> {
+        let mut expanded = 0;
+        for _ in 0..BATCH {
+            if let Some(mut node) = self.front.pop_front() {
+                let parent = session.ledger().node(node.id);
+                if self.has_way(session, parent.position, parent.h, &mut node.location) {
+                    self.kernel.expand(session, node)?;
+                    expanded += 1;
+                } else {
+                    self.outcome.waiting.nodes.push(node);
+                }
+            } else if let Some(&dart) = self.darts.next() {
+                if self.has_way(
+                    session,
+                    dart,
+                    self.problem.spacing.at(dart)?,
+                    &mut Location::in_cell(self.cell),
+                ) {
+                    self.kernel.offer(session, dart)?;
+                } else {
+                    self.outcome.waiting.darts.push(dart);
+                }
+            } else {
+                break;
+            }
+            self.queue_children();
+        }
+        Ok(expanded)
+    }
+
+    /// Whether this cell may work around `position` in this round.
+    #[inline]
+    fn has_way(
+        &mut self,
+        session: &Session<'_, D>,
+        position: [f64; D],
+        h: f64,
+        location: &mut Location,
+    ) -> bool {
+        let reach = if self.ranks.is_some() { LATER_REACH } else { FIRST_REACH };
+        session.cells().near(Ball::new(position, reach * h), location, &mut self.near);
+        let is_first = |ranks: &[u64]| {
+            self.near.iter().all(|&cell| ranks[cell as usize] <= ranks[self.cell as usize])
+        };
+        self.near.len() == 1 || self.ranks.is_some_and(is_first)
+    }
+
+    #[inline]
+    fn queue_children(&mut self) {
+        for child in self.kernel.born.drain(..) {
+            match self.outcome.rows.last_mut() {
+                Some(rows) if rows.end == child.id => rows.end += 1,
+                _ => self.outcome.rows.push(child.id..child.id + 1),
+            }
+            if child.location.cell == self.cell {
+                self.front.push_back(child);
+            } else {
+                self.outcome.waiting.nodes.push(child);
+            }
+        }
+    }
+}

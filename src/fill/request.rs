@@ -1,0 +1,72 @@
+//! What the user has asked for, once it is checked.
+
+use std::time::Instant;
+
+use super::candidates::Spheres;
+use super::options::Options;
+use super::problem::{Monitor, Problem};
+use crate::geometry::{CheckedSpacing, Cuboid};
+use crate::util::simd::Lanes;
+use crate::{Domain, Error, Spacing};
+
+pub(super) struct Request<'a, const D: usize> {
+    domain: &'a dyn Domain<D>,
+    pub(super) spacing: &'a dyn Spacing<D>,
+    pub(super) options: &'a Options<D>,
+    pub(super) monitor: Monitor<'a>,
+    /// The box that holds the domain and the user's nodes.
+    pub(super) bounds: Cuboid<D>,
+    spheres: Spheres<D>,
+    pub(super) started: Instant,
+}
+
+impl<'a, const D: usize> Request<'a, D> {
+    pub(super) fn new(
+        domain: &'a dyn Domain<D>,
+        spacing: &'a dyn Spacing<D>,
+        options: &'a Options<D>,
+        monitor: Monitor<'a>,
+    ) -> Result<Self, Error> {
+        let started = Instant::now();
+        options.validate()?;
+        let bounds = checked_bounds(domain, options)?;
+        let spheres = Spheres::new(options.candidates, options.seed)?;
+        Ok(Self { domain, spacing, options, monitor, bounds, spheres, started })
+    }
+
+    /// The problem at `scale` times the spacing.
+    pub(super) fn problem(&self, scale: f64) -> Problem<'_, D> {
+        Problem {
+            domain: self.domain,
+            spacing: CheckedSpacing::new(self.spacing, scale, &self.bounds),
+            spheres: &self.spheres,
+            lanes: if self.options.portable { Lanes::Portable } else { Lanes::detect() },
+            monitor: self.monitor,
+        }
+    }
+}
+
+fn checked_bounds<const D: usize>(
+    domain: &dyn Domain<D>,
+    options: &Options<D>,
+) -> Result<Cuboid<D>, Error> {
+    let bounds = domain.bounds();
+    if bounds.sides().iter().any(|&side| side <= 0.0) {
+        return Err(Error::EmptyDomain);
+    }
+    let is_outside =
+        |point: [f64; D]| point.iter().any(|x| !x.is_finite()) || !domain.contains(point);
+    if let Some(point) = options.starts.iter().find(|&&point| is_outside(point)) {
+        return Err(Error::StartOutside { point: point.to_vec() });
+    }
+    let corners = [bounds.lo, bounds.hi];
+    let points = || corners.iter().chain(&options.starts).chain(&options.existing).copied();
+    // Distances are squared.
+    if !points().flatten().all(|x| x.abs() < 1e140) {
+        let [lo, hi] = corners;
+        return Err(Error::geometry(format!(
+            "the bounds {lo:?} to {hi:?} are not finite, or reach beyond 1e140"
+        )));
+    }
+    Ok(Cuboid::around(points()))
+}

@@ -1,0 +1,32 @@
+//! What one thread keeps over all the steps of a fill.
+
+use super::problem::Problem;
+use crate::index::{Writer, WriterState};
+
+/// Expansions between two reports of progress.
+const REPORT_EVERY: usize = 2048;
+
+#[derive(Debug, Default)]
+#[repr(align(128))] // Each thread writes to its own for every node.
+pub(crate) struct Worker {
+    pub(crate) state: WriterState,
+    pub(crate) expanded: usize,
+    pub(crate) steals: usize,
+    /// Nodes around which a wide hole may be left.
+    pub(super) suspects: Vec<u32>,
+}
+
+impl Worker {
+    /// Counts `expanded` nodes. Now and then the first thread, which is the caller's, reports progress.
+    pub(super) fn note<const D: usize>(
+        &mut self,
+        expanded: usize,
+        problem: &Problem<'_, D>,
+        writer: &Writer<'_, D>,
+    ) {
+        if self.state.thread == 0 && self.expanded % REPORT_EVERY + expanded >= REPORT_EVERY {
+            problem.monitor.report(|| writer.ledger().claimed());
+        }
+        self.expanded += expanded;
+    }
+}

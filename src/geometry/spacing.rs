@@ -1,0 +1,79 @@
+//! What a fill needs to know about a spacing, and how it scales and checks every value.
+
+use super::Cuboid;
+use crate::Error;
+
+/// The least spacing, in units of the rounding of the largest coordinate.
+const LEAST_ROUNDINGS: f64 = 1024.0;
+
+/// Spacings are squared, so they stay well inside the square root of `f64`'s range.
+const RANGE: f64 = 1e140;
+
+/// The distance that nodes should keep around each point.
+///
+/// A number is a uniform spacing, and so is any closure from a point to a number a variable one.
+/// It must be positive and finite in the domain. A fill may also ask for it elsewhere within the
+/// domain's bounds, where any value will do.
+pub trait Spacing<const D: usize>: Sync {
+    /// The spacing at `point`.
+    fn at(&self, point: [f64; D]) -> f64;
+}
+
+impl<const D: usize> Spacing<D> for f64 {
+    fn at(&self, _: [f64; D]) -> f64 {
+        *self
+    }
+}
+
+impl<const D: usize, F: Fn([f64; D]) -> f64 + Sync> Spacing<D> for F {
+    fn at(&self, point: [f64; D]) -> f64 {
+        self(point)
+    }
+}
+
+/// A spacing whose bad values become errors that name the point.
+#[derive(Clone, Copy)]
+pub(crate) struct CheckedSpacing<'a, const D: usize> {
+    spacing: &'a dyn Spacing<D>,
+    scale: f64,
+    rounding: f64,
+}
+
+impl<'a, const D: usize> CheckedSpacing<'a, D> {
+    /// `scale * spacing`, for points within `bounds`.
+    pub(crate) fn new(spacing: &'a dyn Spacing<D>, scale: f64, bounds: &Cuboid<D>) -> Self {
+        let largest =
+            bounds.lo.iter().chain(&bounds.hi).fold(1.0 / RANGE, |most, x| x.abs().max(most));
+        Self { spacing, scale, rounding: largest * f64::EPSILON }
+    }
+
+    /// This spacing times `factor`.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { scale: self.scale * factor, ..self }
+    }
+
+    /// An upper bound on the rounding error of one coordinate.
+    pub(crate) fn rounding(&self) -> f64 {
+        self.rounding
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, point: [f64; D]) -> Result<f64, Error> {
+        let value = self.scale * self.spacing.at(point);
+        if value >= LEAST_ROUNDINGS * self.rounding && value < f64::INFINITY {
+            Ok(value.min(RANGE))
+        } else {
+            Err(self.error(point, value))
+        }
+    }
+
+    #[cold]
+    fn error(&self, point: [f64; D], value: f64) -> Error {
+        let point = point.to_vec();
+        if value > 0.0 && value.is_finite() {
+            Error::SpacingBelowResolution { point, value, least: LEAST_ROUNDINGS * self.rounding }
+        } else {
+            Error::BadSpacing { point, value }
+        }
+    }
+}

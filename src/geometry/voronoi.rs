@@ -1,0 +1,210 @@
+//! The Voronoi cell of one node, cut from a box by one neighbour after another.
+
+use std::array::from_fn;
+
+use crate::geometry::vector::{add_scaled, dot, norm, sub};
+use crate::geometry::{Cuboid, Node};
+
+/// With more dimensions a cell has thousands of vertices, and only some are found.
+pub(crate) const MOST_EXACT_DIMENSIONS: usize = 4;
+
+/// How many vertices are then sought.
+const SAMPLED_VERTICES: usize = 24;
+
+/// A vertex this little beyond a wall stays, so that the many walls that meet in each vertex of a
+/// lattice do not cut one another to splinters.
+const TOLERANCE: f64 = 1e-11;
+
+/// The half-space `x · normal <= level`.
+#[derive(Clone, Copy)]
+struct Wall<const D: usize> {
+    normal: [f64; D],
+    level: f64,
+    /// Walls cut in this order: by the neighbour's distance in its own spacings, so that a crowd of
+    /// fine neighbours cannot use up the faces before the coarse ones have theirs.
+    rank: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vertex<const D: usize> {
+    pub(crate) at: [f64; D],
+    /// A bit for each of the faces that meet here.
+    pub(crate) faces: u64,
+}
+
+pub(crate) struct Edge<const D: usize> {
+    pub(crate) ends: [[f64; D]; 2],
+    pub(crate) faces: u64,
+}
+
+impl<const D: usize> Vertex<D> {
+    #[inline]
+    fn shares_edge(&self, other: &Self) -> bool {
+        let own = self.faces & !other.faces;
+        own & own.wrapping_sub(1) == 0
+    }
+}
+
+/// A cell within the domain's bounds. Its coordinates start at the node and are in units of the
+/// horizon: farther out than 1, nodes that were not gathered may own a part of it.
+#[derive(Default)]
+pub(crate) struct VoronoiCell<const D: usize> {
+    horizon: f64,
+    /// The sides of the box, then the walls towards the neighbours.
+    walls: Vec<Wall<D>>,
+    vertices: Vec<Vertex<D>>,
+    /// For the present cut: how far each vertex is beyond the wall, the vertices that are, and the
+    /// edges that it crosses.
+    heights: Vec<f64>,
+    beyond: Vec<usize>,
+    crossed: Vec<[usize; 2]>,
+}
+
+impl<const D: usize> VoronoiCell<D> {
+    /// Makes this the cell of the node at `centre`, given the nodes within twice the `horizon`.
+    pub(crate) fn build(
+        &mut self,
+        centre: [f64; D],
+        horizon: f64,
+        bounds: &Cuboid<D>,
+        neighbours: &[Node<D>],
+        headings: &[[f64; D]],
+    ) {
+        self.horizon = horizon;
+        let local = |point: [f64; D]| sub(point, centre).map(|x| x * (1.0 / horizon));
+        let lo = local(bounds.lo).map(|x| x.clamp(-1.01, 0.0));
+        let hi = local(bounds.hi).map(|x| x.clamp(0.0, 1.01));
+        self.walls.clear();
+        for axis in 0..D {
+            let normal = |sign: f64| from_fn(|other| if other == axis { sign } else { 0.0 });
+            self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis], rank: 0.0 });
+            self.walls.push(Wall { normal: normal(1.0), level: hi[axis], rank: 0.0 });
+        }
+        let walls = neighbours.iter().map(|other| {
+            let normal = local(other.position);
+            let level = 0.5 * dot(normal, normal);
+            Wall { normal, level, rank: level * (horizon / other.h).powi(2) }
+        });
+        self.walls.extend(walls.filter(|wall| wall.level > 0.0));
+        self.walls[2 * D..].sort_unstable_by(|a, b| {
+            let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
+            a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
+        });
+        self.vertices.clear();
+        if D <= MOST_EXACT_DIMENSIONS {
+            self.cut_from(lo, hi);
+        } else {
+            for &heading in &headings[..SAMPLED_VERTICES] {
+                self.vertices.push(Vertex { at: self.slide(heading), faces: 0 });
+            }
+        }
+    }
+
+    pub(crate) fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = [f64; D]> {
+        self.vertices.iter().map(|vertex| vertex.at)
+    }
+
+    /// The edges that end farther out than `radius`, with that end last. One that has two such ends
+    /// comes once for each. Where edges are not known, the rays to the vertices stand in for them.
+    pub(crate) fn edges_beyond(&self, radius: f64) -> impl Iterator<Item = Edge<D>> {
+        let is_far = move |end: &&Vertex<D>| dot(end.at, end.at) > radius * radius;
+        self.vertices.iter().filter(is_far).flat_map(|end| {
+            let is_joined = |start: &&Vertex<D>| start.faces != end.faces && end.shares_edge(start);
+            let ray = (D > MOST_EXACT_DIMENSIONS).then_some(Vertex { at: [0.0; D], faces: 0 });
+            let starts = self.vertices.iter().filter(is_joined).copied().chain(ray);
+            starts.map(|start| Edge { ends: [start.at, end.at], faces: start.faces & end.faces })
+        })
+    }
+
+    /// How far the cell reaches along the unit vector `heading`, up to the horizon.
+    pub(crate) fn reach(&self, heading: [f64; D]) -> f64 {
+        self.walls.iter().fold(1.0, |reach, wall| {
+            let speed = dot(heading, wall.normal);
+            if reach * speed > wall.level { wall.level / speed } else { reach }
+        })
+    }
+
+    /// Starts from the box, cuts by every wall, and forgets those that cut nothing.
+    fn cut_from(&mut self, lo: [f64; D], hi: [f64; D]) {
+        self.vertices.extend((0..1_usize << D).map(|corner| Vertex {
+            at: from_fn(|axis| if corner >> axis & 1 == 0 { lo[axis] } else { hi[axis] }),
+            faces: (0..D).map(|axis| 1_u64 << (2 * axis + (corner >> axis & 1))).sum(),
+        }));
+        let mut kept = 2 * D;
+        for next in 2 * D..self.walls.len() {
+            let wall = self.walls[next];
+            self.walls[kept] = wall;
+            kept += usize::from(self.cut(wall));
+        }
+        self.walls.truncate(kept);
+    }
+
+    /// Removes what is beyond `wall`, and tells whether there was anything. A cell that already has
+    /// a face for every bit is left too large, which is safe: a search measures what it reports.
+    fn cut(&mut self, wall: Wall<D>) -> bool {
+        let Self { vertices, heights, beyond, crossed, .. } = self;
+        let len = vertices.len();
+        if heights.len() < len {
+            heights.resize(2 * len, 0.0);
+            beyond.resize(2 * len, 0);
+        }
+        // Lists are written first and counted afterwards: these branches are too hard to predict.
+        let (mut faces, mut removed) = (0, 0);
+        for (index, (vertex, height)) in vertices.iter().zip(heights.iter_mut()).enumerate() {
+            faces |= vertex.faces;
+            *height = dot(vertex.at, wall.normal) - wall.level;
+            beyond[removed] = index;
+            removed += usize::from(*height > TOLERANCE);
+        }
+        if removed == 0 || faces == u64::MAX {
+            return removed > 0;
+        }
+        let mut edges = 0;
+        for &outer in &beyond[..removed] {
+            if crossed.len() < edges + len {
+                crossed.resize(2 * (edges + len), [0; 2]);
+            }
+            let end = vertices[outer];
+            for (inner, (start, &height)) in vertices.iter().zip(heights.iter()).enumerate() {
+                crossed[edges] = [inner, outer];
+                edges += usize::from(end.shares_edge(start) & (height <= TOLERANCE));
+            }
+        }
+        let new_face = 1 << faces.trailing_ones();
+        for &[inner, outer] in &crossed[..edges] {
+            let (start, end, below) = (vertices[inner], vertices[outer], heights[inner].min(0.0));
+            let at = add_scaled(start.at, below / (below - heights[outer]), sub(end.at, start.at));
+            vertices.push(Vertex { at, faces: start.faces & end.faces | new_face });
+        }
+        for &outer in beyond[..removed].iter().rev() {
+            vertices.swap_remove(outer);
+        }
+        true
+    }
+
+    /// The vertex reached by leaving the node along `heading` and sliding outwards along each wall.
+    fn slide(&self, heading: [f64; D]) -> [f64; D] {
+        let mut at = [0.0; D];
+        // An orthonormal basis of the normals of the walls met so far.
+        let mut met = [[0.0; D]; D];
+        for step in 0..D {
+            let along_walls = |v| met.iter().fold(v, |v, &unit| add_scaled(v, -dot(v, unit), unit));
+            let direction = along_walls(add_scaled(at, 0.1, heading));
+            let hits = self.walls.iter().filter_map(|wall| {
+                let speed = dot(direction, wall.normal);
+                (speed > TOLERANCE).then(|| ((wall.level - dot(at, wall.normal)) / speed, wall))
+            });
+            let Some((time, wall)) = hits.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                break;
+            };
+            at = add_scaled(at, time.max(0.0), direction);
+            let normal = along_walls(wall.normal);
+            met[step] = normal.map(|x| x / norm(normal));
+        }
+        at
+    }
+}

@@ -1,0 +1,127 @@
+//! The nearest neighbours of all points at once.
+
+use std::iter::once;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::sweep::Sweep;
+use super::{KdTree, Subtree};
+use crate::Error;
+use crate::util::{memory, parallel};
+
+/// How many leaves a thread takes at a time.
+const LEAVES_PER_TASK: usize = 128;
+
+/// The K nearest nodes of every node: itself first, then the others by distance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stencils {
+    size: usize,
+    nodes: Vec<u32>,
+}
+
+impl Stencils {
+    /// K, the number of nodes in each stencil.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The stencil of `node`.
+    ///
+    /// # Panics
+    /// If there is no such node.
+    #[inline]
+    pub fn of(&self, node: usize) -> &[u32] {
+        &self.nodes[node * self.size..][..self.size]
+    }
+
+    /// The stencil of each node in turn.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
+        self.nodes.chunks_exact(self.size)
+    }
+
+    /// All stencils, as an N by K matrix in row-major order.
+    pub fn as_slice(&self) -> &[u32] {
+        &self.nodes
+    }
+
+    /// The same stencils after node `old[i]` has become node `i`, and node `i` node `new[i]`.
+    pub(crate) fn renumbered(
+        &self,
+        old: &[u32],
+        new: &[u32],
+        threads: usize,
+    ) -> Result<Self, Error> {
+        let mut nodes = zeroed(old.len(), self.size)?;
+        let share = old.len().div_ceil(threads.max(1));
+        parallel::each(
+            nodes.chunks_mut(share * self.size).zip(old.chunks(share)),
+            |(rows, old)| {
+                for (row, &node) in rows.chunks_exact_mut(self.size).zip(old) {
+                    for (slot, &member) in row.iter_mut().zip(self.of(node as usize)) {
+                        *slot = new[member as usize];
+                    }
+                }
+            },
+        );
+        Ok(Self { size: self.size, nodes })
+    }
+}
+
+impl<const D: usize> KdTree<D> {
+    /// The `size` nearest points of every point, found on up to `threads` threads. Nearby points
+    /// share the search, so this is much faster than [`k_nearest`](Self::k_nearest) for each.
+    ///
+    /// ```
+    /// use nodefill::index::KdTree;
+    ///
+    /// let stencils = KdTree::new(&[[0.0], [1.0], [3.0]])?.stencils(2, 1)?;
+    /// assert_eq!(stencils.as_slice(), [0, 1, 1, 0, 2, 1]);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `size` is 0 or exceeds the number of points, or the result would not fit in memory.
+    pub fn stencils(&self, size: usize, threads: usize) -> Result<Stencils, Error> {
+        if size == 0 || size > self.len() {
+            let most = self.len();
+            let reason =
+                format!("its size is {size}, but must be from 1 to the node count, {most}");
+            return Err(Error::option("stencil", reason));
+        }
+        // Atomics, because the rows of one leaf are scattered. The join publishes them.
+        let rows: Vec<_> = zeroed(self.len(), size)?.into_iter().map(AtomicU32::new).collect();
+        let tasks = self.root().pieces(LEAVES_PER_TASK);
+        parallel::map(threads, tasks.len(), |task| self.write_rows(tasks[task], size, &rows));
+        Ok(Stencils { size, nodes: rows.into_iter().map(AtomicU32::into_inner).collect() })
+    }
+
+    fn write_rows(&self, subtree: Subtree, size: usize, rows: &[AtomicU32]) {
+        let mut sweep = Sweep::new(self, size);
+        for leaf in subtree.pieces(1) {
+            sweep.enter(leaf);
+            for entry in self.entries(leaf) {
+                let nearest = sweep.nearest(entry.point).iter().map(|found| found.node as u32);
+                // A copy of the point with a lower number would otherwise come first.
+                let stencil = once(entry.node).chain(nearest.filter(|&node| node != entry.node));
+                for (slot, node) in rows[entry.node as usize * size..][..size].iter().zip(stencil) {
+                    slot.store(node, Ordering::Relaxed);
+                }
+            }
+        }
+    }
+}
+
+impl Subtree {
+    /// The largest subtrees of this one that have at most `leaves` leaves, in order.
+    fn pieces(self, leaves: usize) -> Vec<Self> {
+        let mut pieces = vec![self];
+        while pieces[0].leaves > leaves {
+            pieces = pieces.into_iter().filter_map(Self::children).flatten().collect();
+        }
+        pieces
+    }
+}
+
+fn zeroed(rows: usize, size: usize) -> Result<Vec<u32>, Error> {
+    memory::check((rows as u64).saturating_mul(size as u64).saturating_mul(4))?;
+    Ok(vec![0; rows * size])
+}

@@ -1,0 +1,133 @@
+//! The private parts that the models in `tests/loom` run, in two dimensions. This only forwards.
+
+#![allow(missing_docs, missing_debug_implementations)]
+
+use crate::fill::fronts::pool;
+use crate::fill::post_pass;
+use crate::index::{self, Ledger, WriterState};
+pub use crate::sync::crossing::open_crossing;
+pub use crate::sync::witness::{forget_pages, pages_alive};
+use crate::util::simd::Lanes;
+use crate::{Buckets, Cuboid, geometry};
+
+/// A position and its spacing.
+pub type Node = ([f64; 2], f64);
+
+fn inner((position, h): Node) -> geometry::Node<2> {
+    geometry::Node { position, h }
+}
+
+fn with_nodes(ids: &[u32], ledger: &Ledger<2>) -> Vec<(u32, Node)> {
+    ids.iter().map(|&id| (id, (ledger.position(id), ledger.h(id)))).collect()
+}
+
+pub struct Index(index::Index<2>);
+
+impl Index {
+    pub fn new(seeds: &[Node], bounds: &Cuboid<2>, buckets: Buckets, rows: usize) -> Self {
+        let seeds: Vec<_> = seeds.iter().copied().map(inner).collect();
+        let ledger = Ledger::new(rows, true).unwrap();
+        Self(index::Index::new(&seeds, bounds, buckets, Lanes::detect(), ledger).unwrap())
+    }
+
+    pub fn pin(&mut self, node: Node) -> u32 {
+        let pin = |session: &mut index::Session<'_, 2>| session.pin(inner(node));
+        self.0.alone().session(&mut WriterState::default(), pin).unwrap().id
+    }
+
+    pub fn lock_free(&mut self) -> SharedIndex<'_> {
+        SharedIndex(self.0.lock_free())
+    }
+
+    pub fn locked(&mut self) -> SharedIndex<'_> {
+        SharedIndex(self.0.locked())
+    }
+
+    pub fn near(&self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
+        with_nodes(self.0.reader().near(centre, radius), self.0.ledger())
+    }
+
+    /// Runs the post-pass, and returns the nodes that it removed.
+    pub fn resolve(&mut self, conflicts: &[(u32, u32)]) -> Vec<u32> {
+        post_pass::resolve(&mut self.0, conflicts).removed.iter().map(|&(id, _)| id).collect()
+    }
+}
+
+pub struct SharedIndex<'a>(index::SharedIndex<'a, 2>);
+
+impl SharedIndex<'_> {
+    pub fn join(&self) -> Writer<'_> {
+        Writer(self.0.join(), WriterState::default())
+    }
+}
+
+pub struct Writer<'a>(index::Writer<'a, 2>, WriterState);
+
+impl Writer<'_> {
+    pub fn session<T>(&mut self, work: impl FnOnce(Session<'_, '_>) -> T) -> T {
+        self.0.session(&mut self.1, |session| work(Session(session)))
+    }
+
+    pub fn take_turn(&mut self, number: u32, first_of_round: u32) {
+        self.1.turn = Some(index::Turn { number, first_of_round });
+    }
+
+    pub fn conflicts(&self) -> &[(u32, u32)] {
+        &self.1.conflicts
+    }
+
+    pub fn failed_cas(&self) -> usize {
+        self.1.failed_cas
+    }
+}
+
+pub struct Session<'s, 'g>(&'s mut index::Session<'g, 2>);
+
+impl Session<'_, '_> {
+    pub fn look(&mut self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
+        let (ledger, location) = (self.0.ledger(), self.0.cells().locate(centre));
+        with_nodes(self.0.look(centre, radius, location), ledger)
+    }
+
+    /// The number and the cell of the node, unless a locked insert refused it.
+    pub fn insert(&mut self, node: Node, distance: f64) -> Option<(u32, u32)> {
+        self.0
+            .insert(inner(node), distance)
+            .unwrap()
+            .map(|placed| (placed.id, placed.location.cell))
+    }
+}
+
+/// A pool whose jobs and batches are numbers.
+pub struct Pool(pool::Pool<usize>);
+
+pub struct Deques(pool::Deques<usize>);
+
+impl Pool {
+    pub fn new(jobs: usize, workers: usize) -> (Self, Vec<Deques>) {
+        let (pool, all_deques) = pool::Pool::new(jobs, workers);
+        (Self(pool), all_deques.into_iter().map(Deques).collect())
+    }
+
+    /// Gives `work` each piece, and whether it is stolen.
+    pub fn serve<E>(
+        &self,
+        deques: &Deques,
+        mut work: impl FnMut(usize, bool) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.0.serve(&deques.0, |piece| match piece {
+            pool::Work::Job(number) | pool::Work::Own(number) => work(number, false),
+            pool::Work::Stolen(number) => work(number, true),
+        })
+    }
+}
+
+impl Deques {
+    pub fn push_front(&self, batch: usize) {
+        self.0.front.push(batch);
+    }
+
+    pub fn push_later(&self, batch: usize) {
+        self.0.later.push(batch);
+    }
+}
