@@ -1,6 +1,8 @@
-//! What can go wrong in a fill, and what deserves a warning.
+//! What can go wrong in a fill.
 
 use std::fmt;
+
+use crate::util::wording::{counted, rounded};
 
 /// Why a fill, or the construction of one of its inputs, failed.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,12 +109,14 @@ impl fmt::Display for Error {
         match self {
             Self::BadSpacing { point, value } => write!(
                 f,
-                "the spacing h is {value:?} at the point {point:?}; it must be positive and finite"
+                "the spacing h is {value:?} at the point {:?}; it must be positive and finite",
+                rounded(point)
             ),
             Self::SpacingBelowResolution { point, value, least } => write!(
                 f,
-                "the spacing h is {value:e} at the point {point:?}, below the resolution of the \
-                 coordinates, which allow no less than {least:.1e}"
+                "the spacing h is {value:.3e} at the point {:?}, below the resolution of the \
+                 coordinates, which allow no less than {least:.1e}",
+                rounded(point)
             ),
             Self::EmptyDomain => {
                 f.write_str("the domain is empty: no point within its bounds was found inside it")
@@ -143,7 +147,8 @@ impl fmt::Display for Error {
             Self::CountUnreachable { wanted, nearest } => {
                 write!(
                     f,
-                    "no scale gives a count of about {wanted} nodes; the nearest was {nearest}"
+                    "no scale gives a count of about {}; the nearest was {nearest}",
+                    counted(*wanted, "node")
                 )
             }
             Self::Cancelled => f.write_str("the fill was cancelled"),
@@ -157,63 +162,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Something that did not stop the job but that its user should know.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The domain, or a gap in it, is thinner than the spacing in places.
-    #[non_exhaustive]
-    ThinFeature {
-        /// One such place.
-        point: Vec<f64>,
-        /// How many boundary nodes lie on such features.
-        nodes: usize,
-    },
-    /// Ghost nodes lie inside the domain or almost on another node, as they can in a narrow gap
-    /// or a concave corner.
-    #[non_exhaustive]
-    CrowdedGhosts {
-        /// One such ghost node.
-        point: Vec<f64>,
-        /// How many there are.
-        nodes: usize,
-    },
-    /// A mesh has holes, so its inside is decided by winding number.
-    #[non_exhaustive]
-    OpenMesh {
-        /// How many edges border a hole.
-        open_edges: usize,
-    },
-    /// The bounds are so much larger than the domain that they were not searched at full resolution.
-    #[non_exhaustive]
-    CoarseSearch {
-        /// Separate components narrower than this many spacings may have been missed.
-        spacings: f64,
-    },
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::ThinFeature { point, nodes } => write!(
-                f,
-                "the domain, or a gap in it, is thinner than h at {nodes} boundary nodes, for instance near {point:?}"
-            ),
-            Self::CrowdedGhosts { point, nodes } => write!(
-                f,
-                "{nodes} ghost nodes lie inside the domain or almost on another node, for instance \
-                 at {point:?}; the boundary has a narrow gap or a concave corner there"
-            ),
-            Self::OpenMesh { open_edges } => write!(
-                f,
-                "the mesh has holes ({open_edges} open edges); its inside is decided by winding number"
-            ),
-            Self::CoarseSearch { spacings } => write!(
-                f,
-                "the bounds are mostly empty, so separate components under {spacings:.0} h across may \
-                 have been missed; give tighter bounds, or a start point in each"
-            ),
-        }
-    }
-}

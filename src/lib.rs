@@ -60,8 +60,9 @@ pub mod quality;
 pub mod spacing;
 mod sync;
 mod util;
+mod warning;
 
-pub use error::{Error, Warning};
+pub use error::Error;
 pub use fill::{DEFAULT_MAX_NODES, Fill, Progress, Strategy};
 pub use formula::{Formula, FormulaDomain};
 pub use geometry::{
@@ -71,3 +72,4 @@ pub use geometry::{
 pub use index::Buckets;
 pub use nodes::{Kind, NodeSet, Report};
 pub use spacing::Spacing;
+pub use warning::Warning;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::util::wording::rounded;
+
 /// No point of the domain may be farther than this many spacings from a node.
 pub(super) const MOST_GAP: f64 = 1.3;
 
@@ -42,20 +44,24 @@ pub enum Breach {
 
 impl fmt::Display for Breach {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Outside { point, .. }
+        | Self::Separation { point, .. }
+        | Self::Coverage { point, .. }) = self;
+        let point = rounded(point);
         match self {
-            Self::Outside { count: 1, node, point } => {
+            Self::Outside { count: 1, node, .. } => {
                 write!(f, "inside: node {node} at {point:?} is outside the domain")
             }
-            Self::Outside { count, node, point } => write!(
+            Self::Outside { count, node, .. } => write!(
                 f,
                 "inside: {count} nodes are outside the domain, the first is node {node} at {point:?}"
             ),
-            Self::Separation { nodes: [a, b], point, ratio } => write!(
+            Self::Separation { nodes: [a, b], ratio, .. } => write!(
                 f,
                 "separation: node {a} at {point:?} and node {b} are only {ratio:.9} of the least \
                  allowed distance apart"
             ),
-            Self::Coverage { point, gap } => write!(
+            Self::Coverage { gap, .. } => write!(
                 f,
                 "coverage: the point {point:?} is {gap:.4} h from the nearest node, more than \
                  {MOST_GAP} h"

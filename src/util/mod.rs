@@ -4,3 +4,4 @@ pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod simd;
 pub(crate) mod sorting;
+pub(crate) mod wording;

@@ -1,0 +1,94 @@
+//! What deserves a warning.
+
+use std::fmt;
+
+use crate::util::wording::{counted, rounded};
+
+/// Something that did not stop the job but that its user should know.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The domain, or a gap in it, is thinner than the spacing in places.
+    #[non_exhaustive]
+    ThinFeature {
+        /// One such place.
+        point: Vec<f64>,
+        /// How many boundary nodes lie on such features.
+        nodes: usize,
+    },
+    /// Ghost nodes lie inside the domain or almost on another node, as they can in a narrow gap
+    /// or a concave corner.
+    #[non_exhaustive]
+    CrowdedGhosts {
+        /// One such ghost node.
+        point: Vec<f64>,
+        /// How many there are.
+        nodes: usize,
+    },
+    /// A mesh has holes, so its inside is decided by winding number.
+    #[non_exhaustive]
+    OpenMesh {
+        /// How many edges border a hole.
+        open_edges: usize,
+    },
+    /// The bounds are so much larger than the domain that they were not searched at full resolution.
+    #[non_exhaustive]
+    CoarseSearch {
+        /// Separate components narrower than this many spacings may have been missed.
+        spacings: f64,
+    },
+    /// A ring of a polygon crosses itself, so the parts that it encloses twice are outside.
+    #[non_exhaustive]
+    SelfCrossing {
+        /// One such crossing.
+        point: Vec<f64>,
+        /// How many rings cross themselves.
+        rings: usize,
+    },
+    /// A file is not UTF-8, and a group name in it has bytes whose meaning depends on a code page.
+    #[non_exhaustive]
+    NotUtf8 {
+        /// One such name, with those bytes written as in `Fu{DF}`.
+        name: String,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ThinFeature { point, nodes } => write!(
+                f,
+                "the domain, or a gap in it, is thinner than h at {}, such as {:?}",
+                counted(*nodes, "boundary node"),
+                rounded(point)
+            ),
+            Self::CrowdedGhosts { point, nodes } => write!(
+                f,
+                "a narrow gap or a concave corner puts {} inside the domain or almost on another \
+                 node, such as {:?}",
+                counted(*nodes, "ghost node"),
+                rounded(point)
+            ),
+            Self::OpenMesh { open_edges } => write!(
+                f,
+                "the mesh has holes ({}); its inside is decided by winding number",
+                counted(*open_edges, "open edge")
+            ),
+            Self::CoarseSearch { spacings } => write!(
+                f,
+                "the bounds are mostly empty, so separate components under {spacings:.0} h across may \
+                 have been missed; give tighter bounds, or a start point in each"
+            ),
+            Self::SelfCrossing { point, rings } => write!(
+                f,
+                "the polygon has {} crossing itself, as at {:?}; what a ring encloses twice is outside",
+                counted(*rings, "ring"),
+                rounded(point)
+            ),
+            Self::NotUtf8 { name } => write!(
+                f,
+                "the file is not UTF-8, so the group name {name:?} shows some bytes as numbers; save it as UTF-8"
+            ),
+        }
+    }
+}
