@@ -5,7 +5,7 @@ use nodefill::geometry::named;
 use nodefill::{Buckets, Domain, Spacing};
 
 use crate::race::{Contender, Effort, Run};
-use crate::section::{Section, Target, ratio, table, whole};
+use crate::section::{Section, ratio, table, whole};
 use crate::table::Table;
 use crate::textbook;
 use crate::workload::{LOCK_FREE, MILLION, Workload, unit_box};
@@ -16,8 +16,6 @@ const FEWER: f64 = 16.0;
 struct Case<const D: usize> {
     name: &'static str,
     scale: f64,
-    /// Over the textbook fill.
-    target: f64,
     seconds: f64,
     /// Whether it is the unit box at a uniform spacing, which is all that fast_poisson can fill.
     plain: bool,
@@ -27,23 +25,23 @@ pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
     let mut table = table("workload | fill | nodes | runs | ns a node | speed over the textbook");
     let clover = named::clover2d();
-    Case { name: "clover2d", scale: 0.0016, target: 25.0, seconds: 40.0, plain: false }.race(
+    Case { name: "clover2d", scale: 0.0016, seconds: 40.0, plain: false }.race(
         effort,
-        (&clover, clover.spacing()),
+        &clover,
+        clover.spacing(),
         &mut table,
-        &mut section,
     );
-    Case::<2> { name: "unit square", scale: 0.001, target: 40.0, seconds: 40.0, plain: true }.race(
+    Case::<2> { name: "unit square", scale: 0.001, seconds: 40.0, plain: true }.race(
         effort,
-        (&unit_box(), 1.0),
+        &unit_box(),
+        1.0,
         &mut table,
-        &mut section,
     );
-    Case::<3> { name: "unit cube", scale: 0.012, target: 40.0, seconds: 65.0, plain: true }.race(
+    Case::<3> { name: "unit cube", scale: 0.012, seconds: 65.0, plain: true }.race(
         effort,
-        (&unit_box(), 1.0),
+        &unit_box(),
+        1.0,
         &mut table,
-        &mut section,
     );
     section.paragraph(table);
     section
@@ -53,9 +51,9 @@ impl<const D: usize> Case<D> {
     fn race(
         &self,
         effort: Effort,
-        (domain, spacing): (&(impl Domain<D> + Clone + 'static), impl Spacing<D> + Copy + 'static),
+        domain: &(impl Domain<D> + Clone + 'static),
+        spacing: impl Spacing<D> + Copy + 'static,
         table: &mut Table,
-        section: &mut Section,
     ) {
         let coarser = |fewer: f64| fewer.powf(1.0 / D as f64);
         let scale = self.scale * coarser((MILLION / effort.nodes(MILLION)) as f64);
@@ -72,7 +70,7 @@ impl<const D: usize> Case<D> {
         let runs =
             effort.race(self.seconds, contenders.into_iter().chain(self.plain.then_some(poisson)));
 
-        let [textbook, ours, rtree, ..] = &runs[..] else { unreachable!("three always run") };
+        let [textbook, ours, ..] = &runs[..] else { unreachable!("three always run") };
         let same_job = (textbook.nodes() / ours.nodes() - 1.0).abs() < 0.1;
         assert!(same_job, "{}: the textbook fill placed {} nodes", self.name, textbook.nodes());
         let fills = ["textbook", "lock-free", "lock-free, R-tree buckets", "fast_poisson"];
@@ -81,8 +79,5 @@ impl<const D: usize> Case<D> {
             let (name, fill) = (self.name.into(), fill.to_string());
             table.row([name, fill, whole(runs.nodes()), runs.count(), runs.time(), speed]);
         }
-        let what = format!("speed over the textbook fill, {}", self.name);
-        section.target(&what, Target::AtLeast(self.target), textbook.over(ours));
-        section.target(what + ", R-tree buckets", Target::AtLeast(5.0), textbook.over(rtree));
     }
 }

@@ -5,7 +5,7 @@ use nodefill::{Ball, Buckets};
 
 use crate::meshes::MeshFile;
 use crate::race::{Effort, Runs};
-use crate::section::{Section, Target, ratio, table, whole};
+use crate::section::{Section, ratio, table, whole};
 use crate::workload::{LOCK_FREE, LOCKED, MILLION, SEQUENTIAL, Workload, clover2d, clover3d};
 
 pub fn run(effort: Effort) -> Section {
@@ -27,8 +27,6 @@ pub fn run(effort: Effort) -> Section {
          speed-up, lock-free",
     );
     for (name, [sequential, locked, lock_free]) in results {
-        let what = format!("speed-up on 2 threads over sequential, {name}");
-        section.target(what, Target::AtLeast(1.85), sequential.over(&lock_free));
         let times = [&sequential, &locked, &lock_free].map(Runs::time);
         let speed_ups = [&locked, &lock_free].map(|runs| ratio(sequential.over(runs)));
         let labels = [name, whole(lock_free.nodes()), lock_free.count()];

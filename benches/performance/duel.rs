@@ -1,19 +1,19 @@
-//! A section in which each target is the ratio of two times.
+//! A section in which each row is compared with the next one of its workload.
 
-use crate::race::{Contender, Effort, Runs};
-use crate::section::{Section, Target, table, whole};
+use crate::race::{Contender, Effort};
+use crate::section::{Section, ratio, table, whole};
 use crate::table::Table;
 
 pub struct Duels {
     effort: Effort,
-    section: Section,
     table: Table,
 }
 
 impl Duels {
     pub fn new(effort: Effort) -> Self {
-        let table = table("workload | what is timed | nodes | runs | ns a node");
-        Self { effort, section: Section::default(), table }
+        let table =
+            table("workload | what is timed | nodes | runs | ns a node | over the next row");
+        Self { effort, table }
     }
 
     /// Races named contenders on `workload` for about `seconds`, with a row for each.
@@ -22,28 +22,19 @@ impl Duels {
         workload: &str,
         seconds: f64,
         named: [(&str, Contender); N],
-    ) -> [Runs; N] {
+    ) {
         let names = named.each_ref().map(|(name, _)| name.to_string());
         let all = self.effort.race_of(seconds, named.map(|(_, contender)| contender));
-        for (name, runs) in names.into_iter().zip(&all) {
-            self.table.row([workload.into(), name, whole(runs.nodes()), runs.count(), runs.time()]);
+        for (row, (name, runs)) in names.into_iter().zip(&all).enumerate() {
+            let over = all.get(row + 1).map_or_else(String::new, |next| ratio(runs.over(next)));
+            let nodes = whole(runs.nodes());
+            self.table.row([workload.into(), name, nodes, runs.count(), runs.time(), over]);
         }
-        all
     }
 
-    /// Races two, of which the first may take at most `most` times as long as the second.
-    pub fn duel(&mut self, workload: &str, seconds: f64, named: [(&str, Contender); 2], most: f64) {
-        let what = format!("time of {} over {}, {workload}", named[0].0, named[1].0);
-        let [first, second] = self.race(workload, seconds, named);
-        self.target(what, Target::AtMost(most), first.over(&second));
-    }
-
-    pub fn target(&mut self, what: String, target: Target, measured: f64) {
-        self.section.target(what, target, measured);
-    }
-
-    pub fn finish(mut self) -> Section {
-        self.section.paragraph(self.table);
-        self.section
+    pub fn finish(self) -> Section {
+        let mut section = Section::default();
+        section.paragraph(self.table);
+        section
     }
 }

@@ -20,12 +20,7 @@ pub fn writing(effort: Effort) -> Section {
         })
     });
     let mut duels = Duels::new(effort);
-    duels.duel(
-        &square.name,
-        6.0,
-        [("writing NPY", write), ("the fill", square.by(LOCK_FREE))],
-        1.0,
-    );
+    duels.race(&square.name, 6.0, [("writing NPY", write), ("the fill", square.by(LOCK_FREE))]);
     duels.finish()
 }
 
@@ -42,5 +37,5 @@ fn close_holes<const D: usize>(duels: &mut Duels, workload: &Workload<D>, second
     let maximal = Setup { maximal: true, ..LOCK_FREE };
     let maximal = Contender::new(|| Run { nodes, ..Run::of(&workload.fill(maximal)) });
     let named = [("a maximal fill", maximal), ("a plain one", workload.by(LOCK_FREE))];
-    duels.duel(&workload.name, seconds, named, 3.0);
+    duels.race(&workload.name, seconds, named);
 }

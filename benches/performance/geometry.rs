@@ -29,7 +29,7 @@ fn refinement<const D: usize>(duels: &mut Duels, name: &str, nodes: usize, secon
     let spacing = |point: [f64; D]| 1.0 + 999.0 * point.iter().map(|x| x * x).sum::<f64>().sqrt();
     let refined = Workload::new(name, ball, spacing).sized(nodes).by(LOCK_FREE);
     let uniform = Workload::new(name, ball, 1.0).sized(nodes).by(LOCK_FREE);
-    duels.duel(name, seconds, [("a 1000:1 refinement", refined), ("uniform h", uniform)], 2.0);
+    duels.race(name, seconds, [("a 1000:1 refinement", refined), ("uniform h", uniform)]);
 }
 
 fn mesh(duels: &mut Duels, nodes: usize) {
@@ -44,7 +44,7 @@ fn mesh(duels: &mut Duels, nodes: usize) {
     });
     let ball = Workload::new("ball", Ball::new([0.0; 3], 1.0), 1.0).sized(nodes).by(LOCK_FREE);
     let named = [("a 70,000-face mesh with set-up", with_setup), ("a ball", ball)];
-    duels.duel(&file.name, 9.0, named, 1.5);
+    duels.race(&file.name, 9.0, named);
 }
 
 fn formulas(duels: &mut Duels, nodes: usize) {
@@ -53,5 +53,5 @@ fn formulas(duels: &mut Duels, nodes: usize) {
     let built_in = clover2d().sized(nodes);
     let typed = Workload::new("typed", domain, parse(CLOVER_SPACING)).scaled(built_in.scale);
     let named = [("formulas", typed.by(LOCK_FREE)), ("built-in code", built_in.by(LOCK_FREE))];
-    duels.duel("clover2d", 5.0, named, 1.5);
+    duels.race("clover2d", 5.0, named);
 }

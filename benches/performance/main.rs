@@ -4,6 +4,7 @@
 //! that name. `cargo bench -- --quick`, like `cargo test --benches`, runs tiny sizes and writes nothing.
 
 mod baselines;
+mod call;
 mod document;
 mod domains;
 mod duel;
@@ -32,6 +33,7 @@ mod timing;
 
 use std::time::Instant;
 
+use call::Call;
 use page::Page;
 use race::Effort;
 use section::Section;
@@ -57,26 +59,16 @@ const EXPERIMENTS: [Experiment; 14] = [
 ];
 
 fn main() -> document::Outcome {
-    let (flags, names): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|argument| argument.starts_with('-'));
-    let has = |flag: &str| flags.iter().any(|given| given == flag);
-    if has("--list") {
-        // Test runners ask this of every target, and there are no tests to list.
-        return Ok(());
-    }
     let known = EXPERIMENTS.map(|(name, _)| name);
-    let unknown = names.iter().find(|name| !known.contains(&name.as_str()));
-    if let Some(name) = unknown.filter(|_| has("--bench")) {
-        return Err(format!("no section {name}; there are: {}", known.join(" ")).into());
-    }
-    let effort = if has("--bench") && !has("--quick") { Effort::Full } else { Effort::Quick };
+    let Some(call) = Call::parse(&known)? else { return Ok(()) };
+    let effort = if call.is_full { Effort::Full } else { Effort::Quick };
 
-    let mut page = Page::open(&known, names.is_empty())?;
+    let mut page = Page::open(known.iter().all(|name| call.wants(name)))?;
     for (name, experiment) in EXPERIMENTS {
-        if names.is_empty() || names.iter().any(|chosen| chosen == name) {
+        if call.wants(name) {
             let start = Instant::now();
             let section = experiment(effort);
-            println!("## {name} ({:.0} s)\n\n{section}", start.elapsed().as_secs_f64());
+            println!("## {name} ({:.0} s)\n\n{}", start.elapsed().as_secs_f64(), section.body);
             page.update(name, &section)?;
             if effort == Effort::Full {
                 page.save(&section)?;

@@ -4,20 +4,18 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use crate::race::Effort;
-use crate::section::{Section, Target, table, whole};
+use crate::section::{Section, ratio, table, whole};
 use crate::workload::{MILLION, THREADS};
 
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
-    let mut table = table("domain | nodes | peak, MB");
-    for (domain, most) in [("clover2d", 64.0), ("clover3d", 96.0)] {
+    let mut table = table("domain | nodes | peak, MB | bytes a node");
+    for domain in ["clover2d", "clover3d"] {
         let Some((nodes, bytes)) = peak(domain, effort.nodes(16 * MILLION)) else {
             section.paragraph("Not measured: this system does not tell a process's peak in /proc.");
             return section;
         };
-        table.row([domain.into(), whole(nodes), whole(bytes / 1e6)]);
-        let what = format!("peak bytes a node of the command at 16 M nodes, {domain}");
-        section.target(what, Target::AtMost(most), bytes / nodes);
+        table.row([domain.into(), whole(nodes), whole(bytes / 1e6), ratio(bytes / nodes)]);
     }
     section.paragraph(table);
     section

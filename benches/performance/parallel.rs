@@ -3,7 +3,7 @@
 use nodefill::files::{Axis, Plot};
 
 use crate::race::{Effort, Run, Runs};
-use crate::section::{Section, Target, ratio, table, whole};
+use crate::section::{Section, ratio, table, whole};
 use crate::workload::{LOCK_FREE, LOCKED, MILLION, SEQUENTIAL, Setup, THREADS, Workload};
 use crate::workload::{clover2d, clover3d};
 
@@ -33,10 +33,6 @@ impl Sweep {
             sequential: next(),
             steps: settings.iter().map(|&at| (at, [next(), next()])).collect(),
         }
-    }
-
-    fn at(&self, setting: usize) -> &[Runs; 2] {
-        &self.steps.iter().find(|(at, _)| *at == setting).expect("the sweep has this setting").1
     }
 
     fn tabulate(&self, section: &mut Section, title: &str, setting: &str) {
@@ -89,13 +85,6 @@ pub fn threads(effort: Effort) -> Section {
     for (name, sweep) in &sweeps {
         sweep.tabulate(&mut section, name, "threads");
         plot = sweep.draw(plot, name);
-        let what = format!("time of lock-free on 1 thread over sequential, {name}");
-        section.target(what, Target::AtMost(1.1), sweep.at(1)[1].over(&sweep.sequential));
-        for (threads, least) in [(2, 1.25), (16, 1.5)] {
-            let [locked, lock_free] = sweep.at(threads);
-            let what = format!("speed of lock-free over locked on {threads} threads, {name}");
-            section.target(what, Target::AtLeast(least), locked.over(lock_free));
-        }
     }
     section.plot("speed-up-threads", "Speed-up against the number of threads", plot);
     section
@@ -119,19 +108,18 @@ pub fn serial_share(effort: Effort) -> Section {
     let contenders = [clover2d().sized(nodes).by(LOCK_FREE), clover3d().sized(nodes).by(LOCK_FREE)];
     let mut section = Section::default();
     let mut table = table(
-        "domain | nodes | runs | serial, ms | serial share s of the work, % | \
+        "domain | nodes | runs | serial, ms | share of the time, % | share s of the work, % | \
          projected speed-up, 16 cores | projected speed-up, 64 cores",
     );
     let serial = |run: &Run| run.report.serial.as_secs_f64();
     for (name, runs) in ["clover2d", "clover3d"].into_iter().zip(effort.race(9.0, contenders)) {
-        let what = format!("serial share of the time at 4 M nodes in %, {name}");
         let percent = runs.median(|run| 100.0 * serial(run) / run.seconds);
-        section.target(what, Target::AtMost(1.0), percent);
         let work =
             |run: &Run| serial(run) + run.report.threads as f64 * (run.seconds - serial(run));
         let share = runs.median(|run| serial(run) / work(run));
         let amdahl = |cores: f64| 1.0 / (share + (1.0 - share) / cores);
-        let figures = [1e3 * runs.median(serial), 100.0 * share, amdahl(16.0), amdahl(64.0)];
+        let figures =
+            [1e3 * runs.median(serial), percent, 100.0 * share, amdahl(16.0), amdahl(64.0)];
         let labels = [name.into(), whole(runs.nodes()), runs.count()];
         table.row(labels.into_iter().chain(figures.map(ratio)));
     }

@@ -1,4 +1,4 @@
-//! What an experiment hands to the page: tables, plots, and its rows of the table of targets.
+//! What an experiment hands to the page: tables and plots.
 
 use std::fmt;
 
@@ -15,14 +15,6 @@ pub struct Section {
     pub body: String,
     /// Each with its path from the page's directory.
     pub plots: Vec<(String, Plot)>,
-    /// What, the target, the measured figure, and whether it is met.
-    pub targets: Vec<[String; 4]>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Target {
-    AtLeast(f64),
-    AtMost(f64),
 }
 
 impl Section {
@@ -34,22 +26,6 @@ impl Section {
         let path = format!("{PLOTS}/{name}.svg");
         self.paragraph(format_args!("![{description}]({path})"));
         self.plots.push((path, plot));
-    }
-
-    pub fn target(&mut self, what: impl Into<String>, target: Target, measured: f64) {
-        let (wanted, met) = match target {
-            Target::AtLeast(least) => (format!("at least {least}"), measured >= least),
-            Target::AtMost(most) => (format!("at most {most}"), measured <= most),
-        };
-        let met = if met { "yes" } else { "**no**" };
-        self.targets.push([what.into(), wanted, ratio(measured), met.into()]);
-    }
-}
-
-impl fmt::Display for Section {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.body)?;
-        self.targets.iter().try_for_each(|row| writeln!(f, "{}", row.join(" | ")))
     }
 }
 

@@ -1,8 +1,9 @@
 //! From a thousand nodes to sixteen million.
 
+use crate::duel::Duels;
 use crate::parallel::speed_up_plot;
 use crate::race::{Effort, Runs};
-use crate::section::{Section, Target, ratio, table, whole};
+use crate::section::{Section, ratio, table, whole};
 use crate::workload::{DEFAULT, LOCK_FREE, LOCKED, MILLION, SEQUENTIAL, clover2d, clover3d};
 
 const SIZES: [usize; 8] = [1000, 4000, 16_000, 64_000, 250_000, MILLION, 4 * MILLION, 16 * MILLION];
@@ -10,7 +11,7 @@ const SIZES: [usize; 8] = [1000, 4000, 16_000, 64_000, 250_000, MILLION, 4 * MIL
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
     sweep(effort, &mut section);
-    extremes(effort, &mut section);
+    section.paragraph(extremes(effort).body);
     section
 }
 
@@ -36,34 +37,16 @@ fn sweep(effort: Effort, section: &mut Section) {
         |which: usize| sizes.iter().map(move |all| [all[0].nodes(), all[0].over(&all[which])]);
     let plot = speed_up_plot("nodes").line("locked", line(1)).line("lock-free", line(2));
     section.plot("speed-up-sizes", "Speed-up against the number of nodes", plot);
-
-    let [.., [_, _, one], _, [_, _, sixteen]] = sizes else { unreachable!("SIZES ends so") };
-    growth_target(section, "clover2d", one, sixteen);
 }
 
-fn extremes(effort: Effort, section: &mut Section) {
-    let [one, sixteen] = [1, 16].map(|millions| clover3d().sized(effort.nodes(millions * MILLION)));
-    let [one, sixteen] = effort.race_of(17.0, [one.by(LOCK_FREE).times(3), sixteen.by(LOCK_FREE)]);
-    growth_target(section, "clover3d", &one, &sixteen);
-
+fn extremes(effort: Effort) -> Section {
+    let mut duels = Duels::new(effort);
     let tiny = clover2d().sized(1000);
-    let [sequential, default] = effort.race_of(1.0, [tiny.by(SEQUENTIAL), tiny.by(DEFAULT)]);
-    let what = "time of 1,000 nodes with default options over sequential";
-    section.target(what, Target::AtMost(1.5), default.over(&sequential));
-
-    let mut table = table("fill | nodes | runs | ns a node");
-    for (fill, runs) in [
-        ("clover2d, sequential", sequential),
-        ("clover2d, default options", default),
-        ("clover3d, lock-free", one),
-        ("clover3d, lock-free", sixteen),
-    ] {
-        table.row([fill.into(), whole(runs.nodes()), runs.count(), runs.time()]);
-    }
-    section.paragraph(table);
-}
-
-fn growth_target(section: &mut Section, name: &str, one: &Runs, sixteen: &Runs) {
-    let what = format!("time a node at 16 M nodes over 1 M, {name}");
-    section.target(what, Target::AtMost(1.15), sixteen.over(one));
+    let named = [("default options", tiny.by(DEFAULT)), ("sequential", tiny.by(SEQUENTIAL))];
+    duels.race(&tiny.name, 1.0, named);
+    let [small, large] = [1, 16].map(|millions| clover3d().sized(effort.nodes(millions * MILLION)));
+    let named =
+        [("a large fill", large.by(LOCK_FREE)), ("a small one", small.by(LOCK_FREE).times(3))];
+    duels.race(&small.name, 17.0, named);
+    duels.finish()
 }

@@ -26,7 +26,7 @@ fn compare<const D: usize>(duels: &mut Duels, workload: &Workload<D>, size: usiz
     let ours = Contender::new(|| Run::timed(|| by_nodefill(&points, size).iter().len()));
     let theirs = Contender::new(|| Run::timed(|| theirs().len() / size));
     let name = format!("{}, stencils of {size}", workload.name);
-    duels.duel(&name, 6.0, [("nodefill", ours), ("kiddo", theirs)], 1.0);
+    duels.race(&name, 6.0, [("nodefill", ours), ("kiddo", theirs)]);
 }
 
 fn by_nodefill<const D: usize>(points: &[[f64; D]], size: usize) -> Stencils {

@@ -8,7 +8,7 @@ use nodefill::{Buckets, Cuboid, Domain, Fill, NodeSet, Spacing, Strategy};
 use crate::race::{Contender, Run};
 
 pub const MILLION: usize = 1_000_000;
-/// The threads for which the targets are set.
+/// The threads of a fill, unless an experiment varies them.
 pub const THREADS: usize = 2;
 
 /// The options of a fill. What is `None` is left to the library.

@@ -8,6 +8,8 @@ mod finishes;
 mod paper;
 mod seams;
 
+#[path = "../performance/call.rs"]
+mod call;
 #[path = "../performance/document.rs"]
 #[allow(dead_code, reason = "the rest serves the performance page")]
 mod document;
@@ -17,6 +19,7 @@ mod section;
 #[path = "../../src/bin/nodefill/table.rs"]
 mod table;
 
+use call::Call;
 use document::{Document, Outcome};
 use section::Section;
 
@@ -31,24 +34,14 @@ const EXPERIMENTS: [Experiment; 4] = [
 ];
 
 fn main() -> Outcome {
-    let (flags, names): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|argument| argument.starts_with('-'));
-    let has = |flag: &str| flags.iter().any(|given| given == flag);
-    if has("--list") {
-        return Ok(());
-    }
-    let known = EXPERIMENTS.map(|(name, _)| name);
-    if let Some(name) = names.iter().find(|name| has("--bench") && !known.contains(&name.as_str()))
-    {
-        return Err(format!("no section {name}; there are: {}", known.join(" ")).into());
-    }
+    let Some(call) = Call::parse(&EXPERIMENTS.map(|(name, _)| name))? else { return Ok(()) };
     let mut page = Document::open("quality.md")?;
     for (name, experiment) in EXPERIMENTS {
-        if names.is_empty() || names.iter().any(|chosen| chosen == name) {
-            let section = experiment(if has("--bench") { 1.0 } else { 8.0 })?;
-            println!("## {name}\n\n{section}");
+        if call.wants(name) {
+            let section = experiment(if call.is_full { 1.0 } else { 8.0 })?;
+            println!("## {name}\n\n{}", section.body);
             page.replace(name, &section.body)?;
-            if has("--bench") {
+            if call.is_full {
                 page.save(&section.plots)?;
             }
         }

@@ -3,10 +3,13 @@
 //! Each search gives at most one hole, so a later round searches again around the nodes that gave
 //! one, and around the new nodes. Whatever is left of a hole borders one of these.
 
+use std::time::Instant;
+
 use super::holes::{Buffers, Goal, HoleSearch, Query};
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::geometry::Node;
+use crate::nodes::Phases;
 use crate::util::parallel;
 
 const PIECE: usize = 1024;
@@ -22,23 +25,44 @@ pub(super) struct Closing {
     /// The next round searches around these, and around the nodes of all later runs than `runs_seen`.
     suspects: Vec<u32>,
     runs_seen: usize,
+    /// The number of nodes before the last round.
+    nodes: Option<usize>,
+    /// When the first round began, and the times until then. All that follows counts as closing holes.
+    started: Instant,
+    phases: Phases,
 }
 
 impl Closing {
-    pub(super) fn around_all(gap: f64, along_steps: bool) -> Self {
-        Self { gap, along_steps, suspects: Vec::new(), runs_seen: 0 }
-    }
-
-    pub(super) fn around_suspects<const D: usize>(
+    /// It starts around the `suspects`, or else around every node.
+    pub(super) fn new<const D: usize>(
+        placement: &Placement<'_, D>,
         gap: f64,
-        placement: &mut Placement<'_, D>,
+        suspects: Option<Vec<u32>>,
+        along_steps: bool,
     ) -> Self {
-        let (suspects, runs_seen) = (placement.take_suspects(), placement.runs.len());
-        Self { gap, along_steps: false, suspects, runs_seen }
+        Self {
+            gap,
+            along_steps,
+            runs_seen: if suspects.is_some() { placement.runs.len() } else { 0 },
+            suspects: suspects.unwrap_or_default(),
+            nodes: None,
+            started: Instant::now(),
+            phases: placement.report.phases,
+        }
     }
 
-    /// The centres of the holes of the next round.
-    pub(super) fn holes<const D: usize>(
+    /// The centres of more holes, unless the last round has added no node.
+    pub(super) fn next_round<const D: usize>(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+    ) -> Result<Vec<[f64; D]>, Error> {
+        let is_done = self.nodes.replace(placement.len()) == Some(placement.len());
+        let holes = if is_done { Vec::new() } else { self.holes(placement)? };
+        placement.report.phases = Phases { holes: self.started.elapsed(), ..self.phases };
+        Ok(holes)
+    }
+
+    fn holes<const D: usize>(
         &mut self,
         placement: &Placement<'_, D>,
     ) -> Result<Vec<[f64; D]>, Error> {

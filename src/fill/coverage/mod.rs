@@ -28,8 +28,7 @@ pub(super) struct Coverage<'a, const D: usize> {
 enum Stage {
     Components(SpacingRange),
     BeforeHoles,
-    /// With the number of nodes before the last round.
-    Holes(Closing, usize),
+    Holes(Closing),
 }
 
 impl<'a, const D: usize> Coverage<'a, D> {
@@ -45,9 +44,9 @@ impl<'a, const D: usize> Coverage<'a, D> {
         placement: &mut Placement<'_, D>,
     ) -> Result<Vec<[f64; D]>, Error> {
         loop {
-            let start = Instant::now();
             match &mut self.stage {
                 Stage::Components(range) => {
+                    let start = Instant::now();
                     let found = components::uncovered(placement, *range)?;
                     placement.report.phases.search = start.elapsed();
                     self.stage = Stage::BeforeHoles;
@@ -55,27 +54,17 @@ impl<'a, const D: usize> Coverage<'a, D> {
                         return Ok(found);
                     }
                 }
-                Stage::BeforeHoles => {
-                    self.stage = Stage::Holes(self.closing(placement), usize::MAX)
-                }
-                Stage::Holes(_, nodes) if *nodes == placement.len() => return Ok(Vec::new()),
-                Stage::Holes(closing, nodes) => {
-                    *nodes = placement.len();
-                    let found = closing.holes(placement)?;
-                    placement.report.phases.holes += start.elapsed();
-                    return Ok(found);
-                }
+                Stage::BeforeHoles => self.stage = Stage::Holes(self.closing(placement)),
+                Stage::Holes(closing) => return closing.next_round(placement),
             }
         }
     }
 
     fn closing(&self, placement: &mut Placement<'_, D>) -> Closing {
-        if self.options.maximal {
-            Closing::around_all(1.0, true)
-        } else if self.options.candidates < ENOUGH_CANDIDATES {
-            Closing::around_all(WIDEST_HOLE, true)
-        } else {
-            Closing::around_suspects(WIDEST_HOLE, placement)
-        }
+        let Options { maximal, candidates, .. } = *self.options;
+        let gap = if maximal { 1.0 } else { WIDEST_HOLE };
+        let is_thorough = maximal || candidates < ENOUGH_CANDIDATES;
+        let suspects = (!is_thorough).then(|| placement.take_suspects());
+        Closing::new(placement, gap, suspects, is_thorough)
     }
 }
