@@ -1,20 +1,23 @@
-//! Compiles the two large generic entry points once, for this package's own programs.
+//! Compiles the large generic entry points once, for this package's own programs.
 //!
 //! The command and every test, example and benchmark would each compile them anew, for up to six
 //! dimensions. A function that is never inlined is taken from the library if it is there already.
 //! A crate that depends on nodefill compiles only the dimensions that it uses.
 
 use crate::quality::{Check, Quality};
-use crate::{Error, Fill, NodeSet};
+use crate::spacing::{Discs, Scattered};
+use crate::{Domain, Error, Fill, NodeSet};
 
 type Entries<const D: usize> = (
     fn(&Fill<'static, D>) -> Result<NodeSet<D>, Error>,
     fn(&Check<'static, D>, &NodeSet<D>) -> Result<Quality, Error>,
+    fn(&dyn Domain<D>, Option<&str>, f64) -> Result<Discs<D>, Error>,
+    fn(&[[f64; D]], &[f64]) -> Result<Scattered<D>, Error>,
 );
 
 const fn entries<const D: usize>() -> Option<Entries<D>> {
     if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
-        Some((Fill::run, Check::nodes))
+        Some((Fill::run, Check::nodes, Discs::new, Scattered::new))
     } else {
         None
     }

@@ -1,8 +1,10 @@
 //! Every figure and plot of docs/performance.md.
 //!
-//! `cargo bench` runs all sections and rewrites their tables; `cargo bench -- NAME` runs those with
-//! that name. `cargo bench -- --quick`, like `cargo test --benches`, runs tiny sizes and writes nothing.
+//! `cargo bench --features peers` runs all sections and rewrites their tables. Without the feature, those
+//! that compare with other crates are left out. `cargo bench -- NAME` runs the sections with that name.
+//! `cargo bench -- --quick`, like `cargo test --benches`, runs tiny sizes and writes nothing.
 
+#[cfg(feature = "peers")]
 mod baselines;
 mod call;
 mod document;
@@ -19,7 +21,9 @@ mod race;
 mod reproducible;
 mod section;
 mod sizes;
+#[cfg(feature = "peers")]
 mod stencils;
+#[cfg(feature = "peers")]
 mod textbook;
 mod workload;
 
@@ -41,7 +45,8 @@ use section::Section;
 /// A section's name, which is also its heading on the page, and its experiment.
 type Experiment = (&'static str, fn(Effort) -> Section);
 
-const EXPERIMENTS: [Experiment; 14] = [
+const EXPERIMENTS: &[Experiment] = &[
+    #[cfg(feature = "peers")]
     ("baselines", baselines::run),
     ("domains", domains::run),
     ("threads", parallel::threads),
@@ -54,17 +59,19 @@ const EXPERIMENTS: [Experiment; 14] = [
     ("reproducible", reproducible::run),
     ("writing", finishing::writing),
     ("maximal", finishing::maximal),
+    #[cfg(feature = "peers")]
     ("stencils", stencils::run),
     ("index", index::run),
 ];
 
 fn main() -> document::Outcome {
-    let known = EXPERIMENTS.map(|(name, _)| name);
+    let known: Vec<_> = EXPERIMENTS.iter().map(|&(name, _)| name).collect();
     let Some(call) = Call::parse(&known)? else { return Ok(()) };
     let effort = if call.is_full { Effort::Full } else { Effort::Quick };
 
-    let mut page = Page::open(known.iter().all(|name| call.wants(name)))?;
-    for (name, experiment) in EXPERIMENTS {
+    let mut page =
+        Page::open(cfg!(feature = "peers") && known.iter().all(|name| call.wants(name)))?;
+    for &(name, experiment) in EXPERIMENTS {
         if call.wants(name) {
             let start = Instant::now();
             let section = experiment(effort);

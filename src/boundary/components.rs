@@ -10,6 +10,7 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::geometry::vector::{distance, norm};
 use crate::geometry::{Cuboid, Overlap};
 use crate::util::parallel;
+use crate::util::sorting::select;
 use crate::{Error, Warning};
 
 /// Blocks are halved until no side is longer than this many spacings.
@@ -149,9 +150,8 @@ impl<'a, const D: usize> Subdivision<'a, D> {
                 return Ok(self);
             }
             if blocks.len() > MOST_BLOCKS {
-                let by_width = |a: &f64, b: &f64| b.total_cmp(a);
                 let mut widths: Vec<_> = blocks.iter().map(SampledBox::width).collect();
-                self.resolution = *widths.select_nth_unstable_by(MOST_BLOCKS / 4, by_width).1;
+                self.resolution = select(&mut widths, blocks.len() - 1 - MOST_BLOCKS / 4);
             } else {
                 blocks = self.halve(&blocks)?;
             }

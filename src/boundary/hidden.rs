@@ -12,6 +12,7 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::surface::{Sheet, Side};
 use crate::geometry::vector::{add_scaled, basis_across, distance, unit, without};
+use crate::util::sorting::sort_by;
 
 /// How far from its parent a candidate is, in spacings.
 const STRIDE: f64 = 0.97;
@@ -92,7 +93,8 @@ impl<const D: usize> HiddenSheet<'_, D> {
             waiting.push(gap);
         }
         // The sieve lists neighbours in no fixed order.
-        waiting.sort_by_key(|node: &BoundaryNode<D>| node.point.map(f64::to_bits));
+        let key = |node: &BoundaryNode<D>| node.point.map(f64::to_bits);
+        sort_by(&mut waiting, |a, b| key(a).cmp(&key(b)));
         waiting.dedup_by_key(|node| node.point);
         self.grow(waiting.into(), sieve)
     }

@@ -128,7 +128,9 @@ fn cover<const D: usize>(
     let mut runs = curves::runs(edges)?;
 
     let mut traces = Vec::new();
-    if (D == 2 || D == 3) && (!hidden.is_empty() || surfaces.iter().any(Tiler::may_be_buried)) {
+    if const { D == 2 || D == 3 }
+        && (!hidden.is_empty() || surfaces.iter().any(Tiler::may_be_buried))
+    {
         let mut tracer = Tracer::new(context, &runs)?;
         surfaces.iter().try_for_each(|tiler| tracer.cuts_in(tiler))?;
         for (hidden_sheet, starts) in &mut hidden {
@@ -145,7 +147,7 @@ fn cover<const D: usize>(
     runs.iter().try_for_each(|run| run.place(sieve))?;
     surfaces.iter().try_for_each(|tiler| faces::place(tiler, sieve))?;
     // In space, the search for creases has left starts all over each hidden sheet.
-    let finish = if D == 3 { HiddenSheet::mend } else { HiddenSheet::spread };
+    let finish = if const { D == 3 } { HiddenSheet::mend } else { HiddenSheet::spread };
     hidden.iter().try_for_each(|(hidden_sheet, starts)| finish(hidden_sheet, &starts.nodes, sieve))
 }
 

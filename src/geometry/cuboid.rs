@@ -37,10 +37,15 @@ impl<const D: usize> Cuboid<D> {
     /// The least box that holds `points`.
     pub(crate) fn around(points: impl IntoIterator<Item = [f64; D]>) -> Self {
         let empty = Self::new([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
-        points.into_iter().fold(empty, |bounds, point| Self {
-            lo: from_fn(|axis| bounds.lo[axis].min(point[axis])),
-            hi: from_fn(|axis| bounds.hi[axis].max(point[axis])),
-        })
+        points.into_iter().fold(empty, Self::holding)
+    }
+
+    #[inline]
+    fn holding(self, point: [f64; D]) -> Self {
+        Self {
+            lo: from_fn(|axis| self.lo[axis].min(point[axis])),
+            hi: from_fn(|axis| self.hi[axis].max(point[axis])),
+        }
     }
 
     pub(crate) fn centre(&self) -> [f64; D] {

@@ -91,7 +91,7 @@ impl<const D: usize> VoronoiCell<D> {
             a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
         });
         self.vertices.clear();
-        if D <= MOST_EXACT_DIMENSIONS {
+        if const { D <= MOST_EXACT_DIMENSIONS } {
             self.cut_from(lo, hi);
         } else {
             for &heading in &headings[..SAMPLED_VERTICES] {

@@ -1,6 +1,5 @@
 //! The bottom level of the index: for each cell, buckets of one of two kinds.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -151,10 +150,11 @@ impl<const D: usize> Store<D> {
 }
 
 fn free<T: Send>(cells: Vec<T>, owners: &[usize]) {
-    let mut shares = BTreeMap::<usize, Vec<T>>::new();
-    cells
-        .into_iter()
-        .zip(owners)
-        .for_each(|(cell, &owner)| shares.entry(owner).or_default().push(cell));
-    parallel::each(shares.into_values(), drop);
+    let mut shares: Vec<Vec<T>> = Vec::new();
+    for (cell, &owner) in cells.into_iter().zip(owners) {
+        shares.resize_with(shares.len().max(owner + 1), Vec::new);
+        shares[owner].push(cell);
+    }
+    shares.retain(|share| !share.is_empty());
+    parallel::each(shares, drop);
 }

@@ -24,11 +24,11 @@ impl<const D: usize> LargestHoles<D> {
         cells: &[(usize, f64)],
     ) -> Result<Self, Error> {
         let cloud = probes.cloud;
-        let gap = largest_in(probes, cells, Goal::Largest, largest(probed.iter().copied()))?;
+        let gap = largest_in(probes, cells, Goal::Largest, largest(probed))?;
         let is_uniform = cloud.members.iter().all(|member| member.site.h == gap.h);
         let for_node =
             |hole: &Hole<D>| cloud.nearest(hole.centre).map(|(_, h)| Hole { h, ..*hole });
-        let known = largest(probed.iter().chain([&gap]).filter_map(for_node));
+        let known = largest(&probed.iter().chain([&gap]).filter_map(for_node).collect::<Vec<_>>());
         let cells = if is_uniform { &[] } else { cells };
         Ok(Self { gap, for_node: largest_in(probes, cells, Goal::LargestForNode, known)? })
     }
@@ -60,13 +60,13 @@ fn largest_in<const D: usize>(
             let query = Query { threshold: record, extent, may_share: false, along_steps: true };
             best = search.around(site, query, &mut gather, &mut scratch)?.or(best);
         }
-        Ok(best)
+        Ok::<_, Error>(Vec::from_iter(best))
     };
-    let found = parallel::map(probes.threads, pieces.len(), search_piece);
-    let found = found.into_iter().collect::<Result<Vec<_>, Error>>()?;
-    largest(found.into_iter().chain([known]).flatten()).ok_or(Error::EmptyDomain)
+    let mut found = parallel::try_concat(probes.threads, pieces.len(), search_piece)?;
+    found.extend(known);
+    largest(&found).ok_or(Error::EmptyDomain)
 }
 
-fn largest<const D: usize>(holes: impl Iterator<Item = Hole<D>>) -> Option<Hole<D>> {
-    holes.max_by(|a, b| a.size().total_cmp(&b.size()))
+fn largest<const D: usize>(holes: &[Hole<D>]) -> Option<Hole<D>> {
+    holes.iter().copied().max_by(|a, b| a.size().total_cmp(&b.size()))
 }

@@ -9,7 +9,7 @@ use crate::fill::coverage::holes::{Climb, Hole};
 use crate::geometry::vector::norm;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Overlap};
 use crate::util::parallel;
-use crate::util::sorting::sort_by;
+use crate::util::sorting::{select, sort_by};
 
 /// How many of the best probes are improved by a climb.
 const CLIMBS: usize = 32;
@@ -102,11 +102,12 @@ impl<const D: usize> Probes<'_, D> {
 }
 
 fn keep_largest<const D: usize>(holes: &mut Vec<Hole<D>>) {
-    let larger_first = |a: &Hole<D>, b: &Hole<D>| b.size().total_cmp(&a.size());
-    if holes.len() > CLIMBS {
-        holes.select_nth_unstable_by(CLIMBS, larger_first);
-        holes.truncate(CLIMBS);
-        holes.shrink_to_fit();
+    // Most of a long list is dropped unsorted.
+    if let Some(place) = holes.len().checked_sub(CLIMBS) {
+        let least = select(&mut holes.iter().map(Hole::size).collect::<Vec<_>>(), place);
+        holes.retain(|hole| hole.size() >= least);
     }
-    sort_by(holes, larger_first);
+    sort_by(holes, |a, b| b.size().total_cmp(&a.size()));
+    holes.truncate(CLIMBS);
+    holes.shrink_to_fit();
 }

@@ -71,7 +71,7 @@ impl<const D: usize, F> fmt::Debug for Graded<D, F> {
 
 /// Tangent discs of one radius that cover a part of the boundary.
 #[derive(Clone)]
-struct Discs<const D: usize> {
+pub(crate) struct Discs<const D: usize> {
     tree: KdTree<D>,
     /// The centre and the normal of each.
     discs: Vec<[[f64; D]; 2]>,
@@ -79,7 +79,12 @@ struct Discs<const D: usize> {
 }
 
 impl<const D: usize> Discs<D> {
-    fn new(domain: &dyn Domain<D>, group: Option<&str>, finest: f64) -> Result<Self, Error> {
+    #[inline(never)] // See `precompiled`.
+    pub(crate) fn new(
+        domain: &dyn Domain<D>,
+        group: Option<&str>,
+        finest: f64,
+    ) -> Result<Self, Error> {
         if !(finest > 0.0 && finest.is_finite()) {
             let reason =
                 format!("it gives {finest:?} at distance 0; it must be positive and finite");

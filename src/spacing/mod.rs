@@ -4,5 +4,7 @@ mod graded;
 mod scattered;
 
 pub use crate::geometry::spacing::Spacing;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use graded::Discs;
 pub use graded::Graded;
 pub use scattered::Scattered;

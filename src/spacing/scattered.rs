@@ -42,6 +42,7 @@ impl<const D: usize> Scattered<D> {
     /// # Errors
     /// If there are no points, or not as many values; if a coordinate is not finite, or a value
     /// not positive and finite; or if one point is given two different values.
+    #[inline(never)] // See `precompiled`.
     pub fn new(points: &[[f64; D]], values: &[f64]) -> Result<Self, Error> {
         check(points, values)?;
         let (mut tree, mut values) = (KdTree::new(points)?, values.to_vec());

@@ -1,7 +1,11 @@
-//! Scoped threads for the data-parallel steps. Nothing here takes a lock.
+//! Scoped threads for the data-parallel steps. No thread here waits for another before the join.
+//!
+//! The generic functions are compiled for every caller in every dimension. So they erase its types at
+//! once, and use plain loops, which compile several times faster than chains of iterators.
 
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 /// The number of threads that the machine runs at once.
@@ -17,12 +21,11 @@ pub(crate) fn each<I: Send, O: Send>(
     inputs: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> O + Sync,
 ) -> Vec<O> {
-    let mut tasks: Vec<_> = inputs
-        .into_iter()
-        .map(|input| Task { input: Some(input), work: &work, output: None })
-        .collect();
-    run_all(tasks.iter_mut().map(|task| task as &mut dyn Runnable).collect());
-    tasks.into_iter().filter_map(|task| task.output).collect()
+    let mut slots = Vec::new();
+    for input in inputs {
+        slots.push(Slot(Mutex::new(Some(input))));
+    }
+    collect(slots.len(), &|task| spawn(slots.len(), task), &|number| work(slots[number].take()))
 }
 
 /// Computes `work(0)` to `work(count - 1)` on up to `threads` threads, which take the next number
@@ -32,53 +35,80 @@ pub(crate) fn map<O: Send>(
     count: usize,
     work: impl Fn(usize) -> O + Sync,
 ) -> Vec<O> {
+    collect(count, &|task| share(threads, count, task), &work)
+}
+
+/// Like [`map`], for work that gives a list or fails: the lists joined, or else the first error.
+pub(crate) fn try_concat<T: Send, E: Send>(
+    threads: usize,
+    count: usize,
+    work: impl Fn(usize) -> Result<Vec<T>, E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut all = Vec::new();
+    for list in map(threads, count, work) {
+        all.append(&mut list?);
+    }
+    Ok(all)
+}
+
+type Task<'a> = dyn Fn(usize) + Sync + 'a;
+
+/// Hands one value from one thread to another. Spawn and join keep the two apart, so its lock is
+/// never contended.
+struct Slot<T>(Mutex<Option<T>>);
+
+impl<T> Slot<T> {
+    fn replace(&self, value: Option<T>) -> Option<T> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), value)
+    }
+
+    fn take(&self) -> T {
+        self.replace(None).expect("each task runs once")
+    }
+}
+
+/// The outputs of `work`, given a way to `run` a task for each number below `count`.
+fn collect<O: Send>(
+    count: usize,
+    run: &dyn Fn(&Task<'_>),
+    work: &(dyn Fn(usize) -> O + Sync),
+) -> Vec<O> {
+    let (mut slots, mut outputs) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    while slots.len() < count {
+        slots.push(Slot(Mutex::new(None)));
+    }
+    run(&|number| drop(slots[number].replace(Some(work(number)))));
+    for slot in &slots {
+        outputs.push(slot.take());
+    }
+    outputs
+}
+
+fn share(threads: usize, count: usize, task: &Task<'_>) {
     let next = AtomicUsize::new(0);
-    let shares = each(0..threads.max(1).min(count), |_| {
+    spawn(threads.max(1).min(count), &|_| {
         // Relaxed: the counter only hands out numbers; the join publishes the outputs.
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&number| number < count)
-            .map(|number| (number, work(number)))
-            .collect::<Vec<_>>()
+            .for_each(task);
     });
-    let mut outputs: Vec<_> = (0..count).map(|_| None).collect();
-    for (number, output) in shares.into_iter().flatten() {
-        outputs[number] = Some(output);
+}
+
+/// Runs `task(0)` on the calling thread, and each further number on a thread of its own.
+fn spawn(count: usize, task: &Task<'_>) {
+    if count == 0 {
+        return;
     }
-    outputs.into_iter().flatten().collect()
-}
-
-/// A task with its types erased, so that the code for threads is compiled once.
-trait Runnable: Send {
-    /// Does nothing the second time.
-    fn run(&mut self);
-}
-
-struct Task<'a, I, O> {
-    input: Option<I>,
-    work: &'a (dyn Fn(I) -> O + Sync),
-    output: Option<O>,
-}
-
-impl<I: Send, O: Send> Runnable for Task<'_, I, O> {
-    fn run(&mut self) {
-        if let Some(input) = self.input.take() {
-            self.output = Some((self.work)(input));
+    let started = thread::scope(|scope| {
+        let spawned = (1..count)
+            .map(|number| thread::Builder::new().spawn_scoped(scope, move || task(number)));
+        let threads: Vec<_> = spawned.map_while(Result::ok).collect();
+        let started = 1 + threads.len();
+        task(0);
+        for thread in threads {
+            thread.join().unwrap_or_else(|panic| resume_unwind(panic));
         }
-    }
-}
-
-fn run_all(mut tasks: Vec<&mut dyn Runnable>) {
-    if let [first, others @ ..] = &mut tasks[..] {
-        thread::scope(|scope| {
-            let spawned = others
-                .iter_mut()
-                .map(|task| thread::Builder::new().spawn_scoped(scope, || task.run()));
-            let threads: Vec<_> = spawned.map_while(Result::ok).collect();
-            first.run();
-            for thread in threads {
-                thread.join().unwrap_or_else(|panic| resume_unwind(panic));
-            }
-        });
-    }
-    tasks.into_iter().for_each(Runnable::run);
+        started
+    });
+    (started..count).for_each(task);
 }

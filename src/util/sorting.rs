@@ -1,4 +1,4 @@
-//! One compiled sort for all the short or rare lists.
+//! One compiled sort and one selection, for all the short or rare lists.
 //!
 //! The standard sorts are compiled anew for every type, order and dimension, and they are large.
 
@@ -11,6 +11,12 @@ pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) 
     {
         items.swap(place, from);
     }
+}
+
+/// The value that comes at `place` in ascending order. It leaves the lesser ones before that.
+#[inline(never)]
+pub(crate) fn select(values: &mut [f64], place: usize) -> f64 {
+    *values.select_nth_unstable_by(place, f64::total_cmp).1
 }
 
 /// For each place in turn, the place to swap it with.

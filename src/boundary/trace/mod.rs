@@ -96,7 +96,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
         hidden_sheet: &HiddenSheet<'a, D>,
         starts: &mut Vec<BoundaryNode<D>>,
     ) -> Result<(), Error> {
-        if D == 2 {
+        if const { D == 2 } {
             self.outlines_of(*hidden_sheet, starts)
         } else {
             self.creases_of(hidden_sheet, starts)

@@ -106,8 +106,8 @@ fn find_holes<const D: usize>(
             let hole = search.around(node, query, &mut gather, &mut buffers)?;
             found.extend(hole.map(|hole| (row, hole.centre)));
         }
-        Ok(found)
+        Ok::<_, Error>(found)
     };
-    let found = parallel::map(placement.schedule.threads, pieces.len(), search_piece);
-    Ok(found.into_iter().collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().unzip())
+    let found = parallel::try_concat(placement.schedule.threads, pieces.len(), search_piece)?;
+    Ok(found.into_iter().unzip())
 }

@@ -81,11 +81,10 @@ pub(super) fn uncovered<const D: usize>(
         };
         blocks = blocks.into_iter().flat_map(split).collect();
     }
-    let found = parallel::map(threads, blocks.len(), |number| {
+    parallel::try_concat(threads, blocks.len(), |number| {
         let mut points = Vec::new();
         search.explore(blocks[number], &mut index.reader(), &mut points).map(|()| points)
-    });
-    Ok(found.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+    })
 }
 
 impl<const D: usize> ComponentSearch<'_, D> {

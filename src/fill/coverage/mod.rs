@@ -28,7 +28,7 @@ pub(super) struct Coverage<'a, const D: usize> {
 enum Stage {
     Components(SpacingRange),
     BeforeHoles,
-    Holes(Closing),
+    Holes(Box<Closing>),
 }
 
 impl<'a, const D: usize> Coverage<'a, D> {
@@ -54,7 +54,7 @@ impl<'a, const D: usize> Coverage<'a, D> {
                         return Ok(found);
                     }
                 }
-                Stage::BeforeHoles => self.stage = Stage::Holes(self.closing(placement)),
+                Stage::BeforeHoles => self.stage = Stage::Holes(self.closing(placement).into()),
                 Stage::Holes(closing) => return closing.next_round(placement),
             }
         }

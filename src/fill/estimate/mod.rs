@@ -13,6 +13,7 @@ use super::problem::Problem;
 use super::request::Request;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
+use crate::util::sorting::select;
 
 /// Sampling goes on until this many points are inside, or the samples run out.
 const LEAST_HITS: usize = 16;
@@ -97,7 +98,7 @@ impl<const D: usize> Estimate<D> {
         self.nodes = terms.iter().sum();
         let kept = terms.len().saturating_sub(4);
         if kept > 0 {
-            terms.select_nth_unstable_by(kept, f64::total_cmp);
+            select(&mut terms, kept);
         }
         self.surely_nodes = terms[..kept].iter().sum();
     }

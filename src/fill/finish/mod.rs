@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::options::Ghosts;
 use super::request::Request;
+use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::{Error, NodeSet};
 
 pub(super) fn finish<const D: usize>(
@@ -16,7 +17,10 @@ pub(super) fn finish<const D: usize>(
     let Request { options, monitor, .. } = *request;
     let problem = request.problem(nodes.report.scale);
     let threads = options.schedule(nodes.len()).threads;
-    relax::relax(problem, options, &mut nodes)?;
+    // The options refuse it in more dimensions, where this spares compiling it.
+    if const { D <= MOST_EXACT_DIMENSIONS } {
+        relax::relax(problem, options, &mut nodes)?;
+    }
     if options.ghosts != Ghosts::None {
         nodes.add_ghosts(options.ghosts.groups(), problem.domain, threads)?;
         if nodes.len() > options.limit() {

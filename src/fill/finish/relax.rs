@@ -61,18 +61,14 @@ impl<const D: usize> Relaxation<'_, D> {
     fn run(&self, nodes: &mut NodeSet<D>, sweeps: usize) -> Result<(), Error> {
         for _ in 0..sweeps {
             let tree = KdTree::with_threads(&nodes.positions, self.threads)?;
-            let pieces = parallel::map(self.threads, nodes.len().div_ceil(PIECE), |piece| {
+            let moves = parallel::try_concat(self.threads, nodes.len().div_ceil(PIECE), |piece| {
                 self.moves(nodes, &tree, piece)
-            });
-            let mut is_still = true;
-            for moves in pieces {
-                for (node, moved) in moves? {
-                    (nodes.positions[node], nodes.spacings[node]) = (moved.position, moved.h);
-                    is_still = false;
-                }
-            }
-            if is_still {
+            })?;
+            if moves.is_empty() {
                 break;
+            }
+            for (node, moved) in moves {
+                (nodes.positions[node], nodes.spacings[node]) = (moved.position, moved.h);
             }
         }
         Ok(())

@@ -73,8 +73,10 @@ pub(super) fn advance<const D: usize>(
                 served.map(|()| outcomes)
             });
 
-        let mut outcomes: Vec<_> =
-            shares.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        let mut outcomes = Vec::new();
+        for share in shares {
+            outcomes.append(&mut share?);
+        }
         sort_by(&mut outcomes, |a, b| a.0.cmp(&b.0));
         for (cell, Outcome { rows, waiting }) in outcomes {
             order.extend(rows);

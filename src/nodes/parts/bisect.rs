@@ -1,6 +1,7 @@
 //! Recursive bisection by planes, one level at a time.
 
 use std::array::from_fn;
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::graph::LinkGraph;
@@ -93,6 +94,11 @@ struct CuttingPlane<const D: usize> {
     level: Level,
 }
 
+#[inline]
+fn by_level(a: &Level, b: &Level) -> Ordering {
+    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+}
+
 impl<const D: usize> CuttingPlane<D> {
     #[inline]
     fn height(&self, position: [f64; D]) -> f64 {
@@ -156,7 +162,9 @@ impl<const D: usize> Bisector<'_, D> {
             }
         }
         if unequal && self.cuts == Cuts::FewestLinks {
-            normals = normals.into_iter().flat_map(|normal| [normal, normal.map(|x| -x)]).collect();
+            for normal in std::mem::take(&mut normals) {
+                normals.extend_from_slice(&[normal, normal.map(|x| -x)]);
+            }
         }
         normals
     }
@@ -172,14 +180,14 @@ impl<const D: usize> Bisector<'_, D> {
         // Every part needs a unit, whatever the shares say.
         let mut step = piece.middle() - piece.parts.start;
         let most = levels.len() - (piece.parts.end - piece.middle());
-        let order = |a: &Level, b: &Level| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
         // Units weigh at least one, so the plane is among the lowest `missing`.
         let last = missing.clamp(step, most);
-        levels.select_nth_unstable_by(last, order);
+        levels.select_nth_unstable_by(last, by_level);
         let (heaviest, mut taken) = (self.graph.heaviest(), 0);
         loop {
             step = step.max(missing / heaviest).min(last - taken);
-            let (lower, &mut level, _) = levels[taken..=last].select_nth_unstable_by(step, order);
+            let (lower, &mut level, _) =
+                levels[taken..=last].select_nth_unstable_by(step, by_level);
             missing = missing
                 .saturating_sub(lower.iter().map(|&(_, unit)| self.graph.weight(unit)).sum());
             taken += step;

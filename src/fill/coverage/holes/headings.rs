@@ -7,7 +7,7 @@ use crate::geometry::vector::norm;
 
 /// `count` unit vectors, spread evenly over the sphere.
 pub(super) fn headings<const D: usize>(count: usize) -> Vec<[f64; D]> {
-    if matches!(D, 2 | 3) {
+    if const { matches!(D, 2 | 3) } {
         // A regular polygon, or a spiral that turns by the golden angle.
         let turn = if D == 2 { TAU / count as f64 } else { TAU * (1.5 - 1.25_f64.sqrt()) };
         let heading = |index: usize| {

@@ -68,7 +68,7 @@ impl Screen {
         neighbours: &[Node<D>],
         may_share: bool,
     ) -> bool {
-        if !matches!(D, 2 | 3) || neighbours.len() > MOST_CAPS {
+        if const { !matches!(D, 2 | 3) } || neighbours.len() > MOST_CAPS {
             return false;
         }
         let share = grading.sag.map_or(grading.least, |sag| 1.0 - sag);
@@ -80,7 +80,8 @@ impl Screen {
             self.add(axis, if grading.sag.is_none() { 1.0 } else { (other.h * per_h) as f32 });
         }
         let may_share = may_share && grading.sag.is_some();
-        self.len > 0 && if D == 2 { self.covers_circle() } else { self.covers_sphere(may_share) }
+        self.len > 0
+            && if const { D == 2 } { self.covers_circle() } else { self.covers_sphere(may_share) }
     }
 
     /// Adds the cap that the ball around `centre` covers, if it has a rim.

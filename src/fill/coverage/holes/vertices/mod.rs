@@ -71,8 +71,10 @@ impl<'a, const D: usize> CellSearch<'a, D> {
         self.visit_vertices()?;
         if self.meets_boundary || self.meets_step || self.steps {
             let exits = self.follow_edges()?;
-            let is_worthwhile = D <= MOST_EXACT_DIMENSIONS && !self.is_content();
-            if is_worthwhile && (self.steps || self.meets_boundary && self.may_bulge(&exits)) {
+            if const { D <= MOST_EXACT_DIMENSIONS }
+                && !self.is_content()
+                && (self.steps || self.meets_boundary && self.may_bulge(&exits))
+            {
                 self.climb_into_corners()?;
             }
         }
