@@ -19,7 +19,7 @@ type Hook = Arc<dyn Fn(Event) + Send + Sync>;
 type Slot = RefCell<Option<Hook>>;
 
 thread_local! {
-    /// For the teams that this thread forms.
+    /// For the shared indexes that this thread makes.
     static PLANNED: Slot = const { RefCell::new(None) };
     /// For what this thread does.
     static ATTACHED: Slot = const { RefCell::new(None) };
@@ -34,13 +34,13 @@ impl Observer {
         Self(Some(Arc::new(hook)))
     }
 
-    /// Runs `fill`, and observes the members of every team that it forms.
+    /// Runs `fill`, and observes the writers of every shared index that it makes.
     pub(crate) fn over<T>(&self, fill: impl FnOnce() -> T) -> T {
         let _planned = self.put_in(&PLANNED);
         fill()
     }
 
-    /// The observer of a team that is formed now.
+    /// The observer of a shared index that is made now.
     pub(crate) fn planned() -> Self {
         Self(PLANNED.with_borrow(Clone::clone))
     }

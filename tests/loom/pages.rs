@@ -34,7 +34,7 @@ fn growth_against_growth() {
     }
 }
 
-/// The thread that retires the page leaves, and all_deques it to the collector.
+/// The thread that retires the page leaves, and hands it to the collector.
 #[test]
 fn writers_join_and_leave_during_growth() {
     for buckets in BOTH {

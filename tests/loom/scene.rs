@@ -23,7 +23,7 @@ pub enum Sharing {
     LockFree,
     /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
     Turns,
-    /// Lock-free, and the racers also join and leave the shared, and so the collector, at once.
+    /// Lock-free, and the racers also join and leave the shared index, and so the collector, at once.
     Joining,
     Locked,
 }

@@ -32,7 +32,7 @@ pub(crate) enum Work<B> {
 }
 
 impl<B> Pool<B> {
-    /// A pool of `jobs`, and a deques for each of the `workers`.
+    /// A pool of `jobs`, and the deques of each of the `workers`.
     pub(crate) fn new(jobs: usize, workers: usize) -> (Self, Vec<Deques<B>>) {
         let all_deques: Vec<_> = (0..workers)
             .map(|_| Deques { front: Deque::new_fifo(), later: Deque::new_fifo() })
