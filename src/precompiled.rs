@@ -11,7 +11,7 @@ use crate::{Domain, Error, Fill, NodeSet};
 type Entries<const D: usize> = (
     fn(&Fill<'static, D>) -> Result<NodeSet<D>, Error>,
     fn(&Check<'static, D>, &NodeSet<D>) -> Result<Quality, Error>,
-    fn(&dyn Domain<D>, Option<&str>, f64) -> Result<Discs<D>, Error>,
+    fn(&dyn Domain<D>, &[String], f64) -> Result<Discs<D>, Error>,
     fn(&[[f64; D]], &[f64]) -> Result<Scattered<D>, Error>,
 );
 

@@ -1,6 +1,7 @@
 //! The node set: parallel arrays with one entry a node.
 
 use super::{GhostLink, Origin, Parts, Report};
+use crate::geometry::Node;
 use crate::kd_tree::{KdTree, Stencils};
 
 /// The role of a node in a PDE.
@@ -28,6 +29,8 @@ pub struct NodeSet<const D: usize> {
     pub(crate) stencils: Option<Stencils>,
     pub(crate) parts: Option<Parts>,
     pub(crate) repairs: Vec<[f64; D]>,
+    /// For relaxation: points at which h is well below that of the nearest node.
+    pub(crate) dips: Vec<Node<D>>,
     pub(crate) report: Report,
 }
 

@@ -53,6 +53,7 @@ impl<const D: usize> NodeSet<D> {
             stencils,
             parts: _,
             repairs: _,
+            dips: _,
             report: _,
         } = self;
         if let Some(stencils) = stencils {
