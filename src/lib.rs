@@ -21,9 +21,10 @@
 //! 2. **Separation.** No two nodes a, b are closer than min(h(a), h(b)), to a relative 1e-9. Two
 //!    boundary nodes may be half that apart, and nodes that you give are kept as they are.
 //! 3. **Coverage.** No point x of the domain, in any component, is farther than 1.3 h(x) from a node.
-//!    Features of the domain or of h that are thinner than twice the spacing around them are exempt.
+//!    Exempt are features of the domain that are thinner than twice the spacing around them, and dips in
+//!    h that are as thin and have a slope above 1. See also [`Spacing::slope_within`].
 //! 4. **No silent shortfall.** A fill that hits a limit, is cancelled or meets a bad h returns an
-//!    [`Error`] that names the cause.
+//!    [`Error`] that names the cause. One that knows that it may not have kept a promise gives a [`Warning`].
 //!
 //! [`quality::Check`] tests the first three on any set of nodes.
 //!
@@ -33,6 +34,7 @@
 //! |---|---|
 //! | `files` | the module `files`: reading meshes, polygons and tables; writing node files, pictures and plots |
 //! | `cli` (default) | `files`, and the `nodefill` command. A library user turns it off with `default-features = false` |
+//! | `peers` | nothing to the library: the crates that its benchmarks compare with |
 
 // The checker of the promises is shared with the integration tests, which know the crate by name.
 #[cfg(all(test, not(loom)))]

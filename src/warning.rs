@@ -37,6 +37,12 @@ pub enum Warning {
         /// Separate components narrower than this many spacings may have been missed.
         spacings: f64,
     },
+    /// The spacing is so steep in places that the fill could not make sure of its coverage there.
+    #[non_exhaustive]
+    UncertainCoverage {
+        /// One such place.
+        point: Vec<f64>,
+    },
     /// A ring of a polygon crosses itself, so the parts that it encloses twice are outside.
     #[non_exhaustive]
     SelfCrossing {
@@ -78,6 +84,11 @@ impl fmt::Display for Warning {
                 f,
                 "the bounds are mostly empty, so separate components under {spacings:.0} h across may \
                  have been missed; give tighter bounds, or a start point in each"
+            ),
+            Self::UncertainCoverage { point } => write!(
+                f,
+                "h is so steep near {:?} that a gap wider than promised may remain; let it change more slowly there",
+                rounded(point)
             ),
             Self::SelfCrossing { point, rings } => write!(
                 f,

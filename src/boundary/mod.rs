@@ -26,7 +26,7 @@ mod tiles;
 mod trace;
 mod wedge;
 
-use crate::geometry::surface::{Form, Sheet};
+use crate::geometry::surface::Form;
 use crate::geometry::{CheckedSpacing, Domain};
 use crate::util::memory;
 use crate::util::sorting::sort_by;
@@ -71,26 +71,18 @@ pub(crate) fn place<const D: usize>(
     place_on(domain, spacing, fixed, settings, &|_| true)
 }
 
-/// Covers at least the boundary group `name`, and at most the shapes that have a share in it.
-pub(crate) fn place_around_group<const D: usize>(
-    domain: &dyn Domain<D>,
-    spacing: CheckedSpacing<D>,
-    name: &str,
-    settings: Settings,
-) -> Result<BoundaryNodes<D>, Error> {
-    place_on(domain, spacing, &[], settings, &|sheet| sheet.has_group(name))
-}
-
-fn place_on<const D: usize>(
+/// The same for only those sheets of its surface whose number is `wanted`.
+pub(crate) fn place_on<const D: usize>(
     domain: &dyn Domain<D>,
     spacing: CheckedSpacing<D>,
     fixed: &[[f64; D]],
     settings: Settings,
-    wanted: &dyn Fn(&Sheet<D>) -> bool,
+    wanted: &dyn Fn(usize) -> bool,
 ) -> Result<BoundaryNodes<D>, Error> {
     let context = Context::new(domain, spacing, settings)?;
     let mut surface = domain.surface();
-    surface.sheets.retain(wanted);
+    let mut numbers = 0..;
+    surface.sheets.retain(|_| numbers.next().is_some_and(wanted));
     let (places, names) = surface.number_groups();
     let (mut patches, mut hidden) = (Vec::new(), Vec::new());
     for sheet in &surface.sheets {

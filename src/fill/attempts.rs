@@ -22,6 +22,7 @@ const SPARE_ROWS: usize = 512;
 pub(super) struct Attempt<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     pub(super) options: &'a Options<D>,
+    pub(super) purpose: Purpose,
     pub(super) schedule: Schedule,
     /// The box that holds the domain and the `pinned` nodes.
     pub(super) bounds: Cuboid<D>,
@@ -88,7 +89,13 @@ impl<const D: usize> Attempts<'_, D> {
         let mut nodes = if options.surface_only {
             pinned.alone()
         } else {
-            self.until_room_suffices(problem, &pinned.nodes, range, self.estimate.nodes(factor))?
+            self.until_room_suffices(
+                problem,
+                purpose,
+                &pinned.nodes,
+                range,
+                self.estimate.nodes(factor),
+            )?
         };
         if nodes.is_empty() {
             return Err(Error::EmptyDomain);
@@ -105,6 +112,7 @@ impl<const D: usize> Attempts<'_, D> {
     fn until_room_suffices(
         &self,
         mut problem: Problem<'_, D>,
+        purpose: Purpose,
         pinned: &[Node<D>],
         range: Option<SpacingRange>,
         interior: f64,
@@ -124,6 +132,7 @@ impl<const D: usize> Attempts<'_, D> {
             let attempt = Attempt {
                 problem,
                 options,
+                purpose,
                 schedule: options.schedule(nodes),
                 bounds,
                 pinned,

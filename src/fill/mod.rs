@@ -6,6 +6,7 @@ mod builder;
 mod candidates;
 mod cells;
 pub(crate) mod coverage;
+mod descent;
 mod estimate;
 mod finish;
 pub(crate) mod fronts;
@@ -16,6 +17,7 @@ mod placement;
 pub(crate) mod post_pass;
 mod problem;
 mod request;
+mod suspects;
 mod worker;
 
 pub use builder::Fill;

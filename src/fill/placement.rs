@@ -51,6 +51,8 @@ pub(crate) struct Placement<'a, const D: usize> {
     pub(super) gaps: Vec<u32>,
     /// Where the post-pass has removed nodes.
     pub(super) repairs: Vec<[f64; D]>,
+    /// Points at which coverage has found h well below that of the nearest node.
+    pub(super) dips: Vec<Node<D>>,
     pub(super) workers: Vec<Worker>,
     /// How many turns a reproducible fill has taken.
     pub(super) turns: u32,
@@ -71,6 +73,7 @@ impl<'a, const D: usize> Placement<'a, D> {
             runs: Vec::new(),
             gaps: Vec::new(),
             repairs: Vec::new(),
+            dips: Vec::new(),
             workers,
             turns: 0,
         }
@@ -105,7 +108,7 @@ impl<'a, const D: usize> Placement<'a, D> {
     /// The nodes expanded since the last call around which a wide hole may be left, in a reproducible order.
     pub(super) fn take_suspects(&mut self) -> Vec<u32> {
         let mut suspects: Vec<_> =
-            self.workers.iter_mut().flat_map(|worker| worker.suspects.drain(..)).collect();
+            self.workers.iter_mut().flat_map(|worker| worker.suspects.cells.drain(..)).collect();
         let place = |&id: &u32| self.index.ledger().position(id).map(f64::to_bits);
         sort_by(&mut suspects, |a, b| place(a).cmp(&place(b)));
         suspects.dedup();
@@ -119,7 +122,7 @@ impl<'a, const D: usize> Placement<'a, D> {
 
     /// Frees the index, and turns the ledger into a node set.
     pub(crate) fn into_nodes(self) -> Result<NodeSet<D>, Error> {
-        let Self { index, schedule, mut report, runs, mut gaps, repairs, workers, .. } = self;
+        let Self { index, schedule, mut report, runs, mut gaps, repairs, dips, workers, .. } = self;
         report.threads = schedule.threads;
         report.cells = index.cells().len();
         report.failed_cas = workers.iter().map(|worker| worker.state.failed_cas).sum();
@@ -140,7 +143,7 @@ impl<'a, const D: usize> Placement<'a, D> {
         let Columns { positions, spacings, origins } = ledger.into_columns(&gaps);
         report.phases.output = start.elapsed();
         report.serial += report.phases.output - in_parallel + report.phases.post_pass;
-        Ok(NodeSet { positions, spacings, origins, repairs, report, ..NodeSet::default() })
+        Ok(NodeSet { positions, spacings, origins, repairs, dips, report, ..NodeSet::default() })
     }
 }
 

@@ -1,6 +1,7 @@
 //! What one thread keeps over all the steps of a fill.
 
 use super::problem::Problem;
+use super::suspects::Suspects;
 use crate::index::{Writer, WriterState};
 
 /// Expansions between two reports of progress.
@@ -12,8 +13,7 @@ pub(crate) struct Worker {
     pub(crate) state: WriterState,
     pub(crate) expanded: usize,
     pub(crate) steals: usize,
-    /// Nodes around which a wide hole may be left.
-    pub(super) suspects: Vec<u32>,
+    pub(super) suspects: Suspects,
 }
 
 impl Worker {

@@ -46,7 +46,28 @@ impl Interval {
         self.lo <= self.hi
     }
 
-    fn magnitude(self) -> f64 {
+    /// Its value, if it has just one.
+    pub(super) fn constant(self) -> Option<f64> {
+        (self.lo == self.hi && !self.nan).then_some(self.lo)
+    }
+
+    pub(super) fn may_be_undefined(self) -> bool {
+        self.nan
+    }
+
+    pub(super) fn is_below(self, other: Self) -> bool {
+        self.hi <= other.lo
+    }
+
+    pub(super) fn width(self) -> f64 {
+        self.hi - self.lo
+    }
+
+    pub(super) fn least_magnitude(self) -> f64 {
+        self.abs().lo
+    }
+
+    pub(super) fn magnitude(self) -> f64 {
         self.lo.abs().max(self.hi.abs())
     }
 

@@ -1,7 +1,7 @@
 //! Formulas typed as text, for spacings and domains.
 //!
 //! Text becomes tokens, tokens a graph of simplified operations, and the graph a flat program,
-//! which runs on numbers for a point and on intervals for a box.
+//! which runs on numbers for a point and on intervals for its values and its slope in a box.
 
 mod angle;
 mod domain;
@@ -11,6 +11,7 @@ mod names;
 mod op;
 mod parse;
 mod program;
+mod slope;
 mod token;
 mod verdicts;
 
@@ -21,6 +22,7 @@ use std::str::FromStr;
 use crate::{Cuboid, Error, Spacing};
 pub use domain::FormulaDomain;
 use program::{Program, Value};
+use slope::Sloped;
 
 /// How many coordinates have a name.
 const VARIABLES: usize = 6;
@@ -105,6 +107,11 @@ fn invalid(column: usize, reason: impl Into<String>) -> Error {
 impl<const D: usize> Spacing<D> for Formula<D> {
     fn at(&self, point: [f64; D]) -> f64 {
         self.evaluate(point)
+    }
+
+    fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
+        let point = from_fn(|axis| Sloped::variable(axis, block.lo[axis], block.hi[axis]));
+        Some(self.evaluate(point).slope())
     }
 }
 

@@ -17,11 +17,26 @@ const RANGE: f64 = 1e140;
 pub trait Spacing<const D: usize>: Sync {
     /// The spacing at `point`.
     fn at(&self, point: [f64; D]) -> f64;
+
+    /// A bound on the slope of the spacing throughout `block`, if one is known: the most that it
+    /// changes over a unit of distance, and infinity if it may jump. It must never be too low.
+    ///
+    /// With a bound, a fill finds every dip in the spacing, and searches nowhere without need. Without
+    /// one, a dip that lies wholly between the nodes of a fine fill can go unseen. Numbers and
+    /// [`Formula`](crate::Formula)s give a bound, and closures do not.
+    fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
+        let _ = block;
+        None
+    }
 }
 
 impl<const D: usize> Spacing<D> for f64 {
     fn at(&self, _: [f64; D]) -> f64 {
         *self
+    }
+
+    fn slope_within(&self, _: &Cuboid<D>) -> Option<f64> {
+        Some(0.0)
     }
 }
 
@@ -65,6 +80,12 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
         } else {
             Err(self.error(point, value))
         }
+    }
+
+    /// See [`Spacing::slope_within`]. A bound that is no number is as good as an infinite one.
+    pub(crate) fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
+        let slope = self.scale * self.spacing.slope_within(block)?;
+        Some(if slope >= 0.0 { slope } else { f64::INFINITY })
     }
 
     #[cold]

@@ -3,7 +3,7 @@
 use super::cloud::PIECE;
 use super::probes::Probes;
 use crate::Error;
-use crate::fill::coverage::holes::{Buffers, Goal, Hole, HoleSearch, Query};
+use crate::fill::coverage::holes::{Buffers, Finding, Goal, Hole, HoleSearch, Query};
 use crate::util::parallel;
 use crate::util::simd::Lanes;
 
@@ -57,8 +57,10 @@ fn largest_in<const D: usize>(
             let extent = if reach > 0.0 { reach } else { site.h };
             let least = 0.01 * (extent / site.h).min(1.0);
             let record = best.map_or(0.0, |hole| hole.size()).max(least);
-            let query = Query { threshold: record, extent, may_share: false, along_steps: true };
-            best = search.around(site, query, &mut gather, &mut scratch)?.or(best);
+            let query = Query { threshold: record, extent, may_share: false };
+            if let Finding::Hole(hole) = search.around(site, query, &mut gather, &mut scratch)? {
+                best = Some(hole);
+            }
         }
         Ok::<_, Error>(Vec::from_iter(best))
     };

@@ -1,6 +1,6 @@
 //! Inside, separation and coverage, over dimensions, spacings and coordinates.
 
-use nodefill::{Ball, Cuboid};
+use nodefill::{Ball, Cuboid, Fill, Formula, Polygon, Warning};
 
 use crate::promises::distance;
 use crate::{checked, checked_every_way, unit};
@@ -59,6 +59,69 @@ fn steep_spacings() {
             checked(&unit(), &|[_, y]| 2e-3 + slope * y, |fill| fill.seed(seed));
         }
     }
+}
+
+/// The distance from `point` to the nearest of the `nodes`.
+fn nearest<const D: usize>(nodes: &nodefill::NodeSet<D>, point: [f64; D]) -> f64 {
+    nodes.positions().iter().map(|&node| distance(node, point)).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn a_refinement_towards_a_corner_reaches_it() {
+    for (seed, slope) in (0..12).flat_map(|seed| [0.3, 0.5, 0.7, 1.0].map(|slope| (seed, slope))) {
+        let spacing = move |point| 0.001 + slope * distance(point, [0.0; 2]);
+        for (maximal, gap) in [(false, 1.3), (true, 1.000_001)] {
+            let nodes = checked(&unit(), &spacing, |fill| {
+                fill.seed(seed).reproducible(true).maximal(maximal)
+            });
+            assert!(nearest(&nodes, [0.0; 2]) <= gap * 0.001, "seed {seed}, slope {slope}");
+        }
+    }
+}
+
+#[test]
+fn a_refinement_towards_a_sharp_corner_and_a_crack_tip_reaches_them() {
+    let corners = [[0.0, 0.0], [2.0, 0.3], [2.0, 0.79], [1.3, 0.8], [2.0, 0.81], [2.0, 1.6]];
+    let cracked = Polygon::new(corners).unwrap();
+    for (seed, tip) in (0..10).flat_map(|seed| [(seed, corners[0]), (seed, corners[3])]) {
+        let spacing = |point| f64::min(0.1, 1e-7 + distance(point, tip));
+        let nodes = Fill::new(&cracked, spacing).seed(seed).run().unwrap();
+        assert!(nearest(&nodes, tip) <= 1.3e-7, "seed {seed}, {tip:?}");
+    }
+}
+
+/// Each dip is narrower than the room between nodes, in a fill too fine to be searched throughout.
+#[test]
+fn a_formula_hides_no_dip_between_the_nodes() {
+    let text = "min(0.008, 0.003 + hypot(x % 0.1 - 0.05, y % 0.1 - 0.05))";
+    let nodes = Fill::new(unit::<2>(), Formula::parse(text).unwrap()).run().unwrap();
+    for dip in 0..100 {
+        let bottom = [dip % 10, dip / 10].map(|step| 0.05 + 0.1 * f64::from(step));
+        assert!(nearest(&nodes, bottom) <= 1.3 * 0.003, "{bottom:?}");
+    }
+}
+
+#[test]
+fn deep_dips_in_a_closure_are_followed_down_in_a_fine_fill_and_in_five_dimensions() {
+    let from_dip = |point: [f64; 2]| distance(point.map(|x| x % 0.2), [0.1; 2]);
+    let nodes = Fill::new(unit(), |point| f64::min(0.008, 1e-6 + from_dip(point)));
+    let nodes = nodes.reproducible(true).run().unwrap();
+    assert!(nodes.positions().iter().filter(|&&node| from_dip(node) <= 1.3e-6).count() >= 25);
+
+    let spacing = |point| f64::min(0.5, 0.01 + distance(point, [0.0; 5]));
+    assert!(nearest(&Fill::new(unit(), spacing).run().unwrap(), [0.0; 5]) <= 0.013);
+}
+
+/// No candidate of the node at the tip hits the needle, and every point of that is just under h from it.
+#[test]
+fn coverage_that_cannot_be_made_sure_of_is_warned_of() {
+    let needle = Polygon::new([[0.0, 0.0], [1.0, 0.0], [1.0, 0.002]]).unwrap();
+    let fill = Fill::new(needle, |point| 1e-9 + distance(point, [0.0; 2]));
+    let nodes = fill.start([0.0; 2]).maximal(true).run().unwrap();
+    let [warning @ Warning::UncertainCoverage { point, .. }] = &nodes.report().warnings[..] else {
+        panic!("{:?}", nodes.report().warnings);
+    };
+    assert!((0.0..=1.0).contains(&point[0]) && warning.to_string().contains("near ["));
 }
 
 #[test]

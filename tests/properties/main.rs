@@ -10,3 +10,4 @@ mod list;
 #[allow(dead_code)]
 #[path = "../support/promises.rs"]
 mod promises;
+mod refinements;

@@ -203,6 +203,40 @@ fn intervals_never_contradict_a_point() {
 }
 
 #[test]
+fn no_two_points_of_a_box_differ_by_more_than_its_slope_allows() {
+    let (mut random, mut bounded) = (Random::seed_from_u64(2), 0);
+    for case in 0..1000 {
+        let formula = formula(&random_formula(&mut random, 1 + case % 3));
+        for _ in 0..20 {
+            let lo = [(); 2].map(|()| random.random_range(-3.0..3.0));
+            let side = 0.5f64.powi(random.random_range(0..8));
+            let slope = formula.slope_within(&Cuboid::new(lo, lo.map(|x| x + side))).unwrap();
+            bounded += usize::from(slope > 0.0 && slope.is_finite());
+            for _ in 0..10 {
+                let [a, b] = [(); 2].map(|()| lo.map(|x| x + side * random.random::<f64>()));
+                let (change, rounding) =
+                    (formula.at(a) - formula.at(b), 1e-9 * formula.at(a).abs());
+                let excess = change.abs() - slope * (a[0] - b[0]).hypot(a[1] - b[1]);
+                assert!(
+                    excess.is_nan() || excess <= rounding + 1e-12,
+                    "{formula} from {a:?} to {b:?}"
+                );
+            }
+        }
+    }
+    assert!(bounded > 4000, "{bounded}");
+}
+
+#[test]
+fn the_slopes_of_usual_spacings_are_bounded_closely() {
+    let slope = |text| formula(text).slope_within(&Cuboid::new([0.6, 0.8], [0.61, 0.81])).unwrap();
+    assert_eq!(["0.1", "if(x < 0.5, 0.1, 0.2)", "min(0.1, hypot(x, y))"].map(slope), [0.0; 3]);
+    assert!((slope("1 + 0.3*x - 0.4*y") - 0.5).abs() < 1e-12);
+    assert!((0.2..0.21).contains(&slope("0.01 + 0.2*hypot(x, y)")));
+    assert_eq!(slope("if(x < 0.605, 0.1, 0.2)"), f64::INFINITY);
+}
+
+#[test]
 fn a_domain_knows_its_inside_and_ends_at_its_bounds() {
     let clover = formula(CLOVER).within(Cuboid::new([-3.0, -3.0], [3.0, 1.0])).unwrap();
     let at = |x: f64, y: f64| clover.overlap(&Cuboid::new([x, y], [x + 0.1, y + 0.1]));

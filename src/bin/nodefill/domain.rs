@@ -36,8 +36,8 @@ pub enum Primitive {
 /// A domain, with what comes with it.
 pub struct LoadedDomain<const D: usize> {
     pub domain: Box<dyn Domain<D>>,
-    /// The spacing to use if the user gives none.
-    pub spacing: fn([f64; D]) -> f64,
+    /// The spacing to use if the user gives none, unless that is 1.
+    pub spacing: Option<fn([f64; D]) -> f64>,
     pub warnings: Vec<Warning>,
 }
 
@@ -136,10 +136,10 @@ impl Primitive {
 
 impl<const D: usize> LoadedDomain<D> {
     fn plain(domain: impl Domain<D> + 'static) -> Self {
-        Self { domain: Box::new(domain), spacing: |_| 1.0, warnings: Vec::new() }
+        Self { domain: Box::new(domain), spacing: None, warnings: Vec::new() }
     }
 
     fn named(domain: Named<D>) -> Self {
-        Self { spacing: domain.spacing(), ..Self::plain(domain) }
+        Self { spacing: Some(domain.spacing()), ..Self::plain(domain) }
     }
 }

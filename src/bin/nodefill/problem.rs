@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use nodefill::files::{self, TABLE_EXTENSIONS};
 use nodefill::spacing::{Graded, Scattered};
-use nodefill::{Domain, Formula, Shape as _, Spacing, Warning};
+use nodefill::{Cuboid, Domain, Formula, Shape as _, Spacing, Warning};
 
 use crate::console;
 use crate::domain::{DomainArg, LoadedDomain, WithDomain};
@@ -39,9 +39,9 @@ pub struct ProblemArgs {
     #[arg(long, value_name = "NEAR,RATE", value_parser = Grade::parse, allow_hyphen_values = true)]
     grade: Option<Grade>,
 
-    /// Measure that distance from this boundary group alone
+    /// Measure that distance from this boundary group alone (repeatable)
     #[arg(long, value_name = "GROUP", requires = "grade")]
-    grade_from: Option<String>,
+    grade_from: Vec<String>,
 
     /// Multiply the spacing: h = S * spacing
     #[arg(long, value_name = "S", value_parser = values::positive, allow_hyphen_values = true)]
@@ -66,7 +66,20 @@ pub struct Problem<const D: usize> {
 
 impl<const D: usize> Problem<D> {
     pub fn spacing(&self) -> impl Spacing<D> {
-        |point: [f64; D]| self.spacing.at(point)
+        Lent(&*self.spacing)
+    }
+}
+
+/// A borrowed spacing. A closure around it would hide its bound on the slope.
+struct Lent<'a, const D: usize>(&'a dyn Spacing<D>);
+
+impl<const D: usize> Spacing<D> for Lent<'_, D> {
+    fn at(&self, point: [f64; D]) -> f64 {
+        self.0.at(point)
+    }
+
+    fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
+        self.0.slope_within(block)
     }
 }
 
@@ -125,7 +138,7 @@ impl ProblemArgs {
 
     fn spacing<const D: usize>(
         &self,
-        default: fn([f64; D]) -> f64,
+        default: Option<fn([f64; D]) -> f64>,
     ) -> Result<Box<dyn Spacing<D>>, Failure> {
         Ok(match (self.spacing_file(), &self.spacing) {
             (Some(path), _) => {
@@ -133,7 +146,7 @@ impl ProblemArgs {
                 Box::new(Scattered::new(table.points()?, table.h().unwrap_or_default())?)
             }
             (None, Some(formula)) => Box::new(Formula::parse(formula)?),
-            (None, None) => Box::new(default),
+            (None, None) => default.map_or(Box::new(1.0), |default| Box::new(default)),
         })
     }
 
@@ -146,9 +159,9 @@ impl ProblemArgs {
             return Ok(spacing);
         };
         let grading = move |distance: f64| near + rate * distance;
-        let graded = match &self.grade_from {
-            Some(group) => Graded::from_group(domain, group, grading)?,
-            None => Graded::from_boundary(domain, grading)?,
+        let graded = match &self.grade_from[..] {
+            [] => Graded::from_boundary(domain, grading)?,
+            groups => Graded::from_groups(domain, groups, grading)?,
         };
         if self.spacing.is_none() {
             return Ok(Box::new(graded));

@@ -3,13 +3,12 @@
 //! Each search gives at most one hole, so a later round searches again around the nodes that gave
 //! one, and around the new nodes. Whatever is left of a hole borders one of these.
 
-use std::time::Instant;
+use std::mem::take;
 
-use super::holes::{Buffers, Goal, HoleSearch, Query};
+use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::geometry::Node;
-use crate::nodes::Phases;
 use crate::util::parallel;
 
 const PIECE: usize = 1024;
@@ -20,16 +19,11 @@ const MARGIN: f64 = 1.0 + 1e-9;
 pub(super) struct Closing {
     /// Only holes wider than this many spacings are closed. It is at least 1.
     gap: f64,
-    /// See [`Query::along_steps`].
-    along_steps: bool,
     /// The next round searches around these, and around the nodes of all later runs than `runs_seen`.
     suspects: Vec<u32>,
     runs_seen: usize,
     /// The number of nodes before the last round.
     nodes: Option<usize>,
-    /// When the first round began, and the times until then. All that follows counts as closing holes.
-    started: Instant,
-    phases: Phases,
 }
 
 impl Closing {
@@ -38,39 +32,28 @@ impl Closing {
         placement: &Placement<'_, D>,
         gap: f64,
         suspects: Option<Vec<u32>>,
-        along_steps: bool,
     ) -> Self {
         Self {
             gap,
-            along_steps,
             runs_seen: if suspects.is_some() { placement.runs.len() } else { 0 },
             suspects: suspects.unwrap_or_default(),
             nodes: None,
-            started: Instant::now(),
-            phases: placement.report.phases,
         }
     }
 
-    /// The centres of more holes, unless the last round has added no node.
+    /// The centres of more holes, unless the last round has added no node. Nodes at which h is too
+    /// steep for this search become suspects of that for steep spacings.
     pub(super) fn next_round<const D: usize>(
         &mut self,
         placement: &mut Placement<'_, D>,
     ) -> Result<Vec<[f64; D]>, Error> {
-        let is_done = self.nodes.replace(placement.len()) == Some(placement.len());
-        let holes = if is_done { Vec::new() } else { self.holes(placement)? };
-        placement.report.phases = Phases { holes: self.started.elapsed(), ..self.phases };
-        Ok(holes)
-    }
-
-    fn holes<const D: usize>(
-        &mut self,
-        placement: &Placement<'_, D>,
-    ) -> Result<Vec<[f64; D]>, Error> {
+        if self.nodes.replace(placement.len()) == Some(placement.len()) {
+            return Ok(Vec::new());
+        }
         let query = Query {
             threshold: MARGIN * self.gap,
             extent: f64::INFINITY,
             may_share: self.runs_seen == 0,
-            along_steps: self.along_steps,
         };
         self.suspects.extend(placement.runs[self.runs_seen..].iter().cloned().flatten());
         self.runs_seen = placement.runs.len();
@@ -79,19 +62,28 @@ impl Closing {
         }
         let problem = placement.problem;
         let search = HoleSearch::new(problem.domain, problem.spacing, problem.lanes, Goal::Any);
-        let holes;
-        (self.suspects, holes) = find_holes(placement, &search, &self.suspects, query)?;
+        let mut holes = Vec::new();
+        for (row, finding) in find_holes(placement, &search, &take(&mut self.suspects), query)? {
+            match finding {
+                Finding::Covered => {}
+                Finding::Hole(hole) => {
+                    self.suspects.push(row);
+                    holes.push(hole.centre);
+                }
+                Finding::TooSteep(slope) => placement.workers[0].suspects.steep.push((row, slope)),
+            }
+        }
         Ok(holes)
     }
 }
 
-/// Those of `rows` whose cells have a hole, and the centre of each such hole, in the same order.
+/// Those of `rows` whose cells may not be covered, in order, each with what was found.
 fn find_holes<const D: usize>(
     placement: &Placement<'_, D>,
     search: &HoleSearch<'_, D>,
     rows: &[u32],
     query: Query,
-) -> Result<(Vec<u32>, Vec<[f64; D]>), Error> {
+) -> Result<Vec<(u32, Finding<D>)>, Error> {
     let ledger = placement.index.ledger();
     let pieces: Vec<_> = rows.chunks(PIECE).collect();
     let search_piece = |piece: usize| {
@@ -103,11 +95,12 @@ fn find_holes<const D: usize>(
         let mut found = Vec::new();
         for &row in pieces[piece].iter().filter(|&&row| ledger.h(row) > 0.0) {
             let node = ledger.node(row);
-            let hole = search.around(node, query, &mut gather, &mut buffers)?;
-            found.extend(hole.map(|hole| (row, hole.centre)));
+            match search.around(node, query, &mut gather, &mut buffers)? {
+                Finding::Covered => {}
+                finding => found.push((row, finding)),
+            }
         }
         Ok::<_, Error>(found)
     };
-    let found = parallel::try_concat(placement.schedule.threads, pieces.len(), search_piece)?;
-    Ok(found.into_iter().unzip())
+    parallel::try_concat(placement.schedule.threads, pieces.len(), search_piece)
 }

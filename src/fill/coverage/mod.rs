@@ -1,41 +1,50 @@
 //! Coverage: finding the points of the domain that the fronts have left too far from every node.
 //!
 //! Each such point has room for a node, so it is enough to find it and start a front there. First the
-//! bounds are searched for `components` that no front has reached. Then `closing` searches for `holes`
-//! around the `suspects`, or in a maximal fill around every node.
+//! bounds are searched for `components` that no front has reached. Then two searches take turns until
+//! neither finds anything: `closing` looks for `holes` in the Voronoi cells of the suspects, or in a
+//! maximal fill of all nodes, and `steep` looks wherever h may be lower than the nodes suggest.
 
 mod closing;
 mod components;
 pub(crate) mod holes;
-pub(super) mod suspects;
+mod steep;
 
 use std::time::Instant;
 
 use super::attempts::Attempt;
 use super::estimate::SpacingRange;
+use super::estimate::count::Purpose;
 use super::options::Options;
 use super::placement::Placement;
+use super::suspects::{ENOUGH_CANDIDATES, WIDEST_HOLE};
 use crate::Error;
 use crate::geometry::Node;
+use crate::nodes::Phases;
 use closing::Closing;
-use suspects::{ENOUGH_CANDIDATES, WIDEST_HOLE};
+use steep::SteepSearch;
 
 pub(super) struct Coverage<'a, const D: usize> {
     options: &'a Options<D>,
-    stage: Stage,
+    purpose: Purpose,
+    /// The spacing in the domain, until the search for components has used it.
+    range: Option<SpacingRange>,
+    holes: Option<HoleRounds<D>>,
 }
 
-enum Stage {
-    Components(SpacingRange),
-    BeforeHoles,
-    Holes(Box<Closing>),
+struct HoleRounds<const D: usize> {
+    closing: Closing,
+    steep: SteepSearch<D>,
+    /// When the first round began, and the times until then. All that follows counts as closing holes.
+    started: Instant,
+    phases: Phases,
 }
 
 impl<'a, const D: usize> Coverage<'a, D> {
     pub(super) fn new(attempt: &Attempt<'a, D>, first_seed: Node<D>) -> Self {
-        let h = first_seed.h;
-        let range = attempt.range.unwrap_or(SpacingRange { least: h, most: h });
-        Self { options: attempt.options, stage: Stage::Components(range) }
+        let Attempt { options, purpose, range, .. } = *attempt;
+        let range = range.or(Some(SpacingRange { least: first_seed.h, most: first_seed.h }));
+        Self { options, purpose, range, holes: None }
     }
 
     /// Points from which to start the next fronts. There are none once the domain is covered.
@@ -43,28 +52,36 @@ impl<'a, const D: usize> Coverage<'a, D> {
         &mut self,
         placement: &mut Placement<'_, D>,
     ) -> Result<Vec<[f64; D]>, Error> {
-        loop {
-            match &mut self.stage {
-                Stage::Components(range) => {
-                    let start = Instant::now();
-                    let found = components::uncovered(placement, *range)?;
-                    placement.report.phases.search = start.elapsed();
-                    self.stage = Stage::BeforeHoles;
-                    if !found.is_empty() {
-                        return Ok(found);
-                    }
-                }
-                Stage::BeforeHoles => self.stage = Stage::Holes(self.closing(placement).into()),
-                Stage::Holes(closing) => return closing.next_round(placement),
+        if let Some(range) = self.range.take() {
+            let start = Instant::now();
+            let found = components::uncovered(placement, range)?;
+            placement.report.phases.search = start.elapsed();
+            if !found.is_empty() {
+                return Ok(found);
             }
         }
+        // Of a trial only the count matters, which wide holes hardly change.
+        if self.purpose == Purpose::Trial && !self.options.maximal {
+            return Ok(Vec::new());
+        }
+        let rounds = self.holes.get_or_insert_with(|| HoleRounds::new(self.options, placement));
+        let mut found = rounds.closing.next_round(placement)?;
+        if found.is_empty() {
+            found = rounds.steep.next_round(placement)?;
+        }
+        placement.report.phases = Phases { holes: rounds.started.elapsed(), ..rounds.phases };
+        Ok(found)
     }
+}
 
-    fn closing(&self, placement: &mut Placement<'_, D>) -> Closing {
-        let Options { maximal, candidates, .. } = *self.options;
+impl<const D: usize> HoleRounds<D> {
+    fn new(options: &Options<D>, placement: &mut Placement<'_, D>) -> Self {
+        let (started, phases) = (Instant::now(), placement.report.phases);
+        let Options { maximal, candidates, .. } = *options;
+        let suspects =
+            (!maximal && candidates >= ENOUGH_CANDIDATES).then(|| placement.take_suspects());
         let gap = if maximal { 1.0 } else { WIDEST_HOLE };
-        let is_thorough = maximal || candidates < ENOUGH_CANDIDATES;
-        let suspects = (!is_thorough).then(|| placement.take_suspects());
-        Closing::new(placement, gap, suspects, is_thorough)
+        let closing = Closing::new(placement, gap, suspects);
+        Self { closing, steep: SteepSearch::new(maximal), started, phases }
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::descent::Descent;
 use super::options::Size;
 use super::problem::Problem;
 use super::request::Request;
@@ -132,22 +133,12 @@ impl<const D: usize> Estimate<D> {
         else {
             return Ok(None);
         };
-        let mut best = Node { position: finest.position, h: problem.spacing.at(finest.position)? };
-        let mut stride = problem.domain.bounds().sides().into_iter().fold(0.0, f64::max) / 8.0;
-        for _ in 0..if finest.h < coarsest.h { 256 } else { 0 } {
-            let from = best;
-            for (axis, sign) in (0..D).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
-                let mut position = best.position;
-                position[axis] += sign * stride;
-                if problem.domain.contains(position) {
-                    let h = problem.spacing.at(position)?;
-                    best = if h < best.h { Node { position, h } } else { best };
-                }
-            }
-            stride *= if best == from { 0.5 } else { 1.0 };
-            if stride < 0.5 * best.h {
-                break;
-            }
+        let mut best = problem.node_at(finest.position)?;
+        if finest.h < coarsest.h {
+            let first_stride =
+                problem.domain.bounds().sides().into_iter().fold(0.0, f64::max) / 8.0;
+            let descent = Descent { first_stride, last_stride: 0.5, reach: f64::INFINITY };
+            best = descent.run(problem, best)?;
         }
         Ok(Some(SpacingRange { least: best.h, most: problem.spacing.at(coarsest.position)? }))
     }

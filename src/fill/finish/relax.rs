@@ -5,7 +5,8 @@
 //! - **Inside.** The new position is tested.
 //! - **Separation.** A node uses at most half of the slack between it and each neighbour.
 //! - **Coverage.** A node stays within reach of all of its old Voronoi cell. The old cells cover the
-//!   domain, so every point keeps a node within reach. A node with an open cell cannot move.
+//!   domain, so every point keeps a node within reach. The reach follows the least h that its
+//!   neighbours suggest, or that the fill has seen in a dip between them. A node with an open cell cannot move.
 
 use crate::fill::coverage::holes::Grading;
 use crate::fill::options::Options;
@@ -33,14 +34,24 @@ const MOST_STEP: f64 = 0.2;
 /// Unless the fill is maximal, no move leaves a point farther than this many spacings from a node.
 const REACH: f64 = 1.15;
 
+/// The bottom of a dip is taken to be no lower than this share of the least h that was seen in it.
+const DIP_MARGIN: f64 = 0.9;
+
 /// Relaxes `nodes` as the `options` ask.
 pub(super) fn relax<const D: usize>(
     problem: Problem<'_, D>,
     options: &Options<D>,
     nodes: &mut NodeSet<D>,
 ) -> Result<(), Error> {
+    let dips = std::mem::take(&mut nodes.dips);
+    if options.relax == 0 {
+        return Ok(());
+    }
+    let places: Vec<_> = dips.iter().map(|dip| dip.position).collect();
     let relaxation = Relaxation {
         problem,
+        dip_tree: KdTree::with_threads(&places, nodes.report.threads)?,
+        dips,
         pinned: options.starts.len() + options.existing.len(),
         reach: if options.maximal { 1.0 } else { REACH },
         threads: nodes.report.threads,
@@ -53,6 +64,9 @@ struct Relaxation<'a, const D: usize> {
     /// The nodes before this one stay as they are, and so do all but interior nodes.
     pinned: usize,
     reach: f64,
+    /// Points at which h is lower than the nodes around them may suggest.
+    dips: Vec<Node<D>>,
+    dip_tree: KdTree<D>,
     threads: usize,
 }
 
@@ -109,7 +123,10 @@ impl<const D: usize> Relaxation<'_, D> {
         neighbours: &[Node<D>],
         cell: &mut VoronoiCell<D>,
     ) -> Result<Option<Node<D>>, Error> {
-        let least = Grading::among(node, neighbours).least;
+        let mut least = Grading::among(node, neighbours).least;
+        self.dip_tree.for_each_within(node.position, self.reach * node.h, |dip| {
+            least = least.min(DIP_MARGIN * self.dips[dip.node].h / node.h);
+        });
         let springs: Vec<_> = neighbours.iter().map(|&other| Spring::new(node, other)).collect();
         let Some(step) = steer(push(&springs), &springs, 1.02 - least, node.h) else {
             return Ok(None);

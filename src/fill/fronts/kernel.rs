@@ -4,8 +4,8 @@
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
 use super::neighbourhood::{Neighbourhood, UnitFrame};
-use crate::fill::coverage::suspects::{is_near_edge, steep};
 use crate::fill::problem::{Halt, Problem};
+use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, is_near_edge, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::geometry::{LENIENCE, Node};
 use crate::index::{Placed, Session};
@@ -31,8 +31,7 @@ pub(super) struct Kernel<'a, const D: usize> {
     refusers: Vec<Node<D>>,
     /// The nodes placed since the caller last emptied this.
     pub(super) born: Vec<Placed>,
-    /// Expanded nodes around which a wide hole may be left.
-    pub(super) suspects: Vec<u32>,
+    pub(super) suspects: Suspects,
 }
 
 impl<'a, const D: usize> Kernel<'a, D> {
@@ -44,7 +43,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             coarse: Vec::new(),
             refusers: Vec::new(),
             born: Vec::new(),
-            suspects: Vec::new(),
+            suspects: Suspects::default(),
         }
     }
 
@@ -81,7 +80,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             &frame,
         );
 
-        let mut at_boundary = false;
+        let (mut at_boundary, mut is_lowest, mut steepest) = (false, true, 0.0);
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
                 let mut free = lanes.free(&sector.fans, self.near.blockers());
@@ -98,7 +97,9 @@ impl<'a, const D: usize> Kernel<'a, D> {
                         continue;
                     }
                     let child = Node { position, h: spacing.at(position)? };
-                    self.note_growth(child.h * per_h);
+                    let change = (child.h * per_h - 1.0).abs();
+                    steepest = if change > steepest { change } else { steepest };
+                    self.note_growth(change);
                     if child.h > covered {
                         self.coarse.push(child);
                     } else if (child.h <= parent.h || !self.near.conflicts_with(&child, ledger))
@@ -107,6 +108,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                         self.born.push(placed);
                         self.near.add(placed.id, position, &frame);
                         free &= !shadow;
+                        is_lowest &= parent.h < child.h;
                     }
                 }
             }
@@ -115,11 +117,24 @@ impl<'a, const D: usize> Kernel<'a, D> {
             }
         }
 
-        let steep = steep(D, at_boundary);
-        if (at_boundary && is_near_edge(domain, parent))
-            || (self.growth > steep && self.near.any_spacing_beyond(parent.h, 2.0 * steep, ledger))
-        {
-            self.suspects.push(placed.id);
+        // Only what the look is sure to have found may count, or the outcome would depend on timing.
+        let reach = parent.h + covered;
+        let (steep, may_step) = (steep(D, at_boundary), steepest > LEAST_STEP);
+        let is_varying = self.growth > steep;
+        let slope = if is_varying || may_step {
+            0.5 * self.near.variation(parent, reach, ledger)
+        } else {
+            0.0
+        };
+        if (is_varying && slope > steep) || (at_boundary && is_near_edge(domain, parent)) {
+            self.suspects.cells.push(placed.id);
+        }
+        // Over twice the distance, an even slope would change h twice as much, and a step no more.
+        if slope.max(steepest) > VERY_STEEP || (may_step && slope < 0.6 * steepest) {
+            self.suspects.steep.push((placed.id, slope.max(steepest)));
+        }
+        if is_lowest && self.near.are_all_coarser(parent, reach, ledger) {
+            self.suspects.minima.push(placed.id);
         }
         Ok(())
     }
@@ -159,8 +174,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
     }
 
     #[inline]
-    fn note_growth(&mut self, child_over_parent: f64) {
-        let change = (1.3 * (child_over_parent - 1.0).abs()).min(MOST_GROWTH);
+    fn note_growth(&mut self, change: f64) {
+        let change = (1.3 * change).min(MOST_GROWTH);
         // The offset keeps the decay out of the slow subnormal range.
         self.growth = change.max(0.995 * self.growth + 1e-9);
     }

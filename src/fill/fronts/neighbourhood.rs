@@ -144,12 +144,28 @@ impl<const D: usize> Neighbourhood<D> {
         any_negative(least.map(|squared| squared - (h * LENIENCE).powi(2)))
     }
 
-    /// Whether the spacing of any node differs from `h` by more than a `share` of it.
-    pub(super) fn any_spacing_beyond(&self, h: f64, share: f64, ledger: &Ledger<D>) -> bool {
-        self.quartets[..self.len]
-            .iter()
-            .flat_map(|quartet| quartet.ids)
-            .any(|id| (ledger.h(id) - h).abs() > share * h)
+    /// The greatest share by which the spacing of a node within `reach` of `node` differs from its own.
+    pub(super) fn variation(&self, node: Node<D>, reach: f64, ledger: &Ledger<D>) -> f64 {
+        let mut most = 0.0_f64;
+        for Quartet { positions, ids } in &self.quartets[..self.len] {
+            let distances = distances_squared(positions, node.position);
+            for lane in (0..QUAD).filter(|&lane| distances[lane] <= reach * reach) {
+                most = most.max((ledger.h(ids[lane]) - node.h).abs());
+            }
+        }
+        most / node.h
+    }
+
+    /// Whether every other node within `reach` of `node` has a greater spacing.
+    #[inline(always)]
+    pub(super) fn are_all_coarser(&self, node: Node<D>, reach: f64, ledger: &Ledger<D>) -> bool {
+        self.quartets[..self.len].iter().all(|Quartet { positions, ids }| {
+            let distances = distances_squared(positions, node.position);
+            let is_other =
+                |lane: usize| (distances[lane] > 0.0) & (distances[lane] <= reach * reach);
+            !(0..QUAD)
+                .fold(false, |any, lane| any | (is_other(lane) & (ledger.h(ids[lane]) <= node.h)))
+        })
     }
 
     /// Whether [`Node::conflicts_with`] holds for `node` and any other.

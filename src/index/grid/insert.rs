@@ -18,12 +18,12 @@ impl Tile {
         ledger: &Ledger<D>,
         access: &Access<'g>,
     ) -> Change<'g, Rest> {
-        Descent::new(frame, ledger, id, 1).insert(&self.links, self.per_axis, access)
+        Insertion::new(frame, ledger, id, 1).insert(&self.links, self.per_axis, access)
     }
 }
 
 /// A node on its way down to its box.
-struct Descent<'a, const D: usize> {
+struct Insertion<'a, const D: usize> {
     frame: &'a Frame<D>,
     ledger: &'a Ledger<D>,
     id: u32,
@@ -33,7 +33,7 @@ struct Descent<'a, const D: usize> {
     place: [i64; D],
 }
 
-impl<'a, const D: usize> Descent<'a, D> {
+impl<'a, const D: usize> Insertion<'a, D> {
     #[inline]
     fn new(frame: &'a Frame<D>, ledger: &'a Ledger<D>, id: u32, boxes: i64) -> Self {
         let place = frame.place(ledger.position(id)).map(|x| x.wrapping_mul(boxes) & (WIDTH - 1));
@@ -102,7 +102,7 @@ impl<'a, const D: usize> Descent<'a, D> {
         let mut tile = Tile::new::<D>(per_axis);
         Link::prepare(&mut tile.links, |links, private| {
             for id in ids().filter(|&id| self.ledger.h(id) > 0.0) {
-                Descent::new(self.frame, self.ledger, id, self.boxes)
+                Insertion::new(self.frame, self.ledger, id, self.boxes)
                     .insert(links, per_axis, private);
             }
         });

@@ -15,6 +15,8 @@ pub(crate) struct Grading {
     pub(crate) least: f64,
     /// How far h may sag below a linear function there. `None` if it steps or is steep.
     pub(super) sag: Option<f64>,
+    /// The most by which a neighbour's h differs.
+    pub(super) variation: f64,
     /// Whether the spacings fall into two groups.
     pub(super) steps: bool,
 }
@@ -23,7 +25,7 @@ impl Grading {
     /// From the `neighbours` within two spacings of `node`.
     pub(crate) fn among<const D: usize>(node: Node<D>, neighbours: &[Node<D>]) -> Self {
         if neighbours.iter().all(|other| other.h == node.h) {
-            return Self { least: 1.0, sag: Some(0.0), steps: false };
+            return Self { least: 1.0, sag: Some(0.0), variation: 0.0, steps: false };
         }
         let (least, most) = neighbours.iter().fold((node.h, node.h), |(least, most), other| {
             (
@@ -39,12 +41,13 @@ impl Grading {
         if steps || variation > MOST_SMOOTH {
             // Beyond a step h is as at the nodes there, but a steep h can dip between them.
             let dip = variation.min(1.0) * if steps { 0.05 } else { 0.25 };
-            return Self { least: (1.0 - fall) * (1.0 - dip), sag: None, steps };
+            return Self { least: (1.0 - fall) * (1.0 - dip), sag: None, variation, steps };
         }
         // A linear h rises as much as it falls, and changes half as much over half the distance.
         Self {
             least: 1.0 - 0.65 * variation,
             sag: Some(0.1 * variation + 0.3 * (rise - fall).abs()),
+            variation,
             steps,
         }
     }

@@ -15,7 +15,7 @@ mod screen;
 mod vertices;
 
 use crate::Error;
-use crate::geometry::voronoi::VoronoiCell;
+use crate::geometry::voronoi::{MOST_EXACT_DIMENSIONS, VoronoiCell};
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node};
 use crate::util::simd::Lanes;
 pub(crate) use climb::Climb;
@@ -27,8 +27,9 @@ use vertices::CellSearch;
 /// The first search of a cell looks this much farther than the distance at which a hole begins.
 const HEADROOM: f64 = 1.02;
 
-/// Beside a step in h of more than this ratio, cells have very many neighbours.
-const HIGH_STEP: f64 = 4.0;
+/// Where h varies by more than this share among a node's neighbours, they are very many, and the
+/// least h in its cell is anyone's guess.
+const MOST_VARIATION: f64 = 0.6;
 
 /// Each further search looks this much farther than the last.
 const WIDENING: f64 = 1.5;
@@ -84,9 +85,14 @@ pub(crate) struct Query {
     pub(crate) extent: f64,
     /// Whether every node is searched, and each hole need be found from only one of those around it.
     pub(crate) may_share: bool,
-    /// Whether to search beside high steps in h, and the corners that any step cuts from a cell. Both
-    /// are slow.
-    pub(crate) along_steps: bool,
+}
+
+/// What there is in the cell of one node.
+pub(crate) enum Finding<const D: usize> {
+    Covered,
+    Hole(Hole<D>),
+    /// The search for any hole leaves a cell where h has about this slope, or steps.
+    TooSteep(f64),
 }
 
 /// A search, shared by all threads.
@@ -118,38 +124,38 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         Self { domain, bounds: domain.bounds(), spacing, lanes, goal, headings }
     }
 
-    /// A hole in the cell of `node`.
+    /// Searches the cell of `node`.
     pub(crate) fn around(
         &self,
         node: Node<D>,
-        Query { threshold, extent, may_share, along_steps }: Query,
+        Query { threshold, extent, may_share }: Query,
         nodes: &mut Gather<'_, D>,
         buffers: &mut Buffers<D>,
-    ) -> Result<Option<Hole<D>>, Error> {
+    ) -> Result<Finding<D>, Error> {
         let Buffers { neighbours, screen, cell } = buffers;
         let radius = extent.min(threshold * node.h);
         let mut horizon = HEADROOM * radius;
         let mut grading = self.gather(node, horizon, nodes, neighbours);
-        let is_far_off = |other: &Node<D>| other.h.max(node.h) > HIGH_STEP * other.h.min(node.h);
-        if !along_steps && grading.steps && neighbours.iter().any(is_far_off) {
-            return Ok(None);
+        // In many dimensions no other search does better, but for steps.
+        let has_better = D <= MOST_EXACT_DIMENSIONS || grading.steps;
+        if self.goal == Goal::Any && has_better && grading.variation > MOST_VARIATION {
+            return Ok(Finding::TooSteep(grading.variation * node.h / (2.0 * horizon)));
         }
         if self.lanes.run(
             #[inline(always)]
             || screen.is_covered(node, radius, grading, neighbours, may_share),
         ) {
-            return Ok(None);
+            return Ok(Finding::Covered);
         }
         let mut widenings = 0;
         loop {
-            grading.steps &= along_steps;
             cell.build(node.position, horizon, &self.bounds, neighbours, &self.headings);
             let search = CellSearch::new(self, node, threshold, grading, neighbours, cell).run()?;
             if search.is_settled()
                 || widenings == self.goal.most_widenings()
                 || neighbours.len() > D * MOST_NEIGHBOURS
             {
-                return Ok(search.hole());
+                return Ok(search.hole().map_or(Finding::Covered, Finding::Hole));
             }
             widenings += 1;
             horizon *= WIDENING;

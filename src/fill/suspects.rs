@@ -2,20 +2,46 @@
 //!
 //! Away from the boundary and under a gentle spacing, holes stay below 1.2 h. They can be wider
 //! where h is steep, since a coarse node keeps its candidates far from fine ones, and in the edges and
-//! corners of the domain, where few directions are inside. Nodes there are searched for holes later.
+//! corners of the domain, where few directions are inside. The kernel notes the nodes there, and coverage
+//! searches around them later.
 
 use crate::geometry::vector::{add_scaled, norm};
 use crate::geometry::{Domain, Node};
 
+/// The numbers of the nodes that an expansion has found suspect.
+#[derive(Debug, Default)]
+pub(super) struct Suspects {
+    /// Near an edge of the domain, or where h is [`steep`]: their Voronoi cells may have holes.
+    pub(super) cells: Vec<u32>,
+    /// Where h steps, or is too steep to pass as linear across a cell, each with the slope that it has seen.
+    pub(super) steep: Vec<(u32, f64)>,
+    /// Finer than all their neighbours, and so perhaps on the side of a dip.
+    pub(super) minima: Vec<u32>,
+}
+
+impl Suspects {
+    pub(super) fn append(&mut self, other: &mut Self) {
+        self.cells.append(&mut other.cells);
+        self.steep.append(&mut other.steep);
+        self.minima.append(&mut other.minima);
+    }
+}
+
+/// From this slope on, h does not pass as linear across a cell.
+pub(super) const VERY_STEEP: f64 = 0.25;
+
+/// A step in h by less than this share is within the margin of the promise.
+pub(super) const LEAST_STEP: f64 = 0.08;
+
 /// Holes wider than this many spacings are closed, which leaves a margin to the promised 1.3.
-pub(in crate::fill) const WIDEST_HOLE: f64 = 1.25;
+pub(super) const WIDEST_HOLE: f64 = 1.25;
 
 /// With fewer candidates on a circle than this, every node is a suspect.
-pub(in crate::fill) const ENOUGH_CANDIDATES: usize = 12;
+pub(super) const ENOUGH_CANDIDATES: usize = 12;
 
 /// The spacing is steep if it changes by this share from a parent to its child. Inside a solid, fronts
 /// leave narrower holes than in the plane or at a boundary, so it takes more to widen them too far.
-pub(in crate::fill) const fn steep(dimensions: usize, at_boundary: bool) -> f64 {
+pub(super) const fn steep(dimensions: usize, at_boundary: bool) -> f64 {
     if dimensions <= 2 || at_boundary { 0.1 } else { 0.2 }
 }
 
@@ -25,7 +51,7 @@ const SIGHT: f64 = 3.0;
 
 /// Whether a convex edge or a thin part of the domain is near `node`: some line through it leaves the
 /// domain at both ends, which none does at a flat or concave boundary.
-pub(in crate::fill) fn is_near_edge<const D: usize>(domain: &dyn Domain<D>, node: Node<D>) -> bool {
+pub(super) fn is_near_edge<const D: usize>(domain: &dyn Domain<D>, node: Node<D>) -> bool {
     let leaves_twice = |line: [f64; D]| {
         let reach = SIGHT * node.h / norm(line);
         [reach, -reach]

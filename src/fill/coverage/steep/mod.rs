@@ -1,0 +1,105 @@
+//! Coverage where h is steep or may dip between the nodes, so that their own spacings cannot be trusted.
+//!
+//! `zones` chooses where to look. There a branch and bound, in `clearing`, either proves every block of
+//! the domain covered or finds a hole in it. New nodes only bring points nearer to a node, so a later
+//! round looks again only where there was a hole, and around the new nodes. See docs/coverage.md.
+
+mod clearing;
+mod zones;
+
+use crate::fill::placement::Placement;
+use crate::geometry::vector::distance_squared;
+use crate::geometry::{Cuboid, Node};
+use crate::util::parallel;
+use crate::{Error, Warning};
+use clearing::{Clearing, Findings};
+use zones::Zone;
+
+/// A block is cleared as a whole once its radius is at most this many spacings of its finest zone.
+const WIDEST_BLOCK: f64 = 2.5;
+
+pub(super) struct SteepSearch<const D: usize> {
+    is_maximal: bool,
+    is_first_round: bool,
+    /// The blocks in which the last round found holes, and a zone around each hole.
+    uncleared: Vec<SteepBlock<D>>,
+    zones: Vec<Zone<D>>,
+}
+
+/// A part of the bounds that meets some zones.
+#[derive(Clone, Copy)]
+struct SteepBlock<const D: usize> {
+    bounds: Cuboid<D>,
+    /// The greatest slope of those zones, and their least spacing.
+    slope: f64,
+    h: f64,
+}
+
+impl<const D: usize> SteepSearch<D> {
+    pub(super) fn new(is_maximal: bool) -> Self {
+        Self { is_maximal, is_first_round: true, uncleared: Vec::new(), zones: Vec::new() }
+    }
+
+    /// The centres of holes, in an order that does not depend on the threads.
+    pub(super) fn next_round(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+    ) -> Result<Vec<[f64; D]>, Error> {
+        let (mut blocks, mut zones) =
+            (std::mem::take(&mut self.uncleared), std::mem::take(&mut self.zones));
+        if std::mem::take(&mut self.is_first_round) {
+            zones::add_unseen(placement, &mut zones);
+        }
+        zones::add_seen(placement, self.is_maximal, &mut zones)?;
+        divide(placement.problem.domain.bounds(), &mut zones, &mut blocks);
+
+        let found = parallel::map(placement.schedule.threads, blocks.len(), |number| {
+            Clearing::run(placement, blocks[number], self.is_maximal)
+        });
+        let mut darts = Vec::new();
+        for (block, findings) in blocks.into_iter().zip(found) {
+            let Findings { holes, mut dips, abandoned_at } = findings?;
+            if !holes.is_empty() {
+                self.uncleared.push(block);
+            } else if let Some(point) = abandoned_at {
+                warn(&mut placement.report.warnings, point.to_vec());
+            }
+            for hole in holes {
+                darts.push(hole.position);
+                self.zones.push(Zone::around(hole, block.slope));
+            }
+            placement.dips.append(&mut dips);
+        }
+        Ok(darts)
+    }
+}
+
+fn warn(warnings: &mut Vec<Warning>, point: Vec<f64>) {
+    if !warnings.iter().any(|warning| matches!(warning, Warning::UncertainCoverage { .. })) {
+        warnings.push(Warning::UncertainCoverage { point });
+    }
+}
+
+/// Appends to `blocks` those parts of `bounds` that meet any of the `zones`, whose order it changes.
+fn divide<const D: usize>(
+    bounds: Cuboid<D>,
+    zones: &mut [Zone<D>],
+    blocks: &mut Vec<SteepBlock<D>>,
+) {
+    let (mut block, mut met) = (SteepBlock { bounds, slope: 0.0, h: f64::INFINITY }, 0);
+    for number in 0..zones.len() {
+        let Zone { node: Node { position, h }, slope } = zones[number];
+        if distance_squared(bounds.clamp(position), position) <= (Zone::<D>::REACH * h).powi(2) {
+            (block.slope, block.h) = (block.slope.max(slope), block.h.min(h));
+            zones.swap(met, number);
+            met += 1;
+        }
+    }
+    if bounds.radius() > WIDEST_BLOCK * block.h {
+        for half in bounds.halves(bounds.longest_axis()) {
+            divide(half, &mut zones[..met], blocks);
+        }
+    } else if met > 0 {
+        blocks.push(block);
+    }
+}

@@ -1,0 +1,135 @@
+//! Where the spacing may be too steep for the fronts and the search around nodes.
+
+use crate::Error;
+use crate::fill::descent::Descent;
+use crate::fill::placement::Placement;
+use crate::geometry::vector::distance;
+use crate::geometry::{Ball, Domain, Node, Overlap};
+use crate::util::parallel;
+
+/// Coverage is promised up to this slope.
+const STEEPEST: f64 = 1.0;
+
+/// A spacing that is known to be no steeper than this hides no dip that matters.
+const GENTLE: f64 = 0.1;
+
+/// A slope between two nodes is taken to be at least this share of the steepest near them.
+const SEEN_SHARE: f64 = 2.0 / 3.0;
+
+/// Nodes whose minima are followed downhill in one task.
+const PIECE: usize = 256;
+
+/// The ball around a node that has to be cleared, and a bound on the slope of h there.
+#[derive(Clone, Copy)]
+pub(super) struct Zone<const D: usize> {
+    pub(super) node: Node<D>,
+    pub(super) slope: f64,
+}
+
+impl<const D: usize> Zone<D> {
+    /// The radius, in spacings.
+    pub(super) const REACH: f64 = 2.5;
+
+    pub(super) fn around(node: Node<D>, slope: f64) -> Self {
+        Self { node, slope: slope.min(STEEPEST) }
+    }
+}
+
+/// Adds the zones of the nodes that have found h steep, or themselves at a minimum of it, since the last call.
+pub(super) fn add_seen<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    is_maximal: bool,
+    zones: &mut Vec<Zone<D>>,
+) -> Result<(), Error> {
+    let Placement { problem, index, workers, schedule, .. } = placement;
+    let ledger = index.ledger();
+    let seen = |node: Node<D>, slope: f64| {
+        let ball = Ball::new(node.position, Zone::<D>::REACH * node.h);
+        Zone::around(
+            node,
+            problem.spacing.slope_within(&ball.bounds()).unwrap_or(slope / SEEN_SHARE),
+        )
+    };
+    let mut minima = Vec::new();
+    for worker in workers {
+        minima.append(&mut worker.suspects.minima);
+        for (id, slope) in worker.suspects.steep.drain(..) {
+            zones.extend((ledger.h(id) > 0.0).then(|| seen(ledger.node(id), slope)));
+        }
+    }
+
+    // A fall by less than this share of h is within the margin of the search around nodes.
+    let least_fall = if is_maximal { 0.01 } else { 0.03 };
+    let follow = |piece: usize| {
+        let mut zones = Vec::new();
+        for &id in minima.iter().skip(piece * PIECE).take(PIECE).filter(|&&id| ledger.h(id) > 0.0) {
+            let node = ledger.node(id);
+            let descent =
+                Descent { first_stride: 0.5 * node.h, last_stride: 0.1, reach: 2.0 * node.h };
+            let bottom = descent.run(problem, node)?;
+            if node.h - bottom.h > least_fall * node.h {
+                let slope = (node.h - bottom.h) / distance(node.position, bottom.position);
+                zones.extend_from_slice(&[seen(node, slope), seen(bottom, slope)]);
+            }
+        }
+        problem.monitor.check().map(|()| zones)
+    };
+    zones.append(&mut parallel::try_concat(
+        schedule.threads,
+        minima.len().div_ceil(PIECE),
+        follow,
+    )?);
+    Ok(())
+}
+
+/// Adds the zones in which h may have a dip that shows at no node.
+pub(super) fn add_unseen<const D: usize>(placement: &Placement<'_, D>, zones: &mut Vec<Zone<D>>) {
+    let bounds = placement.problem.domain.bounds();
+    if placement.problem.spacing.slope_within(&bounds).is_some() {
+        return add_by_bound(placement, zones);
+    }
+    // Nothing rules out a dip anywhere. A search of the whole domain would cost several fills, so it
+    // is limited to where h is so coarse that the bounds would hold no more than this many nodes.
+    let nodes: f64 = [20_000.0, 4000.0, 500.0, 50.0].get(D - 1).copied().unwrap_or(0.0);
+    let side = bounds.sides().iter().map(|side| side.powf(1.0 / D as f64)).product::<f64>();
+    let coarse = side / nodes.powf(1.0 / D as f64);
+    let ledger = placement.index.ledger();
+    for id in (0..ledger.claimed() as u32).filter(|&id| ledger.h(id) >= coarse) {
+        zones.push(Zone::around(ledger.node(id), STEEPEST));
+    }
+}
+
+/// Halves the bounds for as long as the spacing's own bound on its slope is not gentle, and the
+/// blocks are not many more than the nodes call for. The nodes in and near those that remain get zones.
+fn add_by_bound<const D: usize>(placement: &Placement<'_, D>, zones: &mut Vec<Zone<D>>) {
+    let (problem, ledger) = (placement.problem, placement.index.ledger());
+    let mut reader = placement.index.reader();
+    let mut slopes = Vec::new();
+    let (mut blocks, mut budget) = (vec![problem.domain.bounds()], 256 + placement.len() / 2);
+    while !blocks.is_empty() {
+        let may_halve = 2 * blocks.len() <= budget;
+        budget = budget.saturating_sub(blocks.len());
+        for block in std::mem::take(&mut blocks) {
+            let slope = problem.spacing.slope_within(&block).unwrap_or(STEEPEST);
+            if slope <= GENTLE || problem.domain.overlap(&block) == Overlap::Outside {
+                continue;
+            }
+            let (centre, radius) = (block.centre(), block.radius());
+            // Outside the domain h may be anything, so it is only a hint.
+            let h = problem.spacing.at(centre).unwrap_or(0.0);
+            if may_halve && radius > h {
+                blocks.extend(block.halves(block.longest_axis()));
+                continue;
+            }
+            // A dip in the block lies between these nodes, so its zone is theirs.
+            let margin = 1.3 * h.min(2.0 * radius);
+            slopes.resize(ledger.claimed(), 0.0_f64);
+            for id in reader.within(centre, radius + margin) {
+                slopes[id as usize] = slopes[id as usize].max(slope);
+            }
+        }
+    }
+    for (id, slope) in (0..).zip(slopes) {
+        zones.extend((slope > 0.0).then(|| Zone::around(ledger.node(id), slope)));
+    }
+}
