@@ -34,7 +34,7 @@
 //! |---|---|
 //! | `files` | the module `files`: reading meshes, polygons and tables; writing node files, pictures and plots |
 //! | `cli` (default) | `files`, and the `nodefill` command. A library user turns it off with `default-features = false` |
-//! | `peers` | nothing to the library: the crates that its benchmarks compare with |
+//! | `peers`, `solver` | nothing to the library: what its benchmarks compare with, and its examples solve with |
 
 // The checker of the promises is shared with the integration tests, which know the crate by name.
 #[cfg(all(test, not(loom)))]

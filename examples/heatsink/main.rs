@@ -1,6 +1,6 @@
 //! Finds the temperature in a heatsink by RBF-FD, and shows what share of the time each step takes.
 //!
-//! `cargo run --release --example heatsink -- --help`
+//! `cargo run --release --features solver --example heatsink -- --help`
 
 mod problem;
 #[path = "../rbf_fd/mod.rs"]

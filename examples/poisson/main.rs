@@ -1,6 +1,6 @@
 //! Solves a Poisson problem on the clover by RBF-FD, and shows how the error falls with h.
 //!
-//! `cargo run --release --example poisson -- --help`
+//! `cargo run --release --features solver --example poisson -- --help`
 
 mod condition;
 mod problem;
