@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use nodefill::geometry::Overlap;
 use nodefill::{Cuboid, Domain, Polygon};
 use rand::RngExt;
 
@@ -70,13 +71,34 @@ fn parts_give_their_union() {
 }
 
 #[test]
-fn points_on_edges_go_with_those_above_and_to_the_right() {
+fn corners_and_edges_are_inside() {
     let diamond = vec![[4.0, 0.0], [8.0, 4.0], [4.0, 8.0], [0.0, 4.0]];
-    let parts = [diamond, square([8.0, 2.0], 3.0), square([11.0, 2.0], 3.0)];
-    let polygon = Polygon::from_parts(parts.clone().map(|ring| [ring])).unwrap();
-    for [x, y] in (0..160).map(|number| [number % 16, number / 16].map(|i| f64::from(i - 1))) {
-        let expected = parts.iter().any(|ring| encloses(ring, [x + 1e-6, y + 1e-3]));
+    let parts = [
+        vec![diamond, square([3.0; 2], 2.0)],
+        vec![square([8.0, 2.0], 3.0)],
+        vec![square([11.0, 2.0], 3.0)],
+    ];
+    let polygon = Polygon::from_parts(parts).unwrap();
+    for [x, y] in (0..640).map(|number| [number % 32, number / 32].map(|i| f64::from(i - 2) / 2.0))
+    {
+        let [dx, dy] = [x, y].map(|x| (x - 4.0).abs());
+        let expected = dx + dy <= 4.0 && dx.max(dy) >= 1.0
+            || (8.0..=14.0).contains(&x) && (2.0..=5.0).contains(&y);
         assert_eq!(polygon.contains([x, y]), expected, "at {x}, {y}");
+    }
+    assert!(!polygon.contains([14f64.next_up(), 3.0]) && !polygon.contains([2.0, 2.0 - 1e-13]));
+}
+
+#[test]
+fn slanted_edges_are_inside_despite_rounding() {
+    for centre in [0.0, 5e6] {
+        let hole = flower(3000, centre);
+        let polygon = Polygon::from_rings([square([centre - 1e4; 2], 3e4), hole.clone()]).unwrap();
+        for (pair, share) in hole.windows(2).flat_map(|pair| [(pair, 0.0), (pair, 0.3)]) {
+            let point = [0, 1].map(|axis| pair[0][axis] + share * (pair[1][axis] - pair[0][axis]));
+            assert!(polygon.contains(point), "at {point:?}");
+            assert_ne!(polygon.overlap(&Cuboid::new(point, point)), Overlap::Outside);
+        }
     }
 }
 

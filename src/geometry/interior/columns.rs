@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::ops::{Range, RangeInclusive};
 
 use super::Facets;
-use super::crossing::{crossing, facing, turn};
+use super::crossing::{crossing, facing, is_on_edge, turn};
 use super::footprint::{self, Footprint};
 use super::lattice::{Lattice, MAX_COUNT, VoxelRange};
 use crate::geometry::Cuboid;
@@ -48,7 +48,7 @@ struct Span {
 }
 
 impl<const D: usize> WindingColumns<D> {
-    /// WindingColumns over all `facets`, with `spare` voxels more than their number calls for.
+    /// Columns over all `facets`, with `spare` voxels more than their number calls for.
     pub(super) fn new(facets: &Facets<D>, bounds: &Cuboid<D>, spare: usize) -> Self {
         let all: Vec<u32> = (0..facets.corners.len() as u32).collect();
         Self::over(facets, &all, bounds, spare, 0)
@@ -123,6 +123,22 @@ impl<const D: usize> WindingColumns<D> {
                     .map(|piece| crossing(facets.get(piece.facet), point));
                 run.above + crossings.sum::<i32>()
             }
+        }
+    }
+
+    /// In the plane, whether `point` lies on one of the facets.
+    pub(super) fn is_on_edge(&self, facets: &Facets<D>, point: [f64; D]) -> bool {
+        let voxel = self.lattice.voxel(self.lattice.place(point));
+        let (column, level) = (self.lattice.column(voxel), voxel[D - 1]);
+        match self.run_at(column, level..=level) {
+            Err(_) => false,
+            Ok(Span { finer: Some(finer), .. }) => {
+                self.finer[*finer as usize].is_on_edge(facets, point)
+            }
+            Ok(run) => (run.share(self.pieces.get(column)).iter())
+                .take_while(|piece| usize::from(piece.levels[1]) >= level)
+                .filter(reaching(&self.lattice, point))
+                .any(|piece| is_on_edge(facets.get(piece.facet), point)),
         }
     }
 

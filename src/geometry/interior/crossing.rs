@@ -6,6 +6,8 @@
 
 use robust::{Coord, Coord3D, orient2d, orient3d};
 
+use crate::geometry::{Cuboid, Domain};
+
 /// 1 if the ray up from `point` leaves through `facet`, -1 if it enters, and 0 if it misses.
 ///
 /// A facet is an edge with the inside on its left, or a triangle whose normal points out.
@@ -31,6 +33,15 @@ pub(super) fn facing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i
     };
     let first = side(0, 1);
     if first == side(1, 2) && first == side(2, 0) { first } else { 0 }
+}
+
+/// In the plane, whether `point` lies on `edge`. Few points of a slanted edge have exact
+/// coordinates, so it may be off by their rounding, but not beyond the bounds of the edge.
+#[inline]
+pub(super) fn is_on_edge<const D: usize>(edge: [[f64; D]; D], point: [f64; D]) -> bool {
+    let bounds = Cuboid::around(edge);
+    let allowance = || 2.0 * f64::EPSILON * bounds.magnitude() * bounds.sides().iter().sum::<f64>();
+    bounds.contains(point) && turn(edge[0], edge[1], point).abs() <= allowance()
 }
 
 /// Positive if `c` is to the left of the line from `a` to `b`, on the first two axes.

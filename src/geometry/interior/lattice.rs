@@ -33,7 +33,7 @@ impl<const D: usize> VoxelRange<D> {
 #[derive(Clone, Debug)]
 pub(in crate::geometry) struct Lattice<const D: usize> {
     origin: [f64; D],
-    /// VoxelRange per unit of length.
+    /// Voxels per unit of length.
     density: [f64; D],
     counts: [usize; D],
     /// A length beyond any rounding error in telling a point's voxel.
@@ -41,7 +41,7 @@ pub(in crate::geometry) struct Lattice<const D: usize> {
 }
 
 impl<const D: usize> Lattice<D> {
-    /// VoxelRange over `bounds` that are about `width` wide, where the coordinates resolve that.
+    /// Voxels over `bounds` that are about `width` wide, where the coordinates resolve that.
     pub(super) fn new(bounds: &Cuboid<D>, width: f64) -> Self {
         let margin = 4.0 * f64::EPSILON * bounds.magnitude();
         let bounds = bounds.grown(margin);

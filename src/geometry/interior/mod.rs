@@ -112,7 +112,8 @@ impl<const D: usize> Interior<D> {
         &self.columns.lattice
     }
 
-    /// Whether `point` is inside, or `None` if its voxel is [`Voxel::Undecided`].
+    /// Whether `point` is inside, or `None` if its voxel is [`Voxel::Undecided`]. In the plane, the
+    /// edges themselves are inside.
     #[inline]
     pub(super) fn contains(&self, point: [f64; D]) -> Option<bool> {
         let lattice = self.lattice();
@@ -124,7 +125,10 @@ impl<const D: usize> Interior<D> {
         match self.voxels[lattice.column(voxel) * lattice.levels() + voxel[D - 1]] {
             Voxel::Outside => Some(false),
             Voxel::Inside => Some(true),
-            Voxel::Crossed => Some(self.rule.admits(self.winding(point))),
+            Voxel::Crossed => Some(
+                self.rule.admits(self.winding(point))
+                    || D == 2 && self.columns.is_on_edge(&self.facets, point),
+            ),
             Voxel::Undecided => None,
         }
     }
