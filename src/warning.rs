@@ -31,6 +31,20 @@ pub enum Warning {
         /// How many edges border a hole.
         open_edges: usize,
     },
+    /// A mesh leaves open whether some of its bodies are solid.
+    #[non_exhaustive]
+    GuessedBody {
+        /// The least corner of the bounds of one such body.
+        lo: Vec<f64>,
+        /// The greatest corner of those bounds.
+        hi: Vec<f64>,
+        /// How many bodies were judged alike, for the same reason.
+        bodies: usize,
+        /// Whether they are taken to be solid, or else empty.
+        solid: bool,
+        /// Why that is a guess, in words.
+        reason: &'static str,
+    },
     /// The bounds are so much larger than the domain that they were not searched at full resolution.
     #[non_exhaustive]
     CoarseSearch {
@@ -79,6 +93,19 @@ impl fmt::Display for Warning {
                 f,
                 "the mesh has holes ({}); its inside is decided by winding number",
                 counted(*open_edges, "open edge")
+            ),
+            Self::GuessedBody { lo, hi, bodies, solid, reason } => write!(
+                f,
+                "the mesh's body from {:?} to {:?}{} is {} on a guess: {reason}; wind solids \
+                 outward and cavities inward",
+                rounded(lo),
+                rounded(hi),
+                if *bodies > 1 {
+                    format!(", like {},", counted(bodies - 1, "other"))
+                } else {
+                    String::new()
+                },
+                if *solid { "filled" } else { "left empty" }
             ),
             Self::CoarseSearch { spacings } => write!(
                 f,

@@ -46,7 +46,8 @@ fn cavities_and_islands_alternate_whatever_their_winding() {
     for turns in 0..16 {
         let layer =
             |i: usize| if turns >> i & 1 == 1 { inverted(&layers[i]) } else { layers[i].clone() };
-        let mesh = closed(&[2, 0, 3, 1].map(layer).concat());
+        let mesh = watertight(&[2, 0, 3, 1].map(layer).concat());
+        assert_eq!(mesh.warnings().is_empty(), turns == 0b0101 || turns == 0b1010);
         assert_matches(&mesh, |point| depth(point) % 2 == 1);
         assert!((volume(&triangles_of(&mesh)) - (729.0 - 343.0 + 125.0 - 27.0)).abs() < 1e-9);
     }
@@ -54,7 +55,8 @@ fn cavities_and_islands_alternate_whatever_their_winding() {
 
 #[test]
 fn overlapping_cavities_are_one() {
-    let mesh = closed(&[cube(0.0, 6.0), cube(1.0, 4.0), cube(2.0, 5.0)].concat());
+    let mesh =
+        closed(&[cube(0.0, 6.0), inverted(&cube(1.0, 4.0)), inverted(&cube(2.0, 5.0))].concat());
     assert_matches(&mesh, |p| {
         in_cube(0.0, 6.0, p) && !in_cube(1.0, 4.0, p) && !in_cube(2.0, 5.0, p)
     });
@@ -82,7 +84,7 @@ fn boxes_that_touch_or_overlap_give_their_union() {
         let soup: Soup = boxes.iter().flat_map(|part| cuboid(part.lo(), part.hi())).collect();
         let in_union = |point| boxes.iter().any(|part| part.contains(point));
         for soup in windings(&soup) {
-            let mesh = closed(&soup);
+            let mesh = watertight(&soup);
             assert_matches_in(&mesh, mesh.bounds(), 300, &in_union);
         }
     }
@@ -91,7 +93,7 @@ fn boxes_that_touch_or_overlap_give_their_union() {
 #[test]
 fn a_body_flush_with_a_face_is_no_cavity_when_rounding_parts_them() {
     let soup = [cube(0.0, 4.0), cuboid([1.0, 1.0, 1e-7], [3.0, 3.0, 3.0])].concat();
-    assert_matches(&closed(&moved(&soup, turned)), |point| in_cube(0.0, 4.0, unturned(point)));
+    assert_matches(&watertight(&moved(&soup, turned)), |point| in_cube(0.0, 4.0, unturned(point)));
 }
 
 #[test]
@@ -112,7 +114,7 @@ fn position_and_size_do_not_matter() {
     let hollow = [sphere(8), cube(-0.3, 0.3)];
     for (offset, size) in [(5e6, 1.0), (-1e9, 10.0), (0.0, 1e-30), (0.0, 1e30)] {
         let [outer, inner] = [0, 1].map(|i| moved(&hollow[i], |p| p.map(|x| offset + size * x)));
-        let mesh = closed(&[outer.clone(), inner.clone()].concat());
+        let mesh = closed(&[outer.clone(), inverted(&inner)].concat());
         assert_matches(&mesh, |point| winding(&outer, point) - winding(&inner, point) > 0.5);
     }
 }
@@ -120,7 +122,7 @@ fn position_and_size_do_not_matter() {
 #[test]
 fn a_detailed_cavity_in_a_vast_box_is_resolved() {
     let ball = sphere(30);
-    let mesh = closed(&[cube(-1e4, 1.3e4), ball.clone()].concat());
+    let mesh = closed(&[cube(-1e4, 1.3e4), inverted(&ball)].concat());
     let around = Cuboid::new([-1.0; 3], [1.0; 3]);
     assert_matches_in(&mesh, around, 2000, &|point| winding(&ball, point) < 0.5);
 }

@@ -48,8 +48,18 @@ fn faces_with_gaps_between_them_enclose_a_body() {
         faces.flat_map(|(face, soup)| moved(&soup, |point| shift(face, point))).collect()
     };
     let hollow = [apart(0.0, 3.0), inverted(&apart(1.0, 2.0))].concat();
-    assert_follows_winding(&[apart(0.0, 3.0), apart(1.0, 2.0)].concat(), &hollow);
     assert_follows_winding(&inverted(&hollow), &hollow);
+    let alike = mesh(&[apart(0.0, 3.0), apart(1.0, 2.0)].concat());
+    assert!(matches!(alike.warnings(), [Warning::OpenMesh { .. }, Warning::GuessedBody { .. }]));
+    assert_matches(&alike, |p| alike.bounds().contains(p) && winding(&hollow, p) > 0.5);
+}
+
+#[test]
+fn a_two_sided_body_with_a_hole_is_filled_like_a_one_sided_one() {
+    let open = [&cube(0.0, 1.0)[1..], &cube(2.0, 3.0)].concat();
+    let mesh = mesh(&[inverted(&open), open].concat());
+    assert!(matches!(mesh.warnings(), [Warning::OpenMesh { open_edges: 3, .. }]));
+    assert_matches(&mesh, |point| in_cube(0.0, 1.0, point) || in_cube(2.0, 3.0, point));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Polygons, triangle meshes and the built-in domains.
 
 mod bodies;
+mod cavities;
+mod damage;
 mod holes;
 mod named;
 mod polygon;

@@ -59,6 +59,22 @@ fn repeated_faces_change_nothing() {
 }
 
 #[test]
+fn a_repeated_face_is_kept_once_in_its_first_group() {
+    let cube = cube(0.0, 1.0);
+    let groups = (0..14).map(|triangle| u32::from(triangle >= 2)).collect();
+    let mesh = closed(&[&cube[..2], &cube[..]].concat()).with_groups(groups, ["inlet", "all"]);
+    assert_eq!(mesh.unwrap().groups(), [0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]);
+    assert_eq!(closed(&[&cube[..], &cube[..]].concat()).triangles().len(), 12);
+}
+
+#[test]
+fn a_reversed_lid_behind_a_hairline_crack_is_turned() {
+    let [sides @ .., lid] = faces([0.0; 3], [1.0; 3], [1; 6]);
+    let lid = moved(&lid, |[x, y, z]| [1e-5 + 0.99998 * x, 1e-5 + 0.99998 * y, z]);
+    assert_is_unit_cube(&[sides.concat(), inverted(&lid)].concat());
+}
+
+#[test]
 fn walls_across_a_body_are_dropped() {
     let slabs = [[0.0, 0.5], [0.5, 0.625], [0.625, 1.0]];
     let [a, b, c] = slabs.map(|[lo, hi]| faces([lo, 0.0, 0.0], [hi, 1.0, 1.0], [1; 6]));

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-use nodefill::{Cuboid, Domain, Error, TriangleMesh};
+use nodefill::{Cuboid, Domain, Error, TriangleMesh, Warning};
 use rand::RngExt;
 
 use crate::probe::rng;
@@ -20,7 +20,15 @@ pub fn mesh(soup: &Soup) -> TriangleMesh {
     try_mesh(soup).unwrap()
 }
 
-/// The mesh, which must have no holes.
+/// The mesh, which must have no holes but may have bodies that are judged on a guess.
+#[track_caller]
+pub fn watertight(soup: &Soup) -> TriangleMesh {
+    let mesh = mesh(soup);
+    assert!(mesh.warnings().iter().all(|warning| matches!(warning, Warning::GuessedBody { .. })));
+    mesh
+}
+
+/// The mesh, which must have no warning.
 #[track_caller]
 pub fn closed(soup: &Soup) -> TriangleMesh {
     let mesh = mesh(soup);

@@ -1,152 +1,111 @@
 //! Telling solids from cavities, and turning each so that its normals point out of the material.
+//!
+//! A body that lies in no other is solid. One within another is the opposite of that if it is wound
+//! the other way. Anything else is a [`Guess`].
 
-use std::cell::OnceCell;
-
-use super::contact::touch;
-use super::edges::HalfEdge;
+use super::body::{Body, Border, Contact};
+use super::copies::Cancelled;
+use super::guess::{Doubt, Guess};
 use super::shells::Shells;
-use super::solid_angle::SolidAngle;
-use super::weld::tolerance;
 use crate::geometry::box_tree::BoxTree;
-use crate::geometry::interior::{Facets, crossing};
-use crate::geometry::vector::{add_scaled, area_vector, distance, dot, norm, sub};
-use crate::geometry::{Cuboid, Domain};
+use crate::geometry::interior::Facets;
 
-/// A surface with holes encloses something if it winds this far around some point. Just behind a
-/// flat sheet, the winding number is 0.5.
-const LEAST_WINDING: f64 = 0.6;
-/// How many points are tried for that.
-const PROBES: usize = 64;
+/// A body's winding counts if its outwardness is beyond this: if three quarters of its area agree.
+const MOSTLY: f64 = 0.5;
 
 /// What [`orient`] found.
+#[derive(Default)]
 pub(super) struct Orientation {
     pub(super) encloses_something: bool,
     pub(super) has_cavities: bool,
+    /// From large bodies to small.
+    pub(super) guesses: Vec<Guess>,
+    /// The faces of closed bodies without volume.
+    pub(super) cancelled: Vec<Cancelled>,
+    /// How far apart rounding may have left faces that two bodies share.
+    pub(super) slack: f64,
 }
 
-/// Turns every body outward, or inward if it is a cavity: if it lies within a solid one without
-/// touching it.
+#[derive(Clone, Copy)]
+struct Verdict {
+    is_solid: bool,
+    doubt: Option<Doubt>,
+}
+
+/// Turns every body outward, or inward if it is a cavity.
 pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
-    join_across_gaps(mesh, shells);
     let (numbers, sets) = shells.union_find.sets();
-    let mut bodies: Vec<_> = sets.iter().map(|triangles| Body::new(mesh, triangles)).collect();
+    let mut bodies: Vec<_> = sets.iter().map(|set| Body::new(mesh, set, &shells.votes)).collect();
     for rim in &shells.rims {
-        bodies[numbers[rim.triangle as usize] as usize].open = true;
+        let border = &mut bodies[numbers[rim.side.triangle as usize] as usize].border;
+        let is_attached = rim.is_attached && *border != Border::Open;
+        *border = if is_attached { Border::Attached } else { Border::Open };
     }
     // Large before small, so that a body comes after all that hold it.
-    bodies.sort_by(|a, b| b.bounds.radius().total_cmp(&a.bounds.radius()));
-    let encloses_something = bodies.iter().any(|body| body.encloses_something(mesh));
+    bodies.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
+    let encloses_something = bodies.iter().any(Body::encloses_something);
+    let mut found = Orientation { encloses_something, ..Orientation::default() };
 
     let tree = BoxTree::new(bodies.iter().map(|body| body.bounds));
-    let mut depths: Vec<usize> = Vec::with_capacity(bodies.len());
+    let (mut solid, mut turned): (Vec<bool>, Vec<u32>) = (Vec::new(), Vec::new());
     for (place, body) in bodies.iter().enumerate() {
-        let around = tree.meeting(Cuboid::around([body.bounds.lo]));
-        let holders = around.filter(|&other| other < place && bodies[other].holds(mesh, body));
-        let depth = holders.map(|holder| depths[holder] + 1).max();
-        depths.push(depth.unwrap_or(0));
-    }
-    for (body, depth) in bodies.iter().zip(&depths) {
-        if (body.volume < 0.0) != (depth % 2 == 1) {
-            body.triangles.iter().for_each(|&triangle| mesh.corners[triangle as usize].swap(1, 2));
+        let mut larger: Vec<_> = tree.meeting(body.bounds.grown(body.gap())).collect();
+        larger.retain(|&other| other < place);
+        larger.sort_unstable();
+        let holder =
+            larger.iter().rev().find_map(|&other| Some((other, bodies[other].holds(body)?)));
+        let Verdict { is_solid, doubt } = match holder {
+            Some((holder, contact)) => within(body, &bodies[holder], solid[holder], contact),
+            None => among(body, larger.iter().filter(|&&at| solid[at]).map(|&at| &bodies[at])),
+        };
+        solid.push(is_solid);
+        if (body.volume < 0.0) == is_solid {
+            turned.extend(body.triangles);
+        }
+        if let Some(doubt) = doubt.filter(|_| body.encloses_something()) {
+            found.guesses.push(Guess { bounds: body.bounds, is_solid, doubt });
+        }
+        if body.border == Border::Closed {
+            if !body.encloses_something() {
+                let cancel = |corners| Cancelled { corners, is_as_wound: true };
+                found.cancelled.extend(body.sample(usize::MAX).map(cancel));
+            }
+            let is_parted = |&other: &usize| {
+                bodies[other].flush_gaps(body).any(|gap| gap > 16.0 * body.bounds.rounding())
+            };
+            if body.gap() > found.slack && larger.iter().any(is_parted) {
+                found.slack = body.gap();
+            }
         }
     }
-    Orientation { encloses_something, has_cavities: depths.contains(&1) }
+    turned.into_iter().for_each(|triangle| mesh.corners[triangle as usize].swap(1, 2));
+    Orientation { has_cavities: solid.contains(&false), ..found }
 }
 
-/// Joins shells whose rims run close together, as the faces of a CAD part do that were each
-/// triangulated on their own.
-fn join_across_gaps(mesh: &Facets<3>, shells: &mut Shells) {
-    let reach = |rim: &HalfEdge| {
-        let [a, b] = rim.points(mesh);
-        Cuboid::around([a, b]).grown(0.1 * distance(a, b))
+/// Judges a `body` by the least one that holds it.
+fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Verdict {
+    let likeness = body.outwardness * holder.outwardness;
+    let is_told = body.outwardness.abs().min(holder.outwardness.abs()) > MOSTLY;
+    let (differs, doubt) = if body.border == Border::Attached {
+        (false, Some(Doubt::Partition))
+    } else if body.two_sided == 1.0 && holder.two_sided == 0.0 && holder_is_solid {
+        (false, Some(Doubt::TwoSided))
+    } else if !is_told {
+        (contact != Contact::Flush, Some(Doubt::Unwound))
+    } else if likeness < 0.0 {
+        (true, (contact != Contact::Apart && likeness > -1.0).then_some(Doubt::Unwound))
+    } else if contact == Contact::Apart {
+        (true, Some(Doubt::AlikeAndApart))
+    } else {
+        (false, Some(Doubt::AlikeAndTouching))
     };
-    let tree = BoxTree::new(shells.rims.iter().map(reach));
-    for rim in &shells.rims {
-        let [a, b] = rim.points(mesh);
-        for other in tree.meeting(Cuboid::around([add_scaled(a, 0.5, sub(b, a))])) {
-            shells.union_find.join(rim.triangle, shells.rims[other].triangle, false);
-        }
-    }
+    Verdict { is_solid: holder_is_solid != differs, doubt }
 }
 
-/// One connected surface, wound one way.
-struct Body<'a> {
-    triangles: &'a [u32],
-    bounds: Cuboid<3>,
-    area: f64,
-    /// Negative if it is wound inward.
-    volume: f64,
-    open: bool,
-    tree: OnceCell<BoxTree<3>>,
-}
-
-impl<'a> Body<'a> {
-    fn new(mesh: &Facets<3>, triangles: &'a [u32]) -> Self {
-        let origin = mesh.get(triangles[0])[0];
-        let (mut area, mut flux, mut moment, mut opening) = (0.0, 0.0, [0.0; 3], [0.0; 3]);
-        for &triangle in triangles {
-            let corners = mesh.get(triangle).map(|corner| sub(corner, origin));
-            let (normal, middle) = (area_vector(corners), centroid(corners));
-            area += norm(normal);
-            flux += dot(middle, normal);
-            moment = add_scaled(moment, norm(normal), middle);
-            opening = add_scaled(opening, 1.0, normal);
-        }
-        // With holes the volume depends on the point of view, which is the surface's own centroid.
-        let volume = (flux - dot(moment, opening) / area) / 3.0;
-        let bounds = Cuboid::around(triangles.iter().flat_map(|&triangle| mesh.get(triangle)));
-        Self { triangles, bounds, area, volume, open: false, tree: OnceCell::new() }
-    }
-
-    fn encloses_something(&self, mesh: &Facets<3>) -> bool {
-        let depth = self.volume / self.area;
-        let winds_behind = |&triangle: &u32| {
-            let (corners, normal) = (mesh.get(triangle), area_vector(mesh.get(triangle)));
-            let probe = add_scaled(centroid(corners), -0.1 * depth / norm(normal), normal);
-            self.winding(mesh, probe).abs() > LEAST_WINDING
-        };
-        let mut sample = self.triangles.iter().step_by(self.triangles.len().div_ceil(PROBES));
-        let rounding = 1e-9 * self.bounds.radius() + f64::EPSILON * self.bounds.magnitude();
-        depth.abs() > rounding && (!self.open || sample.any(winds_behind))
-    }
-
-    /// Whether `inner` lies within this body and nowhere touches it.
-    fn holds(&self, mesh: &Facets<3>, inner: &Self) -> bool {
-        let gap = tolerance(inner.bounds.radius(), inner.bounds.magnitude());
-        let reach = inner.bounds.grown(gap);
-        let touches = |&triangle: &u32| {
-            let corners = mesh.get(triangle);
-            let mut near = self.near(mesh, Cuboid::around(corners).grown(gap));
-            near.any(|other| touch(corners, other, gap))
-        };
-        self.bounds.contains(reach.lo)
-            && self.bounds.contains(reach.hi)
-            && self.winds_around(mesh, mesh.get(inner.triangles[0])[0])
-            && !inner.triangles.iter().any(touches)
-    }
-
-    fn winds_around(&self, mesh: &Facets<3>, point: [f64; 3]) -> bool {
-        if self.open {
-            return self.winding(mesh, point).abs() > 0.5;
-        }
-        let ray = Cuboid::new(point, [point[0], point[1], self.bounds.hi[2]]);
-        self.near(mesh, ray).map(|corners| crossing(corners, point)).sum::<i32>() != 0
-    }
-
-    fn winding(&self, mesh: &Facets<3>, point: [f64; 3]) -> f64 {
-        let mut angle = SolidAngle::at(point);
-        self.triangles.iter().for_each(|&triangle| angle.add(&mesh.get(triangle)));
-        angle.winding()
-    }
-
-    /// The triangles whose bounds meet `block`.
-    fn near(&self, mesh: &Facets<3>, block: Cuboid<3>) -> impl Iterator<Item = [[f64; 3]; 3]> {
-        let bounds = self.triangles.iter().map(|&triangle| Cuboid::around(mesh.get(triangle)));
-        let tree = self.tree.get_or_init(|| BoxTree::new(bounds));
-        tree.meeting(block).map(|place| mesh.get(self.triangles[place]))
-    }
-}
-
-fn centroid([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {
-    add_scaled(a, 1.0 / 3.0, add_scaled(sub(b, a), 1.0, sub(c, a)))
+/// Judges a `body` that lies within no other by the larger `solids` around it.
+fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Verdict {
+    let opposed = solids.filter(|solid| solid.outwardness * body.outwardness == -1.0);
+    let share: f64 = opposed.map(|solid| solid.share_of(body)).sum();
+    let is_cavity = share > 0.5 && body.border == Border::Closed;
+    Verdict { is_solid: !is_cavity, doubt: (share > 0.0).then_some(Doubt::Crossing) }
 }

@@ -2,6 +2,12 @@
 
 use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
+use crate::geometry::vector::{cross, dot, sub, unit, without};
+
+/// The cosine of the angle within which two triangles are parallel.
+pub(super) const PARALLEL: f64 = 0.999;
+/// How many of the sides at one edge are compared with one another.
+pub(super) const MAX_CROWD: usize = 16;
 
 /// One side of one triangle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +28,22 @@ impl HalfEdge {
         a ^ b ^ c ^ self.ends[0] ^ self.ends[1]
     }
 
+    /// The direction in which its triangle leaves it, at a right angle.
+    pub(super) fn heading(&self, mesh: &Facets<3>) -> [f64; 3] {
+        let [start, end] = self.points(mesh);
+        let offset = sub(mesh.vertices[self.apex(mesh) as usize], start);
+        unit(without(offset, &[unit(sub(end, start))]))
+    }
+
+    /// Whether its triangle lies flat on that of `other`, which is at the same edge.
+    pub(super) fn lies_on(&self, other: &Self, mesh: &Facets<3>) -> bool {
+        let [start, end] = self.points(mesh);
+        let [a, b] = [self, other].map(|side| {
+            cross(sub(end, start), sub(mesh.vertices[side.apex(mesh) as usize], start))
+        });
+        dot(a, b) > 0.0 && dot(unit(a), unit(b)) > PARALLEL
+    }
+
     /// Its ends in the order that the triangle now has, which may have been turned.
     pub(super) fn directed(&self, mesh: &Facets<3>) -> [u32; 2] {
         let ([a, b, c], [start, end]) = (mesh.corners[self.triangle as usize], self.ends);
@@ -36,6 +58,12 @@ impl HalfEdge {
     fn higher_end(&self) -> u32 {
         self.ends[0].max(self.ends[1])
     }
+}
+
+/// Whether the triangles of two of the `sides` at one edge lie flat on each other.
+pub(super) fn any_lie_on_each_other(mesh: &Facets<3>, sides: &[HalfEdge]) -> bool {
+    let sides = &sides[..sides.len().min(MAX_CROWD)];
+    (1..sides.len()).any(|at| sides[..at].iter().any(|other| sides[at].lies_on(other, mesh)))
 }
 
 /// The sides of all triangles, gathered by edge.
@@ -59,8 +87,11 @@ impl Edges {
         self.0.iter().flat_map(|bin| bin.chunk_by(|a, b| a.higher_end() == b.higher_end()))
     }
 
-    /// The edges whose sides cannot all be paired.
-    pub(super) fn open(&self) -> impl Iterator<Item = &[HalfEdge]> {
-        self.iter().filter(|sides| sides.len() % 2 == 1)
+    /// The edges whose sides cannot all be paired, or only with copies of their own triangle.
+    pub(super) fn open(&self, mesh: &Facets<3>) -> impl Iterator<Item = &[HalfEdge]> {
+        let are_copies = |sides: &[HalfEdge]| {
+            sides[1..].iter().all(|side| side.apex(mesh) == sides[0].apex(mesh))
+        };
+        self.iter().filter(move |sides| sides.len() % 2 == 1 || are_copies(sides))
     }
 }

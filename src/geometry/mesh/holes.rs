@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-use super::edges::HalfEdge;
+use super::shells::Rim;
 use super::solid_angle::SolidAngle;
 use crate::geometry::Cuboid;
 use crate::geometry::interior::{Facets, Interior, Voxel, VoxelRange};
@@ -38,8 +38,8 @@ pub(super) struct Caps {
 
 impl Caps {
     /// Closes the holes that `rims` border, if any, by appending triangles to `mesh`.
-    pub(super) fn close(mesh: &mut Facets<3>, rims: &[HalfEdge]) -> Option<Self> {
-        let loops = loops(rims.iter().map(|rim| rim.directed(mesh)));
+    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Rim]) -> Option<Self> {
+        let loops = loops(rims.iter().map(|rim| rim.side.directed(mesh)));
         Self::gather(loops.iter().map(|rim| Self::span(mesh, rim)).collect())
     }
 

@@ -1,13 +1,19 @@
 //! The solid that a triangle mesh encloses.
 //!
-//! The triangles are welded and stitched (`weld`), joined into shells that are wound one way
-//! (`shells`), and turned as solids or cavities (`bodies`). What is still open is capped (`holes`).
-//! A point is then inside if its winding number says so.
+//! The triangles are welded and stitched (`weld`), rid of spare `copies`, joined into `shells` that
+//! are wound one way, and turned as solids or cavities (`bodies`). What is still open is capped
+//! (`holes`). A point is then inside if its winding number says so.
 
 mod bodies;
+mod body;
 mod contact;
+mod copies;
 pub(super) mod edges;
+mod gaps;
+mod guess;
 mod holes;
+mod patches;
+mod shared;
 mod shells;
 mod solid_angle;
 mod union_find;
@@ -15,16 +21,21 @@ mod weld;
 
 use std::fmt;
 
+use copies::Copies;
+use edges::Edges;
+use guess::{Doubt, Guess};
 use holes::Caps;
 use shells::Shells;
 use weld::Soup;
 
 use super::groups::merge_equal;
 use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
+use super::vector::{add_scaled, area_vector, unit};
 use super::{Cuboid, Domain, Overlap, Surface};
+use crate::util::wording::counted;
 use crate::{Error, Warning};
 
-/// VoxelRange that the grid has however few triangles there are.
+/// Voxels that the grid has however few triangles there are.
 const SPARE_CELLS: usize = 1 << 18;
 /// The most triangles, for which every count in the grid fits 32 bits.
 const MAX_TRIANGLES: usize = 100_000_000;
@@ -32,9 +43,10 @@ const MAX_TRIANGLES: usize = 100_000_000;
 /// The solid that a surface of triangles encloses.
 ///
 /// The triangles may be wound either way and need not share their vertices. Triangles without area,
-/// T-junctions, and cracks no wider than the rounding of single precision are repaired. Bodies that
-/// touch or overlap give their union. A body within another that does not touch it is a cavity, and
-/// one within a cavity is solid again.
+/// T-junctions and hairline cracks are repaired, and repeated or two-sided faces count once. Bodies
+/// that touch or overlap give their union. A body within another is a cavity if it is wound the
+/// other way, and one within a cavity is solid again. Where the winding does not tell, a body that
+/// touches nothing is a cavity too, and there is a [warning](Self::warnings).
 ///
 /// The inside test of a closed mesh is exact, though a point on the surface may count as either. If
 /// the mesh has holes, the inside is where the winding number exceeds 1/2, and there is a
@@ -57,6 +69,8 @@ pub struct TriangleMesh {
     interior: Interior<3>,
     caps: Option<Caps>,
     bounds: Cuboid<3>,
+    /// How far apart rounding may have left faces that two bodies share.
+    pub(super) slack: f64,
     /// How many triangles were given, and which of them each triangle comes from.
     given: usize,
     sources: Vec<u32>,
@@ -85,19 +99,24 @@ impl TriangleMesh {
             return Err(refusal(&fault));
         }
 
-        let edges = soup.stitch(bounds.magnitude());
-        let mut shells = Shells::new(&mut soup, &edges);
+        let mut edges = soup.stitch(&bounds);
+        let copies = Copies::drop_from(&mut soup, &edges);
+        if copies.is_some() {
+            edges = Edges::new(&soup.mesh);
+        }
+        let Copies { two_sided, mut cancelled } = copies.unwrap_or_default();
+        let mut shells = Shells::new(&mut soup, &edges, &two_sided);
         drop(edges);
         let Soup { mut mesh, sources } = soup;
         let orientation = bodies::orient(&mut mesh, &mut shells);
         let open_edges = shells.rims.len();
         if !orientation.encloses_something {
-            return Err(match open_edges {
-                0 => refusal("encloses nothing: it is closed but has no volume"),
-                _ => refusal(&format!(
-                    "encloses nothing: it is an open sheet, with {open_edges} open edges"
-                )),
-            });
+            let why = if open_edges == 0 || two_sided.len() == sources.len() {
+                "it is closed but has no volume".to_owned()
+            } else {
+                format!("it is an open sheet, with {}", counted(open_edges, "open edge"))
+            };
+            return Err(refusal(&format!("encloses nothing: {why}")));
         }
 
         let caps = Caps::close(&mut mesh, &shells.rims);
@@ -111,8 +130,9 @@ impl TriangleMesh {
             let all = interior.lattice().all();
             caps.discount(&mut interior, all, finest);
         }
-        Ok(Self {
+        let mut solid = Self {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
+            slack: orientation.slack,
             groups: vec![0; sources.len()],
             group_names: vec!["surface".to_owned()],
             interior,
@@ -120,7 +140,18 @@ impl TriangleMesh {
             bounds,
             given,
             sources,
-        })
+        };
+        cancelled.extend(orientation.cancelled);
+        let lost = copies::lost_bodies(&cancelled, |face| solid.is_beside(face));
+        let lost = lost.into_iter().map(|bounds| Guess {
+            bounds,
+            is_solid: false,
+            doubt: Doubt::Cancelled,
+        });
+        solid
+            .warnings
+            .extend(guess::warnings(orientation.guesses.into_iter().chain(lost).collect()));
+        Ok(solid)
     }
 
     /// Puts each triangle, as given to [`new`](Self::new), in the boundary group
@@ -136,10 +167,17 @@ impl TriangleMesh {
         let (places, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
         let refuse = |reason: String| Err(Error::option("with_groups", reason));
         if groups.len() != self.given {
-            return refuse(format!("{} groups for {} triangles", groups.len(), self.given));
+            return refuse(format!(
+                "{} for {}",
+                counted(groups.len(), "group"),
+                counted(self.given, "triangle")
+            ));
         }
         if let Some(group) = groups.iter().find(|&&group| group as usize >= places.len()) {
-            return refuse(format!("group {group} has no name: there are {}", places.len()));
+            return refuse(format!(
+                "group {group} has no name: the list has {}",
+                counted(places.len(), "name")
+            ));
         }
         let group_of = |&source: &u32| places[groups[source as usize] as usize];
         self.groups = self.sources.iter().map(group_of).collect();
@@ -169,9 +207,17 @@ impl TriangleMesh {
         &self.group_names
     }
 
-    /// What its user should know about this mesh: that it has holes.
+    /// What its user should know about this mesh: that it has holes, and which bodies are solid or
+    /// empty on a guess.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// Whether there is material on either side of `face`.
+    fn is_beside(&self, face: [[f64; 3]; 3]) -> bool {
+        let gap = weld::tolerance(Cuboid::around(face).radius(), self.bounds.magnitude());
+        let (middle, normal) = (contact::centroid(face), unit(area_vector(face)));
+        [-gap, gap].into_iter().any(|by| self.contains(add_scaled(middle, by, normal)))
     }
 
     #[cold]
@@ -200,7 +246,8 @@ fn validate(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<(), Error> 
     let (corners, count) = (triangles.as_flattened(), vertices.len());
     match corners.iter().position(|&corner| corner as usize >= count) {
         Some(place) => Err(refusal(&format!(
-            "has {count} vertices, but triangle {} refers to vertex {}, counting from 0",
+            "has {}, but triangle {} refers to vertex {}, counting from 0",
+            counted(count, "vertex"),
             place / 3,
             corners[place]
         ))),

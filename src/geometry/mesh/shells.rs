@@ -1,22 +1,34 @@
 //! Pairing the sides of triangles, which joins them into shells that are each wound one way.
 
-use super::edges::{Edges, HalfEdge};
+use super::edges::{Edges, HalfEdge, MAX_CROWD, PARALLEL, any_lie_on_each_other};
+use super::gaps::Gaps;
+use super::patches::are_parallel;
 use super::union_find::UnionFind;
 use super::weld::Soup;
 use crate::geometry::interior::Facets;
-use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
+use crate::geometry::vector::{area_vector, cross, dot, norm, sub, unit};
 
-/// Triangles joined edge to edge.
+/// Triangles joined edge to edge, or across narrow gaps.
 pub(super) struct Shells {
     /// The sets are the shells. All members face the same way.
     pub(super) union_find: UnionFind,
-    /// The sides without a partner, which border holes. Their direction is not kept up.
-    pub(super) rims: Vec<HalfEdge>,
+    pub(super) rims: Vec<Rim>,
+    /// For each triangle, 1 if it is wound as given, -1 if it was turned, and 0 if it is two-sided.
+    pub(super) votes: Vec<i8>,
+}
+
+/// A side without a partner, which borders a hole.
+pub(super) struct Rim {
+    /// Its direction is not kept up.
+    pub(super) side: HalfEdge,
+    /// Whether it lies along an edge of other triangles.
+    pub(super) is_attached: bool,
 }
 
 impl Shells {
     /// Finds the shells, drops the spare ones, and turns the lesser part of each to agree with the rest.
-    pub(super) fn new(soup: &mut Soup, edges: &Edges) -> Self {
+    /// The given triangles that are `two_sided`, in order, have no say in that.
+    pub(super) fn new(soup: &mut Soup, edges: &Edges, two_sided: &[u32]) -> Self {
         let mut pairing = Pairing::new(&soup.mesh, edges);
         let spare = pairing.spare_triangles(&soup.mesh);
         if spare.contains(&true) {
@@ -24,22 +36,32 @@ impl Shells {
             pairing = Pairing::new(&soup.mesh, &Edges::new(&soup.mesh));
         }
         let Pairing { mut union_find, loose } = pairing;
+        let sides: Vec<_> = loose.iter().map(|&(side, _)| side).collect();
+        let gaps = Gaps::between(&soup.mesh, &sides);
+        gaps.join(&soup.mesh, &mut union_find);
 
         let count = soup.sources.len();
         let facings: Vec<_> = (0..count as u32).map(|triangle| union_find.find(triangle)).collect();
-        let mut votes = vec![0.0; count];
+        let vote = |source| i8::from(two_sided.binary_search(source).is_err());
+        let mut votes: Vec<_> = soup.sources.iter().map(vote).collect();
+        let mut tallies = vec![0.0; count];
         let mut settled = UnionFind::new(count);
-        for (triangle, &(root, opposed)) in (0..).zip(&facings) {
-            let area = norm(area_vector(soup.mesh.get(triangle)));
-            votes[root as usize] += if opposed { area } else { -area };
+        for ((triangle, &(root, opposed)), &vote) in (0..).zip(&facings).zip(&votes) {
+            let area = f64::from(vote) * norm(area_vector(soup.mesh.get(triangle)));
+            tallies[root as usize] += if opposed { area } else { -area };
             settled.join(root, triangle, false);
         }
-        for (corners, (root, opposed)) in soup.mesh.corners.iter_mut().zip(facings) {
-            if opposed != (votes[root as usize] > 0.0) {
-                corners.swap(1, 2);
+        for (triangle, (root, opposed)) in facings.into_iter().enumerate() {
+            if opposed != (tallies[root as usize] > 0.0) {
+                soup.mesh.corners[triangle].swap(1, 2);
+                votes[triangle] *= -1;
             }
         }
-        Self { union_find: settled, rims: loose.into_iter().map(|(side, _)| side).collect() }
+        for [a, b] in gaps.neighbours {
+            settled.join(a, b, false);
+        }
+        let rim = |(side, why)| Rim { side, is_attached: why != Loose::Rim };
+        Self { union_find: settled, rims: loose.into_iter().map(rim).collect(), votes }
     }
 }
 
@@ -86,7 +108,8 @@ impl Pairing {
     /// Pairs the sides at an edge where bodies touch, or a wall or a second copy meets one.
     ///
     /// Sides that are in one shell already go together. The rest go by their winding if the mesh is
-    /// `well_wound`, and then by their order, because files list one body after the other.
+    /// `well_wound`, or else with their neighbours around the edge. Where faces lie on each other
+    /// they go by their order, because files list one body after the other.
     fn pair_crowd(&mut self, mesh: &Facets<3>, sides: &[HalfEdge], well_wound: bool) {
         let mut left = self.without_settled_pairs(sides);
         if left.len() % 2 == 1 {
@@ -98,6 +121,9 @@ impl Pairing {
                 None => (odd_one_out(mesh, &left), Loose::Extra),
             };
             self.loose.push((left.remove(place), why));
+        }
+        if !well_wound && left.len() > 2 && !any_lie_on_each_other(mesh, &left) {
+            sort_around_edge(mesh, &mut left);
         }
         while let Some(side) = left.pop() {
             let misfit = |&place: &usize| {
@@ -140,33 +166,28 @@ impl Pairing {
         }
         let is_spare = |(triangles, reasons): (&[u32], Vec<Loose>)| {
             let hemmed_in = !reasons.is_empty() && !reasons.contains(&Loose::Rim);
-            hemmed_in && (!reasons.contains(&Loose::Extra) || is_flat(mesh, triangles))
+            hemmed_in
+                && (!reasons.contains(&Loose::Extra) || are_parallel(mesh, triangles, PARALLEL))
         };
         let spare: Vec<bool> = shells.iter().zip(reasons).map(is_spare).collect();
         numbers.into_iter().map(|shell| spare[shell as usize]).collect()
     }
 }
 
-/// How many of the sides at one edge are compared with one another.
-const MAX_CROWD: usize = 16;
+fn sort_around_edge(mesh: &Facets<3>, sides: &mut [HalfEdge]) {
+    let ([start, end], first) = (sides[0].points(mesh), sides[0].heading(mesh));
+    let second = cross(unit(sub(end, start)), first);
+    let angle = |side: &HalfEdge| {
+        let heading = side.heading(mesh);
+        dot(heading, second).atan2(dot(heading, first))
+    };
+    sides.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+}
 
 /// The place of the side whose triangle is the worst continuation of any other.
 fn odd_one_out(mesh: &Facets<3>, sides: &[HalfEdge]) -> usize {
-    let [start, end] = sides[0].points(mesh);
-    let along = sub(end, start);
-    let heading = |side: &HalfEdge| {
-        let offset = sub(mesh.vertices[side.apex(mesh) as usize], start);
-        let across = add_scaled(offset, -dot(offset, along) / dot(along, along), along);
-        across.map(|x| x / norm(across))
-    };
-    let headings: Vec<_> = sides.iter().take(MAX_CROWD).map(heading).collect();
+    let headings: Vec<_> = sides.iter().take(MAX_CROWD).map(|side| side.heading(mesh)).collect();
     let bend =
         |place: usize| headings.iter().map(|&to| dot(headings[place], to)).fold(1.0, f64::min);
     (0..headings.len()).max_by(|&a, &b| bend(a).total_cmp(&bend(b))).unwrap_or(0)
-}
-
-fn is_flat(mesh: &Facets<3>, triangles: &[u32]) -> bool {
-    let first = area_vector(mesh.get(triangles[0]));
-    let mut normals = triangles.iter().map(|&triangle| area_vector(mesh.get(triangle)));
-    normals.all(|normal| dot(normal, first).abs() > 0.999 * norm(normal) * norm(first))
 }

@@ -22,6 +22,10 @@ pub(super) fn tolerance(size: f64, magnitude: f64) -> f64 {
     (1e-4 * size).min(2e-6 * magnitude)
 }
 
+/// A hairline crack is at most this share of the open edges beside it, and of the mesh's radius.
+const HAIRLINE_OF_EDGE: f64 = 0.02;
+const HAIRLINE_OF_MESH: f64 = 1e-3;
+
 impl Soup {
     /// Merges equal vertices, and drops unused ones and triangles without area.
     pub(super) fn new(vertices: &[[f64; 3]], triangles: Vec<[u32; 3]>) -> Self {
@@ -64,11 +68,11 @@ impl Soup {
         self.sources.truncate(kept);
     }
 
-    /// Closes cracks of rounding size and T-junctions, and returns the edges as they are then.
-    pub(super) fn stitch(&mut self, magnitude: f64) -> Edges {
+    /// Closes cracks and T-junctions, and returns the edges as they are then.
+    pub(super) fn stitch(&mut self, bounds: &Cuboid<3>) -> Edges {
         let mut edges = Edges::new(&self.mesh);
         for repair in [Self::snap_ends, Self::split_at_junctions] {
-            let seams = Seams::new(&self.mesh, &edges, magnitude);
+            let seams = Seams::new(&self.mesh, &edges, bounds);
             if repair(self, &seams) {
                 let vertices = std::mem::take(&mut self.mesh.vertices);
                 self.weld(&vertices);
@@ -145,12 +149,23 @@ struct Seams {
 }
 
 impl Seams {
-    fn new(mesh: &Facets<3>, edges: &Edges, magnitude: f64) -> Self {
-        let with_gap = |sides: &[HalfEdge]| {
-            let [a, b] = sides[0].points(mesh);
-            (sides[0], tolerance(distance(a, b), magnitude))
+    fn new(mesh: &Facets<3>, edges: &Edges, bounds: &Cuboid<3>) -> Self {
+        let open: Vec<_> = edges.open(mesh).map(|sides| sides[0]).collect();
+        let length = |edge: &HalfEdge| {
+            let [a, b] = edge.points(mesh);
+            distance(a, b)
         };
-        let edges: Vec<_> = edges.open().map(with_gap).collect();
+        // A crack that is wider than a sliver beside it would swallow that.
+        let mut shortest = vec![f64::INFINITY; mesh.vertices.len()];
+        for (edge, end) in open.iter().flat_map(|edge| edge.ends.map(|end| (edge, end as usize))) {
+            shortest[end] = shortest[end].min(length(edge));
+        }
+        let gap = |edge: &HalfEdge| {
+            let shares = edge.ends.map(|end| HAIRLINE_OF_EDGE * shortest[end as usize]);
+            let hairline = shares.into_iter().fold(HAIRLINE_OF_MESH * bounds.radius(), f64::min);
+            hairline.max(tolerance(length(edge), bounds.magnitude()))
+        };
+        let edges: Vec<_> = open.iter().map(|edge| (*edge, gap(edge))).collect();
         let mut ends: Vec<u32> = edges.iter().flat_map(|(edge, _)| edge.ends).collect();
         ends.sort_unstable();
         ends.dedup();

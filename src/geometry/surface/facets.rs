@@ -18,8 +18,10 @@ impl<'a> Surface<'a, 3> {
             Sheet::of_patch(Triangles::new(mesh, &normals), bounds),
         ];
         // Bodies may overlap, and a surface may cross itself.
-        let sheets = sheets
-            .map(|sheet| Sheet { may_be_buried: true, ..sheet }.with_names(mesh.group_names()));
+        let sheets = sheets.map(|sheet| {
+            let slack = sheet.slack.max(mesh.slack);
+            Sheet { may_be_buried: true, slack, ..sheet }.with_names(mesh.group_names())
+        });
         Self { sheets: sheets.into() }
     }
 }

@@ -1,0 +1,51 @@
+//! Bodies of which a file leaves open whether they are solid.
+
+use crate::Warning;
+use crate::geometry::Cuboid;
+
+pub(super) struct Guess {
+    pub(super) bounds: Cuboid<3>,
+    pub(super) is_solid: bool,
+    pub(super) doubt: Doubt,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Doubt {
+    AlikeAndApart,
+    AlikeAndTouching,
+    Unwound,
+    TwoSided,
+    Partition,
+    Crossing,
+    Cancelled,
+}
+
+impl Doubt {
+    fn reason(self) -> &'static str {
+        match self {
+            Self::AlikeAndApart => {
+                "it lies within another without touching it, but is wound like it"
+            }
+            Self::AlikeAndTouching => "it lies within another, touches it and is wound like it",
+            Self::Unwound => "it lies within another, and they are not each wound one way",
+            Self::TwoSided => "it lies within another and is two-sided, like an inclusion",
+            Self::Partition => "it lies within another and ends on its edges, like an inner wall",
+            Self::Crossing => "it lies partly within another that is wound the other way",
+            Self::Cancelled => "its faces come in pairs that cancel",
+        }
+    }
+}
+
+/// One warning for each kind of guess, which names the first body of that kind.
+pub(super) fn warnings(mut guesses: Vec<Guess>) -> Vec<Warning> {
+    let kind = |guess: &Guess| (guess.doubt as u8, guess.is_solid);
+    guesses.sort_by_key(kind);
+    let warning = |alike: &[Guess]| Warning::GuessedBody {
+        lo: alike[0].bounds.lo.to_vec(),
+        hi: alike[0].bounds.hi.to_vec(),
+        bodies: alike.len(),
+        solid: alike[0].is_solid,
+        reason: alike[0].doubt.reason(),
+    };
+    guesses.chunk_by(|a, b| kind(a) == kind(b)).map(warning).collect()
+}
