@@ -7,7 +7,7 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
-use crate::geometry::vector::{distance, dot, sub, unit};
+use crate::geometry::vector::{add_scaled, between, dot, norm, sub, unit};
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
 const LONG: f64 = 3.0;
@@ -19,23 +19,25 @@ const GRAZE: f64 = 0.01;
 /// A live sample of a curve.
 #[derive(Clone, Copy)]
 pub(super) struct Station<const D: usize> {
-    piece: PatchPiece<D>,
-    at: f64,
+    pub(super) piece: PatchPiece<D>,
+    pub(super) at: f64,
     pub(super) sample: Sample<D>,
+    /// On a rough outline, the direction at the scale of the spacing.
+    pub(super) tangent: Option<[f64; D]>,
 }
 
 impl<const D: usize> Station<D> {
-    /// The distance to `other`, in spacings.
+    /// The distance to `other`, in spacings. On a rough outline only the headway counts.
     fn steps_to(&self, other: &Self) -> f64 {
-        distance(self.sample.point, other.sample.point)
-            * 0.5
-            * (1.0 / self.sample.h + 1.0 / other.sample.h)
+        let chord = sub(other.sample.point, self.sample.point);
+        let length = self.tangent.map_or_else(|| norm(chord), |tangent| dot(chord, tangent));
+        length * 0.5 * (1.0 / self.sample.h + 1.0 / other.sample.h)
     }
 }
 
 /// A stretch of a curve without a corner.
 pub(super) struct Run<'a, const D: usize> {
-    tiler: &'a Tiler<'a, D>,
+    pub(super) tiler: &'a Tiler<'a, D>,
     /// About half a spacing apart at most. Each piece has its own at both ends.
     pub(super) stations: Vec<Station<D>>,
 }
@@ -78,8 +80,12 @@ fn stretches<'a, const D: usize>(tiler: &'a Tiler<'a, D>) -> Result<Vec<Run<'a, 
     tiler.walk(Grain::faithful(1.0), &mut |tile, &middle| {
         let stations =
             [(tile.lo, tile.corners[0]), (tile.middle(), middle), (tile.hi, tile.corners[1])];
-        let stations =
-            stations.map(|(at, sample)| Station { piece: tile.piece, at: at[0], sample });
+        let stations = stations.map(|(at, sample)| Station {
+            piece: tile.piece,
+            at: at[0],
+            sample,
+            tangent: None,
+        });
         for [from, to] in [[stations[0], stations[1]], [stations[1], stations[2]]] {
             let [from, to] = match (from.sample.live, to.sample.live) {
                 (true, true) => [from, to],
@@ -130,7 +136,7 @@ fn closed<const D: usize>(mut chain: Vec<Run<D>>) -> Vec<Run<D>> {
 }
 
 impl<const D: usize> Run<'_, D> {
-    fn last(&self) -> Station<D> {
+    pub(super) fn last(&self) -> Station<D> {
         self.stations[self.stations.len() - 1]
     }
 
@@ -149,7 +155,7 @@ impl<const D: usize> Run<'_, D> {
 
     /// Whether this run ends a piece and `next` starts one, and the cosine of the bend between them
     /// is at least `straightness`.
-    fn joins(&self, next: &Self, straightness: f64) -> bool {
+    pub(super) fn joins(&self, next: &Self, straightness: f64) -> bool {
         let (patch, last, first) = (self.tiler.patch, self.last(), next.stations[0]);
         let same_piece = |a: &Station<D>, b: &Station<D>| a.piece.number == b.piece.number;
         let sides = [
@@ -166,6 +172,17 @@ impl<const D: usize> Run<'_, D> {
         (last.at, first.at) == (1.0, 0.0) && bend() >= if is_long { STRAIGHT } else { straightness }
     }
 
+    /// The node at `station`, with its normal turned as the station's tangent is from the piece.
+    fn node(&self, station: Station<D>) -> Result<Option<BoundaryNode<D>>, Error> {
+        let mut node = self.tiler.node(station.piece, [station.at; D])?;
+        if let (Some(BoundaryNode { normal, .. }), Some(tangent)) = (&mut node, station.tangent) {
+            let along = self.tiler.tangent(station.piece);
+            let kept = normal.map(|x| dot(along, tangent) * x);
+            *normal = unit(add_scaled(kept, -dot(*normal, tangent), along));
+        }
+        Ok(node)
+    }
+
     /// A node for each end.
     pub(super) fn ends(&self) -> Result<impl Iterator<Item = BoundaryNode<D>> + use<D>, Error> {
         let count = self.stations.len();
@@ -174,7 +191,7 @@ impl<const D: usize> Run<'_, D> {
             // The two faces of a crease can be told apart only away from its end.
             let inward =
                 if self.tiler.may_be_buried() && self.tiler.is_crease() { 0.05 } else { 0.0 };
-            let node = self.tiler.node(end.piece, [end.at + inward * (beside.at - end.at); D])?;
+            let node = self.node(Station { at: end.at + inward * (beside.at - end.at), ..end })?;
             Ok::<_, Error>(node.map(|node| BoundaryNode {
                 point: end.sample.point,
                 h: end.sample.h,
@@ -198,7 +215,10 @@ impl<const D: usize> Run<'_, D> {
                 let share = (next - passed) / length;
                 let same_piece = from.piece.number == to.piece.number;
                 let at = if same_piece { from.at + share * (to.at - from.at) } else { from.at };
-                if let Some(node) = self.tiler.node(from.piece, [at; D])? {
+                let turned = |tangent| unit(between(tangent, to.tangent.unwrap_or(tangent), share));
+                if let Some(node) =
+                    self.node(Station { at, tangent: from.tangent.map(turned), ..*from })?
+                {
                     sieve.offer(node, Room::CURVE)?;
                 }
                 next += 1.0;

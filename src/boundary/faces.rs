@@ -4,6 +4,8 @@
 //! the shape of the pieces.
 
 use super::panel::{Panel, Sample};
+use super::rough::cast;
+use super::rough::relief::{Relief, Site};
 use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
@@ -19,7 +21,12 @@ fn width_and_step(rank: usize) -> (f64, f64) {
     }
 }
 
-pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> Result<(), Error> {
+pub(super) fn place<const D: usize>(
+    tiler: &Tiler<D>,
+    relief: Option<&Relief>,
+    sieve: &mut Sieve<D>,
+) -> Result<(), Error> {
+    let relief = relief.filter(|_| tiler.sheet.jagged.is_some());
     let (width, step) = width_and_step(tiler.rank);
     let (mut layers, mut sign) = (Vec::new(), 1.0);
     tiler.walk(Grain::faithful(width), &mut |panel, middle| {
@@ -35,7 +42,7 @@ pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> R
         let normal = tiler.patch.normal(panel.piece.number, panel.middle());
         layers.clone_from(&panel.corners);
         layers.resize(2 * panel.corners.len() - 1, *middle);
-        Candidates { tiler, panel, counts, normal, sign: &mut sign, sieve }.scan(
+        Candidates { tiler, relief, panel, counts, normal, sign: &mut sign, sieve }.scan(
             tiler.rank,
             &mut layers,
             panel.lo,
@@ -46,6 +53,7 @@ pub(super) fn place<const D: usize>(tiler: &Tiler<D>, sieve: &mut Sieve<D>) -> R
 /// The candidates of one tile.
 struct Candidates<'a, 's, const D: usize> {
     tiler: &'a Tiler<'a, D>,
+    relief: Option<&'a Relief>,
     panel: &'a Panel<D>,
     counts: [u32; D],
     /// The patch's normal in the middle of the tile.
@@ -88,9 +96,19 @@ impl<const D: usize> Candidates<'_, '_, D> {
         let normal = self.normal.map(|x| *self.sign * x);
         let guess = BoundaryNode { point: guess.point, h: guess.h, normal, group: 0 };
         if self.sieve.has_room(&guess, Room::FACE)
-            && let Some(node) = self.tiler.node(self.panel.piece, at)?
+            && let Some(mut node) = self.tiler.node(self.panel.piece, at)?
         {
             *self.sign = dot(node.normal, self.normal).signum();
+            if let Some(relief) = self.relief
+                && relief.is_rough(cast(node.point), node.h)
+            {
+                // The true tips of a rough mesh have their nodes already.
+                if self.tiler.rank == 0 {
+                    return Ok(());
+                }
+                let site = Site { point: cast(node.point), h: node.h };
+                node.normal = cast(relief.normal(site, cast(node.normal)));
+            }
             self.sieve.offer(node, Room::FACE)?;
         }
         Ok(())

@@ -8,6 +8,7 @@
 //! - A [`hidden`] sheet is searched for its [`components`], and covered by an advancing front.
 //! - Outlines and creases that no shape describes are [`trace`]d with the inside test, and then
 //!   treated as curves.
+//! - Where an outline or a mesh is [`rough`], averages give its corners, edges and normals.
 //!
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
 
@@ -20,7 +21,9 @@ mod curves;
 mod faces;
 mod hidden;
 mod panel;
+mod rough;
 mod sieve;
+mod smoothing;
 mod thin;
 mod tiles;
 mod trace;
@@ -118,6 +121,16 @@ fn cover<const D: usize>(
     let (points, rest) = patches.split_at(patches.partition_point(|tiler| tiler.rank < 1));
     let (edges, surfaces) = rest.split_at(rest.partition_point(|tiler| tiler.rank < 2));
     let mut runs = curves::runs(edges)?;
+    let mut relief = None;
+    if const { D == 2 } {
+        runs = smoothing::outlines(runs);
+    } else if const { D == 3 } {
+        relief = rough::survey::survey(context, surfaces)?;
+        relief
+            .iter()
+            .for_each(|relief| runs.retain(|run| !smoothing::is_rough_crease(run, relief)));
+    }
+    let relief = relief.as_ref();
 
     let mut traces = Vec::new();
     if const { D == 2 || D == 3 }
@@ -125,6 +138,11 @@ fn cover<const D: usize>(
     {
         let mut tracer = Tracer::new(context, &runs)?;
         surfaces.iter().try_for_each(|tiler| tracer.cuts_in(tiler))?;
+        if const { D == 3 }
+            && let Some(relief) = relief
+        {
+            tracer.ridges_of(relief, surfaces)?;
+        }
         for (hidden_sheet, starts) in &mut hidden {
             tracer.features_of(hidden_sheet, &mut starts.nodes)?;
         }
@@ -135,9 +153,9 @@ fn cover<const D: usize>(
     runs.extend(curves::runs(&traced)?);
 
     corners::place(&runs, sieve)?;
-    points.iter().try_for_each(|tiler| faces::place(tiler, sieve))?;
+    points.iter().try_for_each(|tiler| faces::place(tiler, relief, sieve))?;
     runs.iter().try_for_each(|run| run.place(sieve))?;
-    surfaces.iter().try_for_each(|tiler| faces::place(tiler, sieve))?;
+    surfaces.iter().try_for_each(|tiler| faces::place(tiler, relief, sieve))?;
     // In space, the search for creases has left starts all over each hidden sheet.
     let finish = if const { D == 3 } { HiddenSheet::mend } else { HiddenSheet::spread };
     hidden.iter().try_for_each(|(hidden_sheet, starts)| finish(hidden_sheet, &starts.nodes, sieve))

@@ -40,7 +40,7 @@ impl Grain {
 
 /// Which kinds of sample there were.
 #[derive(Clone, Copy, Default)]
-struct Met {
+pub(super) struct Met {
     live: bool,
     dead: bool,
 }
@@ -98,7 +98,8 @@ impl<'a, const D: usize> Tiler<'a, D> {
         D == 3 && self.rank == 1
     }
 
-    fn tangent(&self, piece: PatchPiece<D>) -> [f64; D] {
+    /// The direction of a straight piece of a curve.
+    pub(super) fn tangent(&self, piece: PatchPiece<D>) -> [f64; D] {
         unit(sub(
             self.patch.point(piece.number, [1.0; D]),
             self.patch.point(piece.number, [0.0; D]),
@@ -241,10 +242,21 @@ impl<'a, const D: usize> Tiler<'a, D> {
         grain: Grain,
         visit: &mut dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut random, mut waiting) = (self.context.random(), Vec::new());
         let pieces = if self.met.get().live { self.patch.pieces() } else { 0 };
+        self.met.set(self.walk_over(&mut (0..pieces), grain, visit)?);
+        Ok(())
+    }
+
+    /// As [`walk`](Self::walk), for some `pieces` only.
+    pub(super) fn walk_over(
+        &self,
+        pieces: &mut dyn Iterator<Item = usize>,
+        grain: Grain,
+        visit: &mut dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error>,
+    ) -> Result<Met, Error> {
+        let (mut random, mut waiting) = (self.context.random(), Vec::new());
         let mut met = Met::default();
-        for number in 0..pieces {
+        for number in pieces {
             waiting.push(self.root(number, grain)?);
             while let Some(panel) = waiting.pop() {
                 self.context.go_on()?;
@@ -263,8 +275,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
                 }
             }
         }
-        self.met.set(met);
-        Ok(())
+        Ok(met)
     }
 
     fn judge(&self, panel: &Panel<D>, grain: Grain) -> Result<Cut<D>, Error> {

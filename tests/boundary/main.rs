@@ -12,3 +12,4 @@ mod polygons;
 mod primitives;
 #[path = "../support/promises.rs"]
 mod promises;
+mod rough;

@@ -8,16 +8,16 @@ use nodefill::geometry::named::{heatsink3d, maze3d};
 
 use crate::layer::{Layer, distance, unit};
 
-type Triangle = [[f64; 3]; 3];
+pub type Triangle = [[f64; 3]; 3];
 
-fn mesh(soup: impl IntoIterator<Item = Triangle>) -> TriangleMesh {
+pub fn mesh(soup: impl IntoIterator<Item = Triangle>) -> TriangleMesh {
     let vertices: Vec<_> = soup.into_iter().flatten().collect();
     let triangles = (0..vertices.len() as u32 / 3).map(|i| [3 * i, 3 * i + 1, 3 * i + 2]).collect();
     TriangleMesh::new(vertices, triangles).unwrap()
 }
 
 /// A unit cube from `lo`, cut this often along each axis.
-fn cube(lo: [f64; 3], cuts: [u32; 3]) -> Vec<Triangle> {
+pub fn cube(lo: [f64; 3], cuts: [u32; 3]) -> Vec<Triangle> {
     let mut soup = Vec::new();
     for (axis, end) in (0..3).flat_map(|axis| [(axis, 0), (axis, cuts[axis])]) {
         let (right, up) = ((axis + 1) % 3, (axis + 2) % 3);

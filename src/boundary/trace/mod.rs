@@ -1,9 +1,10 @@
 //! Following the curves that no shape describes: the outline of a hidden sheet in the plane, and in
-//! space its creases and those where two sheets cut each other.
+//! space its creases and those where two sheets cut each other, and the ridges of rough meshes.
 
 mod crease;
 mod follow;
 mod outline;
+mod ridge;
 
 use super::context::Context;
 use super::curves::Run;

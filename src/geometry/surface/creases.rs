@@ -3,16 +3,18 @@
 use std::collections::HashMap;
 
 use super::SHARP;
+use super::bulges::Bulges;
 use super::segments::Segment;
 use crate::geometry::TriangleMesh;
 use crate::geometry::mesh::edges::Edges;
 use crate::geometry::vector::{add_scaled, dot, mean_direction, sub, unit};
 
-pub(super) struct Features {
+pub(super) struct Features<'a> {
     /// The sharp edges, chain after chain.
     pub(super) creases: Vec<Segment<3>>,
     /// Pointed vertices on no sharp edge, such as the apex of a cone.
     pub(super) tips: Vec<Segment<3>>,
+    pub(super) bulges: Bulges<'a>,
 }
 
 /// A sharp edge between two vertices.
@@ -23,12 +25,15 @@ struct Crease {
     group: u32,
 }
 
-impl Features {
+impl<'a> Features<'a> {
     /// `normals` has one entry a triangle.
-    pub(super) fn of(mesh: &TriangleMesh, normals: &[[f64; 3]]) -> Self {
-        let mut creases = Vec::new();
+    pub(super) fn of(mesh: &'a TriangleMesh, normals: &[[f64; 3]]) -> Self {
+        let (mut creases, mut bulges) = (Vec::new(), Bulges::new(mesh.vertices()));
         for sides in Edges::of(mesh.vertices().len(), mesh.triangles()).iter() {
             let normal = |side: usize| normals[sides[side].triangle as usize];
+            if let [side, _] = sides {
+                bulges.add(side, [0, 1].map(normal));
+            }
             if sides.len() != 2 || dot(normal(0), normal(1)) < SHARP {
                 let groups = sides.iter().map(|side| mesh.groups()[side.triangle as usize]);
                 creases.push(Crease {
@@ -39,7 +44,7 @@ impl Features {
             }
         }
         let chains = Chains::new(mesh.vertices(), creases);
-        Self { tips: tips(mesh, normals, &chains), creases: chains.in_order() }
+        Self { tips: tips(mesh, normals, &chains), creases: chains.in_order(), bulges }
     }
 }
 

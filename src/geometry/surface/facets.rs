@@ -1,5 +1,6 @@
 //! The surface of a triangle mesh.
 
+use super::bulges::Bulges;
 use super::creases::Features;
 use super::segments::Segments;
 use super::{Patch, Sheet, Surface};
@@ -11,16 +12,19 @@ impl<'a> Surface<'a, 3> {
         let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices()[corner as usize]);
         let normals: Vec<_> =
             mesh.triangles().iter().map(|corners| unit(area_vector(points(corners)))).collect();
-        let (Features { creases, tips }, bounds) = (Features::of(mesh, &normals), mesh.bounds());
+        let (Features { creases, tips, bulges }, bounds) =
+            (Features::of(mesh, &normals), mesh.bounds());
+        let triangles = Triangles::new(mesh, &normals, &bulges);
+        let jagged = (0..triangles.0.len()).filter(|&piece| triangles.0[piece].is_jagged).collect();
         let sheets = [
             Sheet::of_patch(Segments { rank: 1, list: creases }, bounds),
             Sheet::of_patch(Segments { rank: 0, list: tips }, bounds),
-            Sheet::of_patch(Triangles::new(mesh, &normals), bounds),
+            Sheet { jagged: Some(jagged), ..Sheet::of_patch(triangles, bounds) },
         ];
         // Bodies may overlap, and a surface may cross itself.
         let sheets = sheets.map(|sheet| {
-            let slack = sheet.slack.max(mesh.slack);
-            Sheet { may_be_buried: true, slack, ..sheet }.with_names(mesh.group_names())
+            let (slack, jagged) = (sheet.slack.max(mesh.slack), sheet.jagged.or(Some(Vec::new())));
+            Sheet { may_be_buried: true, slack, jagged, ..sheet }.with_names(mesh.group_names())
         });
         Self { sheets: sheets.into() }
     }
@@ -32,17 +36,24 @@ struct Facet {
     corners: [[f64; 3]; 3],
     normal: [f64; 3],
     group: u32,
+    is_jagged: bool,
 }
 
 struct Triangles(Vec<Facet>);
 
 impl Triangles {
-    fn new(mesh: &TriangleMesh, normals: &[[f64; 3]]) -> Self {
+    fn new(mesh: &TriangleMesh, normals: &[[f64; 3]], bulges: &Bulges) -> Self {
         let mut facets = Vec::with_capacity(normals.len());
         for ((corners, &normal), &group) in mesh.triangles().iter().zip(normals).zip(mesh.groups())
         {
+            let is_jagged = bulges.is_jagged(*corners);
             let mut add = |corners| {
-                facets.push(Facet { corners: facing(corners, |a, b| a < b), normal, group });
+                facets.push(Facet {
+                    corners: facing(corners, |a, b| a < b),
+                    normal,
+                    group,
+                    is_jagged,
+                });
             };
             let corners = corners.map(|corner| mesh.vertices()[corner as usize]);
             let [top, left, right] = facing(corners, |a, b| a > b);

@@ -4,6 +4,7 @@
 //! an edge or a face by parameters, or it is hidden: known only by an inside test. Combining shapes
 //! joins their lists and notes that parts of every sheet may now be buried.
 
+mod bulges;
 mod chart;
 mod creases;
 mod facets;
@@ -88,6 +89,9 @@ pub(crate) struct Sheet<'a, const D: usize> {
     pub(crate) may_be_buried: bool,
     /// How far its points may be from where the inside test changes.
     pub(crate) slack: f64,
+    /// If it is part of a mesh, those of its triangles that have a bump beside a dent. The shortest
+    /// side of each is where the first parameter is 1.
+    pub(crate) jagged: Option<Vec<usize>>,
     pub(super) names: Vec<Cow<'a, str>>,
     /// The last that applies wins.
     pub(super) rules: Vec<Rule<'a, D>>,
@@ -98,7 +102,16 @@ pub(crate) struct Sheet<'a, const D: usize> {
 impl<'a, const D: usize> Sheet<'a, D> {
     fn new(form: Form<'a, D>, bounds: Cuboid<D>) -> Self {
         let (slack, names) = (least_slack(&bounds), vec![WHOLE.into()]);
-        Self { form, bounds, may_be_buried: false, slack, names, rules: Vec::new(), first_group: 0 }
+        Self {
+            form,
+            bounds,
+            may_be_buried: false,
+            slack,
+            jagged: None,
+            names,
+            rules: Vec::new(),
+            first_group: 0,
+        }
     }
 
     fn of_patch(patch: impl Patch<D> + 'a, bounds: Cuboid<D>) -> Self {
