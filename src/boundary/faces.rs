@@ -5,7 +5,7 @@
 
 use super::panel::{Panel, Sample};
 use super::rough::cast;
-use super::rough::relief::{Relief, Site};
+use super::rough::mosaic::{Mosaic, Site};
 use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
@@ -23,10 +23,10 @@ fn width_and_step(rank: usize) -> (f64, f64) {
 
 pub(super) fn place<const D: usize>(
     tiler: &Tiler<D>,
-    relief: Option<&Relief>,
+    mosaic: Option<&Mosaic>,
     sieve: &mut Sieve<D>,
 ) -> Result<(), Error> {
-    let relief = relief.filter(|_| tiler.sheet.jagged.is_some());
+    let mosaic = mosaic.filter(|_| tiler.sheet.jagged.is_some());
     let (width, step) = width_and_step(tiler.rank);
     let (mut layers, mut sign) = (Vec::new(), 1.0);
     tiler.walk(Grain::faithful(width), &mut |panel, middle| {
@@ -42,7 +42,7 @@ pub(super) fn place<const D: usize>(
         let normal = tiler.patch.normal(panel.piece.number, panel.middle());
         layers.clone_from(&panel.corners);
         layers.resize(2 * panel.corners.len() - 1, *middle);
-        Candidates { tiler, relief, panel, counts, normal, sign: &mut sign, sieve }.scan(
+        Candidates { tiler, mosaic, panel, counts, normal, sign: &mut sign, sieve }.scan(
             tiler.rank,
             &mut layers,
             panel.lo,
@@ -53,7 +53,7 @@ pub(super) fn place<const D: usize>(
 /// The candidates of one tile.
 struct Candidates<'a, 's, const D: usize> {
     tiler: &'a Tiler<'a, D>,
-    relief: Option<&'a Relief>,
+    mosaic: Option<&'a Mosaic>,
     panel: &'a Panel<D>,
     counts: [u32; D],
     /// The patch's normal in the middle of the tile.
@@ -99,15 +99,15 @@ impl<const D: usize> Candidates<'_, '_, D> {
             && let Some(mut node) = self.tiler.node(self.panel.piece, at)?
         {
             *self.sign = dot(node.normal, self.normal).signum();
-            if let Some(relief) = self.relief
-                && relief.is_rough(cast(node.point), node.h)
+            if let Some(mosaic) = self.mosaic
+                && mosaic.is_rough(cast(node.point), node.h)
             {
                 // The true tips of a rough mesh have their nodes already.
                 if self.tiler.rank == 0 {
                     return Ok(());
                 }
                 let site = Site { point: cast(node.point), h: node.h };
-                node.normal = cast(relief.normal(site, cast(node.normal)));
+                node.normal = cast(mosaic.normal(site, cast(node.normal)));
             }
             self.sieve.offer(node, Room::FACE)?;
         }

@@ -121,16 +121,16 @@ fn cover<const D: usize>(
     let (points, rest) = patches.split_at(patches.partition_point(|tiler| tiler.rank < 1));
     let (edges, surfaces) = rest.split_at(rest.partition_point(|tiler| tiler.rank < 2));
     let mut runs = curves::runs(edges)?;
-    let mut relief = None;
+    let mut mosaic = None;
     if const { D == 2 } {
         runs = smoothing::outlines(runs);
     } else if const { D == 3 } {
-        relief = rough::survey::survey(context, surfaces)?;
-        relief
+        mosaic = rough::survey::survey(context, surfaces)?;
+        mosaic
             .iter()
-            .for_each(|relief| runs.retain(|run| !smoothing::is_rough_crease(run, relief)));
+            .for_each(|mosaic| runs.retain(|run| !smoothing::is_rough_crease(run, mosaic)));
     }
-    let relief = relief.as_ref();
+    let mosaic = mosaic.as_ref();
 
     let mut traces = Vec::new();
     if const { D == 2 || D == 3 }
@@ -139,9 +139,9 @@ fn cover<const D: usize>(
         let mut tracer = Tracer::new(context, &runs)?;
         surfaces.iter().try_for_each(|tiler| tracer.cuts_in(tiler))?;
         if const { D == 3 }
-            && let Some(relief) = relief
+            && let Some(mosaic) = mosaic
         {
-            tracer.ridges_of(relief, surfaces)?;
+            tracer.ridges_of(mosaic, surfaces)?;
         }
         for (hidden_sheet, starts) in &mut hidden {
             tracer.features_of(hidden_sheet, &mut starts.nodes)?;
@@ -153,9 +153,9 @@ fn cover<const D: usize>(
     runs.extend(curves::runs(&traced)?);
 
     corners::place(&runs, sieve)?;
-    points.iter().try_for_each(|tiler| faces::place(tiler, relief, sieve))?;
+    points.iter().try_for_each(|tiler| faces::place(tiler, mosaic, sieve))?;
     runs.iter().try_for_each(|run| run.place(sieve))?;
-    surfaces.iter().try_for_each(|tiler| faces::place(tiler, relief, sieve))?;
+    surfaces.iter().try_for_each(|tiler| faces::place(tiler, mosaic, sieve))?;
     // In space, the search for creases has left starts all over each hidden sheet.
     let finish = if const { D == 3 } { HiddenSheet::mend } else { HiddenSheet::spread };
     hidden.iter().try_for_each(|(hidden_sheet, starts)| finish(hidden_sheet, &starts.nodes, sieve))

@@ -85,6 +85,16 @@ fn an_inclusion_is_filled_with_a_warning() {
 }
 
 #[test]
+fn a_body_whose_faces_cancel_is_not_lost_in_silence() {
+    let annex = cuboid([1.0, 0.0, 0.0], [2.0, 1.0, 1.0]);
+    let mesh = mesh(&[cube(0.0, 1.0), inverted(&annex), annex].concat());
+    let [Warning::GuessedBody { lo, hi, solid: false, .. }] = mesh.warnings() else {
+        panic!("{:?}", mesh.warnings())
+    };
+    assert_eq!([&lo[..], &hi[..]], [[1.0, 0.0, 0.0], [2.0, 1.0, 1.0]]);
+}
+
+#[test]
 fn an_obstacle_has_nodes_on_its_walls_and_none_under_it() {
     let exact: fn(Point) -> Point = turned;
     for (cuts, to) in [(1, exact), (4, exact), (1, |p| turned(p).map(|x| f64::from(x as f32)))] {

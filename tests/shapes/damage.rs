@@ -150,6 +150,20 @@ fn damaged_meshes_are_the_clean_ones() {
 }
 
 #[test]
+fn a_tangle_of_triangles_is_a_solid_or_refused() {
+    let (mut rng, mut solids) = (SmallRng::seed_from_u64(0), 0);
+    for round in 0..60 {
+        let mut corner = || from_fn(|_| f64::from(rng.random_range(0..2 + round % 2)));
+        let soup = (0..2 + round).map(|_| [corner(), corner(), corner()]).collect();
+        match try_mesh(&soup) {
+            Ok(mesh) => solids += usize::from(!mesh.contains([3.0; 3])),
+            Err(error) => assert!(error.to_string().contains("encloses nothing"), "{error}"),
+        }
+    }
+    assert!(solids > 20, "{solids} solids");
+}
+
+#[test]
 fn faces_are_turned_to_agree_across_gaps_too_wide_to_close() {
     for seed in 0..20 {
         let mut rng = SmallRng::seed_from_u64(seed);

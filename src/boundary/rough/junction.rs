@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use super::relief::{BEHIND, Relief, Shard, Site};
+use super::mosaic::{BEHIND, Mosaic, Shard, Site};
 use crate::geometry::surface::SHARP;
 use crate::geometry::vector::{add_scaled, cross, distance, dot, mean_direction, norm, sub, unit};
 
@@ -99,18 +99,18 @@ pub(in crate::boundary) struct Junction {
 
 impl Junction {
     /// The edge within about a spacing of `site`.
-    pub(in crate::boundary) fn edge_near(relief: &Relief, site: Site) -> Option<Self> {
-        let halves = Halves::of(&relief.within(site.point, RADIUS * site.h))?;
-        Self::fit(relief, site, halves.flanks.to_vec())
+    pub(in crate::boundary) fn edge_near(mosaic: &Mosaic, site: Site) -> Option<Self> {
+        let halves = Halves::of(&mosaic.within(site.point, RADIUS * site.h))?;
+        Self::fit(mosaic, site, halves.flanks.to_vec())
     }
 
     /// The corner within about a spacing of `site`.
-    pub(super) fn corner_near(relief: &Relief, site: Site) -> Option<Self> {
-        let Halves { parts, flanks } = Halves::of(&relief.within(site.point, RADIUS * site.h))?;
+    pub(super) fn corner_near(mosaic: &Mosaic, site: Site) -> Option<Self> {
+        let Halves { parts, flanks } = Halves::of(&mosaic.within(site.point, RADIUS * site.h))?;
         (0..2).find_map(|half| {
             let [first, second] = Halves::of(&parts[half])?.flanks;
-            let rough = Self::fit(relief, site, vec![first, second, flanks[1 - half]])?;
-            rough.moved_to(relief, rough.site)
+            let rough = Self::fit(mosaic, site, vec![first, second, flanks[1 - half]])?;
+            rough.moved_to(mosaic, rough.site)
         })
     }
 
@@ -121,8 +121,8 @@ impl Junction {
     }
 
     /// The junction of much the same flanks near `site`.
-    pub(super) fn moved_to(&self, relief: &Relief, site: Site) -> Option<Self> {
-        Self::fit(relief, site, self.flanks.clone())
+    pub(super) fn moved_to(&self, mosaic: &Mosaic, site: Site) -> Option<Self> {
+        Self::fit(mosaic, site, self.flanks.clone())
     }
 
     /// The direction of an edge. Moving it keeps the sense.
@@ -131,16 +131,16 @@ impl Junction {
     }
 
     fn fit(
-        relief: &Relief,
+        mosaic: &Mosaic,
         Site { point: start, h }: Site,
         mut flanks: Vec<Flank>,
     ) -> Option<Self> {
         let mut point = start;
         for _ in 0..ROUNDS {
-            flanks = refitted(&flanks, &relief.within(point, RADIUS * h), h, ASKEW)?;
+            flanks = refitted(&flanks, &mosaic.within(point, RADIUS * h), h, ASKEW)?;
             point = meeting(&flanks, start).filter(|&point| distance(point, start) < RADIUS * h)?;
         }
-        let inner = refitted(&flanks, &relief.within(point, INNER * RADIUS * h), h, 0.0)?;
+        let inner = refitted(&flanks, &mosaic.within(point, INNER * RADIUS * h), h, 0.0)?;
         let is_sharp = |a: usize| {
             let b = (a + 1) % flanks.len();
             let bend = flanks[a].bend(&flanks[b]);
@@ -155,8 +155,8 @@ impl Junction {
             Self { site: Site { point, h }, normal, convexity: rise.signum(), flanks };
         let lifted = lifted(junction.site, normal, junction.convexity);
         junction.site.point = match junction.flanks.len() {
-            2 => relief.nearest_on_rims(lifted)?,
-            _ => relief.nearest_corner(lifted)?,
+            2 => mosaic.nearest_on_rims(lifted)?,
+            _ => mosaic.nearest_corner(lifted)?,
         };
         (distance(junction.site.point, point) < STRAY * h).then_some(junction)
     }
@@ -164,12 +164,12 @@ impl Junction {
 
 /// The point of the edge with this `normal` and `convexity` that passes close by `site`.
 pub(in crate::boundary) fn onto_edge(
-    relief: &Relief,
+    mosaic: &Mosaic,
     site: Site,
     normal: [f64; 3],
     convexity: f64,
 ) -> Option<[f64; 3]> {
-    relief.nearest_on_rims(lifted(site, normal, convexity))
+    mosaic.nearest_on_rims(lifted(site, normal, convexity))
 }
 
 fn lifted(Site { point, h }: Site, normal: [f64; 3], convexity: f64) -> Site {

@@ -6,12 +6,12 @@
 //! over about a spacing. The nodes still lie on the pieces. Away from jags nothing changes.
 //!
 //! - In the plane, the averages are taken along the [`outline`].
-//! - In space, they are taken over the [`relief`], whose edges and corners are each a [`junction`]
+//! - In space, they are taken over the [`mosaic`], whose edges and corners are each a [`junction`]
 //!   of fitted planes. A [`ridge`] is such an edge from end to end.
 
 pub(super) mod junction;
+pub(super) mod mosaic;
 pub(super) mod outline;
-pub(super) mod relief;
 pub(super) mod ridge;
 pub(super) mod survey;
 

@@ -1,7 +1,7 @@
 //! Following the edges of a rough surface from corner to corner.
 
 use super::junction::Junction;
-use super::relief::{Relief, Site};
+use super::mosaic::{Mosaic, Site};
 use crate::Error;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
@@ -26,22 +26,22 @@ pub(in crate::boundary) trait Surroundings {
     fn is_known(&mut self, site: Site) -> bool;
 }
 
-/// Finds the ridges of a relief.
+/// Finds the ridges of a mosaic.
 pub(in crate::boundary) struct Ridges<'a> {
-    relief: &'a Relief,
+    mosaic: &'a Mosaic,
     pub(in crate::boundary) corners: Vec<Junction>,
     tree: KdTree<3>,
 }
 
 impl<'a> Ridges<'a> {
     pub(in crate::boundary) fn new(
-        relief: &'a Relief,
+        mosaic: &'a Mosaic,
         go_on: &dyn Fn() -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let mut found = Vec::new();
-        for &site in &relief.sites {
+        for &site in &mosaic.sites {
             go_on()?;
-            found.extend(Junction::corner_near(relief, site));
+            found.extend(Junction::corner_near(mosaic, site));
         }
         // Many sites find the same corner.
         found.sort_by(|a, b| b.sharpness().total_cmp(&a.sharpness()));
@@ -56,7 +56,7 @@ impl<'a> Ridges<'a> {
                 corners.push(corner);
             }
         }
-        Ok(Self { relief, tree: tree_of(&corners)?, corners })
+        Ok(Self { mosaic, tree: tree_of(&corners)?, corners })
     }
 
     /// The ridge that passes near `site`, unless it is known or too short to trust. A loop ends with
@@ -66,7 +66,7 @@ impl<'a> Ridges<'a> {
         site: Site,
         surroundings: &mut dyn Surroundings,
     ) -> Option<Vec<Junction>> {
-        let start = Junction::edge_near(self.relief, site)?;
+        let start = Junction::edge_near(self.mosaic, site)?;
         let corner = self.tree.nearest(start.site.point);
         if corner.is_some_and(|corner| corner.distance() < site.h)
             || surroundings.is_known(start.site)
@@ -112,7 +112,7 @@ impl<'a> Ridges<'a> {
             let step = |length: f64| {
                 let point = add_scaled(point, length * h, heading);
                 let h = surroundings.spacing(point).unwrap_or(h);
-                let next = last.moved_to(self.relief, Site { point, h })?;
+                let next = last.moved_to(self.mosaic, Site { point, h })?;
                 (dot(next.normal, last.normal) > ONWARD && is_ahead(&next)).then_some(next)
             };
             let Some(next) = step(STEP).or_else(|| step(2.0 * STEP)) else { return false };

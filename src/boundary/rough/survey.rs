@@ -1,6 +1,6 @@
 //! Finding the rough parts of meshes, and cutting them into shards.
 
-use super::relief::{Jags, Relief, Shard, Site};
+use super::mosaic::{Jags, Mosaic, Shard, Site};
 use super::{JAG_LENGTH, cast};
 use crate::Error;
 use crate::boundary::context::Context;
@@ -19,11 +19,11 @@ const MARGIN: f64 = 2.2;
 /// The most points along one jagged sliver.
 const MOST_POINTS: f64 = 4096.0;
 
-/// The relief of the meshes among `surfaces`, if any part of them is rough. `D` is 3.
+/// The mosaic of the meshes among `surfaces`, if any part of them is rough. `D` is 3.
 pub(in crate::boundary) fn survey<const D: usize>(
     context: &Context<D>,
     surfaces: &[Tiler<D>],
-) -> Result<Option<Relief>, Error> {
+) -> Result<Option<Mosaic>, Error> {
     let (mut marks, mut triangles) = (Vec::new(), Vec::new());
     for tiler in surfaces {
         for &piece in tiler.sheet.jagged.iter().flatten() {
@@ -56,7 +56,7 @@ pub(in crate::boundary) fn survey<const D: usize>(
         return Ok(None);
     }
     let shards = shards_around(&sites, surfaces)?;
-    Relief::new(jags, sites, shards).map(Some)
+    Mosaic::new(jags, sites, shards).map(Some)
 }
 
 fn corners<const D: usize>(tiler: &Tiler<D>, piece: usize) -> [[f64; 3]; 3] {

@@ -5,21 +5,21 @@ use super::{KNOWN_CREASE, Trace, Tracer};
 use crate::Error;
 use crate::boundary::rough::cast;
 use crate::boundary::rough::junction::{Junction, onto_edge};
-use crate::boundary::rough::relief::{Relief, Site};
+use crate::boundary::rough::mosaic::{Mosaic, Site};
 use crate::boundary::rough::ridge::{Ridges, Surroundings};
 use crate::boundary::sieve::BoundaryNode;
 use crate::boundary::tiles::Tiler;
 use crate::geometry::vector::between;
 
 struct RidgeGuide<'a> {
-    relief: &'a Relief,
+    mosaic: &'a Mosaic,
     convexity: f64,
 }
 
 impl<const D: usize> Guide<D> for RidgeGuide<'_> {
     fn settle(&self, guess: &CurvePoint<D>, _: f64) -> Option<CurvePoint<D>> {
         let site = Site { point: cast(guess.point), h: guess.h };
-        let point = onto_edge(self.relief, site, cast(guess.normal), self.convexity)?;
+        let point = onto_edge(self.mosaic, site, cast(guess.normal), self.convexity)?;
         Some(CurvePoint { point: cast(point), ..*guess })
     }
 }
@@ -36,36 +36,36 @@ impl<const D: usize> Surroundings for Tracer<'_, D> {
 }
 
 impl<'a, const D: usize> Tracer<'a, D> {
-    /// Traces the ridges of the `relief` of `surfaces`. A corner is a trace without length.
+    /// Traces the ridges of the `mosaic` of `surfaces`. A corner is a trace without length.
     pub(in crate::boundary) fn ridges_of(
         &mut self,
-        relief: &'a Relief,
+        mosaic: &'a Mosaic,
         surfaces: &[Tiler<'a, D>],
     ) -> Result<(), Error> {
-        let ridges = Ridges::new(relief, &|| self.context.go_on())?;
-        for &site in &relief.sites {
+        let ridges = Ridges::new(mosaic, &|| self.context.go_on())?;
+        for &site in &mosaic.sites {
             self.context.go_on()?;
             if !self.is_known(site)
                 && let Some(ridge) = ridges.through(site, self)
             {
-                self.add_ridge(&ridge, relief, surfaces)?;
+                self.add_ridge(&ridge, mosaic, surfaces)?;
             }
         }
         let alone = |corner: &Junction| [corner.clone(), corner.clone()];
         ridges
             .corners
             .iter()
-            .try_for_each(|corner| self.add_ridge(&alone(corner), relief, surfaces))
+            .try_for_each(|corner| self.add_ridge(&alone(corner), mosaic, surfaces))
     }
 
     fn add_ridge(
         &mut self,
         ridge: &[Junction],
-        relief: &'a Relief,
+        mosaic: &'a Mosaic,
         surfaces: &[Tiler<'a, D>],
     ) -> Result<(), Error> {
         let middle = &ridge[ridge.len() / 2];
-        let Some(shard) = relief.nearest(middle.site.point) else { return Ok(()) };
+        let Some(shard) = mosaic.nearest(middle.site.point) else { return Ok(()) };
         let mark = |junction: &Junction| CurvePoint {
             point: cast(junction.site.point),
             tangent: [0.0; D],
@@ -81,7 +81,7 @@ impl<'a, const D: usize> Tracer<'a, D> {
                 self.known.add(BoundaryNode { point, h: pair[0].h, normal: [0.0; D], group: 0 })?;
             }
         }
-        let guide = Box::new(RidgeGuide { relief, convexity: middle.convexity });
+        let guide = Box::new(RidgeGuide { mosaic, convexity: middle.convexity });
         self.traces.push(Trace {
             sheet: surfaces[shard.patch].sheet,
             group: shard.group,

@@ -3,7 +3,7 @@
 //! A body that lies in no other is solid. One within another is the opposite of that if it is wound
 //! the other way. Anything else is a [`Guess`].
 
-use super::body::{Body, Border, Contact};
+use super::body::{Body, Contact, Openness};
 use super::copies::Cancelled;
 use super::guess::{Doubt, Guess};
 use super::shells::Shells;
@@ -27,7 +27,7 @@ pub(super) struct Orientation {
 }
 
 #[derive(Clone, Copy)]
-struct Verdict {
+struct Ruling {
     is_solid: bool,
     doubt: Option<Doubt>,
 }
@@ -37,9 +37,9 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
     let (numbers, sets) = shells.union_find.sets();
     let mut bodies: Vec<_> = sets.iter().map(|set| Body::new(mesh, set, &shells.votes)).collect();
     for rim in &shells.rims {
-        let border = &mut bodies[numbers[rim.side.triangle as usize] as usize].border;
-        let is_attached = rim.is_attached && *border != Border::Open;
-        *border = if is_attached { Border::Attached } else { Border::Open };
+        let openness = &mut bodies[numbers[rim.side.triangle as usize] as usize].openness;
+        let is_attached = rim.is_attached && *openness != Openness::Open;
+        *openness = if is_attached { Openness::Attached } else { Openness::Open };
     }
     // Large before small, so that a body comes after all that hold it.
     bodies.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
@@ -54,7 +54,7 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         larger.sort_unstable();
         let holder =
             larger.iter().rev().find_map(|&other| Some((other, bodies[other].holds(body)?)));
-        let Verdict { is_solid, doubt } = match holder {
+        let Ruling { is_solid, doubt } = match holder {
             Some((holder, contact)) => within(body, &bodies[holder], solid[holder], contact),
             None => among(body, larger.iter().filter(|&&at| solid[at]).map(|&at| &bodies[at])),
         };
@@ -65,7 +65,7 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         if let Some(doubt) = doubt.filter(|_| body.encloses_something()) {
             found.guesses.push(Guess { bounds: body.bounds, is_solid, doubt });
         }
-        if body.border == Border::Closed {
+        if body.openness == Openness::Closed {
             if !body.encloses_something() {
                 let cancel = |corners| Cancelled { corners, is_as_wound: true };
                 found.cancelled.extend(body.sample(usize::MAX).map(cancel));
@@ -83,10 +83,10 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
 }
 
 /// Judges a `body` by the least one that holds it.
-fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Verdict {
+fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Ruling {
     let likeness = body.outwardness * holder.outwardness;
     let is_told = body.outwardness.abs().min(holder.outwardness.abs()) > MOSTLY;
-    let (differs, doubt) = if body.border == Border::Attached {
+    let (differs, doubt) = if body.openness == Openness::Attached {
         (false, Some(Doubt::Partition))
     } else if body.two_sided == 1.0 && holder.two_sided == 0.0 && holder_is_solid {
         (false, Some(Doubt::TwoSided))
@@ -99,13 +99,13 @@ fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -
     } else {
         (false, Some(Doubt::AlikeAndTouching))
     };
-    Verdict { is_solid: holder_is_solid != differs, doubt }
+    Ruling { is_solid: holder_is_solid != differs, doubt }
 }
 
 /// Judges a `body` that lies within no other by the larger `solids` around it.
-fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Verdict {
+fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Ruling {
     let opposed = solids.filter(|solid| solid.outwardness * body.outwardness == -1.0);
     let share: f64 = opposed.map(|solid| solid.share_of(body)).sum();
-    let is_cavity = share > 0.5 && body.border == Border::Closed;
-    Verdict { is_solid: !is_cavity, doubt: (share > 0.0).then_some(Doubt::Crossing) }
+    let is_cavity = share > 0.5 && body.openness == Openness::Closed;
+    Ruling { is_solid: !is_cavity, doubt: (share > 0.0).then_some(Doubt::Crossing) }
 }

@@ -18,7 +18,7 @@ const PROBES: usize = 64;
 
 /// Where the surface of a body ends.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Border {
+pub(super) enum Openness {
     Closed,
     /// Only on edges of other bodies, like a wall between two materials.
     Attached,
@@ -47,7 +47,7 @@ pub(super) struct Body<'a> {
     pub(super) outwardness: f64,
     /// The share of its area that the file lists in both windings, which has no say in that.
     pub(super) two_sided: f64,
-    pub(super) border: Border,
+    pub(super) openness: Openness,
     tree: OnceCell<BoxTree<3>>,
 }
 
@@ -78,7 +78,7 @@ impl<'a> Body<'a> {
             volume,
             outwardness: if one_sided > 0.0 { volume.signum() * vote / one_sided } else { 0.0 },
             two_sided: 1.0 - one_sided / area,
-            border: Border::Closed,
+            openness: Openness::Closed,
             tree: OnceCell::new(),
         }
     }
@@ -91,7 +91,7 @@ impl<'a> Body<'a> {
         };
         let rounding = 1e-9 * self.bounds.radius() + f64::EPSILON * self.bounds.magnitude();
         depth.abs() > rounding
-            && (self.border == Border::Closed || self.sample(PROBES).any(winds_behind))
+            && (self.openness == Openness::Closed || self.sample(PROBES).any(winds_behind))
     }
 
     /// The distance from its surface that counts as none.
@@ -121,7 +121,7 @@ impl<'a> Body<'a> {
     /// The share of the surface of `other` that lies within this body.
     pub(super) fn share_of(&self, other: &Self) -> f64 {
         let (mut within, mut all) = (0.0, 0.0);
-        for Probe { point, weight } in other.probes_for(self) {
+        for InnerPoint { point, weight } in other.probes_for(self) {
             within += weight * f64::from(self.winds_around(point));
             all += weight;
         }
@@ -139,12 +139,12 @@ impl<'a> Body<'a> {
     }
 
     /// Points just within this body, with which to test whether it lies in `outer`.
-    fn probes_for(&self, outer: &Self) -> impl Iterator<Item = Probe> {
-        let most = if outer.border == Border::Closed { usize::MAX } else { PROBES / 4 };
+    fn probes_for(&self, outer: &Self) -> impl Iterator<Item = InnerPoint> {
+        let most = if outer.openness == Openness::Closed { usize::MAX } else { PROBES / 4 };
         let depth = -2.0 * self.gap() * self.volume.signum();
         self.sample(most).flat_map(move |corners @ [a, b, c]| {
             let (normal, middle) = (area_vector(corners), centroid(corners));
-            [middle, a, b, c].map(|towards| Probe {
+            [middle, a, b, c].map(|towards| InnerPoint {
                 point: add_scaled(between(middle, towards, 0.8), depth, unit(normal)),
                 weight: norm(normal),
             })
@@ -161,7 +161,7 @@ impl<'a> Body<'a> {
         if !self.bounds.contains(point) {
             return false;
         }
-        if self.border != Border::Closed {
+        if self.openness != Openness::Closed {
             return self.winding(point).abs() > 0.5;
         }
         let ray = Cuboid::new(point, [point[0], point[1], self.bounds.hi[2]]);
@@ -182,7 +182,7 @@ impl<'a> Body<'a> {
     }
 }
 
-struct Probe {
+struct InnerPoint {
     point: [f64; 3],
     /// In proportion to the area that it stands for.
     weight: f64,

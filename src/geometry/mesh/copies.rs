@@ -7,6 +7,7 @@
 use std::collections::HashMap;
 
 use super::edges::{Edges, HalfEdge, PARALLEL};
+use super::guess::{Doubt, Guess};
 use super::patches::{Patches, are_parallel};
 use super::shared::{Kept, Listing, copies_to_keep};
 use super::union_find::UnionFind;
@@ -139,7 +140,7 @@ impl DistinctFaces {
 pub(super) fn lost_bodies(
     cancelled: &[Cancelled],
     is_beside_material: impl Fn([[f64; 3]; 3]) -> bool,
-) -> Vec<Cuboid<3>> {
+) -> Vec<Guess> {
     let bare: Vec<_> = cancelled.iter().filter(|face| !is_beside_material(face.corners)).collect();
     let vertices: Vec<_> = bare.iter().flat_map(|face| face.corners).collect();
     let triangles = (0..bare.len() as u32).map(|face| [0, 1, 2].map(|at| 3 * face + at)).collect();
@@ -156,5 +157,6 @@ pub(super) fn lost_bodies(
     };
     let (_, sets) = union_find.sets();
     let lost = sets.iter().filter(|faces| !is_footprint(faces));
-    lost.map(|faces| Cuboid::around(faces.iter().flat_map(|&face| mesh.get(face)))).collect()
+    let bounds = lost.map(|faces| Cuboid::around(faces.iter().flat_map(|&face| mesh.get(face))));
+    bounds.map(|bounds| Guess { bounds, is_solid: false, doubt: Doubt::Cancelled }).collect()
 }

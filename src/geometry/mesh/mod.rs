@@ -23,7 +23,6 @@ use std::fmt;
 
 use copies::Copies;
 use edges::Edges;
-use guess::{Doubt, Guess};
 use holes::Caps;
 use shells::Shells;
 use weld::Soup;
@@ -143,14 +142,8 @@ impl TriangleMesh {
         };
         cancelled.extend(orientation.cancelled);
         let lost = copies::lost_bodies(&cancelled, |face| solid.is_beside(face));
-        let lost = lost.into_iter().map(|bounds| Guess {
-            bounds,
-            is_solid: false,
-            doubt: Doubt::Cancelled,
-        });
-        solid
-            .warnings
-            .extend(guess::warnings(orientation.guesses.into_iter().chain(lost).collect()));
+        let guesses = orientation.guesses.into_iter().chain(lost);
+        solid.warnings.extend(guess::warnings(guesses.collect()));
         Ok(solid)
     }
 

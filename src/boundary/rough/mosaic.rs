@@ -1,4 +1,4 @@
-//! The rough parts of meshes, as a cloud of shards to average over.
+//! The rough parts of meshes, as a mosaic of shards to average over.
 
 use crate::Error;
 use crate::geometry::vector::{add_scaled, between, distance_squared, dot, sub, unit};
@@ -58,7 +58,7 @@ pub(in crate::boundary) struct Site {
 }
 
 /// The surface in and around the rough parts of the meshes of a domain.
-pub(in crate::boundary) struct Relief {
+pub(in crate::boundary) struct Mosaic {
     jags: Jags,
     /// All over the rough parts, about half a spacing apart.
     pub(in crate::boundary) sites: Vec<Site>,
@@ -66,7 +66,7 @@ pub(in crate::boundary) struct Relief {
     tree: KdTree<3>,
 }
 
-impl Relief {
+impl Mosaic {
     pub(super) fn new(jags: Jags, sites: Vec<Site>, shards: Vec<Shard>) -> Result<Self, Error> {
         let middles: Vec<_> = shards.iter().map(|shard| shard.middle).collect();
         Ok(Self { jags, sites, tree: KdTree::with_threads(&middles, 1)?, shards })
