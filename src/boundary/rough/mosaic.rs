@@ -4,7 +4,8 @@ use crate::Error;
 use crate::geometry::vector::{add_scaled, between, distance_squared, dot, sub, unit};
 use crate::kd_tree::KdTree;
 
-/// A point is rough if this many triangles within a spacing of it are jagged.
+/// A point is rough if this many triangles within a spacing of it are jagged. Faint noise leaves
+/// gaps between its jags, so one will do if there are three times as many within two spacings.
 const LEAST_JAGS: usize = 6;
 
 /// A shard is on the far side of a wall if the cosine between its normal and the wall's is below this.
@@ -24,17 +25,20 @@ impl Jags {
 
     /// Whether enough of them are near `point` to make it rough.
     pub(super) fn crowd(&self, point: [f64; 3], h: f64) -> bool {
-        if self.tree.nearest(point).is_none_or(|nearest| nearest.distance() > h) {
-            return false;
-        }
-        // A sliver has up to four points within a spacing.
+        self.tree.nearest(point).is_some_and(|nearest| nearest.distance() <= h)
+            && (self.has_within(LEAST_JAGS, point, h)
+                || self.has_within(3 * LEAST_JAGS, point, 2.0 * h))
+    }
+
+    fn has_within(&self, count: usize, point: [f64; 3], radius: f64) -> bool {
+        // A sliver has several points nearby.
         let mut found = Vec::new();
-        self.tree.k_nearest(point, 4 * LEAST_JAGS, &mut found);
-        let near = found.iter().filter(|jag| jag.distance() <= h);
+        self.tree.k_nearest(point, 4 * count, &mut found);
+        let near = found.iter().filter(|jag| jag.distance() <= radius);
         let mut triangles: Vec<_> = near.map(|jag| self.triangles[jag.node]).collect();
         triangles.sort_unstable();
         triangles.dedup();
-        triangles.len() >= LEAST_JAGS
+        triangles.len() >= count
     }
 }
 
