@@ -1,21 +1,24 @@
 //! Refusing a job that would not fit in memory, before anything is allocated.
 
 use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 
 /// Asking the system costs more than a job of this size.
 const TRIFLE: u64 = 32 << 20;
 
-/// Fails unless `needed` more bytes can be had.
+/// Fails unless `needed` more bytes can be had, or they are too few to ask about.
 pub(crate) fn check(needed: u64) -> Result<(), Error> {
-    if needed <= TRIFLE {
-        return Ok(());
-    }
-    if let Some(available) = available().filter(|&available| available < needed) {
+    if needed <= TRIFLE { Ok(()) } else { require(needed) }
+}
+
+/// Fails unless `needed` more bytes can be had.
+pub(crate) fn require(needed: u64) -> Result<(), Error> {
+    if let Some(available) = available(Path::new("/")).filter(|&available| available < needed) {
         return Err(Error::OutOfMemory { needed, available: Some(available) });
     }
-    // The pages are never touched, so this only asks whether the address space allows them.
+    // The pages are never touched, so this only asks whether the allocator would give them.
     let mut probe = Vec::<u8>::new();
     let reserved =
         usize::try_from(needed).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
@@ -23,18 +26,99 @@ pub(crate) fn check(needed: u64) -> Result<(), Error> {
     if reserved { Ok(()) } else { Err(Error::OutOfMemory { needed, available: None }) }
 }
 
-/// What Linux says is free, on the machine and within the process's control group.
-fn available() -> Option<u64> {
-    let machine = figure("/proc/meminfo", "MemAvailable:").map(|kilobytes| kilobytes * 1024);
-    let group = figure("/sys/fs/cgroup/memory.max", "").map(|limit| {
-        limit.saturating_sub(figure("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0))
-    });
-    machine.into_iter().chain(group).min()
+/// The least that Linux leaves this process: on the machine, under its resource limits, and in its
+/// control groups. `root` holds `proc` and `sys`.
+fn available(root: &Path) -> Option<u64> {
+    let proc = |name: &str| read_to_string(root.join("proc").join(name)).unwrap_or_default();
+    let machine = figure(&proc("meminfo"), "MemAvailable:").map(|kilobytes| kilobytes * 1024);
+    let (limits, status) = (proc("self/limits"), proc("self/status"));
+    let left_of = |limit, used| {
+        Some(figure(&limits, limit)?.saturating_sub(1024 * figure(&status, used).unwrap_or(0)))
+    };
+    let process = [left_of("Max address space", "VmSize:"), left_of("Max data size", "VmData:")];
+    let (memberships, mounts) = (proc("self/cgroup"), proc("self/mountinfo"));
+    let groups = [CGROUP_V1, CGROUP_V2].map(|tree| tree.available(root, &memberships, &mounts));
+    machine.into_iter().chain(process.into_iter().chain(groups).flatten()).min()
 }
 
-/// The number that follows `label` at the start of a line of a file.
-fn figure(path: &str, label: &str) -> Option<u64> {
-    let text = read_to_string(path).ok()?;
+/// A version of the tree of control groups, by what it calls things.
+struct Hierarchy {
+    /// What marks it in `/proc/self/cgroup` and among the options of its mount.
+    controller: &'static str,
+    file_system: &'static str,
+    usual_mount: &'static str,
+    limit: &'static str,
+    /// The entries of `memory.stat` for memory that cannot be reclaimed, as cached files can.
+    held: [&'static str; 2],
+}
+
+const CGROUP_V1: Hierarchy = Hierarchy {
+    controller: "memory",
+    file_system: "cgroup",
+    usual_mount: "/sys/fs/cgroup/memory",
+    limit: "memory.limit_in_bytes",
+    held: ["total_rss ", "total_shmem "],
+};
+
+const CGROUP_V2: Hierarchy = Hierarchy {
+    controller: "",
+    file_system: "cgroup2",
+    usual_mount: "/sys/fs/cgroup",
+    limit: "memory.max",
+    held: ["anon ", "shmem "],
+};
+
+/// Where a control group and all below it appear as directories.
+struct Mount {
+    group: PathBuf,
+    directory: PathBuf,
+}
+
+impl Hierarchy {
+    /// The least that is left in the process's own group or in any above it.
+    fn available(&self, root: &Path, memberships: &str, mounts: &str) -> Option<u64> {
+        let own = Path::new(self.own_group(memberships).unwrap_or("/"));
+        let usual = Mount { group: "/".into(), directory: self.usual_mount.into() };
+        let mut mounts = mounts.lines().filter_map(|line| self.mount(line));
+        let mount = mounts.find(|mount| own.starts_with(&mount.group)).unwrap_or(usual);
+        let top = root.join(mount.directory.strip_prefix("/").ok()?);
+        let groups = own.strip_prefix(&mount.group).ok()?.ancestors();
+        groups.filter_map(|group| self.left_in(&top.join(group))).min()
+    }
+
+    fn own_group<'a>(&self, memberships: &'a str) -> Option<&'a str> {
+        memberships.lines().find_map(|line| {
+            let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+            controllers.split(',').any(|name| name == self.controller).then_some(group)
+        })
+    }
+
+    /// The mount in a `line` of `mountinfo`, if it is of this hierarchy.
+    fn mount(&self, line: &str) -> Option<Mount> {
+        let (place, kind) = line.split_once(" - ")?;
+        let mut paths = place.split(' ').skip(3).map(unescaped);
+        let mut options = kind.rsplit(' ').next()?.split(',');
+        let is_ours = kind.split(' ').next() == Some(self.file_system)
+            && (self.controller.is_empty() || options.any(|name| name == self.controller));
+        is_ours.then_some(Mount { group: paths.next()?, directory: paths.next()? })
+    }
+
+    fn left_in(&self, group: &Path) -> Option<u64> {
+        let own = figure(&read_to_string(group.join(self.limit)).ok()?, "")?;
+        let stat = read_to_string(group.join("memory.stat")).unwrap_or_default();
+        // Version 1 also tells of limits above what is mounted.
+        let limit = figure(&stat, "hierarchical_memory_limit ").map_or(own, |above| above.min(own));
+        Some(limit.saturating_sub(self.held.iter().filter_map(|name| figure(&stat, name)).sum()))
+    }
+}
+
+/// A path of `mountinfo`, which writes blanks and backslashes in octal.
+fn unescaped(path: &str) -> PathBuf {
+    path.replace("\\040", " ").replace("\\011", "\t").replace("\\134", "\\").into()
+}
+
+/// The number that follows `label` at the start of a line of `text`.
+fn figure(text: &str, label: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
@@ -46,5 +130,67 @@ mod tests {
     fn an_exabyte_is_refused_and_a_small_job_is_not() {
         assert!(matches!(check(1 << 60), Err(Error::OutOfMemory { .. })));
         assert_eq!(check(TRIFLE + 1), Ok(()));
+    }
+
+    /// What is available on a machine with 1,024,000 bytes free and these further files.
+    #[cfg(not(loom))]
+    fn available_with(files: &[(&str, &str)]) -> u64 {
+        let root = tempfile::tempdir().unwrap();
+        for (name, text) in [("proc/meminfo", "MemAvailable:   1000 kB\n")].iter().chain(files) {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        available(root.path()).unwrap()
+    }
+
+    #[test]
+    #[cfg(not(loom))]
+    fn the_tightest_group_above_the_process_counts_in_version_2() {
+        let with_step = |limit| {
+            available_with(&[
+                ("proc/self/cgroup", "0::/slurm/job:7/step\n"),
+                ("sys/fs/cgroup/slurm/memory.max", "9000\n"),
+                ("sys/fs/cgroup/slurm/memory.stat", "anon 3000\nfile 4000\nshmem 500\n"),
+                ("sys/fs/cgroup/slurm/job:7/memory.max", "max\n"),
+                ("sys/fs/cgroup/slurm/job:7/step/memory.max", limit),
+                ("sys/fs/cgroup/slurm/job:8/memory.max", "1\n"),
+            ])
+        };
+        assert_eq!(["max\n", "6000\n", "2000\n"].map(with_step), [5500, 5500, 2000]);
+        assert_eq!(available_with(&[("sys/fs/cgroup/memory.max", "70\n")]), 70);
+        assert_eq!(available_with(&[("sys/fs/cgroup/memory.max", "max\n")]), 1_024_000);
+    }
+
+    #[test]
+    #[cfg(not(loom))]
+    fn version_1_is_found_wherever_it_is_mounted() {
+        let mounts = "30 25 0:26 / /sys/fs/cgroup/unified rw shared:4 - cgroup2 cgroup2 rw\n\
+                      31 25 0:27 / /cpu rw - cgroup cgroup rw,cpu\n\
+                      32 25 0:28 /box /my\\040groups rw shared:9 - cgroup cgroup rw,memory,pids\n";
+        let with_stat = |stat| {
+            available_with(&[
+                ("proc/self/cgroup", "5:cpu:/other\n4:memory,pids:/box/job\n0::/\n"),
+                ("proc/self/mountinfo", mounts),
+                ("my groups/memory.limit_in_bytes", "8000\n"),
+                ("my groups/memory.stat", "rss 1\ntotal_rss 1000\ntotal_cache 6000\n"),
+                ("my groups/job/memory.limit_in_bytes", "9223372036854771712\n"),
+                ("my groups/job/memory.stat", stat),
+            ])
+        };
+        assert_eq!(with_stat("total_rss 900\n"), 7000);
+        assert_eq!(with_stat("hierarchical_memory_limit 5000\ntotal_rss 900\n"), 4100);
+    }
+
+    #[test]
+    #[cfg(not(loom))]
+    fn the_address_space_in_use_counts_against_its_limit() {
+        let with_limits = |limits| {
+            let status = "VmSize:\t  100 kB\nVmData:\t   10 kB\n";
+            available_with(&[("proc/self/limits", limits), ("proc/self/status", status)])
+        };
+        assert_eq!(with_limits("Max address space   202400   unlimited   bytes\n"), 100_000);
+        assert_eq!(with_limits("Max data size   20240   unlimited   bytes\n"), 10_000);
+        assert_eq!(with_limits("Max address space   unlimited   unlimited   bytes\n"), 1_024_000);
     }
 }
