@@ -1,6 +1,7 @@
 //! The polygon, with holes and several parts.
 
 mod ring;
+mod sweep;
 
 use std::fmt;
 
@@ -10,9 +11,9 @@ use super::box_tree::BoxTree;
 use super::groups::merge_equal;
 use super::interior::{Facets, Interior, WindingRule};
 use super::{Cuboid, Domain, Overlap, Surface};
-use crate::Error;
+use crate::{Error, Warning};
 
-/// VoxelRange that the parts' grids share, however few edges there are.
+/// Voxels that the parts' grids share, however few edges there are.
 const SPARE_CELLS: usize = 1 << 18;
 
 /// A region of the plane with straight edges. It may have holes and several parts.
@@ -41,6 +42,7 @@ pub struct Polygon {
     bounds: Cuboid<2>,
     parts: Vec<Interior<2>>,
     part_bounds: BoxTree<2>,
+    warnings: Vec<Warning>,
 }
 
 impl Polygon {
@@ -91,7 +93,13 @@ impl Polygon {
             return Err(Error::geometry("the polygon has no rings"));
         }
         let spare = SPARE_CELLS / shares.len();
+        let mut crossings = rings.iter().filter_map(sweep::self_crossing);
+        let crossing = crossings.next().map(|point| Warning::SelfCrossing {
+            point: point.into(),
+            rings: 1 + crossings.count(),
+        });
         Ok(Self {
+            warnings: Vec::from_iter(crossing),
             group_names: (0..rings.len()).map(|number| format!("ring{number}")).collect(),
             bounds: bounds_of(&rings),
             part_bounds: BoxTree::new(shares.iter().map(|share| bounds_of(&rings[share.clone()]))),
@@ -119,7 +127,10 @@ impl Polygon {
     }
 
     /// Puts each edge in the group with the name that `name_of` gives it.
-    pub(super) fn with_edge_groups(mut self, name_of: fn([[f64; 2]; 2]) -> &'static str) -> Self {
+    pub(crate) fn with_edge_groups<'a>(
+        mut self,
+        name_of: impl Fn([[f64; 2]; 2]) -> &'a str,
+    ) -> Self {
         let names = self.rings.iter().flat_map(Ring::edges).map(|edge| name_of(edge).to_owned());
         let (groups, distinct) = merge_equal(names.collect());
         let slots = self.rings.iter_mut().flat_map(|ring| &mut ring.groups);
@@ -131,6 +142,18 @@ impl Polygon {
     /// The names of the boundary groups.
     pub fn group_names(&self) -> &[String] {
         &self.group_names
+    }
+
+    /// What its user should know about this polygon: that a ring crosses itself, and where. A ring
+    /// that only touches itself gets no warning.
+    ///
+    /// ```
+    /// let bow = nodefill::Polygon::new([[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 2.0]])?;
+    /// assert!(bow.warnings()[0].to_string().contains("crossing itself, as at [1.0, 1.0]"));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The rings in the order given, with the inside on their left. Where rings cross or parts
