@@ -14,6 +14,8 @@ struct Details {
     path: Option<PathBuf>,
     place: Option<Place>,
     cause: Cause,
+    /// What to say after the cause.
+    advice: Option<String>,
 }
 
 /// A place in a file.
@@ -74,6 +76,23 @@ impl Error {
         Cause::UnknownExtension { known }.into()
     }
 
+    pub(crate) fn too_large_for_memory(error: crate::Error) -> Self {
+        Self::from(error).advising("the file is too large to read here")
+    }
+
+    /// The error for the whole file, if this is the error for one `part` of it.
+    pub(crate) fn within(self, part: &str) -> Self {
+        match self.cause() {
+            Cause::Invalid(_) => self,
+            _ => Self::content(format!("{part}: {self}")),
+        }
+    }
+
+    pub(crate) fn advising(mut self, advice: impl Into<String>) -> Self {
+        self.0.advice = Some(advice.into());
+        self
+    }
+
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place = Some(place);
         self
@@ -87,7 +106,7 @@ impl Error {
 
 impl From<Cause> for Error {
     fn from(cause: Cause) -> Self {
-        Self(Box::new(Details { path: None, place: None, cause }))
+        Self(Box::new(Details { path: None, place: None, cause, advice: None }))
     }
 }
 
@@ -111,7 +130,8 @@ impl fmt::Display for Error {
         if let Some(place) = self.place() {
             write!(f, "{place}: ")?;
         }
-        self.cause().fmt(f)
+        self.cause().fmt(f)?;
+        self.0.advice.iter().try_for_each(|advice| write!(f, "; {advice}"))
     }
 }
 

@@ -25,7 +25,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The nodes, from this tool or another: a text table, .npy, .npz or .vtu
+    /// The nodes, from this tool or another: a text table, .npy, .npz, .h5 or VTK
     file: PathBuf,
 
     /// Plot the histogram of neighbour distances: .svg or .png (repeatable)

@@ -1,51 +1,47 @@
 //! Reading geometry and tables of points, in the format that a file's extension names.
 //!
-//! The mesh, WKT and table parsers are our own: the crates for these formats do not give the place
-//! of a fault, and each refuses some of the variations that real files have.
+//! Crates parse CSV fields, XML, JSON, HDF5, zip archives and compressed blocks. The mesh and WKT
+//! parsers are our own: the crates for these formats do not give the place of a fault, and each
+//! refuses some of the variations that real files have.
 
+mod array;
+mod cad;
+mod geometry;
+mod limits;
 mod mesh;
 mod names;
 mod polygon;
+mod rows;
 mod scalar;
+mod scanner;
 mod table;
 mod text;
+mod vtk;
 mod words;
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::Error;
-use crate::geometry::{Polygon, TriangleMesh};
+pub use geometry::Geometry;
+use limits::{MAX_GEOMETRY_BYTES, MAX_TABLE_BYTES, read_within};
 use table::Purpose;
 pub use table::Table;
 use text::Text;
 
 /// The extensions that [`read_geometry`] knows.
-pub const GEOMETRY_EXTENSIONS: &[&str] =
-    &["off", "obj", "stl", "ply", "geojson", "json", "wkt", "csv", "tsv", "txt", "dat", "xy"];
+pub const GEOMETRY_EXTENSIONS: &[&str] = &[
+    "off", "obj", "stl", "ply", "msh", "vtu", "vtp", "vtk", "geojson", "json", "wkt", "csv", "tsv",
+    "txt", "dat", "xy", "npy",
+];
 
 /// The extensions that [`read_points`] and [`read_spacings`] know.
 pub const TABLE_EXTENSIONS: &[&str] =
-    &["csv", "tsv", "txt", "dat", "xy", "xyz", "npy", "npz", "vtu"];
-
-const GIB: u64 = 1 << 30;
-const MAX_GEOMETRY_BYTES: u64 = GIB;
-const MAX_TABLE_BYTES: u64 = 4 * GIB;
-
-/// The domain that a file describes.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-#[allow(clippy::large_enum_variant, reason = "a file gives one, which is unpacked at once")]
-pub enum Geometry {
-    /// A region of the plane, from GeoJSON, WKT or a table of corners.
-    Polygon(Polygon),
-    /// A solid, from OFF, OBJ, STL or PLY.
-    Mesh(TriangleMesh),
-}
+    &["csv", "tsv", "txt", "dat", "xy", "xyz", "npy", "npz", "vtu", "vtp", "vtk", "h5", "hdf5"];
 
 /// Reads a mesh or a polygon from a file of up to 1 GiB, with one of the
-/// [`GEOMETRY_EXTENSIONS`] in any case.
+/// [`GEOMETRY_EXTENSIONS`] in any case. For a CAD file, such as STEP, the error gives the Gmsh
+/// command that makes a mesh of it.
 ///
 /// ```
 /// use nodefill::Domain;
@@ -59,7 +55,13 @@ pub enum Geometry {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_geometry(path: impl AsRef<Path>) -> Result<Geometry, Error> {
-    read(path.as_ref(), GEOMETRY_EXTENSIONS, MAX_GEOMETRY_BYTES, parse_geometry)
+    let path = path.as_ref();
+    match cad::advice(path) {
+        Some(advice) => {
+            Err(Error::unknown_extension(GEOMETRY_EXTENSIONS).advising(advice).in_file(path))
+        }
+        None => read(path, GEOMETRY_EXTENSIONS, MAX_GEOMETRY_BYTES, parse_geometry),
+    }
 }
 
 /// Reads points, and what else the file says about them, from a file of up to 4 GiB with one of
@@ -98,15 +100,15 @@ pub fn read_spacings(path: impl AsRef<Path>) -> Result<Table, Error> {
 /// ```
 pub fn parse_geometry(bytes: &[u8], extension: &str) -> Result<Geometry, Error> {
     let text = || Text::decode(bytes);
-    Ok(match known(extension, GEOMETRY_EXTENSIONS)? {
-        "off" => Geometry::Mesh(mesh::off::parse(&text()?)?),
-        "obj" => Geometry::Mesh(mesh::obj::parse(&text()?)?),
-        "stl" => Geometry::Mesh(mesh::stl::parse(bytes)?),
-        "ply" => Geometry::Mesh(mesh::ply::parse(bytes)?),
-        "geojson" | "json" => Geometry::Polygon(polygon::geojson::parse(&text()?)?),
-        "wkt" => Geometry::Polygon(polygon::wkt::parse(&text()?)?),
-        _ => Geometry::Polygon(polygon::parse_plain(&text()?)?),
-    })
+    match known(extension, GEOMETRY_EXTENSIONS)? {
+        "off" => mesh::off::parse(&text()?),
+        "obj" => mesh::obj::parse(&text()?),
+        "stl" => mesh::stl::parse(bytes),
+        "ply" => mesh::ply::parse(bytes),
+        "msh" => mesh::gmsh::parse(bytes),
+        "vtu" | "vtp" | "vtk" => mesh::vtk::parse(bytes),
+        other => polygon::parse(bytes, other).map(Geometry::Polygon),
+    }
 }
 
 /// [`read_points`] for the `bytes` of a file with this `extension`.
@@ -148,18 +150,4 @@ fn read<T>(
         parse(&read_within(file, size, limit)?, extension)
     };
     attempt().map_err(|error| error.in_file(path))
-}
-
-/// All of `source`, which claims to have `size` bytes, unless that is more than `limit`.
-fn read_within(source: impl Read, size: u64, limit: u64) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    if size <= limit {
-        // Only a hint: if it fails, reading reports whether memory really runs out.
-        bytes.try_reserve_exact(size as usize).ok();
-        source.take(limit + 1).read_to_end(&mut bytes)?;
-    }
-    if size.max(bytes.len() as u64) > limit {
-        return Err(Error::content(format!("it is larger than the limit of {} GiB", limit / GIB)));
-    }
-    Ok(bytes)
 }

@@ -2,6 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::limits::afford;
+use crate::files::Error;
+
+/// The memory that a name takes on its way to the domain, beside its letters.
+const NAME_BYTES: usize = 400;
+
 /// Distinct names, numbered in the order of their first use.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
@@ -10,12 +16,16 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub(super) fn number(&mut self, name: &str) -> u32 {
-        self.numbers.get(name).copied().unwrap_or_else(|| {
-            let number = self.list.len() as u32;
-            self.list.push(name.to_owned());
-            self.numbers.insert(name.to_owned(), number);
-            number
-        })
+    pub(super) fn number(&mut self, name: &str) -> Result<u32, Error> {
+        if let Some(&number) = self.numbers.get(name) {
+            return Ok(number);
+        }
+        let number = self.list.len();
+        if number.is_power_of_two() {
+            afford(number, NAME_BYTES + 4 * name.len().min(NAME_BYTES))?;
+        }
+        self.list.push(name.to_owned());
+        self.numbers.insert(name.to_owned(), number as u32);
+        Ok(number as u32)
     }
 }

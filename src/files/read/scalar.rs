@@ -16,6 +16,12 @@ pub(super) struct Scalar {
 }
 
 impl Scalar {
+    pub(super) const BYTE: Self = Self { class: Class::Unsigned, size: 1, big_endian: false };
+
+    pub(super) fn is_integer(self) -> bool {
+        self.class != Class::Float
+    }
+
     /// The type with a name such as `int16`, `UInt8` or `float64`.
     pub(super) fn named(name: &str, big_endian: bool) -> Option<Self> {
         let name = name.to_ascii_lowercase();

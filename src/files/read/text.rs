@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use super::limits::afford;
 use crate::files::{Error, Place};
+
+pub(super) const CUT_OFF: &str = "the end of the file; is it cut off?";
 
 /// A file's text, as UTF-8 without the characters that word processors slip in.
 pub(super) struct Text<'a>(Cow<'a, str>);
@@ -37,6 +40,7 @@ impl Wide {
             let reason = format!("the file is cut off within a UTF-{} character", 8 * self.unit);
             return Err(Error::content(reason).at(Place::Byte(bytes.len())));
         }
+        afford(bytes.len(), 3)?;
         let units = self.units(bytes);
         Ok(if self.unit == 2 {
             String::from_utf16_lossy(&units.map(|unit| unit as u16).collect::<Vec<_>>())
@@ -57,17 +61,40 @@ impl<'a> Text<'a> {
     }
 
     pub(super) fn decode(bytes: &'a [u8]) -> Result<Self, Error> {
+        let text = Self::decode_markup(bytes)?;
+        // Unicode's own line ends are taken as such only for want of others: a name may have them.
+        let whole = text.as_str().trim_end();
+        if whole.contains('\n') || whole.contains('\r') || whole.is_ascii() {
+            return Ok(text);
+        }
+        afford(whole.len(), 2)?;
+        Ok(Self(whole.replace(['\u{85}', '\u{2028}'], "\n").into()))
+    }
+
+    /// For JSON and XML, where lines mean nothing.
+    pub(super) fn decode_markup(bytes: &'a [u8]) -> Result<Self, Error> {
         let mut text = match (Wide::of(bytes), str::from_utf8(bytes)) {
             (Some(wide), _) => Cow::Owned(wide.decode(bytes)?),
             (None, Ok(text)) => Cow::Borrowed(text),
-            (None, Err(_)) => Cow::Owned(with_bytes_escaped(bytes)),
+            (None, Err(_)) => {
+                let foreign = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+                afford(bytes.len() + 3 * foreign, 2)?;
+                Cow::Owned(with_bytes_escaped(bytes))
+            }
         };
         if !text.is_ascii() {
-            text = text.chars().filter_map(plain).collect();
+            afford(text.len(), 1)?;
+            let mut plainer = String::with_capacity(text.len());
+            plainer.extend(text.chars().filter_map(plain));
+            text = plainer.into();
         }
         // Old tools pad a file with zeros, or end it with Ctrl-Z.
         if text.ends_with(['\0', '\x1a']) {
-            text = text.trim_end_matches(['\0', '\x1a']).to_owned().into();
+            let length = text.trim_end_matches(['\0', '\x1a']).len();
+            match &mut text {
+                Cow::Borrowed(text) => *text = &text[..length],
+                Cow::Owned(text) => text.truncate(length),
+            }
         }
         let text = Self(text);
         match text.as_str().find('\0') {
@@ -86,18 +113,28 @@ impl<'a> Text<'a> {
     /// An error at the start of `part`, which is a slice of this text.
     #[cold]
     pub(super) fn error(&self, part: &str, reason: impl Into<String>) -> Error {
-        let before = &self.0[..part.as_ptr().addr() - self.0.as_ptr().addr()];
+        Error::content(reason).at(self.place(self.offset(part)))
+    }
+
+    /// Where `part`, which is a slice of this text, starts in it.
+    pub(super) fn offset(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.0.as_ptr().addr()
+    }
+
+    #[cold]
+    pub(super) fn place(&self, offset: usize) -> Place {
+        let before = &self.0[..self.0.floor_char_boundary(offset)];
         let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
         let column = 1 + before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
-        Error::content(reason).at(Place::Text { line, column })
+        Place::Text { line, column }
     }
 
     /// An error for a `word` of this text, empty if it is missing, that should have been `what`.
     #[cold]
     pub(super) fn expected(&self, what: &str, word: &str) -> Error {
-        let after = &self.0[word.as_ptr().addr() - self.0.as_ptr().addr()..];
+        let after = &self.0[self.offset(word)..];
         let found = match word {
-            "" if after.trim_start().is_empty() => "the end of the file; is it cut off?".to_owned(),
+            "" if after.trim_start().is_empty() => CUT_OFF.to_owned(),
             "" => "nothing".to_owned(),
             _ => quoted(word),
         };
@@ -139,7 +176,7 @@ pub(super) fn quoted(word: &str) -> String {
 
 /// A legacy code page cannot be told from its bytes. It only affects names, so they keep those
 /// bytes as `{E4}`, which guesses nothing and keeps different names apart.
-fn with_bytes_escaped(bytes: &[u8]) -> String {
+pub(super) fn with_bytes_escaped(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
@@ -150,12 +187,20 @@ fn with_bytes_escaped(bytes: &[u8]) -> String {
     text
 }
 
+/// Whether `name` has a byte in the form that [`with_bytes_escaped`] gives it.
+pub(super) fn has_escaped_byte(name: &str) -> bool {
+    let is_escape = |part: &[u8]| {
+        matches!(part, [b'{', b'8' | b'9' | b'A'..=b'F', b'0'..=b'9' | b'A'..=b'F', b'}'])
+    };
+    name.as_bytes().windows(4).any(is_escape)
+}
+
 /// The ASCII character that `c` stands in for, nothing if it is invisible, or else itself.
 fn plain(c: char) -> Option<char> {
     match c {
         '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' => None,
         '\u{2212}' => Some('-'),
-        '\u{85}' | '\u{2028}' => Some('\n'),
+        '\u{85}' | '\u{2028}' => Some(c),
         _ if !c.is_ascii() && c.is_whitespace() => Some(' '),
         _ => Some(c),
     }

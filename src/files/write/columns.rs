@@ -28,7 +28,7 @@ pub(super) struct NodeColumns<'a> {
     pub(super) group_names: &'a [String],
     pub(super) parts: Option<&'a Parts>,
     stencils: Option<&'a Stencils>,
-    has_ghosts: bool,
+    pub(super) has_ghosts: bool,
     pub(super) nodes: &'a dyn Labels,
     pub(super) fields: &'a [Field<'a>],
 }

@@ -24,6 +24,9 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
         for field in columns.fields {
             row.floats(&[field.values[node]]);
         }
+        if columns.has_ghosts {
+            row.text(&columns.nodes.boundary_of(node).map_or(-1, |node| node as i64).to_string());
+        }
         row.end(out)?;
     }
     Ok(())
@@ -37,6 +40,7 @@ fn header(columns: &NodeColumns) -> Vec<String> {
     }
     names.extend(columns.parts.map(|_| "part".into()));
     names.extend(columns.fields.iter().map(|field| escape::csv(&field.name)));
+    names.extend(columns.has_ghosts.then(|| "boundary_of".into()));
     names
 }
 

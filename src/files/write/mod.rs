@@ -6,9 +6,12 @@ pub(super) mod columns;
 mod csv;
 mod destination;
 pub(crate) mod escape;
+mod hdf5;
 mod node_file;
 mod numpy;
 mod vtu;
 
 pub use batch::Batch;
+pub(super) use hdf5::DOMAIN_GROUP;
 pub use node_file::{NodeFile, NodeFormat};
+pub(super) use vtu::GROUP_ATTRIBUTE;

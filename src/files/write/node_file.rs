@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::columns::{Field, NodeColumns, axis_name};
-use super::{Batch, csv, numpy, vtu};
+use super::{Batch, csv, hdf5, numpy, vtu};
 use crate::NodeSet;
 use crate::files::Error;
 
@@ -19,15 +19,17 @@ pub enum NodeFormat {
     Csv,
     /// NumPy's array file: the positions alone, as (N, D) float64.
     Npy,
-    /// NumPy's archive of arrays: the only format that holds stencils and halos.
+    /// NumPy's archive of arrays: also stencils and halos.
     Npz,
     /// VTK's unstructured grid, for ParaView: also the cell and thread of each node.
     Vtu,
+    /// HDF5 as Medusa loads it, with the other arrays of [`Npz`](Self::Npz) beside its group.
+    Hdf5,
 }
 
 impl NodeFormat {
     /// The extensions of the formats, without their dots.
-    pub const EXTENSIONS: &'static [&'static str] = &["csv", "npy", "npz", "vtu"];
+    pub const EXTENSIONS: &'static [&'static str] = &["csv", "npy", "npz", "vtu", "h5", "hdf5"];
 
     /// The format that the extension of `path` names, in upper or lower case.
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
@@ -36,6 +38,7 @@ impl NodeFormat {
             "npy" => Some(Self::Npy),
             "npz" => Some(Self::Npz),
             "vtu" => Some(Self::Vtu),
+            "h5" | "hdf5" => Some(Self::Hdf5),
             _ => None,
         }
     }
@@ -102,6 +105,7 @@ fn stage(columns: &NodeColumns, batch: &mut Batch, path: &Path) -> Result<(), Er
         NodeFormat::Npy => numpy::write_npy(&columns.positions(), out),
         NodeFormat::Npz => numpy::write_npz(columns, out),
         NodeFormat::Vtu => vtu::write(columns, out),
+        NodeFormat::Hdf5 => hdf5::write(columns, out),
     })
 }
 
@@ -117,6 +121,8 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
         Some(format!("has {} values for {} nodes", values.len(), columns.len()))
     } else if name.is_empty() || name.contains(char::is_control) {
         Some("is not a printable name".into())
+    } else if format == NodeFormat::Hdf5 && !hdf5::is_free(name) {
+        Some("cannot name a dataset beside the group `domain`".into())
     } else {
         taken.then(|| "is a name that the file uses already".into())
     }

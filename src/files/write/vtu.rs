@@ -14,25 +14,40 @@ const VERTEX: i64 = 1;
 /// VTK's points and vectors have three components, whatever the dimension.
 const AXES: usize = 3;
 
+/// The attribute that gives a group's name where its array has another.
+pub(in crate::files) const GROUP_ATTRIBUTE: &str = "Group";
+
 pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()> {
-    let len = columns.len();
+    let (len, point_data) = (columns.len(), point_data(columns));
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     write!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" "#)?;
     writeln!(out, r#"byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(out, "<UnstructuredGrid>")?;
     if !columns.group_names.is_empty() {
-        write_section("FieldData", group_numbers(columns.group_names), out)?;
+        write_groups(columns.group_names, &point_data, out)?;
     }
     writeln!(out, r#"<Piece NumberOfPoints="{len}" NumberOfCells="{len}">"#)?;
     write_section("Points", [components("Points", columns, columns.positions, 0, AXES)], out)?;
     write_section("Cells", vertices(len), out)?;
-    write_section("PointData", point_data(columns), out)?;
+    write_section("PointData", point_data, out)?;
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
 /// One array for each group, named after it, that holds its number. Not every reader takes strings.
-fn group_numbers(names: &[String]) -> impl Iterator<Item = Array<'_>> {
-    (0..).zip(names).map(|(number, name)| Array::integers(name, 1, Integer::I32, move |_| number))
+///
+/// PyVista cannot look up a name that the point data has too, so such an array gets another name.
+fn write_groups(names: &[String], point_data: &[Array], out: &mut dyn Write) -> io::Result<()> {
+    let is_array = |name: &str| point_data.iter().any(|array| array.name == name);
+    writeln!(out, "<FieldData>")?;
+    for (number, group) in (0..).zip(names) {
+        let (mut name, mut attribute) = (group.clone(), String::new());
+        while is_array(&name) || (name != *group && names.contains(&name)) {
+            name.insert_str(0, "group_");
+            attribute = format!(r#"{GROUP_ATTRIBUTE}="{}" "#, escape::xml(group));
+        }
+        write_array(&Array::integers(&name, 1, Integer::I32, move |_| number), &attribute, out)?;
+    }
+    writeln!(out, "</FieldData>")
 }
 
 fn vertices(len: usize) -> [Array<'static>; 3] {
@@ -78,11 +93,11 @@ fn write_section<'a>(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(out, "<{tag}>")?;
-    arrays.into_iter().try_for_each(|array| write_array(&array, out))?;
+    arrays.into_iter().try_for_each(|array| write_array(&array, "", out))?;
     writeln!(out, "</{tag}>")
 }
 
-fn write_array(array: &Array, out: &mut dyn Write) -> io::Result<()> {
+fn write_array(array: &Array, attributes: &str, out: &mut dyn Write) -> io::Result<()> {
     let kind = match array.values {
         Values::Floats(_) | Values::ComputedFloats(_) => "Float64",
         Values::Integers(Integer::U8, _) => "UInt8",
@@ -90,7 +105,7 @@ fn write_array(array: &Array, out: &mut dyn Write) -> io::Result<()> {
         Values::Integers(Integer::I64, _) => "Int64",
     };
     let (name, rows) = (escape::xml(&array.name), array.rows);
-    write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfTuples="{rows}" "#)?;
+    write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfTuples="{rows}" {attributes}"#)?;
     if let Some(width) = array.width {
         write!(out, r#"NumberOfComponents="{width}" "#)?;
     }

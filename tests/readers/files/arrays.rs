@@ -2,7 +2,7 @@
 
 use nodefill::files::{Table, parse_points, parse_spacings, read_points};
 
-use super::{assert_refused, fixture, fixture_path, fixture_text};
+use super::{assert_refused, fixture, fixture_path};
 
 fn table(name: &str) -> Table {
     read_points(fixture_path(name)).unwrap()
@@ -49,6 +49,4 @@ fn arrays_that_are_no_points_are_refused() {
     ] {
         assert_refused(parse_points(&bytes, "npy"), expected);
     }
-    let compressed = fixture_text("nodes.vtu").replace("<VTKFile", "<VTKFile compressor=\"zlib\"");
-    assert_refused(parse_points(compressed.as_bytes(), "vtu"), "compressed or appended");
 }

@@ -29,6 +29,16 @@ fn one_slip_in_a_file_is_refused_with_its_place() {
         ("ell.ply", "float z", "real z", "line 7, column 10: expected a type"),
         ("wedge.stl", "0 1 0", "0 inf 0", "line 5, column 16: expected a finite number"),
         ("wedge.stl", "      vertex 0 1 0\n", "", "line 6, column 5: expected `vertex`"),
+        ("wedge.msh", "2.2 0 8", "4 0 8", "line 2, column 1: expected the version 2.2 or 4.1"),
+        ("wedge.msh", "2 1.5 0 0", "2 nan 0 0", "line 12, column 3: the coordinate NaN"),
+        ("wedge.msh", "2 1.5 0 0", "1 1.5 0 0", "two nodes have the number 1"),
+        ("wedge.msh", "1 3 2\n", "1 3 5\n", "line 18, column 15: node 5 does not exist"),
+        ("wedge.msh", "1 2 2 1", "1 34 2 1", "line 18, column 3: elements of type 34 cannot"),
+        ("square.msh", "2 3 1 3", "2 4 1 3", "the number of elements is declared as 4, but is 3"),
+        ("wedge.vtk", "4 0 1 2 3", "4 0 1 2 4", "uses point 4, but the file has 4 points"),
+        ("wedge.vtk", "POINTS 4", "POINTS 4000000000", "too short for the 12000000000 values"),
+        ("wedge.vtk", "\n10", "\n12", "is of type 12 with 4 points, which cannot be read"),
+        ("wedge.vtk", "1.5", "l.5", "line 7, column 1: expected a number, found `l.5`"),
         ("plate.wkt", "4 3, 0 3", "4 3 0 3", "line 2, column 2: the points of this ring differ"),
         ("plate.wkt", "4 3", "4 NaN", "line 2, column 15: expected a finite number"),
         ("plate.wkt", "MULTIPOLYGON", "MULTIPOLYGN", "line 1, column 1: expected `POLYGON`"),
@@ -63,6 +73,9 @@ fn a_file_cut_anywhere_is_refused() {
         (one_solid.into(), "stl", 7),
         (fixture("ell.off"), "off", 21),
         (fixture("ell.ply"), "ply", 3),
+        (fixture("square.msh"), "msh", 1),
+        (fixture("wedge.msh"), "msh", 1),
+        (fixture("wedge.vtk"), "vtk", 2),
         (fixture("plate.wkt"), "wkt", 1),
         (fixture("plate.geojson"), "geojson", 1),
     ] {
@@ -70,7 +83,7 @@ fn a_file_cut_anywhere_is_refused() {
             assert!(parse_geometry(&bytes[..end], extension).is_err(), "{extension} cut at {end}");
         }
     }
-    for name in ["nodes.npy", "nodes.npz", "nodes.vtu"] {
+    for name in ["nodes.npy", "nodes.npz", "nodes.vtu", "meshio.vtu"] {
         let bytes = fixture(name);
         for end in 0..bytes.len() - 1 {
             assert!(parse_points(&bytes[..end], extension(name)).is_err(), "{name} cut at {end}");
@@ -97,6 +110,8 @@ fn errors_carry_the_path_the_place_and_the_cause() {
 
     fs::write(&step, "ISO-10303-21;").unwrap();
     assert_refused(read_geometry(&step), "a.step: unknown file extension; use one of .off .obj");
+    assert_refused(read_geometry("a.STP"), "`gmsh a.STP -2 -clcurv 40 -o a.msh`");
+    assert_refused(read_geometry("a b.dxf"), "as STEP, and then run `gmsh 'a b.step' -2");
 
     File::create(&huge).unwrap().set_len((4 << 30) + 1).unwrap();
     assert_refused(read_geometry(&huge), "larger than the limit of 1 GiB");

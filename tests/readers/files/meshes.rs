@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use nodefill::Warning;
 use nodefill::files::{Geometry, parse_geometry, read_geometry};
 use nodefill::geometry::TriangleMesh;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -14,7 +15,7 @@ const WEDGE: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [1.5, 0.0, 0.0], [0.0, 1.0, 0.0],
 const WEDGE_FACES: [[u16; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
 
 #[track_caller]
-fn mesh(bytes: impl AsRef<[u8]>, extension: &str) -> TriangleMesh {
+pub(super) fn mesh(bytes: impl AsRef<[u8]>, extension: &str) -> TriangleMesh {
     match parse_geometry(bytes.as_ref(), extension) {
         Ok(Geometry::Mesh(mesh)) => mesh,
         other => panic!("{other:?} from {:?}", String::from_utf8_lossy(bytes.as_ref())),
@@ -35,7 +36,7 @@ fn volume_and_area(mesh: &TriangleMesh) -> [f64; 2] {
 }
 
 #[track_caller]
-fn assert_closed(mesh: &TriangleMesh, expected: [f64; 2]) {
+pub(super) fn assert_closed(mesh: &TriangleMesh, expected: [f64; 2]) {
     let found = volume_and_area(mesh);
     assert!((0..2).all(|i| (found[i] / expected[i] - 1.0).abs() < 5e-5), "{found:?}, {expected:?}");
     assert_eq!(mesh.warnings(), []);
@@ -109,8 +110,55 @@ fn groups_come_from_obj_groups_and_stl_solids() {
 fn names_in_a_legacy_code_page_stay_apart() {
     let text = fixture_text("ell.obj").replace("base", "tür").replace("top face", "tär");
     let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
+    assert_eq!(parse_geometry(text.as_bytes(), "obj").unwrap().warnings(), []);
+    let warnings = parse_geometry(&latin, "obj").unwrap().warnings();
+    assert!(matches!(&warnings[..], [Warning::NotUtf8 { name, .. }] if name == "t{FC}r"));
     assert_eq!(mesh(text, "obj").group_names(), ["tür", "tär", "walls"]);
     assert_eq!(mesh(latin, "obj").group_names(), ["t{FC}r", "t{E4}r", "walls"]);
+}
+
+#[test]
+fn a_face_in_several_obj_groups_is_in_the_narrowest() {
+    let text = fixture_text("groups.obj");
+    assert_eq!(mesh(&text, "obj").group_names(), ["inlet", "wall"]);
+    assert_eq!(
+        mesh(text.replace("body inlet", "inlet body"), "obj").group_names(),
+        ["inlet", "wall"]
+    );
+    assert_eq!(mesh(text.replace("body wall", "body"), "obj").group_names(), ["inlet", "body"]);
+    assert_eq!(mesh(text.replace("g ", "o "), "obj").group_names(), ["body inlet", "body wall"]);
+}
+
+#[test]
+fn off_colours_name_groups() {
+    let text = "OFF\n4 4 6\n0 0 0\n1.5 0 0\n0 1 0\n0 0 2\n\
+                3 0 2 1 255 128 0\n3 0 1 3 1.0 0.502 0.0 0.5\n3 0 3 2 7\n3 1 2 3\n";
+    let wedge = mesh(text, "off");
+    assert_eq!(wedge.group_names(), ["colour_ff8000", "colour7", "surface"]);
+    assert_eq!(wedge.groups(), [0, 0, 1, 2]);
+}
+
+#[test]
+fn off_numbers_may_flow_over_lines() {
+    let text = fixture_text("flow.off");
+    let (one_line, coloured) = (text.replace('\n', " "), text.replace("2 1\n", "2 1 9 9 9\n"));
+    for text in
+        [text.replace("1 0 0", "1\n0 0"), text.replace("1\n3", "1 3"), one_line, coloured, text]
+    {
+        assert_closed(&mesh(text, "off"), [1.0 / 6.0, 2.366025]);
+    }
+}
+
+#[test]
+fn ply_strips_give_triangles() {
+    let header = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\n\
+                  property float z\nelement tristrips 1\nproperty list int int vertex_indices\n\
+                  end_header\n0 0 0\n1.5 0 0\n0 1 0\n0 0 2\n";
+    for strips in ["6 0 2 1 3 0 2", "10 0 2 1 3 -1 1 3 0 2 -1", "10 0 2 1 3 3 1 1 3 0 2"] {
+        assert_closed(&mesh(format!("{header}{strips}"), "ply"), WEDGE_SIZE);
+    }
+    let broken = format!("{header}3 0 2 -2");
+    assert_refused(parse_geometry(broken.as_bytes(), "ply"), "vertex -2 does not exist");
 }
 
 #[test]

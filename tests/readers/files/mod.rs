@@ -1,11 +1,15 @@
 //! The readers, and what their tests share.
 
+mod aerofoils;
 mod arrays;
+mod cells;
 mod faults;
+mod frames;
 mod meshes;
 mod polygons;
 mod round_trip;
 mod tables;
+mod vtk;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};

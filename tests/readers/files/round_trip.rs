@@ -5,7 +5,7 @@ use nodefill::{Ball, Fill, NodeSet, Polygon};
 
 fn assert_read_back<const D: usize>(nodes: &NodeSet<D>) {
     let folder = tempfile::tempdir().unwrap();
-    for name in ["nodes.csv", "nodes.npz", "nodes.vtu", "nodes.npy"] {
+    for name in ["nodes.csv", "nodes.npz", "nodes.vtu", "nodes.h5", "nodes.npy"] {
         let path = folder.path().join(name);
         NodeFile::new(nodes).save(&path).unwrap();
         let table = read_points(&path).unwrap();
@@ -14,6 +14,7 @@ fn assert_read_back<const D: usize>(nodes: &NodeSet<D>) {
             continue;
         }
         assert_eq!(table.h(), Some(nodes.spacings()), "{name}");
+        assert_eq!(table.parts().is_some(), nodes.parts().is_some(), "{name}");
         assert_eq!(table.normals(), nodes.normals(), "{name}");
         for node in 0..nodes.len() {
             let group = nodes.group(node).map(|group| nodes.group_names()[group].as_str());
@@ -28,8 +29,12 @@ fn assert_read_back<const D: usize>(nodes: &NodeSet<D>) {
 #[test]
 fn boundary_nodes_keep_their_roles() {
     let wedge = Polygon::new([[0.0, 0.0], [1.0, 0.1], [0.3, 1.0]]).unwrap();
-    let wedge = wedge.with_groups(["wall, \"cold\" <&> wet"]).unwrap();
-    assert_read_back(&Fill::new(wedge, 0.1).ghosts(true).parts(2).run().unwrap());
+    for name in
+        ["wall, \"cold\" <&> wet", "part", "group_h", "a\u{2028}b # c", "<AppendedData>", "ž/1"]
+    {
+        let wedge = wedge.clone().with_groups([name]).unwrap();
+        assert_read_back(&Fill::new(wedge, 0.1).ghosts(true).parts(2).run().unwrap());
+    }
 }
 
 #[test]

@@ -115,3 +115,42 @@ fn what_is_damaged_or_ambiguous_is_refused_with_its_place() {
         assert_refused(parse_points(text.as_bytes(), "csv"), expected);
     }
 }
+
+#[test]
+fn a_zero_z_and_a_numbered_kind_are_read_as_in_vtu() {
+    let flat = parse_points(&fixture("z0.csv"), "csv").unwrap();
+    assert_eq!((flat.dimension(), flat.points()), (3, Ok(&[[0.5, 0.5, 0.0]][..])));
+    assert_eq!(flat.points(), Ok(&[[0.5, 0.5]][..]));
+    assert!(flat.points::<1>().is_err() && flat.points::<4>().is_err());
+    let line = parse_points(b"x,y,z,nx,ny,nz\n2,0,0,1,0,0", "csv").unwrap();
+    assert_eq!((line.points(), line.normals()), (Ok(&[[2.0]][..]), Some(&[[1.0]][..])));
+    assert!(parse_points(b"x,y,z\n1,2,0\n1,2,1e-9", "csv").unwrap().points::<2>().is_err());
+
+    let kinds = parse_points((fixture_text("kind.csv") + "1,1,2.0").as_bytes(), "csv").unwrap();
+    assert_eq!(kinds.kinds().unwrap(), [Kind::Interior, Kind::Ghost]);
+    assert_refused(parse_points(b"x,kind\n1,3", "csv"), "line 2, column 3: expected a kind");
+}
+
+#[test]
+fn comments_before_a_table_have_a_limit_that_is_named() {
+    for table in ["x,y\nm,m\n1,2\n3,4", "1 2\n3 4", "# x y\n1 2\n3 4"] {
+        let after = |lines| parse_points(("# note\n".repeat(lines) + table).as_bytes(), "csv");
+        for lines in [999, 1000] {
+            assert_eq!(after(lines).unwrap().points(), Ok(&[[1.0, 2.0], [3.0, 4.0]][..]));
+        }
+        for lines in [1003, 1999, 3000] {
+            assert_refused(
+                after(lines),
+                "line 1001, column 1: found no table within the limit of 1000",
+            );
+        }
+    }
+}
+
+#[test]
+fn a_stray_quote_swallows_no_rows() {
+    let table =
+        parse_points(b"x,group\n1,\"big\n2,5\" pipe\n3, \"a,b\" \n4,\"open", "csv").unwrap();
+    let groups = [0, 1, 2, 3].map(|row| table.group(row).unwrap());
+    assert_eq!(groups, ["\"big", "5\" pipe", "a,b", "\"open"]);
+}

@@ -1,23 +1,31 @@
 //! Wavefront OBJ: its vertices, faces and groups. Materials, textures and normals are passed over.
 
-use super::{Faces, no_such_vertex};
-use crate::files::Error;
-use crate::files::read::{text::Text, words::Words};
-use crate::geometry::TriangleMesh;
+use std::collections::{BTreeSet, HashMap};
 
-pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<TriangleMesh, Error> {
-    let mut reader =
-        ObjReader { words: Words::new(text), mesh: Faces::default(), ahead: Vec::new() };
+use super::faces::Faces;
+use super::no_such_vertex;
+use crate::files::read::limits::push;
+use crate::files::read::{text::Text, words::Words};
+use crate::files::{Error, Geometry};
+
+pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, Error> {
+    let mut reader = ObjReader {
+        words: Words::new(text),
+        mesh: Faces::default(),
+        ahead: Vec::new(),
+        lists: BTreeSet::new(),
+    };
     loop {
         match reader.words.any_word() {
             "" => break,
             keyword => reader.statement(keyword)?,
         }
     }
-    let count = reader.mesh.vertices.len();
+    narrow(reader.mesh.group_names(), &reader.lists);
+    let count = reader.mesh.vertex_count();
     match reader.ahead.into_iter().find(|&(index, _)| index > count as i64) {
         Some((index, word)) => Err(text.error(word, no_such_vertex(index, count, 1))),
-        None => reader.mesh.into_mesh(),
+        None => reader.mesh.into_geometry(),
     }
 }
 
@@ -26,19 +34,23 @@ struct ObjReader<'a> {
     mesh: Faces,
     /// References to vertices that had not been listed yet.
     ahead: Vec<(i64, &'a str)>,
+    /// What the statements `g` say: each a list of groups.
+    lists: BTreeSet<&'a str>,
 }
 
 impl<'a> ObjReader<'a> {
     fn statement(&mut self, keyword: &'a str) -> Result<(), Error> {
         let text = self.words.text;
         match keyword.as_bytes() {
-            b"v" | b"V" => self.mesh.vertices.push(self.words.point(argument)?),
+            b"v" | b"V" => _ = self.mesh.add_vertex(self.words.point(argument)?)?,
             b"f" | b"F" | b"fo" => self.face()?,
             b"g" | b"G" | b"o" | b"O" => {
                 let line = self.words.rest_of_line();
                 let is_comment = |at: &usize| *at == 0 || line[..*at].ends_with([' ', '\t']);
                 let comment = line.match_indices('#').map(|(at, _)| at).find(is_comment);
-                self.mesh.start_group(line[..comment.unwrap_or(line.len())].trim_end());
+                let name = line[..comment.unwrap_or(line.len())].trim_end();
+                self.mesh.start_group(name);
+                self.lists.extend(keyword.eq_ignore_ascii_case("g").then_some(name));
             }
             b"surf" => {
                 let reason = "free-form surfaces cannot be read; export the model as polygons";
@@ -60,22 +72,21 @@ impl<'a> ObjReader<'a> {
     }
 
     fn face(&mut self) -> Result<(), Error> {
-        let start = self.mesh.corners.len();
-        loop {
+        for corners in 0_usize.. {
             let word = argument(&mut self.words);
-            if word.is_empty() && self.mesh.corners.len() >= start + 3 {
-                self.mesh.end_face();
-                return Ok(());
+            if word.is_empty() && corners >= 3 {
+                break;
             }
             let corner = self.corner(word)?;
-            self.mesh.corners.push(corner);
+            self.mesh.add_corner(corner)?;
         }
+        self.mesh.end_face()
     }
 
     /// The vertex of `v`, `v/vt`, `v//vn` or `v/vt/vn`, counted from 0.
     #[inline]
     fn corner(&mut self, word: &'a str) -> Result<u32, Error> {
-        let (text, count) = (self.words.text, self.mesh.vertices.len());
+        let (text, count) = (self.words.text, self.mesh.vertex_count());
         let index = word
             .parse::<i64>()
             .ok()
@@ -85,9 +96,28 @@ impl<'a> ObjReader<'a> {
             return Err(text.error(word, no_such_vertex(index, count, 1)));
         }
         if index > count as i64 {
-            self.ahead.push((index, word));
+            push(&mut self.ahead, (index, word))?;
         }
         Ok(if index < 0 { count as i64 + index } else { index - 1 } as u32)
+    }
+}
+
+/// `g body inlet` puts faces in two groups, and a boundary node has one. So each of the `names` that
+/// is one of the `lists` keeps only its words that the fewest lists have. Words that always go
+/// together stay together, since many programs write names with blanks in them.
+fn narrow(names: &mut [String], lists: &BTreeSet<&str>) {
+    let mut uses = HashMap::<&str, usize>::new();
+    for list in names.iter().filter_map(|name| lists.get(name.as_str())) {
+        let words: BTreeSet<&str> = list.split_whitespace().collect();
+        words.into_iter().for_each(|word| *uses.entry(word).or_default() += 1);
+    }
+    for name in names.iter_mut().filter(|name| lists.contains(name.as_str())) {
+        let words = name.split_whitespace();
+        let fewest = words.clone().map(|word| uses[word]).min();
+        let rarest: Vec<&str> = words.clone().filter(|word| Some(uses[word]) == fewest).collect();
+        if rarest.len() < words.count() {
+            *name = rarest.join(" ");
+        }
     }
 }
 

@@ -1,20 +1,20 @@
 //! STL, as text or binary. Its normals are often wrong, so they are never read.
 
-use super::{Faces, TOO_LONG, too_short};
+use super::faces::Faces;
+use super::{TOO_LONG, too_short};
 use crate::files::read::{text::Text, words::Words};
-use crate::files::{Error, Place};
-use crate::geometry::TriangleMesh;
+use crate::files::{Error, Geometry, Place};
 
 /// A free text of 80 bytes, then the number of facets.
 const HEADER: usize = 84;
 /// A normal, three vertices, and two bytes of attributes.
 const FACET: usize = 50;
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<TriangleMesh, Error> {
+pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
     // The first word tells nothing: many binary files begin with `solid` too.
     let is_exact = declared(bytes).is_some_and(|count| count * FACET == bytes.len() - HEADER);
     if !is_exact && Text::is_likely(bytes) { ascii(&Text::decode(bytes)?)? } else { binary(bytes)? }
-        .into_mesh()
+        .into_geometry()
 }
 
 fn declared(bytes: &[u8]) -> Option<usize> {
@@ -29,7 +29,7 @@ fn binary(bytes: &[u8]) -> Result<Faces, Error> {
         // A writer that streams its facets cannot go back to count them.
         Some(0) => room(0),
         Some(count) if count <= room(0) => count,
-        Some(count) => return Err(error(bytes.len(), &too_short(room(0), count, "facets"))),
+        Some(count) => return Err(error(bytes.len(), &too_short(room(0), count, "facet"))),
     };
     let (mut solids, mut end) = (vec![(HEADER, first)], HEADER + first * FACET);
     while let Some(count) = declared(&bytes[end..]).filter(|n| (1..=room(end)).contains(n)) {
@@ -52,8 +52,8 @@ fn binary(bytes: &[u8]) -> Result<Faces, Error> {
                     format!("facet {facet} has the coordinate {value}, which is not finite");
                 return Err(error(at + 12 + 4 * bad, &reason));
             }
-            corners.into_iter().for_each(|corner| push_corner(&mut mesh, corner));
-            mesh.end_face();
+            corners.into_iter().try_for_each(|corner| push_corner(&mut mesh, corner))?;
+            mesh.end_face()?;
         }
     }
     Ok(mesh)
@@ -72,9 +72,9 @@ fn are_facets(trailing: &[u8], attributes: &[u8]) -> bool {
         && matches!(corners(trailing), [a, b, c] if a != b && b != c && c != a)
 }
 
-fn push_corner(mesh: &mut Faces, point: [f64; 3]) {
-    mesh.corners.push(mesh.vertices.len() as u32);
-    mesh.vertices.push(point);
+fn push_corner(mesh: &mut Faces, point: [f64; 3]) -> Result<(), Error> {
+    let vertex = mesh.add_vertex(point)?;
+    mesh.add_corner(vertex)
 }
 
 fn ascii<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
@@ -121,14 +121,14 @@ fn facet(words: &mut Words<'_>, mesh: &mut Faces) -> Result<(), Error> {
     }
     expect(text, word, "outer")?;
     expect(text, words.any_word(), "loop")?;
-    let start = mesh.corners.len();
+    let start = mesh.vertex_count();
     word = words.any_word();
-    while is(word, "vertex") || mesh.corners.len() < start + 3 {
+    while is(word, "vertex") || mesh.vertex_count() < start + 3 {
         expect(text, word, "vertex")?;
-        push_corner(mesh, words.point(Words::word)?);
+        push_corner(mesh, words.point(Words::word)?)?;
         word = words.any_word();
     }
-    mesh.end_face();
+    mesh.end_face()?;
     expect(text, word, "endloop")?;
     expect(text, words.any_word(), "endfacet")
 }

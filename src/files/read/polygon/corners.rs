@@ -1,8 +1,10 @@
 //! A polygon as a table with a row for each corner.
 
-use super::Ring;
+use super::parts::{Ring, union};
 use crate::files::Error;
-use crate::files::read::table::{Purpose, Table, delimited};
+use crate::files::read::limits::afford_polygon;
+use crate::files::read::table::delimited::{self, LabelColumn, TextTable};
+use crate::files::read::table::{Purpose, Table};
 use crate::files::read::text::{Text, number, quoted};
 use crate::geometry::vector::{dot, sub};
 use crate::geometry::{Cuboid, Domain, Polygon};
@@ -11,53 +13,134 @@ use crate::geometry::{Cuboid, Domain, Polygon};
 const GAPS_EXAMINED: usize = 32;
 
 pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
-    let (table, gaps) = delimited::parse(text, Purpose::Corners)?;
+    let TextTable { table, gaps, labels } = delimited::parse(text, Purpose::Corners)?;
     let points = in_plane(&table)?;
-    if !table.group_names.is_empty() {
-        return labelled(&points, &table);
-    }
-    let starts: Vec<usize> = gaps.iter().map(|&(row, _)| row).collect();
-    let rings = split_where_closed(&points, &starts);
-    if rings.len() == 1 && may_be_open_rings(&points, &starts) {
+    let starts: Vec<usize> = gaps.iter().map(|gap| gap.row).collect();
+    let runs = runs(&table)?;
+    let rings = rings(&points, &runs, if table.group_names.is_empty() { &starts } else { &[] });
+    if rings.len() == 1 && table.group_names.is_empty() && may_be_open_rings(&points, &starts) {
         let reason = "does the blank line before this row start a new ring? If so, end each ring \
                       with its first corner, or add a column `ring`; if not, remove the line";
-        return Err(text.error(gaps[0].1, reason));
+        return Err(text.error(gaps[0].field, reason));
     }
-    Ok(Polygon::from_rings(rings)?)
+    let joined = polygon(rings)?;
+    for column in &labels {
+        if let Some(parted) = parted_by(column, &points, &runs, &joined, text)? {
+            return Ok(parted);
+        }
+    }
+    Ok(joined)
 }
 
-/// x and y, if any further coordinate is the same in all rows.
-fn in_plane(table: &Table) -> Result<Ring, Error> {
-    let (dimension, coordinates) = (table.dimension, &table.coordinates);
-    let rows = coordinates.chunks(dimension);
-    if matches!(dimension, 2 | 3) && rows.clone().all(|row| row[2..] == coordinates[2..dimension]) {
-        return Ok(rows.map(|row| [row[0], row[1]]).collect());
-    }
-    Err(Error::content(format!(
-        "a polygon's corners have 2 coordinates, but these have {dimension}; name the two columns \
-         x and y in a header, and no other z"
-    )))
+/// The polygon whose corners are the rows of an array.
+pub(super) fn of_array(table: &Table) -> Result<Polygon, Error> {
+    polygon(rings(&in_plane(table)?, &runs(table)?, &[]))
 }
 
-/// A ring for each run of rows with one label. Labels that are not numbers name the groups.
-fn labelled(points: &[[f64; 2]], table: &Table) -> Result<Polygon, Error> {
-    let (mut rings, mut names, mut start) = (Vec::new(), Vec::new(), 0);
+/// Rows that follow one another and have one label.
+#[derive(Clone, Copy)]
+struct LabelRun<'a> {
+    start: usize,
+    label: &'a str,
+}
+
+struct LabelledRing<'a> {
+    corners: Ring,
+    label: &'a str,
+}
+
+/// The runs of the column `ring`, or one for all rows.
+fn runs(table: &Table) -> Result<Vec<LabelRun<'_>>, Error> {
+    if table.group_names.is_empty() {
+        return Ok(vec![LabelRun { start: 0, label: "" }]);
+    }
+    let (mut runs, mut start) = (Vec::new(), 0);
     for run in table.groups.chunk_by(|a, b| a == b) {
+        let label = table.group(start).unwrap_or_default();
         if run.len() < 3 {
-            let (label, row) = (quoted(table.group(start).unwrap_or_default()), start + 1);
+            let (label, row) = (quoted(label), start + 1);
             return Err(Error::content(format!(
                 "the ring {label}, from corner {row} on, has fewer than 3 corners; the rows of a \
                  ring must follow one another and have the same label"
             )));
         }
-        let label = table.group(start).filter(|label| number(label).is_none());
-        for ring in split_where_closed(&points[start..start + run.len()], &[]) {
-            names.push(label.map_or_else(|| format!("ring{}", rings.len()), str::to_owned));
-            rings.push(ring);
-        }
+        runs.push(LabelRun { start, label });
         start += run.len();
     }
-    Ok(Polygon::from_rings(rings)?.with_groups(names)?)
+    Ok(runs)
+}
+
+/// A ring for each run, or several where it closes. `gaps` are as for [`split_where_closed`].
+fn rings<'a>(points: &[[f64; 2]], runs: &[LabelRun<'a>], gaps: &[usize]) -> Vec<LabelledRing<'a>> {
+    let ends = runs[1..].iter().map(|run| run.start).chain([points.len()]);
+    let of_run = |(&LabelRun { start, label }, end)| {
+        let rings = split_where_closed(&points[start..end], gaps);
+        rings.into_iter().map(move |corners| LabelledRing { corners, label })
+    };
+    runs.iter().zip(ends).flat_map(of_run).collect()
+}
+
+/// Labels that are not numbers name the groups.
+fn polygon(rings: Vec<LabelledRing<'_>>) -> Result<Polygon, Error> {
+    let name = |(at, ring): (usize, &LabelledRing<'_>)| match ring.label {
+        label if label.is_empty() || number(label).is_some() => format!("ring{at}"),
+        label => label.to_owned(),
+    };
+    let names: Vec<String> = rings.iter().enumerate().map(name).collect();
+    Ok(union(vec![rings.into_iter().map(|ring| ring.corners).collect()])?.with_groups(names)?)
+}
+
+/// The polygon with a ring for each value of a further `column`, if that undoes the crossings of the
+/// `joined` one. Otherwise the column may as well label the edges of one ring.
+fn parted_by(
+    column: &LabelColumn<'_>,
+    points: &[[f64; 2]],
+    runs: &[LabelRun<'_>],
+    joined: &Polygon,
+    text: &Text<'_>,
+) -> Result<Option<Polygon>, Error> {
+    let mut finer = runs.to_vec();
+    for start in &column.starts {
+        let within = runs[runs.partition_point(|run| run.start <= start.row) - 1].label;
+        let label =
+            if within.is_empty() || number(within).is_some() { start.field } else { within };
+        finer.push(LabelRun { start: start.row, label });
+    }
+    finer.reverse();
+    finer.sort_by_key(|run| run.start);
+    finer.dedup_by_key(|run| run.start);
+    let rings = rings(points, &finer, &[]);
+    if rings.len() <= joined.rings().len() {
+        return Ok(None);
+    }
+    if !joined.warnings().is_empty() {
+        return Ok(polygon(rings).ok().filter(|parted| parted.warnings().is_empty()));
+    }
+    let Ok(first) = Polygon::new(rings[0].corners.iter().copied()) else { return Ok(None) };
+    let is_within =
+        |ring: &LabelledRing<'_>| ring.corners.iter().all(|&point| first.contains(point));
+    if joined.rings().len() == 1 && rings[1..].iter().any(is_within) {
+        let reason = format!(
+            "does the column {} start a new ring here? If so, name it `ring`; if not, remove it",
+            quoted(column.name)
+        );
+        return Err(text.error(column.starts[1].field, reason));
+    }
+    Ok(None)
+}
+
+/// x and y, if any further coordinate is the same in all rows.
+fn in_plane(table: &Table) -> Result<Ring, Error> {
+    let (dimension, coordinates) = (table.dimension, &table.coordinates);
+    afford_polygon(table.len(), 1)?;
+    let rows = coordinates.chunks(dimension);
+    if matches!(dimension, 2 | 3) && rows.clone().all(|row| row[2..] == coordinates[2..dimension]) {
+        return Ok(rows.map(|row| [row[0], row[1]]).collect());
+    }
+    Err(Error::content(format!(
+        "a polygon's corners have 2 coordinates, but these have {dimension}; give only those, or name \
+         the two columns x and y in a header, and no other z"
+    )))
 }
 
 /// Ends a ring where it returns to its first corner, unless the outline only passes through that

@@ -2,12 +2,14 @@
 
 use serde_json::Value;
 
-use super::{Part, union};
+use super::parts::{Part, union};
+use crate::files::read::limits::afford;
 use crate::files::read::text::{Text, quoted};
 use crate::files::{Error, Place};
 use crate::geometry::Polygon;
 
-pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
+pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
+    afford(text.as_str().bytes().map(tree_bytes).sum(), 1)?;
     let mut parts = Vec::new();
     for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
         collect(&document.map_err(syntax_error)?, &mut parts).map_err(
@@ -18,6 +20,16 @@ pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
         )?;
     }
     union(parts)
+}
+
+/// The most memory that one byte of JSON takes in the parser's tree and in the rings made from it.
+fn tree_bytes(byte: u8) -> usize {
+    match byte {
+        b'{' => 700,
+        b'[' => 140,
+        b',' | b'"' => 48,
+        _ => 1,
+    }
 }
 
 fn syntax_error(error: serde_json::Error) -> Error {

@@ -1,26 +1,30 @@
 //! The polygon formats.
 
+mod aerofoil;
 mod corners;
-pub(super) mod geojson;
-pub(super) mod wkt;
+mod geojson;
+mod parts;
+mod wkt;
+mod wkt_column;
 
+use super::table::{self, Purpose};
 use super::text::Text;
 use crate::files::Error;
 use crate::geometry::Polygon;
 
-type Ring = Vec<[f64; 2]>;
-/// An outer ring and its holes.
-type Part = Vec<Ring>;
-
-/// Reads a CSV or text file: a table of corners, or WKT, which map programs put in such files too.
-pub(super) fn parse_plain(text: &Text<'_>) -> Result<Polygon, Error> {
-    if wkt::is_in(text) { wkt::parse(text) } else { corners::parse(text) }
+pub(super) fn parse(bytes: &[u8], extension: &str) -> Result<Polygon, Error> {
+    match extension {
+        "geojson" | "json" => geojson::parse(&Text::decode_markup(bytes)?),
+        "npy" => corners::of_array(&table::parse(bytes, extension, Purpose::Corners)?),
+        _ => parse_text(&Text::decode(bytes)?, extension),
+    }
 }
 
-fn union(parts: Vec<Part>) -> Result<Polygon, Error> {
-    if parts.iter().all(Vec::is_empty) {
-        let reason = "the file has no Polygon or MultiPolygon; points and lines enclose nothing";
-        return Err(Error::content(reason));
+/// WKT, which map programs put in tables too, an aerofoil, or a table of corners.
+fn parse_text(text: &Text<'_>, extension: &str) -> Result<Polygon, Error> {
+    match wkt::first_polygon(text) {
+        Some(line) => wkt_column::parse(text, line).unwrap_or_else(|| wkt::parse(text)),
+        None if extension == "wkt" => wkt::parse(text),
+        None => aerofoil::parse(text).unwrap_or_else(|| corners::parse(text)),
     }
-    Ok(Polygon::from_parts(parts.into_iter().filter(|part| !part.is_empty()))?)
 }

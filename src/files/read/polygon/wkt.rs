@@ -1,57 +1,121 @@
 //! Well-known text: the union of all its polygons.
 //!
-//! What stands between geometries is passed over: an SRID, a title, or the other columns of a table.
+//! What stands between geometries is passed over, such as an SRID or a title.
 
-use super::{Part, union};
+use super::parts::{Part, union};
 use crate::files::Error;
+use crate::files::read::limits::{afford, push};
+use crate::files::read::rows::first_line;
 use crate::files::read::text::Text;
 use crate::geometry::Polygon;
 
-/// Whether `text` has a polygon in this notation.
-pub(super) fn is_in(text: &Text<'_>) -> bool {
-    let mut tokens = Tokens { text, rest: text.as_str() };
+/// The memory that rings take, for each byte of their text.
+const RING_GROWTH: usize = 8;
+
+/// The geometries that enclose nothing.
+const THIN: [&str; 7] = [
+    "POINT",
+    "MULTIPOINT",
+    "LINESTRING",
+    "MULTILINESTRING",
+    "LINEARRING",
+    "CIRCULARSTRING",
+    "MULTICURVE",
+];
+/// Those that enclose something, or may.
+const AREAL: [&str; 5] =
+    ["POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION", "CURVEPOLYGON", "MULTISURFACE"];
+
+/// The text from the start of the first line that has a polygon in this notation.
+pub(super) fn first_polygon<'a>(text: &'a Text<'a>) -> Option<&'a str> {
+    let whole = text.as_str();
+    let mut tokens = Tokens { text, rest: if whole.contains('(') { whole } else { &whole[..0] } };
     while !tokens.rest.is_empty() {
-        if kind(tokens.next()).ends_with("POLYGON") && tokens.opens() {
-            let mut ahead = tokens;
-            if [ahead.next(), ahead.next()] == ["(", "("] {
-                return true;
+        let token = tokens.next_outside();
+        if kind(token).is_some_and(|kind| kind.ends_with("POLYGON")) && tokens.opens() {
+            if [tokens.next(), tokens.peek()] == ["(", "("] {
+                let before =
+                    whole[..text.offset(token)].trim_end_matches(|c| c != '\n' && c != '\r');
+                return Some(&whole[before.len()..]);
             }
         }
     }
-    false
+    None
 }
 
-pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
-    let mut tokens = Tokens { text, rest: text.as_str() };
-    let (mut parts, mut open, mut before) = (Vec::new(), 0_usize, tokens.rest);
+/// The length of the geometry that `text` begins with, up to its last bracket, or 0 if there is none.
+pub(super) fn extent(text: &str) -> usize {
+    let has_srid = text.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("SRID="));
+    let rest =
+        if has_srid { text[5..].trim_start_matches(|c: char| c.is_ascii_digit()) } else { text };
+    let rest = if has_srid { rest.trim_start_matches([';', ' ']) } else { rest };
+    let after_word = |text: &'_ str| {
+        text.len() - text.trim_start_matches(|c: char| c.is_ascii_alphabetic()).len()
+    };
+    let (word, rest) = rest.split_at(after_word(rest));
+    if kind(word).is_none() {
+        return 0;
+    }
+    let rest = rest.trim_start_matches([' ', 'Z', 'M', 'z', 'm']);
+    if rest.get(..5).is_some_and(|word| word.eq_ignore_ascii_case("empty")) {
+        return text.len() - rest.len() + 5;
+    }
+    // A name such as `Point (north)` is no geometry.
+    let inner = rest.strip_prefix('(').unwrap_or_default().trim_start();
+    let is_keyword = || kind(&inner[..after_word(inner)]).is_some() || inner.starts_with("EMPTY");
+    if !inner.starts_with(|c: char| "(+-.".contains(c) || c.is_ascii_digit()) && !is_keyword() {
+        return 0;
+    }
+    let mut depth = 0_usize;
+    let closes = |byte| {
+        depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+        depth == 0
+    };
+    rest.bytes().position(closes).map_or(text.len(), |last| text.len() - rest.len() + last + 1)
+}
+
+pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
+    let mut parts = Vec::new();
+    collect(text, text.as_str(), &mut parts)?;
+    union(parts)
+}
+
+/// Adds the polygons in `source`, a slice of `text`, to `parts`.
+pub(super) fn collect(text: &Text<'_>, source: &str, parts: &mut Vec<Part>) -> Result<(), Error> {
+    afford(source.len(), RING_GROWTH)?;
+    let mut tokens = Tokens { text, rest: source };
+    let (mut collections, mut before) = (0_usize, source);
     loop {
-        let token = tokens.next();
-        match kind(token).as_str() {
-            "" if token.is_empty() && open > 0 => return Err(text.expected("`)`", token)),
-            "" if token.is_empty() => return union(parts),
-            "POLYGON" if tokens.opens() => parts.push(tokens.part()?),
-            "MULTIPOLYGON" if tokens.opens() => parts.extend(tokens.list(Tokens::part)?),
-            "MULTIPOINT" | "MULTILINESTRING" if tokens.opens() => {
-                tokens.next();
-                open += 1;
+        let token = tokens.next_outside();
+        match (token, kind(token).filter(|_| tokens.opens())) {
+            ("", _) if collections > 0 => return Err(text.expected("`)`", token)),
+            ("", _) => return Ok(()),
+            (_, Some("POLYGON")) => push(parts, tokens.part()?)?,
+            (_, Some("MULTIPOLYGON")) => {
+                tokens.list(Tokens::part)?.into_iter().try_for_each(|part| push(parts, part))?;
             }
-            "CURVEPOLYGON" | "MULTISURFACE" if tokens.opens() => {
+            (_, Some("CURVEPOLYGON" | "MULTISURFACE")) => {
                 return Err(text.error(token, "curves cannot be read; export them as polygons"));
             }
-            "(" if tokens.peek() == "(" => {
+            (_, Some("GEOMETRYCOLLECTION")) => {
+                tokens.next();
+                collections += 1;
+            }
+            (_, Some(_)) => tokens.skip_brackets()?,
+            ("(", _) if tokens.rest.trim_start().starts_with('(') => {
                 return Err(text.expected("`POLYGON` or `MULTIPOLYGON`", before));
             }
-            "(" => open += 1,
-            ")" => open = open.saturating_sub(1),
+            (")", _) => collections = collections.saturating_sub(1),
             _ => {}
         }
         before = token;
     }
 }
 
-/// `token` in upper case, without the Z or M that marks further coordinates.
-fn kind(token: &str) -> String {
-    token.to_ascii_uppercase().trim_end_matches(['Z', 'M']).to_owned()
+/// The type of geometry that `token` names, in any case and with any Z or M for further coordinates.
+fn kind(token: &str) -> Option<&'static str> {
+    let token = token.trim_end_matches(['Z', 'M', 'z', 'm']);
+    AREAL.into_iter().chain(THIN).find(|kind| kind.eq_ignore_ascii_case(token))
 }
 
 #[derive(Clone, Copy)]
@@ -61,16 +125,35 @@ struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    /// A word or a mark, which is empty at the end of the text.
+    /// A word or a mark within a geometry, which is empty at the end of the text.
     fn next(&mut self) -> &'a str {
-        const MARKS: [char; 6] = ['(', ')', ',', ';', '"', '\''];
-        let mut rest = self.rest.trim_start();
-        while rest.starts_with("# ") || rest.starts_with("-- ") {
-            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
+        self.rest = self.rest.trim_start();
+        while is_comment(self.rest) {
+            self.rest = first_line(self.rest).1.trim_start();
         }
-        let word = rest.find(|c: char| c.is_whitespace() || MARKS.contains(&c));
+        self.take()
+    }
+
+    /// The same between geometries. There `#` may be part of a name, so a comment must start its
+    /// line or follow a geometry.
+    fn next_outside(&mut self) -> &'a str {
+        loop {
+            self.rest = self.rest.trim_start();
+            let before =
+                || self.text.as_str()[..self.text.offset(self.rest)].trim_end_matches([' ', '\t']);
+            if !is_comment(self.rest) || before().ends_with(|c| !"\n\r);".contains(c)) {
+                return self.take();
+            }
+            self.rest = first_line(self.rest).1;
+        }
+    }
+
+    fn take(&mut self) -> &'a str {
+        const MARKS: [char; 7] = ['(', ')', ',', ';', '"', '\'', '|'];
+        let word = self.rest.find(|c: char| c.is_whitespace() || MARKS.contains(&c));
         let token;
-        (token, self.rest) = rest.split_at(word.map_or(rest.len(), |length| length.max(1)));
+        (token, self.rest) =
+            self.rest.split_at(word.map_or(self.rest.len(), |length| length.max(1)));
         token
     }
 
@@ -78,12 +161,31 @@ impl<'a> Tokens<'a> {
         self.next()
     }
 
-    /// Moves past a separate Z, M or ZM, and tells whether a bracket follows.
+    /// Moves past a separate Z, M or ZM, and tells whether the brackets of a geometry follow.
     fn opens(&mut self) -> bool {
-        if kind(self.peek()).is_empty() {
-            self.next();
+        let rest = self.rest.trim_start().trim_start_matches(['Z', 'M', 'z', 'm']).trim_start();
+        if rest.starts_with('(') {
+            self.rest = rest;
         }
-        self.peek() == "("
+        rest.starts_with('(')
+    }
+
+    /// Moves past a point or a line, or the bracket after a name such as `Point (north`.
+    fn skip_brackets(&mut self) -> Result<(), Error> {
+        let mut depth = 0_usize;
+        loop {
+            match { *self }.next_outside() {
+                "(" => depth += 1,
+                ")" => depth -= 1,
+                end @ "" => return Err(self.text.expected("`)`", end)),
+                word if AREAL.contains(&kind(word).unwrap_or_default()) => return Ok(()),
+                _ => {}
+            }
+            self.next_outside();
+            if depth == 0 {
+                return Ok(());
+            }
+        }
     }
 
     /// Items in brackets, separated by commas.
@@ -95,7 +197,7 @@ impl<'a> Tokens<'a> {
         }
         let mut items = Vec::new();
         loop {
-            items.push(item(self)?);
+            push(&mut items, item(self)?)?;
             match self.next() {
                 "," => {}
                 ")" => return Ok(items),
@@ -126,4 +228,8 @@ impl<'a> Tokens<'a> {
         }
         Ok((point, further))
     }
+}
+
+fn is_comment(text: &str) -> bool {
+    text.starts_with("# ") || text.starts_with("-- ")
 }

@@ -1,20 +1,16 @@
 //! Tables from the arrays of the binary formats.
 
+use std::collections::BTreeMap;
+
 use super::columns::Columns;
-use super::{A_KIND, A_PART, A_SPACING, KINDS, NO_POINTS, NO_SPACINGS, Purpose, Table, kind_named};
+use super::{
+    A_KIND, A_PART, A_SPACING, NO_POINTS, NO_SPACINGS, Purpose, Table, kind_named, kind_numbered,
+};
 use crate::files::Error;
-use crate::files::read::names::Names;
+use crate::files::read::array::Array;
+use crate::files::read::limits::afford;
 use crate::files::read::scalar::whole;
 use crate::files::read::text::quoted;
-
-pub(super) enum Array {
-    /// Rows of `width` numbers, which is at least 1.
-    Numbers {
-        width: usize,
-        values: Vec<f64>,
-    },
-    Strings(Vec<String>),
-}
 
 /// Gives the file's array of a name, if it has one.
 pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Array>, Error>;
@@ -23,6 +19,7 @@ pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Array>, Er
 pub(super) fn unnamed(array: Array, purpose: Purpose) -> Result<Table, Error> {
     let table = points(array)?;
     let Some(last) = Columns::unnamed(0..table.dimension, purpose)?.h else { return Ok(table) };
+    afford(table.coordinates.len(), 2 * size_of::<f64>())?;
     let rows = table.coordinates.chunks(table.dimension);
     let coordinates = rows.clone().flat_map(|row| &row[..last]).copied().collect();
     let h = each(rows.map(|row| row[last]), "the array", A_SPACING, positive)?;
@@ -30,11 +27,20 @@ pub(super) fn unnamed(array: Array, purpose: Purpose) -> Result<Table, Error> {
 }
 
 /// The table of these `positions` and the arrays that go with them.
-pub(super) fn named(positions: Array, find: Lookup<'_>, purpose: Purpose) -> Result<Table, Error> {
+pub(super) fn named(
+    positions: Array,
+    find: Lookup<'_>,
+    group_names: &BTreeMap<u32, String>,
+    purpose: Purpose,
+) -> Result<Table, Error> {
     let mut table = points(positions)?;
     let rows = table.len();
     let mut column = |name, width| find(name)?.map(|a| a.shaped(name, rows, width)).transpose();
-    let h = column("h", 1)?.map(|h| h.numbers("h")).transpose()?;
+    let mut h = column("h", 1)?;
+    if h.is_none() && purpose == Purpose::Spacings {
+        h = column("spacing", 1)?;
+    }
+    let h = h.map(|h| h.numbers("h")).transpose()?;
     if purpose == Purpose::Spacings {
         table.h = each(h.ok_or_else(|| Error::content(NO_SPACINGS))?, "`h`", A_SPACING, positive)?;
         return Ok(table);
@@ -50,31 +56,23 @@ pub(super) fn named(positions: Array, find: Lookup<'_>, purpose: Purpose) -> Res
     table.kinds = match column("kind", 1)? {
         Some(Array::Strings(names)) => each(names, "`kind`", A_KIND, |name| kind_named(name))?,
         Some(Array::Numbers { values, .. }) => {
-            each(values, "`kind`", "0, 1 or 2", |&n| KINDS.get(whole(n)? as usize).copied())?
+            each(values, "`kind`", "0, 1 or 2", |&number| kind_numbered(number))?
         }
         None => Vec::new(),
     };
     if let Some(groups) = column("group", 1)? {
-        (table.groups, table.group_names) = numbered_groups(groups, find("group_names")?);
+        (table.groups, table.group_names) = groups.groups(group_names)?;
     }
     Ok(table)
 }
 
-/// Groups are given as names, or as numbers, which are negative for none and may index `names`.
-fn numbered_groups(groups: Array, names: Option<Array>) -> (Vec<Option<u32>>, Vec<String>) {
-    let names = if let Some(Array::Strings(names)) = names { names } else { Vec::new() };
-    let mut distinct = Names::default();
-    let mut number = |name: &str| (!name.is_empty()).then(|| distinct.number(name));
-    let groups = match groups {
-        Array::Strings(labels) => labels.iter().map(|label| number(label)).collect(),
-        Array::Numbers { values, .. } => (values.into_iter().map(whole))
-            .map(|group| match names.get(group? as usize) {
-                Some(name) => number(name),
-                None => number(&group?.to_string()),
-            })
-            .collect(),
-    };
-    (groups, distinct.list)
+/// The strings of an array of group names, by their places.
+pub(super) fn numbered_names(names: Option<Array>) -> BTreeMap<u32, String> {
+    if let Some(Array::Strings(names)) = names {
+        (0..).zip(names).collect()
+    } else {
+        BTreeMap::new()
+    }
 }
 
 fn points(array: Array) -> Result<Table, Error> {
@@ -91,11 +89,8 @@ fn points(array: Array) -> Result<Table, Error> {
 }
 
 impl Array {
-    fn shaped(self, name: &str, rows: usize, width: usize) -> Result<Self, Error> {
-        let (found_rows, found_width) = match &self {
-            Self::Numbers { width, values } => (values.len() / width, *width),
-            Self::Strings(strings) => (strings.len(), 1),
-        };
+    pub(super) fn shaped(self, name: &str, rows: usize, width: usize) -> Result<Self, Error> {
+        let (found_rows, found_width) = (self.rows(), self.width());
         if (found_rows, found_width) == (rows, width) {
             return Ok(self);
         }
@@ -104,7 +99,7 @@ impl Array {
         )))
     }
 
-    fn numbers(self, name: &str) -> Result<Vec<f64>, Error> {
+    pub(super) fn numbers(self, name: &str) -> Result<Vec<f64>, Error> {
         match self {
             Self::Numbers { values, .. } => Ok(values),
             Self::Strings(_) => Err(Error::content(format!("`{name}` is text, not numbers"))),

@@ -2,33 +2,81 @@
 
 use super::columns::Columns;
 use super::layout::Layout;
-use super::rows::{self, Separator, filled};
-use super::{A_KIND, A_PART, A_SPACING, NO_POINTS, Purpose, Table, kind_named};
+use super::{A_KIND, A_PART, A_SPACING, NO_POINTS, Purpose, Table, kind_named, kind_numbered};
 use crate::files::Error;
+use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
+use crate::files::read::rows::{self, MAX_FIELDS, Separator, Splitter, filled};
 use crate::files::read::scalar::whole;
 use crate::files::read::text::{Text, number, quoted};
+use crate::util::wording::counted;
 
 /// What spreadsheets write at the start of a last row that sums up the others.
 const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
-/// A row that follows a blank line: its index and its first field.
-type Gap<'a> = (usize, &'a str);
+/// Further columns than this many are not examined for whether they tell rings apart.
+const LABEL_COLUMNS: usize = 16;
+
+/// A table, and what in its text may divide its rows into blocks.
+pub(in crate::files::read) struct TextTable<'a> {
+    pub(in crate::files::read) table: Table,
+    /// The rows that follow a blank line, each with its first field.
+    pub(in crate::files::read) gaps: Vec<BlockStart<'a>>,
+    /// For corners: the columns that are not read, if each value in them holds for 3 rows or more.
+    pub(in crate::files::read) labels: Vec<LabelColumn<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::files::read) struct BlockStart<'a> {
+    pub(in crate::files::read) row: usize,
+    pub(in crate::files::read) field: &'a str,
+}
+
+pub(in crate::files::read) struct LabelColumn<'a> {
+    pub(in crate::files::read) name: &'a str,
+    at: usize,
+    /// The first row, and each in which the value changes.
+    pub(in crate::files::read) starts: Vec<BlockStart<'a>>,
+}
+
+impl<'a> LabelColumn<'a> {
+    /// Notes the `field` of a `row`, or the end of the table, and tells whether the column still counts.
+    fn goes_on(&mut self, row: usize, field: Option<&'a str>) -> bool {
+        let last = self.starts.last().copied();
+        if last.map(|last| last.field) == field {
+            return true;
+        }
+        self.starts.extend(field.map(|field| BlockStart { row, field }));
+        last.is_none_or(|last| row >= last.row + 3)
+    }
+}
 
 pub(in crate::files::read) fn parse<'a>(
     text: &'a Text<'a>,
     purpose: Purpose,
-) -> Result<(Table, Vec<Gap<'a>>), Error> {
-    let layout = Layout::find(text)?;
-    let columns = match layout.header[..] {
-        [] => Columns::unnamed(layout.used.clone(), purpose)?,
-        _ => Columns::named(&layout.header, text, purpose)?,
+) -> Result<TextTable<'a>, Error> {
+    let layout = Layout::find(text, purpose)?;
+    let columns = if layout.is_named {
+        Columns::named(&layout.header, text, purpose)?
+    } else {
+        Columns::unnamed(
+            layout.used.start + usize::from(layout.has_index)..layout.used.end,
+            purpose,
+        )?
     };
+    let is_label = |at: &usize| {
+        purpose == Purpose::Corners
+            && !columns.coordinates.contains(at)
+            && columns.group != Some(*at)
+    };
+    let label = |at| LabelColumn { name: layout.header[at], at, starts: Vec::new() };
+    let mut labels: Vec<_> =
+        (0..layout.header.len()).filter(is_label).take(LABEL_COLUMNS).map(label).collect();
     let table = Table::new(columns.coordinates.len(), Vec::new());
     let (numbers, groups) = (Numbers { text, point: None, comma: None }, Names::default());
     let mut reader = RowReader { text, purpose, columns, numbers, groups, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
-    let mut last_label = "";
+    let (mut splitter, mut last_label) = (Splitter::new(layout.separator), "");
     while !rest.is_empty() {
         if rows::comment(rest).is_some() {
             if starts_with_label(rest, &layout, &reader.columns) {
@@ -39,14 +87,22 @@ pub(in crate::files::read) fn parse<'a>(
             rest = rows::first_line(rest).1;
             continue;
         }
-        rest = rows::split(rest, layout.separator, &mut row);
+        rest = splitter.row(rest, &mut row);
         if filled(&row).is_empty() {
             after_blank = true;
         } else if filled(&row) != layout.header {
             check_width(text, &row, &layout)?;
-            if std::mem::take(&mut after_blank) && reader.table.len() > 0 {
-                gaps.push((reader.table.len(), row[0]));
+            let count = reader.table.len();
+            if std::mem::take(&mut after_blank) && count > 0 && purpose == Purpose::Corners {
+                push(&mut gaps, BlockStart { row: count, field: row[0] })?;
             }
+            if count.is_power_of_two() {
+                afford(count, 16 * labels.len())?;
+            }
+            let empty = &row[0][..0];
+            labels.retain_mut(|label| {
+                label.goes_on(count, Some(row.get(label.at).unwrap_or(&empty)))
+            });
             reader.read(&row)?;
             last_label = row[0];
         }
@@ -54,20 +110,27 @@ pub(in crate::files::read) fn parse<'a>(
     if SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(last_label.trim_end_matches(':'))) {
         return Err(text.error(last_label, "this row is a summary, not a point; remove it"));
     }
-    Ok((reader.finish(&layout)?, gaps))
+    let table = reader.finish(&layout)?;
+    labels.retain_mut(|label| label.goes_on(table.len(), None) && label.starts.len() > 1);
+    Ok(TextTable { table, gaps, labels })
 }
 
 /// Whether what looks like a comment may be a row whose first field is a label such as `#3`.
 fn starts_with_label(text: &str, layout: &Layout<'_>, columns: &Columns) -> bool {
     let row = rows::fields(text, layout.separator);
     let holds_number = |&at: &usize| row.get(at).is_some_and(|field| number(field).is_some());
-    !layout.header.is_empty()
+    layout.is_named
         && row.first().is_some_and(|label| label.len() > 1 && !label.contains(' '))
         && columns.coordinates.iter().all(holds_number)
 }
 
 fn check_width(text: &Text<'_>, row: &[&str], layout: &Layout<'_>) -> Result<(), Error> {
     let (found, used) = (filled(row).len(), &layout.used);
+    if row.len() > MAX_FIELDS {
+        return Err(
+            text.error(row[0], format!("this row has more fields than the limit of {MAX_FIELDS}"))
+        );
+    }
     // Blanks cannot show which field is missing. Other separators can.
     let may_be_short = layout.separator != b' ';
     let starts_well = row.iter().take(used.start).all(|field| field.is_empty());
@@ -76,7 +139,8 @@ fn check_width(text: &Text<'_>, row: &[&str], layout: &Layout<'_>) -> Result<(),
     }
     let model = if layout.header.is_empty() { "the first full row" } else { "the header" };
     let found = filled(row).iter().skip_while(|field| used.start > 0 && field.is_empty()).count();
-    let mut reason = format!("this row has {found} fields, but {model} has {}", used.len());
+    let mut reason =
+        format!("this row has {}, but {model} has {}", counted(found, "field"), used.len());
     if layout.separator == b',' && found > used.len() {
         reason += "; with decimal commas, separate the fields by semicolons";
     }
@@ -98,30 +162,31 @@ impl<'a> RowReader<'a> {
         let last = row[row.len() - 1];
         let field = |at: usize| row.get(at).copied().unwrap_or(&last[last.len()..]);
         for &at in &columns.coordinates {
-            table.coordinates.push(numbers.read(field(at))?);
+            push(&mut table.coordinates, numbers.read(field(at))?)?;
         }
         for field in columns.normals.iter().map(|&at| field(at)) {
             // Interior nodes have no normal, which tools write in several ways.
             let is_absent = field.is_empty() || field.eq_ignore_ascii_case("nan");
-            table.normals.push(if is_absent { 0.0 } else { numbers.read(field)? });
+            push(&mut table.normals, if is_absent { 0.0 } else { numbers.read(field)? })?;
         }
         if let Some(field) = columns.h.map(field) {
             let h = numbers.read(field)?;
             if h <= 0.0 && self.purpose == Purpose::Spacings {
                 return Err(text.expected(A_SPACING, field));
             }
-            table.h.push(h);
+            push(&mut table.h, h)?;
         }
         if let Some(field) = columns.kind.map(field) {
-            table.kinds.push(kind_named(field).ok_or_else(|| text.expected(A_KIND, field))?);
+            let kind = kind_named(field).or_else(|| kind_numbered(number(field)?));
+            push(&mut table.kinds, kind.ok_or_else(|| text.expected(A_KIND, field))?)?;
         }
         if let Some(field) = columns.part.map(field) {
             let part = number(field).and_then(whole);
-            table.parts.push(part.ok_or_else(|| text.expected(A_PART, field))?);
+            push(&mut table.parts, part.ok_or_else(|| text.expected(A_PART, field))?)?;
         }
         if let Some(field) = columns.group.map(field) {
             let name = (!field.is_empty()).then(|| field.replace("\"\"", "\""));
-            table.groups.push(name.map(|name| self.groups.number(&name)));
+            push(&mut table.groups, name.map(|name| self.groups.number(&name)).transpose()?)?;
         }
         Ok(())
     }
@@ -131,7 +196,9 @@ impl<'a> RowReader<'a> {
         match (self.table.len(), layout.count) {
             (0, _) => Err(Error::content(NO_POINTS)),
             (rows, Some(count)) if count.parse() != Ok(rows) => {
-                let reason = format!("this line declares {count} rows, but {rows} follow");
+                let declared = counted(count.parse().unwrap_or(0), "row");
+                let verb = if rows == 1 { "follows" } else { "follow" };
+                let reason = format!("this line declares {declared}, but {rows} {verb}");
                 Err(self.text.error(count, reason))
             }
             _ => Ok(Table { group_names: self.groups.list, ..self.table }),

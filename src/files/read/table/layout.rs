@@ -2,22 +2,30 @@
 
 use std::ops::Range;
 
-use super::NO_POINTS;
 use super::columns::{UNITS, is_known};
-use super::rows::{SEPARATORS, Separator, comment, fields, filled, first_line};
+use super::numbered::{self, NumberedRow};
+use super::{NO_POINTS, Purpose};
 use crate::files::Error;
+use crate::files::read::rows::{SEPARATORS, Separator, comment, fields, filled, first_line};
 use crate::files::read::text::{Text, number};
 
-/// The header and the first row must be within this many lines that are not blank.
-const LINES_SEARCHED: usize = 1000;
+/// The most lines of titles and comments before a table.
+const MAX_PREAMBLE: usize = 1000;
+
+/// That many, a header, a row of units, and enough rows to judge the header by.
+const LINES_SEARCHED: usize = 2 * MAX_PREAMBLE;
 
 /// A line of more fields than this is no header.
 const WIDEST_HEADER: usize = 20_000;
 
 pub(super) struct Layout<'a> {
     pub(super) separator: Separator,
-    /// The name of each column, or none at all.
+    /// The fields of the header, or none at all.
     pub(super) header: Vec<&'a str>,
+    /// Whether the header tells what the columns hold.
+    pub(super) is_named: bool,
+    /// Whether the first column numbers or labels the rows.
+    pub(super) has_index: bool,
     /// The positions of the fields that a row fills.
     pub(super) used: Range<usize>,
     /// The text from the first row on.
@@ -36,25 +44,99 @@ struct Line<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn find(text: &'a Text<'a>) -> Result<Self, Error> {
+    pub(super) fn find(text: &'a Text<'a>, purpose: Purpose) -> Result<Self, Error> {
         let lines = first_lines(text.as_str());
+        let layout = Self::among(&lines, text, purpose)?;
+        let is_before = |layout: &Self, line: &Line<'_>| line.onward.len() > layout.body.len();
+        match (layout, lines.get(MAX_PREAMBLE + 2)) {
+            (Some(layout), late) if !late.is_some_and(|line| is_before(&layout, line)) => {
+                Ok(layout)
+            }
+            (layout, late) => {
+                let advice =
+                    "if there are other columns too, name the coordinates x, y, z in a header";
+                let first = lines.iter().find(|line| !line.is_comment).filter(|_| layout.is_none());
+                let limit = format!(
+                    "found no table within the limit of {MAX_PREAMBLE} lines of titles and comments"
+                );
+                Err(match (first, late) {
+                    (Some(line), None) => {
+                        text.error(line.text, "found no rows of numbers").advising(advice)
+                    }
+                    (Some(line), Some(_)) => text.error(line.text, limit).advising(advice),
+                    (None, Some(_)) => text.error(lines[MAX_PREAMBLE].onward, limit),
+                    (None, None) => Error::content(NO_POINTS),
+                })
+            }
+        }
+    }
+
+    fn among(lines: &[Line<'a>], text: &Text<'_>, purpose: Purpose) -> Result<Option<Self>, Error> {
         let numeric = lines.iter().position(|line| all_numbers(line).is_some_and(|(_, n)| n > 1));
         let mut layout = None;
         for at in 0..numeric.unwrap_or(lines.len()) {
             match Self::under_header(lines[at], &lines[at + 1..]) {
-                Some((found, true)) if !lines[at].is_comment => return Ok(found),
+                Some((found, true)) if !lines[at].is_comment => return Ok(Some(found)),
                 Some((found, _)) => layout = Some(found),
                 None => {}
             }
         }
-        layout.or_else(|| Self::without_header(&lines, numeric)).ok_or_else(|| {
-            let reason = "found no rows of numbers; if there are other columns too, name the \
-                          coordinates x, y, z in a header";
-            match lines.iter().find(|line| !line.is_comment) {
-                Some(line) => text.error(line.text, reason),
-                None => Error::content(NO_POINTS),
+        if layout.is_none() {
+            for at in 0..numeric.map_or(lines.len(), |numeric| numeric + 1) {
+                layout = Self::under_frame_header(lines[at], &lines[at + 1..], text, purpose)?;
+                if layout.is_some() || all_numbers(&lines[at]).is_some() {
+                    break;
+                }
             }
-        })
+        }
+        Ok(layout.or_else(|| Self::without_header(lines, numeric)))
+    }
+
+    /// The layout if `line` is a header as pandas and R write it for columns without names of their
+    /// own: numbers from 0, or any names after that of an index.
+    fn under_frame_header(
+        line: Line<'a>,
+        later: &[Line<'a>],
+        text: &Text<'_>,
+        purpose: Purpose,
+    ) -> Result<Option<Self>, Error> {
+        let mut rows = later.iter().filter(|line| !line.is_comment);
+        let Some(next) = rows.clone().next().filter(|_| !line.is_comment) else { return Ok(None) };
+        for separator in SEPARATORS {
+            let (header, row) = (fields(line.text, separator), fields(next.text, separator));
+            let (header, row) = (filled(&header), filled(&row));
+            let has_index = header.first().is_some_and(|name| numbered::is_index(name))
+                && header.len() == row.len()
+                && header.len() > 1
+                && !row[0].is_empty()
+                && row[1..].iter().all(|field| number(field).is_some());
+            let names = &header[usize::from(has_index)..];
+            let is_header = if has_index {
+                numbered::counts_from_zero(names) || names.iter().all(|name| number(name).is_none())
+            } else if numbered::counts_from_zero(names)
+                && row.len() == names.len()
+                && (names.len() > 1 || separator == b' ' && fields(next.text, b',').len() == 1)
+            {
+                let rows = rows.by_ref().map(|row| fields(row.text, separator)).collect();
+                NumberedRow { text, line: line.text, separator, rows }.is_header(purpose)?
+            } else {
+                false
+            };
+            if is_header {
+                let (used, header) = (0..header.len(), header.to_vec());
+                let (is_named, body, count) = (false, next.onward, None);
+                return Ok(Some(Self {
+                    separator,
+                    header,
+                    is_named,
+                    has_index,
+                    used,
+                    body,
+                    count,
+                }));
+            }
+        }
+        Ok(None)
     }
 
     /// The layout if `line` may be a header, and whether the row after it bears that out.
@@ -82,7 +164,15 @@ impl<'a> Layout<'a> {
         let is_likely = fitting.is_some() && known(&header) > 1;
         let separator = fitting.unwrap_or(own);
         (is_plain || is_likely).then_some((
-            Self { separator, header, used: 0..width, body, count: None },
+            Self {
+                separator,
+                header,
+                is_named: true,
+                has_index: false,
+                used: 0..width,
+                body,
+                count: None,
+            },
             fitting.is_some(),
         ))
     }
@@ -106,7 +196,15 @@ impl<'a> Layout<'a> {
         let mut rows = lines.iter().filter(is_row).peekable();
         let count = rows.next_if(|row| width > 1 && row.text.trim().parse::<usize>().is_ok());
         let (count, body) = (count.map(|line| line.text.trim()), rows.next()?.onward);
-        Some(Self { separator, header: Vec::new(), used: end - width..end, body, count })
+        Some(Self {
+            separator,
+            header: Vec::new(),
+            is_named: false,
+            has_index: false,
+            used: end - width..end,
+            body,
+            count,
+        })
     }
 }
 

@@ -3,16 +3,21 @@
 mod arrays;
 mod columns;
 pub(super) mod delimited;
+mod hdf5;
 mod layout;
 mod npy;
 mod npz;
-mod rows;
-mod vtu;
+mod numbered;
+mod vtk;
 
+use std::sync::OnceLock;
+
+use super::scalar::whole;
 use super::text::Text;
 use crate::Kind;
 use crate::files::Error;
 use crate::files::write::columns::KIND_NAMES;
+use crate::util::memory;
 
 /// What a table is read for, which decides the columns that count.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,8 +32,9 @@ pub(super) fn parse(bytes: &[u8], extension: &str, purpose: Purpose) -> Result<T
     match extension {
         "npy" => arrays::unnamed(npy::parse(bytes)?, purpose),
         "npz" => npz::parse(bytes, purpose),
-        "vtu" => vtu::parse(&Text::decode(bytes)?, purpose),
-        _ => Ok(delimited::parse(&Text::decode(bytes)?, purpose)?.0),
+        "vtu" | "vtp" | "vtk" => vtk::parse(bytes, purpose),
+        "h5" | "hdf5" => hdf5::parse(bytes, purpose),
+        _ => Ok(delimited::parse(&Text::decode(bytes)?, purpose)?.table),
     }
 }
 
@@ -54,13 +60,48 @@ pub struct Table {
     pub(super) groups: Vec<Option<u32>>,
     pub(super) group_names: Vec<String>,
     parts: Vec<u32>,
+    /// Whether the file has three coordinates, of which the last were dropped for being zero.
+    is_padded: bool,
+    resized: Resized,
 }
+
+/// The vectors of a table in 1, 2 and 3 dimensions, each made when it is first asked for.
+#[derive(Clone, Debug, Default)]
+struct Resized([OnceLock<Vectors>; SPACE]);
+
+#[derive(Clone, Debug)]
+struct Vectors {
+    coordinates: Vec<f64>,
+    normals: Vec<f64>,
+}
+
+/// It holds nothing that the rest of the table does not.
+impl PartialEq for Resized {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// Many programs write this many coordinates, whatever the dimension.
+const SPACE: usize = 3;
 
 #[allow(clippy::len_without_is_empty, reason = "a table is never empty")]
 impl Table {
     fn new(dimension: usize, coordinates: Vec<f64>) -> Self {
-        let (h, kinds, normals, groups, group_names, parts) = Default::default();
-        Self { dimension, coordinates, h, kinds, normals, groups, group_names, parts }
+        let (h, kinds, normals, groups, group_names, parts, is_padded, resized) =
+            Default::default();
+        Self {
+            dimension,
+            coordinates,
+            h,
+            kinds,
+            normals,
+            groups,
+            group_names,
+            parts,
+            is_padded,
+            resized,
+        }
     }
 
     /// The number of coordinates of each point.
@@ -75,16 +116,43 @@ impl Table {
 
     /// The points, or [`DimensionMismatch`](crate::Error::DimensionMismatch) if they do not have
     /// `D` coordinates.
+    ///
+    /// Points with a z that is zero everywhere also count as 2-D, and with such a y too, as 1-D.
+    ///
+    /// ```
+    /// let flat = nodefill::files::parse_points(b"x,y,z\n1,2,0\n", "csv")?;
+    /// assert_eq!((flat.points()?, flat.points()?), (&[[1.0, 2.0]][..], &[[1.0, 2.0, 0.0]][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn points<const D: usize>(&self) -> Result<&[[f64; D]], crate::Error> {
-        if self.dimension != D {
-            let what = "the table of points".into();
-            return Err(crate::Error::DimensionMismatch {
-                what,
-                expected: D,
-                found: self.dimension,
-            });
+        Ok(self.vectors(D)?[0].as_chunks().0)
+    }
+
+    /// The coordinates and the normals, `dimension` to a point.
+    fn vectors(&self, dimension: usize) -> Result<[&[f64]; 2], crate::Error> {
+        let found = self.dimension;
+        if dimension == found {
+            return Ok([&self.coordinates, &self.normals]);
         }
-        Ok(self.coordinates.as_chunks().0)
+        let mismatch = || {
+            let what = "the table of points".into();
+            crate::Error::DimensionMismatch { what, expected: dimension, found }
+        };
+        let slot = self.resized.0.get(dimension.wrapping_sub(1)).ok_or_else(mismatch)?;
+        if slot.get().is_none() {
+            let fits = if dimension > found {
+                self.is_padded
+            } else {
+                used_axes(&self.coordinates, found) <= dimension
+            };
+            fits.then_some(()).ok_or_else(mismatch)?;
+            memory::check((2 * dimension * size_of::<f64>() * self.len()) as u64)?;
+        }
+        let Vectors { coordinates, normals } = slot.get_or_init(|| Vectors {
+            coordinates: resized(&self.coordinates, found, dimension),
+            normals: resized(&self.normals, found, dimension),
+        });
+        Ok([coordinates, normals])
     }
 
     /// The spacing at each point, if the file gives it.
@@ -97,9 +165,9 @@ impl Table {
         present(&self.kinds)
     }
 
-    /// The normal at each point, if the file gives it and `D` is the dimension.
+    /// The normal at each point, if the file gives it and the [`points`](Self::points) fit `D`.
     pub fn normals<const D: usize>(&self) -> Option<&[[f64; D]]> {
-        present(&self.normals).filter(|_| self.dimension == D).map(|flat| flat.as_chunks().0)
+        present(self.vectors(D).ok()?[1]).map(|flat| flat.as_chunks().0)
     }
 
     /// The name of the group of the point at this `index`, if it has one.
@@ -113,6 +181,18 @@ impl Table {
     }
 }
 
+/// The number of axes of points of this `width`, less a z and then a y that only pad them.
+fn used_axes(coordinates: &[f64], width: usize) -> usize {
+    let is_used = |&axis: &usize| coordinates.iter().skip(axis).step_by(width).any(|&x| x != 0.0);
+    if width > SPACE { width } else { (1..width).rfind(is_used).map_or(1, |axis| axis + 1) }
+}
+
+/// Rows of the width `from`, cut or padded with zeros to the width `to`.
+fn resized(values: &[f64], from: usize, to: usize) -> Vec<f64> {
+    let value = |at: usize| if at % to < from { values[at / to * from + at % to] } else { 0.0 };
+    (0..values.len() / from * to).map(value).collect()
+}
+
 fn present<T>(column: &[T]) -> Option<&[T]> {
     (!column.is_empty()).then_some(column)
 }
@@ -124,7 +204,11 @@ fn kind_named(name: &str) -> Option<Kind> {
     KIND_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|at| KINDS[at])
 }
 
-const A_KIND: &str = "a kind (interior, boundary or ghost)";
+fn kind_numbered(number: f64) -> Option<Kind> {
+    KINDS.get(whole(number)? as usize).copied()
+}
+
+const A_KIND: &str = "a kind (interior, boundary or ghost, or 0, 1 or 2)";
 const A_PART: &str = "the number of a part";
 const A_SPACING: &str = "a positive spacing h";
 const NO_SPACINGS: &str = "the table has no column `h` for the spacing";

@@ -1,7 +1,8 @@
 //! NumPy's NPY: one array of numbers or strings, with one or two axes.
 
 use super::NO_POINTS;
-use super::arrays::Array;
+use crate::files::read::array::{Array, STRING_SIZE};
+use crate::files::read::limits::afford;
 use crate::files::read::scalar::Scalar;
 use crate::files::read::text::quoted;
 use crate::files::{Error, Place};
@@ -36,6 +37,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Array, Error> {
             format!("{rows} by {width} values need {needed} bytes, but {found} follow{hint}");
         return Err(error(bytes.len() - found + found.min(needed), reason));
     }
+    let growth = if let Item::String(..) = item { STRING_SIZE + size / 8 } else { 2 };
+    afford(rows * width, growth * size_of::<f64>())?;
     Ok(match item {
         Item::String(unit, _) => {
             Array::Strings(data.chunks(size).map(|s| string(unit, s)).collect())

@@ -6,8 +6,9 @@ use zip::ZipArchive;
 
 use super::{Purpose, Table, arrays, npy};
 use crate::files::Error;
+use crate::files::read::array::Array;
+use crate::files::read::limits::{MAX_TABLE_BYTES, read_within};
 use crate::files::read::text::quoted;
-use crate::files::read::{MAX_TABLE_BYTES, read_within};
 
 const POSITIONS: [&str; 4] = ["positions", "points", "nodes", "coordinates"];
 
@@ -21,7 +22,7 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     let mut find = |name: &str| {
         let index = names.iter().position(|known| known.eq_ignore_ascii_case(name));
         let array = index.map(|index| member(&mut archive, index)).transpose();
-        array.map_err(|error| Error::content(format!("array {}: {error}", quoted(name))))
+        array.map_err(|error| error.within(&format!("array {}", quoted(name))))
     };
     if let [only] = &names[..]
         && let Some(array) = find(only)?
@@ -30,14 +31,15 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     }
     for name in POSITIONS {
         if let Some(positions) = find(name)? {
-            return arrays::named(positions, &mut find, purpose);
+            let names = arrays::numbered_names(find("group_names")?);
+            return arrays::named(positions, &mut find, &names, purpose);
         }
     }
     let found = quoted(&names.join(", "));
     Err(Error::content(format!("expected an array named `positions`, found {found}")))
 }
 
-fn member(archive: &mut ZipArchive<Cursor<&[u8]>>, index: usize) -> Result<arrays::Array, Error> {
+fn member(archive: &mut ZipArchive<Cursor<&[u8]>>, index: usize) -> Result<Array, Error> {
     let file = archive.by_index(index).map_err(|error| Error::content(error.to_string()))?;
     let size = file.size();
     npy::parse(&read_within(file, size, MAX_TABLE_BYTES)?)

@@ -25,6 +25,7 @@ pub(super) struct Property {
 pub(super) enum Role {
     Coordinate(usize),
     Corners,
+    Strips,
     Unused,
 }
 
@@ -66,7 +67,9 @@ impl Header {
                     "the vertices need the properties x, y and z"
                 }
                 "face" if lacks(element, Role::Corners) => "the faces need a list `vertex_indices`",
-                "tristrips" => "triangle strips cannot be read; export the model as faces",
+                "tristrips" if lacks(element, Role::Strips) => {
+                    "the strips need a list `vertex_indices`"
+                }
                 _ => continue,
             };
             return Err(error(reason));
@@ -108,6 +111,7 @@ fn property(words: &mut Words<'_>, element: &str, big_endian: bool) -> Result<Pr
         ("vertex", "y", None) => Role::Coordinate(1),
         ("vertex", "z", None) => Role::Coordinate(2),
         ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
+        ("tristrips", "vertex_indices" | "vertex_index", Some(_)) => Role::Strips,
         _ => Role::Unused,
     };
     Ok(Property { role, length, value })

@@ -2,15 +2,19 @@
 
 mod header;
 
-use super::{Faces, TOO_LONG, no_such_vertex, too_short};
+use super::faces::{Faces, strip};
+use super::{TOO_LONG, no_such_vertex, too_short};
+use crate::files::read::limits::push;
 use crate::files::read::scalar::{Scalar, whole};
 use crate::files::read::text::{Text, quoted};
 use crate::files::read::words::Words;
-use crate::files::{Error, Place};
-use crate::geometry::TriangleMesh;
+use crate::files::{Error, Geometry, Place};
 use header::{Element, Header, Role};
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<TriangleMesh, Error> {
+/// What stands between two triangle strips in one list.
+const END_OF_STRIP: f64 = -1.0;
+
+pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
     if let Some(end) = end_of_header(bytes) {
         let header = Header::parse(&mut Words::new(&Text::decode(&bytes[..end])?))?;
         if header.is_binary {
@@ -47,13 +51,13 @@ trait Values {
     fn error(&self, reason: String) -> Error;
 }
 
-fn read_body(header: &Header, body: &mut dyn Values) -> Result<TriangleMesh, Error> {
+fn read_body(header: &Header, body: &mut dyn Values) -> Result<Geometry, Error> {
     let (mut mesh, vertices) = (Faces::default(), header.vertices());
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         for found in 0..element.count {
             if body.is_over() {
-                let items = format!("{} elements", quoted(&element.name));
-                return Err(body.error(too_short(found, element.count, &items)));
+                let item = format!("{} element", quoted(&element.name));
+                return Err(body.error(too_short(found, element.count, &item)));
             }
             read_element(element, body, vertices, &mut mesh)?;
         }
@@ -61,7 +65,7 @@ fn read_body(header: &Header, body: &mut dyn Values) -> Result<TriangleMesh, Err
     if !body.is_spent() {
         return Err(body.error(TOO_LONG.into()));
     }
-    mesh.into_mesh()
+    mesh.into_geometry()
 }
 
 fn read_element(
@@ -70,31 +74,40 @@ fn read_element(
     vertices: usize,
     mesh: &mut Faces,
 ) -> Result<(), Error> {
-    let mut point = [0.0; 3];
+    let (mut point, mut run) = ([0.0; 3], Vec::new());
     for property in &element.properties {
         let length = property.length.map_or(Ok(1.0), |scalar| body.value(scalar, true))?;
         let bad_length = || body.error(format!("{length} is not the length of a list"));
         for _ in 0..whole(length).ok_or_else(bad_length)? {
             let value = body.value(property.value, property.role != Role::Unused)?;
+            let vertex = |value| {
+                let vertex = whole(value).filter(|&vertex| (vertex as usize) < vertices);
+                vertex.ok_or_else(|| body.error(no_such_vertex(value, vertices, 0)))
+            };
             match property.role {
                 Role::Coordinate(axis) if value.is_finite() => point[axis] = value,
                 Role::Coordinate(_) => {
                     return Err(body.error(format!("the coordinate {value} is not finite")));
                 }
-                Role::Corners => match whole(value) {
-                    Some(corner) if (corner as usize) < vertices => mesh.corners.push(corner),
-                    _ => return Err(body.error(no_such_vertex(value, vertices, 0))),
-                },
+                Role::Corners => mesh.add_corner(vertex(value)?)?,
+                Role::Strips if value == END_OF_STRIP => end_strip(&mut run, mesh)?,
+                Role::Strips => push(&mut run, vertex(value)?)?,
                 Role::Unused => {}
             }
         }
     }
     match element.name.as_str() {
-        "vertex" => mesh.vertices.push(point),
-        "face" => mesh.end_face(),
-        _ => {}
+        "vertex" => _ = mesh.add_vertex(point)?,
+        "face" => mesh.end_face()?,
+        _ => end_strip(&mut run, mesh)?,
     }
     body.end_element()
+}
+
+fn end_strip(vertices: &mut Vec<u32>, mesh: &mut Faces) -> Result<(), Error> {
+    strip(vertices).try_for_each(|triangle| mesh.add(&triangle))?;
+    vertices.clear();
+    Ok(())
 }
 
 struct Ascii<'a> {

@@ -1,0 +1,36 @@
+//! What a geometry file gives.
+
+use super::text::has_escaped_byte;
+use crate::Warning;
+use crate::geometry::{Polygon, TriangleMesh};
+
+/// The domain that a file describes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a file gives one, which is unpacked at once")]
+pub enum Geometry {
+    /// A region of the plane, from GeoJSON, WKT, a table of corners, an aerofoil or a flat mesh.
+    Polygon(Polygon),
+    /// A solid, from any other mesh.
+    Mesh(TriangleMesh),
+}
+
+impl Geometry {
+    /// What its user should know: the warnings of the polygon or the mesh, and that a group name
+    /// has bytes which were not UTF-8.
+    ///
+    /// ```
+    /// let latin = b"x,y,ring\n0,0,Fu\xdf\n1,0,Fu\xdf\n0,1,Fu\xdf\n";
+    /// let warnings = nodefill::files::parse_geometry(latin, "csv")?.warnings();
+    /// assert!(warnings[0].to_string().starts_with("the file is not UTF-8"));
+    /// # Ok::<(), nodefill::files::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<Warning> {
+        let (own, names) = match self {
+            Self::Polygon(polygon) => (polygon.warnings(), polygon.group_names()),
+            Self::Mesh(mesh) => (mesh.warnings(), mesh.group_names()),
+        };
+        let name = names.iter().find(|name| has_escaped_byte(name)).cloned();
+        own.iter().cloned().chain(name.map(|name| Warning::NotUtf8 { name })).collect()
+    }
+}

@@ -1,0 +1,112 @@
+//! The kinds of cell in a finite element mesh: their corners, sides and further nodes.
+
+/// What the corners of a cell make. Gmsh and VTK number them alike.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::files::read) enum Figure {
+    Point,
+    Line,
+    Triangle,
+    Quadrangle,
+    /// With any number of corners.
+    Polygon,
+    Tetrahedron,
+    Pyramid,
+    Prism,
+    Hexahedron,
+    /// Its nodes are its faces: for each, the number of corners and then those.
+    Polyhedron,
+}
+
+impl Figure {
+    pub(in crate::files::read) fn dimension(self) -> usize {
+        match self {
+            Self::Point => 0,
+            Self::Line => 1,
+            Self::Triangle | Self::Quadrangle | Self::Polygon => 2,
+            _ => 3,
+        }
+    }
+
+    /// The number of its corners, if that is fixed.
+    pub(in crate::files::read) fn corners(self) -> Option<usize> {
+        match self {
+            Self::Point => Some(1),
+            Self::Line => Some(2),
+            Self::Triangle => Some(3),
+            Self::Quadrangle | Self::Tetrahedron => Some(4),
+            Self::Pyramid => Some(5),
+            Self::Prism => Some(6),
+            Self::Hexahedron => Some(8),
+            Self::Polygon | Self::Polyhedron => None,
+        }
+    }
+
+    /// The corners around each face of a solid with a fixed number of them.
+    pub(super) fn faces(self) -> &'static [&'static [usize]] {
+        match self {
+            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[1, 2, 3]],
+            Self::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
+            Self::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+            Self::Hexahedron => &[
+                &[0, 3, 2, 1],
+                &[4, 5, 6, 7],
+                &[0, 1, 5, 4],
+                &[1, 2, 6, 5],
+                &[2, 3, 7, 6],
+                &[3, 0, 4, 7],
+            ],
+            _ => &[],
+        }
+    }
+}
+
+/// Whose order the nodes on a cell's edges have.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::files::read) enum Numbering {
+    Gmsh,
+    Vtk,
+}
+
+/// A figure and its order. The nodes are the corners, then `order - 1` on each edge, then any others.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::files::read) struct CellType {
+    pub(in crate::files::read) figure: Figure,
+    pub(in crate::files::read) order: u8,
+    pub(in crate::files::read) numbering: Numbering,
+}
+
+impl CellType {
+    /// A cell of which only the corners count.
+    pub(in crate::files::read) fn straight(figure: Figure) -> Self {
+        Self { figure, order: 1, numbering: Numbering::Vtk }
+    }
+
+    /// The corners at the ends of each edge, in the order and the direction of the nodes on them.
+    #[rustfmt::skip]
+    pub(super) fn edges(self) -> &'static [[usize; 2]] {
+        use {Figure::*, Numbering::*};
+        match (self.figure, self.numbering) {
+            (Point | Polygon | Polyhedron, _) => &[],
+            (Line, _) => &[[0, 1]],
+            (Triangle, _) => &[[0, 1], [1, 2], [2, 0]],
+            (Quadrangle, _) => &[[0, 1], [1, 2], [2, 3], [3, 0]],
+            (Tetrahedron, Gmsh) => &[[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]],
+            (Tetrahedron, Vtk) => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+            (Pyramid, Gmsh) => &[[0, 1], [0, 3], [0, 4], [1, 2], [1, 4], [2, 3], [2, 4], [3, 4]],
+            (Pyramid, Vtk) => &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4]],
+            (Prism, Gmsh) => &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]],
+            (Prism, Vtk) => &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
+            (Hexahedron, Gmsh) => &[
+                [0, 1], [0, 3], [0, 4], [1, 2], [1, 5], [2, 3], [2, 6], [3, 7], [4, 5], [4, 7], [5, 6], [6, 7],
+            ],
+            (Hexahedron, Vtk) => &[
+                [0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7],
+            ],
+        }
+    }
+
+    /// The number of nodes at the corners and on the edges, if that is fixed.
+    pub(in crate::files::read) fn outer_nodes(self) -> Option<usize> {
+        Some(self.figure.corners()? + self.edges().len() * (usize::from(self.order) - 1))
+    }
+}

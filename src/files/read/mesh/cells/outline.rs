@@ -1,0 +1,156 @@
+//! The polygon that a flat mesh covers, or that lines in a plane enclose.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::CellMesh;
+use super::sides::{self, CellSide};
+use crate::files::read::limits::{afford, afford_polygon, list_for};
+use crate::files::{Error, Geometry};
+use crate::geometry::Polygon;
+use crate::geometry::vector::{norm, sub};
+use crate::util::wording::rounded;
+
+/// A ring with less area than this, over the square of its size, is a seam between faces.
+const SEAM: f64 = 1e-7;
+
+/// The memory that tracing takes for an edge.
+const EDGE_BYTES: usize = 300;
+
+/// Faces that hang together by their edges are one part, so parts may overlap.
+pub(super) fn of_faces(mesh: &CellMesh) -> Result<Geometry, Error> {
+    let mut leaders: Vec<u32> = list_for(mesh.len())?;
+    leaders.extend(0..mesh.len() as u32);
+    let edges = sides::outer_and_joins(mesh, 2, &mut |cells| {
+        let [a, b] = cells.map(|cell| leader(&mut leaders, cell));
+        leaders[a.max(b) as usize] = a.min(b);
+    })?;
+    afford(edges.len(), EDGE_BYTES)?;
+    let mut parts = BTreeMap::<u32, Vec<CellSide>>::new();
+    for edge in edges {
+        parts.entry(leader(&mut leaders, edge.cell)).or_default().push(edge);
+    }
+    polygon(mesh, parts.values().map(Vec::as_slice))
+}
+
+pub(super) fn of_lines(mesh: &CellMesh) -> Result<Geometry, Error> {
+    let edges = sides::distinct(mesh, 1)?;
+    afford(edges.len(), EDGE_BYTES)?;
+    polygon(mesh, std::iter::once(&edges[..]))
+}
+
+/// The cell that stands for all that are joined to `cell`.
+fn leader(leaders: &mut [u32], mut cell: u32) -> u32 {
+    while leaders[cell as usize] != cell {
+        leaders[cell as usize] = leaders[leaders[cell as usize] as usize];
+        cell = leaders[cell as usize];
+    }
+    cell
+}
+
+/// A corner of a ring, and the group of the edge that starts there.
+#[derive(Clone, Copy)]
+struct RingCorner {
+    point: [f64; 2],
+    group: Option<u32>,
+}
+
+fn polygon<'a>(
+    mesh: &CellMesh,
+    parts: impl Iterator<Item = &'a [CellSide]>,
+) -> Result<Geometry, Error> {
+    let mut parts: Vec<_> = parts.map(|edges| rings(mesh, edges)).collect::<Result<_, _>>()?;
+    parts.retain(|rings| !rings.is_empty());
+    if parts.is_empty() {
+        return Err(Error::content("the mesh encloses nothing: it is flat, and covers no area"));
+    }
+    afford_polygon(parts.iter().flatten().map(Vec::len).sum(), parts.len())?;
+    let points =
+        |ring: &Vec<RingCorner>| ring.iter().map(|corner| corner.point).collect::<Vec<_>>();
+    let polygon = Polygon::from_parts(parts.iter().map(|rings| rings.iter().map(points)))?;
+
+    // The polygon may turn a ring, so its edges are known by their ends.
+    let key =
+        |[a, b]: [[f64; 2]; 2]| if a < b { [a, b] } else { [b, a] }.map(|p| p.map(f64::to_bits));
+    let unnamed = polygon.group_names().to_vec();
+    let mut names = HashMap::new();
+    for (ring, unnamed) in parts.iter().flatten().zip(&unnamed) {
+        for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+            let name = from.group.map_or(unnamed, |group| &mesh.names[group as usize]);
+            names.insert(key([from.point, to.point]), name.as_str());
+        }
+    }
+    Ok(Geometry::Polygon(
+        polygon.with_edge_groups(|edge| names.get(&key(edge)).unwrap_or(&"ring0")),
+    ))
+}
+
+/// One edge of a walk along the boundary.
+#[derive(Clone, Copy)]
+struct Stride<'a> {
+    ends: [u32; 2],
+    edge: &'a CellSide,
+}
+
+/// The rings that `edges` make, largest first. None passes a vertex twice.
+fn rings(mesh: &CellMesh, edges: &[CellSide]) -> Result<Vec<Vec<RingCorner>>, Error> {
+    let mut meeting = HashMap::<u32, Vec<usize>>::new();
+    for (number, edge) in edges.iter().enumerate() {
+        edge.corners.iter().for_each(|&end| meeting.entry(end).or_default().push(number));
+    }
+    let mut ends = edges.iter().flat_map(|edge| &edge.corners);
+    if let Some(end) = ends.find(|end| meeting[end].len() % 2 == 1) {
+        let (fault, point) = (meeting[end].len(), rounded(&mesh.vertices[*end as usize][..2]));
+        return Err(Error::content(format!(
+            "the lines enclose nothing: they {} at {point:?}; save the whole boundary and no more, \
+             or the surface itself",
+            if fault == 1 { "end" } else { "branch" }
+        )));
+    }
+    let (mut rings, mut is_walked) = (Vec::new(), vec![false; edges.len()]);
+    let (mut walk, mut places) = (Vec::<Stride<'_>>::new(), HashMap::new());
+    for start in edges.iter().map(|edge| edge.corners[0]) {
+        let mut here = start;
+        while let Some(number) = meeting.get_mut(&here).and_then(Vec::pop) {
+            if std::mem::replace(&mut is_walked[number], true) {
+                continue;
+            }
+            let edge = &edges[number];
+            let next = edge.corners[usize::from(edge.corners[0] == here)];
+            places.insert(here, walk.len());
+            walk.push(Stride { ends: [here, next], edge });
+            if let Some(&place) = places.get(&next) {
+                for stride in &walk[place..] {
+                    places.remove(&stride.ends[0]);
+                }
+                rings.push(walk.drain(place..).flat_map(|stride| corners(mesh, stride)).collect());
+            }
+            here = next;
+        }
+    }
+    let mut sized: Vec<_> = rings.into_iter().filter_map(with_area).collect();
+    sized.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(sized.into_iter().map(|(_, ring)| ring).collect())
+}
+
+/// The nodes of an edge but for its last.
+fn corners(mesh: &CellMesh, Stride { ends, edge }: Stride<'_>) -> impl Iterator<Item = RingCorner> {
+    let mut nodes = mesh.edge(&mesh.cells[edge.cell as usize], ends);
+    nodes.pop();
+    let group = edge.group;
+    nodes.into_iter().map(move |node| {
+        let [x, y, _] = mesh.vertices[node as usize];
+        RingCorner { point: [x, y], group }
+    })
+}
+
+/// The area of `ring` and the ring, unless it is a seam.
+fn with_area(ring: Vec<RingCorner>) -> Option<(f64, Vec<RingCorner>)> {
+    let (mut area, mut swept, mut reach) = (0.0, 0.0, 0.0_f64);
+    for (from, to) in ring.iter().zip(&ring[1..]) {
+        let [a, b] = [from, to].map(|corner| sub(corner.point, ring[0].point));
+        let triangle = (a[0] * b[1] - a[1] * b[0]) / 2.0;
+        (area, swept, reach) = (area + triangle, swept + triangle.abs(), reach.max(norm(b)));
+    }
+    // Not by `area`, whose parts cancel if the ring crosses itself.
+    (swept > SEAM * reach * reach).then_some((area.abs(), ring))
+}

@@ -1,0 +1,147 @@
+//! The list of faces that every mesh format fills.
+
+use std::ops::Range;
+
+use super::cells::{CellMesh, CellType, Figure, is_flat};
+use super::triangulate;
+use crate::files::read::limits::{afford, push};
+use crate::files::read::names::Names;
+use crate::files::{Error, Geometry};
+use crate::geometry::TriangleMesh;
+use crate::util::wording::counted;
+
+/// The group of faces that their file puts in none.
+const UNNAMED: &str = "surface";
+
+/// Triangulating a concave face can take time in the square of this.
+const MAX_CORNERS: usize = 100_000;
+
+/// The memory that building a solid takes for each triangle, at its peak.
+const TRIANGLE_BYTES: usize = 320;
+
+/// Vertices and faces as a file lists them.
+#[derive(Default)]
+pub(super) struct Faces {
+    vertices: Vec<[f64; 3]>,
+    corners: Vec<u32>,
+    /// Each face's part of `corners`, and its group.
+    faces: Vec<(Range<u32>, u32)>,
+    names: Names,
+    /// The name for the next faces, which gets its number with the first of them.
+    name: String,
+    group: Option<u32>,
+}
+
+impl Faces {
+    pub(super) fn with_vertices(vertices: Vec<[f64; 3]>) -> Self {
+        Self { vertices, ..Self::default() }
+    }
+
+    pub(super) fn vertex_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    pub(super) fn vertex(&self, number: u32) -> [f64; 3] {
+        self.vertices[number as usize]
+    }
+
+    /// Adds a vertex, and gives its number.
+    #[inline]
+    pub(super) fn add_vertex(&mut self, point: [f64; 3]) -> Result<u32, Error> {
+        push(&mut self.vertices, point)?;
+        Ok(self.vertices.len() as u32 - 1)
+    }
+
+    /// Puts the next faces in the group of this `name`, or in none if it is empty.
+    pub(super) fn start_group(&mut self, name: &str) {
+        name.clone_into(&mut self.name);
+        self.group = None;
+    }
+
+    pub(super) fn group_names(&mut self) -> &mut [String] {
+        &mut self.names.list
+    }
+
+    /// Puts all faces so far in no group.
+    pub(super) fn ungroup(&mut self) {
+        self.group_names().fill(UNNAMED.into());
+    }
+
+    #[inline]
+    pub(super) fn add_corner(&mut self, vertex: u32) -> Result<(), Error> {
+        push(&mut self.corners, vertex)
+    }
+
+    /// Makes a face of the corners added since the last one.
+    #[inline]
+    pub(super) fn end_face(&mut self) -> Result<(), Error> {
+        let group = match self.group {
+            Some(group) => group,
+            None => self.names.number(if self.name.is_empty() { UNNAMED } else { &self.name })?,
+        };
+        self.group = Some(group);
+        let start = self.faces.last().map_or(0, |(corners, _)| corners.end);
+        push(&mut self.faces, (start..self.corners.len() as u32, group))
+    }
+
+    /// Adds a face with these `corners`.
+    pub(super) fn add(&mut self, corners: &[u32]) -> Result<(), Error> {
+        corners.iter().try_for_each(|&corner| self.add_corner(corner))?;
+        self.end_face()
+    }
+
+    /// The corners and the group of each face. Points and lines, which OFF and PLY allow, bound nothing.
+    fn list(&self) -> impl Iterator<Item = (&[u32], u32)> {
+        let corners = |range: &Range<u32>| &self.corners[range.start as usize..range.end as usize];
+        let faces = self.faces.iter().map(move |(range, group)| (corners(range), *group));
+        faces.filter(|(corners, _)| corners.len() > 2)
+    }
+
+    /// The solid, or the polygon if the faces are flat, once every corner is known to be a vertex.
+    pub(super) fn into_geometry(self) -> Result<Geometry, Error> {
+        if self.list().next().is_none() {
+            let vertices = counted(self.vertices.len(), "vertex");
+            let reason = format!("the file has {vertices} but no faces, so it encloses nothing");
+            return Err(Error::content(reason));
+        }
+        if !is_flat(self.list().flat_map(|(face, _)| face).map(|&corner| self.vertex(corner)))? {
+            return self.into_solid();
+        }
+        let mut flat = CellMesh::default();
+        for (face, _) in self.list() {
+            flat.add(CellType::straight(Figure::Polygon), face, None)?;
+        }
+        flat.vertices = self.vertices;
+        flat.into_geometry()
+    }
+
+    pub(super) fn into_solid(self) -> Result<Geometry, Error> {
+        let count = self.list().map(|(face, _)| face.len() - 2).sum();
+        afford(count, TRIANGLE_BYTES)?;
+        let (mut triangles, mut groups) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (number, (face, group)) in (1..).zip(self.list()) {
+            match *face {
+                [a, b, c] => triangles.push([a, b, c]),
+                _ if face.len() <= MAX_CORNERS => {
+                    triangulate::face(face, &self.vertices, &mut triangles);
+                }
+                _ => {
+                    return Err(Error::content(format!(
+                        "face {number} has more corners than the limit of {MAX_CORNERS}"
+                    )));
+                }
+            }
+            groups.resize(triangles.len(), group);
+        }
+        drop((self.corners, self.faces));
+        let mesh = TriangleMesh::new(self.vertices, triangles)?;
+        Ok(Geometry::Mesh(mesh.with_groups(groups, self.names.list)?))
+    }
+}
+
+/// The triangles of a strip through these `vertices`, all wound as the first is.
+pub(in crate::files::read) fn strip(vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+    let triangle = |(at, v): (usize, &[u32])| [v[at % 2], v[1 - at % 2], v[2]];
+    // A vertex is repeated to turn a corner or to jump.
+    vertices.windows(3).enumerate().map(triangle).filter(|[a, b, c]| a != b && b != c && c != a)
+}

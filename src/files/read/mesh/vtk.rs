@@ -1,0 +1,95 @@
+//! The cells of a VTK file as a domain. A cell array `group` gives the groups of the boundary.
+
+use super::cells::{CellMesh, CellType, Figure, Numbering};
+use super::faces::strip;
+use crate::files::read::array::Array;
+use crate::files::read::limits::MAX_GEOMETRY_BYTES;
+use crate::files::read::vtk::dataset::{POLY_LINE, POLYHEDRON, STRIP};
+use crate::files::read::vtk::{self, Portion};
+use crate::files::{Error, Geometry};
+use crate::util::wording::counted;
+
+pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
+    let mut dataset = vtk::parse(bytes, Portion::Cells, MAX_GEOMETRY_BYTES)?;
+    let labels = dataset.cell_data.take("group");
+    let labels =
+        labels.filter(|labels| labels.rows() == dataset.cells.len() && labels.width() == 1);
+    let (groups, names) = labels.unwrap_or(Array::Strings(vec![])).groups(&dataset.group_names)?;
+    let mut mesh = CellMesh::default();
+    for (number, cell) in dataset.cells.iter().enumerate() {
+        let (nodes, group) = (dataset.nodes(cell), groups.get(number).copied().flatten());
+        add(&mut mesh, cell.kind, nodes, group).unwrap_or_else(|| {
+            let (kind, points) = (cell.kind, counted(nodes.len(), "point"));
+            let reason = format!("cell {number}, counted from 0, is of type {kind} with {points}");
+            Err(Error::content(format!("{reason}, which cannot be read")))
+        })?;
+    }
+    (mesh.vertices, mesh.names) = (std::mem::take(&mut dataset.points), names);
+    drop(dataset);
+    mesh.into_geometry()
+}
+
+/// Adds a cell, unless its `kind` is unknown or does not fit its `nodes`.
+fn add(
+    mesh: &mut CellMesh,
+    kind: u8,
+    nodes: &[u32],
+    group: Option<u32>,
+) -> Option<Result<(), Error>> {
+    let mut add = |figure, nodes: &[u32]| mesh.add(CellType::straight(figure), nodes, group);
+    Some(match (kind, nodes) {
+        (0..=2, _) | (_, []) => Ok(()),
+        (POLY_LINE, _) => nodes.windows(2).try_for_each(|ends| add(Figure::Line, ends)),
+        (STRIP, _) => strip(nodes).try_for_each(|corners| add(Figure::Triangle, &corners)),
+        // A pixel and a voxel have their corners in rows.
+        (8, &[a, b, c, d]) => add(Figure::Quadrangle, &[a, b, d, c]),
+        (11, &[a, b, c, d, e, f, g, h]) => add(Figure::Hexahedron, &[a, b, d, c, e, f, h, g]),
+        (15 | 16, _) => add(Figure::Polyhedron, &prism_faces(nodes)),
+        _ => {
+            let kind = cell_type(kind, nodes.len())?;
+            kind.outer_nodes().is_none_or(|least| least <= nodes.len()).then_some(())?;
+            mesh.add(kind, nodes, group)
+        }
+    })
+}
+
+/// The type of this `number`, for a cell of so many `nodes`.
+fn cell_type(number: u8, nodes: usize) -> Option<CellType> {
+    let order_of =
+        |size: fn(usize) -> usize| (1..=u8::MAX).find(|&order| size(order.into()) == nodes);
+    let (figure, order) = match number {
+        3 | 75 => (Figure::Line, 1),
+        21 => (Figure::Line, 2),
+        35 | 68 => (Figure::Line, order_of(|order| order + 1).unwrap_or(1)),
+        5 | 76 => (Figure::Triangle, 1),
+        22 | 34 => (Figure::Triangle, 2),
+        69 => (Figure::Triangle, order_of(|p| (p + 1) * (p + 2) / 2).unwrap_or(2)),
+        7 => (Figure::Polygon, 1),
+        9 | 30 | 70 | 77 => (Figure::Quadrangle, 1),
+        23 | 28 => (Figure::Quadrangle, 2),
+        10 | 78 => (Figure::Tetrahedron, 1),
+        24 => (Figure::Tetrahedron, 2),
+        71 => (Figure::Tetrahedron, order_of(|p| (p + 1) * (p + 2) * (p + 3) / 6).unwrap_or(2)),
+        12 | 72 | 79 => (Figure::Hexahedron, 1),
+        25 | 29 | 33 => (Figure::Hexahedron, 2),
+        13 | 31 | 73 | 80 => (Figure::Prism, 1),
+        26 | 32 => (Figure::Prism, 2),
+        14 => (Figure::Pyramid, 1),
+        27 | 37 => (Figure::Pyramid, 2),
+        POLYHEDRON => (Figure::Polyhedron, 1),
+        _ => return None,
+    };
+    Some(CellType { figure, order, numbering: Numbering::Vtk })
+}
+
+/// The faces of a prism whose `corners` go around its base and then around its top.
+fn prism_faces(corners: &[u32]) -> Vec<u32> {
+    let count = corners.len() / 2;
+    let (base, top) = (&corners[..count], &corners[count..2 * count]);
+    let mut faces = vec![count as u32];
+    faces.extend(base.iter().rev().chain(&[count as u32]).chain(top));
+    for (a, b) in (0..count).map(|at| (at, (at + 1) % count)) {
+        faces.extend([4, base[a], base[b], top[b], top[a]]);
+    }
+    faces
+}

@@ -1,0 +1,173 @@
+//! Aerofoil files: titles, pairs of numbers, and notes.
+//!
+//! Selig's convention runs from the trailing edge over the top and back along the bottom. Lednicer's
+//! gives the number of points on each surface, and then each from the leading edge. Neither has a
+//! mark of its own, so a file is known by the shape that its points have.
+
+use super::parts::{Ring, union};
+use crate::files::Error;
+use crate::files::read::limits::push;
+use crate::files::read::rows::{comment, first_line};
+use crate::files::read::scalar::whole;
+use crate::files::read::text::{Text, number};
+use crate::geometry::vector::distance;
+use crate::geometry::{Cuboid, Polygon};
+
+/// The pair that MSES and XFOIL put between the elements of one aerofoil.
+const NEXT_ELEMENT: [f64; 2] = [999.0, 999.0];
+
+/// The share of the chord by which two ends may differ and still be at the same edge.
+const SLACK: f64 = 0.02;
+
+/// With fewer points than this, only a chord of 1 makes an aerofoil.
+const MANY_POINTS: usize = 10;
+
+/// The polygon, if `text` is such a file, and has more to it than a table of corners.
+pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
+    let listing = Listing::of(text)?;
+    let points = &listing.points[..];
+    let rings = if let Some(ring) = listing.counted() {
+        match ring {
+            Ok(ring) => vec![ring],
+            Err(reason) => return Some(Err(text.error(listing.first, reason))),
+        }
+    } else if points.contains(&NEXT_ELEMENT) {
+        let elements: Vec<Ring> =
+            points.split(|&point| point == NEXT_ELEMENT).map(Vec::from).collect();
+        elements.iter().all(|element| runs_round(element)).then_some(elements)?
+    } else if let [gap] = listing.gaps[..]
+        && has_unit_chord(points)
+        && let Some(ring) = joined(&points[..gap], &points[gap..])
+    {
+        vec![ring]
+    } else {
+        let is_likely = has_unit_chord(points) || points.len() >= MANY_POINTS;
+        (listing.has_prose && is_likely && runs_round(points)).then(|| vec![points.into()])?
+    };
+    Some(union(vec![rings]))
+}
+
+/// The one block of pairs in a file.
+struct Listing<'a> {
+    points: Vec<[f64; 2]>,
+    /// The line of the first.
+    first: &'a str,
+    /// Those that follow a blank line.
+    gaps: Vec<usize>,
+    /// Whether it has titles or notes.
+    has_prose: bool,
+}
+
+impl<'a> Listing<'a> {
+    fn of(text: &'a Text<'a>) -> Option<Self> {
+        let mut listing =
+            Self { points: Vec::new(), first: "", gaps: Vec::new(), has_prose: false };
+        let (mut rest, mut after_blank, mut is_over) = (text.as_str(), false, false);
+        while !rest.is_empty() {
+            let line;
+            (line, rest) = first_line(rest);
+            let count = listing.points.len();
+            match words(line)[..] {
+                [] => after_blank = true,
+                [first, second] if let Some(point) = number(first).zip(number(second)) => {
+                    let point: [f64; 2] = point.into();
+                    (!is_over && point.iter().all(|x| x.is_finite())).then_some(())?;
+                    listing.first = if count == 0 { line } else { listing.first };
+                    if std::mem::take(&mut after_blank) && count > 0 && listing.gaps.len() < 2 {
+                        listing.gaps.push(count);
+                    }
+                    push(&mut listing.points, point).ok()?;
+                }
+                // A table says in its header which column is which.
+                [first, ..] if count == 0 && names_second_axis(first) => return None,
+                _ if comment(line).is_some() => {}
+                ref words if may_be_damaged_pair(words, count) => return None,
+                _ => (listing.has_prose, is_over) = (true, count > 0),
+            }
+        }
+        (listing.points.len() > 3).then_some(listing)
+    }
+
+    /// The outline if the first pair counts the points of two surfaces, or why it fails to.
+    fn counted(&self) -> Option<Result<Ring, String>> {
+        let ([upper, lower], points) = (self.points[0], &self.points[1..]);
+        let [upper, lower] = [whole(upper)?, whole(lower)?].map(|count| count as usize);
+        if upper < 2 || lower < 2 || points.len() < 5 {
+            return None;
+        }
+        if upper + lower == points.len()
+            && let Some(ring) = joined(&points[..upper], &points[upper..])
+        {
+            return Some(Ok(ring));
+        }
+        let fits = (points.len()..=points.len() + 1).contains(&(upper + lower));
+        match (has_unit_chord(points), fits && runs_round(points)) {
+            (true, true) => Some(Ok(points.into())),
+            (true, false) if self.has_prose || points.len() >= MANY_POINTS => Some(Err(format!(
+                "this line declares {upper} and {lower} points for the two surfaces of an aerofoil, \
+                 which does not fit the {} that follow",
+                points.len()
+            ))),
+            _ => None,
+        }
+    }
+}
+
+/// The first few words of `line`. Commas separate them, unless blanks or semicolons do.
+fn words(line: &str) -> Vec<&str> {
+    let line = line.split(" #").next().unwrap_or(line).trim().trim_end_matches([',', ';']);
+    let is_break = |c: char| c.is_whitespace() || c == ';';
+    let by_commas = !line.contains(is_break);
+    let words = line.split(|c| is_break(c) || (by_commas && c == ','));
+    words
+        .map(|word| word.trim_matches([',', '"']))
+        .filter(|word| !word.is_empty())
+        .take(5)
+        .collect()
+}
+
+fn names_second_axis(word: &str) -> bool {
+    let name = word.split(['/', '(', '[', '_']).next().unwrap_or(word);
+    ["y", "lat", "latitude", "northing"].iter().any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// Whether a line of these `words`, after `count` pairs, may be a point with a slip in it, which
+/// must be refused and not passed over as a title or a note.
+fn may_be_damaged_pair(words: &[&str], count: usize) -> bool {
+    let is_small =
+        |word: &&str| number(word).is_some_and(|value| value.is_nan() || value.abs() < 1.5);
+    let has_letters = |word: &&str| word.bytes().filter(u8::is_ascii_alphabetic).count() > 1;
+    let is_bare = !words.iter().any(has_letters);
+    let has_number = if count > 0 {
+        words.iter().any(|word| number(word).is_some())
+    } else {
+        words.iter().any(is_small)
+    };
+    // Four numbers before the points are the bounds of a grid, as MSES has them.
+    (words.len() < 4 || count > 0)
+        && ((is_bare && has_number) || (words.len() < 3 && is_small(&words[0])))
+}
+
+fn has_unit_chord(points: &[[f64; 2]]) -> bool {
+    let Cuboid { lo, hi } = Cuboid::around(points.iter().copied());
+    lo[0].abs() < SLACK && (hi[0] - 1.0).abs() < SLACK && lo[1] > -0.5 && hi[1] < 0.5
+}
+
+/// Whether `points` go from the greatest x to the least and back, as in Selig's convention.
+fn runs_round(points: &[[f64; 2]]) -> bool {
+    let (Some(first), Some(last)) = (points.first(), points.last()) else { return false };
+    let bounds = Cuboid::around(points.iter().copied());
+    let [chord, thickness] = bounds.sides();
+    let travel: f64 = points.windows(2).map(|edge| (edge[1][0] - edge[0][0]).abs()).sum();
+    let shortfall = bounds.hi[0] - first[0].min(last[0]);
+    thickness < chord && shortfall < 3.0 * SLACK * chord && travel < 2.5 * chord
+}
+
+/// The outline, if both surfaces go from one leading edge to one trailing edge.
+fn joined(upper: &[[f64; 2]], lower: &[[f64; 2]]) -> Option<Ring> {
+    let ring: Ring = upper.iter().rev().chain(lower).copied().collect();
+    let bounds = Cuboid::around(ring.iter().copied());
+    let is_at_nose = |point: [f64; 2]| point[0] - bounds.lo[0] < SLACK * bounds.sides()[0];
+    let meet = distance(upper[0], lower[0]) < 3.0 * SLACK * bounds.sides()[0];
+    (meet && is_at_nose(upper[0]) && runs_round(&ring)).then_some(ring)
+}

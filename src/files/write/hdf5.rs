@@ -1,0 +1,84 @@
+//! HDF5 as Medusa loads it: the group `domain`, and beside it the other arrays of an NPZ file.
+
+use std::io::{self, Write};
+
+use hdf5_pure::{AttrValue, DatasetBuilder, FileBuilder, LibVer};
+
+use super::array::{Array, Integer, Values};
+use super::columns::{KIND_NAMES, NodeColumns};
+use crate::util::memory;
+
+pub(in crate::files) const DOMAIN_GROUP: &str = "domain";
+
+/// Whether a dataset at the top of the file can have this `name`.
+pub(super) fn is_free(name: &str) -> bool {
+    name != DOMAIN_GROUP && name != "." && !name.contains('/')
+}
+
+pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()> {
+    let count = i32::try_from(columns.len())
+        .map_err(|_| io::Error::other("Medusa counts nodes in 32 bits, and these are too many"))?;
+    let is_on_boundary = |&node: &usize| KIND_NAMES[columns.nodes.kind(node)] == "boundary";
+    let boundary: Vec<usize> = (0..columns.len()).filter(is_on_boundary).collect();
+    let own = medusa_arrays(columns, &boundary);
+    let others: Vec<Array> = columns.scalars().into_iter().chain(columns.links()).collect();
+    // The library holds the whole file until it is written.
+    memory::check(own.iter().chain(&others).map(Array::bytes).sum()).map_err(io::Error::other)?;
+
+    let mut file = FileBuilder::new();
+    file.with_libver_bounds(LibVer::Earliest, LibVer::V18);
+    let mut domain = file.create_group(DOMAIN_GROUP);
+    domain.set_attr("N", AttrValue::I32(count));
+    own.iter().try_for_each(|array| fill(domain.create_dataset(&array.name), array))?;
+    file.add_group(domain.finish());
+    others.iter().try_for_each(|array| fill(file.create_dataset(&array.name), array))?;
+    file.create_dataset("kind_names").with_strings(&KIND_NAMES).map_err(io::Error::other)?;
+    if columns.normals.is_some() {
+        let names: Vec<&str> = columns.group_names.iter().map(String::as_str).collect();
+        file.create_dataset("group_names").with_strings(&names).map_err(io::Error::other)?;
+    }
+    file.finish_to(out).map_err(|error| match error {
+        hdf5_pure::Error::Io(error) => error,
+        other => io::Error::other(other),
+    })
+}
+
+/// Vectors are columns. `boundary` lists the boundary nodes in order.
+fn medusa_arrays<'a>(columns: &'a NodeColumns, boundary: &'a [usize]) -> [Array<'a>; 4] {
+    let (len, dimension) = (columns.len(), columns.dimension);
+    let vectors = |name: &str, width, value: Box<dyn Fn(usize) -> f64 + 'a>| Array {
+        name: name.into(),
+        rows: dimension,
+        width: Some(width),
+        values: Values::ComputedFloats(value),
+    };
+    let position = move |at: usize| columns.positions[at % len * dimension + at / len];
+    let (normals, sides) = (columns.normals.unwrap_or_default(), boundary.len());
+    let normal = move |at: usize| normals[boundary[at % sides] * dimension + at / sides];
+    let node_type = |node| match (KIND_NAMES[columns.nodes.kind(node)], columns.nodes.group(node)) {
+        ("boundary", Some(group)) => -1 - group as i64,
+        ("ghost", _) => 0,
+        _ => 1,
+    };
+    let column = |node| boundary.binary_search(&node).map_or(-1, |at| at as i64);
+    [
+        vectors("pos", len, Box::new(position)),
+        Array::integers("types", len, Integer::I32, node_type),
+        Array::integers("bmap", len, Integer::I32, column),
+        vectors("normals", sides, Box::new(normal)),
+    ]
+}
+
+fn fill(dataset: &mut DatasetBuilder, array: &Array) -> io::Result<()> {
+    let datatype = match array.values {
+        Values::Floats(_) | Values::ComputedFloats(_) => hdf5_pure::make_f64_type(),
+        Values::Integers(Integer::U8, _) => hdf5_pure::make_u8_type(),
+        Values::Integers(Integer::I32, _) => hdf5_pure::make_i32_type(),
+        Values::Integers(Integer::I64, _) => hdf5_pure::make_i64_type(),
+    };
+    let shape: Vec<u64> = [array.rows].into_iter().chain(array.width).map(|n| n as u64).collect();
+    let mut bytes = Vec::with_capacity(array.bytes() as usize);
+    array.write(&mut bytes)?;
+    dataset.with_shape(&shape).with_raw_data(datatype, bytes, shape.iter().product());
+    Ok(())
+}
