@@ -88,8 +88,9 @@ impl Error {
         }
     }
 
+    /// Adds `advice`, unless one from nearer to the fault is there.
     pub(crate) fn advising(mut self, advice: impl Into<String>) -> Self {
-        self.0.advice = Some(advice.into());
+        self.0.advice.get_or_insert_with(|| advice.into());
         self
     }
 

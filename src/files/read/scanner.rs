@@ -3,6 +3,7 @@
 use super::scalar::Scalar;
 use super::text::{self, CUT_OFF, Text, quoted};
 use crate::files::{Error, Place};
+use crate::util::wording::counted;
 
 /// A position in such a file. Errors give a line and a column in text, and a byte otherwise.
 pub(super) struct Scanner<'a> {
@@ -130,7 +131,8 @@ impl<'a> Scanner<'a> {
             return Ok(());
         }
         Err(self.error(format!(
-            "the file is too short for the {count} values that it declares; is it cut off?"
+            "the file is too short for the {} that it declares; is it cut off?",
+            counted(count, "value")
         )))
     }
 

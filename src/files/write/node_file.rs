@@ -6,6 +6,7 @@ use super::columns::{Field, NodeColumns, axis_name};
 use super::{Batch, csv, hdf5, numpy, vtu};
 use crate::NodeSet;
 use crate::files::Error;
+use crate::util::wording::counted;
 
 /// What the formats call their own arrays, apart from the axes.
 const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
@@ -118,7 +119,11 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
     if format == NodeFormat::Npy {
         Some("does not fit in NPY, which holds only positions; use NPZ".into())
     } else if values.len() != columns.len() {
-        Some(format!("has {} values for {} nodes", values.len(), columns.len()))
+        Some(format!(
+            "has {} for {}",
+            counted(values.len(), "value"),
+            counted(columns.len(), "node")
+        ))
     } else if name.is_empty() || name.contains(char::is_control) {
         Some("is not a printable name".into())
     } else if format == NodeFormat::Hdf5 && !hdf5::is_free(name) {

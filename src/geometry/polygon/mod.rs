@@ -11,6 +11,7 @@ use super::box_tree::BoxTree;
 use super::groups::merge_equal;
 use super::interior::{Facets, Interior, WindingRule};
 use super::{Cuboid, Domain, Overlap, Surface};
+use crate::util::wording::counted;
 use crate::{Error, Warning};
 
 /// Voxels that the parts' grids share, however few edges there are.
@@ -118,7 +119,8 @@ impl Polygon {
     ) -> Result<Self, Error> {
         let (groups, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
         if groups.len() != self.rings.len() {
-            let reason = format!("{} names for {} rings", groups.len(), self.rings.len());
+            let (names, rings) = (counted(groups.len(), "name"), counted(self.rings.len(), "ring"));
+            let reason = format!("{names} for {rings}");
             return Err(Error::option("with_groups", reason));
         }
         self.rings.iter_mut().zip(groups).for_each(|(ring, group)| ring.groups.fill(group));

@@ -36,7 +36,7 @@ fn titles_parameters_and_notes_are_passed_over() {
         ("MH 32  8.7%\nsmoothed, 2nd version\n", ""),
         ("B737\n-2.0 3.0 -2.6 3.4\n", ""),
         ("E 374\n3. 3.\n", ""),
-        ("", "\ntraced 26/01/2016\nThickness: 12.0 %\n26/01/2016\n"),
+        ("", "\ntraced 26/01/2016\nThickness: 12.0 %\n0.99 0.1 -> 1.0 0.1\n"),
     ] {
         assert_is_the_kite(format!("{before}{points}{after}"));
     }
@@ -56,10 +56,11 @@ fn a_damaged_or_short_aerofoil_is_refused() {
     let (selig, lednicer) = (fixture_text("selig.dat"), fixture_text("lednicer.dat"));
     for (text, expected) in [
         (lednicer.replace("3. 3.", "3. 4."), "line 2, column 1: this line declares 3 and 4 points"),
-        (selig.replace("0.3 0.06", "0.3 O.06"), "line "),
-        (selig.replace("\n0 0\n", "\nnose\n"), "line "),
-        (selig.replace("0012\n", "0012\n1 O\n"), "line "),
-        (selig + "1.0 (0.002)", "line "),
+        (lednicer.replace("3. 3.", "4 3").replace("1 0", "100 0"), "declares 4 and 3 points"),
+        (selig.replace("0.3 0.06", "0.3 O.06"), "line 3, column 1: expected the two coordinates"),
+        (selig.replace("\n0 0\n", "\n0 0\nlower side\n"), "line 5, column 1: expected the two"),
+        (selig.replace("0012\n", "0012\n1 O\n"), "line 2, column 1: expected the two"),
+        (selig + "1.0 (0.002)", "line 7, column 1: expected the two"),
     ] {
         assert_refused(parse_geometry(text.as_bytes(), "dat"), expected);
     }

@@ -92,6 +92,10 @@ fn a_name_in_a_legacy_code_page_does_not_spoil_json() {
     let text = fixture_text("plate.geojson").replace("\"plate\"", "\"plaque trouée\"");
     let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
     assert_eq!(polygon(latin, "geojson").bounds(), polygon(text, "geojson").bounds());
+    assert_refused(
+        parse_geometry(b"{\"name\": \"\x95\x5c\x83J\"}", "json"),
+        "the file is not UTF-8",
+    );
 }
 
 #[test]

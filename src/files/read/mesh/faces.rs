@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use super::cells::{CellMesh, CellType, Figure, is_flat};
 use super::triangulate;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
 use crate::files::{Error, Geometry};
 use crate::geometry::TriangleMesh;
-use crate::util::wording::counted;
 
 /// The group of faces that their file puts in none.
 const UNNAMED: &str = "surface";
@@ -91,30 +89,17 @@ impl Faces {
     }
 
     /// The corners and the group of each face. Points and lines, which OFF and PLY allow, bound nothing.
-    fn list(&self) -> impl Iterator<Item = (&[u32], u32)> {
+    pub(super) fn list(&self) -> impl Iterator<Item = (&[u32], u32)> {
         let corners = |range: &Range<u32>| &self.corners[range.start as usize..range.end as usize];
         let faces = self.faces.iter().map(move |(range, group)| (corners(range), *group));
         faces.filter(|(corners, _)| corners.len() > 2)
     }
 
-    /// The solid, or the polygon if the faces are flat, once every corner is known to be a vertex.
-    pub(super) fn into_geometry(self) -> Result<Geometry, Error> {
-        if self.list().next().is_none() {
-            let vertices = counted(self.vertices.len(), "vertex");
-            let reason = format!("the file has {vertices} but no faces, so it encloses nothing");
-            return Err(Error::content(reason));
-        }
-        if !is_flat(self.list().flat_map(|(face, _)| face).map(|&corner| self.vertex(corner)))? {
-            return self.into_solid();
-        }
-        let mut flat = CellMesh::default();
-        for (face, _) in self.list() {
-            flat.add(CellType::straight(Figure::Polygon), face, None)?;
-        }
-        flat.vertices = self.vertices;
-        flat.into_geometry()
+    pub(super) fn into_vertices(self) -> Vec<[f64; 3]> {
+        self.vertices
     }
 
+    /// The solid, once every corner is known to be a vertex.
     pub(super) fn into_solid(self) -> Result<Geometry, Error> {
         let count = self.list().map(|(face, _)| face.len() - 2).sum();
         afford(count, TRIANGLE_BYTES)?;
@@ -140,7 +125,7 @@ impl Faces {
 }
 
 /// The triangles of a strip through these `vertices`, all wound as the first is.
-pub(in crate::files::read) fn strip(vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+pub(super) fn strip(vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
     let triangle = |(at, v): (usize, &[u32])| [v[at % 2], v[1 - at % 2], v[2]];
     // A vertex is repeated to turn a corner or to jump.
     vertices.windows(3).enumerate().map(triangle).filter(|[a, b, c]| a != b && b != c && c != a)

@@ -1,7 +1,8 @@
 //! The mesh formats. Those of surfaces fill a list of `faces`, and Gmsh and VTK one of `cells`.
 
-pub(super) mod cells;
-pub(super) mod faces;
+mod cells;
+mod faces;
+mod flat;
 pub(super) mod gmsh;
 pub(super) mod obj;
 pub(super) mod off;

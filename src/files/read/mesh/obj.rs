@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::faces::Faces;
+use super::flat::polygon_or_solid;
 use super::no_such_vertex;
 use crate::files::read::limits::push;
 use crate::files::read::{text::Text, words::Words};
@@ -25,7 +26,7 @@ pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, 
     let count = reader.mesh.vertex_count();
     match reader.ahead.into_iter().find(|&(index, _)| index > count as i64) {
         Some((index, word)) => Err(text.error(word, no_such_vertex(index, count, 1))),
-        None => reader.mesh.into_geometry(),
+        None => polygon_or_solid(reader.mesh),
     }
 }
 

@@ -2,6 +2,7 @@
 //! passed over.
 
 use super::faces::Faces;
+use super::flat::polygon_or_solid;
 use super::{TOO_LONG, no_such_vertex, too_short};
 use crate::files::read::text::{Text, number};
 use crate::files::read::words::Words;
@@ -23,7 +24,7 @@ pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, 
     // The counts allow only one of these. If they allow none, the usual one shows the fault.
     let read = |vertices, faces| OffReader::new(text)?.read(vertices, faces);
     let free = || read(Flow::Free, Flow::ByLine).or_else(|_| read(Flow::Free, Flow::Free));
-    read(Flow::ByLine, Flow::ByLine).or_else(|error| free().or(Err(error)))?.into_geometry()
+    polygon_or_solid(read(Flow::ByLine, Flow::ByLine).or_else(|error| free().or(Err(error)))?)
 }
 
 struct OffReader<'a> {

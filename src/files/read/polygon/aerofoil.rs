@@ -29,7 +29,10 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
     let rings = if let Some(ring) = listing.counted() {
         match ring {
             Ok(ring) => vec![ring],
-            Err(reason) => return Some(Err(text.error(listing.first, reason))),
+            Err(reason) if listing.fault.is_none() => {
+                return Some(Err(text.error(listing.first, reason)));
+            }
+            Err(_) => Vec::new(),
         }
     } else if points.contains(&NEXT_ELEMENT) {
         let elements: Vec<Ring> =
@@ -38,16 +41,21 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
     } else if let [gap] = listing.gaps[..]
         && has_unit_chord(points)
         && let Some(ring) = joined(&points[..gap], &points[gap..])
+        && runs_round(&ring)
     {
         vec![ring]
     } else {
         let is_likely = has_unit_chord(points) || points.len() >= MANY_POINTS;
         (listing.has_prose && is_likely && runs_round(points)).then(|| vec![points.into()])?
     };
-    Some(union(vec![rings]))
+    Some(match listing.fault {
+        Some(line) => Err(text.expected("the two coordinates of a point", line.trim())),
+        None => union(vec![rings]),
+    })
 }
 
 /// The one block of pairs in a file.
+#[derive(Default)]
 struct Listing<'a> {
     points: Vec<[f64; 2]>,
     /// The line of the first.
@@ -56,33 +64,37 @@ struct Listing<'a> {
     gaps: Vec<usize>,
     /// Whether it has titles or notes.
     has_prose: bool,
+    /// The first line that is among the pairs, or looks like one, but is none.
+    fault: Option<&'a str>,
 }
 
 impl<'a> Listing<'a> {
     fn of(text: &'a Text<'a>) -> Option<Self> {
-        let mut listing =
-            Self { points: Vec::new(), first: "", gaps: Vec::new(), has_prose: false };
-        let (mut rest, mut after_blank, mut is_over) = (text.as_str(), false, false);
+        let (mut listing, mut rest) = (Self::default(), text.as_str());
+        let (mut after_blank, mut first_note) = (false, None);
         while !rest.is_empty() {
             let line;
             (line, rest) = first_line(rest);
-            let count = listing.points.len();
+            let (count, finite) =
+                (listing.points.len(), |word| number(word).filter(|x| x.is_finite()));
             match words(line)[..] {
                 [] => after_blank = true,
-                [first, second] if let Some(point) = number(first).zip(number(second)) => {
-                    let point: [f64; 2] = point.into();
-                    (!is_over && point.iter().all(|x| x.is_finite())).then_some(())?;
+                [first, second] if let Some(point) = finite(first).zip(finite(second)) => {
+                    listing.fault = listing.fault.or(first_note);
                     listing.first = if count == 0 { line } else { listing.first };
                     if std::mem::take(&mut after_blank) && count > 0 && listing.gaps.len() < 2 {
                         listing.gaps.push(count);
                     }
-                    push(&mut listing.points, point).ok()?;
+                    push(&mut listing.points, point.into()).ok()?;
                 }
                 // A table says in its header which column is which.
-                [first, ..] if count == 0 && names_second_axis(first) => return None,
-                _ if comment(line).is_some() => {}
-                ref words if may_be_damaged_pair(words, count) => return None,
-                _ => (listing.has_prose, is_over) = (true, count > 0),
+                ref words if count == 0 && names_second_axis(words) => return None,
+                _ if first_note.is_some() || comment(line).is_some() => {}
+                ref words if is_wider_row(words, count) => return None,
+                ref words if may_be_damaged_pair(words, count) => {
+                    _ = listing.fault.get_or_insert(line)
+                }
+                _ => (listing.has_prose, first_note) = (true, (count > 0).then_some(line)),
             }
         }
         (listing.points.len() > 3).then_some(listing)
@@ -97,11 +109,13 @@ impl<'a> Listing<'a> {
         }
         if upper + lower == points.len()
             && let Some(ring) = joined(&points[..upper], &points[upper..])
+            && (has_unit_chord(points) || runs_round(&ring))
         {
             return Some(Ok(ring));
         }
         let fits = (points.len()..=points.len() + 1).contains(&(upper + lower));
-        match (has_unit_chord(points), fits && runs_round(points)) {
+        let restarts = points[2..points.len() - 2].contains(&points[0]) && self.gaps.len() == 2;
+        match (has_unit_chord(points) || (restarts && self.has_prose), fits && runs_round(points)) {
             (true, true) => Some(Ok(points.into())),
             (true, false) if self.has_prose || points.len() >= MANY_POINTS => Some(Err(format!(
                 "this line declares {upper} and {lower} points for the two surfaces of an aerofoil, \
@@ -126,26 +140,36 @@ fn words(line: &str) -> Vec<&str> {
         .collect()
 }
 
-fn names_second_axis(word: &str) -> bool {
+/// Whether a line of these `words`, in a comment or not, begins with a name for y.
+fn names_second_axis(words: &[&str]) -> bool {
+    let word = words
+        .iter()
+        .map(|word| word.trim_start_matches(['#', '%']))
+        .find(|word| !word.is_empty())
+        .unwrap_or_default();
     let name = word.split(['/', '(', '[', '_']).next().unwrap_or(word);
     ["y", "lat", "latitude", "northing"].iter().any(|known| known.eq_ignore_ascii_case(name))
 }
 
-/// Whether a line of these `words`, after `count` pairs, may be a point with a slip in it, which
-/// must be refused and not passed over as a title or a note.
+/// Whether a line of these `words`, after `count` pairs, is a row of a wider table. Four numbers
+/// before the points are the bounds of a grid, as MSES has them.
+fn is_wider_row(words: &[&str], count: usize) -> bool {
+    let numbers = words.iter().take_while(|word| number(word).is_some()).count();
+    numbers >= 2 && (count > 0 || (numbers < 4 && is_small(words[0])))
+}
+
+/// Whether such a line may be a point with a slip in it, and no title or note.
 fn may_be_damaged_pair(words: &[&str], count: usize) -> bool {
-    let is_small =
-        |word: &&str| number(word).is_some_and(|value| value.is_nan() || value.abs() < 1.5);
     let has_letters = |word: &&str| word.bytes().filter(u8::is_ascii_alphabetic).count() > 1;
-    let is_bare = !words.iter().any(has_letters);
-    let has_number = if count > 0 {
-        words.iter().any(|word| number(word).is_some())
-    } else {
-        words.iter().any(is_small)
-    };
-    // Four numbers before the points are the bounds of a grid, as MSES has them.
-    (words.len() < 4 || count > 0)
-        && ((is_bare && has_number) || (words.len() < 3 && is_small(&words[0])))
+    let is_coordinate =
+        |word: &&str| if count > 0 { number(word).is_some() } else { is_small(word) };
+    let is_bare = !words.iter().any(has_letters) && words.iter().any(is_coordinate);
+    words.len() < 4 && (is_bare || (words.len() < 3 && is_small(words[0])))
+}
+
+/// Whether `word` is a number that an aerofoil with a chord of 1 may have.
+fn is_small(word: &str) -> bool {
+    number(word).is_some_and(|value| value.is_nan() || value.abs() < 1.5)
 }
 
 fn has_unit_chord(points: &[[f64; 2]]) -> bool {
@@ -163,11 +187,11 @@ fn runs_round(points: &[[f64; 2]]) -> bool {
     thickness < chord && shortfall < 3.0 * SLACK * chord && travel < 2.5 * chord
 }
 
-/// The outline, if both surfaces go from one leading edge to one trailing edge.
+/// The outline, if both surfaces start at the leading edge.
 fn joined(upper: &[[f64; 2]], lower: &[[f64; 2]]) -> Option<Ring> {
     let ring: Ring = upper.iter().rev().chain(lower).copied().collect();
     let bounds = Cuboid::around(ring.iter().copied());
     let is_at_nose = |point: [f64; 2]| point[0] - bounds.lo[0] < SLACK * bounds.sides()[0];
     let meet = distance(upper[0], lower[0]) < 3.0 * SLACK * bounds.sides()[0];
-    (meet && is_at_nose(upper[0]) && runs_round(&ring)).then_some(ring)
+    (meet && is_at_nose(upper[0])).then_some(ring)
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::parts::{Part, union};
 use crate::files::read::limits::afford;
-use crate::files::read::text::{Text, quoted};
+use crate::files::read::text::{Text, has_escaped_byte, quoted};
 use crate::files::{Error, Place};
 use crate::geometry::Polygon;
 
@@ -12,7 +12,7 @@ pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
     afford(text.as_str().bytes().map(tree_bytes).sum(), 1)?;
     let mut parts = Vec::new();
     for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
-        collect(&document.map_err(syntax_error)?, &mut parts).map_err(
+        collect(&document.map_err(|error| syntax_error(&error, text))?, &mut parts).map_err(
             |Fault { path, reason }| {
                 let path = if path.is_empty() { "the top level" } else { &path[1..] };
                 Error::content(format!("at {path}: {reason}"))
@@ -32,7 +32,7 @@ fn tree_bytes(byte: u8) -> usize {
     }
 }
 
-fn syntax_error(error: serde_json::Error) -> Error {
+fn syntax_error(error: &serde_json::Error, text: &Text<'_>) -> Error {
     let message = error.to_string();
     let reason = if error.is_eof() {
         "the file ends within a value; is it cut off?"
@@ -40,7 +40,9 @@ fn syntax_error(error: serde_json::Error) -> Error {
         message.split(" at line ").next().unwrap_or(&message)
     };
     let place = Place::Text { line: error.line(), column: error.column().max(1) };
-    Error::content(format!("invalid JSON: {reason}")).at(place)
+    let error = Error::content(format!("invalid JSON: {reason}")).at(place);
+    // In Japanese and Chinese code pages, half of a character may be a backslash.
+    if has_escaped_byte(text.as_str()) { error.advising("the file is not UTF-8") } else { error }
 }
 
 /// A fault in well-formed JSON, at a path such as `.features[2].geometry`.

@@ -32,12 +32,10 @@ pub(super) fn first_polygon<'a>(text: &'a Text<'a>) -> Option<&'a str> {
     let mut tokens = Tokens { text, rest: if whole.contains('(') { whole } else { &whole[..0] } };
     while !tokens.rest.is_empty() {
         let token = tokens.next_outside();
-        if kind(token).is_some_and(|kind| kind.ends_with("POLYGON")) && tokens.opens() {
-            if [tokens.next(), tokens.peek()] == ["(", "("] {
-                let before =
-                    whole[..text.offset(token)].trim_end_matches(|c| c != '\n' && c != '\r');
-                return Some(&whole[before.len()..]);
-            }
+        let is_polygon = kind(token).is_some_and(|kind| kind.ends_with("POLYGON"));
+        if is_polygon && tokens.opens() && [tokens.next(), tokens.peek()] == ["(", "("] {
+            let before = whole[..text.offset(token)].trim_end_matches(|c| c != '\n' && c != '\r');
+            return Some(&whole[before.len()..]);
         }
     }
     None

@@ -20,6 +20,11 @@ pub(super) fn parse<'a>(text: &'a Text<'a>, first: &'a str) -> Option<Result<Pol
         Splitter::new(separator).row_keeping(first, &mut row, wkt::extent);
         filled(&row).len() > 1 && row.iter().any(|field| is_geometry(field))
     })?;
+    // That line may be the last of its row, after a name with a line end in it.
+    let (mut splitter, mut rest) = (Splitter::new(separator), text.as_str());
+    while rest.len() >= first.len() {
+        rest = splitter.row_keeping(rest, &mut row, wkt::extent);
+    }
     let header = header(text, first, separator, &row);
     let named = |name: &str| {
         let is_it = |&at: &usize| header[at].eq_ignore_ascii_case(name);

@@ -6,6 +6,7 @@ use crate::files::read::limits::afford;
 use crate::files::read::scalar::Scalar;
 use crate::files::read::text::quoted;
 use crate::files::{Error, Place};
+use crate::util::wording::counted;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -33,8 +34,10 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Array, Error> {
     let needed = rows.saturating_mul(width).saturating_mul(size);
     if data.len() != needed {
         let (found, hint) = (data.len(), if data.len() < needed { "; is it cut off?" } else { "" });
+        let (needed_bytes, verb) =
+            (counted(needed, "byte"), if found == 1 { "follows" } else { "follow" });
         let reason =
-            format!("{rows} by {width} values need {needed} bytes, but {found} follow{hint}");
+            format!("{rows} by {width} values need {needed_bytes}, but {found} {verb}{hint}");
         return Err(error(bytes.len() - found + found.min(needed), reason));
     }
     let growth = if let Item::String(..) = item { STRING_SIZE + size / 8 } else { 2 };

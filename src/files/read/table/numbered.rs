@@ -30,7 +30,7 @@ pub(super) struct NumberedRow<'a> {
 }
 
 impl NumberedRow<'_> {
-    pub(super) fn is_header(mut self, purpose: Purpose) -> Result<bool, Error> {
+    pub(super) fn is_header(&mut self, purpose: Purpose) -> Result<bool, Error> {
         let own = fields(self.line, self.separator);
         let (own, last_line) =
             (filled(&own), self.text.as_str().trim_end().rsplit(['\n', '\r']).next());

@@ -23,9 +23,9 @@ pub(super) enum Portion {
 pub(super) fn parse(bytes: &[u8], portion: Portion, limit: u64) -> Result<Dataset, Error> {
     let allowance = Allowance::new(bytes.len(), limit);
     let first = bytes.iter().find(|byte| byte.is_ascii_graphic());
-    if first == Some(&b'#') {
-        legacy::parse(bytes, portion, allowance)
-    } else {
+    if first == Some(&b'<') {
         xml::parse(bytes, portion, allowance)
+    } else {
+        legacy::parse(bytes, portion, allowance)
     }
 }

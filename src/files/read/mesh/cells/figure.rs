@@ -2,7 +2,7 @@
 
 /// What the corners of a cell make. Gmsh and VTK number them alike.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::files::read) enum Figure {
+pub(in crate::files::read::mesh) enum Figure {
     Point,
     Line,
     Triangle,
@@ -18,7 +18,7 @@ pub(in crate::files::read) enum Figure {
 }
 
 impl Figure {
-    pub(in crate::files::read) fn dimension(self) -> usize {
+    pub(in crate::files::read::mesh) fn dimension(self) -> usize {
         match self {
             Self::Point => 0,
             Self::Line => 1,
@@ -28,7 +28,7 @@ impl Figure {
     }
 
     /// The number of its corners, if that is fixed.
-    pub(in crate::files::read) fn corners(self) -> Option<usize> {
+    pub(in crate::files::read::mesh) fn corners(self) -> Option<usize> {
         match self {
             Self::Point => Some(1),
             Self::Line => Some(2),
@@ -62,22 +62,22 @@ impl Figure {
 
 /// Whose order the nodes on a cell's edges have.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::files::read) enum Numbering {
+pub(in crate::files::read::mesh) enum Numbering {
     Gmsh,
     Vtk,
 }
 
 /// A figure and its order. The nodes are the corners, then `order - 1` on each edge, then any others.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::files::read) struct CellType {
-    pub(in crate::files::read) figure: Figure,
-    pub(in crate::files::read) order: u8,
-    pub(in crate::files::read) numbering: Numbering,
+pub(in crate::files::read::mesh) struct CellType {
+    pub(in crate::files::read::mesh) figure: Figure,
+    pub(in crate::files::read::mesh) order: u8,
+    pub(in crate::files::read::mesh) numbering: Numbering,
 }
 
 impl CellType {
     /// A cell of which only the corners count.
-    pub(in crate::files::read) fn straight(figure: Figure) -> Self {
+    pub(in crate::files::read::mesh) fn straight(figure: Figure) -> Self {
         Self { figure, order: 1, numbering: Numbering::Vtk }
     }
 
@@ -106,7 +106,7 @@ impl CellType {
     }
 
     /// The number of nodes at the corners and on the edges, if that is fixed.
-    pub(in crate::files::read) fn outer_nodes(self) -> Option<usize> {
+    pub(in crate::files::read::mesh) fn outer_nodes(self) -> Option<usize> {
         Some(self.figure.corners()? + self.edges().len() * (usize::from(self.order) - 1))
     }
 }

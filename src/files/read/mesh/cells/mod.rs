@@ -11,7 +11,7 @@ mod sides;
 
 use std::cmp::Ordering;
 
-pub(in crate::files::read) use figure::{CellType, Figure, Numbering};
+pub(super) use figure::{CellType, Figure, Numbering};
 
 use super::faces::Faces;
 use crate::files::read::limits::{afford, push};
@@ -26,12 +26,12 @@ const FLAT: f64 = 1e-9;
 
 /// Vertices and cells as a file lists them. A cell may be listed twice, and a vertex too.
 #[derive(Default)]
-pub(in crate::files::read) struct CellMesh {
-    pub(in crate::files::read) vertices: Vec<[f64; 3]>,
+pub(super) struct CellMesh {
+    pub(super) vertices: Vec<[f64; 3]>,
     nodes: Vec<u32>,
     cells: Vec<MeshCell>,
     /// Of the groups. Two may have the same.
-    pub(in crate::files::read) names: Vec<String>,
+    pub(super) names: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ struct MeshCell {
 
 impl CellMesh {
     /// Adds a cell whose `nodes` are among the vertices, and at least as many as its `kind` has.
-    pub(in crate::files::read) fn add(
+    pub(super) fn add(
         &mut self,
         kind: CellType,
         nodes: &[u32],
@@ -58,20 +58,20 @@ impl CellMesh {
         push(&mut self.cells, MeshCell { kind, start, end: self.nodes.len() as u32, group })
     }
 
-    pub(in crate::files::read) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.cells.len()
     }
 
-    pub(in crate::files::read) fn set_group(&mut self, cell: usize, group: Option<u32>) {
+    pub(super) fn set_group(&mut self, cell: usize, group: Option<u32>) {
         self.cells[cell].group = group;
     }
 
     /// The highest dimension of any cell.
-    pub(in crate::files::read) fn dimension(&self) -> usize {
+    pub(super) fn dimension(&self) -> usize {
         self.cells.iter().map(|cell| cell.kind.figure.dimension()).max().unwrap_or(0)
     }
 
-    pub(in crate::files::read) fn into_geometry(mut self) -> Result<Geometry, Error> {
+    pub(super) fn into_geometry(mut self) -> Result<Geometry, Error> {
         self.weld()?;
         let dimension = self.dimension();
         if dimension == 0 {

@@ -117,7 +117,8 @@ impl<'a> MshReader<'a> {
         let is_solid = self.entities.has_volumes;
         let advice = "Gmsh saves only the elements of physical groups, if there are any: add one \
                       for the whole domain, or use -save_all";
-        let is_partial = !self.physicals.is_empty() && self.mesh.dimension() < 3;
+        let has_groups = !(self.physicals.is_empty() && self.physical_names.is_empty());
+        let is_partial = has_groups && self.mesh.dimension() < 3;
         match self.mesh.into_geometry() {
             Ok(Geometry::Polygon(_)) if is_solid => {
                 Err(Error::content("the model is a solid, but its mesh is flat").advising(advice))

@@ -3,6 +3,7 @@
 mod header;
 
 use super::faces::{Faces, strip};
+use super::flat::polygon_or_solid;
 use super::{TOO_LONG, no_such_vertex, too_short};
 use crate::files::read::limits::push;
 use crate::files::read::scalar::{Scalar, whole};
@@ -65,7 +66,7 @@ fn read_body(header: &Header, body: &mut dyn Values) -> Result<Geometry, Error> 
     if !body.is_spent() {
         return Err(body.error(TOO_LONG.into()));
     }
-    mesh.into_geometry()
+    polygon_or_solid(mesh)
 }
 
 fn read_element(

@@ -1,0 +1,24 @@
+//! Whether a list of faces is a solid, or a region of the plane.
+
+use super::cells::{CellMesh, CellType, Figure, is_flat};
+use super::faces::Faces;
+use crate::files::{Error, Geometry};
+use crate::util::wording::counted;
+
+/// The solid, or the polygon if the `faces` are flat, once every corner is known to be a vertex.
+pub(super) fn polygon_or_solid(faces: Faces) -> Result<Geometry, Error> {
+    if faces.list().next().is_none() {
+        let vertices = counted(faces.vertex_count(), "vertex");
+        let reason = format!("the file has {vertices} but no faces, so it encloses nothing");
+        return Err(Error::content(reason));
+    }
+    if !is_flat(faces.list().flat_map(|(face, _)| face).map(|&corner| faces.vertex(corner)))? {
+        return faces.into_solid();
+    }
+    let mut flat = CellMesh::default();
+    for (face, _) in faces.list() {
+        flat.add(CellType::straight(Figure::Polygon), face, None)?;
+    }
+    flat.vertices = faces.into_vertices();
+    flat.into_geometry()
+}
