@@ -7,9 +7,9 @@ use nodefill::quality::Quality;
 use nodefill::{Buckets, NodeSet, Report, Strategy};
 use serde_json::{Value, json};
 
-use crate::machine;
 use crate::table::Table;
 use crate::timing::Summary;
+use crate::{console, machine};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Contender {
@@ -119,7 +119,8 @@ impl fmt::Display for Comparison {
             ]);
         }
         writeln!(f, "{}\n\n{table}", machine::description())?;
-        writeln!(f, "Medians of {} runs at scale {}.", self.rows[0].runs.len(), self.scale)?;
+        let runs = console::counted(self.rows[0].runs.len(), "run");
+        writeln!(f, "Medians of {runs} at scale {}.", self.scale)?;
         writeln!(f, "Spread is half the range. Speed-up is over the first row with those buckets.")
     }
 }

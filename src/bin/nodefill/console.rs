@@ -28,6 +28,11 @@ pub fn warn(warnings: &[impl Display]) {
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
+/// The count and its noun, as in "1 node" and "2 nodes".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A bar that counts `units`. It shows only on a terminal, and is wiped when dropped.
 pub fn progress_bar(units: &'static str) -> ProgressBar {
     let template = "{wide_bar} {human_pos} of {human_len} {msg}, {elapsed}";
