@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use nodefill::files::{self, GEOMETRY_EXTENSIONS, Geometry};
+use nodefill::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry};
 use nodefill::geometry::named::{self, Named};
 use nodefill::{Ball, Cuboid, Domain, Warning};
 
 use crate::failure::Failure;
+use crate::groups::ListedGroups;
 use crate::values::{self, MAX_DIMENSION, Point};
 
 const NAMED: [(&str, DomainArg); 7] = [
@@ -39,6 +40,7 @@ pub struct LoadedDomain<const D: usize> {
     /// The spacing to use if the user gives none, unless that is 1.
     pub spacing: Option<fn([f64; D]) -> f64>,
     pub warnings: Vec<Warning>,
+    pub groups: ListedGroups,
 }
 
 /// Work that is generic over the dimension.
@@ -62,6 +64,13 @@ impl DomainArg {
             })),
             ["box", ..] => Err("a box is box:CORNER:CORNER, as in box:0,0:1,1".into()),
             ["ball", ..] => Err("a ball is ball:CENTRE:RADIUS, as in ball:0,0,0:1".into()),
+            // The library's refusal tells how to convert a CAD file.
+            _ if Path::new(text).extension().is_some()
+                && let Err(error) = files::read_geometry(text)
+                && matches!(error.cause(), Cause::UnknownExtension { .. }) =>
+            {
+                Err(format!("unknown domain: {error}"))
+            }
             _ => Err(format!(
                 "unknown domain; use box:CORNER:CORNER, ball:CENTRE:RADIUS, one of {}, or a file \
                  with the extension .{}",
@@ -84,14 +93,25 @@ impl DomainArg {
             Self::Primitive(primitive) => primitive.load(work),
             Self::Named2(build) => work.run(LoadedDomain::named(build())),
             Self::Named3(build) => work.run(LoadedDomain::named(build())),
-            Self::File(path) => match files::read_geometry(path)? {
-                Geometry::Polygon(polygon) => work.run(LoadedDomain::plain(polygon)),
-                Geometry::Mesh(mesh) => work.run(LoadedDomain {
-                    warnings: mesh.warnings().to_vec(),
-                    ..LoadedDomain::plain(mesh)
-                }),
-                _ => Err(Failure::Job(format!("{}: neither polygon nor mesh", path.display()))),
-            },
+            Self::File(path) => {
+                let geometry = files::read_geometry(path)?;
+                let warnings = geometry.warnings();
+                match geometry {
+                    Geometry::Polygon(polygon) => {
+                        work.run(LoadedDomain { warnings, ..LoadedDomain::plain(polygon) })
+                    }
+                    Geometry::Mesh(mesh) => {
+                        let is_obj = values::has_extension(path, &["obj"]);
+                        let groups = ListedGroups(if is_obj {
+                            mesh.group_names().into()
+                        } else {
+                            Vec::new()
+                        });
+                        work.run(LoadedDomain { warnings, groups, ..LoadedDomain::plain(mesh) })
+                    }
+                    _ => Err(Failure::Job(format!("{}: neither polygon nor mesh", path.display()))),
+                }
+            }
         }
     }
 }
@@ -136,7 +156,12 @@ impl Primitive {
 
 impl<const D: usize> LoadedDomain<D> {
     fn plain(domain: impl Domain<D> + 'static) -> Self {
-        Self { domain: Box::new(domain), spacing: None, warnings: Vec::new() }
+        Self {
+            domain: Box::new(domain),
+            spacing: None,
+            warnings: Vec::new(),
+            groups: ListedGroups::default(),
+        }
     }
 
     fn named(domain: Named<D>) -> Self {

@@ -27,7 +27,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A file to write: .csv .npy .npz .vtu .png .svg (repeatable)
+    /// A file to write: .csv .npy .npz .vtu .h5 .png .svg (repeatable)
     #[arg(long, value_name = "FILE", required = true)]
     out: Vec<PathBuf>,
 
@@ -57,7 +57,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Nodes")]
     relax: Option<usize>,
 
-    /// Find the K nearest nodes of every node, itself first; .npz holds them
+    /// Find the K nearest nodes of every node, itself first; .npz and .h5 hold them
     #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
     stencil: Option<usize>,
 
@@ -121,9 +121,12 @@ impl Args {
                 self.picture.colour
             )));
         }
-        let npz = self.out.iter().any(|path| NodeFormat::of(path) == Some(NodeFormat::Npz));
-        if self.stencil.is_some() && !npz {
-            console::warn(&["only .npz holds stencils, and no --out has that extension"]);
+        let holds_stencils =
+            |path| matches!(NodeFormat::of(path), Some(NodeFormat::Npz | NodeFormat::Hdf5));
+        if self.stencil.is_some() && !self.out.iter().any(holds_stencils) {
+            console::warn(&[
+                "apart from .h5, only .npz holds stencils, and no --out has either extension",
+            ]);
         }
         Ok(())
     }
@@ -136,13 +139,14 @@ impl Args {
                 state.set_pos(progress.placed as u64);
             });
         };
+        let groups = self.ghosts_for.iter().flat_map(|name| problem.groups.meant_by(name));
         let fill = (self.method.load(problem)?.fill(DEFAULT_COUNT))
             .strategy(self.strategy)
             .buckets(self.buckets)
             .with(self.threads, Fill::threads)
             .surface_only(self.surface_only)
             .ghosts(self.ghosts)
-            .with((!self.ghosts_for.is_empty()).then_some(&self.ghosts_for), Fill::ghosts_for)
+            .with((!self.ghosts_for.is_empty()).then_some(groups), Fill::ghosts_for)
             .with(self.relax, Fill::relax)
             .with(self.stencil, Fill::stencil)
             .with(self.parts, Fill::parts)
@@ -178,7 +182,8 @@ impl Args {
 
 fn summarise<const D: usize>(nodes: &NodeSet<D>) {
     let (seconds, scale) = (nodes.report().total.as_secs_f64(), nodes.report().scale);
-    console::say(format_args!("{} nodes in {seconds:.3} s, at scale {scale}", nodes.len()));
+    let count = console::counted(nodes.len(), "node");
+    console::say(format_args!("{count} in {seconds:.3} s, at scale {scale}"));
     let shares = nodes.parts().and_then(|parts| parts.cut_share().zip(parts.bisection_cut_share()));
     if let Some((cut, bisection)) = shares {
         console::say(format_args!(

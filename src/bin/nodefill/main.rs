@@ -7,6 +7,7 @@ mod console;
 mod domain;
 mod failure;
 mod fill;
+mod groups;
 mod machine;
 mod method;
 mod outputs;

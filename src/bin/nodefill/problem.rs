@@ -10,6 +10,7 @@ use nodefill::{Cuboid, Domain, Formula, Shape as _, Spacing, Warning};
 use crate::console;
 use crate::domain::{DomainArg, LoadedDomain, WithDomain};
 use crate::failure::Failure;
+use crate::groups::ListedGroups;
 use crate::outputs::Files;
 use crate::values;
 
@@ -60,6 +61,7 @@ pub struct Problem<const D: usize> {
     /// The factor on the spacing, unless the call leaves it open.
     pub scale: Option<f64>,
     pub warnings: Vec<Warning>,
+    pub groups: ListedGroups,
     /// The time that reading and building the domain and the spacing took.
     pub setup: Duration,
 }
@@ -115,7 +117,8 @@ impl<J: Action> WithDomain for Started<'_, J> {
         let spacing = args.graded(&domain, spacing).map_err(Failure::of("--grade"))?;
         let scale = args.scale.or((args.spacing.is_some() || args.grade.is_some()).then_some(1.0));
         let setup = self.at.elapsed();
-        self.job.run(&Problem { domain, spacing, scale, warnings: shape.warnings, setup })
+        let (warnings, groups) = (shape.warnings, shape.groups);
+        self.job.run(&Problem { domain, spacing, scale, warnings, groups, setup })
     }
 }
 

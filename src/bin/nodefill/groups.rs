@@ -1,0 +1,20 @@
+//! The boundary groups that a name on the command line stands for.
+
+/// The groups of a file in which a blank may be part of a name or stand between two, as in OBJ.
+#[derive(Default)]
+pub struct ListedGroups(pub Vec<String>);
+
+impl ListedGroups {
+    /// The groups that share all their words with `name`, or all of its words, unless one has just
+    /// that name. If none does, `name` itself is left for the library to find or refuse.
+    pub fn meant_by<'a>(&'a self, name: &'a str) -> Vec<&'a str> {
+        let is_within = |part: &str, whole: &str| {
+            let has = |word| whole.split_whitespace().any(|other| other == word);
+            !part.trim().is_empty() && part.split_whitespace().all(has)
+        };
+        let groups = self.0.iter().map(String::as_str);
+        let like: Vec<_> =
+            groups.filter(|group| is_within(name, group) || is_within(group, name)).collect();
+        if like.is_empty() || like.contains(&name) { vec![name] } else { like }
+    }
+}
