@@ -36,6 +36,7 @@ fn a_field_that_does_not_fit_is_refused() {
         (file().field("ny", values), "a.csv", "uses already"),
         (file().field("u", values).field("u", values), "a.vtu", "uses already"),
         (file().field("", values), "a.vtu", "printable"),
+        (file().field("a/b", values), "a.h5", "cannot name a dataset"),
         (file(), "a.txt", "unknown file extension"),
     ] {
         let message = file.save(here.path(name)).unwrap_err().to_string();
@@ -48,7 +49,7 @@ fn a_field_that_does_not_fit_is_refused() {
 fn a_reproducible_fill_gives_the_same_bytes_on_any_threads() {
     let here = Workspace::new();
     let files = |flags: &str| {
-        let names = ["a.csv", "a.npy", "a.npz", "a.vtu", "a.png", "a.svg"];
+        let names = ["a.csv", "a.npy", "a.npz", "a.vtu", "a.h5", "a.png", "a.svg"];
         let job = "--domain clover2d --count 5000 --reproducible --ghosts --stencil 5 --parts 3";
         here.run(&format!("fill {job} {flags} --out {}", names.join(" --out ")));
         names.map(|name| here.bytes(name))

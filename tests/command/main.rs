@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod fill;
 mod formats;
+mod inputs;
 mod manual;
 mod outputs;
 mod python;

@@ -13,7 +13,7 @@ use nodefill::geometry::Polygon;
 
 use crate::workspace::{Workspace, words};
 
-const FORMATS: [&str; 4] = ["a.csv", "a.npy", "a.npz", "a.vtu"];
+const FORMATS: [&str; 5] = ["a.csv", "a.npy", "a.npz", "a.vtu", "a.h5"];
 
 fn python() -> Command {
     Command::new(std::env::var_os("NODEFILL_PYTHON").unwrap_or("python3".into()))
@@ -24,7 +24,7 @@ fn skip(reason: &str) {
     std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }
 
-fn has_modules(modules: &str) -> bool {
+pub fn has_modules(modules: &str) -> bool {
     let import = python().args(["-c", &format!("import {modules}")]).output();
     let found = import.is_ok_and(|output| output.status.success());
     if !found {
@@ -38,7 +38,7 @@ fn in_checkout(path: &str) -> PathBuf {
 }
 
 #[track_caller]
-fn script(here: &Workspace, script: &str, arguments: &[&str]) {
+pub fn script(here: &Workspace, script: &str, arguments: &[&str]) {
     let mut command = python();
     command.current_dir(here.path("")).arg(in_checkout(script)).args(arguments);
     let output = command.output().unwrap();
@@ -47,8 +47,8 @@ fn script(here: &Workspace, script: &str, arguments: &[&str]) {
 }
 
 #[test]
-fn numpy_and_meshio_read_the_same_nodes_from_every_format() {
-    if !has_modules("numpy, meshio") {
+fn numpy_meshio_and_h5py_read_the_same_nodes_from_every_format() {
+    if !has_modules("numpy, meshio, h5py") {
         return;
     }
     let solver = "--ghosts --stencil 4 --parts 3";
@@ -70,7 +70,7 @@ fn numpy_and_meshio_read_the_same_nodes_from_every_format() {
 
 #[test]
 fn hostile_group_names_and_fields_stay_plain_text() {
-    if !has_modules("numpy, meshio") {
+    if !has_modules("numpy, meshio, h5py") {
         return;
     }
     let here = Workspace::new();
@@ -78,10 +78,23 @@ fn hostile_group_names_and_fields_stay_plain_text() {
     let square = Polygon::new([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]).unwrap();
     let nodes = Fill::new(square.with_groups([name]).unwrap(), 0.1).boundary(true).run().unwrap();
     NodeFile::new(&nodes).save(here.path("a.npy")).unwrap();
-    for file in ["a.csv", "a.npz", "a.vtu"] {
+    for file in ["a.csv", "a.npz", "a.vtu", "a.h5"] {
         NodeFile::new(&nodes).field("T <°C>", nodes.spacings()).save(here.path(file)).unwrap();
     }
     script(&here, "tests/command/read_back.py", &[".", "--group", name, "--field", "T <°C>"]);
+}
+
+#[test]
+fn pyvista_finds_an_array_that_a_group_is_named_after() {
+    if !has_modules("pyvista") {
+        return;
+    }
+    let here = Workspace::new();
+    here.write("part.csv", include_str!("../readers/fixtures/part.csv"));
+    here.run("fill --domain part.csv --spacing 0.1 --boundary --parts 2 --out a.vtu");
+    let code = "import pyvista; g = pyvista.read('a.vtu'); print(g['part'].max(), g['group_part'])";
+    let output = python().current_dir(here.path("")).args(["-c", code]).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), "1 [0]", "{output:?}");
 }
 
 #[test]

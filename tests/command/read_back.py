@@ -1,4 +1,4 @@
-"""Assert that a.csv, a.npy, a.npz and a.vtu in each folder hold the same nodes, bit for bit."""
+"""Assert that a.csv, a.npy, a.npz, a.vtu and a.h5 in each folder hold exactly the same nodes."""
 
 import argparse
 import csv
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import h5py
 import meshio
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
@@ -31,6 +32,7 @@ def check_csv(path: Path, arrays: Arrays) -> None:
         names = [re.sub("^=", "'=", printable(name)) for name in arrays["group_names"]]
         expected["group"] = np.array([*names, ""])[arrays["group"]]
     assert header[: len(expected)] == list(expected)
+    assert (header[-1] == "boundary_of") == ("boundary_of" in arrays)
     for name, cells in columns.items():
         values = expected[name] if name in expected else arrays[name]
         assert_array_equal(np.array(cells, values.dtype), values)
@@ -56,6 +58,30 @@ def check_vtu(path: Path, arrays: Arrays) -> None:
         if values.shape == (count,) and name != "halos":
             assert_array_equal(mesh.point_data[name], values)
     assert mesh.point_data["cell"].shape == mesh.point_data["thread"].shape == (count,)
+
+
+def check_hdf5(path: Path, arrays: Arrays) -> None:
+    points, kind = arrays["positions"], arrays["kind"]
+    boundary, group = kind == 1, arrays.get("group", 0)
+    medusa = {
+        "pos": points.T,
+        "types": np.choose(kind, [1, -1 - group, 0]).astype("int32"),
+        "bmap": np.where(boundary, np.cumsum(boundary) - 1, -1).astype("int32"),
+        "normals": arrays.get("normals", points)[boundary].T,
+    }
+    with h5py.File(path) as file:
+        count = file["domain"].attrs["N"]
+        assert count == len(points) and count.dtype == np.int32 and count.shape == ()
+        assert set(file["domain"]) == set(medusa)
+        for name, values in medusa.items():
+            assert_array_equal(file["domain"][name][()], values, strict=True)
+        others = set(arrays) - {"positions", "normals"}
+        assert set(file) == others | {"domain"}
+        for name in others:
+            if name.endswith("_names"):
+                assert list(file[name].asstr()) == list(arrays[name])
+            else:
+                assert_array_equal(file[name][()], arrays[name], strict=True)
 
 
 def check_links(arrays: Arrays) -> None:
@@ -91,6 +117,7 @@ def main() -> None:
         assert_array_equal(points, arrays["positions"])
         check_csv(folder / "a.csv", arrays)
         check_vtu(folder / "a.vtu", arrays)
+        check_hdf5(folder / "a.h5", arrays)
         if "part" in arrays:
             check_links(arrays)
         if args.group:
