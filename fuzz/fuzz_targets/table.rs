@@ -9,7 +9,7 @@ use nodefill::files::{Error, Geometry, Table, parse_geometry, parse_points, pars
 type Check = fn(&[u8], &str) -> Result<(), Error>;
 
 /// The letters from `a` on pick these in order.
-const READERS: [(Check, &str); 11] = [
+const READERS: [(Check, &str); 16] = [
     (points, "csv"),
     (points, "npy"),
     (points, "npz"),
@@ -21,6 +21,11 @@ const READERS: [(Check, &str); 11] = [
     (polygon, "csv"),
     (polygon, "wkt"),
     (polygon, "geojson"),
+    (polygon, "npy"),
+    (points, "vtk"),
+    (spacings, "vtk"),
+    (points, "h5"),
+    (spacings, "h5"),
 ];
 
 fuzz_target!(|data: &[u8]| {
