@@ -25,11 +25,11 @@ const FIRST_HALVINGS: usize = 10;
 /// A task that would halve more blocks than this at once searches more coarsely instead.
 const MOST_BLOCKS: usize = 2048;
 
-/// Starts keep a spacing apart, or half that across a wall.
+/// SheetStarts keep a spacing apart, or half that across a wall.
 const APART: Room = Room { alike: -0.3, from_alike: 1.0, from_others: 0.5 };
 
 /// Nodes on a hidden sheet, from which fronts can reach all of it.
-pub(super) struct Starts<const D: usize> {
+pub(super) struct SheetStarts<const D: usize> {
     pub(super) nodes: Vec<BoundaryNode<D>>,
     /// A lower estimate of how many nodes the sheet needs.
     pub(super) least_count: f64,
@@ -37,12 +37,12 @@ pub(super) struct Starts<const D: usize> {
     resolution: f64,
 }
 
-pub(super) fn warning<const D: usize>(all: &[Starts<D>]) -> Option<Warning> {
+pub(super) fn warning<const D: usize>(all: &[SheetStarts<D>]) -> Option<Warning> {
     let resolution = all.iter().map(|starts| starts.resolution).fold(0.0, f64::max);
     (resolution > COARSE).then_some(Warning::CoarseSearch { spacings: 2.0 * resolution })
 }
 
-pub(super) fn find<const D: usize>(hidden_sheet: &HiddenSheet<D>) -> Result<Starts<D>, Error> {
+pub(super) fn find<const D: usize>(hidden_sheet: &HiddenSheet<D>) -> Result<SheetStarts<D>, Error> {
     let context = hidden_sheet.context;
     let within = context.bounds.clipped(&hidden_sheet.sheet.bounds);
     let mut top = Subdivision::new(context);
@@ -74,7 +74,7 @@ pub(super) fn find<const D: usize>(hidden_sheet: &HiddenSheet<D>) -> Result<Star
         }
     }
     let resolution = searches.iter().map(|search| search.resolution).fold(0.0, f64::max);
-    Ok(Starts { nodes: sieve.into_nodes(), least_count, resolution })
+    Ok(SheetStarts { nodes: sieve.into_nodes(), least_count, resolution })
 }
 
 #[derive(Clone, Copy)]

@@ -5,10 +5,11 @@
 
 use super::panel::{Panel, Sample};
 use super::rough::cast;
-use super::rough::mosaic::{Mosaic, Site};
+use super::rough::mosaic::Mosaic;
 use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
+use crate::geometry::Node;
 use crate::geometry::vector::{distance, dot};
 
 /// For a patch of this rank, the width of a tile and the step of its lattice, in spacings. The
@@ -106,7 +107,7 @@ impl<const D: usize> Candidates<'_, '_, D> {
                 if self.tiler.rank == 0 {
                     return Ok(());
                 }
-                let site = Site { point: cast(node.point), h: node.h };
+                let site = Node { position: cast(node.point), h: node.h };
                 node.normal = cast(mosaic.normal(site, cast(node.normal)));
             }
             self.sieve.offer(node, Room::FACE)?;

@@ -34,7 +34,7 @@ use crate::geometry::{CheckedSpacing, Domain};
 use crate::util::memory;
 use crate::util::sorting::sort_by;
 use crate::{Error, Warning};
-use components::Starts;
+use components::SheetStarts;
 use context::Context;
 use hidden::HiddenSheet;
 use sieve::{BoundaryNode, Sieve};
@@ -115,7 +115,7 @@ pub(crate) fn place_on<const D: usize>(
 fn cover<const D: usize>(
     context: &Context<D>,
     patches: &[Tiler<D>],
-    mut hidden: Vec<(HiddenSheet<D>, Starts<D>)>,
+    mut hidden: Vec<(HiddenSheet<D>, SheetStarts<D>)>,
     sieve: &mut Sieve<D>,
 ) -> Result<(), Error> {
     let (points, rest) = patches.split_at(patches.partition_point(|tiler| tiler.rank < 1));
@@ -125,7 +125,7 @@ fn cover<const D: usize>(
     if const { D == 2 } {
         runs = smoothing::outlines(runs);
     } else if const { D == 3 } {
-        mosaic = rough::survey::survey(context, surfaces)?;
+        mosaic = rough::detection::mosaic_of(context, surfaces)?;
         mosaic
             .iter()
             .for_each(|mosaic| runs.retain(|run| !smoothing::is_rough_crease(run, mosaic)));

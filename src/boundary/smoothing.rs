@@ -3,8 +3,9 @@
 use super::curves::{Run, Station};
 use super::rough::cast;
 use super::rough::junction::Junction;
-use super::rough::mosaic::{Mosaic, Site};
+use super::rough::mosaic::Mosaic;
 use super::rough::outline::{self, Joint, Waypoint};
+use crate::geometry::Node;
 use crate::geometry::surface::SHARP;
 use crate::geometry::vector::{distance, dot};
 
@@ -85,13 +86,13 @@ fn smoothed<const D: usize>(strand: Vec<Run<D>>) -> Vec<Run<D>> {
 /// In space, whether `run` is a crease of a mesh that is only roughness, or is bent by it.
 pub(super) fn is_rough_crease<const D: usize>(run: &Run<D>, mosaic: &Mosaic) -> bool {
     let site =
-        |station: &Station<D>| Site { point: cast(station.sample.point), h: station.sample.h };
+        |station: &Station<D>| Node { position: cast(station.sample.point), h: station.sample.h };
     let is_rough =
         |station: &Station<D>| mosaic.is_rough(cast(station.sample.point), station.sample.h);
     let is_true = |station: &Station<D>| {
         let normal = cast(run.tiler.patch.normal(station.piece.number, [station.at; D]));
         Junction::edge_near(mosaic, site(station)).is_some_and(|edge| {
-            distance(edge.site.point, site(station).point) < NEAR * station.sample.h
+            distance(edge.site.position, site(station).position) < NEAR * station.sample.h
                 && dot(edge.normal, normal).abs() > TRUE
         })
     };

@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use super::estimate::count::{self, Purpose};
+use super::estimate::count::{self, FillPurpose};
 use super::estimate::{Estimate, SpacingRange};
 use super::options::{Options, Schedule, Size};
 use super::pinned::Pinned;
@@ -22,7 +22,7 @@ const SPARE_ROWS: usize = 512;
 pub(super) struct Attempt<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     pub(super) options: &'a Options<D>,
-    pub(super) purpose: Purpose,
+    pub(super) purpose: FillPurpose,
     pub(super) schedule: Schedule,
     /// The box that holds the domain and the `pinned` nodes.
     pub(super) bounds: Cuboid<D>,
@@ -48,14 +48,14 @@ pub(super) fn run<const D: usize>(
     let Request { options, monitor, .. } = *request;
     let attempts = Attempts { request, estimate, place };
     let mut nodes = match options.size {
-        Size::Scale(scale) => attempts.at_scale(scale, 1.0, Purpose::Final)?,
+        Size::Scale(scale) => attempts.at_scale(scale, 1.0, FillPurpose::Final)?,
         Size::Count(count) => {
             memory::check(count as u64 * options.bytes_per_node())?;
             let guess = estimate.factor_for(count).ok_or(Error::EmptyDomain)?;
-            let fill = |scale: f64, purpose: Purpose| attempts.at_scale(scale, scale, purpose);
+            let fill = |scale: f64, purpose: FillPurpose| attempts.at_scale(scale, scale, purpose);
             match D - usize::from(options.surface_only) {
                 // No scale changes the number of end points.
-                0 => fill(guess, Purpose::Final)?,
+                0 => fill(guess, FillPurpose::Final)?,
                 dimensions => count::reach(count, guess, dimensions, fill)?,
             }
         }
@@ -74,11 +74,11 @@ struct Attempts<'a, const D: usize> {
 
 impl<const D: usize> Attempts<'_, D> {
     /// `factor` is the spacing at this `scale` over the one that was sampled.
-    fn at_scale(&self, scale: f64, factor: f64, purpose: Purpose) -> Result<NodeSet<D>, Error> {
+    fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<NodeSet<D>, Error> {
         let start = Instant::now();
         let (options, limit) = (self.request.options, self.request.options.limit());
         let mut problem = self.request.problem(scale);
-        if purpose == Purpose::Trial {
+        if purpose == FillPurpose::Trial {
             problem.monitor = problem.monitor.muted();
         }
         let range = self.estimate.spacing_range(&problem)?;
@@ -112,7 +112,7 @@ impl<const D: usize> Attempts<'_, D> {
     fn until_room_suffices(
         &self,
         mut problem: Problem<'_, D>,
-        purpose: Purpose,
+        purpose: FillPurpose,
         pinned: &[Node<D>],
         range: Option<SpacingRange>,
         interior: f64,

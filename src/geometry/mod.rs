@@ -17,6 +17,7 @@ mod polygon;
 mod region;
 pub(crate) mod spacing;
 pub(crate) mod surface;
+pub(crate) mod union_find;
 pub(crate) mod vector;
 pub(crate) mod voronoi;
 

@@ -28,7 +28,7 @@ pub(super) struct Sweep<'a, const D: usize> {
     previous: f64,
     leaf: Extent<D>,
     reach: Reach,
-    candidates: Candidates<D>,
+    candidates: Shortlist<D>,
     distances: Vec<f64>,
     /// Places in `candidates`.
     chosen: Vec<u32>,
@@ -45,7 +45,7 @@ enum Reach {
 }
 
 /// An array per axis, so that distances are computed in vector registers.
-struct Candidates<const D: usize> {
+struct Shortlist<const D: usize> {
     axes: [Vec<f64>; D],
     nodes: Vec<u32>,
     len: usize,
@@ -61,7 +61,7 @@ impl<'a, const D: usize> Sweep<'a, D> {
             previous: 0.0,
             leaf: tree.extents[0],
             reach: Reach::NotGathered,
-            candidates: Candidates {
+            candidates: Shortlist {
                 axes: from_fn(|_| vec![0.0; room]),
                 nodes: vec![0; room],
                 len: 0,
@@ -154,7 +154,7 @@ impl<'a, const D: usize> Sweep<'a, D> {
     }
 }
 
-impl<const D: usize> Candidates<D> {
+impl<const D: usize> Shortlist<D> {
     /// Collects the points within the squared distance `reach` of `leaf`, if there is room.
     fn gather(&mut self, tree: &KdTree<D>, leaf: &Extent<D>, reach: f64) -> bool {
         self.len = 0;

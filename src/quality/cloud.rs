@@ -4,6 +4,7 @@ use super::Breach;
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::kd_tree::KdTree;
 use crate::util::parallel;
+use crate::util::wording::counted;
 use crate::{Error, Kind};
 
 /// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
@@ -37,7 +38,8 @@ impl<const D: usize> Cloud<D> {
         threads: usize,
     ) -> Result<Self, Error> {
         if let Some(kinds) = kinds.filter(|kinds| kinds.len() != points.len()) {
-            let reason = format!("there are {} for {} points", kinds.len(), points.len());
+            let reason =
+                format!("{} for {}", counted(kinds.len(), "kind"), counted(points.len(), "point"));
             return Err(Error::option("kinds", reason));
         }
         let pieces = parallel::map(threads, points.len().div_ceil(PIECE), |piece| {

@@ -5,6 +5,7 @@ use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::norm;
 use crate::kd_tree::{KdTree, Neighbour};
+use crate::util::wording::counted;
 
 /// No more neighbours than this set the radius of influence.
 const MOST_NEIGHBOURS: usize = 16;
@@ -111,7 +112,8 @@ impl Mean {
 
 fn check<const D: usize>(points: &[[f64; D]], values: &[f64]) -> Result<(), Error> {
     if points.len() != values.len() {
-        let reason = format!("there are {} for {} points", values.len(), points.len());
+        let reason =
+            format!("{} for {}", counted(values.len(), "value"), counted(points.len(), "point"));
         return Err(Error::option("values", reason));
     }
     if points.is_empty() {

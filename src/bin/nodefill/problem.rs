@@ -114,7 +114,8 @@ impl<J: Action> WithDomain for Started<'_, J> {
         console::warn(&shape.warnings);
         let domain = args.restrict(shape.domain).map_err(Failure::of("--inside"))?;
         let spacing = args.spacing(shape.spacing).map_err(Failure::of("--spacing"))?;
-        let spacing = args.graded(&domain, spacing).map_err(Failure::of("--grade"))?;
+        let spacing =
+            args.graded(&domain, &shape.groups, spacing).map_err(Failure::of("--grade"))?;
         let scale = args.scale.or((args.spacing.is_some() || args.grade.is_some()).then_some(1.0));
         let setup = self.at.elapsed();
         let (warnings, groups) = (shape.warnings, shape.groups);
@@ -156,6 +157,7 @@ impl ProblemArgs {
     fn graded<const D: usize>(
         &self,
         domain: &impl Domain<D>,
+        groups: &ListedGroups,
         spacing: Box<dyn Spacing<D>>,
     ) -> Result<Box<dyn Spacing<D>>, Failure> {
         let Some(Grade { near, rate }) = self.grade else {
@@ -164,7 +166,11 @@ impl ProblemArgs {
         let grading = move |distance: f64| near + rate * distance;
         let graded = match &self.grade_from[..] {
             [] => Graded::from_boundary(domain, grading)?,
-            groups => Graded::from_groups(domain, groups, grading)?,
+            names => Graded::from_groups(
+                domain,
+                names.iter().flat_map(|name| groups.meant_by(name)),
+                grading,
+            )?,
         };
         if self.spacing.is_none() {
             return Ok(Box::new(graded));

@@ -7,7 +7,8 @@
 
 use std::array::from_fn;
 
-use super::mosaic::{BEHIND, Mosaic, Shard, Site};
+use super::mosaic::{BEHIND, Mosaic, Shard};
+use crate::geometry::Node;
 use crate::geometry::surface::SHARP;
 use crate::geometry::vector::{add_scaled, cross, distance, dot, mean_direction, norm, sub, unit};
 
@@ -89,7 +90,7 @@ impl<'a> Halves<'a> {
 #[derive(Clone)]
 pub(in crate::boundary) struct Junction {
     /// On the surface.
-    pub(in crate::boundary) site: Site,
+    pub(in crate::boundary) site: Node<3>,
     /// The mean of the normals of the flanks.
     pub(in crate::boundary) normal: [f64; 3],
     /// 1 if it is convex, and -1 if concave.
@@ -99,14 +100,14 @@ pub(in crate::boundary) struct Junction {
 
 impl Junction {
     /// The edge within about a spacing of `site`.
-    pub(in crate::boundary) fn edge_near(mosaic: &Mosaic, site: Site) -> Option<Self> {
-        let halves = Halves::of(&mosaic.within(site.point, RADIUS * site.h))?;
+    pub(in crate::boundary) fn edge_near(mosaic: &Mosaic, site: Node<3>) -> Option<Self> {
+        let halves = Halves::of(&mosaic.within(site.position, RADIUS * site.h))?;
         Self::fit(mosaic, site, halves.flanks.to_vec())
     }
 
     /// The corner within about a spacing of `site`.
-    pub(super) fn corner_near(mosaic: &Mosaic, site: Site) -> Option<Self> {
-        let Halves { parts, flanks } = Halves::of(&mosaic.within(site.point, RADIUS * site.h))?;
+    pub(super) fn corner_near(mosaic: &Mosaic, site: Node<3>) -> Option<Self> {
+        let Halves { parts, flanks } = Halves::of(&mosaic.within(site.position, RADIUS * site.h))?;
         (0..2).find_map(|half| {
             let [first, second] = Halves::of(&parts[half])?.flanks;
             let rough = Self::fit(mosaic, site, vec![first, second, flanks[1 - half]])?;
@@ -121,7 +122,7 @@ impl Junction {
     }
 
     /// The junction of much the same flanks near `site`.
-    pub(super) fn moved_to(&self, mosaic: &Mosaic, site: Site) -> Option<Self> {
+    pub(super) fn moved_to(&self, mosaic: &Mosaic, site: Node<3>) -> Option<Self> {
         Self::fit(mosaic, site, self.flanks.clone())
     }
 
@@ -132,7 +133,7 @@ impl Junction {
 
     fn fit(
         mosaic: &Mosaic,
-        Site { point: start, h }: Site,
+        Node { position: start, h }: Node<3>,
         mut flanks: Vec<Flank>,
     ) -> Option<Self> {
         let mut point = start;
@@ -152,28 +153,28 @@ impl Junction {
         let normal = mean_direction(flanks.iter().map(|flank| flank.normal));
         let rise: f64 = flanks.iter().map(|flank| dot(sub(point, flank.middle), normal)).sum();
         let mut junction =
-            Self { site: Site { point, h }, normal, convexity: rise.signum(), flanks };
+            Self { site: Node { position: point, h }, normal, convexity: rise.signum(), flanks };
         let lifted = lifted(junction.site, normal, junction.convexity);
-        junction.site.point = match junction.flanks.len() {
+        junction.site.position = match junction.flanks.len() {
             2 => mosaic.nearest_on_rims(lifted)?,
             _ => mosaic.nearest_corner(lifted)?,
         };
-        (distance(junction.site.point, point) < STRAY * h).then_some(junction)
+        (distance(junction.site.position, point) < STRAY * h).then_some(junction)
     }
 }
 
 /// The point of the edge with this `normal` and `convexity` that passes close by `site`.
 pub(in crate::boundary) fn onto_edge(
     mosaic: &Mosaic,
-    site: Site,
+    site: Node<3>,
     normal: [f64; 3],
     convexity: f64,
 ) -> Option<[f64; 3]> {
     mosaic.nearest_on_rims(lifted(site, normal, convexity))
 }
 
-fn lifted(Site { point, h }: Site, normal: [f64; 3], convexity: f64) -> Site {
-    Site { point: add_scaled(point, convexity * LIFT * h, normal), h }
+fn lifted(Node { position: point, h }: Node<3>, normal: [f64; 3], convexity: f64) -> Node<3> {
+    Node { position: add_scaled(point, convexity * LIFT * h, normal), h }
 }
 
 /// Each of the `flanks` fitted to the `shards` that are nearest to it, if it has a fair share.

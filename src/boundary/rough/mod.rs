@@ -9,11 +9,11 @@
 //! - In space, they are taken over the [`mosaic`], whose edges and corners are each a [`junction`]
 //!   of fitted planes. A [`ridge`] is such an edge from end to end.
 
+pub(super) mod detection;
 pub(super) mod junction;
 pub(super) mod mosaic;
 pub(super) mod outline;
 pub(super) mod ridge;
-pub(super) mod survey;
 
 use std::array::from_fn;
 

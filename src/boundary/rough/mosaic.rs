@@ -1,6 +1,7 @@
 //! The rough parts of meshes, as a mosaic of shards to average over.
 
 use crate::Error;
+use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, between, distance_squared, dot, sub, unit};
 use crate::kd_tree::KdTree;
 
@@ -49,29 +50,22 @@ pub(in crate::boundary) struct Shard {
     pub(super) middle: [f64; 3],
     pub(super) normal: [f64; 3],
     pub(super) area: f64,
-    /// The place of its patch among those surveyed, and its group there.
+    /// The place of its patch among the surfaces, and its group there.
     pub(in crate::boundary) patch: usize,
     pub(in crate::boundary) group: u32,
-}
-
-/// A rough point and the spacing there.
-#[derive(Clone, Copy)]
-pub(in crate::boundary) struct Site {
-    pub(in crate::boundary) point: [f64; 3],
-    pub(in crate::boundary) h: f64,
 }
 
 /// The surface in and around the rough parts of the meshes of a domain.
 pub(in crate::boundary) struct Mosaic {
     jags: Jags,
     /// All over the rough parts, about half a spacing apart.
-    pub(in crate::boundary) sites: Vec<Site>,
+    pub(in crate::boundary) sites: Vec<Node<3>>,
     shards: Vec<Shard>,
     tree: KdTree<3>,
 }
 
 impl Mosaic {
-    pub(super) fn new(jags: Jags, sites: Vec<Site>, shards: Vec<Shard>) -> Result<Self, Error> {
+    pub(super) fn new(jags: Jags, sites: Vec<Node<3>>, shards: Vec<Shard>) -> Result<Self, Error> {
         let middles: Vec<_> = shards.iter().map(|shard| shard.middle).collect();
         Ok(Self { jags, sites, tree: KdTree::with_threads(&middles, 1)?, shards })
     }
@@ -91,7 +85,11 @@ impl Mosaic {
     }
 
     /// The mean normal within a spacing of `site`, on the side of a wall that its `own` faces.
-    pub(in crate::boundary) fn normal(&self, Site { point, h }: Site, own: [f64; 3]) -> [f64; 3] {
+    pub(in crate::boundary) fn normal(
+        &self,
+        Node { position: point, h }: Node<3>,
+        own: [f64; 3],
+    ) -> [f64; 3] {
         let shards = self.within(point, h);
         let mean = |side: [f64; 3], thickness: f64| {
             let facing = shards.iter().filter(|shard| dot(shard.normal, side) > BEHIND);
@@ -107,7 +105,7 @@ impl Mosaic {
     }
 
     /// The point on the rim of a shard that is nearest to `site`, if any is within a spacing.
-    pub(super) fn nearest_on_rims(&self, Site { point, h }: Site) -> Option<[f64; 3]> {
+    pub(super) fn nearest_on_rims(&self, Node { position: point, h }: Node<3>) -> Option<[f64; 3]> {
         let foot = |[from, to]: [[f64; 3]; 2]| {
             let along = sub(to, from);
             let share = dot(sub(point, from), along) / dot(along, along).max(f64::MIN_POSITIVE);
@@ -118,7 +116,7 @@ impl Mosaic {
     }
 
     /// The corner of a shard that is nearest to `site`, if any is within a spacing.
-    pub(super) fn nearest_corner(&self, Site { point, h }: Site) -> Option<[f64; 3]> {
+    pub(super) fn nearest_corner(&self, Node { position: point, h }: Node<3>) -> Option<[f64; 3]> {
         closest(point, self.within(point, h).into_iter().flat_map(|shard| shard.corners))
     }
 }

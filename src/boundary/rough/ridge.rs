@@ -1,8 +1,9 @@
 //! Following the edges of a rough surface from corner to corner.
 
 use super::junction::Junction;
-use super::mosaic::{Mosaic, Site};
+use super::mosaic::Mosaic;
 use crate::Error;
+use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
 
@@ -23,7 +24,7 @@ pub(in crate::boundary) trait Surroundings {
     fn spacing(&self, point: [f64; 3]) -> Option<f64>;
 
     /// Whether a curve that gets nodes passes by `site`.
-    fn is_known(&mut self, site: Site) -> bool;
+    fn is_known(&mut self, site: Node<3>) -> bool;
 }
 
 /// Finds the ridges of a mosaic.
@@ -50,7 +51,7 @@ impl<'a> Ridges<'a> {
         let mut corners = Vec::new();
         for (number, corner) in found.into_iter().enumerate() {
             if !is_taken[number] {
-                all.for_each_within(corner.site.point, corner.site.h, |near| {
+                all.for_each_within(corner.site.position, corner.site.h, |near| {
                     is_taken[near.node] = true
                 });
                 corners.push(corner);
@@ -63,11 +64,11 @@ impl<'a> Ridges<'a> {
     /// its first point again.
     pub(in crate::boundary) fn through(
         &self,
-        site: Site,
+        site: Node<3>,
         surroundings: &mut dyn Surroundings,
     ) -> Option<Vec<Junction>> {
         let start = Junction::edge_near(self.mosaic, site)?;
-        let corner = self.tree.nearest(start.site.point);
+        let corner = self.tree.nearest(start.site.position);
         if corner.is_some_and(|corner| corner.distance() < site.h)
             || surroundings.is_known(start.site)
         {
@@ -80,10 +81,11 @@ impl<'a> Ridges<'a> {
                 break;
             }
         }
-        let steps =
-            |pair: &[Junction]| distance(pair[0].site.point, pair[1].site.point) / pair[0].site.h;
+        let steps = |pair: &[Junction]| {
+            distance(pair[0].site.position, pair[1].site.position) / pair[0].site.h
+        };
         let is_corner = |end: &Junction| {
-            self.tree.nearest(end.site.point).is_some_and(|corner| corner.distance() == 0.0)
+            self.tree.nearest(end.site.position).is_some_and(|corner| corner.distance() == 0.0)
         };
         let is_long = ridge.windows(2).map(steps).sum::<f64>() >= SHORTEST;
         (is_long || ridge.iter().any(is_corner)).then_some(ridge)
@@ -98,9 +100,10 @@ impl<'a> Ridges<'a> {
     ) -> bool {
         loop {
             let mut last = ridge[ridge.len() - 1].clone();
-            let (Site { point, h }, heading) = (last.site, last.tangent().map(|x| sense * x));
+            let (Node { position: point, h }, heading) =
+                (last.site, last.tangent().map(|x| sense * x));
             let is_ahead =
-                |other: &Junction| dot(unit(sub(other.site.point, point)), heading) > ONWARD;
+                |other: &Junction| dot(unit(sub(other.site.position, point)), heading) > ONWARD;
             let mut near = Vec::new();
             self.tree.within(point, APPROACH * h, &mut near);
             let corners = near.iter().filter(|corner| is_ahead(&self.corners[corner.node]));
@@ -112,13 +115,14 @@ impl<'a> Ridges<'a> {
             let step = |length: f64| {
                 let point = add_scaled(point, length * h, heading);
                 let h = surroundings.spacing(point).unwrap_or(h);
-                let next = last.moved_to(self.mosaic, Site { point, h })?;
+                let next = last.moved_to(self.mosaic, Node { position: point, h })?;
                 (dot(next.normal, last.normal) > ONWARD && is_ahead(&next)).then_some(next)
             };
             let Some(next) = step(STEP).or_else(|| step(2.0 * STEP)) else { return false };
             let earlier = &ridge[..ridge.len().saturating_sub(3)];
-            let met =
-                earlier.iter().position(|old| distance(old.site.point, next.site.point) < STEP * h);
+            let met = earlier
+                .iter()
+                .position(|old| distance(old.site.position, next.site.position) < STEP * h);
             let is_known = surroundings.is_known(next.site);
             ridge.push(met.map_or(next, |at| ridge[at].clone()));
             if met.is_some() || is_known {
@@ -129,6 +133,6 @@ impl<'a> Ridges<'a> {
 }
 
 fn tree_of(junctions: &[Junction]) -> Result<KdTree<3>, Error> {
-    let points: Vec<_> = junctions.iter().map(|junction| junction.site.point).collect();
+    let points: Vec<_> = junctions.iter().map(|junction| junction.site.position).collect();
     KdTree::with_threads(&points, 1)
 }

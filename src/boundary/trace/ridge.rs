@@ -5,10 +5,11 @@ use super::{KNOWN_CREASE, Trace, Tracer};
 use crate::Error;
 use crate::boundary::rough::cast;
 use crate::boundary::rough::junction::{Junction, onto_edge};
-use crate::boundary::rough::mosaic::{Mosaic, Site};
+use crate::boundary::rough::mosaic::Mosaic;
 use crate::boundary::rough::ridge::{Ridges, Surroundings};
 use crate::boundary::sieve::BoundaryNode;
 use crate::boundary::tiles::Tiler;
+use crate::geometry::Node;
 use crate::geometry::vector::between;
 
 struct RidgeGuide<'a> {
@@ -18,7 +19,7 @@ struct RidgeGuide<'a> {
 
 impl<const D: usize> Guide<D> for RidgeGuide<'_> {
     fn settle(&self, guess: &CurvePoint<D>, _: f64) -> Option<CurvePoint<D>> {
-        let site = Site { point: cast(guess.point), h: guess.h };
+        let site = Node { position: cast(guess.point), h: guess.h };
         let point = onto_edge(self.mosaic, site, cast(guess.normal), self.convexity)?;
         Some(CurvePoint { point: cast(point), ..*guess })
     }
@@ -29,7 +30,7 @@ impl<const D: usize> Surroundings for Tracer<'_, D> {
         self.context.spacing_if_any(cast(point))
     }
 
-    fn is_known(&mut self, Site { point, h }: Site) -> bool {
+    fn is_known(&mut self, Node { position: point, h }: Node<3>) -> bool {
         let node = BoundaryNode { point: cast(point), h, normal: [0.0; D], group: 0 };
         !self.known.has_room(&node, KNOWN_CREASE)
     }
@@ -65,9 +66,9 @@ impl<'a, const D: usize> Tracer<'a, D> {
         surfaces: &[Tiler<'a, D>],
     ) -> Result<(), Error> {
         let middle = &ridge[ridge.len() / 2];
-        let Some(shard) = mosaic.nearest(middle.site.point) else { return Ok(()) };
+        let Some(shard) = mosaic.nearest(middle.site.position) else { return Ok(()) };
         let mark = |junction: &Junction| CurvePoint {
-            point: cast(junction.site.point),
+            point: cast(junction.site.position),
             tangent: [0.0; D],
             normal: cast(junction.normal),
             bend: 0.0,

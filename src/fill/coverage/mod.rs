@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use super::attempts::Attempt;
 use super::estimate::SpacingRange;
-use super::estimate::count::Purpose;
+use super::estimate::count::FillPurpose;
 use super::options::Options;
 use super::placement::Placement;
 use super::suspects::{ENOUGH_CANDIDATES, WIDEST_HOLE};
@@ -26,7 +26,7 @@ use steep::SteepSearch;
 
 pub(super) struct Coverage<'a, const D: usize> {
     options: &'a Options<D>,
-    purpose: Purpose,
+    purpose: FillPurpose,
     /// The spacing in the domain, until the search for components has used it.
     range: Option<SpacingRange>,
     holes: Option<HoleRounds<D>>,
@@ -61,7 +61,7 @@ impl<'a, const D: usize> Coverage<'a, D> {
             }
         }
         // Of a trial only the count matters, which wide holes hardly change.
-        if self.purpose == Purpose::Trial && !self.options.maximal {
+        if self.purpose == FillPurpose::Trial && !self.options.maximal {
             return Ok(Vec::new());
         }
         let rounds = self.holes.get_or_insert_with(|| HoleRounds::new(self.options, placement));

@@ -16,7 +16,7 @@ const TRIAL_SHARE: f64 = 1.0 / 30.0;
 
 /// Whether a fill only serves to find the scale.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::fill) enum Purpose {
+pub(in crate::fill) enum FillPurpose {
     Trial,
     Final,
 }
@@ -27,7 +27,7 @@ pub(in crate::fill) fn reach<const D: usize>(
     wanted: usize,
     guess: f64,
     dimensions: usize,
-    mut fill: impl FnMut(f64, Purpose) -> Result<NodeSet<D>, Error>,
+    mut fill: impl FnMut(f64, FillPurpose) -> Result<NodeSet<D>, Error>,
 ) -> Result<NodeSet<D>, Error> {
     let target = wanted as f64;
     let dimensions = dimensions as f64;
@@ -36,21 +36,21 @@ pub(in crate::fill) fn reach<const D: usize>(
     let small = (target / 200.0).max(if D <= 3 { 1500.0 } else { 200.0 });
     if small <= TRIAL_SHARE * target {
         let mut trial =
-            |scale: f64| Ok::<_, Error>((scale, fill(scale, Purpose::Trial)?.len() as f64));
+            |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));
         let first = trial(guess * (target / small).powf(1.0 / D as f64))?;
         let second = trial(first.0 * (first.1 / (5.0 * small)).powf(1.0 / dimensions).min(0.8))?;
         (scale, exponent) = extrapolate(first, second, target, dimensions);
     }
 
     let miss = |nodes: &NodeSet<D>| (nodes.len() as f64 / target - 1.0).abs();
-    let mut best = fill(scale, Purpose::Final)?;
+    let mut best = fill(scale, FillPurpose::Final)?;
     let mut count = best.len() as f64;
     for _ in 1..MOST_FILLS {
         if miss(&best) <= AIM {
             break;
         }
         let factor = (count / target).powf(1.0 / exponent).clamp(0.1, 10.0);
-        let nodes = fill(scale * factor, Purpose::Final)?;
+        let nodes = fill(scale * factor, FillPurpose::Final)?;
         // A thin domain grows like one of fewer dimensions. Small steps would show only noise.
         if (count / target).ln().abs() > 0.1 {
             exponent = ((count / nodes.len() as f64).ln() / factor.ln()).clamp(1.0, dimensions);

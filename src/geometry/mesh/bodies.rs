@@ -5,7 +5,7 @@
 
 use super::body::{Body, Contact, Openness};
 use super::copies::Cancelled;
-use super::guess::{Doubt, Guess};
+use super::guess::{Ambiguity, Guess};
 use super::shells::Shells;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
@@ -29,7 +29,7 @@ pub(super) struct Orientation {
 #[derive(Clone, Copy)]
 struct Ruling {
     is_solid: bool,
-    doubt: Option<Doubt>,
+    ambiguity: Option<Ambiguity>,
 }
 
 /// Turns every body outward, or inward if it is a cavity.
@@ -54,7 +54,7 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         larger.sort_unstable();
         let holder =
             larger.iter().rev().find_map(|&other| Some((other, bodies[other].holds(body)?)));
-        let Ruling { is_solid, doubt } = match holder {
+        let Ruling { is_solid, ambiguity } = match holder {
             Some((holder, contact)) => within(body, &bodies[holder], solid[holder], contact),
             None => among(body, larger.iter().filter(|&&at| solid[at]).map(|&at| &bodies[at])),
         };
@@ -62,8 +62,8 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         if (body.volume < 0.0) == is_solid {
             turned.extend(body.triangles);
         }
-        if let Some(doubt) = doubt.filter(|_| body.encloses_something()) {
-            found.guesses.push(Guess { bounds: body.bounds, is_solid, doubt });
+        if let Some(ambiguity) = ambiguity.filter(|_| body.encloses_something()) {
+            found.guesses.push(Guess { bounds: body.bounds, is_solid, ambiguity });
         }
         if body.openness == Openness::Closed {
             if !body.encloses_something() {
@@ -86,20 +86,20 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
 fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Ruling {
     let likeness = body.outwardness * holder.outwardness;
     let is_told = body.outwardness.abs().min(holder.outwardness.abs()) > MOSTLY;
-    let (differs, doubt) = if body.openness == Openness::Attached {
-        (false, Some(Doubt::Partition))
+    let (differs, ambiguity) = if body.openness == Openness::Attached {
+        (false, Some(Ambiguity::Partition))
     } else if body.two_sided == 1.0 && holder.two_sided == 0.0 && holder_is_solid {
-        (false, Some(Doubt::TwoSided))
+        (false, Some(Ambiguity::TwoSided))
     } else if !is_told {
-        (contact != Contact::Flush, Some(Doubt::Unwound))
+        (contact != Contact::Flush, Some(Ambiguity::Unwound))
     } else if likeness < 0.0 {
-        (true, (contact != Contact::Apart && likeness > -1.0).then_some(Doubt::Unwound))
+        (true, (contact != Contact::Apart && likeness > -1.0).then_some(Ambiguity::Unwound))
     } else if contact == Contact::Apart {
-        (true, Some(Doubt::AlikeAndApart))
+        (true, Some(Ambiguity::AlikeAndApart))
     } else {
-        (false, Some(Doubt::AlikeAndTouching))
+        (false, Some(Ambiguity::AlikeAndTouching))
     };
-    Ruling { is_solid: holder_is_solid != differs, doubt }
+    Ruling { is_solid: holder_is_solid != differs, ambiguity }
 }
 
 /// Judges a `body` that lies within no other by the larger `solids` around it.
@@ -107,5 +107,5 @@ fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Ruling 
     let opposed = solids.filter(|solid| solid.outwardness * body.outwardness == -1.0);
     let share: f64 = opposed.map(|solid| solid.share_of(body)).sum();
     let is_cavity = share > 0.5 && body.openness == Openness::Closed;
-    Ruling { is_solid: !is_cavity, doubt: (share > 0.0).then_some(Doubt::Crossing) }
+    Ruling { is_solid: !is_cavity, ambiguity: (share > 0.0).then_some(Ambiguity::Crossing) }
 }

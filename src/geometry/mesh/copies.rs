@@ -7,14 +7,14 @@
 use std::collections::HashMap;
 
 use super::edges::{Edges, HalfEdge, PARALLEL};
-use super::guess::{Doubt, Guess};
+use super::guess::{Ambiguity, Guess};
 use super::patches::{Patches, are_parallel};
 use super::shared::{Kept, Listing, copies_to_keep};
-use super::union_find::UnionFind;
 use super::weld::Soup;
 use crate::geometry::Cuboid;
 use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, dot};
 
 /// The cosine of the most that a warped polygon of a file may bend.
@@ -158,5 +158,7 @@ pub(super) fn lost_bodies(
     let (_, sets) = union_find.sets();
     let lost = sets.iter().filter(|faces| !is_footprint(faces));
     let bounds = lost.map(|faces| Cuboid::around(faces.iter().flat_map(|&face| mesh.get(face))));
-    bounds.map(|bounds| Guess { bounds, is_solid: false, doubt: Doubt::Cancelled }).collect()
+    bounds
+        .map(|bounds| Guess { bounds, is_solid: false, ambiguity: Ambiguity::Cancelled })
+        .collect()
 }

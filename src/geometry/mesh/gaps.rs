@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use super::edges::HalfEdge;
-use super::union_find::UnionFind;
 use crate::geometry::Cuboid;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub, unit};
 
 /// The widest gap beside a rim, as a share of its length.

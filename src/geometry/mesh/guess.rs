@@ -6,11 +6,11 @@ use crate::geometry::Cuboid;
 pub(super) struct Guess {
     pub(super) bounds: Cuboid<3>,
     pub(super) is_solid: bool,
-    pub(super) doubt: Doubt,
+    pub(super) ambiguity: Ambiguity,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Doubt {
+pub(super) enum Ambiguity {
     AlikeAndApart,
     AlikeAndTouching,
     Unwound,
@@ -20,7 +20,7 @@ pub(super) enum Doubt {
     Cancelled,
 }
 
-impl Doubt {
+impl Ambiguity {
     fn reason(self) -> &'static str {
         match self {
             Self::AlikeAndApart => {
@@ -38,14 +38,14 @@ impl Doubt {
 
 /// One warning for each kind of guess, which names the first body of that kind.
 pub(super) fn warnings(mut guesses: Vec<Guess>) -> Vec<Warning> {
-    let kind = |guess: &Guess| (guess.doubt as u8, guess.is_solid);
+    let kind = |guess: &Guess| (guess.ambiguity as u8, guess.is_solid);
     guesses.sort_by_key(kind);
     let warning = |alike: &[Guess]| Warning::GuessedBody {
         lo: alike[0].bounds.lo.to_vec(),
         hi: alike[0].bounds.hi.to_vec(),
         bodies: alike.len(),
         solid: alike[0].is_solid,
-        reason: alike[0].doubt.reason(),
+        reason: alike[0].ambiguity.reason(),
     };
     guesses.chunk_by(|a, b| kind(a) == kind(b)).map(warning).collect()
 }

@@ -16,7 +16,6 @@ mod patches;
 mod shared;
 mod shells;
 mod solid_angle;
-mod union_find;
 mod weld;
 
 use std::fmt;

@@ -1,9 +1,9 @@
 //! Triangles joined across the edges that no third one shares.
 
 use super::edges::{Edges, HalfEdge};
-use super::union_find::UnionFind;
 use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, dot, norm};
 
 /// The manifold patches of a mesh.

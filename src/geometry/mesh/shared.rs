@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use super::edges::{Edges, HalfEdge, PARALLEL, any_lie_on_each_other};
 use super::patches::{Patches, are_parallel};
-use super::union_find::UnionFind;
 use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 
 /// How a file lists one face.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 use super::edges::{Edges, HalfEdge, MAX_CROWD, PARALLEL, any_lie_on_each_other};
 use super::gaps::Gaps;
 use super::patches::are_parallel;
-use super::union_find::UnionFind;
 use super::weld::Soup;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, cross, dot, norm, sub, unit};
 
 /// Triangles joined edge to edge, or across narrow gaps.
@@ -44,15 +44,15 @@ impl Shells {
         let facings: Vec<_> = (0..count as u32).map(|triangle| union_find.find(triangle)).collect();
         let vote = |source| i8::from(two_sided.binary_search(source).is_err());
         let mut votes: Vec<_> = soup.sources.iter().map(vote).collect();
-        let mut tallies = vec![0.0; count];
+        let mut balances = vec![0.0; count];
         let mut settled = UnionFind::new(count);
         for ((triangle, &(root, opposed)), &vote) in (0..).zip(&facings).zip(&votes) {
             let area = f64::from(vote) * norm(area_vector(soup.mesh.get(triangle)));
-            tallies[root as usize] += if opposed { area } else { -area };
+            balances[root as usize] += if opposed { area } else { -area };
             settled.join(root, triangle, false);
         }
         for (triangle, (root, opposed)) in facings.into_iter().enumerate() {
-            if opposed != (tallies[root as usize] > 0.0) {
+            if opposed != (balances[root as usize] > 0.0) {
                 soup.mesh.corners[triangle].swap(1, 2);
                 votes[triangle] *= -1;
             }

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::edges::{Edges, HalfEdge};
-use super::union_find::UnionFind;
 use crate::geometry::Cuboid;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, distance, segment_distance};
 
 /// Triangles under repair.

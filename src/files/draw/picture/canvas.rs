@@ -100,28 +100,28 @@ impl Canvas<'_> {
         drawing
     }
 
-    /// Those of `spots` that the format has room for, earlier ones first. A PNG has room for one a
+    /// Those of `flats` that the format has room for, earlier ones first. A PNG has room for one a
     /// pixel. If an SVG leaves some out, `notes` says so. Spots that stand in for others get
     /// `widening` times their distance as their spacing.
     pub(super) fn thin(
         &self,
         area: &Area,
-        spots: &mut dyn ExactSizeIterator<Item = FlatNode>,
+        flats: &mut dyn ExactSizeIterator<Item = FlatNode>,
         widening: f32,
         notes: &mut Vec<String>,
     ) -> Vec<FlatNode> {
-        if spots.len() <= MOST_SVG_DOTS {
-            return spots.collect();
+        if flats.len() <= MOST_SVG_DOTS {
+            return flats.collect();
         }
         let density = self.density();
-        let spread = |spots: &mut dyn Iterator<Item = FlatNode>, apart: f32| -> Vec<FlatNode> {
+        let spread = |flats: &mut dyn Iterator<Item = FlatNode>, apart: f32| -> Vec<FlatNode> {
             let (mut taken, least) = (Raster::new(area.bottom, density, false), widening * apart);
             let kept =
-                spots.filter(|spot| spot.spacing >= least || claim(&mut taken, spot.centre, apart));
-            kept.map(|spot| FlatNode { spacing: spot.spacing.max(least), ..spot }).collect()
+                flats.filter(|flat| flat.spacing >= least || claim(&mut taken, flat.centre, apart));
+            kept.map(|flat| FlatNode { spacing: flat.spacing.max(least), ..flat }).collect()
         };
         let mut apart = 0.5 / density;
-        let mut kept = spread(spots, apart);
+        let mut kept = spread(flats, apart);
         if self.format == Format::Svg {
             let one_a_pixel = kept.clone();
             while kept.len() > MOST_SVG_DOTS {

@@ -9,6 +9,7 @@ use crate::files::draw::legend::{Key, Legend, Swatch};
 use crate::files::draw::rgb::Rgb;
 use crate::files::draw::scale::{Scale, rounded};
 use crate::files::write::columns::KIND_NAMES;
+use crate::util::wording::counted;
 use crate::{Error, NodeSet};
 
 /// How many colours a gradient is cut into.
@@ -89,9 +90,9 @@ impl<'a> Colouring<'a> {
         };
         match *source {
             Source::Field(ref label, values) if values.len() != nodes.len() => {
-                let reason =
-                    format!("{label:?} has {} values for {} nodes", values.len(), nodes.len());
-                Err(Error::option("field", reason))
+                let (values, nodes) =
+                    (counted(values.len(), "value"), counted(nodes.len(), "node"));
+                Err(Error::option("field", format!("{label:?} has {values} for {nodes}")))
             }
             Source::Field(ref label, values) => {
                 Ok(Self::graded(label, values, range(values), colorous::PLASMA))

@@ -27,12 +27,12 @@ pub(super) fn profile(page: &Canvas) -> Drawing {
     let area =
         Area { left: Axes::left_for(&y), top, right: page.legend.room_ends(), bottom: top + 260.0 };
     let frame = Axes { area, x, y };
-    let spot = |node: usize| {
+    let flat = |node: usize| {
         let centre = frame.place([coordinates[node], spacings[node]]);
         let [next, _] = frame.place([coordinates[node] + spacings[node], 0.0]);
         FlatNode { node, centre, spacing: (next - centre[0]).min(20.0) }
     };
-    draw(page, &frame, ["x", "h"], spacings.len(), &spot, 1.5, Vec::new())
+    draw(page, &frame, ["x", "h"], spacings.len(), &flat, 1.5, Vec::new())
 }
 
 /// The first two coordinates, to scale. Above two dimensions only a slice is drawn.
@@ -55,14 +55,14 @@ pub(super) fn plan(page: &Canvas) -> Drawing {
         Scale::linear(middle - half, middle + half)
     });
     let frame = Axes { area, x, y };
-    let spot = |place: usize| {
+    let flat = |place: usize| {
         let (node, position) = (node_at(place), nodes.position(node_at(place)));
         // Nodes at different depths of a slice may lie close on the page, so their dots are smaller.
         let spacing =
             (nodes.spacings[node] * zoom) as f32 * if slice.is_some() { 0.65 } else { 1.0 };
         FlatNode { node, centre: frame.place([position[0], position[1]]), spacing }
     };
-    draw(page, &frame, ["x", "y"], count, &spot, LEAST_RADIUS / page.density(), notes)
+    draw(page, &frame, ["x", "y"], count, &flat, LEAST_RADIUS / page.density(), notes)
 }
 
 /// The nodes within half a spacing of the x-y plane through the most central node.
@@ -91,7 +91,7 @@ fn draw(
     frame: &Axes,
     names: [&str; 2],
     count: usize,
-    spot: &dyn Fn(usize) -> FlatNode,
+    flat: &dyn Fn(usize) -> FlatNode,
     least_radius: f32,
     mut notes: Vec<String>,
 ) -> Drawing {
@@ -102,7 +102,7 @@ fn draw(
     };
     // Thinned in the order of the fill, an SVG would show seams between cells that are not there.
     let stride = if page.format == Format::Svg && count > MOST_SVG_DOTS { LARGE_PRIME } else { 1 };
-    let shuffled = |place: usize| spot((place as u64 * stride % count as u64) as usize);
+    let shuffled = |place: usize| flat((place as u64 * stride % count as u64) as usize);
     let dots = page
         .thin(&frame.area, &mut (0..count).map(shuffled), 1.25, &mut notes)
         .into_iter()

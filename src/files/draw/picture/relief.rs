@@ -24,10 +24,10 @@ pub(super) struct Relief {
 impl Relief {
     pub(super) fn new(balls: &[SolidNode], page_height: f32, density: f32) -> Self {
         let mut heights = Raster::new(page_height, density, f32::NEG_INFINITY);
-        for &SolidNode { spot, height } in balls {
+        for &SolidNode { flat, height } in balls {
             // Wider than the balls are drawn, to close the gaps between them.
-            let radius = 0.85 * spot.spacing;
-            heights.around(spot.centre, radius, |pixel, offset| {
+            let radius = 0.85 * flat.spacing;
+            heights.around(flat.centre, radius, |pixel, offset| {
                 if length(offset) <= radius {
                     *pixel = pixel.max(height);
                 }
@@ -43,11 +43,11 @@ impl Relief {
 
     /// The light on `ball`, where 1 leaves its colour as it is.
     pub(super) fn light(&self, ball: &SolidNode) -> f32 {
-        let [across, down] = self.slope(ball, (2.5 * ball.spot.spacing).max(7.0));
+        let [across, down] = self.slope(ball, (2.5 * ball.flat.spacing).max(7.0));
         let facing = (LIGHT[2] - across * LIGHT[0] - down * LIGHT[1])
             / length([length([across, down]), 1.0]);
-        let shade = self.enclosure(ball, (5.0 * ball.spot.spacing).max(36.0));
-        let sunk = (self.heights.get(ball.spot.centre) - ball.height) / ball.spot.spacing;
+        let shade = self.enclosure(ball, (5.0 * ball.flat.spacing).max(36.0));
+        let sunk = (self.heights.get(ball.flat.centre) - ball.height) / ball.flat.spacing;
         (0.68 + 0.47 * facing.max(0.0))
             * (1.0 - 0.5 * shade)
             * (1.0 - 0.07 * (sunk - 0.7).clamp(0.0, 4.0))
@@ -56,7 +56,7 @@ impl Relief {
     /// For each pair of samples within `reach`, the offset of the first, and how far the map
     /// rises above the ball at both.
     fn rises(&self, ball: &SolidNode, reach: f32) -> impl Iterator<Item = (Point, [f32; 2])> {
-        let [x, y] = ball.spot.centre;
+        let [x, y] = ball.flat.centre;
         self.samples.iter().map(move |sample| {
             let [dx, dy] = sample.map(|part| part * reach);
             let rise = |side: f32| self.heights.get([x + side * dx, y + side * dy]) - ball.height;
@@ -69,7 +69,7 @@ impl Relief {
     fn slope(&self, ball: &SolidNode, reach: f32) -> Point {
         let (mut moments, mut spread) = ([0.0; 2], f32::EPSILON);
         for (offset, rises) in self.rises(ball, reach) {
-            let cliff = 3.5 * length(offset) + 2.0 * ball.spot.spacing;
+            let cliff = 3.5 * length(offset) + 2.0 * ball.flat.spacing;
             let rise = match rises.map(|rise| Some(rise).filter(|rise| rise.abs() < cliff)) {
                 [Some(ahead), Some(behind)] => (ahead - behind) / 2.0,
                 [Some(ahead), None] => ahead,
@@ -86,7 +86,7 @@ impl Relief {
     fn enclosure(&self, ball: &SolidNode, reach: f32) -> f32 {
         let hollow = |(offset, rises): (Point, [f32; 2])| {
             let [ahead, behind] =
-                rises.map(|rise| (rise - 0.5 * ball.spot.spacing).atan2(length(offset)));
+                rises.map(|rise| (rise - 0.5 * ball.flat.spacing).atan2(length(offset)));
             ((ahead + behind) / (TAU / 4.0)).clamp(0.0, 1.0)
         };
         self.rises(ball, reach).map(hollow).sum::<f32>() / PAIRS as f32

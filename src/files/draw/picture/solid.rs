@@ -28,7 +28,7 @@ const ARROW: f32 = 26.0;
 /// A node on the page, with how far it stands out towards the viewer.
 #[derive(Clone, Copy)]
 pub(super) struct SolidNode {
-    pub(super) spot: FlatNode,
+    pub(super) flat: FlatNode,
     pub(super) height: f32,
 }
 
@@ -51,7 +51,7 @@ pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
         let [right, up, height] = sub(seen(node), bounds.centre()).map(|x| (x * zoom) as f32);
         let centre = [area.centre()[0] + right, area.centre()[1] - up];
         let spacing = ((nodes.spacings[node] * zoom) as f32).max(1.5 / page.density());
-        SolidNode { spot: FlatNode { node, centre, spacing }, height }
+        SolidNode { flat: FlatNode { node, centre, spacing }, height }
     };
     let mut balls: Vec<_> =
         visible(shown().map(ball), &area, page.density()).into_iter().map(ball).collect();
@@ -62,8 +62,8 @@ pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
         notes.push("ghosts hidden".into());
     }
     // A ball that stands in for others must reach past the next, or the paper would show through.
-    let spots =
-        page.thin(&area, &mut balls.iter().map(|ball| ball.spot), 1.35 / RADIUS, &mut notes);
+    let flats =
+        page.thin(&area, &mut balls.iter().map(|ball| ball.flat), 1.35 / RADIUS, &mut notes);
     let relief = Relief::new(&balls, area.bottom, page.density());
     let dot = |FlatNode { node, centre, spacing }| Dot {
         centre,
@@ -71,7 +71,7 @@ pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
         colour: (nodes.colour_of)(node).lit(relief.light(&ball(node))),
     };
     let mut drawing = page.drawing(area.bottom + ARROW, &notes);
-    drawing.marks.push(Mark::Balls(spots.into_iter().rev().map(dot).collect()));
+    drawing.marks.push(Mark::Balls(flats.into_iter().rev().map(dot).collect()));
     draw_axes(&mut drawing, [MARGIN + 2.0, area.bottom + ARROW / 2.0]);
     drawing
 }
@@ -83,12 +83,12 @@ fn drawn(nodes: &Nodes) -> impl Iterator<Item = usize> {
 /// The nodes whose ball is the foremost at some pixel.
 fn visible(balls: impl Iterator<Item = SolidNode>, area: &Area, density: f32) -> Vec<usize> {
     let mut foremost = Raster::new(area.bottom, density, (f32::NEG_INFINITY, u32::MAX));
-    for SolidNode { spot, height } in balls {
+    for SolidNode { flat, height } in balls {
         // A ball's rim is partly transparent, so what lies behind that counts as visible.
-        let radius = (RADIUS * spot.spacing - 0.5 / density).max(0.75 / density);
-        foremost.around(spot.centre, radius, |pixel, offset| {
+        let radius = (RADIUS * flat.spacing - 0.5 / density).max(0.75 / density);
+        foremost.around(flat.centre, radius, |pixel, offset| {
             if height > pixel.0 && length(offset) <= radius {
-                *pixel = (height, spot.node as u32);
+                *pixel = (height, flat.node as u32);
             }
         });
     }

@@ -24,13 +24,13 @@ const MANY_POINTS: usize = 10;
 
 /// The polygon, if `text` is such a file, and has more to it than a table of corners.
 pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
-    let listing = Listing::of(text)?;
-    let points = &listing.points[..];
-    let rings = if let Some(ring) = listing.counted() {
+    let list = PairList::of(text)?;
+    let points = &list.points[..];
+    let rings = if let Some(ring) = list.counted() {
         match ring {
             Ok(ring) => vec![ring],
-            Err(reason) if listing.fault.is_none() => {
-                return Some(Err(text.error(listing.first, reason)));
+            Err(reason) if list.fault.is_none() => {
+                return Some(Err(text.error(list.first, reason)));
             }
             Err(_) => Vec::new(),
         }
@@ -38,7 +38,7 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
         let elements: Vec<Ring> =
             points.split(|&point| point == NEXT_ELEMENT).map(Vec::from).collect();
         elements.iter().all(|element| runs_round(element)).then_some(elements)?
-    } else if let [gap] = listing.gaps[..]
+    } else if let [gap] = list.gaps[..]
         && has_unit_chord(points)
         && let Some(ring) = joined(&points[..gap], &points[gap..])
         && runs_round(&ring)
@@ -46,9 +46,9 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
         vec![ring]
     } else {
         let is_likely = has_unit_chord(points) || points.len() >= MANY_POINTS;
-        (listing.has_prose && is_likely && runs_round(points)).then(|| vec![points.into()])?
+        (list.has_prose && is_likely && runs_round(points)).then(|| vec![points.into()])?
     };
-    Some(match listing.fault {
+    Some(match list.fault {
         Some(line) => Err(text.expected("the two coordinates of a point", line.trim())),
         None => union(vec![rings]),
     })
@@ -56,7 +56,7 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
 
 /// The one block of pairs in a file.
 #[derive(Default)]
-struct Listing<'a> {
+struct PairList<'a> {
     points: Vec<[f64; 2]>,
     /// The line of the first.
     first: &'a str,
@@ -68,36 +68,36 @@ struct Listing<'a> {
     fault: Option<&'a str>,
 }
 
-impl<'a> Listing<'a> {
+impl<'a> PairList<'a> {
     fn of(text: &'a Text<'a>) -> Option<Self> {
-        let (mut listing, mut rest) = (Self::default(), text.as_str());
+        let (mut list, mut rest) = (Self::default(), text.as_str());
         let (mut after_blank, mut first_note) = (false, None);
         while !rest.is_empty() {
             let line;
             (line, rest) = first_line(rest);
             let (count, finite) =
-                (listing.points.len(), |word| number(word).filter(|x| x.is_finite()));
+                (list.points.len(), |word| number(word).filter(|x| x.is_finite()));
             match words(line)[..] {
                 [] => after_blank = true,
                 [first, second] if let Some(point) = finite(first).zip(finite(second)) => {
-                    listing.fault = listing.fault.or(first_note);
-                    listing.first = if count == 0 { line } else { listing.first };
-                    if std::mem::take(&mut after_blank) && count > 0 && listing.gaps.len() < 2 {
-                        listing.gaps.push(count);
+                    list.fault = list.fault.or(first_note);
+                    list.first = if count == 0 { line } else { list.first };
+                    if std::mem::take(&mut after_blank) && count > 0 && list.gaps.len() < 2 {
+                        list.gaps.push(count);
                     }
-                    push(&mut listing.points, point.into()).ok()?;
+                    push(&mut list.points, point.into()).ok()?;
                 }
                 // A table says in its header which column is which.
                 ref words if count == 0 && names_second_axis(words) => return None,
                 _ if first_note.is_some() || comment(line).is_some() => {}
                 ref words if is_wider_row(words, count) => return None,
                 ref words if may_be_damaged_pair(words, count) => {
-                    _ = listing.fault.get_or_insert(line)
+                    _ = list.fault.get_or_insert(line)
                 }
-                _ => (listing.has_prose, first_note) = (true, (count > 0).then_some(line)),
+                _ => (list.has_prose, first_note) = (true, (count > 0).then_some(line)),
             }
         }
-        (listing.points.len() > 3).then_some(listing)
+        (list.points.len() > 3).then_some(list)
     }
 
     /// The outline if the first pair counts the points of two surfaces, or why it fails to.

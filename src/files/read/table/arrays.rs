@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::Columns;
+use super::columns::ColumnRoles;
 use super::{
     A_KIND, A_PART, A_SPACING, NO_POINTS, NO_SPACINGS, Purpose, Table, kind_named, kind_numbered,
 };
@@ -18,7 +18,7 @@ pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Array>, Er
 /// The table in one array, whose columns have no names.
 pub(super) fn unnamed(array: Array, purpose: Purpose) -> Result<Table, Error> {
     let table = points(array)?;
-    let Some(last) = Columns::unnamed(0..table.dimension, purpose)?.h else { return Ok(table) };
+    let Some(last) = ColumnRoles::unnamed(0..table.dimension, purpose)?.h else { return Ok(table) };
     afford(table.coordinates.len(), 2 * size_of::<f64>())?;
     let rows = table.coordinates.chunks(table.dimension);
     let coordinates = rows.clone().flat_map(|row| &row[..last]).copied().collect();

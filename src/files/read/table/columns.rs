@@ -24,7 +24,7 @@ pub(super) const UNITS: &[&str] = &["m", "mm", "cm", "km", "um", "µm", "in", "f
 
 /// The position in a row of each column that is read.
 #[derive(Default)]
-pub(super) struct Columns {
+pub(super) struct ColumnRoles {
     pub(super) coordinates: Vec<usize>,
     pub(super) normals: Vec<usize>,
     pub(super) h: Option<usize>,
@@ -33,7 +33,7 @@ pub(super) struct Columns {
     pub(super) part: Option<usize>,
 }
 
-impl Columns {
+impl ColumnRoles {
     /// For columns without names, of which those at the positions `used` hold numbers.
     pub(super) fn unnamed(used: std::ops::Range<usize>, purpose: Purpose) -> Result<Self, Error> {
         let mut coordinates: Vec<usize> = used.collect();

@@ -1,6 +1,6 @@
 //! Tables in text: CSV and its relatives.
 
-use super::columns::Columns;
+use super::columns::ColumnRoles;
 use super::layout::Layout;
 use super::{A_KIND, A_PART, A_SPACING, NO_POINTS, Purpose, Table, kind_named, kind_numbered};
 use crate::files::Error;
@@ -57,9 +57,9 @@ pub(in crate::files::read) fn parse<'a>(
 ) -> Result<TextTable<'a>, Error> {
     let layout = Layout::find(text, purpose)?;
     let columns = if layout.is_named {
-        Columns::named(&layout.header, text, purpose)?
+        ColumnRoles::named(&layout.header, text, purpose)?
     } else {
-        Columns::unnamed(
+        ColumnRoles::unnamed(
             layout.used.start + usize::from(layout.has_index)..layout.used.end,
             purpose,
         )?
@@ -116,7 +116,7 @@ pub(in crate::files::read) fn parse<'a>(
 }
 
 /// Whether what looks like a comment may be a row whose first field is a label such as `#3`.
-fn starts_with_label(text: &str, layout: &Layout<'_>, columns: &Columns) -> bool {
+fn starts_with_label(text: &str, layout: &Layout<'_>, columns: &ColumnRoles) -> bool {
     let row = rows::fields(text, layout.separator);
     let holds_number = |&at: &usize| row.get(at).is_some_and(|field| number(field).is_some());
     layout.is_named
@@ -150,7 +150,7 @@ fn check_width(text: &Text<'_>, row: &[&str], layout: &Layout<'_>) -> Result<(),
 struct RowReader<'a> {
     text: &'a Text<'a>,
     purpose: Purpose,
-    columns: Columns,
+    columns: ColumnRoles,
     numbers: Numbers<'a>,
     groups: Names,
     table: Table,

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::CellMesh;
 use super::sides::{self, CellSide};
-use crate::files::read::limits::{afford, afford_polygon, list_for};
+use crate::files::read::limits::{afford, afford_polygon};
 use crate::files::{Error, Geometry};
 use crate::geometry::Polygon;
+use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{norm, sub};
 use crate::util::wording::rounded;
 
@@ -18,16 +19,13 @@ const EDGE_BYTES: usize = 300;
 
 /// Faces that hang together by their edges are one part, so parts may overlap.
 pub(super) fn of_faces(mesh: &CellMesh) -> Result<Geometry, Error> {
-    let mut leaders: Vec<u32> = list_for(mesh.len())?;
-    leaders.extend(0..mesh.len() as u32);
-    let edges = sides::outer_and_joins(mesh, 2, &mut |cells| {
-        let [a, b] = cells.map(|cell| leader(&mut leaders, cell));
-        leaders[a.max(b) as usize] = a.min(b);
-    })?;
+    afford(mesh.len(), size_of::<(u32, bool)>())?;
+    let mut joined = UnionFind::new(mesh.len());
+    let edges = sides::outer_and_joins(mesh, 2, &mut |[a, b]| _ = joined.join(a, b, false))?;
     afford(edges.len(), EDGE_BYTES)?;
     let mut parts = BTreeMap::<u32, Vec<CellSide>>::new();
     for edge in edges {
-        parts.entry(leader(&mut leaders, edge.cell)).or_default().push(edge);
+        parts.entry(joined.root(edge.cell)).or_default().push(edge);
     }
     polygon(mesh, parts.values().map(Vec::as_slice))
 }
@@ -36,15 +34,6 @@ pub(super) fn of_lines(mesh: &CellMesh) -> Result<Geometry, Error> {
     let edges = sides::distinct(mesh, 1)?;
     afford(edges.len(), EDGE_BYTES)?;
     polygon(mesh, std::iter::once(&edges[..]))
-}
-
-/// The cell that stands for all that are joined to `cell`.
-fn leader(leaders: &mut [u32], mut cell: u32) -> u32 {
-    while leaders[cell as usize] != cell {
-        leaders[cell as usize] = leaders[leaders[cell as usize] as usize];
-        cell = leaders[cell as usize];
-    }
-    cell
 }
 
 /// A corner of a ring, and the group of the edge that starts there.

@@ -3,7 +3,7 @@
 use crate::files::Error;
 use crate::files::read::{scalar::Scalar, words::Words};
 
-pub(super) struct Header {
+pub(super) struct PlyHeader {
     pub(super) is_binary: bool,
     pub(super) elements: Vec<Element>,
 }
@@ -29,7 +29,7 @@ pub(super) enum Role {
     Unused,
 }
 
-impl Header {
+impl PlyHeader {
     /// Reads up to the word `end_header`.
     pub(super) fn parse(words: &mut Words<'_>) -> Result<Self, Error> {
         let (text, magic) = (words.text, words.any_word());

@@ -10,21 +10,21 @@ use crate::files::read::scalar::{Scalar, whole};
 use crate::files::read::text::{Text, quoted};
 use crate::files::read::words::Words;
 use crate::files::{Error, Geometry, Place};
-use header::{Element, Header, Role};
+use header::{Element, PlyHeader, Role};
 
 /// What stands between two triangle strips in one list.
 const END_OF_STRIP: f64 = -1.0;
 
 pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
     if let Some(end) = end_of_header(bytes) {
-        let header = Header::parse(&mut Words::new(&Text::decode(&bytes[..end])?))?;
+        let header = PlyHeader::parse(&mut Words::new(&Text::decode(&bytes[..end])?))?;
         if header.is_binary {
             return read_body(&header, &mut Binary { bytes, last: end, next: end });
         }
     }
     let text = Text::decode(bytes)?;
     let mut words = Words::new(&text);
-    let header = Header::parse(&mut words)?;
+    let header = PlyHeader::parse(&mut words)?;
     words.next_line();
     read_body(&header, &mut Ascii { last: words.rest(), words })
 }
@@ -39,7 +39,7 @@ fn end_of_header(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The values after the header.
-trait Values {
+trait PlyValues {
     fn is_over(&self) -> bool;
     /// Whether no more than padding is left.
     fn is_spent(&self) -> bool {
@@ -52,7 +52,7 @@ trait Values {
     fn error(&self, reason: String) -> Error;
 }
 
-fn read_body(header: &Header, body: &mut dyn Values) -> Result<Geometry, Error> {
+fn read_body(header: &PlyHeader, body: &mut dyn PlyValues) -> Result<Geometry, Error> {
     let (mut mesh, vertices) = (Faces::default(), header.vertices());
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         for found in 0..element.count {
@@ -71,7 +71,7 @@ fn read_body(header: &Header, body: &mut dyn Values) -> Result<Geometry, Error> 
 
 fn read_element(
     element: &Element,
-    body: &mut dyn Values,
+    body: &mut dyn PlyValues,
     vertices: usize,
     mesh: &mut Faces,
 ) -> Result<(), Error> {
@@ -116,7 +116,7 @@ struct Ascii<'a> {
     last: &'a str,
 }
 
-impl Values for Ascii<'_> {
+impl PlyValues for Ascii<'_> {
     fn is_over(&self) -> bool {
         self.words.rest().is_empty()
     }
@@ -147,7 +147,7 @@ struct Binary<'a> {
     next: usize,
 }
 
-impl Values for Binary<'_> {
+impl PlyValues for Binary<'_> {
     fn is_over(&self) -> bool {
         self.next == self.bytes.len()
     }

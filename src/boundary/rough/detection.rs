@@ -1,12 +1,13 @@
 //! Finding the rough parts of meshes, and cutting them into shards.
 
-use super::mosaic::{Jags, Mosaic, Shard, Site};
+use super::mosaic::{Jags, Mosaic, Shard};
 use super::{JAG_LENGTH, cast};
 use crate::Error;
 use crate::boundary::context::Context;
 use crate::boundary::sieve::{BoundaryNode, Room, Sieve};
 use crate::boundary::tiles::{Grain, Tiler};
 use crate::geometry::Cuboid;
+use crate::geometry::Node;
 use crate::geometry::vector::{area_vector, between, distance, norm};
 use crate::kd_tree::KdTree;
 
@@ -20,7 +21,7 @@ const MARGIN: f64 = 2.2;
 const MOST_POINTS: f64 = 4096.0;
 
 /// The mosaic of the meshes among `surfaces`, if any part of them is rough. `D` is 3.
-pub(in crate::boundary) fn survey<const D: usize>(
+pub(in crate::boundary) fn mosaic_of<const D: usize>(
     context: &Context<D>,
     surfaces: &[Tiler<D>],
 ) -> Result<Option<Mosaic>, Error> {
@@ -49,7 +50,7 @@ pub(in crate::boundary) fn survey<const D: usize>(
         let node = BoundaryNode { point: cast(point), h, normal: [0.0; D], group: 0 };
         if sieve.has_room(&node, SITES) && jags.crowd(point, h) {
             sieve.add(node)?;
-            sites.push(Site { point, h });
+            sites.push(Node { position: point, h });
         }
     }
     if sites.is_empty() {
@@ -64,10 +65,10 @@ fn corners<const D: usize>(tiler: &Tiler<D>, piece: usize) -> [[f64; 3]; 3] {
 }
 
 fn shards_around<const D: usize>(
-    sites: &[Site],
+    sites: &[Node<3>],
     surfaces: &[Tiler<D>],
 ) -> Result<Vec<Shard>, Error> {
-    let points: Vec<_> = sites.iter().map(|site| site.point).collect();
+    let points: Vec<_> = sites.iter().map(|site| site.position).collect();
     let tree = KdTree::with_threads(&points, 1)?;
     let is_near = |bounds: Cuboid<3>| {
         let reach = |site: usize| bounds.radius() + MARGIN * sites[site].h;

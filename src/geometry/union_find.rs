@@ -3,18 +3,18 @@
 use crate::geometry::bins::Bins;
 
 /// A union-find structure over the numbers below a count.
-pub(super) struct UnionFind {
+pub(crate) struct UnionFind {
     /// Each member's parent, and whether it faces the other way than that.
     links: Vec<(u32, bool)>,
 }
 
 impl UnionFind {
-    pub(super) fn new(count: usize) -> Self {
+    pub(crate) fn new(count: usize) -> Self {
         Self { links: (0..count as u32).map(|member| (member, false)).collect() }
     }
 
     /// The least member of the set of `member`, and whether the two face different ways.
-    pub(super) fn find(&mut self, mut member: u32) -> (u32, bool) {
+    pub(crate) fn find(&mut self, mut member: u32) -> (u32, bool) {
         let mut opposed = false;
         loop {
             let (parent, turn) = self.links[member as usize];
@@ -28,13 +28,13 @@ impl UnionFind {
         }
     }
 
-    pub(super) fn root(&mut self, member: u32) -> u32 {
+    pub(crate) fn root(&mut self, member: u32) -> u32 {
         self.find(member).0
     }
 
     /// Puts `a` and `b` in one set, facing different ways if `opposed`. Returns false if they were
     /// in one already, and faced otherwise.
-    pub(super) fn join(&mut self, a: u32, b: u32, opposed: bool) -> bool {
+    pub(crate) fn join(&mut self, a: u32, b: u32, opposed: bool) -> bool {
         let ((a, turn_a), (b, turn_b)) = (self.find(a), self.find(b));
         let turn = turn_a ^ turn_b ^ opposed;
         if a != b {
