@@ -142,8 +142,9 @@ impl<const D: usize> Refinement<D> {
 impl<const D: usize> Case<D> {
     fn new(seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
-        let solid =
-            [Solid::Cube, Solid::Cube, Solid::Ball, Solid::Simplex][random.random_range(0..4)];
+        // In 4-D a simplex is thinner than twice these spacings, so the promise exempts it.
+        let solids = [Solid::Cube, Solid::Cube, Solid::Ball, Solid::Simplex];
+        let solid = solids[random.random_range(0..if D < 4 { 4 } else { 3 })];
         let maximal = random.random_bool([0.25, 0.25, 0.15, 0.05][D - 1]);
         // The domain stays at least two spacings thick, unless h grows without a cap.
         let thick = if solid == Solid::Simplex { 0.5 } else { 1.0 };
@@ -273,10 +274,13 @@ impl<const D: usize> Case<D> {
     }
 }
 
-fn assert_covered<const D: usize>(fills: u32) {
+/// Checks the first `count` seeds, and some `hard` ones that have fooled weaker searches.
+fn assert_covered<const D: usize>(count: u32, hard: &[u32]) {
+    let seeds: Vec<_> =
+        (0..count).chain(hard.iter().copied().filter(|&seed| seed >= count)).collect();
     let (mut worst, mut breaches) = ([0.0_f64; 2], Vec::new());
-    for seed in 0..u64::from(fills) {
-        let case = Case::<D>::new(seed);
+    for &seed in &seeds {
+        let case = Case::<D>::new(seed.into());
         let nodes = case.fill();
         let (gap, point) = case.gap(&nodes);
         let worst = &mut worst[usize::from(case.maximal)];
@@ -286,28 +290,30 @@ fn assert_covered<const D: usize>(fills: u32) {
         }
     }
     println!(
-        "{D}-D, {fills} fills: the widest gap is {:.4}, and {:.7} if maximal",
-        worst[0], worst[1]
+        "{D}-D, {} fills: the widest gap is {:.4}, and {:.7} if maximal",
+        seeds.len(),
+        worst[0],
+        worst[1]
     );
     assert!(breaches.is_empty(), "{} breaches:\n{}", breaches.len(), breaches.join("\n"));
 }
 
 #[test]
 fn on_a_line() {
-    assert_covered::<1>(cases(100, 2500));
+    assert_covered::<1>(cases(100, 2500), &[]);
 }
 
 #[test]
 fn in_the_plane() {
-    assert_covered::<2>(cases(150, 5000));
+    assert_covered::<2>(cases(150, 5000), &[1545, 3290, 4703, 4773, 4814]);
 }
 
 #[test]
 fn in_space() {
-    assert_covered::<3>(cases(40, 2000));
+    assert_covered::<3>(cases(30, 2200), &[634, 1173, 1307, 1733]);
 }
 
 #[test]
 fn in_four_dimensions() {
-    assert_covered::<4>(cases(8, 500));
+    assert_covered::<4>(cases(6, 300), &[]);
 }

@@ -6,9 +6,11 @@
 //! threshold for a hole lies below the promise, so every box that is small enough is one or the other.
 
 use std::array::from_fn;
+use std::iter::once;
 use std::ops::Range;
 
 use super::SteepBlock;
+use super::zones::corners;
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Problem;
@@ -60,6 +62,7 @@ pub(super) struct Clearing<'a, const D: usize> {
 /// A box, as seen from the node that is nearest to its centre.
 #[derive(Clone, Copy)]
 struct Sighting<const D: usize> {
+    bounds: Cuboid<D>,
     centre: [f64; D],
     radius: f64,
     node: Node<D>,
@@ -68,18 +71,20 @@ struct Sighting<const D: usize> {
     /// From the node to the centre, and to the farthest corner.
     distance: f64,
     farthest: f64,
+    /// No point of the box is nearer than this to any node, whether that is listed or not.
+    clearance: f64,
 }
 
 /// The boundary of the domain, or a step up in h, between a box and a node.
 ///
 /// A path on the near side from a hole to a node passes a point whose gap is just that to prove. So
-/// boxes whose gap is wider throughout are left, and of the others those are followed that the rim is near.
+/// boxes whose gap is wider throughout are left, and of the others those are followed that the verge is near.
 #[derive(Clone, Copy)]
-struct Rim<const D: usize> {
+struct Verge<const D: usize> {
     towards: Node<D>,
     /// A box of a greater radius is halved in any case.
     resolution: f64,
-    /// A point of a greater spacing is beyond the rim.
+    /// A point of a greater spacing is beyond the verge.
     ceiling: f64,
 }
 
@@ -165,7 +170,7 @@ impl<'a, const D: usize> Clearing<'a, D> {
         }
         let is_settled = match h {
             Some(h) if is_inside => self.settle_inside(sighting, h, &mut least)?,
-            _ => self.settle_outside(&bounds, sighting, h)?,
+            _ => self.settle_outside(sighting, h)?,
         };
         if !is_settled && !self.is_too_small(&bounds, least) {
             let (start, reach) = (self.nodes.len(), (sighting.distance + 2.0 * radius).powi(2));
@@ -202,7 +207,10 @@ impl<'a, const D: usize> Clearing<'a, D> {
         }
         let offset = |axis: usize| (centre[axis] - node.position[axis]).abs();
         let farthest = norm::<D>(from_fn(|axis| offset(axis) + (bounds.hi[axis] - centre[axis])));
-        Sighting { centre, radius: bounds.radius(), node, finest, distance: least.sqrt(), farthest }
+        let listed = near.ball.radius - distance(centre, near.ball.centre);
+        let (radius, distance) = (bounds.radius(), least.sqrt());
+        let clearance = distance.min(listed) - radius;
+        Sighting { bounds: *bounds, centre, radius, node, finest, distance, farthest, clearance }
     }
 
     /// Whether a box is clear or a hole, if its centre is in the domain and has the spacing `h`. It may
@@ -213,7 +221,8 @@ impl<'a, const D: usize> Clearing<'a, D> {
         h: f64,
         least: &mut f64,
     ) -> Result<bool, Error> {
-        let Sighting { centre, radius, node, finest, distance, farthest } = sighting;
+        let Sighting { bounds, centre, radius, node, finest, distance, farthest, clearance } =
+            sighting;
         let point = Node { position: centre, h };
         if distance > self.threshold * h {
             self.findings.holes.push(point);
@@ -237,16 +246,21 @@ impl<'a, const D: usize> Clearing<'a, D> {
             return Ok(is_clear);
         }
         // The fine side of a step may reach into the box, as the domain does into one outside it.
-        let beyond_band = distance - radius > self.gap * finest.h;
-        if beyond_band
+        if let Some(corner) = self.first_within(corners(bounds), *least / LEAST_STEP)?
+            && clearance <= self.gap * (corner.h + 2.0 * change)
+        {
+            *least = 0.0;
+            return Ok(self.settle_by(corner, sighting));
+        }
+        if clearance > self.gap * finest.h
             || MUCH_FINER * finest.h < self.block.h
             || !self.steps_between(finest, point)?
         {
             return Ok(true);
         }
-        let rim =
-            Rim { towards: finest, resolution: 0.2 * finest.h, ceiling: 0.5 * (h + finest.h) };
-        self.settle_beside(rim, sighting)
+        let verge =
+            Verge { towards: finest, resolution: 0.2 * finest.h, ceiling: 0.5 * (h + finest.h) };
+        self.settle_beside(verge, sighting)
     }
 
     /// Whether most of the change in h from `fine` to `coarse` falls in one short stretch.
@@ -270,16 +284,15 @@ impl<'a, const D: usize> Clearing<'a, D> {
     /// the spacing there, if that counts.
     fn settle_outside(
         &mut self,
-        bounds: &Cuboid<D>,
         sighting: Sighting<D>,
         continued: Option<f64>,
     ) -> Result<bool, Error> {
-        let Sighting { radius, node, finest, distance, farthest, .. } = sighting;
+        let Sighting { bounds, radius, node, finest, farthest, clearance, .. } = sighting;
         let h = continued.unwrap_or(node.h).max(node.h / MUCH_FINER);
         let change = self.block.slope * radius;
-        if distance - radius > self.gap * (h + change)
+        if clearance > self.gap * (h + change)
             || continued.is_some_and(|h| farthest <= self.gap * (h - change).min(finest.h))
-            || self.problem.domain.overlap(bounds) == Overlap::Outside
+            || self.problem.domain.overlap(&bounds) == Overlap::Outside
         {
             return Ok(true);
         }
@@ -287,32 +300,54 @@ impl<'a, const D: usize> Clearing<'a, D> {
         let is_level = continued.is_some_and(|h| (h - node.h).abs() < 0.05 * node.h);
         let share = if is_level { 0.3 } else { f64::min(0.3, 0.025 * 2_f64.powi(D as i32 - 1)) };
         self.settle_beside(
-            Rim { towards: node, resolution: share * h, ceiling: f64::INFINITY },
+            Verge { towards: node, resolution: share * h, ceiling: f64::INFINITY },
             sighting,
         )
     }
 
-    /// Whether a box beyond a `rim` is settled: it is too far from it, or a point just within shows
-    /// it clear or a hole.
-    fn settle_beside(&mut self, rim: Rim<D>, sighting: Sighting<D>) -> Result<bool, Error> {
-        let Sighting { centre, radius, farthest, .. } = sighting;
-        if radius > rim.resolution {
+    /// Whether a box beyond a `verge` is settled: that does not reach into it, or a point just within
+    /// settles it. A flat verge reaches in at a corner, and a pointed one from the direction of the node.
+    fn settle_beside(&mut self, verge: Verge<D>, sighting: Sighting<D>) -> Result<bool, Error> {
+        let Sighting { bounds, centre, radius, .. } = sighting;
+        if radius > verge.resolution {
             return Ok(false);
         }
-        let length = distance(centre, rim.towards.position);
-        let step = length.min(3.0 * radius);
-        let inward = between(centre, rim.towards.position, step / length);
-        if !self.problem.domain.contains(inward) {
-            return Ok(true);
+        let share = 3.0 * radius / distance(centre, verge.towards.position);
+        let inward = between(centre, verge.towards.position, share.min(1.0));
+        let point = self.first_within(once(inward).chain(corners(bounds)), verge.ceiling)?;
+        Ok(point.is_none_or(|point| self.settle_by(point, sighting)))
+    }
+
+    /// The first of `positions` that is in the domain, with a spacing of at most `ceiling`.
+    fn first_within(
+        &self,
+        positions: impl Iterator<Item = [f64; D]>,
+        ceiling: f64,
+    ) -> Result<Option<Node<D>>, Error> {
+        for position in positions.filter(|&position| self.problem.domain.contains(position)) {
+            let point = self.problem.node_at(position)?;
+            if point.h <= ceiling {
+                return Ok(Some(point));
+            }
         }
-        let point = self.problem.node_at(inward)?;
+        Ok(None)
+    }
+
+    /// Whether a `point` in or beside a box is a hole, or has a spacing that shows the box clear.
+    fn settle_by(&mut self, point: Node<D>, sighting: Sighting<D>) -> bool {
+        let Sighting { centre, radius, node, farthest, .. } = sighting;
         let reach = self.threshold * point.h;
-        if length - step > reach && self.reader.within(inward, reach).next().is_none() {
+        if distance(point.position, node.position) > reach
+            && self.reader.within(point.position, reach).next().is_none()
+        {
             self.findings.holes.push(point);
-            return Ok(true);
+            return true;
         }
-        Ok(point.h > rim.ceiling
-            || farthest <= self.gap * (point.h - self.block.slope * (step + radius)))
+        if point.h < DIP * node.h {
+            self.note_dip(point, node);
+        }
+        let change = self.block.slope * (distance(point.position, centre) + radius);
+        farthest <= self.gap * (point.h - change)
     }
 
     /// Whether `point` is so near a recent hole that a node there will cover it. The block is cleared

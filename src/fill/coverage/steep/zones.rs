@@ -1,10 +1,13 @@
 //! Where the spacing may be too steep for the fronts and the search around nodes.
 
+use std::array::from_fn;
+
 use crate::Error;
 use crate::fill::descent::Descent;
 use crate::fill::placement::Placement;
-use crate::geometry::vector::distance;
-use crate::geometry::{Ball, Domain, Node, Overlap};
+use crate::fill::suspects::WIDEST_HOLE;
+use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
+use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
 use crate::util::parallel;
 
 /// Coverage is promised up to this slope.
@@ -45,10 +48,9 @@ pub(super) fn add_seen<const D: usize>(
     let ledger = index.ledger();
     let seen = |node: Node<D>, slope: f64| {
         let ball = Ball::new(node.position, Zone::<D>::REACH * node.h);
-        Zone::around(
-            node,
-            problem.spacing.slope_within(&ball.bounds()).unwrap_or(slope / SEEN_SHARE),
-        )
+        // A maximal fill has no margin for a guess that is too low.
+        let guess = if is_maximal { STEEPEST } else { slope / SEEN_SHARE };
+        Zone::around(node, problem.spacing.slope_within(&ball.bounds()).unwrap_or(guess))
     };
     let mut minima = Vec::new();
     for worker in workers {
@@ -68,8 +70,7 @@ pub(super) fn add_seen<const D: usize>(
                 Descent { first_stride: 0.5 * node.h, last_stride: 0.1, reach: 2.0 * node.h };
             let bottom = descent.run(problem, node)?;
             if node.h - bottom.h > least_fall * node.h {
-                let slope = (node.h - bottom.h) / distance(node.position, bottom.position);
-                zones.extend_from_slice(&[seen(node, slope), seen(bottom, slope)]);
+                zones.extend_from_slice(&[seen(node, STEEPEST), seen(bottom, STEEPEST)]);
             }
         }
         problem.monitor.check().map(|()| zones)
@@ -97,6 +98,21 @@ pub(super) fn add_unseen<const D: usize>(placement: &Placement<'_, D>, zones: &m
     for id in (0..ledger.claimed() as u32).filter(|&id| ledger.h(id) >= coarse) {
         zones.push(Zone::around(ledger.node(id), STEEPEST));
     }
+    // A corner can be so far from the nodes that it hides even a deep dip.
+    let mut reader = placement.index.reader();
+    for position in corners(bounds).filter(|&corner| placement.problem.domain.contains(corner)) {
+        if let Ok(corner) = placement.problem.node_at(position)
+            && reader.within(position, WIDEST_HOLE * corner.h).next().is_none()
+        {
+            zones.push(Zone::around(corner, STEEPEST));
+        }
+    }
+}
+
+/// The corners of `bounds`, unless there are too many dimensions for a proof.
+pub(super) fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
+    let count = if D > MOST_EXACT_DIMENSIONS { 0 } else { 2_usize.pow(D as u32) };
+    (0..count).map(move |bits| from_fn(|axis| [bounds.lo, bounds.hi][bits >> axis & 1][axis]))
 }
 
 /// Halves the bounds for as long as the spacing's own bound on its slope is not gentle, and the
