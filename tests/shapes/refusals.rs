@@ -47,5 +47,5 @@ fn malformed_polygons() {
     assert_refused(after_wedge(&[[0.0; 2], [1.0; 2], [1.0; 2], [0.0; 2]]), "fewer than 3");
     assert_refused(after_wedge(&[[0.0; 2], [1.0; 2], [3.0; 2]]), "lie on one line");
     assert_refused(after_wedge(&[[0.0; 2], [1.0, f64::INFINITY], [3.0; 2]]), "[1.0, inf]");
-    assert_refused(Polygon::new(wedge).unwrap().with_groups(["a", "b"]), "2 names for 1 rings");
+    assert_refused(Polygon::new(wedge).unwrap().with_groups(["a", "b"]), "2 names for 1 ring");
 }

@@ -20,8 +20,7 @@ const SPARE_CELLS: usize = 1 << 18;
 /// A region of the plane with straight edges. It may have holes and several parts.
 ///
 /// A ring may run in either direction, may repeat points, such as its first at the end, and may
-/// cross itself. The inside test is exact. A point on an edge is inside if the points just above it
-/// are, or just right of it if the edge is vertical.
+/// cross itself. Corners and edges are inside, the latter to within rounding.
 ///
 /// The boundary of each ring is a group: `ring0`, `ring1` and so on, unless you
 /// [name them](Self::with_groups).
