@@ -2,8 +2,6 @@
 
 use std::env::consts::{ARCH, OS};
 
-use crate::console::counted;
-
 /// The number of threads that it runs at once.
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -14,5 +12,6 @@ pub fn description() -> String {
     let facts = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = facts.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
     let processor = model.map_or(ARCH, |(_, name)| name.trim());
-    format!("{processor}, {}, {OS}", counted(cores(), "logical core"))
+    let plural = if cores() == 1 { "" } else { "s" };
+    format!("{processor}, {} logical core{plural}, {OS}", cores())
 }
