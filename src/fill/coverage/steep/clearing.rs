@@ -312,9 +312,11 @@ impl<'a, const D: usize> Clearing<'a, D> {
         if radius > verge.resolution {
             return Ok(false);
         }
-        let share = 3.0 * radius / distance(centre, verge.towards.position);
-        let inward = between(centre, verge.towards.position, share.min(1.0));
-        let point = self.first_within(once(inward).chain(corners(bounds)), verge.ceiling)?;
+        let share = radius / distance(centre, verge.towards.position);
+        let inward =
+            |radii: f64| once(between(centre, verge.towards.position, (radii * share).min(1.0)));
+        let positions = inward(3.0).chain(corners(bounds)).chain(inward(6.0));
+        let point = self.first_within(positions, verge.ceiling)?;
         Ok(point.is_none_or(|point| self.settle_by(point, sighting)))
     }
 
