@@ -70,7 +70,12 @@ fn check(path: &Path, facts: &Value) -> Verdict {
         return if has_labels { check_table(&read_points(path)?, facts) } else { Ok(()) };
     }
     let geometry = read_geometry(path)?;
-    require(geometry.warnings().is_empty(), || format!("{:?}", geometry.warnings()))?;
+    let warnings = geometry.warnings();
+    let is_expected = match facts["warning"].as_str() {
+        Some(words) => matches!(&warnings[..], [only] if only.to_string().contains(words)),
+        None => warnings.is_empty(),
+    };
+    require(is_expected, || format!("{warnings:?}"))?;
     match geometry {
         Geometry::Polygon(polygon) => check_polygon(&polygon, facts),
         Geometry::Mesh(mesh) => check_mesh(&mesh, facts),

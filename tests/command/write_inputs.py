@@ -206,6 +206,9 @@ def with_gmsh():
         model.mesh.generate(dimension)
         model.mesh.setOrder(order)
         facts = {"volume": 64 - 4 * math.pi / 3, "slack": 3 / order**2}
+        if dimension == 2:
+            # Gmsh winds each surface by its own parameters, so the cavity is wound like a solid.
+            facts["warning"] = "is left empty on a guess"
         save(f"cavity{dimension}{order}", groups={"cavity": [1, 0, 0], "skin": [2, 0, 0]}, **facts)
 
     # Prisms or hexahedra, and pyramids where tetrahedra meet quadrangles.
