@@ -90,7 +90,7 @@ fn partials(op: Op, a: Interval, b: Interval, result: Interval) -> [f64; 2] {
         Op::Cosh => of_a(Op::Sinh),
         Op::Tanh => least.cosh().powi(-2),
         Op::Asinh => 1.0 / least.hypot(1.0),
-        Op::Acosh => 1.0 / (least * least - 1.0).sqrt(),
+        Op::Acosh => 1.0 / ((least - 1.0).sqrt() * (least + 1.0).sqrt()),
         Op::Atanh => 1.0 / (1.0 - most * most),
     };
     [by_a, 0.0]

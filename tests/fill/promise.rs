@@ -112,12 +112,12 @@ fn deep_dips_in_a_closure_are_followed_down_in_a_fine_fill_and_in_five_dimension
     assert!(nearest(&Fill::new(unit(), spacing).run().unwrap(), [0.0; 5]) <= 0.013);
 }
 
-/// No candidate of the node at the tip hits the needle, and every point of that is just under h from it.
+/// The one node is outside, and every point of the square is just under h from it.
 #[test]
 fn coverage_that_cannot_be_made_sure_of_is_warned_of() {
-    let needle = Polygon::new([[0.0, 0.0], [1.0, 0.0], [1.0, 0.002]]).unwrap();
-    let fill = Fill::new(needle, |point| 1e-9 + distance(point, [0.0; 2]));
-    let nodes = fill.start([0.0; 2]).maximal(true).run().unwrap();
+    let node = [-1.0, 0.0];
+    let spacing = |point| if point == node { 3.0 } else { (1.0 + 1e-7) * distance(point, node) };
+    let nodes = Fill::new(unit(), spacing).existing([node]).maximal(true).run().unwrap();
     let [warning @ Warning::UncertainCoverage { point, .. }] = &nodes.report().warnings[..] else {
         panic!("{:?}", nodes.report().warnings);
     };

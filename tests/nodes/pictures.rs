@@ -118,7 +118,7 @@ fn what_cannot_be_drawn_is_refused_and_leaves_no_file() {
     for (picture, words) in [
         (Picture::new(&nodes).colour(Colour::Part), "needs parts"),
         (Picture::new(&nodes).colour(Colour::Group), "needs boundary nodes"),
-        (Picture::new(&nodes).field("T", &[1.0]), "has 1 values for"),
+        (Picture::new(&nodes).field("T", &[1.0]), "has 1 value for"),
         (Picture::new(&nodes).width(0), "from 300 to 8000"),
         (Picture::new(&empty), "none to draw"),
     ] {

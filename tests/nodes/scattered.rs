@@ -89,7 +89,7 @@ fn bad_data_is_refused_with_its_place() {
     for bad in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert_fails(Scattered::new(&points, &[1.0, bad]), "at the point [1.0, 2.0]");
     }
-    assert_fails(Scattered::new(&points, &[1.0]), "1 for 2 points");
+    assert_fails(Scattered::new(&points, &[1.0]), "1 value for 2 points");
     assert_fails(Scattered::<2>::new(&[], &[]), "at least one");
     assert_fails(Scattered::new(&[[f64::NAN]], &[1.0]), "point 0 is not finite");
     assert_fails(

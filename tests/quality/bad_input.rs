@@ -38,7 +38,7 @@ fn errors_name_the_cause() {
         (check().points(&[], None), "no nodes"),
         (check().points(&[[0.5; 2]], Some(&[Kind::Ghost])), "no nodes"),
         (check().points(&[[0.5; 2], [0.1, f64::NAN]], None), "node 1 is at [0.1, NaN]"),
-        (check().points(&points, Some(&[Kind::Interior])), "1 for 4 points"),
+        (check().points(&points, Some(&[Kind::Interior])), "1 kind for 4 points"),
         (check().scale(0.0).points(&points, None), "scale"),
         (check().threads(0).points(&points, None), "threads"),
         (check().among([4]).points(&points, None), "no node 4"),

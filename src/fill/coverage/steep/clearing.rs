@@ -9,8 +9,7 @@ use std::array::from_fn;
 use std::iter::once;
 use std::ops::Range;
 
-use super::SteepBlock;
-use super::zones::corners;
+use super::{SteepBlock, zones};
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Problem;
@@ -93,6 +92,11 @@ struct Verge<const D: usize> {
 struct Listed<const D: usize> {
     places: Range<usize>,
     ball: Ball<D>,
+}
+
+/// The corners of a box, unless there are too many dimensions for a proof.
+fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
+    zones::corners(bounds).take_while(|_| D <= MOST_EXACT_DIMENSIONS)
 }
 
 impl<'a, const D: usize> Clearing<'a, D> {

@@ -6,7 +6,6 @@ use crate::Error;
 use crate::fill::descent::Descent;
 use crate::fill::placement::Placement;
 use crate::fill::suspects::WIDEST_HOLE;
-use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
 use crate::util::parallel;
 
@@ -109,9 +108,9 @@ pub(super) fn add_unseen<const D: usize>(placement: &Placement<'_, D>, zones: &m
     }
 }
 
-/// The corners of `bounds`, unless there are too many dimensions for a proof.
+/// The corners of `bounds`, unless there are too many to visit.
 pub(super) fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
-    let count = if D > MOST_EXACT_DIMENSIONS { 0 } else { 2_usize.pow(D as u32) };
+    let count = if D > 12 { 0 } else { 2_usize.pow(D as u32) };
     (0..count).map(move |bits| from_fn(|axis| [bounds.lo, bounds.hi][bits >> axis & 1][axis]))
 }
 
