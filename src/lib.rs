@@ -2,11 +2,11 @@
 //! solvers such as RBF-FD.
 //!
 //! ```
-//! use nodefill::{Ball, Cuboid, Fill, Shape};
+//! use nodefill::{Ball, Cuboid, Fill, Preset, Shape};
 //!
 //! let plate = Cuboid::new([0.0, 0.0], [4.0, 2.0]).difference(Ball::new([1.0, 1.0], 0.5));
 //! let spacing = |[x, _]: [f64; 2]| 0.02 + 0.01 * x;
-//! let nodes = Fill::new(plate, spacing).boundary(true).stencil(15).run()?;
+//! let nodes = Fill::new(plate, spacing).preset(Preset::RbfFd).run()?;
 //! assert_eq!(nodes.stencils().unwrap().as_slice().len(), 15 * nodes.len());
 //! # Ok::<(), nodefill::Error>(())
 //! ```
@@ -19,7 +19,7 @@
 //!
 //! 1. **Inside.** Every interior node is in the domain.
 //! 2. **Separation.** No two nodes a, b are closer than min(h(a), h(b)), to a relative 1e-9. Two
-//!    boundary nodes may be half that apart, and nodes that you give are kept as they are.
+//!    boundary or interface nodes may be half that apart, and nodes that you give are kept as they are.
 //! 3. **Coverage.** No point x of the domain, in any component, is farther than 1.3 h(x) from a node.
 //!    Exempt are features of the domain that are thinner than twice the spacing around them, and dips in
 //!    h that are as thin and have a slope above 1. See also [`Spacing::slope_within`].
@@ -65,11 +65,11 @@ mod util;
 mod warning;
 
 pub use error::Error;
-pub use fill::{DEFAULT_MAX_NODES, Fill, Progress, Strategy};
+pub use fill::{DEFAULT_MAX_NODES, Fill, Preset, Progress, Strategy};
 pub use formula::{Formula, FormulaDomain};
 pub use geometry::{
-    Ball, Cuboid, Domain, Implicit, ParametricCurve, ParametricSurface, Polygon, Region, Shape,
-    TriangleMesh,
+    Ball, Cuboid, Domain, Implicit, OpenSurface, ParametricCurve, ParametricSurface, Polygon,
+    Region, Shape, TriangleMesh,
 };
 pub use index::Buckets;
 pub use nodes::{Kind, NodeSet, Report};

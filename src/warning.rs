@@ -16,7 +16,7 @@ pub enum Warning {
         /// How many boundary nodes lie on such features.
         nodes: usize,
     },
-    /// Ghost nodes lie inside the domain or almost on another node, as they can in a narrow gap
+    /// Ghost nodes lie inside the domain or too near another node, as they can in a narrow gap
     /// or a concave corner.
     #[non_exhaustive]
     CrowdedGhosts {
@@ -24,6 +24,28 @@ pub enum Warning {
         point: Vec<f64>,
         /// How many there are.
         nodes: usize,
+    },
+    /// Stencils join nodes on the two sides of a slit, a thin wall or another gap in the domain.
+    #[non_exhaustive]
+    StencilsAcrossGap {
+        /// The node of one such stencil.
+        point: Vec<f64>,
+        /// How many were found. There may be more.
+        nodes: usize,
+    },
+    /// Nodes see too few others for their visible stencils, which were made up with hidden ones.
+    #[non_exhaustive]
+    TooFewVisible {
+        /// One such node.
+        point: Vec<f64>,
+        /// How many such stencils there are.
+        nodes: usize,
+    },
+    /// A region has no nodes.
+    #[non_exhaustive]
+    EmptyRegion {
+        /// Its name.
+        name: String,
     },
     /// A mesh has holes, so its inside is decided by winding number.
     #[non_exhaustive]
@@ -84,10 +106,30 @@ impl fmt::Display for Warning {
             ),
             Self::CrowdedGhosts { point, nodes } => write!(
                 f,
-                "a narrow gap or a concave corner puts {} inside the domain or almost on another \
-                 node, such as {:?}",
+                "a narrow gap or a concave corner puts {} inside the domain or too near another \
+                 node, such as {:?}, which can spoil a solution; use --preset rbf-fd, or \
+                 --shorten-ghosts with --visible-stencils",
                 counted(*nodes, "ghost node"),
                 rounded(point)
+            ),
+            Self::StencilsAcrossGap { point, nodes } => write!(
+                f,
+                "a gap in the domain is crossed by at least {}, as at {:?}, which couples its two sides; \
+                 use --visible-stencils or --preset rbf-fd",
+                counted(*nodes, "stencil"),
+                rounded(point)
+            ),
+            Self::TooFewVisible { point, nodes } => write!(
+                f,
+                "too few nodes are visible for {}, as at {:?}, so hidden ones make up the rest; \
+                 refine there, or take smaller stencils",
+                counted(*nodes, "stencil"),
+                rounded(point)
+            ),
+            Self::EmptyRegion { name } => write!(
+                f,
+                "the region {name:?} has no nodes: it is outside the domain, under later regions, or far \
+                 smaller than h"
             ),
             Self::OpenMesh { open_edges } => write!(
                 f,

@@ -40,7 +40,7 @@ impl Steps {
             ("finding h for the count", phases.estimate),
             ("boundary nodes", phases.boundary),
             ("interior nodes", interior),
-            ("ghosts", phases.finish),
+            ("ghosts and stencils", phases.finish),
         ])
     }
 
@@ -78,14 +78,14 @@ fn run(Settings { count, vtu, picture }: Settings) -> Result<()> {
     Batch::probe(&picture)?;
     let nodes = problem::fill(count)?;
     let mut steps = Steps::of_fill(nodes.report());
-    let problem = steps.time("stencils", || Problem::new(&nodes))?;
-    let (matrix, right) = steps.time("weights", || problem.discretise())?;
+    let problem = Problem::new(&nodes)?;
+    let (matrix, right) = steps.time("weights", || problem.discretise());
     let solver = steps.time("preconditioner", || Solver::new(&matrix))?;
     let (mut temperature, iterations) = steps.time("solve", || solver.solve(&right, TOLERANCE))?;
     temperature.truncate(problem.real);
 
     let [l1, max] = problem.verify(&solver)?;
-    let (real, ghosts) = (problem.real, problem.points.len() - problem.real);
+    let (real, ghosts) = (problem.real, nodes.ghost_links().len());
     let (h, [coolest, _]) = (nodes.report().scale, range(&temperature));
     println!("| nodes | ghosts | h in cm | iterations | coolest | L1 error | L∞ error |");
     println!("|--:|--:|--:|--:|--:|--:|--:|");
@@ -118,8 +118,9 @@ mod tests {
 
     #[test]
     fn the_solution_matches_a_manufactured_one_and_the_theory_of_fins() {
-        let problem = Problem::new(&problem::fill(12_000).unwrap()).unwrap();
-        let (matrix, right) = problem.discretise().unwrap();
+        let nodes = problem::fill(12_000).unwrap();
+        let problem = Problem::new(&nodes).unwrap();
+        let (matrix, right) = problem.discretise();
         let solver = Solver::new(&matrix).unwrap();
         let [l1, max] = problem.verify(&solver).unwrap();
         assert!(l1 < 1.5e-2 && max < 3e-2, "{l1} and {max}");

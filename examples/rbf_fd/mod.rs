@@ -28,32 +28,53 @@ pub struct Equation<const D: usize> {
     pub equals: f64,
 }
 
-/// The matrix and the right-hand side of one `equation` for each node, computed on all cores.
-pub fn discretise<const D: usize>(
+/// One equation in the values at the nodes.
+pub struct Row {
+    /// A node and its weight. The weights of one node add up.
+    pub terms: Vec<(u32, f64)>,
+    pub equals: f64,
+}
+
+impl<const D: usize> Equation<D> {
+    pub fn row(self, nodes: &[[f64; D]], stencils: &Stencils) -> Row {
+        let terms = if self.operator == Operator::VALUE {
+            vec![(self.at as u32, 1.0)]
+        } else {
+            terms(nodes, stencils.of(self.at), self.operator)
+        };
+        Row { terms, equals: self.equals }
+    }
+}
+
+/// The nodes of `stencil` with the weights for `operator` at the first of them.
+pub fn terms<const D: usize>(
     nodes: &[[f64; D]],
-    stencils: &Stencils,
-    equation: &(dyn Fn(usize) -> Equation<D> + Sync),
-) -> Result<(Matrix, Vec<f64>)> {
-    let row = |node: usize| {
-        let Equation { at, operator, .. } = equation(node);
-        if operator == Operator::VALUE {
-            return vec![(at as u32, 1.0)];
-        }
-        let stencil = stencils.of(at).iter().copied();
-        let points: Vec<_> = stencil.clone().map(|other| nodes[other as usize]).collect();
-        let mut row: Vec<_> = stencil.zip(weights(&points, points[0], operator)).collect();
-        row.sort_unstable_by_key(|&(column, _)| column);
-        row
+    stencil: &[u32],
+    operator: Operator<D>,
+) -> Vec<(u32, f64)> {
+    let points: Vec<_> = stencil.iter().map(|&node| nodes[node as usize]).collect();
+    stencil.iter().copied().zip(weights(&points, points[0], operator)).collect()
+}
+
+/// The matrix and the right-hand side of a `row` for each of `count` nodes, computed on all cores.
+pub fn assemble(count: usize, row: &(dyn Fn(usize) -> Row + Sync)) -> (Matrix, Vec<f64>) {
+    let merged = |node: usize| {
+        let Row { mut terms, equals } = row(node);
+        terms.sort_unstable_by_key(|&(column, _)| column);
+        let sum = |equal: &[(u32, f64)]| (equal[0].0, equal.iter().map(|term| term.1).sum());
+        (terms.chunk_by(|a, b| a.0 == b.0).map(sum).collect(), equals)
     };
-    let mut rows = vec![Vec::new(); nodes.len()];
-    let share = nodes.len().div_ceil(thread::available_parallelism()?.get());
+    let mut rows = vec![(Vec::new(), 0.0); count];
+    let share = count.div_ceil(thread::available_parallelism().map_or(1, usize::from));
     thread::scope(|scope| {
         for (rows, first) in rows.chunks_mut(share).zip((0..).step_by(share)) {
-            scope
-                .spawn(move || rows.iter_mut().zip(first..).for_each(|(to, node)| *to = row(node)));
+            scope.spawn(move || {
+                rows.iter_mut().zip(first..).for_each(|(to, node)| *to = merged(node))
+            });
         }
     });
-    Ok((matrix_of(rows), (0..nodes.len()).map(|node| equation(node).equals).collect()))
+    let (rows, right) = rows.into_iter().unzip();
+    (matrix_of(rows), right)
 }
 
 fn matrix_of(rows: Vec<Vec<(u32, f64)>>) -> Matrix {

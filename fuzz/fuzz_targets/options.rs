@@ -4,7 +4,7 @@
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::fuzz_target;
-use nodefill::{Ball, Buckets, Cuboid, Domain, Fill, Kind, NodeSet, Strategy};
+use nodefill::{Ball, Buckets, Cuboid, Domain, Fill, Kind, NodeSet, Preset, Strategy};
 
 /// Keeps each run short.
 const MOST_NODES: usize = 400;
@@ -39,7 +39,7 @@ fn with_option<'a, const D: usize>(
     given: &mut Vec<[f64; D]>,
 ) -> Result<Fill<'a, D>> {
     let strategies = [Strategy::LockFree, Strategy::Locked, Strategy::Sequential];
-    Ok(match bytes.int_in_range(0..=19)? {
+    Ok(match bytes.int_in_range(0..=26)? {
         0 => fill.scale(real(bytes)?),
         1 => fill.count(whole(bytes, 250)?),
         2 => fill.strategy(*bytes.choose(&strategies)?),
@@ -59,6 +59,13 @@ fn with_option<'a, const D: usize>(
         16 => fill.stencil(whole(bytes, 40)?),
         17 => fill.maximal(true),
         18 => fill.relax(bytes.int_in_range(0..=3)?),
+        19 => fill.preset(Preset::RbfFd),
+        20 => fill.boundary_spacing(2.0 * real(bytes)?),
+        21 => fill.ghost_distance(2.0 * real(bytes)?),
+        22 => fill.ghost_layers(whole(bytes, 4)?),
+        23 => fill.shorten_ghosts(true),
+        24 => fill.visible_stencils(true),
+        25 => fill.region(whole(bytes, 2)?.to_string(), Ball::new(point(bytes)?, real(bytes)?)),
         _ => fill.parts(whole(bytes, 20)?),
     })
 }

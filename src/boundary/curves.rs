@@ -16,6 +16,9 @@ const STRAIGHT: f64 = 0.9999;
 /// A run that is cut shorter than this many spacings is where two shapes merely touch.
 const GRAZE: f64 = 0.01;
 
+/// A corner within this many spacings of a run lies on it.
+const ON_CURVE: f64 = 0.04;
+
 /// A live sample of a curve.
 #[derive(Clone, Copy)]
 pub(super) struct Station<const D: usize> {
@@ -201,11 +204,38 @@ impl<const D: usize> Run<'_, D> {
         Ok([end([0, 1])?, end([count - 1, count - 2])?].into_iter().flatten())
     }
 
+    /// Its parts between the corners that lie on it. `nearest` gives the corner nearest to a point.
+    pub(super) fn cut_at(&self, nearest: &dyn Fn([f64; D]) -> Option<[f64; D]>) -> Vec<Self> {
+        let (mut parts, mut stations) = (Vec::new(), vec![self.stations[0]]);
+        for pair in self.stations.windows(2) {
+            let (from, to) = (pair[0], pair[1]);
+            let (start, chord) = (from.sample.point, sub(to.sample.point, from.sample.point));
+            if from.piece.number == to.piece.number
+                && let Some(corner) = nearest(add_scaled(start, 0.5, chord))
+            {
+                let share = (dot(sub(corner, start), chord) / dot(chord, chord)).clamp(0.0, 1.0);
+                let (at, sample) =
+                    (from.at + share * (to.at - from.at), from.sample.towards(&to.sample, share));
+                if norm(sub(corner, sample.point)) < ON_CURVE * sample.h {
+                    let stop = Station { at, sample, ..from };
+                    stations.push(stop);
+                    let stations = std::mem::replace(&mut stations, vec![stop]);
+                    parts.push(Run { tiler: self.tiler, stations });
+                }
+            }
+            stations.push(to);
+        }
+        parts.push(Run { tiler: self.tiler, stations });
+        parts
+    }
+
     /// Places the nodes between its ends.
     pub(super) fn place(&self, sieve: &mut Sieve<D>) -> Result<(), Error> {
         let total = self.steps();
         // One gap of 1.41 spacings is as far off as two of 0.71.
         let gaps = if total > SQRT_2 { total.round().max(2.0) } else { 1.0 };
+        // A chord is a little shorter than its arc.
+        let gaps = gaps.min((total / (1.02 * sieve.least_distance())).floor());
         let (mut passed, mut next) = (0.0, 1.0);
         for pair in self.stations.windows(2) {
             let (from, to) = (&pair[0], &pair[1]);

@@ -1,6 +1,9 @@
 //! The nodes so far, and whether there is room for one more.
 
+use std::ops::Range;
+
 use super::context::Context;
+use super::interface::Interfaces;
 use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{distance, distance_squared, dot, norm};
@@ -8,6 +11,9 @@ use crate::index::{Buckets, ConcurrentIndex};
 
 /// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
 const LEAST: f64 = 0.505;
+
+/// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
+pub(super) const LEAST_FACTOR: f64 = 0.53;
 
 /// The index starts with room for this many nodes, and is rebuilt this many times larger when full.
 const FIRST_CAPACITY: usize = 1 << 13;
@@ -39,14 +45,39 @@ impl Room {
     pub(super) const CURVE: Self = Self { alike: 0.9, from_alike: 0.65, from_others: LEAST };
     /// Nodes may be closer across a thin wall, so that both its sides get them.
     pub(super) const FACE: Self = Self { alike: -0.3, from_alike: 0.9, from_others: LEAST };
+}
 
+/// What a [`Room`] must leave besides, in the spacings of the sieve.
+#[derive(Clone)]
+struct Floor {
+    /// From any node, and from a pinned one.
+    from_all: f64,
+    from_pinned: f64,
+    /// No node is in the way from farther than this.
+    reach: f64,
+    /// The groups of the surface that is being covered. Two regions have opposite normals on their
+    /// interface and share its nodes, so the nodes of other surfaces all count as alike.
+    own: Range<u32>,
+}
+
+impl Floor {
     #[inline]
-    fn is_taken<const D: usize>(&self, new: &BoundaryNode<D>, old: &BoundaryNode<D>) -> bool {
+    fn is_taken<const D: usize>(
+        &self,
+        room: Room,
+        new: &BoundaryNode<D>,
+        old: &BoundaryNode<D>,
+    ) -> bool {
         let (squared, h) = (distance_squared(new.point, old.point), new.h.min(old.h));
-        squared < h * h && {
-            let is_alike = dot(new.normal, old.normal) > self.alike;
-            let share = if is_alike { self.from_alike } else { self.from_others };
-            squared < (share * h).powi(2) || old.group == PINNED
+        squared < (self.reach * h).powi(2) && {
+            let is_alike =
+                dot(new.normal, old.normal) > room.alike || !self.own.contains(&old.group);
+            let share = match (old.group, is_alike) {
+                (PINNED, _) => self.from_pinned,
+                (_, true) => room.from_alike.max(self.from_all),
+                (_, false) => room.from_others.max(self.from_all),
+            };
+            squared < (share * h).powi(2)
         }
     }
 }
@@ -56,6 +87,9 @@ pub(super) struct Sieve<'a, const D: usize> {
     context: &'a Context<'a, D>,
     nodes: Vec<BoundaryNode<D>>,
     pinned: usize,
+    floor: Floor,
+    /// Of the surfaces after the first, only nodes on these are taken.
+    interfaces: Option<&'a Interfaces<'a, D>>,
     /// It holds each node at the nearest point of `frame`, which brings no two farther apart.
     index: ConcurrentIndex<D>,
     frame: Cuboid<D>,
@@ -75,6 +109,8 @@ impl<'a, const D: usize> Sieve<'a, D> {
             context,
             nodes,
             pinned: 0,
+            floor: Floor { from_all: 0.0, from_pinned: 1.0, reach: 1.0, own: 0..PINNED },
+            interfaces: None,
             index,
             frame,
             capacity,
@@ -82,6 +118,32 @@ impl<'a, const D: usize> Sieve<'a, D> {
             centre: frame.lo,
             radius: 0.0,
         })
+    }
+
+    /// A sieve that keeps the promise of separation where the `context` has `factor` times the spacing.
+    pub(super) fn at_factor(
+        context: &'a Context<'a, D>,
+        factor: f64,
+        interfaces: Option<&'a Interfaces<'a, D>>,
+    ) -> Result<Self, Error> {
+        let whole = 1.0 / factor;
+        let floor = Floor {
+            from_all: LEAST * whole,
+            from_pinned: whole,
+            reach: whole.max(1.0),
+            own: 0..PINNED,
+        };
+        Ok(Self { floor, interfaces, ..Self::new(context)? })
+    }
+
+    /// Goes on with the surface that has these `groups`.
+    pub(super) fn turn_to(&mut self, groups: &Range<u32>) {
+        self.floor.own = groups.clone();
+    }
+
+    /// The least distance between two nodes, in spacings.
+    pub(super) fn least_distance(&self) -> f64 {
+        self.floor.from_all
     }
 
     /// Makes all nodes keep a whole spacing from `point`. Call it before any is added.
@@ -122,11 +184,12 @@ impl<'a, const D: usize> Sieve<'a, D> {
 
     #[inline]
     pub(super) fn has_room(&mut self, node: &BoundaryNode<D>, room: Room) -> bool {
-        if self.near.last().is_some_and(|last| room.is_taken(node, last)) {
+        if self.near.last().is_some_and(|last| self.floor.is_taken(room, node, last)) {
             return false;
         }
-        let near = self.around(node.point, node.h);
-        let Some(in_the_way) = near.iter().rposition(|old| room.is_taken(node, old)) else {
+        self.around(node.point, self.floor.reach * node.h);
+        let is_taken = |old| self.floor.is_taken(room, node, old);
+        let Some(in_the_way) = self.near.iter().rposition(is_taken) else {
             return true;
         };
         self.near[in_the_way..].rotate_left(1);
@@ -135,7 +198,8 @@ impl<'a, const D: usize> Sieve<'a, D> {
 
     /// Adds `node` if there is room for it, and tells whether there was.
     pub(super) fn offer(&mut self, node: BoundaryNode<D>, room: Room) -> Result<bool, Error> {
-        if !self.has_room(&node, room) {
+        let interfaces = self.interfaces.filter(|_| self.floor.own.start > 0);
+        if !self.has_room(&node, room) || interfaces.is_some_and(|all| !all.pass_through(&node)) {
             return Ok(false);
         }
         let limit = self.context.settings.max_nodes;

@@ -51,7 +51,11 @@ pub(super) fn run<const D: usize>(
         Size::Scale(scale) => attempts.at_scale(scale, 1.0, FillPurpose::Final)?,
         Size::Count(count) => {
             memory::check(count as u64 * options.bytes_per_node())?;
-            let guess = estimate.factor_for(count).ok_or(Error::EmptyDomain)?;
+            // An open surface has no volume to guess from.
+            let across = request.bounds.radius() / (count as f64).sqrt();
+            let h = || Some(request.spacing.at(request.bounds.centre())).filter(|h| h.is_normal());
+            let by_size = || options.surface_only.then(|| across / h().map_or(1.0, f64::abs));
+            let guess = estimate.factor_for(count).or_else(by_size).ok_or(Error::EmptyDomain)?;
             let fill = |scale: f64, purpose: FillPurpose| attempts.at_scale(scale, scale, purpose);
             match D - usize::from(options.surface_only) {
                 // No scale changes the number of end points.
@@ -85,7 +89,7 @@ impl<const D: usize> Attempts<'_, D> {
         if !options.surface_only && self.estimate.exceeds(factor, limit) {
             return Err(Error::TooManyNodes { estimate: Some(self.estimate.nodes(factor)), limit });
         }
-        let pinned = Pinned::place(&problem, options)?;
+        let pinned = Pinned::place(&problem, self.request)?;
         let mut nodes = if options.surface_only {
             pinned.alone()
         } else {

@@ -5,9 +5,12 @@ use std::sync::atomic::AtomicBool;
 
 use super::options::{Ghosts, Options, Size, Strategy};
 use super::pipeline;
+use super::preset::Preset;
 use super::problem::{Monitor, Progress};
 use super::request::Request;
-use crate::{Buckets, Domain, Error, NodeSet, Spacing};
+use crate::geometry::partition::{Partition, RegionShape};
+use crate::nodes::GhostLayout;
+use crate::{Buckets, Domain, Error, NodeSet, Shape, Spacing};
 
 /// A fill of a domain with nodes, ready to [`run`](Self::run).
 ///
@@ -21,6 +24,7 @@ use crate::{Buckets, Domain, Error, NodeSet, Spacing};
 #[must_use = "a fill does nothing until it is run"]
 pub struct Fill<'a, const D: usize> {
     domain: Box<dyn Domain<D> + 'a>,
+    regions: Vec<RegionShape<'a, D>>,
     spacing: Box<dyn Spacing<D> + 'a>,
     progress: Option<Box<dyn Fn(Progress) + Sync + 'a>>,
     cancel: Option<&'a AtomicBool>,
@@ -32,11 +36,82 @@ impl<'a, const D: usize> Fill<'a, D> {
     pub fn new(domain: impl Domain<D> + 'a, spacing: impl Spacing<D> + 'a) -> Self {
         Self {
             domain: Box::new(domain),
+            regions: Vec::new(),
             spacing: Box::new(spacing),
             progress: None,
             cancel: None,
             options: Options::default(),
         }
+    }
+
+    /// Sets the options that suit a kind of solver. Later calls override them.
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill, Preset};
+    ///
+    /// let nodes = Fill::new(Ball::new([0.0, 0.0], 1.0), 0.1).preset(Preset::RbfFd).run()?;
+    /// assert_eq!(nodes.stencils().unwrap().size(), 15);
+    /// assert!(!nodes.ghost_links().is_empty());
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn preset(mut self, preset: Preset) -> Self {
+        preset.apply(&mut self.options);
+        self
+    }
+
+    /// Adds `shape` to the domain, as [`Shape::union`] does.
+    #[allow(clippy::should_implement_trait, reason = "it has the name of the command's flag")]
+    pub fn add(self, shape: impl Domain<D> + 'a) -> Self {
+        Self { domain: Box::new(self.domain.union(shape)), ..self }
+    }
+
+    /// Takes `shape` away from the domain, as [`Shape::difference`] does.
+    pub fn subtract(self, shape: impl Domain<D> + 'a) -> Self {
+        Self { domain: Box::new(self.domain.difference(shape)), ..self }
+    }
+
+    /// Keeps the part of the domain that is in `shape`, as [`Shape::intersection`] does.
+    pub fn intersect(self, shape: impl Domain<D> + 'a) -> Self {
+        Self { domain: Box::new(self.domain.intersection(shape)), ..self }
+    }
+
+    /// Puts the boundary nodes that pass `test` in the group `name`, as [`Shape::grouped`] does.
+    pub fn group(
+        self,
+        name: impl Into<String>,
+        test: impl Fn([f64; D]) -> bool + Sync + 'a,
+    ) -> Self {
+        Self { domain: Box::new(self.domain.grouped(name, test)), ..self }
+    }
+
+    /// Makes the part of the domain that is in `shape` a material region, and so implies boundary nodes.
+    ///
+    /// Where shapes overlap, the later wins. Equal names make one region, and what no shape covers is
+    /// the region `domain`. Where two regions meet there is one layer of
+    /// [`Interface`](crate::Kind::Interface) nodes. See [`NodeSet::region`].
+    ///
+    /// ```
+    /// use nodefill::{Ball, Cuboid, Fill, Kind};
+    ///
+    /// let square = Cuboid::new([-1.0, -1.0], [1.0, 1.0]);
+    /// let nodes = Fill::new(square, 0.1).region("core", Ball::new([0.0, 0.0], 0.5)).run()?;
+    /// assert_eq!(nodes.region_names(), ["domain", "core"]);
+    /// let node = (0..nodes.len()).find(|&node| nodes.kind(node) == Kind::Interface).unwrap();
+    /// assert_eq!((nodes.region(node), nodes.other_region(node)), (Some(1), Some(0)));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn region(mut self, name: impl Into<String>, shape: impl Domain<D> + 'a) -> Self {
+        self.regions.push((name.into(), Box::new(shape)));
+        self.options.has_regions = true;
+        self
+    }
+
+    /// Adds a [`region`](Self::region) for each name and shape.
+    pub fn regions(
+        self,
+        regions: impl IntoIterator<Item = (impl Into<String>, impl Domain<D> + 'a)>,
+    ) -> Self {
+        regions.into_iter().fold(self, |fill, (name, shape)| fill.region(name, shape))
     }
 
     /// Multiplies the spacing by `scale`. Replaces a [`count`](Self::count).
@@ -128,6 +203,13 @@ impl<'a, const D: usize> Fill<'a, D> {
         self
     }
 
+    /// Puts boundary and interface nodes `factor` times h apart, and so implies boundary nodes. It
+    /// is from 0.5 to 100, and 1 by default. The promises hold for h itself.
+    pub fn boundary_spacing(mut self, factor: f64) -> Self {
+        self.options.boundary_spacing = Some(factor);
+        self
+    }
+
     /// Places the [`boundary`](Self::boundary) nodes and no interior ones. A
     /// [`count`](Self::count) then counts those.
     pub fn surface_only(mut self, surface_only: bool) -> Self {
@@ -189,7 +271,7 @@ impl<'a, const D: usize> Fill<'a, D> {
         self
     }
 
-    /// Adds a ghost node one h along the normal of every boundary node, and so implies boundary
+    /// Adds a ghost node outside every boundary node, along its normal, and so implies boundary
     /// nodes. Ghosts come on top of a [`count`](Self::count).
     pub fn ghosts(mut self, ghosts: bool) -> Self {
         self.options.ghosts = if ghosts { Ghosts::All } else { Ghosts::None };
@@ -201,6 +283,36 @@ impl<'a, const D: usize> Fill<'a, D> {
     pub fn ghosts_for(mut self, groups: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.options.ghosts = Ghosts::Groups(groups.into_iter().map(Into::into).collect());
         self
+    }
+
+    /// Puts ghosts `factor` times h from their boundary nodes, and so implies ghosts. It is from 0.01
+    /// to 100, and 1 by default.
+    pub fn ghost_distance(mut self, factor: f64) -> Self {
+        self.ghost_layout().distance = factor;
+        self
+    }
+
+    /// Gives each boundary node a row of 1 to 100 ghosts, each one
+    /// [`ghost_distance`](Self::ghost_distance) beyond the last, and so implies ghosts.
+    pub fn ghost_layers(mut self, layers: usize) -> Self {
+        self.ghost_layout().layers = layers;
+        self
+    }
+
+    /// Moves ghosts towards their boundary nodes where they would crowd or enter the domain: in
+    /// concave corners and narrow gaps. None is dropped. Turning it on implies ghosts.
+    pub fn shorten_ghosts(mut self, shorten: bool) -> Self {
+        if shorten { self.ghost_layout() } else { &mut self.options.ghost_layout }.shorten =
+            shorten;
+        self
+    }
+
+    /// The layout of the ghosts, which are turned on unless some are.
+    fn ghost_layout(&mut self) -> &mut GhostLayout {
+        if self.options.ghosts == Ghosts::None {
+            self.options.ghosts = Ghosts::All;
+        }
+        &mut self.options.ghost_layout
     }
 
     /// Finds the `size` nearest nodes of every node, itself first, for [`NodeSet::stencils`].
@@ -215,6 +327,14 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// ```
     pub fn stencil(mut self, size: usize) -> Self {
         self.options.stencil = Some(size);
+        self
+    }
+
+    /// Makes each [`stencil`](Self::stencil) the nearest nodes that can be seen from its own: none
+    /// across a slit or a thin wall, or in another [`region`](Self::region). A ghost counts as being at
+    /// its boundary node.
+    pub fn visible_stencils(mut self, visible: bool) -> Self {
+        self.options.visible_stencils = visible;
         self
     }
 
@@ -270,7 +390,8 @@ impl<'a, const D: usize> Fill<'a, D> {
     pub fn run(&self) -> Result<NodeSet<D>, Error> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
-        pipeline::run(&Request::new(&*self.domain, &*self.spacing, &self.options, monitor)?)
+        let partition = Partition::new(&*self.domain, &self.regions);
+        pipeline::run(&Request::new(&partition, &*self.spacing, &self.options, monitor)?)
     }
 }
 

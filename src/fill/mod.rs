@@ -15,6 +15,7 @@ mod pinned;
 mod pipeline;
 mod placement;
 pub(crate) mod post_pass;
+mod preset;
 mod problem;
 mod request;
 mod suspects;
@@ -22,4 +23,5 @@ mod worker;
 
 pub use builder::Fill;
 pub use options::{DEFAULT_MAX_NODES, Strategy};
+pub use preset::Preset;
 pub use problem::Progress;

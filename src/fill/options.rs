@@ -6,6 +6,7 @@ use std::str::FromStr;
 use crate::Error;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
+use crate::nodes::GhostLayout;
 use crate::util::parallel;
 
 /// The most nodes that a fill places unless [`Fill::max_nodes`](crate::Fill::max_nodes) says otherwise.
@@ -13,6 +14,7 @@ pub const DEFAULT_MAX_NODES: usize = 100_000_000;
 
 const MOST_THREADS: usize = 1024;
 const MOST_CELLS: usize = 100_000;
+const MOST_GHOST_LAYERS: usize = 100;
 
 /// Nodes are numbered in 32 bits, with room to spare for gaps.
 const MOST_NODES: usize = 3_500_000_000;
@@ -99,11 +101,15 @@ pub(super) struct Options<const D: usize> {
     pub(super) starts: Vec<[f64; D]>,
     pub(super) existing: Vec<[f64; D]>,
     pub(super) boundary: bool,
+    pub(super) boundary_spacing: Option<f64>,
+    pub(super) has_regions: bool,
     pub(super) surface_only: bool,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
     pub(super) ghosts: Ghosts,
+    pub(super) ghost_layout: GhostLayout,
     pub(super) stencil: Option<usize>,
+    pub(super) visible_stencils: bool,
     pub(super) parts: Option<usize>,
     pub(super) maximal: bool,
     pub(super) relax: usize,
@@ -123,11 +129,15 @@ impl<const D: usize> Default for Options<D> {
             starts: Vec::new(),
             existing: Vec::new(),
             boundary: false,
+            boundary_spacing: None,
+            has_regions: false,
             surface_only: false,
             reproducible: false,
             portable: false,
             ghosts: Ghosts::None,
+            ghost_layout: GhostLayout { distance: 1.0, layers: 1, shorten: false },
             stencil: None,
+            visible_stencils: false,
             parts: None,
             maximal: false,
             relax: 0,
@@ -135,11 +145,11 @@ impl<const D: usize> Default for Options<D> {
     }
 }
 
-fn within(
+fn within<T: PartialOrd + fmt::Display>(
     name: &'static str,
-    value: Option<usize>,
-    least: usize,
-    most: usize,
+    value: Option<T>,
+    least: T,
+    most: T,
 ) -> Result<(), Error> {
     match value {
         Some(value) if value < least => {
@@ -147,6 +157,9 @@ fn within(
         }
         Some(value) if value > most => {
             Err(Error::option(name, format!("{value} is more than {most}")))
+        }
+        Some(value) if value.partial_cmp(&least).is_none() => {
+            Err(Error::option(name, "it is not a number"))
         }
         _ => Ok(()),
     }
@@ -161,6 +174,20 @@ impl<const D: usize> Options<D> {
         within("stencil", self.stencil, 1, usize::MAX)?;
         within("parts", self.parts, 1, usize::MAX)?;
         within("max_nodes", Some(self.max_nodes), 1, usize::MAX)?;
+        within("boundary_spacing", self.boundary_spacing, 0.5, 100.0)?;
+        within("ghost_distance", Some(self.ghost_layout.distance), 0.01, 100.0)?;
+        within("ghost_layers", Some(self.ghost_layout.layers), 1, MOST_GHOST_LAYERS)?;
+        if self.visible_stencils && self.stencil.is_none() {
+            return Err(Error::option(
+                "visible_stencils",
+                "there are no stencils; give their size",
+            ));
+        }
+        if self.visible_stencils && self.surface_only {
+            let reason = "they stay within the domain, which a surface-only fill leaves empty; \
+                          the preset rbf-fd has them too";
+            return Err(Error::option("visible_stencils", reason));
+        }
         if let Some(point) = self.existing.iter().find(|point| !point.iter().all(|x| x.is_finite()))
         {
             return Err(Error::option("existing", format!("the node {point:?} is not finite")));
@@ -192,7 +219,11 @@ impl<const D: usize> Options<D> {
 
     /// Whether any option calls for boundary nodes.
     pub(super) fn has_boundary(&self) -> bool {
-        self.boundary || self.surface_only || self.ghosts != Ghosts::None
+        self.boundary
+            || self.boundary_spacing.is_some()
+            || self.has_regions
+            || self.surface_only
+            || self.ghosts != Ghosts::None
     }
 
     pub(super) fn limit(&self) -> usize {

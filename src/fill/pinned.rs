@@ -2,23 +2,23 @@
 
 use std::time::{Duration, Instant};
 
-use super::options::{Options, Strategy};
 use super::problem::Problem;
-use crate::boundary::{self, BoundaryNodes};
+use super::request::Request;
+use crate::boundary::BoundaryNodes;
 use crate::geometry::Node;
 use crate::nodes::Roles;
-use crate::util::parallel;
 use crate::{Error, Kind, NodeSet};
 
 pub(super) struct Pinned<const D: usize> {
-    /// Start points, existing nodes and boundary nodes, in that order.
+    /// Start points, existing nodes, boundary nodes and interface nodes, in that order.
     pub(super) nodes: Vec<Node<D>>,
     boundary: Option<BoundaryNodes<D>>,
     boundary_time: Duration,
 }
 
 impl<const D: usize> Pinned<D> {
-    pub(super) fn place(problem: &Problem<'_, D>, options: &Options<D>) -> Result<Self, Error> {
+    pub(super) fn place(problem: &Problem<'_, D>, request: &Request<'_, D>) -> Result<Self, Error> {
+        let options = request.options;
         let given = [&options.starts[..], &options.existing].concat();
         let nodes = given.iter().map(|&position| problem.node_at(position));
         let mut nodes = nodes.collect::<Result<Vec<_>, _>>()?;
@@ -26,16 +26,8 @@ impl<const D: usize> Pinned<D> {
             return Ok(Self { nodes, boundary: None, boundary_time: Duration::ZERO });
         }
         let start = Instant::now();
-        let settings = boundary::Settings {
-            seed: options.seed,
-            threads: match options.strategy {
-                Strategy::Sequential => 1,
-                _ => options.threads.unwrap_or_else(parallel::available),
-            },
-            max_nodes: options.limit(),
-            cancelled: &|| problem.monitor.check().is_err(),
-        };
-        let boundary = boundary::place(problem.domain, problem.spacing, &given, settings)?;
+        let boundary =
+            request.boundary(problem, options.boundary_spacing.unwrap_or(1.0), &given)?;
         let placed = boundary.positions.iter().zip(&boundary.spacings);
         nodes.extend(placed.map(|(&position, &h)| Node { position, h }));
         Ok(Self { nodes, boundary: Some(boundary), boundary_time: start.elapsed() })
@@ -55,20 +47,29 @@ impl<const D: usize> Pinned<D> {
 
     /// Gives their roles to the nodes of `set`, which starts with these.
     pub(super) fn label(self, set: &mut NodeSet<D>) {
-        let Some(BoundaryNodes { normals, groups, group_names, warnings, .. }) = self.boundary
+        let Some(BoundaryNodes { normals, groups, group_names, regions, warnings, .. }) =
+            self.boundary
         else {
             return;
         };
-        let own = self.nodes.len() - groups.len()..self.nodes.len();
+        let own = self.nodes.len() - normals.len()..self.nodes.len();
+        let outer = own.start..own.start + groups.len();
         let mut roles = Roles {
             kinds: vec![Kind::Interior; set.len()],
             normals: vec![[0.0; D]; set.len()],
             groups: vec![0; set.len()],
             group_names,
+            regions: Vec::new(),
+            region_names: Vec::new(),
         };
-        roles.kinds[own.clone()].fill(Kind::Boundary);
+        roles.kinds[own.clone()].fill(Kind::Interface);
+        roles.kinds[outer.clone()].fill(Kind::Boundary);
         roles.normals[own.clone()].copy_from_slice(&normals);
-        roles.groups[own].copy_from_slice(&groups);
+        roles.groups[outer].copy_from_slice(&groups);
+        if !regions.is_empty() {
+            roles.regions = vec![[0; 2]; set.len()];
+            roles.regions[own].copy_from_slice(&regions);
+        }
         set.roles = Some(roles);
         set.report.warnings.extend(warnings);
         set.report.phases.boundary = self.boundary_time;

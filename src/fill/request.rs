@@ -3,14 +3,18 @@
 use std::time::Instant;
 
 use super::candidates::Spheres;
-use super::options::Options;
+use super::options::{Options, Strategy};
 use super::problem::{Monitor, Problem};
+use crate::boundary::{self, BoundaryNodes, Layout};
+use crate::geometry::partition::Partition;
 use crate::geometry::{CheckedSpacing, Cuboid};
+use crate::util::parallel;
 use crate::util::simd::Lanes;
 use crate::{Domain, Error, Spacing};
 
 pub(super) struct Request<'a, const D: usize> {
-    domain: &'a dyn Domain<D>,
+    /// The domain, with any regions.
+    pub(super) partition: &'a Partition<'a, D>,
     pub(super) spacing: &'a dyn Spacing<D>,
     pub(super) options: &'a Options<D>,
     pub(super) monitor: Monitor<'a>,
@@ -22,22 +26,45 @@ pub(super) struct Request<'a, const D: usize> {
 
 impl<'a, const D: usize> Request<'a, D> {
     pub(super) fn new(
-        domain: &'a dyn Domain<D>,
+        partition: &'a Partition<'a, D>,
         spacing: &'a dyn Spacing<D>,
         options: &'a Options<D>,
         monitor: Monitor<'a>,
     ) -> Result<Self, Error> {
         let started = Instant::now();
         options.validate()?;
-        let bounds = checked_bounds(domain, options)?;
+        let bounds = checked_bounds(partition.domain, options)?;
         let spheres = Spheres::new(options.candidates, options.seed)?;
-        Ok(Self { domain, spacing, options, monitor, bounds, spheres, started })
+        Ok(Self { partition, spacing, options, monitor, bounds, spheres, started })
+    }
+
+    /// Nodes on the boundary and the interfaces for `problem`, `factor` spacings apart and clear of the
+    /// `fixed` points.
+    pub(super) fn boundary(
+        &self,
+        problem: &Problem<'_, D>,
+        factor: f64,
+        fixed: &[[f64; D]],
+    ) -> Result<BoundaryNodes<D>, Error> {
+        let Self { options, partition, .. } = *self;
+        let settings = boundary::Settings {
+            seed: options.seed,
+            threads: match options.strategy {
+                Strategy::Sequential => 1,
+                _ => options.threads.unwrap_or_else(parallel::available),
+            },
+            max_nodes: options.limit(),
+            cancelled: &|| problem.monitor.check().is_err(),
+        };
+        let partition = partition.is_divided().then_some(partition);
+        let layout = Layout { fixed, factor, partition, ..Layout::PLAIN };
+        boundary::place(problem.domain, problem.spacing, layout, settings)
     }
 
     /// The problem at `scale` times the spacing.
     pub(super) fn problem(&self, scale: f64) -> Problem<'_, D> {
         Problem {
-            domain: self.domain,
+            domain: self.partition.domain,
             spacing: CheckedSpacing::new(self.spacing, scale, &self.bounds),
             spheres: &self.spheres,
             lanes: if self.options.portable { Lanes::Portable } else { Lanes::detect() },

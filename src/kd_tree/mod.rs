@@ -6,6 +6,7 @@
 //! million copies of one point cost no more than a million distinct points.
 
 mod build;
+mod cones;
 mod query;
 mod stencils;
 mod sweep;
@@ -14,6 +15,7 @@ use std::fmt;
 
 use crate::Error;
 use crate::util::parallel;
+pub(crate) use cones::Cones;
 pub use query::Neighbour;
 pub use stencils::Stencils;
 
@@ -63,6 +65,13 @@ impl<const D: usize> KdTree<D> {
     /// The numbers of all points, in an order that keeps near points close.
     pub(crate) fn order(&self) -> impl Iterator<Item = u32> {
         self.entries.iter().map(|entry| entry.node)
+    }
+
+    /// The list that it was built from.
+    pub(crate) fn points(&self) -> Vec<[f64; D]> {
+        let mut points = vec![[0.0; D]; self.len()];
+        self.entries.iter().for_each(|entry| points[entry.node as usize] = entry.point);
+        points
     }
 
     fn root(&self) -> Subtree {

@@ -43,6 +43,11 @@ impl Stencils {
         &self.nodes
     }
 
+    /// Makes `stencil` that of its first node.
+    pub(crate) fn replace(&mut self, stencil: &[u32]) {
+        self.nodes[stencil[0] as usize * self.size..][..self.size].copy_from_slice(stencil);
+    }
+
     /// The same stencils after node `old[i]` has become node `i`, and node `i` node `new[i]`.
     pub(crate) fn renumbered(
         &self,

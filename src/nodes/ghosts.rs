@@ -1,12 +1,24 @@
-//! Ghost nodes: one spacing outside the boundary, each linked to its boundary node.
+//! Ghost nodes: in rows along the normals of boundary nodes, each linked to its own.
 
+use super::shortening::shorten;
 use super::{Kind, NodeSet};
 use crate::geometry::vector::add_scaled;
 use crate::kd_tree::KdTree;
+use crate::util::memory;
 use crate::{Domain, Error, Warning};
 
-/// A ghost node this many spacings from another node, or fewer, harms a stencil's conditioning.
-const CROWDED: f64 = 0.1;
+/// Ghosts harm a solution if they are closer to another node than this share of h, and of their own
+/// distance from the boundary.
+const CROWDED: f64 = 0.5;
+
+/// Where the ghosts of a boundary node go.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GhostLayout {
+    /// From one to the next, in spacings.
+    pub(crate) distance: f64,
+    pub(crate) layers: usize,
+    pub(crate) shorten: bool,
+}
 
 /// A ghost node and the boundary node that it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,66 +41,76 @@ impl<const D: usize> NodeSet<D> {
         self.link_where(node, |link| link.ghost).map(|link| link.boundary as usize)
     }
 
-    /// The ghost node of `node`, if it has one.
+    /// The ghost node of `node`, if it has one. Those of further layers are the next nodes.
     pub fn ghost_of(&self, node: usize) -> Option<usize> {
         self.link_where(node, |link| link.boundary).map(|link| link.ghost as usize)
     }
 
     fn link_where(&self, node: usize, end: fn(&GhostLink) -> u32) -> Option<GhostLink> {
         self.assert_has(node);
-        let place = self.ghost_links.binary_search_by_key(&node, |link| end(link) as usize);
-        place.ok().map(|place| self.ghost_links[place])
+        let place = self.ghost_links.partition_point(|link| (end(link) as usize) < node);
+        self.ghost_links.get(place).copied().filter(|link| end(link) as usize == node)
     }
 
-    /// Appends a ghost node for each boundary node of the named groups, or of all groups.
+    /// The boundary nodes of the named groups, or of all groups.
+    pub(crate) fn ghost_hosts(&self, groups: Option<&[String]>) -> Result<Vec<usize>, Error> {
+        let wanted = wanted_groups(self.group_names(), groups)?;
+        let is_host = |&node: &usize| self.group(node).is_some_and(|group| wanted[group]);
+        Ok((0..self.len()).filter(is_host).collect())
+    }
+
+    /// Appends the ghosts of the `hosts`. If stencils are `visible`, a ghost in the domain does no harm.
     pub(crate) fn add_ghosts(
         &mut self,
-        groups: Option<&[String]>,
+        hosts: &[usize],
+        layout: GhostLayout,
+        visible: bool,
         domain: &dyn Domain<D>,
         threads: usize,
     ) -> Result<(), Error> {
-        let Some(roles) = &mut self.roles else {
-            return Err(Error::option("ghosts", "there are no boundary nodes"));
-        };
-        let wanted = wanted_groups(&roles.group_names, groups)?;
-        let is_host = |&node: &usize| {
-            roles.kinds[node] == Kind::Boundary && wanted[roles.groups[node] as usize]
-        };
-        let hosts: Vec<_> = (0..self.positions.len()).filter(is_host).collect();
-        if u32::try_from(self.positions.len() + hosts.len()).is_err() {
-            return Err(Error::TooManyNodes { estimate: None, limit: u32::MAX as usize });
+        let ghosts = hosts.len() * layout.layers;
+        memory::check(ghosts as u64 * (40 * D as u64 + 64))?;
+        let mut steps: Vec<_> =
+            hosts.iter().map(|&host| layout.distance * self.spacings[host]).collect();
+        // The user's nodes and the boundary's come first, and only they can be near a ghost.
+        let pinned = (0..self.len())
+            .rfind(|&node| self.kind(node) != Kind::Interior)
+            .map_or(0, |last| last + 1);
+        if layout.shorten {
+            shorten(self, pinned, hosts, &mut steps, layout.layers, domain, threads)?;
         }
-        for &host in &hosts {
-            let ghost = self.positions.len() as u32;
-            self.ghost_links.push(GhostLink { ghost, boundary: host as u32 });
-            let position =
-                add_scaled(self.positions[host], self.spacings[host], roles.normals[host]);
-            self.positions.push(position);
-            roles.kinds.push(Kind::Ghost);
+        let Some(roles) = &mut self.roles else { return Ok(()) };
+        let mut owners = Vec::with_capacity(ghosts);
+        for (&host, &step) in hosts.iter().zip(&steps) {
+            for layer in 1..=layout.layers {
+                let ghost = self.positions.len() as u32;
+                self.ghost_links.push(GhostLink { ghost, boundary: host as u32 });
+                let position =
+                    add_scaled(self.positions[host], layer as f64 * step, roles.normals[host]);
+                self.positions.push(position);
+                roles.kinds.push(Kind::Ghost);
+                owners.push(host);
+            }
         }
-        append_copies(&mut self.spacings, &hosts);
-        append_copies(&mut self.origins, &hosts);
-        append_copies(&mut roles.normals, &hosts);
-        append_copies(&mut roles.groups, &hosts);
-        self.warn_of_crowded_ghosts(domain, threads)
-    }
-
-    fn warn_of_crowded_ghosts(
-        &mut self,
-        domain: &dyn Domain<D>,
-        threads: usize,
-    ) -> Result<(), Error> {
-        let outer = (0..self.len()).filter(|&node| self.kind(node) != Kind::Interior);
-        let outer: Vec<_> = outer.map(|node| self.positions[node]).collect();
-        let tree = KdTree::with_threads(&outer, threads)?;
-        let ghosts = self.ghost_links.iter().map(|link| link.ghost as usize);
-        let mut crowded = ghosts.filter(|&ghost| {
-            let (point, mut near) = (self.positions[ghost], 0);
-            tree.for_each_within(point, CROWDED * self.spacings[ghost], |_| near += 1);
-            near > 1 || domain.contains(point)
+        append_copies(&mut self.spacings, &owners);
+        append_copies(&mut self.origins, &owners);
+        append_copies(&mut roles.normals, &owners);
+        append_copies(&mut roles.groups, &owners);
+        if !roles.regions.is_empty() {
+            append_copies(&mut roles.regions, &owners);
+        }
+        let is_misplaced = |point| !visible && domain.contains(point);
+        let room =
+            |ghost: usize| CROWDED * steps[ghost / layout.layers].min(self.spacings[owners[ghost]]);
+        let (outer, ghosts) = (&self.positions[..pinned], &self.positions[self.len() - ghosts..]);
+        let tree = KdTree::with_threads(&[outer, ghosts].concat(), threads)?;
+        let mut crowded = (0..ghosts.len()).filter(|&ghost| {
+            let mut near = 0;
+            tree.for_each_within(ghosts[ghost], room(ghost), |_| near += 1);
+            near > 1 || is_misplaced(ghosts[ghost])
         });
         if let Some(first) = crowded.next() {
-            let (point, nodes) = (self.positions[first].to_vec(), 1 + crowded.count());
+            let (point, nodes) = (ghosts[first].to_vec(), 1 + crowded.count());
             self.report.warnings.push(Warning::CrowdedGhosts { point, nodes });
         }
         Ok(())

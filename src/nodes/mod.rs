@@ -1,13 +1,20 @@
 //! The finished node set, and what is computed from it.
 
+mod gaps;
 mod ghosts;
 mod parts;
+mod regions;
 mod report;
 mod set;
+mod shortening;
+mod visibility;
+mod walls;
 
 pub(crate) use crate::index::Origin;
+pub(crate) use ghosts::GhostLayout;
 pub use ghosts::GhostLink;
 pub use parts::Parts;
 pub use report::{Phases, Report, ThreadWork};
 pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};
+pub(crate) use walls::{WIDEST_WALLS, Walls};

@@ -12,8 +12,10 @@ pub enum Kind {
     Interior,
     /// On its boundary.
     Boundary,
-    /// Outside, one spacing along the normal of a boundary node.
+    /// Outside, along the normal of a boundary node.
     Ghost,
+    /// In the domain, where two [regions](crate::Fill::region) meet.
+    Interface,
 }
 
 /// The result of a fill. Every slice is indexed by node.
@@ -24,9 +26,11 @@ pub struct NodeSet<const D: usize> {
     pub(crate) origins: Vec<Origin>,
     /// Present if boundary nodes were asked for.
     pub(crate) roles: Option<Roles<D>>,
-    /// Both numbers rise along the list.
+    /// Neither number falls along the list.
     pub(crate) ghost_links: Vec<GhostLink>,
     pub(crate) stencils: Option<Stencils>,
+    /// With visible stencils, that of each interface node in its other region, in the order of the nodes.
+    pub(crate) other_stencils: Vec<Vec<u32>>,
     pub(crate) parts: Option<Parts>,
     pub(crate) repairs: Vec<[f64; D]>,
     /// For relaxation: points at which h is well below that of the nearest node.
@@ -34,15 +38,19 @@ pub struct NodeSet<const D: usize> {
     pub(crate) report: Report,
 }
 
-/// The columns that only a set with boundary nodes has. Each but `group_names` has one entry a node.
+/// The columns that only a set with boundary nodes has. Each but the names has one entry a node.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Roles<const D: usize> {
     pub(crate) kinds: Vec<Kind>,
     /// Zero for interior nodes.
     pub(crate) normals: Vec<[f64; D]>,
-    /// Indices into `group_names`; unused for interior nodes.
+    /// Indices into `group_names`; unused for interior and interface nodes.
     pub(crate) groups: Vec<u32>,
     pub(crate) group_names: Vec<String>,
+    /// Indices into `region_names`: a node's own region, and the other one of an interface node or else
+    /// its own again. Empty without regions.
+    pub(crate) regions: Vec<[u32; 2]>,
+    pub(crate) region_names: Vec<String>,
 }
 
 impl<const D: usize> NodeSet<D> {
@@ -80,15 +88,18 @@ impl<const D: usize> NodeSet<D> {
         self.roles.as_ref().map_or(Kind::Interior, |roles| roles.kinds[node])
     }
 
-    /// The outward unit normal of each boundary and ghost node, and zero for the others, if
-    /// boundary nodes were asked for.
+    /// The unit normal of each node, if boundary nodes were asked for: outward for a boundary or ghost
+    /// node, out of its [`region`](Self::region) for an interface node, and zero for the others.
     pub fn normals(&self) -> Option<&[[f64; D]]> {
         self.roles.as_ref().map(|roles| &roles.normals[..])
     }
 
     /// The group of a boundary or ghost node, as an index into [`group_names`](Self::group_names).
     pub fn group(&self, node: usize) -> Option<usize> {
-        let roles = self.roles.as_ref().filter(|_| self.kind(node) != Kind::Interior)?;
+        let roles = self
+            .roles
+            .as_ref()
+            .filter(|_| matches!(self.kind(node), Kind::Boundary | Kind::Ghost))?;
         Some(roles.groups[node] as usize)
     }
 

@@ -38,6 +38,7 @@ pub struct Check<'a, const D: usize> {
     scale: Option<f64>,
     threads: usize,
     quick: bool,
+    surface_only: bool,
     among: Option<Vec<usize>>,
 }
 
@@ -50,6 +51,7 @@ impl<'a, const D: usize> Check<'a, D> {
             scale: None,
             threads: parallel::available(),
             quick: false,
+            surface_only: false,
             among: None,
         }
     }
@@ -71,6 +73,14 @@ impl<'a, const D: usize> Check<'a, D> {
     /// gap, the fill distance and the node set ratio may then be too small; the rest stays exact.
     pub fn quick(mut self, quick: bool) -> Self {
         self.quick = quick;
+        self
+    }
+
+    /// Asks the nodes to cover only the domain's surface, as those of a
+    /// [`surface_only`](crate::Fill::surface_only) fill do. The gap is then the widest at points of the
+    /// surface about h/3 apart, and points without kinds are boundary nodes.
+    pub fn surface_only(mut self, surface_only: bool) -> Self {
+        self.surface_only = surface_only;
         self
     }
 
@@ -98,7 +108,8 @@ impl<'a, const D: usize> Check<'a, D> {
     /// If there are no nodes, a coordinate is not finite, `kinds` has another length than `points`,
     /// the domain is empty, h is bad at a point of the domain, or an option is out of range.
     pub fn points(&self, points: &[[f64; D]], kinds: Option<&[Kind]>) -> Result<Quality, Error> {
-        self.run(points, kinds, self.scale.unwrap_or(1.0))
+        let on_surface = self.surface_only.then(|| vec![Kind::Boundary; points.len()]);
+        self.run(points, kinds.or(on_surface.as_deref()), self.scale.unwrap_or(1.0))
     }
 
     #[inline(never)] // See `precompiled`.
@@ -153,6 +164,9 @@ impl<'a, const D: usize> Check<'a, D> {
         chosen: &[usize],
         reaches: &[f64],
     ) -> Result<LargestHoles<D>, Error> {
+        if self.surface_only {
+            return LargestHoles::on_surface(probes);
+        }
         let most_blocks = match (&self.among, self.quick) {
             (Some(_), _) => 0,
             (None, true) => 1 << 15,

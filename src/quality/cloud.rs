@@ -16,6 +16,7 @@ pub(super) struct CheckedNode<const D: usize> {
     pub(super) site: Node<D>,
     /// Its place in the caller's list.
     pub(super) number: usize,
+    /// On the boundary or on an interface.
     pub(super) is_boundary: bool,
 }
 
@@ -53,7 +54,7 @@ impl<const D: usize> Cloud<D> {
                     let reason = format!("node {number} is at {position:?}, which is not finite");
                     return Err(Error::option("points", reason));
                 }
-                let is_boundary = kind == Kind::Boundary;
+                let is_boundary = matches!(kind, Kind::Boundary | Kind::Interface);
                 let is_outside = !is_boundary && !domain.contains(position);
                 outside.extend(is_outside.then_some(number));
                 match spacing.at(position) {

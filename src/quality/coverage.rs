@@ -2,10 +2,14 @@
 
 use super::cloud::PIECE;
 use super::probes::Probes;
-use crate::Error;
+use crate::boundary::{self, Layout, Settings};
 use crate::fill::coverage::holes::{Buffers, Finding, Goal, Hole, HoleSearch, Query};
 use crate::util::parallel;
 use crate::util::simd::Lanes;
+use crate::{DEFAULT_MAX_NODES, Error};
+
+/// A surface is probed at points this many spacings apart.
+const SURFACE_STEP: f64 = 1.0 / 3.0;
 
 /// The largest hole, by two measures.
 pub(super) struct LargestHoles<const D: usize> {
@@ -31,6 +35,24 @@ impl<const D: usize> LargestHoles<D> {
         let known = largest(&probed.iter().chain([&gap]).filter_map(for_node).collect::<Vec<_>>());
         let cells = if is_uniform { &[] } else { cells };
         Ok(Self { gap, for_node: largest_in(probes, cells, Goal::LargestForNode, known)? })
+    }
+
+    /// The largest whose centre is one of many points on the domain's surface.
+    pub(super) fn on_surface(probes: &Probes<'_, D>) -> Result<Self, Error> {
+        let Probes { cloud, domain, spacing, threads } = *probes;
+        let settings =
+            Settings { seed: 1, threads, max_nodes: DEFAULT_MAX_NODES, cancelled: &|| false };
+        let samples =
+            boundary::place(domain, spacing.times(SURFACE_STEP), Layout::PLAIN, settings)?;
+        let (mut gaps, mut for_nodes) = (Vec::new(), Vec::new());
+        for (&centre, step) in samples.positions.iter().zip(samples.spacings) {
+            if let Some((radius, h)) = cloud.nearest(centre) {
+                gaps.push(Hole { centre, radius, h: step / SURFACE_STEP });
+                for_nodes.push(Hole { centre, radius, h });
+            }
+        }
+        let (gap, for_node) = largest(&gaps).zip(largest(&for_nodes)).ok_or(Error::EmptyDomain)?;
+        Ok(Self { gap, for_node })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The distance to a boundary, or to some of its groups, as that to small discs that cover it.
 
-use crate::boundary::{self, BoundaryNodes, Settings};
+use crate::boundary::{self, BoundaryNodes, Layout, Settings};
 use crate::geometry::surface::Sheet;
 use crate::geometry::vector::{dot, sub};
 use crate::geometry::{CheckedSpacing, Domain};
@@ -36,7 +36,7 @@ impl<const D: usize> Discs<D> {
         // A fill may scale the spacing down, so the samples are never very far apart.
         let across = [2000.0, 2000.0, 150.0, 25.0, 10.0, 6.0][D.clamp(1, 6) - 1];
         let mut apart = finest.min(2.0 * domain.bounds().radius() / across);
-        let mut surface = domain.surface();
+        let surface = domain.surface();
         let has_group =
             |sheet: &Sheet<D>| groups.is_empty() || groups.iter().any(|name| sheet.has_group(name));
         let own: Vec<_> = surface.sheets.iter().map(has_group).collect();
@@ -51,7 +51,7 @@ impl<const D: usize> Discs<D> {
             }
         };
         if let Some(name) = groups.iter().find(|name| !nodes.group_names.contains(name)) {
-            let (_, mut names) = surface.number_groups();
+            let (_, mut names) = surface.group_names();
             names.retain(|other| other != name);
             let reason =
                 format!("no part of the boundary is in {name:?}; other groups are {names:?}");
@@ -106,7 +106,7 @@ fn sample<const D: usize>(
     let spacing = CheckedSpacing::new(spacing, 1.0, &domain.bounds());
     let threads = parallel::available();
     let settings = Settings { seed: 0, threads, max_nodes: MOST_SAMPLES, cancelled: &|| false };
-    boundary::place_on(domain, spacing, &[], settings, wanted)
+    boundary::place(domain, spacing, Layout { wanted, ..Layout::PLAIN }, settings)
 }
 
 /// Removes the `discs` that lie on a face with `others`, which are as far `apart`, unless all do.

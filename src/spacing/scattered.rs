@@ -4,7 +4,8 @@ use super::Spacing;
 use crate::Error;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::norm;
-use crate::kd_tree::{KdTree, Neighbour};
+use crate::kd_tree::{Cones, KdTree, Neighbour};
+use crate::util::parallel;
 use crate::util::wording::counted;
 
 /// No more neighbours than this set the radius of influence.
@@ -13,6 +14,12 @@ const MOST_NEIGHBOURS: usize = 16;
 /// The radius of influence exceeds the distance to the nearest point by at least this share of
 /// it, or else by the mean distance between points.
 const LEAST_MARGIN: f64 = 0.25;
+
+/// The weighted mean is taken to be at most this many times as steep as its values are.
+const STEEPENING: f64 = 4.0;
+
+/// How many points a thread takes at a time.
+const TASK: usize = 4096;
 
 /// A spacing interpolated from values at scattered points, as adaptive refinement needs.
 ///
@@ -35,6 +42,8 @@ pub struct Scattered<const D: usize> {
     values: Vec<f64>,
     /// About how far apart the points would be if they were spread evenly.
     mean_distance: f64,
+    /// Under a limit on the slope: the cones that rise from the values, and upside down those that fall.
+    envelopes: Option<[Cones; 2]>,
 }
 
 impl<const D: usize> Scattered<D> {
@@ -54,12 +63,53 @@ impl<const D: usize> Scattered<D> {
         }
         let diagonal = norm(Cuboid::around(points.iter().copied()).sides());
         let mean_distance = diagonal / (kept.len() as f64).powf(1.0 / D as f64);
-        Ok(Self { tree, values, mean_distance })
+        Ok(Self { tree, values, mean_distance, envelopes: None })
+    }
+
+    /// Lowers the spacing until it changes by at most `slope` times the distance, so that an error
+    /// indicator with jumps gives a usable one. A fill's scale multiplies the slope too.
+    ///
+    /// Each value is lowered no more than that takes. Between the points, the spacing is then midway
+    /// between the greatest and the least that the slope allows. One that is gentle already stays as it is.
+    ///
+    /// ```
+    /// use nodefill::Spacing;
+    /// use nodefill::spacing::Scattered;
+    ///
+    /// let h = Scattered::new(&[[0.0], [1.0], [9.0]], &[0.25, 1.0, 1.0])?.max_slope(0.25)?;
+    /// assert_eq!([0.0, 0.5, 1.0, 9.0].map(|x| h.at([x])), [0.25, 0.375, 0.5, 1.0]);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `slope` is not positive and finite.
+    pub fn max_slope(mut self, slope: f64) -> Result<Self, Error> {
+        if !(slope > 0.0 && slope.is_finite()) {
+            return Err(Error::option("max_slope", format!("{slope} is not positive and finite")));
+        }
+        let (tree, points, threads) = (&self.tree, self.tree.points(), parallel::available());
+        let rising = Cones::new(tree, self.values.clone(), slope);
+        let gentlest = Cones::new(tree, self.values.clone(), slope / STEEPENING);
+        let is_gentle = |(&point, &value)| gentlest.envelope(tree, point) >= value;
+        if self.envelopes.is_none() && points.iter().zip(&self.values).all(is_gentle) {
+            return Ok(self);
+        }
+        let tasks: Vec<_> = points.chunks(TASK).collect();
+        let lower = |task: usize| {
+            tasks[task].iter().map(|&point| rising.envelope(tree, point)).collect::<Vec<_>>()
+        };
+        self.values = parallel::map(threads, tasks.len(), lower).concat();
+        let falling = Cones::new(tree, self.values.iter().map(|value| -value).collect(), slope);
+        Ok(Self { envelopes: Some([rising, falling]), ..self })
     }
 }
 
 impl<const D: usize> Spacing<D> for Scattered<D> {
     fn at(&self, point: [f64; D]) -> f64 {
+        if let Some([rising, falling]) = &self.envelopes {
+            return 0.5
+                * (rising.envelope(&self.tree, point) - falling.envelope(&self.tree, point));
+        }
         let mut room = [Neighbour::NONE; MOST_NEIGHBOURS];
         let wanted = (2 * D + 3).min(MOST_NEIGHBOURS);
         let found = self.tree.nearest_into(point, &mut room[..wanted]);

@@ -7,9 +7,12 @@ mod hidden;
 mod layer;
 mod limits;
 mod meshes;
+mod open;
 mod parametric;
 mod polygons;
 mod primitives;
 #[path = "../support/promises.rs"]
 mod promises;
+mod regions;
 mod rough;
+mod spaced;

@@ -8,6 +8,7 @@ mod formats;
 mod inputs;
 mod manual;
 mod outputs;
+mod problems;
 mod python;
 mod refusals;
 mod workspace;

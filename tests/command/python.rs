@@ -123,3 +123,39 @@ fn the_independent_checker_accepts_the_nodes() {
         script(&here, checker, &words(&format!("{file} {problem} --scale {scale}")));
     }
 }
+
+#[test]
+fn gmsh_physical_groups_are_regions_that_numpy_pyvista_and_h5py_read() {
+    if has_modules("numpy, gmsh, pyvista, h5py") {
+        script(&Workspace::new(), "tests/command/regions.py", &[env!("CARGO_BIN_EXE_nodefill")]);
+    }
+}
+
+#[test]
+fn the_independent_solver_is_accurate_on_the_preset() {
+    let solver = "../shared/solve_check.py";
+    if !in_checkout(solver).exists() {
+        return skip(&format!("there is no {solver}"));
+    }
+    if !has_modules("rbf") {
+        return;
+    }
+    let here = Workspace::new();
+    for (domain, spacing, flags, bound) in [
+        ("cases/L.wkt", 0.25, "", 0.5),
+        ("cases/slit.wkt", 0.02, "--jump", 0.015),
+        ("meshes/fandisk.obj", 0.17, "", 0.008),
+    ] {
+        let domain = in_checkout("../shared").join(domain);
+        let problem = format!("--domain '{}' --spacing {spacing}", domain.display());
+        here.run(&format!("fill {problem} --preset rbf-fd --reproducible --out a.npz"));
+        let output = python()
+            .arg(in_checkout(solver))
+            .arg(here.path("a.npz"))
+            .args(words(flags))
+            .output()
+            .unwrap();
+        let error: f64 = String::from_utf8_lossy(&output.stdout).trim().parse().expect("an error");
+        assert!(error < bound, "{problem}: {error}");
+    }
+}

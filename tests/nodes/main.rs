@@ -12,3 +12,4 @@ mod queries;
 mod saved;
 mod scattered;
 mod stencils;
+mod visible;

@@ -97,3 +97,31 @@ fn bad_data_is_refused_with_its_place() {
         "[3.0] is given both h = 1 and h = 2",
     );
 }
+
+#[test]
+fn a_limit_on_the_slope_holds_everywhere_and_lowers_no_value_without_need() {
+    let points = random::<2>(800, 5);
+    let values: Vec<_> =
+        points.iter().map(|&[x, y]| if x + y < 0.5 { 0.002 } else { 0.05 + 0.1 * y }).collect();
+    let away = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    for slope in [0.02, 0.2, 1.0] {
+        let h = Scattered::new(&points, &values).unwrap().max_slope(slope).unwrap();
+        for &point in &points {
+            let cones = points
+                .iter()
+                .zip(&values)
+                .map(|(&other, value)| value + slope * away(point, other));
+            assert!((h.at(point) - cones.fold(f64::INFINITY, f64::min)).abs() < 1e-12);
+        }
+        for (number, [x, y, dx, dy]) in (0..).zip(random::<4>(5000, 6)) {
+            let (a, step) = ([3.0 * x - 1.0, 3.0 * y - 1.0], 0.5_f64.powi(number % 12));
+            let b = [a[0] + step * (dx - 0.5), a[1] + step * (dy - 0.5)];
+            assert!((h.at(a) - h.at(b)).abs() <= slope * away(a, b) + 1e-12);
+            assert!((0.001_999..0.15).contains(&h.at(a)));
+        }
+    }
+    let values: Vec<_> = points.iter().map(|&[x, _]| 0.01 + 0.02 * x).collect();
+    let gentle = Scattered::new(&points, &values).unwrap();
+    assert_eq!(gentle.clone().max_slope(0.1).unwrap().at([0.3; 2]), gentle.at([0.3; 2]));
+    assert_fails(gentle.max_slope(0.0), "max_slope: 0 is not positive");
+}

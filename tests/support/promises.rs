@@ -30,7 +30,7 @@ pub fn assert_promises<const D: usize>(
         assert!(kind != Kind::Interior || domain.contains(a), "{a:?} is outside");
         let reach = h(a);
         for &(b, other) in sorted[first + 1..].iter().take_while(|(b, _)| b[0] - a[0] < reach) {
-            let share = if kind == Kind::Boundary && other == Kind::Boundary { 0.5 } else { 1.0 };
+            let share = if kind != Kind::Interior && other != Kind::Interior { 0.5 } else { 1.0 };
             let apart = distance(a, b) / (share * (1.0 - 1e-9));
             assert!(
                 apart >= reach || apart >= h(b),

@@ -36,6 +36,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
+    /// The nodes are to cover only the domain's surface, as from fill --surface-only
+    #[arg(long)]
+    surface_only: bool,
+
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = values::count)]
     threads: Option<usize>,
@@ -58,6 +62,10 @@ impl Action for Args {
         }
     }
 
+    fn is_surface_only(&self) -> bool {
+        self.surface_only
+    }
+
     fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
         let table = files::read_points(&self.file)?;
         let points = table.points::<D>().map_err(Failure::of(self.file.display()))?;
@@ -72,7 +80,9 @@ impl Action for Args {
             }
             _ => {}
         }
-        let check = Check::new(&problem.domain, problem.spacing()).scale(scale);
+        let check = Check::new(&problem.domain, problem.spacing())
+            .scale(scale)
+            .surface_only(self.surface_only);
         let quality = check.with(self.threads, Check::threads).points(points, table.kinds())?;
         self.publish(&quality, scale)
     }

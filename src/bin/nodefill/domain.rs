@@ -1,8 +1,9 @@
 //! The value of `--domain`, and the step from its dimension to a constant `D`.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 
-use nodefill::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry};
+use nodefill::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions};
 use nodefill::geometry::named::{self, Named};
 use nodefill::{Ball, Cuboid, Domain, Warning};
 
@@ -34,6 +35,18 @@ pub enum Primitive {
     Ball { centre: Point, radius: f64 },
 }
 
+/// What a domain's file is read as.
+#[derive(Clone, Copy)]
+pub enum Reading {
+    Solid,
+    /// It may be open.
+    Surface,
+    Regions,
+}
+
+/// A material region's name and shape.
+pub type Region<const D: usize> = (String, Box<dyn Domain<D>>);
+
 /// A domain, with what comes with it.
 pub struct LoadedDomain<const D: usize> {
     pub domain: Box<dyn Domain<D>>,
@@ -41,6 +54,7 @@ pub struct LoadedDomain<const D: usize> {
     pub spacing: Option<fn([f64; D]) -> f64>,
     pub warnings: Vec<Warning>,
     pub groups: ListedGroups,
+    pub regions: Vec<Region<D>>,
 }
 
 /// Work that is generic over the dimension.
@@ -88,32 +102,68 @@ impl DomainArg {
     }
 
     /// Builds or reads the domain, and runs `work` in its dimension.
-    pub fn load(&self, work: impl WithDomain) -> Result<(), Failure> {
-        match self {
-            Self::Primitive(primitive) => primitive.load(work),
-            Self::Named2(build) => work.run(LoadedDomain::named(build())),
-            Self::Named3(build) => work.run(LoadedDomain::named(build())),
-            Self::File(path) => {
-                let geometry = files::read_geometry(path)?;
-                let warnings = geometry.warnings();
-                match geometry {
-                    Geometry::Polygon(polygon) => {
-                        work.run(LoadedDomain { warnings, ..LoadedDomain::plain(polygon) })
-                    }
-                    Geometry::Mesh(mesh) => {
-                        let is_obj = values::has_extension(path, &["obj"]);
-                        let groups = ListedGroups(if is_obj {
-                            mesh.group_names().into()
-                        } else {
-                            Vec::new()
-                        });
-                        work.run(LoadedDomain { warnings, groups, ..LoadedDomain::plain(mesh) })
-                    }
-                    _ => Err(Failure::Job(format!("{}: neither polygon nor mesh", path.display()))),
-                }
-            }
+    pub fn load(&self, reading: Reading, work: impl WithDomain) -> Result<(), Failure> {
+        match (self, reading) {
+            (Self::File(path), _) => load_file(path, reading, work),
+            (_, Reading::Regions) => Err(Failure::WrongCall(
+                "--regions takes them from a file, but --domain is none; use --region".into(),
+            )),
+            (Self::Primitive(primitive), _) => primitive.load(work),
+            (Self::Named2(build), _) => work.run(LoadedDomain::named(build())),
+            (Self::Named3(build), _) => work.run(LoadedDomain::named(build())),
         }
     }
+
+    /// The domain, if it has `D` dimensions.
+    pub fn load_in<const D: usize>(&self) -> Result<LoadedDomain<D>, Failure> {
+        let mut kept = Kept { dimension: 0, shape: Box::new(()) };
+        self.load(Reading::Solid, &mut kept)?;
+        let found = kept.dimension;
+        kept.shape.downcast().map(|shape| *shape).map_err(|_| {
+            Failure::WrongCall(format!(
+                "mismatched dimensions: it has {found}, but the domain has {D}"
+            ))
+        })
+    }
+}
+
+/// A [`LoadedDomain`] of any dimension.
+struct Kept {
+    dimension: usize,
+    shape: Box<dyn Any>,
+}
+
+impl WithDomain for &mut Kept {
+    fn run<const D: usize>(self, shape: LoadedDomain<D>) -> Result<(), Failure> {
+        *self = Kept { dimension: D, shape: Box::new(shape) };
+        Ok(())
+    }
+}
+
+fn load_file(path: &Path, reading: Reading, work: impl WithDomain) -> Result<(), Failure> {
+    let unknown = || Failure::Job(format!("{}: neither polygon nor mesh", path.display()));
+    let geometry = match reading {
+        Reading::Solid => files::read_geometry(path)?,
+        Reading::Surface => files::read_surface(path)?,
+        Reading::Regions => {
+            return match files::read_regions(path)? {
+                RegionFile::Plane(regions) => work.run(LoadedDomain::divided(regions)),
+                RegionFile::Space(regions) => work.run(LoadedDomain::divided(regions)),
+                _ => Err(unknown()),
+            };
+        }
+    };
+    let (warnings, is_obj) = (geometry.warnings(), values::has_extension(path, &["obj"]));
+    let listed = |names: &[String]| ListedGroups(if is_obj { names.into() } else { Vec::new() });
+    let (groups, shape) = match geometry {
+        Geometry::Polygon(polygon) => {
+            return work.run(LoadedDomain { warnings, ..LoadedDomain::plain(polygon) });
+        }
+        Geometry::Mesh(mesh) => (listed(mesh.group_names()), LoadedDomain::plain(mesh)),
+        Geometry::Open(surface) => (listed(surface.group_names()), LoadedDomain::plain(surface)),
+        _ => return Err(unknown()),
+    };
+    work.run(LoadedDomain { warnings, groups, ..shape })
 }
 
 impl Primitive {
@@ -161,7 +211,13 @@ impl<const D: usize> LoadedDomain<D> {
             spacing: None,
             warnings: Vec::new(),
             groups: ListedGroups::default(),
+            regions: Vec::new(),
         }
+    }
+
+    fn divided(file: Regions<D>) -> Self {
+        let regions = file.regions.into_iter().map(|(name, shape)| (name, Box::new(shape) as _));
+        Self { warnings: file.warnings, regions: regions.collect(), ..Self::plain(file.domain) }
     }
 
     fn named(domain: Named<D>) -> Self {

@@ -22,7 +22,8 @@ Examples:
   nodefill fill --domain clover2d --out clover.png --out clover.csv
   nodefill fill --domain ball:0,0,0:1 --spacing '2+z' --count 50000 --out ball.vtu
   nodefill fill --domain box:-1,-1:1,1 --inside 'x^2+y^2 > 0.25' --spacing 0.02 --out plate.csv
-  nodefill fill --domain heatsink2d --ghosts --stencil 15 --parts 4 --out solver.npz --report run.json";
+  nodefill fill --domain heatsink2d --preset rbf-fd --parts 4 --out solver.npz --report run.json
+  nodefill fill --domain box:0,0:4,2 --subtract pipe=ball:1,1:0.4 --region steel=box:3,0:4,2 --preset rbf-fd --out two.npz";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -41,17 +42,33 @@ pub struct Args {
     #[command(flatten)]
     method: MethodArgs,
 
-    /// Place only the boundary nodes
+    /// Put boundary nodes F times h apart; implies --boundary [default: 1]
+    #[arg(long, value_name = "F", value_parser = values::positive, help_heading = "Nodes")]
+    boundary_spacing: Option<f64>,
+
+    /// Place only the boundary nodes; the surface may be open
     #[arg(long, help_heading = "Nodes")]
     surface_only: bool,
 
-    /// Add a ghost node one h outside each boundary node; implies --boundary
+    /// Add a ghost node outside each boundary node; implies --boundary
     #[arg(long, help_heading = "Nodes")]
     ghosts: bool,
 
     /// Like --ghosts, but only for this group (repeatable)
     #[arg(long, value_name = "GROUP", conflicts_with = "ghosts", help_heading = "Nodes")]
     ghosts_for: Vec<String>,
+
+    /// Put ghosts F times h outside; implies --ghosts [default: 1]
+    #[arg(long, value_name = "F", value_parser = values::positive, help_heading = "Nodes")]
+    ghost_distance: Option<f64>,
+
+    /// Give each boundary node a row of N ghosts; implies --ghosts [default: 1]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Nodes")]
+    ghost_layers: Option<usize>,
+
+    /// Move ghosts nearer where they would crowd, in concave corners and gaps; implies --ghosts
+    #[arg(long, help_heading = "Nodes")]
+    shorten_ghosts: bool,
 
     /// Even out the nodes by N steps of relaxation
     #[arg(long, value_name = "N", help_heading = "Nodes")]
@@ -60,6 +77,10 @@ pub struct Args {
     /// Find the K nearest nodes of every node, itself first; .npz and .h5 hold them
     #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
     stencil: Option<usize>,
+
+    /// Let no stencil reach across a gap or a wall, or into another region
+    #[arg(long, help_heading = "Nodes")]
+    visible_stencils: bool,
 
     /// Split the nodes into K compact parts of equal size, and number them by part
     #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
@@ -95,10 +116,17 @@ impl Action for Args {
         }
     }
 
+    fn is_surface_only(&self) -> bool {
+        self.surface_only
+    }
+
     fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure> {
         self.vet()?;
         let nodes = self.fill(problem)?;
         console::warn(&nodes.report().warnings);
+        for name in self.problem.group_names().filter(|name| !nodes.group_names().contains(name)) {
+            console::warn(&[format!("--group {name}: no boundary node is in it")]);
+        }
         self.write(problem, &nodes)?;
         summarise(&nodes);
         Ok(())
@@ -106,20 +134,31 @@ impl Action for Args {
 }
 
 impl Args {
+    /// Whether any flag calls for boundary nodes.
+    fn has_boundary(&self) -> bool {
+        let for_ghosts = self.ghosts
+            || !self.ghosts_for.is_empty()
+            || self.ghost_distance.is_some()
+            || self.ghost_layers.is_some()
+            || self.shorten_ghosts;
+        let for_problem = self.problem.has_regions() || self.problem.group_names().next().is_some();
+        let for_nodes =
+            self.method.preset.is_some() || self.boundary_spacing.is_some() || self.surface_only;
+        self.method.boundary || for_ghosts || for_problem || for_nodes
+    }
+
     /// Looks, before the fill, for an output that needs what no flag asks for, and the reverse.
     fn vet(&self) -> Result<(), Failure> {
-        let boundary =
-            self.method.boundary || self.surface_only || self.ghosts || !self.ghosts_for.is_empty();
         let missing = match self.picture.colour {
-            Colour::Group if !boundary => Some("--boundary"),
-            Colour::Part if self.parts.is_none() => Some("--parts"),
+            Some(Colour::Group) if !self.has_boundary() => Some("group needs --boundary"),
+            Some(Colour::Part) if self.parts.is_none() => Some("part needs --parts"),
+            Some(Colour::Region) if !self.problem.has_regions() => {
+                Some("region needs --region or --regions")
+            }
             _ => None,
         };
-        if let Some(flag) = missing {
-            return Err(Failure::WrongCall(format!(
-                "--colour {} needs {flag}",
-                self.picture.colour
-            )));
+        if let Some(missing) = missing {
+            return Err(Failure::WrongCall(format!("--colour {missing}")));
         }
         let holds_stencils =
             |path| matches!(NodeFormat::of(path), Some(NodeFormat::Npz | NodeFormat::Hdf5));
@@ -144,8 +183,14 @@ impl Args {
             .strategy(self.strategy)
             .buckets(self.buckets)
             .with(self.threads, Fill::threads)
+            .boundary(self.has_boundary())
+            .with(self.boundary_spacing, Fill::boundary_spacing)
             .surface_only(self.surface_only)
-            .ghosts(self.ghosts)
+            .with(self.ghosts.then_some(true), Fill::ghosts)
+            .with(self.ghost_distance, Fill::ghost_distance)
+            .with(self.ghost_layers, Fill::ghost_layers)
+            .with(self.shorten_ghosts.then_some(true), Fill::shorten_ghosts)
+            .with(self.visible_stencils.then_some(true), Fill::visible_stencils)
             .with((!self.ghosts_for.is_empty()).then_some(groups), Fill::ghosts_for)
             .with(self.relax, Fill::relax)
             .with(self.stencil, Fill::stencil)

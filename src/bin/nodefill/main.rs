@@ -1,6 +1,7 @@
 //! The `nodefill` command: `fill`, `check` and `compare`, on the library's public API.
 
 mod check;
+mod combining;
 mod compare;
 mod comparison;
 mod console;
@@ -25,8 +26,8 @@ use clap::{Parser, Subcommand};
 const EXAMPLES: &str = "\
 Examples:
   nodefill fill --domain clover2d --out clover.png --out clover.csv
-  nodefill fill --domain box:0,0:1,1 --spacing 0.01 --boundary --out square.csv
-  nodefill check square.csv --domain box:0,0:1,1 --spacing 0.01
+  nodefill fill --domain box:0,0:1,1 --spacing 0.01 --preset rbf-fd --out square.npz
+  nodefill check square.npz --domain box:0,0:1,1 --spacing 0.01
   nodefill compare --domain clover2d --count 20000
 
 Exit status: 0 for success, 1 for a failed job or a broken promise, 2 for a wrong call.";

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use nodefill::{DEFAULT_MAX_NODES, Fill, Kind, files};
+use nodefill::{DEFAULT_MAX_NODES, Fill, Kind, Preset, files};
 
 use crate::failure::Failure;
 use crate::problem::Problem;
@@ -14,6 +14,10 @@ pub struct MethodArgs {
     #[arg(long, value_name = "N", value_parser = values::count, conflicts_with = "scale")]
     #[arg(help_heading = "Domain and spacing")]
     count: Option<usize>,
+
+    /// rbf-fd: boundary nodes, ghosts and stencils that solve well; other flags override it
+    #[arg(long, value_name = "NAME", help_heading = "Nodes")]
+    pub preset: Option<Preset>,
 
     /// Keep this point as a node, and grow from it; it must be inside (repeatable)
     #[arg(long, value_name = "X,Y", value_parser = values::point, allow_hyphen_values = true)]
@@ -40,10 +44,9 @@ pub struct MethodArgs {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     cells: Option<usize>,
 
-    /// Candidates on a great circle around each node
-    #[arg(long, value_name = "N", value_parser = values::count, default_value_t = 12)]
-    #[arg(help_heading = "Algorithm")]
-    candidates: usize,
+    /// Candidates on a great circle around each node [default: 12]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    candidates: Option<usize>,
 
     /// The seed of the random numbers
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Algorithm")]
@@ -97,10 +100,12 @@ impl<'a, const D: usize> Method<'a, D> {
     pub fn fill(&self, default_count: usize) -> Fill<'a, D> {
         let Self { args, problem, .. } = self;
         let fill = Fill::new(&problem.domain, problem.spacing())
+            .with(args.preset, Fill::preset)
             .existing(self.existing.iter().copied())
             .boundary(args.boundary)
+            .regions(problem.regions.iter().map(|(name, shape)| (name, shape)))
             .maximal(args.maximal)
-            .candidates(args.candidates)
+            .with(args.candidates, Fill::candidates)
             .seed(args.seed)
             .reproducible(args.reproducible)
             .portable(args.portable)

@@ -8,9 +8,10 @@ use crate::method::With;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Pictures")]
 pub struct PictureArgs {
-    /// Colour the nodes by h, cell, thread, kind, group or part
-    #[arg(long, alias = "color", value_name = "WHAT", default_value_t)]
-    pub colour: Colour,
+    /// Colour the nodes by h, cell, thread, kind, group, region or part
+    /// [default: h; if that is constant, the group and kind of boundary nodes]
+    #[arg(long, verbatim_doc_comment, alias = "color", value_name = "WHAT")]
+    pub colour: Option<Colour>,
 
     /// Draw a 3-D domain whole, without cutting away its nearest corner
     #[arg(long)]
@@ -24,7 +25,7 @@ pub struct PictureArgs {
 impl PictureArgs {
     pub fn of<'a, const D: usize>(&self, nodes: &'a NodeSet<D>) -> Picture<'a, D> {
         Picture::new(nodes)
-            .colour(self.colour)
+            .with(self.colour, Picture::colour)
             .cut_away(!self.no_cut_away)
             .with(self.width.map(usize::from), Picture::width)
     }

@@ -1,5 +1,6 @@
 //! The domain and the spacing, which every subcommand takes.
 
+use std::array::from_fn;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -7,8 +8,9 @@ use nodefill::files::{self, TABLE_EXTENSIONS};
 use nodefill::spacing::{Graded, Scattered};
 use nodefill::{Cuboid, Domain, Formula, Shape as _, Spacing, Warning};
 
+use crate::combining::Combinations;
 use crate::console;
-use crate::domain::{DomainArg, LoadedDomain, WithDomain};
+use crate::domain::{DomainArg, LoadedDomain, Reading, Region, WithDomain};
 use crate::failure::Failure;
 use crate::groups::ListedGroups;
 use crate::outputs::Files;
@@ -25,14 +27,35 @@ pub struct ProblemArgs {
     #[arg(long, verbatim_doc_comment, value_parser = DomainArg::parse)]
     domain: DomainArg,
 
+    #[command(flatten)]
+    combinations: Combinations,
+
     /// Keep only the part of the domain where this holds, as in 'x^2+y^2 > 0.25'
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     inside: Option<String>,
+
+    /// Put the boundary nodes where this holds in a group, as in 'inlet=x<0.01';
+    /// implies --boundary (repeatable)
+    #[arg(long, verbatim_doc_comment, value_name = "NAME=FORMULA", value_parser = values::named)]
+    group: Vec<(String, String)>,
+
+    /// A material region, with a layer of nodes on its interfaces; the later wins;
+    /// implies --boundary (repeatable)
+    #[arg(long, verbatim_doc_comment, value_name = "NAME=DOMAIN", value_parser = region)]
+    region: Vec<(String, DomainArg)>,
+
+    /// Take regions from the domain's file: its features, named solids or physical groups
+    #[arg(long)]
+    regions: bool,
 
     /// A number, a formula in x, y, z, or a table of points with h
     /// [default: the named domain's own, else 1]
     #[arg(long, verbatim_doc_comment, allow_hyphen_values = true)]
     spacing: Option<String>,
+
+    /// Lower a table's h until it changes by at most G times the distance
+    #[arg(long, value_name = "G", value_parser = values::positive, allow_hyphen_values = true)]
+    max_slope: Option<f64>,
 
     /// Make the spacing NEAR + RATE * d at the distance d from the boundary,
     /// or --spacing where that is given and less
@@ -49,6 +72,11 @@ pub struct ProblemArgs {
     pub scale: Option<f64>,
 }
 
+fn region(text: &str) -> Result<(String, DomainArg), String> {
+    let (name, shape) = values::named(text)?;
+    Ok((name, DomainArg::parse(&shape)?))
+}
+
 #[derive(Clone, Copy)]
 struct Grade {
     near: f64,
@@ -57,6 +85,7 @@ struct Grade {
 
 pub struct Problem<const D: usize> {
     pub domain: Box<dyn Domain<D>>,
+    pub regions: Vec<Region<D>>,
     spacing: Box<dyn Spacing<D>>,
     /// The factor on the spacing, unless the call leaves it open.
     pub scale: Option<f64>,
@@ -92,6 +121,11 @@ pub trait Action {
     /// The files that it names, apart from those of the problem.
     fn files(&self) -> Files<'_>;
 
+    /// Whether it is only about the domain's surface, which may then be open.
+    fn is_surface_only(&self) -> bool {
+        false
+    }
+
     fn run<const D: usize>(&self, problem: &Problem<D>) -> Result<(), Failure>;
 }
 
@@ -99,8 +133,13 @@ pub fn run(job: &impl Action) -> Result<(), Failure> {
     let args = job.problem();
     let mut files = job.files();
     files.inputs.extend(args.domain.file().into_iter().chain(args.spacing_file()));
+    files.inputs.extend(args.combinations.files());
+    files.inputs.extend(args.region.iter().filter_map(|(_, shape)| shape.file()));
     files.vet()?;
-    args.domain.load(Started { job, at: Instant::now() })
+    if args.max_slope.is_some() && args.spacing_file().is_none() {
+        return Err(Failure::WrongCall("--max-slope needs a table as --spacing".into()));
+    }
+    args.domain.load(args.reading(job.is_surface_only()), Started { job, at: Instant::now() })
 }
 
 struct Started<'a, J> {
@@ -111,19 +150,45 @@ struct Started<'a, J> {
 impl<J: Action> WithDomain for Started<'_, J> {
     fn run<const D: usize>(self, shape: LoadedDomain<D>) -> Result<(), Failure> {
         let args = self.job.problem();
-        console::warn(&shape.warnings);
-        let domain = args.restrict(shape.domain).map_err(Failure::of("--inside"))?;
-        let spacing = args.spacing(shape.spacing).map_err(Failure::of("--spacing"))?;
-        let spacing =
-            args.graded(&domain, &shape.groups, spacing).map_err(Failure::of("--grade"))?;
+        let LoadedDomain { domain, spacing, mut warnings, groups, mut regions } =
+            args.combinations.apply(shape)?;
+        for (name, shape) in &args.region {
+            let shape = shape.load_in::<D>().map_err(Failure::of(format!("--region {name}")))?;
+            warnings.extend(shape.warnings);
+            regions.push((name.clone(), shape.domain));
+        }
+        console::warn(&warnings);
+        let domain = args.restrict(domain).map_err(Failure::of("--inside"))?;
+        let domain = args.grouped(domain)?;
+        let spacing = args.spacing(spacing).map_err(Failure::of("--spacing"))?;
+        let spacing = args.graded(&domain, &groups, spacing).map_err(Failure::of("--grade"))?;
         let scale = args.scale.or((args.spacing.is_some() || args.grade.is_some()).then_some(1.0));
         let setup = self.at.elapsed();
-        let (warnings, groups) = (shape.warnings, shape.groups);
-        self.job.run(&Problem { domain, spacing, scale, warnings, groups, setup })
+        self.job.run(&Problem { domain, regions, spacing, scale, warnings, groups, setup })
     }
 }
 
 impl ProblemArgs {
+    /// The names that `--group` gives.
+    pub fn group_names(&self) -> impl Iterator<Item = &String> {
+        self.group.iter().map(|(name, _)| name)
+    }
+
+    pub fn has_regions(&self) -> bool {
+        self.regions || !self.region.is_empty()
+    }
+
+    fn reading(&self, is_surface_only: bool) -> Reading {
+        // Only a solid can be cut.
+        let is_whole =
+            self.combinations.is_empty() && self.inside.is_none() && self.region.is_empty();
+        match (self.regions, is_surface_only && is_whole) {
+            (true, _) => Reading::Regions,
+            (false, true) => Reading::Surface,
+            (false, false) => Reading::Solid,
+        }
+    }
+
     fn restrict<const D: usize>(
         &self,
         domain: Box<dyn Domain<D>>,
@@ -133,6 +198,22 @@ impl ProblemArgs {
         };
         let condition = Formula::parse(formula)?.within(domain.bounds())?;
         Ok(Box::new(domain.intersection(condition.named(CUT_GROUP))))
+    }
+
+    fn grouped<const D: usize>(
+        &self,
+        mut domain: Box<dyn Domain<D>>,
+    ) -> Result<Box<dyn Domain<D>>, Failure> {
+        for (name, formula) in &self.group {
+            // Rounding may put a boundary node just beyond the bounds.
+            let (lo, hi) = (domain.bounds().lo(), domain.bounds().hi());
+            let beyond = |from: [f64; D], to: [f64; D]| from_fn(|axis| 2.0 * to[axis] - from[axis]);
+            let condition = Formula::parse(formula)
+                .and_then(|formula| formula.within(Cuboid::new(beyond(hi, lo), beyond(lo, hi))))
+                .map_err(Failure::of(format!("--group {name}")))?;
+            domain = Box::new(domain.grouped(name, move |point| condition.contains(point)));
+        }
+        Ok(domain)
     }
 
     fn spacing_file(&self) -> Option<&Path> {
@@ -147,7 +228,11 @@ impl ProblemArgs {
         Ok(match (self.spacing_file(), &self.spacing) {
             (Some(path), _) => {
                 let table = files::read_spacings(path)?;
-                Box::new(Scattered::new(table.points()?, table.h().unwrap_or_default())?)
+                let mut spacing = Scattered::new(table.points()?, table.h().unwrap_or_default())?;
+                if let Some(slope) = self.max_slope {
+                    spacing = spacing.max_slope(slope)?;
+                }
+                Box::new(spacing)
             }
             (None, Some(formula)) => Box::new(Formula::parse(formula)?),
             (None, None) => default.map_or(Box::new(1.0), |default| Box::new(default)),

@@ -33,6 +33,8 @@ pub fn of_fill<const D: usize>(problem: &Problem<D>, nodes: &NodeSet<D>) -> Valu
     figures["interior_nodes"] = count(Kind::Interior).into();
     figures["boundary_nodes"] = count(Kind::Boundary).into();
     figures["ghost_nodes"] = count(Kind::Ghost).into();
+    figures["interface_nodes"] = count(Kind::Interface).into();
+    figures["regions"] = nodes.region_names().into();
     figures["groups"] = nodes.group_names().into();
     figures["setup_seconds"] = problem.setup.as_secs_f64().into();
     if let Some(parts) = nodes.parts() {

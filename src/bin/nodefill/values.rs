@@ -44,6 +44,17 @@ pub fn count(text: &str) -> Result<usize, String> {
     whole.map(|number| number as usize).ok_or_else(|| "it must be a whole number from 1".into())
 }
 
+/// `NAME=VALUE`.
+pub fn named(text: &str) -> Result<(String, String), String> {
+    let is_name = |name: &str| !name.trim().is_empty() && !name.ends_with(['<', '>', '!']);
+    match text.split_once('=') {
+        Some((name, value)) if is_name(name) && !value.starts_with('=') => {
+            Ok((name.trim().into(), value.trim().into()))
+        }
+        _ => Err("it must begin with a name and `=`".into()),
+    }
+}
+
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
     extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))

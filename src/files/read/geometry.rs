@@ -2,7 +2,7 @@
 
 use super::text::has_escaped_byte;
 use crate::Warning;
-use crate::geometry::{Polygon, TriangleMesh};
+use crate::geometry::{OpenSurface, Polygon, TriangleMesh};
 
 /// The domain that a file describes.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub enum Geometry {
     Polygon(Polygon),
     /// A solid, from any other mesh.
     Mesh(TriangleMesh),
+    /// Faces that end in a rim. Only [`read_surface`](super::read_surface) gives these.
+    Open(OpenSurface),
 }
 
 impl Geometry {
@@ -29,6 +31,7 @@ impl Geometry {
         let (own, names) = match self {
             Self::Polygon(polygon) => (polygon.warnings(), polygon.group_names()),
             Self::Mesh(mesh) => (mesh.warnings(), mesh.group_names()),
+            Self::Open(surface) => (&[][..], surface.group_names()),
         };
         let name = names.iter().find(|name| has_escaped_byte(name)).cloned();
         own.iter().cloned().chain(name.map(|name| Warning::NotUtf8 { name })).collect()

@@ -11,6 +11,7 @@ mod limits;
 mod mesh;
 mod names;
 mod polygon;
+mod regions;
 mod rows;
 mod scalar;
 mod scanner;
@@ -25,9 +26,10 @@ use std::path::Path;
 use super::Error;
 pub use geometry::Geometry;
 use limits::{MAX_GEOMETRY_BYTES, MAX_TABLE_BYTES, read_within};
+use mesh::MeshFile;
+pub use regions::{RegionFile, Regions};
 use table::Purpose;
 pub use table::Table;
-use text::Text;
 
 /// The extensions that [`read_geometry`] knows.
 pub const GEOMETRY_EXTENSIONS: &[&str] = &[
@@ -55,12 +57,44 @@ pub const TABLE_EXTENSIONS: &[&str] =
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_geometry(path: impl AsRef<Path>) -> Result<Geometry, Error> {
-    let path = path.as_ref();
+    read_shapes(path.as_ref(), parse_geometry)
+}
+
+/// [`read_geometry`] for a [`surface_only`](crate::Fill::surface_only) fill: a mesh that ends in a rim
+/// is a [`Geometry::Open`]. So is a flat one, except in the formats of finite elements, `.msh` and `.vtu`.
+pub fn read_surface(path: impl AsRef<Path>) -> Result<Geometry, Error> {
+    read_shapes(path.as_ref(), |bytes, extension| match MeshFile::parse(bytes, extension)? {
+        Some(mesh) => mesh.into_surface(matches!(extension, "msh" | "vtu")),
+        None => parse_geometry(bytes, extension),
+    })
+}
+
+/// Reads a domain with its material regions: the features of GeoJSON, the named solids of STL and OBJ,
+/// the physical groups of Gmsh, or the cell array `group` of VTK.
+///
+/// ```
+/// use nodefill::Fill;
+/// use nodefill::files::{RegionFile, read_regions};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("wedge.geojson");
+/// std::fs::write(&path, r#"{"type": "Feature", "properties": {"name": "steel"},
+///     "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [2, 0], [0, 1]]]}}"#)?;
+/// let RegionFile::Plane(wedge) = read_regions(&path)? else { unreachable!() };
+/// let nodes = Fill::new(wedge.domain, 0.1).regions(wedge.regions).run()?;
+/// assert_eq!(nodes.region_names(), ["steel"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_regions(path: impl AsRef<Path>) -> Result<RegionFile, Error> {
+    read_shapes(path.as_ref(), regions::parse)
+}
+
+fn read_shapes<T>(path: &Path, parse: fn(&[u8], &str) -> Result<T, Error>) -> Result<T, Error> {
     match cad::advice(path) {
         Some(advice) => {
             Err(Error::unknown_extension(GEOMETRY_EXTENSIONS).advising(advice).in_file(path))
         }
-        None => read(path, GEOMETRY_EXTENSIONS, MAX_GEOMETRY_BYTES, parse_geometry),
+        None => read(path, GEOMETRY_EXTENSIONS, MAX_GEOMETRY_BYTES, parse),
     }
 }
 
@@ -99,15 +133,10 @@ pub fn read_spacings(path: impl AsRef<Path>) -> Result<Table, Error> {
 /// assert!(error.to_string().starts_with("line 2, column 7: vertex 9 does not exist"));
 /// ```
 pub fn parse_geometry(bytes: &[u8], extension: &str) -> Result<Geometry, Error> {
-    let text = || Text::decode(bytes);
-    match known(extension, GEOMETRY_EXTENSIONS)? {
-        "off" => mesh::off::parse(&text()?),
-        "obj" => mesh::obj::parse(&text()?),
-        "stl" => mesh::stl::parse(bytes),
-        "ply" => mesh::ply::parse(bytes),
-        "msh" => mesh::gmsh::parse(bytes),
-        "vtu" | "vtp" | "vtk" => mesh::vtk::parse(bytes),
-        other => polygon::parse(bytes, other).map(Geometry::Polygon),
+    let extension = known(extension, GEOMETRY_EXTENSIONS)?;
+    match MeshFile::parse(bytes, extension)? {
+        Some(mesh) => mesh.into_domain(),
+        None => polygon::parse(bytes, extension).map(Geometry::Polygon),
     }
 }
 

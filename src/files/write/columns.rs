@@ -6,7 +6,7 @@ use crate::nodes::Parts;
 use crate::{Kind, NodeSet};
 
 /// Indexed by the number that stands for a kind in the binary formats.
-pub(crate) const KIND_NAMES: [&str; 3] = ["interior", "boundary", "ghost"];
+pub(crate) const KIND_NAMES: [&str; 4] = ["interior", "boundary", "ghost", "interface"];
 
 pub(crate) fn axis_name(axis: usize) -> String {
     ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
@@ -26,8 +26,11 @@ pub(super) struct NodeColumns<'a> {
     pub(super) spacings: &'a [f64],
     pub(super) normals: Option<&'a [f64]>,
     pub(super) group_names: &'a [String],
+    /// Empty without regions.
+    pub(super) region_names: &'a [String],
     pub(super) parts: Option<&'a Parts>,
     stencils: Option<&'a Stencils>,
+    other_stencils: &'a [Vec<u32>],
     pub(super) has_ghosts: bool,
     pub(super) nodes: &'a dyn Labels,
     pub(super) fields: &'a [Field<'a>],
@@ -37,6 +40,8 @@ pub(super) struct NodeColumns<'a> {
 pub(super) trait Labels {
     fn kind(&self, node: usize) -> usize;
     fn group(&self, node: usize) -> Option<usize>;
+    fn region(&self, node: usize) -> Option<usize>;
+    fn other_region(&self, node: usize) -> Option<usize>;
     fn boundary_of(&self, node: usize) -> Option<usize>;
     fn cell(&self, node: usize) -> usize;
     fn thread(&self, node: usize) -> usize;
@@ -48,11 +53,20 @@ impl<const D: usize> Labels for NodeSet<D> {
             Kind::Interior => 0,
             Kind::Boundary => 1,
             Kind::Ghost => 2,
+            Kind::Interface => 3,
         }
     }
 
     fn group(&self, node: usize) -> Option<usize> {
         self.group(node)
+    }
+
+    fn region(&self, node: usize) -> Option<usize> {
+        self.region(node)
+    }
+
+    fn other_region(&self, node: usize) -> Option<usize> {
+        self.other_region(node)
     }
 
     fn boundary_of(&self, node: usize) -> Option<usize> {
@@ -76,6 +90,8 @@ impl<'a> NodeColumns<'a> {
             spacings: nodes.spacings(),
             normals: nodes.normals().map(<[_]>::as_flattened),
             group_names: nodes.group_names(),
+            region_names: nodes.region_names(),
+            other_stencils: &nodes.other_stencils,
             parts: nodes.parts(),
             stencils: nodes.stencils(),
             has_ghosts: !nodes.ghost_links().is_empty(),
@@ -86,6 +102,20 @@ impl<'a> NodeColumns<'a> {
 
     pub(super) fn len(&self) -> usize {
         self.spacings.len()
+    }
+
+    pub(super) fn has_regions(&self) -> bool {
+        !self.region_names.is_empty()
+    }
+
+    /// The lists of names that the numbers in other arrays stand for.
+    pub(super) fn names(&self) -> Vec<(&'static str, Vec<&'a str>)> {
+        let listed = |names: &'a [String]| names.iter().map(String::as_str).collect();
+        let mut lists =
+            vec![("kind_names", KIND_NAMES[..3 + usize::from(self.has_regions())].to_vec())];
+        lists.extend(self.normals.map(|_| ("group_names", listed(self.group_names))));
+        lists.extend(self.has_regions().then(|| ("region_names", listed(self.region_names))));
+        lists
     }
 
     pub(super) fn positions(&self) -> Array<'a> {
@@ -106,6 +136,10 @@ impl<'a> NodeColumns<'a> {
         if self.normals.is_some() {
             arrays.push(self.labels("group", |node| nodes.group(node)));
         }
+        if self.has_regions() {
+            arrays.push(self.labels("region", |node| nodes.region(node)));
+            arrays.push(self.labels("other_region", |node| nodes.other_region(node)));
+        }
         if self.has_ghosts {
             arrays.push(self.labels("boundary_of", |node| nodes.boundary_of(node)));
         }
@@ -122,6 +156,12 @@ impl<'a> NodeColumns<'a> {
             Array::integers("stencils", all.len(), number, |index| all[index].into())
                 .in_rows_of(stencils.size())
         }));
+        if let others @ [first, ..] = self.other_stencils {
+            let (size, name) = (first.len(), "other_stencils");
+            let member = move |index: usize| others[index / size][index % size].into();
+            arrays
+                .push(Array::integers(name, others.len() * size, number, member).in_rows_of(size));
+        }
         let Some(parts) = self.parts else {
             return arrays;
         };

@@ -8,6 +8,7 @@ use super::escape;
 pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{}", header(columns).join(","))?;
     let groups: Vec<_> = columns.group_names.iter().map(|name| escape::csv(name)).collect();
+    let regions: Vec<_> = columns.region_names.iter().map(|name| escape::csv(name)).collect();
     let mut row = Row::default();
     for node in 0..columns.len() {
         let axes = node * columns.dimension..(node + 1) * columns.dimension;
@@ -17,6 +18,11 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
         if let Some(normals) = columns.normals {
             row.floats(&normals[axes]);
             row.text(columns.nodes.group(node).map_or("", |group| &groups[group]));
+        }
+        if columns.has_regions() {
+            for region in [columns.nodes.region(node), columns.nodes.other_region(node)] {
+                row.text(region.map_or("", |region| &regions[region]));
+            }
         }
         if let Some(parts) = columns.parts {
             row.text(&parts.of(node).to_string());
@@ -37,6 +43,9 @@ fn header(columns: &NodeColumns) -> Vec<String> {
     let mut names: Vec<_> = axes.clone().chain(["h".into(), "kind".into()]).collect();
     if columns.normals.is_some() {
         names.extend(axes.map(|axis| format!("n{axis}")).chain(["group".into()]));
+    }
+    if columns.has_regions() {
+        names.extend(["region".into(), "other_region".into()]);
     }
     names.extend(columns.parts.map(|_| "part".into()));
     names.extend(columns.fields.iter().map(|field| escape::csv(&field.name)));

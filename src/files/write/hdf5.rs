@@ -10,6 +10,9 @@ use crate::util::memory;
 
 pub(in crate::files) const DOMAIN_GROUP: &str = "domain";
 
+/// Medusa has normals only for boundary nodes. Those of the interface nodes are the rows of this dataset.
+pub(in crate::files) const INTERFACE_NORMALS: &str = "interface_normals";
+
 /// Whether a dataset at the top of the file can have this `name`.
 pub(super) fn is_free(name: &str) -> bool {
     name != DOMAIN_GROUP && name != "." && !name.contains('/')
@@ -21,7 +24,15 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
     let is_on_boundary = |&node: &usize| KIND_NAMES[columns.nodes.kind(node)] == "boundary";
     let boundary: Vec<usize> = (0..columns.len()).filter(is_on_boundary).collect();
     let own = medusa_arrays(columns, &boundary);
-    let others: Vec<Array> = columns.scalars().into_iter().chain(columns.links()).collect();
+    let interface = (0..columns.len()).filter(|&node| columns.nodes.other_region(node).is_some());
+    let normal = |node: usize| {
+        &columns.normals.unwrap_or_default()[node * columns.dimension..][..columns.dimension]
+    };
+    let normals: Vec<f64> = interface.flat_map(normal).copied().collect();
+    let mut others: Vec<Array> = columns.scalars().into_iter().chain(columns.links()).collect();
+    if !normals.is_empty() {
+        others.push(Array::floats(INTERFACE_NORMALS, &normals).in_rows_of(columns.dimension));
+    }
     // The library holds the whole file until it is written.
     memory::check(own.iter().chain(&others).map(Array::bytes).sum()).map_err(io::Error::other)?;
 
@@ -32,10 +43,8 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
     own.iter().try_for_each(|array| fill(domain.create_dataset(&array.name), array))?;
     file.add_group(domain.finish());
     others.iter().try_for_each(|array| fill(file.create_dataset(&array.name), array))?;
-    file.create_dataset("kind_names").with_strings(&KIND_NAMES).map_err(io::Error::other)?;
-    if columns.normals.is_some() {
-        let names: Vec<&str> = columns.group_names.iter().map(String::as_str).collect();
-        file.create_dataset("group_names").with_strings(&names).map_err(io::Error::other)?;
+    for (name, strings) in columns.names() {
+        file.create_dataset(name).with_strings(&strings).map_err(io::Error::other)?;
     }
     file.finish_to(out).map_err(|error| match error {
         hdf5_pure::Error::Io(error) => error,
@@ -58,7 +67,7 @@ fn medusa_arrays<'a>(columns: &'a NodeColumns, boundary: &'a [usize]) -> [Array<
     let node_type = |node| match (KIND_NAMES[columns.nodes.kind(node)], columns.nodes.group(node)) {
         ("boundary", Some(group)) => -1 - group as i64,
         ("ghost", _) => 0,
-        _ => 1,
+        _ => 1 + columns.nodes.region(node).unwrap_or(0) as i64,
     };
     let column = |node| boundary.binary_search(&node).map_or(-1, |at| at as i64);
     [

@@ -12,6 +12,6 @@ mod numpy;
 mod vtu;
 
 pub use batch::Batch;
-pub(super) use hdf5::DOMAIN_GROUP;
+pub(super) use hdf5::{DOMAIN_GROUP, INTERFACE_NORMALS};
 pub use node_file::{NodeFile, NodeFormat};
-pub(super) use vtu::GROUP_ATTRIBUTE;
+pub(super) use vtu::{GROUP_ATTRIBUTE, REGION_ATTRIBUTE};

@@ -12,6 +12,9 @@ use crate::util::wording::counted;
 const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
                               part_offsets halos halo_offsets stencils boundary_of cell thread";
 
+/// What they call further arrays if there are regions.
+const REGION_NAMES: &str = "region other_region region_names other_stencils interface_normals";
+
 /// A format for node sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -114,6 +117,7 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
     let Field { name, values } = &columns.fields[number];
     let axis = name.strip_prefix('n').unwrap_or(name);
     let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)
+        || (columns.has_regions() && REGION_NAMES.split(' ').any(|reserved| reserved == name))
         || (0..columns.dimension.max(3)).any(|number| axis_name(number) == axis)
         || columns.fields[..number].iter().any(|earlier| earlier.name == *name);
     if format == NodeFormat::Npy {

@@ -6,7 +6,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::array::{Array, Integer, Values};
-use super::columns::{KIND_NAMES, NodeColumns};
+use super::columns::NodeColumns;
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 /// The data starts at a multiple of this, so that it can be mapped into memory.
@@ -32,11 +32,9 @@ pub(super) fn write_npz(columns: &NodeColumns, out: impl Write + Seek) -> io::Re
         start_member(&mut archive, &array.name, array.bytes())?;
         write_npy(&array, &mut archive)?;
     }
-    start_member(&mut archive, "kind_names", 0)?;
-    write_strings(&KIND_NAMES, &mut archive)?;
-    if columns.normals.is_some() {
-        start_member(&mut archive, "group_names", 0)?;
-        write_strings(columns.group_names, &mut archive)?;
+    for (name, strings) in columns.names() {
+        start_member(&mut archive, name, 0)?;
+        write_strings(&strings, &mut archive)?;
     }
     archive.finish()?;
     Ok(())

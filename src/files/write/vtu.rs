@@ -1,5 +1,6 @@
 //! VTK's XML unstructured grid, with a vertex for each node and the arrays inline as base64.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use base64::engine::general_purpose::STANDARD;
@@ -14,8 +15,9 @@ const VERTEX: i64 = 1;
 /// VTK's points and vectors have three components, whatever the dimension.
 const AXES: usize = 3;
 
-/// The attribute that gives a group's name where its array has another.
+/// The attributes that give the name of a group or a region where its array has another.
 pub(in crate::files) const GROUP_ATTRIBUTE: &str = "Group";
+pub(in crate::files) const REGION_ATTRIBUTE: &str = "Region";
 
 pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()> {
     let (len, point_data) = (columns.len(), point_data(columns));
@@ -24,7 +26,7 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
     writeln!(out, r#"byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(out, "<UnstructuredGrid>")?;
     if !columns.group_names.is_empty() {
-        write_groups(columns.group_names, &point_data, out)?;
+        write_names(columns, &point_data, out)?;
     }
     writeln!(out, r#"<Piece NumberOfPoints="{len}" NumberOfCells="{len}">"#)?;
     write_section("Points", [components("Points", columns, columns.positions, 0, AXES)], out)?;
@@ -33,19 +35,36 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
-/// One array for each group, named after it, that holds its number. Not every reader takes strings.
+/// One array for each group and each region, named after it, that holds its number. Not every reader
+/// takes strings.
 ///
 /// PyVista cannot look up a name that the point data has too, so such an array gets another name.
-fn write_groups(names: &[String], point_data: &[Array], out: &mut dyn Write) -> io::Result<()> {
-    let is_array = |name: &str| point_data.iter().any(|array| array.name == name);
+fn write_names(columns: &NodeColumns, point_data: &[Array], out: &mut dyn Write) -> io::Result<()> {
+    let mut taken: HashSet<String> = point_data.iter().map(|array| array.name.clone()).collect();
+    let groups: HashSet<&String> = columns.group_names.iter().collect();
     writeln!(out, "<FieldData>")?;
-    for (number, group) in (0..).zip(names) {
-        let (mut name, mut attribute) = (group.clone(), String::new());
-        while is_array(&name) || (name != *group && names.contains(&name)) {
-            name.insert_str(0, "group_");
-            attribute = format!(r#"{GROUP_ATTRIBUTE}="{}" "#, escape::xml(group));
+    for (names, prefix, key) in [
+        (columns.group_names, "group_", GROUP_ATTRIBUTE),
+        (columns.region_names, "region_", REGION_ATTRIBUTE),
+    ] {
+        for (number, own) in (0..).zip(names) {
+            let mut name =
+                if key == GROUP_ATTRIBUTE { own.clone() } else { format!("{prefix}{own}") };
+            while taken.contains(&name) || (name != *own && groups.contains(&name)) {
+                name.insert_str(0, prefix);
+            }
+            let attribute = if name == *own {
+                String::new()
+            } else {
+                format!(r#"{key}="{}" "#, escape::xml(own))
+            };
+            write_array(
+                &Array::integers(&name, 1, Integer::I32, move |_| number),
+                &attribute,
+                out,
+            )?;
+            taken.insert(name);
         }
-        write_array(&Array::integers(&name, 1, Integer::I32, move |_| number), &attribute, out)?;
     }
     writeln!(out, "</FieldData>")
 }

@@ -82,7 +82,14 @@ impl<const D: usize> Estimate<D> {
                 nodes => ((nodes / NODES_PER_SAMPLE) as usize).min(ORDINARY_SAMPLES),
             };
             if too_few && !narrowed && sampler.taken >= ORDINARY_SAMPLES {
-                let blocks = narrow(problem.domain).ok_or(Error::EmptyDomain)?;
+                let Some(blocks) = narrow(problem.domain) else {
+                    // An open surface takes nodes all the same.
+                    return request
+                        .options
+                        .surface_only
+                        .then_some(estimate)
+                        .ok_or(Error::EmptyDomain);
+                };
                 (sampler, narrowed) = (Sampler::new(blocks, seed), true);
                 estimate.hits.clear();
             } else if sampler.taken >= wanted {

@@ -10,8 +10,10 @@ mod contact;
 mod copies;
 pub(super) mod edges;
 mod gaps;
+mod grouping;
 mod guess;
 mod holes;
+mod open;
 mod patches;
 mod shared;
 mod shells;
@@ -22,12 +24,14 @@ use std::fmt;
 
 use copies::Copies;
 use edges::Edges;
+use grouping::Grouping;
 use holes::Caps;
+pub use open::OpenSurface;
 use shells::Shells;
 use weld::Soup;
 
-use super::groups::merge_equal;
 use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
+use super::surface::MeshView;
 use super::vector::{add_scaled, area_vector, unit};
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::util::wording::counted;
@@ -68,12 +72,8 @@ pub struct TriangleMesh {
     caps: Option<Caps>,
     bounds: Cuboid<3>,
     /// How far apart rounding may have left faces that two bodies share.
-    pub(super) slack: f64,
-    /// How many triangles were given, and which of them each triangle comes from.
-    given: usize,
-    sources: Vec<u32>,
-    groups: Vec<u32>,
-    group_names: Vec<String>,
+    slack: f64,
+    grouping: Grouping,
     warnings: Vec<Warning>,
 }
 
@@ -85,26 +85,9 @@ impl TriangleMesh {
     /// If a coordinate is not finite or beyond ±1e50, a triangle refers to a vertex that is not
     /// there, or the triangles enclose nothing.
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, Error> {
-        validate(&vertices, &triangles)?;
         let given = triangles.len();
-        let mut soup = Soup::new(&vertices, triangles);
-        drop(vertices);
-        let bounds = Cuboid::around(soup.mesh.vertices.iter().copied());
-        if soup.sources.is_empty() {
-            return Err(refusal("encloses nothing: none of its triangles has an area"));
-        }
-        if let Some(fault) = fault_of_size(&bounds) {
-            return Err(refusal(&fault));
-        }
-
-        let mut edges = soup.stitch(&bounds);
-        let copies = Copies::drop_from(&mut soup, &edges);
-        if copies.is_some() {
-            edges = Edges::new(&soup.mesh);
-        }
-        let Copies { two_sided, mut cancelled } = copies.unwrap_or_default();
-        let mut shells = Shells::new(&mut soup, &edges, &two_sided);
-        drop(edges);
+        let Repaired { soup, mut shells, copies, bounds } = repair(vertices, triangles)?;
+        let Copies { two_sided, mut cancelled } = copies;
         let Soup { mut mesh, sources } = soup;
         let orientation = bodies::orient(&mut mesh, &mut shells);
         let open_edges = shells.rims.len();
@@ -112,7 +95,10 @@ impl TriangleMesh {
             let why = if open_edges == 0 || two_sided.len() == sources.len() {
                 "it is closed but has no volume".to_owned()
             } else {
-                format!("it is an open sheet, with {}", counted(open_edges, "open edge"))
+                let edges = counted(open_edges, "open edge");
+                format!(
+                    "it is an open sheet, with {edges}, which only a surface-only fill can cover"
+                )
             };
             return Err(refusal(&format!("encloses nothing: {why}")));
         }
@@ -131,13 +117,10 @@ impl TriangleMesh {
         let mut solid = Self {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
             slack: orientation.slack,
-            groups: vec![0; sources.len()],
-            group_names: vec!["surface".to_owned()],
+            grouping: Grouping::new(given, sources),
             interior,
             caps,
             bounds,
-            given,
-            sources,
         };
         cancelled.extend(orientation.cancelled);
         let lost = copies::lost_bodies(&cancelled, |face| solid.is_beside(face));
@@ -156,24 +139,7 @@ impl TriangleMesh {
         groups: Vec<u32>,
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
-        let (places, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
-        let refuse = |reason: String| Err(Error::option("with_groups", reason));
-        if groups.len() != self.given {
-            return refuse(format!(
-                "{} for {}",
-                counted(groups.len(), "group"),
-                counted(self.given, "triangle")
-            ));
-        }
-        if let Some(group) = groups.iter().find(|&&group| group as usize >= places.len()) {
-            return refuse(format!(
-                "group {group} has no name: the list has {}",
-                counted(places.len(), "name")
-            ));
-        }
-        let group_of = |&source: &u32| places[groups[source as usize] as usize];
-        self.groups = self.sources.iter().map(group_of).collect();
-        self.group_names = distinct;
+        self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
         Ok(self)
     }
 
@@ -185,18 +151,18 @@ impl TriangleMesh {
     /// The triangles after repair, each anticlockwise as seen from outside the material. Where
     /// bodies meet, some are buried.
     pub fn triangles(&self) -> &[[u32; 3]] {
-        &self.interior.facets.corners[..self.sources.len()]
+        &self.interior.facets.corners[..self.groups().len()]
     }
 
     /// For each of the [`triangles`](Self::triangles), its place among the
     /// [`group_names`](Self::group_names).
     pub fn groups(&self) -> &[u32] {
-        &self.groups
+        &self.grouping.groups
     }
 
     /// The names of the boundary groups.
     pub fn group_names(&self) -> &[String] {
-        &self.group_names
+        &self.grouping.names
     }
 
     /// What its user should know about this mesh: that it has holes, and which bodies are solid or
@@ -217,6 +183,35 @@ impl TriangleMesh {
         let of_caps = self.caps.as_ref().map_or(0, |caps| caps.winding(point));
         self.interior.rule.admits(self.interior.winding(point) - of_caps)
     }
+}
+
+/// Triangles that are welded, rid of copies, and wound one way within each shell.
+struct Repaired {
+    soup: Soup,
+    shells: Shells,
+    copies: Copies,
+    bounds: Cuboid<3>,
+}
+
+fn repair(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Repaired, Error> {
+    validate(&vertices, &triangles)?;
+    let mut soup = Soup::new(&vertices, triangles);
+    drop(vertices);
+    let bounds = Cuboid::around(soup.mesh.vertices.iter().copied());
+    if soup.sources.is_empty() {
+        return Err(refusal("encloses nothing: none of its triangles has an area"));
+    }
+    if let Some(fault) = fault_of_size(&bounds) {
+        return Err(refusal(&fault));
+    }
+    let mut edges = soup.stitch(&bounds);
+    let copies = Copies::drop_from(&mut soup, &edges);
+    if copies.is_some() {
+        edges = Edges::new(&soup.mesh);
+    }
+    let copies = copies.unwrap_or_default();
+    let shells = Shells::new(&mut soup, &edges, &copies.two_sided);
+    Ok(Repaired { soup, shells, copies, bounds })
 }
 
 fn refusal(why: &str) -> Error {
@@ -261,14 +256,16 @@ impl Domain<3> for TriangleMesh {
     }
 
     fn surface(&self) -> Surface<'_, 3> {
-        Surface::of_mesh(self)
+        let (vertices, triangles, bounds) = (self.vertices(), self.triangles(), self.bounds);
+        let Grouping { groups, names, .. } = &self.grouping;
+        Surface::of_solid(MeshView { vertices, triangles, groups, names, bounds }, self.slack)
     }
 }
 
 impl fmt::Debug for TriangleMesh {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TriangleMesh")
-            .field("triangles", &self.sources.len())
+            .field("triangles", &self.groups().len())
             .field("bounds", &self.bounds)
             .finish_non_exhaustive()
     }

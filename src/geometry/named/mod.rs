@@ -79,7 +79,7 @@ pub fn clover3d() -> Named<3> {
 /// A maze of 10 by 10 rooms from the origin to (39, 39), with corridors 3 wide and walls 1 thick.
 /// Its spacing is (1 + y/20)^1.5.
 pub fn maze2d() -> Named<2> {
-    let shape = maze::carve(10, 3.0, 1.0).polygon().with_edge_groups(|_| SURFACE);
+    let shape = maze::carve(10, 3.0, 1.0).polygon().with_groups_by(|_| SURFACE);
     Named::new("maze2d", shape, |[_, y]| three_halves_power(1.0 + y / 20.0))
 }
 
@@ -92,7 +92,7 @@ pub fn maze3d() -> Named<3> {
 
 /// The profile of [`heatsink3d`] in x and y, with the same groups. Its spacing is 1.
 pub fn heatsink2d() -> Named<2> {
-    Named::new("heatsink2d", heatsink().polygon().with_edge_groups(heatsink_group), |_| 1.0)
+    Named::new("heatsink2d", heatsink().polygon().with_groups_by(heatsink_group), |_| 1.0)
 }
 
 /// Six fins, 0.7 thick and 4 high, on a plate 1 thick, from the origin to (8.2, 5, 4) in
@@ -104,7 +104,7 @@ pub fn heatsink3d() -> Named<3> {
 
 /// A sitting rabbit, about 200 high, with its feet at y = 0. Its spacing is (1 + y/100)^1.5.
 pub fn bunny2d() -> Named<2> {
-    let shape = bunny::outline().with_edge_groups(|_| SURFACE);
+    let shape = bunny::outline().with_groups_by(|_| SURFACE);
     Named::new("bunny2d", shape, |[_, y]| three_halves_power(1.0 + y / 100.0))
 }
 

@@ -127,17 +127,49 @@ impl Polygon {
         Ok(self)
     }
 
-    /// Puts each edge in the group with the name that `name_of` gives it.
-    pub(crate) fn with_edge_groups<'a>(
+    /// Names the boundary group of each edge: ring after ring, and in each from the edge that starts
+    /// at its first corner. A point that repeats the one before it starts no edge.
+    ///
+    /// ```
+    /// let channel = nodefill::Polygon::new([[0.0, 0.0], [4.0, 0.0], [4.0, 1.0], [0.0, 1.0]])?
+    ///     .with_edge_groups(["wall", "outlet", "wall", "inlet"])?;
+    /// assert_eq!(channel.group_names(), ["wall", "outlet", "inlet"]);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless there is one name for each edge.
+    pub fn with_edge_groups(
         mut self,
-        name_of: impl Fn([[f64; 2]; 2]) -> &'a str,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self, Error> {
+        let (groups, distinct) = merge_equal(names.into_iter().map(Into::into).collect());
+        let edges = self.rings.iter().map(|ring| ring.groups.len()).sum();
+        if groups.len() != edges {
+            let reason =
+                format!("{} for {}", counted(groups.len(), "name"), counted(edges, "edge"));
+            return Err(Error::option("with_edge_groups", reason));
+        }
+        let mut rest = &groups[..];
+        for ring in &mut self.rings {
+            let own;
+            (own, rest) = rest.split_at(ring.groups.len());
+            ring.set_groups(own);
+        }
+        self.group_names = distinct;
+        Ok(self)
+    }
+
+    /// Puts each edge in the group with the name that `name_of` gives for its ends.
+    pub(super) fn with_groups_by(
+        mut self,
+        name_of: impl Fn([[f64; 2]; 2]) -> &'static str,
     ) -> Self {
         let names = self.rings.iter().flat_map(Ring::edges).map(|edge| name_of(edge).to_owned());
         let (groups, distinct) = merge_equal(names.collect());
         let slots = self.rings.iter_mut().flat_map(|ring| &mut ring.groups);
         slots.zip(groups).for_each(|(slot, group)| *slot = group);
-        self.group_names = distinct;
-        self
+        Self { group_names: distinct, ..self }
     }
 
     /// The names of the boundary groups.

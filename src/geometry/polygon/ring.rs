@@ -12,6 +12,8 @@ pub(crate) struct Ring {
     pub(crate) points: Vec<[f64; 2]>,
     /// For the edge that starts at each corner, its place among the polygon's group names.
     pub(crate) groups: Vec<u32>,
+    /// Whether it runs the other way than it was given.
+    is_turned: bool,
 }
 
 impl Ring {
@@ -35,13 +37,21 @@ impl Ring {
         if points.iter().all(|&point| turn(points[0], points[1], point) == 0.0) {
             return refuse("encloses nothing: its points lie on one line");
         }
-        Ok(Self { groups: vec![number; points.len()], points })
+        Ok(Self { groups: vec![number; points.len()], points, is_turned: false })
     }
 
     /// Each edge, as its start and its end.
     pub(crate) fn edges(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
         let ends = self.points.iter().cycle().skip(1);
         self.points.iter().zip(ends).map(|(&start, &end)| [start, end])
+    }
+
+    /// Takes the `groups` of its edges in the order in which those were given.
+    pub(super) fn set_groups(&mut self, groups: &[u32]) {
+        self.groups.copy_from_slice(groups);
+        if self.is_turned {
+            self.groups.reverse();
+        }
     }
 
     /// Turns the ring so that, for most of its length, the points that are `inside` lie on its left.
@@ -56,6 +66,7 @@ impl Ring {
         };
         if self.edges().step_by(self.points.len().div_ceil(64)).map(vote).sum::<f64>() < 0.0 {
             self.points[1..].reverse();
+            self.is_turned = true;
         }
     }
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::SHARP;
 use super::bulges::Bulges;
+use super::facets::MeshView;
 use super::segments::Segment;
-use crate::geometry::TriangleMesh;
 use crate::geometry::mesh::edges::Edges;
 use crate::geometry::vector::{add_scaled, dot, mean_direction, sub, unit};
 
@@ -26,24 +26,26 @@ struct Crease {
 }
 
 impl<'a> Features<'a> {
-    /// `normals` has one entry a triangle.
-    pub(super) fn of(mesh: &'a TriangleMesh, normals: &[[f64; 3]]) -> Self {
-        let (mut creases, mut bulges) = (Vec::new(), Bulges::new(mesh.vertices()));
-        for sides in Edges::of(mesh.vertices().len(), mesh.triangles()).iter() {
+    /// `normals` has one entry a triangle. Edges of only one go in the group `rim`, if there is one.
+    pub(super) fn of(mesh: MeshView<'a>, normals: &[[f64; 3]], rim: Option<u32>) -> Self {
+        let (mut creases, mut bulges) = (Vec::new(), Bulges::new(mesh.vertices));
+        for sides in Edges::of(mesh.vertices.len(), mesh.triangles).iter() {
             let normal = |side: usize| normals[sides[side].triangle as usize];
             if let [side, _] = sides {
                 bulges.add(side, [0, 1].map(normal));
             }
             if sides.len() != 2 || dot(normal(0), normal(1)) < SHARP {
-                let groups = sides.iter().map(|side| mesh.groups()[side.triangle as usize]);
+                let groups = sides.iter().map(|side| mesh.groups[side.triangle as usize]);
                 creases.push(Crease {
                     ends: sides[0].ends,
                     normal: mean_direction((0..sides.len()).map(normal)),
-                    group: groups.fold(u32::MAX, u32::min),
+                    group: rim
+                        .filter(|_| sides.len() == 1)
+                        .unwrap_or(groups.fold(u32::MAX, u32::min)),
                 });
             }
         }
-        let chains = Chains::new(mesh.vertices(), creases);
+        let chains = Chains::new(mesh.vertices, creases);
         Self { tips: tips(mesh, normals, &chains), creases: chains.in_order(), bulges }
     }
 }
@@ -103,10 +105,10 @@ impl<'a> Chains<'a> {
 }
 
 /// The vertices off the creases at which some triangle leans sharply from the mean of all.
-fn tips(mesh: &TriangleMesh, normals: &[[f64; 3]], chains: &Chains) -> Vec<Segment<3>> {
-    let vertices = mesh.vertices();
+fn tips(mesh: MeshView, normals: &[[f64; 3]], chains: &Chains) -> Vec<Segment<3>> {
+    let vertices = mesh.vertices;
     let facets = || {
-        let all = mesh.triangles().iter().zip(normals).zip(mesh.groups());
+        let all = mesh.triangles.iter().zip(normals).zip(mesh.groups);
         all.map(|((corners, &normal), &group)| (corners.map(|i| i as usize), normal, group))
     };
     let mut means = vec![[0.0; 3]; vertices.len()];

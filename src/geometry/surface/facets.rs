@@ -3,31 +3,60 @@
 use super::bulges::Bulges;
 use super::creases::Features;
 use super::segments::Segments;
-use super::{Patch, Sheet, Surface};
+use super::{Patch, RIM, Sheet, Surface};
+use crate::geometry::Cuboid;
 use crate::geometry::vector::{area_vector, between, distance_squared, dot, sub, unit};
-use crate::geometry::{Domain, TriangleMesh};
+
+/// Repaired triangles, as a solid and an open surface both have them.
+#[derive(Clone, Copy)]
+pub(in crate::geometry) struct MeshView<'a> {
+    pub(in crate::geometry) vertices: &'a [[f64; 3]],
+    pub(in crate::geometry) triangles: &'a [[u32; 3]],
+    /// For each triangle, a place in `names`.
+    pub(in crate::geometry) groups: &'a [u32],
+    pub(in crate::geometry) names: &'a [String],
+    pub(in crate::geometry) bounds: Cuboid<3>,
+}
 
 impl<'a> Surface<'a, 3> {
-    pub(in crate::geometry) fn of_mesh(mesh: &'a TriangleMesh) -> Self {
-        let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices()[corner as usize]);
-        let normals: Vec<_> =
-            mesh.triangles().iter().map(|corners| unit(area_vector(points(corners)))).collect();
-        let (Features { creases, tips, bulges }, bounds) =
-            (Features::of(mesh, &normals), mesh.bounds());
-        let triangles = Triangles::new(mesh, &normals, &bulges);
-        let jagged = (0..triangles.0.len()).filter(|&piece| triangles.0[piece].is_jagged).collect();
-        let sheets = [
-            Sheet::of_patch(Segments { rank: 1, list: creases }, bounds),
-            Sheet::of_patch(Segments { rank: 0, list: tips }, bounds),
-            Sheet { jagged: Some(jagged), ..Sheet::of_patch(triangles, bounds) },
-        ];
+    /// `slack` is how far apart the faces that two bodies share may be.
+    pub(in crate::geometry) fn of_solid(mesh: MeshView<'a>, slack: f64) -> Self {
         // Bodies may overlap, and a surface may cross itself.
-        let sheets = sheets.map(|sheet| {
-            let (slack, jagged) = (sheet.slack.max(mesh.slack), sheet.jagged.or(Some(Vec::new())));
-            Sheet { may_be_buried: true, slack, jagged, ..sheet }.with_names(mesh.group_names())
-        });
-        Self { sheets: sheets.into() }
+        let buried = |sheet: Sheet<'a, 3>| Sheet {
+            may_be_buried: true,
+            slack: sheet.slack.max(slack),
+            ..sheet
+        };
+        Self { sheets: sheets(mesh, None).into_iter().map(buried).collect() }
     }
+
+    pub(in crate::geometry) fn of_open(mesh: MeshView<'a>) -> Self {
+        let mut sheets = sheets(mesh, Some(mesh.names.len() as u32));
+        for sheet in &mut sheets {
+            sheet.is_open = true;
+            sheet.names.push(RIM.into());
+        }
+        Self { sheets }
+    }
+}
+
+/// With a group for the `rim`, that comes first and stays however rough the mesh is.
+fn sheets(mesh: MeshView<'_>, rim: Option<u32>) -> Vec<Sheet<'_, 3>> {
+    let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices[corner as usize]);
+    let normals: Vec<_> =
+        mesh.triangles.iter().map(|corners| unit(area_vector(points(corners)))).collect();
+    let Features { creases, tips, bulges } = Features::of(mesh, &normals, rim);
+    let triangles = Triangles::new(mesh, &normals, &bulges);
+    let jagged = (0..triangles.0.len()).filter(|&piece| triangles.0[piece].is_jagged).collect();
+    let (rims, creases) = creases.into_iter().partition(|crease| Some(crease.group) == rim);
+    let segments = |rank, list| Sheet::of_patch(Segments { rank, list }, mesh.bounds);
+    let mut sheets = Vec::from_iter(rim.map(|_| segments(1, rims)));
+    sheets.extend([
+        Sheet { jagged: Some(Vec::new()), ..segments(1, creases) },
+        Sheet { jagged: Some(Vec::new()), ..segments(0, tips) },
+        Sheet { jagged: Some(jagged), ..Sheet::of_patch(triangles, mesh.bounds) },
+    ]);
+    sheets.into_iter().map(|sheet| sheet.with_names(mesh.names)).collect()
 }
 
 /// A triangle as a square whose first side has shrunk to the apex.
@@ -42,10 +71,9 @@ struct Facet {
 struct Triangles(Vec<Facet>);
 
 impl Triangles {
-    fn new(mesh: &TriangleMesh, normals: &[[f64; 3]], bulges: &Bulges) -> Self {
+    fn new(mesh: MeshView, normals: &[[f64; 3]], bulges: &Bulges) -> Self {
         let mut facets = Vec::with_capacity(normals.len());
-        for ((corners, &normal), &group) in mesh.triangles().iter().zip(normals).zip(mesh.groups())
-        {
+        for ((corners, &normal), &group) in mesh.triangles.iter().zip(normals).zip(mesh.groups) {
             let is_jagged = bulges.is_jagged(*corners);
             let mut add = |corners| {
                 facets.push(Facet {
@@ -55,7 +83,7 @@ impl Triangles {
                     is_jagged,
                 });
             };
-            let corners = corners.map(|corner| mesh.vertices()[corner as usize]);
+            let corners = corners.map(|corner| mesh.vertices[corner as usize]);
             let [top, left, right] = facing(corners, |a, b| a > b);
             // The two directions of a flat cap are nearly parallel, which would make the work
             // quadratic in its length. Its height cuts it into two needles.

@@ -14,17 +14,22 @@ mod segments;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 
 use super::groups::merge_equal;
 use super::vector::norm;
 use super::{Cuboid, Domain};
 pub(crate) use chart::Chart;
+pub(super) use facets::MeshView;
 
 /// The cosine of the least bend that makes a corner or a sharp edge: 25°.
 pub(crate) const SHARP: f64 = 0.906_307_787;
 
 /// The group of a shape that has only one.
 const WHOLE: &str = "surface";
+
+/// The group of the edges at which an open surface ends.
+pub(crate) const RIM: &str = "rim";
 
 /// The boundary of a [`Domain`], as [`Domain::surface`] describes it.
 ///
@@ -87,6 +92,8 @@ pub(crate) struct Sheet<'a, const D: usize> {
     pub(crate) bounds: Cuboid<D>,
     /// Whether parts of it may be buried, cut away or turned inside out.
     pub(crate) may_be_buried: bool,
+    /// Whether it bounds nothing, so that no inside test knows of it.
+    pub(crate) is_open: bool,
     /// How far its points may be from where the inside test changes.
     pub(crate) slack: f64,
     /// If it is part of a mesh, those of its triangles that have a bump beside a dent. The shortest
@@ -106,6 +113,7 @@ impl<'a, const D: usize> Sheet<'a, D> {
             form,
             bounds,
             may_be_buried: false,
+            is_open: false,
             slack,
             jagged: None,
             names,
@@ -155,15 +163,19 @@ impl<'a, const D: usize> Surface<'a, D> {
         self
     }
 
-    /// Numbers the groups of all sheets. Gives each number's place among the distinct names, and
-    /// those names.
-    pub(crate) fn number_groups(&mut self) -> (Vec<u32>, Vec<String>) {
-        let mut names = Vec::new();
+    /// Numbers the groups of all sheets, from `first` on.
+    pub(crate) fn number_groups(&mut self, first: u32) -> Range<u32> {
+        let mut next = first;
         for sheet in &mut self.sheets {
-            sheet.first_group = names.len() as u32;
-            names.extend(sheet.names.iter().map(Cow::to_string));
+            sheet.first_group = next;
+            next += sheet.names.len() as u32;
         }
-        merge_equal(names)
+        first..next
+    }
+
+    /// The place of each numbered group among the distinct names, and those names.
+    pub(crate) fn group_names(&self) -> (Vec<u32>, Vec<String>) {
+        merge_equal(self.sheets.iter().flat_map(|sheet| &sheet.names).map(Cow::to_string).collect())
     }
 }
 

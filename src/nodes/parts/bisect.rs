@@ -30,7 +30,7 @@ pub(super) fn divide<const D: usize>(
     go_on: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Vec<u32>, Error> {
     let mut bisector = Bisector { graph, positions, count, cuts, labels: vec![0; graph.len()] };
-    let units = order.iter().filter(|&&node| graph.unit(node) == node);
+    let units = order.iter().filter(|&&node| graph.units.of(node) == node);
     let units = units.map(|&node| bisector.unit(node)).collect();
     let mut pieces = vec![Subset { units, parts: 0..count, nodes_before: 0 }];
     loop {
@@ -116,7 +116,7 @@ impl<const D: usize> Bisector<'_, D> {
     fn unit(&self, node: u32) -> Unit<D> {
         let position = self.positions[node as usize];
         let farthest =
-            self.graph.members(node).filter_map(|member| self.graph.links(member).last());
+            self.graph.units.members(node).filter_map(|member| self.graph.links(member).last());
         let lengths = farthest.map(|&other| distance(position, self.positions[other as usize]));
         let reach = if self.cuts == Cuts::FewestLinks { lengths.fold(0.0, f64::max) } else { 0.0 };
         Unit { position, node, reach: reach as f32 }
@@ -132,7 +132,7 @@ impl<const D: usize> Bisector<'_, D> {
         let (_, plane) = planes.into_iter().min_by_key(|&(cut, _)| cut).expect("there is an axis");
         let (lower, upper): (Vec<Unit<D>>, _) =
             piece.units.iter().partition(|unit| plane.is_below(unit.position, unit.node));
-        let below: usize = lower.iter().map(|unit| self.graph.weight(unit.node)).sum();
+        let below: usize = lower.iter().map(|unit| self.graph.units.weight(unit.node)).sum();
         let Subset { ref parts, nodes_before, .. } = *piece;
         [
             Subset { units: lower, parts: parts.start..piece.middle(), nodes_before },
@@ -183,13 +183,13 @@ impl<const D: usize> Bisector<'_, D> {
         // Units weigh at least one, so the plane is among the lowest `missing`.
         let last = missing.clamp(step, most);
         levels.select_nth_unstable_by(last, by_level);
-        let (heaviest, mut taken) = (self.graph.heaviest(), 0);
+        let (heaviest, mut taken) = (self.graph.units.heaviest(), 0);
         loop {
             step = step.max(missing / heaviest).min(last - taken);
             let (lower, &mut level, _) =
                 levels[taken..=last].select_nth_unstable_by(step, by_level);
             missing = missing
-                .saturating_sub(lower.iter().map(|&(_, unit)| self.graph.weight(unit)).sum());
+                .saturating_sub(lower.iter().map(|&(_, unit)| self.graph.units.weight(unit)).sum());
             taken += step;
             if missing == 0 || taken == last {
                 return CuttingPlane { level, ..plane };
@@ -205,8 +205,9 @@ impl<const D: usize> Bisector<'_, D> {
         };
         let crossing = |unit: &Unit<D>| {
             let side = plane.is_below(unit.position, unit.node);
-            let links = self.graph.members(unit.node).flat_map(|member| self.graph.links(member));
-            let others = links.map(|&other| self.graph.unit(other));
+            let links =
+                self.graph.units.members(unit.node).flat_map(|member| self.graph.links(member));
+            let others = links.map(|&other| self.graph.units.of(other));
             others
                 .filter(|&other| {
                     (self.labels[other as usize] as usize == piece.parts.start)

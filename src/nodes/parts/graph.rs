@@ -1,4 +1,4 @@
-//! Stencils as a graph of units: a unit is a node together with its ghost, if it has one.
+//! Stencils as a graph of units: a unit is a node together with its ghosts, if it has any.
 
 use std::ops::Range;
 
@@ -13,8 +13,7 @@ pub(super) struct LinkGraph<'a> {
     stencils: &'a Stencils,
     pub(super) threads: usize,
     ghost_links: &'a [GhostLink],
-    /// The other node of each node's unit, or the node itself.
-    partners: Vec<u32>,
+    pub(super) units: Units,
 }
 
 impl<'a> LinkGraph<'a> {
@@ -27,36 +26,13 @@ impl<'a> LinkGraph<'a> {
             stencils,
             threads,
             ghost_links,
-            partners: partners(stencils.iter().len(), ghost_links),
+            units: Units::new(stencils.iter().len(), ghost_links),
         }
     }
 
     /// The number of nodes.
     pub(super) fn len(&self) -> usize {
-        self.partners.len()
-    }
-
-    /// The node that names the unit of `node`. A ghost always comes after its boundary node.
-    #[inline]
-    pub(super) fn unit(&self, node: u32) -> u32 {
-        if self.ghost_links.is_empty() { node } else { node.min(self.partners[node as usize]) }
-    }
-
-    /// The one or two nodes of `unit`.
-    #[inline]
-    pub(super) fn members(&self, unit: u32) -> impl Iterator<Item = u32> {
-        [unit, self.partners[unit as usize]].into_iter().take(self.weight(unit))
-    }
-
-    /// How many nodes `unit` has.
-    #[inline]
-    pub(super) fn weight(&self, unit: u32) -> usize {
-        1 + usize::from(!self.ghost_links.is_empty() && self.partners[unit as usize] != unit)
-    }
-
-    /// The most nodes that a unit has.
-    pub(super) fn heaviest(&self) -> usize {
-        1 + usize::from(!self.ghost_links.is_empty())
+        self.units.partners.len()
     }
 
     /// The other nodes in the stencil of `node`.
@@ -96,11 +72,43 @@ impl<'a> LinkGraph<'a> {
     }
 }
 
-/// For each of `count` nodes its ghost or its boundary node, or else itself.
-pub(super) fn partners(count: usize, ghost_links: &[GhostLink]) -> Vec<u32> {
-    let mut partners: Vec<u32> = (0..count as u32).collect();
-    for link in ghost_links {
-        partners.swap(link.ghost as usize, link.boundary as usize);
+/// The nodes that stay together. All boundary nodes that have ghosts have as many, in a row.
+pub(super) struct Units {
+    /// For each node its first ghost or its boundary node, or else itself.
+    partners: Vec<u32>,
+    layers: usize,
+}
+
+impl Units {
+    pub(super) fn new(count: usize, ghost_links: &[GhostLink]) -> Self {
+        let mut partners: Vec<u32> = (0..count as u32).collect();
+        for link in ghost_links.iter().rev() {
+            (partners[link.ghost as usize], partners[link.boundary as usize]) =
+                (link.boundary, link.ghost);
+        }
+        let first_row = ghost_links.chunk_by(|a, b| a.boundary == b.boundary).next();
+        Self { partners, layers: first_row.map_or(0, <[_]>::len) }
     }
-    partners
+
+    /// The node that names the unit of `node`. A ghost always comes after its boundary node.
+    #[inline]
+    pub(super) fn of(&self, node: u32) -> u32 {
+        if self.layers == 0 { node } else { node.min(self.partners[node as usize]) }
+    }
+
+    #[inline]
+    pub(super) fn members(&self, unit: u32) -> impl Iterator<Item = u32> {
+        std::iter::once(unit).chain(self.partners[unit as usize]..).take(self.weight(unit))
+    }
+
+    /// How many nodes `unit` has.
+    #[inline]
+    pub(super) fn weight(&self, unit: u32) -> usize {
+        if self.layers > 0 && self.partners[unit as usize] != unit { self.heaviest() } else { 1 }
+    }
+
+    /// The most nodes that a unit has.
+    pub(super) fn heaviest(&self) -> usize {
+        1 + self.layers
+    }
 }

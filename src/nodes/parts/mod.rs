@@ -74,37 +74,32 @@ impl Parts {
 }
 
 impl<const D: usize> NodeSet<D> {
-    /// Adds stencils of a size, and divides into a number of parts, as far as each is asked for.
-    /// Between the steps `go_on` may end the work with an error.
-    pub(crate) fn connect(
+    /// Divides the nodes of `tree` into `count` parts. Between the steps `go_on` may end the work with an error.
+    pub(crate) fn divide_into(
         &mut self,
-        stencil: Option<usize>,
-        parts: Option<usize>,
+        count: usize,
+        tree: KdTree<D>,
         threads: usize,
         go_on: &dyn Fn() -> Result<(), Error>,
     ) -> Result<(), Error> {
-        if stencil.is_none() && parts.is_none() {
-            return Ok(());
-        }
-        parts.map_or(Ok(()), |count| self.check_part_count(count))?;
-        let tree = KdTree::with_threads(&self.positions, threads)?;
-        go_on()?;
         // Without stencils of the user's, the first shell of neighbours guides the cuts.
-        let stencils = tree.stencils(stencil.unwrap_or((3 * D + 1).min(self.len())), threads)?;
-        let Some(count) = parts else {
-            self.stencils = Some(stencils);
-            return Ok(());
+        let shell;
+        let stencils = match &self.stencils {
+            Some(stencils) => stencils,
+            None => {
+                shell = tree.stencils((3 * D + 1).min(self.len()), threads)?;
+                &shell
+            }
         };
         let order: Vec<u32> = tree.order().collect();
         drop(tree);
-        let graph = LinkGraph::new(&stencils, &self.ghost_links, threads);
+        let graph = LinkGraph::new(stencils, &self.ghost_links, threads);
         let division = self.divide(&graph, &order, count, go_on)?;
-        self.stencils = stencil.map(|_| stencils);
         let starts = self.renumber(&division.labels, &order, count, threads)?;
         let links = self.stencils.as_ref().map(|stencils| {
             let all = (self.len() * (stencils.size() - 1)).max(1) as f64;
             Links {
-                halos: renumber::halos(stencils, &starts, threads),
+                halos: renumber::halos(stencils, &self.other_stencils, &starts, threads),
                 cut_share: division.cut as f64 / all,
                 bisection_cut_share: division.bisection_cut as f64 / all,
             }
@@ -113,7 +108,7 @@ impl<const D: usize> NodeSet<D> {
         Ok(())
     }
 
-    fn check_part_count(&self, count: usize) -> Result<(), Error> {
+    pub(crate) fn check_part_count(&self, count: usize) -> Result<(), Error> {
         let most = self.len() - self.ghost_links.len();
         if (1..=most).contains(&count) {
             return Ok(());

@@ -21,7 +21,7 @@ pub(super) fn improve(graph: &LinkGraph, labels: &mut [u32], count: usize) {
             if !std::mem::take(&mut due[unit as usize]) {
                 continue;
             }
-            let (from, weight) = (labels[unit as usize], graph.weight(unit));
+            let (from, weight) = (labels[unit as usize], graph.units.weight(unit));
             let around = neighbours.iter().map(|&other| labels[other as usize]);
             let Some(to) = link_counts.best_move(from, around) else { continue };
             if sizes.transfer(from, to, weight) {
@@ -50,8 +50,8 @@ impl Band {
         let mut places = vec![Self::OUTSIDE; graph.len()];
         for node in 0..graph.len() as u32 {
             for other in graph.cut_links(node, labels) {
-                places[graph.unit(node) as usize] = 0;
-                places[graph.unit(other) as usize] = 0;
+                places[graph.units.of(node) as usize] = 0;
+                places[graph.units.of(other) as usize] = 0;
             }
         }
         let units: Vec<_> =
@@ -73,8 +73,8 @@ impl Band {
     /// Visits each end of a link that lies in the band, with its place there and the other end.
     fn for_each_end(graph: &LinkGraph, places: &[u32], mut visit: impl FnMut(usize, u32)) {
         for node in 0..graph.len() as u32 {
-            let from = graph.unit(node);
-            for to in graph.links(node).iter().map(|&other| graph.unit(other)) {
+            let from = graph.units.of(node);
+            for to in graph.links(node).iter().map(|&other| graph.units.of(other)) {
                 for (end, other) in [(from, to), (to, from)] {
                     if places[end as usize] != Self::OUTSIDE && end != other {
                         visit(places[end as usize] as usize, other);

@@ -1,6 +1,6 @@
 //! Numbering the nodes part by part, and listing what each part needs from the others.
 
-use super::graph::partners;
+use super::graph::Units;
 use crate::Error;
 use crate::kd_tree::Stencils;
 use crate::nodes::{GhostLink, NodeSet};
@@ -8,8 +8,8 @@ use crate::util::parallel;
 use crate::util::sorting::sort_by;
 
 impl<const D: usize> NodeSet<D> {
-    /// Sorts the nodes by their label. Within a part they follow `order`, but each ghost comes
-    /// right after its boundary node. Returns where each part begins, and where the last ends.
+    /// Sorts the nodes by their label. Within a part they follow `order`, but ghosts come
+    /// right after their boundary node. Returns where each part begins, and where the last ends.
     pub(super) fn renumber(
         &mut self,
         labels: &[u32],
@@ -21,22 +21,16 @@ impl<const D: usize> NodeSet<D> {
         labels.iter().for_each(|&part| starts[part as usize + 1] += 1);
         (1..=count).for_each(|part| starts[part] += starts[part - 1]);
 
-        let partners = partners(self.len(), &self.ghost_links);
+        let units = Units::new(self.len(), &self.ghost_links);
         let (mut old, mut new, mut next) =
             (vec![0; self.len()], vec![0; self.len()], starts.clone());
-        let mut place = |node: u32| {
+        let place = |node: u32| {
             let next = &mut next[labels[node as usize] as usize];
             (old[*next], new[node as usize]) = (node, *next as u32);
             *next += 1;
         };
-        for (node, partner) in order.iter().map(|&node| (node, partners[node as usize])) {
-            if partner >= node {
-                place(node);
-            }
-            if partner > node {
-                place(partner);
-            }
-        }
+        let named = order.iter().filter(|&&node| units.of(node) == node);
+        named.flat_map(|&unit| units.members(unit)).for_each(place);
         self.permute(&old, &new, threads)?;
         Ok(starts)
     }
@@ -51,6 +45,7 @@ impl<const D: usize> NodeSet<D> {
             roles,
             ghost_links,
             stencils,
+            other_stencils,
             parts: _,
             repairs: _,
             dips: _,
@@ -59,6 +54,8 @@ impl<const D: usize> NodeSet<D> {
         if let Some(stencils) = stencils {
             *stencils = stencils.renumbered(old, new, threads)?;
         }
+        other_stencils.iter_mut().flatten().for_each(|node| *node = new[*node as usize]);
+        other_stencils.sort_unstable();
         reorder(positions, old);
         reorder(spacings, old);
         reorder(origins, old);
@@ -66,6 +63,9 @@ impl<const D: usize> NodeSet<D> {
             reorder(&mut roles.kinds, old);
             reorder(&mut roles.normals, old);
             reorder(&mut roles.groups, old);
+            if !roles.regions.is_empty() {
+                reorder(&mut roles.regions, old);
+            }
         }
         for link in ghost_links.iter_mut() {
             *link = GhostLink {
@@ -82,11 +82,18 @@ fn reorder<T: Copy>(column: &mut Vec<T>, old: &[u32]) {
     *column = old.iter().map(|&node| column[node as usize]).collect();
 }
 
-/// For each part, the nodes of other parts in its stencils.
-pub(super) fn halos(stencils: &Stencils, starts: &[usize], threads: usize) -> Vec<Vec<u32>> {
+/// For each part, the nodes of other parts in its stencils and in its `others`, which are in order.
+pub(super) fn halos(
+    stencils: &Stencils,
+    others: &[Vec<u32>],
+    starts: &[usize],
+    threads: usize,
+) -> Vec<Vec<u32>> {
     parallel::map(threads, starts.len() - 1, |part| {
         let own = starts[part]..starts[part + 1];
-        let used = own.clone().flat_map(|node| stencils.of(node)).copied();
+        let before = |node| others.partition_point(|stencil| (stencil[0] as usize) < node);
+        let others = others[before(own.start)..before(own.end)].iter().flatten();
+        let used = own.clone().flat_map(|node| stencils.of(node)).chain(others).copied();
         let mut halo: Vec<_> = used.filter(|&node| !own.contains(&(node as usize))).collect();
         halo.sort_unstable();
         halo.dedup();

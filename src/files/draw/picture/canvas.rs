@@ -20,6 +20,7 @@ pub(super) struct Nodes<'a> {
     pub(super) coordinates: &'a [f64],
     pub(super) spacings: &'a [f64],
     pub(super) is_drawn: &'a dyn Fn(usize) -> bool,
+    pub(super) is_ghost: &'a dyn Fn(usize) -> bool,
     pub(super) colour_of: &'a dyn Fn(usize) -> Rgb,
 }
 

@@ -10,7 +10,7 @@ use crate::files::draw::rgb::Rgb;
 use crate::files::draw::scale::{Scale, rounded};
 use crate::files::write::columns::KIND_NAMES;
 use crate::util::wording::counted;
-use crate::{Error, NodeSet};
+use crate::{Error, Kind, NodeSet};
 
 /// How many colours a gradient is cut into.
 const BANDS: usize = 128;
@@ -20,7 +20,7 @@ const LOG_RATIO: f64 = 12.0;
 
 /// The property of the nodes that a [`Picture`](super::Picture) shows as colour.
 ///
-/// As text they are `h`, `cell`, `thread`, `kind`, `group` and `part`.
+/// As text they are `h`, `cell`, `thread`, `kind`, `group`, `part` and `region`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Colour {
@@ -31,18 +31,27 @@ pub enum Colour {
     Cell,
     /// The thread that placed it.
     Thread,
-    /// Interior, boundary or ghost.
+    /// Interior, boundary, ghost or interface.
     Kind,
     /// Its boundary group. The set must have boundary nodes.
     Group,
     /// Its part. The set must have parts.
     Part,
+    /// Its region, or that it is an interface node. The set must have regions.
+    Region,
 }
 
 impl Colour {
-    const ALL: [Self; 6] =
-        [Self::Spacing, Self::Cell, Self::Thread, Self::Kind, Self::Group, Self::Part];
-    const NAMES: [&str; 6] = ["h", "cell", "thread", "kind", "group", "part"];
+    const ALL: [Self; 7] = [
+        Self::Spacing,
+        Self::Cell,
+        Self::Thread,
+        Self::Kind,
+        Self::Group,
+        Self::Part,
+        Self::Region,
+    ];
+    const NAMES: [&str; 7] = ["h", "cell", "thread", "kind", "group", "part", "region"];
 }
 
 impl fmt::Display for Colour {
@@ -64,6 +73,8 @@ impl FromStr for Colour {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Source<'a> {
     Own(Colour),
+    /// Group, kind and region together.
+    Roles,
     Field(String, &'a [f64]),
 }
 
@@ -120,7 +131,49 @@ impl<'a> Colouring<'a> {
                 let parts = nodes.parts().ok_or_else(|| lacking(colour, "parts"))?;
                 listed(colour, Box::new(|node| Some(parts.of(node))), &numbered)
             }
+            Source::Own(colour @ Colour::Region) => {
+                let names = nodes.region_names();
+                names.first().ok_or_else(|| lacking(colour, "regions"))?;
+                let name =
+                    |region: usize| names.get(region).map_or("interface", String::as_str).into();
+                let region = move |node| {
+                    nodes.other_region(node).map(|_| names.len()).or(nodes.region(node))
+                };
+                listed(colour, Box::new(region), &name)
+            }
+            Source::Roles => Ok(Self::of_roles(nodes, is_drawn)),
         }
+    }
+
+    /// Groups are strong colours and their ghosts pale, regions paler still, and interfaces dark.
+    fn of_roles<const D: usize>(nodes: &'a NodeSet<D>, is_drawn: &dyn Fn(usize) -> bool) -> Self {
+        let (groups, regions) = (nodes.group_names(), nodes.region_names());
+        let of_region = move |region: usize| match region {
+            0 => Rgb::NEUTRAL,
+            _ => Rgb::category(groups.len() + region - 1).towards(Rgb::NEUTRAL, 0.55),
+        };
+        let pale = |group| Rgb::category(group).towards(Rgb::PAPER, 0.62);
+        let has = |kind| (0..nodes.len()).any(|node| nodes.kind(node) == kind && is_drawn(node));
+        let mut rows = Vec::new();
+        if has(Kind::Interior) {
+            let names =
+                regions.iter().map(String::as_str).chain(regions.is_empty().then_some("interior"));
+            rows.extend(names.enumerate().map(|(region, name)| (of_region(region), name)));
+        }
+        rows.extend(has(Kind::Interface).then_some((Rgb::INK, "interface")));
+        rows.extend(has(Kind::Ghost).then(|| (pale(0), "ghosts, paler")));
+        rows.extend(
+            groups.iter().enumerate().map(|(group, name)| (Rgb::category(group), name.as_str())),
+        );
+        let key = Key::first_of(rows.len(), |row| (Swatch::Dot(rows[row].0), rows[row].1.into()));
+        let colour_of = move |node| match (nodes.kind(node), nodes.group(node)) {
+            (Kind::Ghost, Some(group)) => pale(group),
+            (_, Some(group)) => Rgb::category(group),
+            (Kind::Interface, _) => Rgb::INK,
+            _ => of_region(nodes.region(node).unwrap_or(0)),
+        };
+        let heading = format!("h = {}", rounded(nodes.spacings()[0], 4));
+        Self { legend: Legend { heading, key }, colour_of: Box::new(colour_of) }
     }
 
     fn graded(label: &str, values: &'a [f64], scale: Option<Scale>, gradient: Gradient) -> Self {

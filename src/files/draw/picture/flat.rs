@@ -103,11 +103,10 @@ fn draw(
     // Thinned in the order of the fill, an SVG would show seams between cells that are not there.
     let stride = if page.format == Format::Svg && count > MOST_SVG_DOTS { LARGE_PRIME } else { 1 };
     let shuffled = |place: usize| flat((place as u64 * stride % count as u64) as usize);
-    let dots = page
-        .thin(&frame.area, &mut (0..count).map(shuffled), 1.25, &mut notes)
-        .into_iter()
-        .map(dot)
-        .collect();
+    let mut kept = page.thin(&frame.area, &mut (0..count).map(shuffled), 1.25, &mut notes);
+    // A ghost may be near enough to hide its boundary node.
+    kept.sort_by_key(|flat| !(page.nodes.is_ghost)(flat.node));
+    let dots = kept.into_iter().map(dot).collect();
     let mut drawing = page.drawing(frame.area.bottom + BELOW, &notes);
     frame.draw(&mut drawing, names, false);
     drawing.marks.push(Mark::Dots(dots));

@@ -12,6 +12,7 @@ use std::path::Path;
 use super::format::Format;
 use super::raster::DEFAULT_PIXELS;
 use crate::files::{Batch, Error};
+use crate::geometry::surface::RIM;
 use crate::{Kind, NodeSet};
 use canvas::{Canvas, Nodes};
 pub use colouring::Colour;
@@ -45,9 +46,15 @@ pub struct Picture<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Picture<'a, D> {
-    /// A picture of `nodes`, coloured by their spacing.
+    /// A picture of `nodes`, coloured by their spacing. If that is constant and there are boundary
+    /// nodes, they are coloured by their group, kind and region instead.
     pub fn new(nodes: &'a NodeSet<D>) -> Self {
-        let source = Source::Own(Colour::Spacing);
+        let is_constant = nodes.spacings().windows(2).all(|pair| pair[0] == pair[1]);
+        let source = if is_constant && nodes.normals().is_some() {
+            Source::Roles
+        } else {
+            Source::Own(Colour::Spacing)
+        };
         Self { nodes, source, title: String::new(), width: DEFAULT_PIXELS, cut_away: true }
     }
 
@@ -96,7 +103,8 @@ impl<'a, const D: usize> Picture<'a, D> {
         self.check().map_err(invalid)?;
         // Ghosts would hide a solid, so there they are drawn only when they are the subject.
         let ghosts = D != 3 || self.source == Source::Own(Colour::Kind);
-        let is_drawn = |node| ghosts || self.nodes.kind(node) != Kind::Ghost;
+        let is_ghost = |node| self.nodes.kind(node) == Kind::Ghost;
+        let is_drawn = |node| ghosts || !is_ghost(node);
         let Colouring { legend, colour_of } =
             Colouring::new(self.nodes, &self.source, &is_drawn).map_err(invalid)?;
         let nodes = Nodes {
@@ -104,15 +112,22 @@ impl<'a, const D: usize> Picture<'a, D> {
             coordinates: self.nodes.positions().as_flattened(),
             spacings: self.nodes.spacings(),
             is_drawn: &is_drawn,
+            is_ghost: &is_ghost,
             colour_of: &colour_of,
         };
         let page = Canvas { nodes, legend, title: &self.title, format, pixels: self.width };
         let drawing = match D {
             1 => flat::profile(&page),
-            3 => solid::view(&page, self.cut_away),
+            3 => solid::view(&page, self.cut_away && !self.is_of_open_surface()),
             _ => flat::plan(&page),
         };
         drawing.stage(batch, path, self.width)
+    }
+
+    /// Such a surface has no inside to show.
+    fn is_of_open_surface(&self) -> bool {
+        self.nodes.group_names().iter().any(|name| name == RIM)
+            && (0..self.nodes.len()).all(|node| self.nodes.kind(node) != Kind::Interior)
     }
 
     fn check(&self) -> Result<(), crate::Error> {

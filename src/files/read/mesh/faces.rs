@@ -1,12 +1,13 @@
 //! The list of faces that every mesh format fills.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::triangulate;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
 use crate::files::{Error, Geometry};
-use crate::geometry::TriangleMesh;
+use crate::geometry::{OpenSurface, TriangleMesh};
 
 /// The group of faces that their file puts in none.
 const UNNAMED: &str = "surface";
@@ -19,7 +20,7 @@ const TRIANGLE_BYTES: usize = 320;
 
 /// Vertices and faces as a file lists them.
 #[derive(Default)]
-pub(super) struct Faces {
+pub(in crate::files::read) struct Faces {
     vertices: Vec<[f64; 3]>,
     corners: Vec<u32>,
     /// Each face's part of `corners`, and its group.
@@ -99,8 +100,54 @@ impl Faces {
         self.vertices
     }
 
+    /// The faces of each group, unless none has a name.
+    pub(super) fn by_group(&self) -> Result<Vec<(String, Self)>, Error> {
+        let names = &self.names.list;
+        if names.iter().all(|name| name == UNNAMED) {
+            return Ok(Vec::new());
+        }
+        afford(self.corners.len(), 64)?;
+        let mut groups: Vec<_> = names.iter().map(|name| (name.clone(), Self::default())).collect();
+        let mut numbers = HashMap::new();
+        for (face, group) in self.list() {
+            let (name, own) = &mut groups[group as usize];
+            if own.faces.is_empty() {
+                own.start_group(name);
+            }
+            for &corner in face {
+                let number = *numbers.entry((group, corner)).or_insert(own.vertex_count() as u32);
+                if number as usize == own.vertex_count() {
+                    own.add_vertex(self.vertex(corner))?;
+                }
+                own.add_corner(number)?;
+            }
+            own.end_face()?;
+        }
+        groups.retain(|(_, own)| !own.faces.is_empty());
+        Ok(groups)
+    }
+
     /// The solid, once every corner is known to be a vertex.
     pub(super) fn into_solid(self) -> Result<Geometry, Error> {
+        let (triangles, groups) = self.triangles()?;
+        drop((self.corners, self.faces));
+        let mesh = TriangleMesh::new(self.vertices, triangles)?;
+        Ok(Geometry::Mesh(mesh.with_groups(groups, self.names.list)?))
+    }
+
+    /// The open surface, or the solid if there is no rim.
+    pub(super) fn into_surface(self) -> Result<Geometry, Error> {
+        let (triangles, groups) = self.triangles()?;
+        let open = OpenSurface::new(self.vertices.clone(), triangles)?;
+        if open.has_rim() {
+            return Ok(Geometry::Open(open.with_groups(groups, self.names.list)?));
+        }
+        drop((open, groups));
+        self.into_solid()
+    }
+
+    /// The triangles, and the group of each.
+    fn triangles(&self) -> Result<(Vec<[u32; 3]>, Vec<u32>), Error> {
         let count = self.list().map(|(face, _)| face.len() - 2).sum();
         afford(count, TRIANGLE_BYTES)?;
         let (mut triangles, mut groups) = (Vec::with_capacity(count), Vec::with_capacity(count));
@@ -118,9 +165,7 @@ impl Faces {
             }
             groups.resize(triangles.len(), group);
         }
-        drop((self.corners, self.faces));
-        let mesh = TriangleMesh::new(self.vertices, triangles)?;
-        Ok(Geometry::Mesh(mesh.with_groups(groups, self.names.list)?))
+        Ok((triangles, groups))
     }
 }
 

@@ -3,15 +3,78 @@
 mod cells;
 mod faces;
 mod flat;
-pub(super) mod gmsh;
-pub(super) mod obj;
-pub(super) mod off;
-pub(super) mod ply;
-pub(super) mod stl;
+mod gmsh;
+mod obj;
+mod off;
+mod ply;
+mod stl;
 mod triangulate;
-pub(super) mod vtk;
+mod vtk;
 
+use super::text::Text;
+use crate::files::{Error, Geometry};
 use crate::util::wording::counted;
+use cells::CellMesh;
+use faces::Faces;
+
+/// What a mesh file lists.
+pub(super) enum MeshFile {
+    Faces(Faces),
+    Cells(CellMesh),
+}
+
+impl MeshFile {
+    /// The mesh in `bytes`, if their `extension` is that of a mesh format.
+    pub(super) fn parse(bytes: &[u8], extension: &str) -> Result<Option<Self>, Error> {
+        Ok(Some(match extension {
+            "off" => Self::Faces(off::parse(&Text::decode(bytes)?)?),
+            "obj" => Self::Faces(obj::parse(&Text::decode(bytes)?)?),
+            "stl" => Self::Faces(stl::parse(bytes)?),
+            "ply" => Self::Faces(ply::parse(bytes)?),
+            "msh" => Self::Cells(gmsh::parse(bytes)?),
+            "vtu" | "vtp" | "vtk" => Self::Cells(vtk::parse(bytes)?),
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The solid, or the polygon if it is flat.
+    pub(super) fn into_domain(self) -> Result<Geometry, Error> {
+        match self {
+            Self::Faces(faces) => flat::polygon_or_solid(faces),
+            Self::Cells(cells) => cells.into_geometry(),
+        }
+    }
+
+    /// The same, but faces that end in a rim are an open surface. Flat ones are too, unless `flat_is_planar`.
+    pub(super) fn into_surface(self, flat_is_planar: bool) -> Result<Geometry, Error> {
+        match self {
+            Self::Faces(faces) if faces.list().next().is_some() => faces.into_surface(),
+            Self::Cells(cells)
+                if cells.dimension() == 2 && !(flat_is_planar && cells.is_planar()) =>
+            {
+                cells.into_faces()?.into_surface()
+            }
+            other => other.into_domain(),
+        }
+    }
+
+    /// Whether its cells fill the domain, and do not only enclose it.
+    pub(super) fn is_filled(&self) -> bool {
+        matches!(self, Self::Cells(cells) if cells.dimension() == 3 || (cells.dimension() == 2 && cells.is_planar()))
+    }
+
+    /// A mesh of each named group, in the order in which they win.
+    pub(super) fn by_group(&self) -> Result<Vec<(String, Self)>, Error> {
+        Ok(match self {
+            Self::Faces(faces) => {
+                faces.by_group()?.into_iter().map(|(name, own)| (name, Self::Faces(own))).collect()
+            }
+            Self::Cells(cells) => {
+                cells.by_group()?.into_iter().map(|(name, own)| (name, Self::Cells(own))).collect()
+            }
+        })
+    }
+}
 
 /// Why `index` is refused in a file that numbers its `count` vertices from `first`.
 fn no_such_vertex(index: impl std::fmt::Display, count: usize, first: usize) -> String {

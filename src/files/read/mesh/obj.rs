@@ -3,13 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::faces::Faces;
-use super::flat::polygon_or_solid;
 use super::no_such_vertex;
+use crate::files::Error;
 use crate::files::read::limits::push;
 use crate::files::read::{text::Text, words::Words};
-use crate::files::{Error, Geometry};
 
-pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, Error> {
+pub(super) fn parse<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
     let mut reader = ObjReader {
         words: Words::new(text),
         mesh: Faces::default(),
@@ -26,7 +25,7 @@ pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, 
     let count = reader.mesh.vertex_count();
     match reader.ahead.into_iter().find(|&(index, _)| index > count as i64) {
         Some((index, word)) => Err(text.error(word, no_such_vertex(index, count, 1))),
-        None => polygon_or_solid(reader.mesh),
+        None => Ok(reader.mesh),
     }
 }
 

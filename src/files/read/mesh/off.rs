@@ -2,11 +2,10 @@
 //! passed over.
 
 use super::faces::Faces;
-use super::flat::polygon_or_solid;
 use super::{TOO_LONG, no_such_vertex, too_short};
+use crate::files::Error;
 use crate::files::read::text::{Text, number};
 use crate::files::read::words::Words;
-use crate::files::{Error, Geometry};
 
 /// More colours than this are a texture, not groups.
 const MAX_COLOURS: usize = 256;
@@ -20,11 +19,11 @@ enum Flow {
     Free,
 }
 
-pub(in crate::files::read) fn parse<'a>(text: &'a Text<'a>) -> Result<Geometry, Error> {
+pub(super) fn parse<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
     // The counts allow only one of these. If they allow none, the usual one shows the fault.
     let read = |vertices, faces| OffReader::new(text)?.read(vertices, faces);
     let free = || read(Flow::Free, Flow::ByLine).or_else(|_| read(Flow::Free, Flow::Free));
-    polygon_or_solid(read(Flow::ByLine, Flow::ByLine).or_else(|error| free().or(Err(error)))?)
+    read(Flow::ByLine, Flow::ByLine).or_else(|error| free().or(Err(error)))
 }
 
 struct OffReader<'a> {

@@ -1,21 +1,20 @@
 //! STL, as text or binary. Its normals are often wrong, so they are never read.
 
 use super::faces::Faces;
-use super::flat::polygon_or_solid;
 use super::{TOO_LONG, too_short};
 use crate::files::read::{text::Text, words::Words};
-use crate::files::{Error, Geometry, Place};
+use crate::files::{Error, Place};
 
 /// A free text of 80 bytes, then the number of facets.
 const HEADER: usize = 84;
 /// A normal, three vertices, and two bytes of attributes.
 const FACET: usize = 50;
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Faces, Error> {
     // The first word tells nothing: many binary files begin with `solid` too.
     let is_exact = declared(bytes).is_some_and(|count| count * FACET == bytes.len() - HEADER);
     let is_text = !is_exact && Text::is_likely(bytes);
-    polygon_or_solid(if is_text { ascii(&Text::decode(bytes)?)? } else { binary(bytes)? })
+    if is_text { ascii(&Text::decode(bytes)?) } else { binary(bytes) }
 }
 
 fn declared(bytes: &[u8]) -> Option<usize> {

@@ -2,14 +2,14 @@
 
 use super::cells::{CellMesh, CellType, Figure, Numbering};
 use super::faces::strip;
+use crate::files::Error;
 use crate::files::read::array::Array;
 use crate::files::read::limits::MAX_GEOMETRY_BYTES;
 use crate::files::read::vtk::dataset::{POLY_LINE, POLYHEDRON, STRIP};
 use crate::files::read::vtk::{self, Portion};
-use crate::files::{Error, Geometry};
 use crate::util::wording::counted;
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
+pub(super) fn parse(bytes: &[u8]) -> Result<CellMesh, Error> {
     let mut dataset = vtk::parse(bytes, Portion::Cells, MAX_GEOMETRY_BYTES)?;
     let labels = dataset.cell_data.take("group");
     let labels =
@@ -25,8 +25,7 @@ pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
         })?;
     }
     (mesh.vertices, mesh.names) = (std::mem::take(&mut dataset.points), names);
-    drop(dataset);
-    mesh.into_geometry()
+    Ok(mesh)
 }
 
 /// Adds a cell, unless its `kind` is unknown or does not fit its `nodes`.

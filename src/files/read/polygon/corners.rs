@@ -13,7 +13,7 @@ use crate::geometry::{Cuboid, Domain, Polygon};
 const GAPS_EXAMINED: usize = 32;
 
 pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
-    let TextTable { table, gaps, labels } = delimited::parse(text, Purpose::Corners)?;
+    let TextTable { table, gaps, labels, edge_groups } = delimited::parse(text, Purpose::Corners)?;
     let points = in_plane(&table)?;
     let starts: Vec<usize> = gaps.iter().map(|gap| gap.row).collect();
     let runs = runs(&table)?;
@@ -23,18 +23,45 @@ pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
                       with its first corner, or add a column `ring`; if not, remove the line";
         return Err(text.error(gaps[0].field, reason));
     }
-    let joined = polygon(rings)?;
+    let joined = polygon(&rings)?;
     for column in &labels {
-        if let Some(parted) = parted_by(column, &points, &runs, &joined, text)? {
-            return Ok(parted);
+        if let Some((parted, rings)) = parted_by(column, &points, &runs, &joined, text)? {
+            return with_edges_named(parted, &rings, &edge_groups);
         }
     }
-    Ok(joined)
+    with_edges_named(joined, &rings, &edge_groups)
+}
+
+/// Puts each edge of the `polygon` of these `rings` in the group that the row of its first corner gives.
+/// A blank, or one number for a whole ring, leaves it in the group of its ring.
+fn with_edges_named(
+    polygon: Polygon,
+    rings: &[LabelledRing<'_>],
+    mut rows: &[&str],
+) -> Result<Polygon, Error> {
+    if rows.is_empty() {
+        return Ok(polygon);
+    }
+    let mut names = Vec::new();
+    for (at, ring) in rings.iter().enumerate() {
+        let own;
+        (own, rows) = rows.split_at(ring.corners.len());
+        let only_counts = number(own[0]).is_some() && own.iter().all(|&label| label == own[0]);
+        let edges = ring.corners.iter().zip(ring.corners.iter().cycle().skip(1));
+        for (label, _) in own.iter().zip(edges).filter(|(_, (from, to))| from != to) {
+            names.push(if only_counts || label.is_empty() {
+                ring.name(at)
+            } else {
+                label.replace("\"\"", "\"")
+            });
+        }
+    }
+    Ok(polygon.with_edge_groups(names)?)
 }
 
 /// The polygon whose corners are the rows of an array.
 pub(super) fn of_array(table: &Table) -> Result<Polygon, Error> {
-    polygon(rings(&in_plane(table)?, &runs(table)?, &[]))
+    polygon(&rings(&in_plane(table)?, &runs(table)?, &[]))
 }
 
 /// Rows that follow one another and have one label.
@@ -80,25 +107,30 @@ fn rings<'a>(points: &[[f64; 2]], runs: &[LabelRun<'a>], gaps: &[usize]) -> Vec<
     runs.iter().zip(ends).flat_map(of_run).collect()
 }
 
-/// Labels that are not numbers name the groups.
-fn polygon(rings: Vec<LabelledRing<'_>>) -> Result<Polygon, Error> {
-    let name = |(at, ring): (usize, &LabelledRing<'_>)| match ring.label {
-        label if label.is_empty() || number(label).is_some() => format!("ring{at}"),
-        label => label.to_owned(),
-    };
-    let names: Vec<String> = rings.iter().enumerate().map(name).collect();
-    Ok(union(vec![rings.into_iter().map(|ring| ring.corners).collect()])?.with_groups(names)?)
+impl LabelledRing<'_> {
+    /// Of its group, if it is the ring of this `place`. Labels that are numbers name nothing.
+    fn name(&self, place: usize) -> String {
+        match self.label {
+            label if label.is_empty() || number(label).is_some() => format!("ring{place}"),
+            label => label.to_owned(),
+        }
+    }
+}
+
+fn polygon(rings: &[LabelledRing<'_>]) -> Result<Polygon, Error> {
+    let names = rings.iter().enumerate().map(|(place, ring)| ring.name(place));
+    Ok(union(vec![rings.iter().map(|ring| ring.corners.clone()).collect()])?.with_groups(names)?)
 }
 
 /// The polygon with a ring for each value of a further `column`, if that undoes the crossings of the
-/// `joined` one. Otherwise the column may as well label the edges of one ring.
-fn parted_by(
-    column: &LabelColumn<'_>,
+/// `joined` one. Otherwise the column may as well label the edges of one ring. Its rings come with it.
+fn parted_by<'a>(
+    column: &LabelColumn<'a>,
     points: &[[f64; 2]],
-    runs: &[LabelRun<'_>],
+    runs: &[LabelRun<'a>],
     joined: &Polygon,
     text: &Text<'_>,
-) -> Result<Option<Polygon>, Error> {
+) -> Result<Option<(Polygon, Vec<LabelledRing<'a>>)>, Error> {
     let mut finer = runs.to_vec();
     for start in &column.starts {
         let within = runs[runs.partition_point(|run| run.start <= start.row) - 1].label;
@@ -114,7 +146,8 @@ fn parted_by(
         return Ok(None);
     }
     if !joined.warnings().is_empty() {
-        return Ok(polygon(rings).ok().filter(|parted| parted.warnings().is_empty()));
+        let parted = polygon(&rings).ok().filter(|parted| parted.warnings().is_empty());
+        return Ok(parted.map(|parted| (parted, rings)));
     }
     let Ok(first) = Polygon::new(rings[0].corners.iter().copied()) else { return Ok(None) };
     let is_within =

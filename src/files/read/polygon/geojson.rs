@@ -1,25 +1,70 @@
-//! GeoJSON: the union of all its polygons. Coordinates are taken as they are, not projected.
+//! GeoJSON: the union of all its polygons, or that of each feature. Coordinates are taken as they are, not projected.
+
+use std::ops::Range;
 
 use serde_json::Value;
 
 use super::parts::{Part, union};
 use crate::files::read::limits::afford;
 use crate::files::read::text::{Text, has_escaped_byte, quoted};
-use crate::files::{Error, Place};
+use crate::files::{Error, Geometry, Place};
 use crate::geometry::Polygon;
 
-pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
-    afford(text.as_str().bytes().map(tree_bytes).sum(), 1)?;
-    let mut parts = Vec::new();
-    for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
-        collect(&document.map_err(|error| syntax_error(&error, text))?, &mut parts).map_err(
-            |Fault { path, reason }| {
-                let path = if path.is_empty() { "the top level" } else { &path[1..] };
-                Error::content(format!("at {path}: {reason}"))
-            },
-        )?;
+/// The properties that may name a feature, best first.
+const NAMES: [&str; 5] = ["region", "material", "name", "label", "id"];
+
+/// The polygons of a file, and the features that they make.
+#[derive(Default)]
+pub(in crate::files::read) struct Features {
+    parts: Vec<Part>,
+    /// The name of each feature that has polygons, and its share of `parts`.
+    named: Vec<(String, Range<usize>)>,
+}
+
+impl Features {
+    pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Self, Error> {
+        afford(text.as_str().bytes().map(tree_bytes).sum(), 1)?;
+        let mut features = Self::default();
+        for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
+            collect(&document.map_err(|error| syntax_error(&error, text))?, &mut features)
+                .map_err(|Fault { path, reason }| {
+                    let path = if path.is_empty() { "the top level" } else { &path[1..] };
+                    Error::content(format!("at {path}: {reason}"))
+                })?;
+        }
+        Ok(features)
     }
-    union(parts)
+
+    pub(in crate::files::read) fn all(self) -> Result<Polygon, Error> {
+        union(self.parts)
+    }
+
+    pub(in crate::files::read) fn each(&self) -> Result<Vec<(String, Geometry)>, Error> {
+        let polygon = |(name, parts): &(String, Range<usize>)| {
+            Ok((name.clone(), Geometry::Polygon(union(self.parts[parts.clone()].to_vec())?)))
+        };
+        self.named.iter().map(polygon).collect()
+    }
+
+    fn add(&mut self, feature: &Value) -> Result<(), Fault> {
+        let start = self.parts.len();
+        collect(&feature["geometry"], self)?;
+        let properties = || feature["properties"].as_object().into_iter().flatten();
+        let values = NAMES
+            .into_iter()
+            .filter_map(|name| properties().find(|(key, _)| key.eq_ignore_ascii_case(name)));
+        let name =
+            values.map(|(_, value)| value).chain([&feature["id"]]).find_map(|value| match value {
+                Value::String(text) if !text.is_empty() => Some(text.clone()),
+                Value::Number(number) => Some(number.to_string()),
+                _ => None,
+            });
+        if self.parts[start..].iter().flatten().any(|ring| !ring.is_empty()) {
+            let name = name.unwrap_or_else(|| format!("region{}", self.named.len()));
+            self.named.push((name, start..self.parts.len()));
+        }
+        Ok(())
+    }
 }
 
 /// The most memory that one byte of JSON takes in the parser's tree and in the rings made from it.
@@ -62,8 +107,8 @@ impl Fault {
     }
 }
 
-/// Adds the polygons of `object` to `parts`. The JSON parser has limited its depth.
-fn collect(object: &Value, parts: &mut Vec<Part>) -> Result<(), Fault> {
+/// Adds the polygons of `object` to the `features`. The JSON parser has limited its depth.
+fn collect(object: &Value, features: &mut Features) -> Result<(), Fault> {
     let kind = object["type"].as_str().unwrap_or_default().trim().to_ascii_lowercase();
     let key = match kind.as_str() {
         "featurecollection" => "features",
@@ -80,10 +125,10 @@ fn collect(object: &Value, parts: &mut Vec<Part>) -> Result<(), Fault> {
     };
     let member = &object[key];
     match kind.as_str() {
-        "feature" => collect(member, parts),
-        "polygon" => part(member).map(|part| parts.push(part)),
-        "multipolygon" => list(member, "polygons", part).map(|more| parts.extend(more)),
-        _ => list(member, key, |object| collect(object, parts)).map(drop),
+        "feature" => features.add(object),
+        "polygon" => part(member).map(|part| features.parts.push(part)),
+        "multipolygon" => list(member, "polygons", part).map(|more| features.parts.extend(more)),
+        _ => list(member, key, |object| collect(object, features)).map(drop),
     }
     .map_err(|fault| fault.under(&format!(".{key}")))
 }

@@ -2,7 +2,7 @@
 
 mod aerofoil;
 mod corners;
-mod geojson;
+pub(super) mod geojson;
 mod parts;
 mod wkt;
 mod wkt_column;
@@ -14,7 +14,7 @@ use crate::geometry::Polygon;
 
 pub(super) fn parse(bytes: &[u8], extension: &str) -> Result<Polygon, Error> {
     match extension {
-        "geojson" | "json" => geojson::parse(&Text::decode_markup(bytes)?),
+        "geojson" | "json" => geojson::Features::parse(&Text::decode_markup(bytes)?)?.all(),
         "npy" => corners::of_array(&table::parse(bytes, extension, Purpose::Corners)?),
         _ => parse_text(&Text::decode(bytes)?, extension),
     }

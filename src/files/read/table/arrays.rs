@@ -56,7 +56,7 @@ pub(super) fn named(
     table.kinds = match column("kind", 1)? {
         Some(Array::Strings(names)) => each(names, "`kind`", A_KIND, |name| kind_named(name))?,
         Some(Array::Numbers { values, .. }) => {
-            each(values, "`kind`", "0, 1 or 2", |&number| kind_numbered(number))?
+            each(values, "`kind`", "0, 1, 2 or 3", |&number| kind_numbered(number))?
         }
         None => Vec::new(),
     };

@@ -30,6 +30,8 @@ pub(super) struct ColumnRoles {
     pub(super) h: Option<usize>,
     pub(super) kind: Option<usize>,
     pub(super) group: Option<usize>,
+    /// Of the edge that starts at a corner.
+    pub(super) edge_group: Option<usize>,
     pub(super) part: Option<usize>,
 }
 
@@ -49,7 +51,10 @@ impl ColumnRoles {
         let header = Header { text, fields: header, keys: header.iter().map(|f| key(f)).collect() };
         let mut columns = Self { coordinates: header.coordinates()?, ..Self::default() };
         match purpose {
-            Purpose::Corners => columns.group = header.find(RING)?,
+            Purpose::Corners => {
+                columns.group = header.find(RING)?;
+                columns.edge_group = header.keys.iter().position(|key| key == "group");
+            }
             Purpose::Spacings => {
                 columns.h = Some(header.find(SPACING)?.ok_or_else(|| header.error(NO_SPACINGS))?);
             }

@@ -24,6 +24,8 @@ pub(in crate::files::read) struct TextTable<'a> {
     pub(in crate::files::read) gaps: Vec<BlockStart<'a>>,
     /// For corners: the columns that are not read, if each value in them holds for 3 rows or more.
     pub(in crate::files::read) labels: Vec<LabelColumn<'a>>,
+    /// For corners: the column `group`, if there is one.
+    pub(in crate::files::read) edge_groups: Vec<&'a str>,
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +79,7 @@ pub(in crate::files::read) fn parse<'a>(
     let mut reader = RowReader { text, purpose, columns, numbers, groups, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
     let (mut splitter, mut last_label) = (Splitter::new(layout.separator), "");
+    let mut edge_groups = Vec::new();
     while !rest.is_empty() {
         if rows::comment(rest).is_some() {
             if starts_with_label(rest, &layout, &reader.columns) {
@@ -103,6 +106,9 @@ pub(in crate::files::read) fn parse<'a>(
             labels.retain_mut(|label| {
                 label.goes_on(count, Some(row.get(label.at).unwrap_or(&empty)))
             });
+            if let Some(at) = reader.columns.edge_group {
+                push(&mut edge_groups, *row.get(at).unwrap_or(&empty))?;
+            }
             reader.read(&row)?;
             last_label = row[0];
         }
@@ -112,7 +118,7 @@ pub(in crate::files::read) fn parse<'a>(
     }
     let table = reader.finish(&layout)?;
     labels.retain_mut(|label| label.goes_on(table.len(), None) && label.starts.len() > 1);
-    Ok(TextTable { table, gaps, labels })
+    Ok(TextTable { table, gaps, labels, edge_groups })
 }
 
 /// Whether what looks like a comment may be a row whose first field is a label such as `#3`.

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use hdf5_pure::{DType, Dataset, File, Group, VlenStringReadOptions};
 
-use super::{Purpose, Table, arrays};
+use super::{Purpose, Table, arrays, kind_numbered};
+use crate::Kind;
 use crate::files::Error;
 use crate::files::read::array::{Array, STRING_SIZE};
 use crate::files::read::limits::{Allowance, MAX_TABLE_BYTES, afford};
 use crate::files::read::scalar::whole;
 use crate::files::read::text::quoted;
-use crate::files::write::DOMAIN_GROUP;
+use crate::files::write::{DOMAIN_GROUP, INTERFACE_NORMALS};
 
 pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     afford(bytes.len(), 1)?;
@@ -113,6 +114,16 @@ impl MedusaReader {
                         "`bmap` has {place}, which is no column of `normals`"
                     )));
                 }
+            }
+        }
+        if let Some(listed) = self.beside(INTERFACE_NORMALS)? {
+            let kinds = self.per_node(&self.root.clone(), "kind")?.unwrap_or_default();
+            let is_interface = |&node: &usize| kind_numbered(kinds[node]) == Some(Kind::Interface);
+            let nodes: Vec<_> = (0..kinds.len()).filter(is_interface).collect();
+            let listed =
+                listed.shaped(INTERFACE_NORMALS, nodes.len(), width)?.numbers(INTERFACE_NORMALS)?;
+            for (node, normal) in nodes.into_iter().zip(listed.chunks(width)) {
+                values[node * width..][..width].copy_from_slice(normal);
             }
         }
         Ok(Some(Array::Numbers { width, values }))

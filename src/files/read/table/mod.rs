@@ -198,7 +198,7 @@ fn present<T>(column: &[T]) -> Option<&[T]> {
 }
 
 /// The kinds, in the order of the numbers that stand for them in binary files.
-const KINDS: [Kind; 3] = [Kind::Interior, Kind::Boundary, Kind::Ghost];
+const KINDS: [Kind; 4] = [Kind::Interior, Kind::Boundary, Kind::Ghost, Kind::Interface];
 
 fn kind_named(name: &str) -> Option<Kind> {
     KIND_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|at| KINDS[at])
@@ -208,7 +208,7 @@ fn kind_numbered(number: f64) -> Option<Kind> {
     KINDS.get(whole(number)? as usize).copied()
 }
 
-const A_KIND: &str = "a kind (interior, boundary or ghost, or 0, 1 or 2)";
+const A_KIND: &str = "a kind (interior, boundary, ghost or interface, or 0 to 3)";
 const A_PART: &str = "the number of a part";
 const A_SPACING: &str = "a positive spacing h";
 const NO_SPACINGS: &str = "the table has no column `h` for the spacing";

@@ -9,7 +9,7 @@ use crate::files::read::array::{Array, STRING_SIZE};
 use crate::files::read::limits::{Allowance, push};
 use crate::files::read::scalar::{Scalar, whole};
 use crate::files::read::text::{Text, number, quoted, with_bytes_escaped};
-use crate::files::write::GROUP_ATTRIBUTE;
+use crate::files::write::{GROUP_ATTRIBUTE, REGION_ATTRIBUTE};
 use crate::util::wording::counted;
 
 /// The lists of cells in polygonal data, in the order of the cell data.
@@ -186,7 +186,10 @@ impl XmlReader<'_> {
     /// Our own files name each group by an array that holds its number.
     fn field(&mut self, array: &XmlElement<'_>) -> Result<(), Error> {
         let is_integer = array.attribute("type").is_some_and(|name| name.contains("Int"));
-        if is_integer && self.count(array, "NumberOfTuples")? == Some(1) && self.width(array)? == 1
+        if is_integer
+            && array.attribute(REGION_ATTRIBUTE).is_none()
+            && self.count(array, "NumberOfTuples")? == Some(1)
+            && self.width(array)? == 1
         {
             let values = self.numbers(array, Some(1))?;
             self.dataset

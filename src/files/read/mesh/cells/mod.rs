@@ -9,7 +9,8 @@ mod figure;
 mod outline;
 mod sides;
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::collections::HashMap;
 
 pub(super) use figure::{CellType, Figure, Numbering};
 
@@ -24,14 +25,20 @@ use sides::CellSide;
 /// A mesh is flat if it is thinner than this share of its width.
 const FLAT: f64 = 1e-9;
 
+const PARTIAL: &str = "Gmsh saves only the elements of physical groups, if there are any: add one \
+                       for the whole domain, or use -save_all";
+
 /// Vertices and cells as a file lists them. A cell may be listed twice, and a vertex too.
 #[derive(Default)]
-pub(super) struct CellMesh {
+pub(in crate::files::read) struct CellMesh {
     pub(super) vertices: Vec<[f64; 3]>,
     nodes: Vec<u32>,
     cells: Vec<MeshCell>,
     /// Of the groups. Two may have the same.
     pub(super) names: Vec<String>,
+    /// Whether the file says that its model has a volume, and whether it may lack some of the model's cells.
+    pub(super) is_of_solid: bool,
+    pub(super) may_be_partial: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -71,7 +78,63 @@ impl CellMesh {
         self.cells.iter().map(|cell| cell.kind.figure.dimension()).max().unwrap_or(0)
     }
 
-    pub(super) fn into_geometry(mut self) -> Result<Geometry, Error> {
+    /// Whether the cells of the highest dimension lie at a constant z.
+    pub(super) fn is_planar(&self) -> bool {
+        is_flat(self.highest_points()).unwrap_or(false)
+    }
+
+    fn highest_points(&self) -> impl Iterator<Item = [f64; 3]> {
+        let dimension = self.dimension();
+        let cells = self.cells.iter().filter(move |cell| cell.kind.figure.dimension() == dimension);
+        cells.flat_map(|cell| self.nodes_of(cell)).map(|&node| self.vertices[node as usize])
+    }
+
+    /// The cells of two dimensions.
+    pub(super) fn into_faces(mut self) -> Result<Faces, Error> {
+        self.weld()?;
+        self.faces(&sides::distinct(&self, 2)?)
+    }
+
+    /// The cells of the highest dimension in each group. A cell may be listed for several, and then
+    /// belongs to the smallest, so the largest come first.
+    pub(super) fn by_group(&self) -> Result<Vec<(String, Self)>, Error> {
+        let named =
+            |name: &String| (name.clone(), Self { names: vec![name.clone()], ..Self::default() });
+        let (dimension, mut groups) =
+            (self.dimension(), Vec::from_iter(self.names.iter().map(named)));
+        for cell in self.cells.iter().filter(|cell| cell.kind.figure.dimension() == dimension) {
+            if let Some(group) = cell.group {
+                groups[group as usize].1.add(cell.kind, self.nodes_of(cell), Some(0))?;
+            }
+        }
+        groups.retain(|(_, own)| own.len() > 0);
+        groups.sort_by_key(|(_, own)| Reverse(own.len()));
+        for (_, own) in &mut groups {
+            let (mut numbers, mut vertices) = (HashMap::new(), Vec::new());
+            afford(own.nodes.len().min(self.vertices.len()), 64)?;
+            own.renumber(&mut |vertex| {
+                *numbers.entry(vertex).or_insert_with(|| {
+                    vertices.push(self.vertices[vertex as usize]);
+                    vertices.len() as u32 - 1
+                })
+            });
+            own.vertices = vertices;
+        }
+        Ok(groups)
+    }
+
+    pub(super) fn into_geometry(self) -> Result<Geometry, Error> {
+        let Self { is_of_solid, may_be_partial, .. } = self;
+        match self.covered_or_enclosed() {
+            Ok(Geometry::Polygon(_)) if is_of_solid => {
+                Err(Error::content("the model is a solid, but its mesh is flat").advising(PARTIAL))
+            }
+            Err(error) if may_be_partial => Err(error.advising(PARTIAL)),
+            outcome => outcome,
+        }
+    }
+
+    fn covered_or_enclosed(mut self) -> Result<Geometry, Error> {
         self.weld()?;
         let dimension = self.dimension();
         if dimension == 0 {
@@ -80,13 +143,11 @@ impl CellMesh {
             return Err(Error::content(reason));
         }
         if dimension == 3 {
-            return self.surface(&sides::outer(&self, 3)?);
+            return self.faces(&sides::outer(&self, 3)?)?.into_solid();
         }
-        let cells = self.cells.iter().filter(|cell| cell.kind.figure.dimension() == dimension);
-        let nodes = cells.flat_map(|cell| self.nodes_of(cell));
-        match (dimension, is_flat(nodes.map(|&node| self.vertices[node as usize]))?) {
+        match (dimension, is_flat(self.highest_points())?) {
             (2, true) => outline::of_faces(&self),
-            (2, false) => self.surface(&sides::distinct(&self, 2)?),
+            (2, false) => self.faces(&sides::distinct(&self, 2)?)?.into_solid(),
             (_, true) => outline::of_lines(&self),
             (_, false) => Err(Error::content(
                 "the file has only lines, which enclose nothing unless they lie in a plane of \
@@ -108,6 +169,12 @@ impl CellMesh {
         for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
             equal.iter().for_each(|&(_, vertex)| first[vertex as usize] = equal[0].1);
         }
+        self.renumber(&mut |vertex| first[vertex as usize]);
+        Ok(())
+    }
+
+    /// Replaces each vertex that a cell uses.
+    fn renumber(&mut self, new: &mut impl FnMut(u32) -> u32) {
         for cell in &self.cells {
             let mut rest = &mut self.nodes[cell.start as usize..cell.end as usize];
             while !rest.is_empty() {
@@ -118,14 +185,13 @@ impl CellMesh {
                     }
                     (_, all) => (all, &mut [][..]),
                 };
-                run.iter_mut().for_each(|node| *node = first[*node as usize]);
+                run.iter_mut().for_each(|node| *node = new(*node));
             }
         }
-        Ok(())
     }
 
-    /// The solid within these `sides`.
-    fn surface(&self, sides: &[CellSide]) -> Result<Geometry, Error> {
+    /// These `sides` as faces.
+    fn faces(&self, sides: &[CellSide]) -> Result<Faces, Error> {
         afford(self.vertices.len(), size_of::<[f64; 3]>())?;
         let mut faces = Faces::with_vertices(self.vertices.clone());
         // Faces of different orders would not meet along their edges.
@@ -149,7 +215,7 @@ impl CellMesh {
                 curved::add_face(&edges, &mut faces)?;
             }
         }
-        faces.into_solid()
+        Ok(faces)
     }
 
     /// Whether the face with these `corners` runs anticlockwise as seen from within its `cell`.
@@ -190,7 +256,7 @@ pub(super) fn is_flat(points: impl Iterator<Item = [f64; 3]>) -> Result<bool, Er
         [.., true] => Ok(true),
         [x, y, _] if x != y => Err(Error::content(format!(
             "the mesh encloses nothing: it is flat, at a constant {}; as a 2-D domain it must lie \
-             at a constant z",
+             at a constant z, and otherwise only a surface-only fill can cover it",
             if x { "x" } else { "y" }
         ))),
         _ => Ok(false),

@@ -57,20 +57,14 @@ fn polygon<'a>(
         |ring: &Vec<RingCorner>| ring.iter().map(|corner| corner.point).collect::<Vec<_>>();
     let polygon = Polygon::from_parts(parts.iter().map(|rings| rings.iter().map(points)))?;
 
-    // The polygon may turn a ring, so its edges are known by their ends.
-    let key =
-        |[a, b]: [[f64; 2]; 2]| if a < b { [a, b] } else { [b, a] }.map(|p| p.map(f64::to_bits));
-    let unnamed = polygon.group_names().to_vec();
-    let mut names = HashMap::new();
-    for (ring, unnamed) in parts.iter().flatten().zip(&unnamed) {
-        for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-            let name = from.group.map_or(unnamed, |group| &mesh.names[group as usize]);
-            names.insert(key([from.point, to.point]), name.as_str());
+    let mut names = Vec::new();
+    for (ring, unnamed) in parts.iter().flatten().zip(polygon.group_names()) {
+        let edges = ring.iter().zip(ring.iter().cycle().skip(1));
+        for (from, _) in edges.filter(|(from, to)| from.point != to.point) {
+            names.push(from.group.map_or(unnamed, |group| &mesh.names[group as usize]).clone());
         }
     }
-    Ok(Geometry::Polygon(
-        polygon.with_edge_groups(|edge| names.get(&key(edge)).unwrap_or(&"ring0")),
-    ))
+    Ok(Geometry::Polygon(polygon.with_edge_groups(names)?))
 }
 
 /// One edge of a walk along the boundary.

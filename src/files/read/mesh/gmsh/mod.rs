@@ -7,17 +7,17 @@ mod version4;
 use std::collections::HashMap;
 
 use super::cells::CellMesh;
+use crate::files::Error;
 use crate::files::read::limits::push;
 use crate::files::read::scalar::Scalar;
 use crate::files::read::scanner::Scanner;
 use crate::files::read::text::with_bytes_escaped;
-use crate::files::{Error, Geometry};
 use elements::ElementType;
 use version4::Entities;
 
 const FORMAT: &str = "$MeshFormat";
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
+pub(super) fn parse(bytes: &[u8]) -> Result<CellMesh, Error> {
     let start = bytes.windows(FORMAT.len()).position(|word| word == FORMAT.as_bytes());
     let words = bytes[start.unwrap_or(bytes.len())..].split(u8::is_ascii_whitespace);
     let is_binary = words.filter(|word| !word.is_empty()).nth(2) == Some(b"1");
@@ -100,7 +100,7 @@ impl<'a> MshReader<'a> {
         })
     }
 
-    fn read(mut self) -> Result<Geometry, Error> {
+    fn read(mut self) -> Result<CellMesh, Error> {
         while let Some(word) = Some(self.scanner.word()).filter(|word| !word.is_empty()) {
             let Some(name) = word.strip_prefix('$').filter(|name| !name.contains('$')) else {
                 return Err(self.scanner.expected("a section such as `$Nodes`", word));
@@ -114,18 +114,10 @@ impl<'a> MshReader<'a> {
                 self.mesh.names[group as usize].clone_from(name);
             }
         }
-        let is_solid = self.entities.has_volumes;
-        let advice = "Gmsh saves only the elements of physical groups, if there are any: add one \
-                      for the whole domain, or use -save_all";
         let has_groups = !(self.physicals.is_empty() && self.physical_names.is_empty());
-        let is_partial = has_groups && self.mesh.dimension() < 3;
-        match self.mesh.into_geometry() {
-            Ok(Geometry::Polygon(_)) if is_solid => {
-                Err(Error::content("the model is a solid, but its mesh is flat").advising(advice))
-            }
-            Err(error) if is_partial => Err(error.advising(advice)),
-            outcome => outcome,
-        }
+        self.mesh.is_of_solid = self.entities.has_volumes;
+        self.mesh.may_be_partial = has_groups && self.mesh.dimension() < 3;
+        Ok(self.mesh)
     }
 
     fn section(&mut self, name: &str) -> Result<(), Error> {

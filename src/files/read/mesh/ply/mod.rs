@@ -3,19 +3,18 @@
 mod header;
 
 use super::faces::{Faces, strip};
-use super::flat::polygon_or_solid;
 use super::{TOO_LONG, no_such_vertex, too_short};
 use crate::files::read::limits::push;
 use crate::files::read::scalar::{Scalar, whole};
 use crate::files::read::text::{Text, quoted};
 use crate::files::read::words::Words;
-use crate::files::{Error, Geometry, Place};
+use crate::files::{Error, Place};
 use header::{Element, PlyHeader, Role};
 
 /// What stands between two triangle strips in one list.
 const END_OF_STRIP: f64 = -1.0;
 
-pub(in crate::files::read) fn parse(bytes: &[u8]) -> Result<Geometry, Error> {
+pub(in crate::files::read::mesh) fn parse(bytes: &[u8]) -> Result<Faces, Error> {
     if let Some(end) = end_of_header(bytes) {
         let header = PlyHeader::parse(&mut Words::new(&Text::decode(&bytes[..end])?))?;
         if header.is_binary {
@@ -52,7 +51,7 @@ trait PlyValues {
     fn error(&self, reason: String) -> Error;
 }
 
-fn read_body(header: &PlyHeader, body: &mut dyn PlyValues) -> Result<Geometry, Error> {
+fn read_body(header: &PlyHeader, body: &mut dyn PlyValues) -> Result<Faces, Error> {
     let (mut mesh, vertices) = (Faces::default(), header.vertices());
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         for found in 0..element.count {
@@ -66,7 +65,7 @@ fn read_body(header: &PlyHeader, body: &mut dyn PlyValues) -> Result<Geometry, E
     if !body.is_spent() {
         return Err(body.error(TOO_LONG.into()));
     }
-    polygon_or_solid(mesh)
+    Ok(mesh)
 }
 
 fn read_element(

@@ -1,0 +1,110 @@
+//! A domain divided into material regions.
+
+use super::groups::merge_equal;
+use super::{Cuboid, Domain, Overlap, Surface};
+
+/// The region of all that no shape covers.
+const REST: &str = "domain";
+
+/// A shape, after the name of the region that it belongs to.
+pub(crate) type RegionShape<'a, const D: usize> = (String, Box<dyn Domain<D> + 'a>);
+
+/// A domain and the shapes of its regions. Where shapes overlap, the later wins.
+pub(crate) struct Partition<'a, const D: usize> {
+    pub(crate) domain: &'a dyn Domain<D>,
+    /// The latest first.
+    claims: Vec<Claim<'a, D>>,
+    /// Of the regions, by number. The first is the rest of the domain.
+    pub(crate) names: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+struct Claim<'a, const D: usize> {
+    shape: &'a dyn Domain<D>,
+    bounds: Cuboid<D>,
+    region: u32,
+}
+
+impl<const D: usize> Claim<'_, D> {
+    fn holds(&self, point: [f64; D]) -> bool {
+        self.bounds.contains(point) && self.shape.contains(point)
+    }
+}
+
+impl<'a, const D: usize> Partition<'a, D> {
+    pub(crate) fn new(domain: &'a dyn Domain<D>, shapes: &'a [RegionShape<'a, D>]) -> Self {
+        let mut names = vec![REST.to_owned()];
+        names.extend(shapes.iter().map(|(name, _)| name.clone()));
+        let (regions, names) = merge_equal(names);
+        let mut claims = Vec::new();
+        for ((_, shape), &region) in shapes.iter().zip(&regions[1..]).rev() {
+            claims.push(Claim { shape: &**shape, bounds: shape.bounds(), region });
+        }
+        Self { domain, claims, names }
+    }
+
+    /// Whether it has any region but the rest.
+    pub(crate) fn is_divided(&self) -> bool {
+        !self.claims.is_empty()
+    }
+
+    /// The region that `point` would be in if the domain reached there.
+    pub(crate) fn region_at(&self, point: [f64; D]) -> u32 {
+        self.claims.iter().find(|claim| claim.holds(point)).map_or(0, |claim| claim.region)
+    }
+
+    /// The region of `point`, if that is in the domain.
+    pub(crate) fn locate(&self, point: [f64; D]) -> Option<u32> {
+        self.domain.contains(point).then(|| self.region_at(point))
+    }
+
+    /// What each shape keeps of the domain, the latest first. Every interface is on the surface of one.
+    pub(crate) fn territories(&self) -> Vec<Territory<'a, D>> {
+        let mut territories = Vec::new();
+        for (place, own) in self.claims.iter().enumerate() {
+            let bounds = own.bounds.clipped(&self.domain.bounds());
+            if bounds.sides().iter().all(|&side| side > 0.0) {
+                let mut later = self.claims[..place].to_vec();
+                later.retain(|claim| claim.bounds.meets(&bounds));
+                territories.push(Territory {
+                    domain: self.domain,
+                    shape: own.shape,
+                    bounds,
+                    later,
+                });
+            }
+        }
+        territories
+    }
+}
+
+/// The part of the domain that is in one shape and in no later one. Its surface is only that of the shape.
+pub(crate) struct Territory<'a, const D: usize> {
+    domain: &'a dyn Domain<D>,
+    shape: &'a dyn Domain<D>,
+    bounds: Cuboid<D>,
+    later: Vec<Claim<'a, D>>,
+}
+
+impl<const D: usize> Domain<D> for Territory<'_, D> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.bounds
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.shape.contains(point)
+            && self.domain.contains(point)
+            && !self.later.iter().any(|claim| claim.holds(point))
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        let own = self.shape.overlap(block).and(self.domain.overlap(block));
+        self.later
+            .iter()
+            .fold(own, |so_far, claim| so_far.and(claim.shape.overlap(block).opposite()))
+    }
+
+    fn surface(&self) -> Surface<'_, D> {
+        self.shape.surface().joined(Surface { sheets: Vec::new() })
+    }
+}

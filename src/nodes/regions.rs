@@ -1,0 +1,67 @@
+//! The material region of each node.
+
+use super::{Kind, NodeSet};
+use crate::Warning;
+use crate::geometry::groups::keep_used;
+use crate::geometry::partition::Partition;
+use crate::util::parallel;
+
+impl<const D: usize> NodeSet<D> {
+    /// The region of `node`, as an index into [`region_names`](Self::region_names), if
+    /// [regions](crate::Fill::region) were asked for.
+    ///
+    /// An interface node has the region that its normal leaves: of the two, the one that was named
+    /// later. A ghost has that of its boundary node.
+    pub fn region(&self, node: usize) -> Option<usize> {
+        self.regions_of(node).map(|[own, _]| own as usize)
+    }
+
+    /// The region that the normal of `node` enters, if that is an interface node.
+    pub fn other_region(&self, node: usize) -> Option<usize> {
+        self.regions_of(node).filter(|[own, other]| own != other).map(|[_, other]| other as usize)
+    }
+
+    /// The names of the regions that have nodes.
+    pub fn region_names(&self) -> &[String] {
+        self.roles.as_ref().map_or(&[], |roles| &roles.region_names)
+    }
+
+    /// With [visible stencils](crate::Fill::visible_stencils), the stencil of an interface node in its
+    /// [`other_region`](Self::other_region). The one in [`stencils`](Self::stencils) is in its own.
+    pub fn other_stencil(&self, node: usize) -> Option<&[u32]> {
+        self.assert_has(node);
+        let place = self.other_stencils.binary_search_by_key(&node, |stencil| stencil[0] as usize);
+        place.ok().map(|place| &self.other_stencils[place][..])
+    }
+
+    #[inline]
+    pub(super) fn regions_of(&self, node: usize) -> Option<[u32; 2]> {
+        self.assert_has(node);
+        self.roles.as_ref()?.regions.get(node).copied()
+    }
+
+    /// Gives the interior nodes their regions, by the numbers of the `partition`.
+    pub(crate) fn label_regions(&mut self, partition: &Partition<D>, threads: usize) {
+        let Some(roles) = self.roles.as_mut().filter(|_| partition.is_divided()) else { return };
+        roles.regions.resize(self.positions.len(), [0; 2]);
+        let share = self.positions.len().div_ceil(threads);
+        parallel::each(roles.regions.chunks_mut(share).enumerate(), |(piece, regions)| {
+            for (node, regions) in (piece * share..).zip(regions) {
+                if roles.kinds[node] == Kind::Interior {
+                    *regions = [partition.region_at(self.positions[node]); 2];
+                }
+            }
+        });
+    }
+
+    /// Numbers and names the regions that have nodes, and warns of the others.
+    pub(crate) fn name_regions(&mut self, partition: &Partition<D>) {
+        let Some(roles) = &mut self.roles else { return };
+        let all = roles.regions.as_flattened_mut();
+        let (numbers, names) = keep_used(partition.names.clone(), &mut all.iter().copied());
+        all.iter_mut().for_each(|region| *region = numbers[*region as usize]);
+        let empty = partition.names[1..].iter().filter(|name| !names.contains(name));
+        self.report.warnings.extend(empty.map(|name| Warning::EmptyRegion { name: name.clone() }));
+        roles.region_names = names;
+    }
+}

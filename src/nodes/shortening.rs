@@ -1,0 +1,127 @@
+//! Shortening the rows of ghosts until none crowds another node or enters the domain.
+//!
+//! Of two rows that crowd, the longer gives way. All rows shorten at once, so two that mirror each other
+//! stay alike, and the order of the nodes does not matter. Boundary nodes are at least h/2 apart, so rows
+//! of the least length never crowd.
+
+use super::NodeSet;
+use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
+use crate::kd_tree::KdTree;
+use crate::util::parallel;
+use crate::{Domain, Error};
+
+/// No row is made shorter than this many spacings.
+const SHORTEST: f64 = 0.15;
+
+/// A ghost keeps its row's step from other nodes, but need not keep more than this many spacings.
+const AMPLE: f64 = 0.5;
+
+/// What a round leaves of a row that is too long.
+const SHARE: f64 = 0.9;
+
+/// How many rows a thread takes at a time.
+const TASK: usize = 2048;
+
+/// Shortens the `steps` between the ghosts of each of the `hosts`, which are among the first `pinned` nodes.
+pub(super) fn shorten<const D: usize>(
+    nodes: &NodeSet<D>,
+    pinned: usize,
+    hosts: &[usize],
+    steps: &mut [f64],
+    layers: usize,
+    domain: &dyn Domain<D>,
+    threads: usize,
+) -> Result<(), Error> {
+    let normals = nodes.normals().unwrap_or_default();
+    let mut rows = Rows { nodes, normals, layers, steps: vec![0.0; pinned] };
+    let tree = KdTree::with_threads(&nodes.positions[..pinned], threads)?;
+    let mut contested = parallel::try_concat(threads, hosts.len().div_ceil(TASK), |task| {
+        let survey = |at: usize| {
+            let step = rows.clear_of(domain, hosts[at], steps[at]);
+            (hosts[at], step, rows.rivals(&tree, hosts[at], step))
+        };
+        Ok::<_, Error>((task * TASK..hosts.len()).take(TASK).map(survey).collect())
+    })?;
+    contested.iter().for_each(|&(host, step, _)| rows.steps[host] = step);
+    contested.retain(|(_, _, rivals)| !rivals.is_empty());
+    loop {
+        let mut shortened = Vec::new();
+        for (host, _, rivals) in &contested {
+            if let Some(step) = rows.shorter(*host, rows.steps[*host])
+                && rivals.iter().any(|&rival| rows.gives_way(*host, rival))
+            {
+                shortened.push((*host, step));
+            }
+        }
+        if shortened.is_empty() {
+            steps.iter_mut().zip(hosts).for_each(|(step, &host)| *step = rows.steps[host]);
+            return Ok(());
+        }
+        shortened.into_iter().for_each(|(host, step)| rows.steps[host] = step);
+    }
+}
+
+struct Rows<'a, const D: usize> {
+    nodes: &'a NodeSet<D>,
+    normals: &'a [[f64; D]],
+    layers: usize,
+    /// For each pinned node; zero for one without ghosts.
+    steps: Vec<f64>,
+}
+
+impl<const D: usize> Rows<'_, D> {
+    fn along(&self, host: usize, length: f64) -> [f64; D] {
+        add_scaled(self.nodes.positions[host], length, self.normals[host])
+    }
+
+    fn room(&self, host: usize, step: f64) -> f64 {
+        step.min(AMPLE * self.nodes.spacings[host])
+    }
+
+    /// The next shorter step, unless the row is as short as it gets.
+    fn shorter(&self, host: usize, step: f64) -> Option<f64> {
+        let least = SHORTEST * self.nodes.spacings[host] / self.layers as f64;
+        (step > least).then(|| least.max(SHARE * step))
+    }
+
+    /// `step`, shortened until the row and half a step beyond it are outside the `domain`.
+    fn clear_of(&self, domain: &dyn Domain<D>, host: usize, mut step: f64) -> f64 {
+        let enters = |step: f64| {
+            (2..=2 * self.layers + 1)
+                .any(|half| domain.contains(self.along(host, 0.5 * half as f64 * step)))
+        };
+        while let Some(shorter) = self.shorter(host, step).filter(|_| enters(step)) {
+            step = shorter;
+        }
+        step
+    }
+
+    /// The nodes to which the row of `host` may have to give way: those whose own row, if it is no longer,
+    /// could come near.
+    fn rivals(&self, tree: &KdTree<D>, host: usize, step: f64) -> Vec<usize> {
+        let (length, room, mut rivals) =
+            (self.layers as f64 * step, self.room(host, step), Vec::new());
+        let here = self.nodes.positions[host];
+        tree.for_each_within(here, 2.0 * length + room, |other| {
+            let towards = unit(sub(self.nodes.positions[other.node], here));
+            let closing = dot(self.normals[host], towards).max(0.0)
+                - dot(self.normals[other.node], towards).min(0.0);
+            if other.node != host && other.distance() - closing * length < room {
+                rivals.push(other.node);
+            }
+        });
+        rivals
+    }
+
+    /// Whether a ghost of `host` is too near to `rival`, or to a ghost of it whose row is no longer.
+    fn gives_way(&self, host: usize, rival: usize) -> bool {
+        let (step, other) = (self.steps[host], self.steps[rival]);
+        let theirs = if other <= (1.0 + 1e-9) * step { self.layers } else { 0 };
+        (1..=self.layers).any(|layer| {
+            let ghost = self.along(host, layer as f64 * step);
+            let is_near =
+                |at| distance(ghost, self.along(rival, at as f64 * other)) < self.room(host, step);
+            (0..=theirs).any(is_near)
+        })
+    }
+}

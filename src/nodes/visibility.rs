@@ -1,0 +1,165 @@
+//! Stencils of the nearest nodes that can be seen: none across a gap, or in another region.
+//!
+//! Only stencils that hold a node on or near a wall are looked at again.
+
+use std::iter::once;
+
+use super::walls::{Viewpoint, Wall, Walls};
+use super::{Kind, NodeSet};
+use crate::geometry::vector::distance;
+use crate::kd_tree::{KdTree, Neighbour};
+use crate::util::parallel;
+use crate::{Error, Warning};
+
+/// A stencil is picked from at most this many times its size of nearest nodes.
+const WIDEST_SEARCH: usize = 16;
+
+/// Walls count up to this many spacings beyond the candidates.
+const MARGIN: f64 = 1.5;
+
+/// How many nodes a thread takes at a time.
+const TASK: usize = 4096;
+
+/// A stencil that is not just the nearest nodes.
+struct Revised {
+    members: Vec<u32>,
+    is_of_other_region: bool,
+    /// Whether it had to be made up with hidden nodes.
+    is_short: bool,
+}
+
+impl<const D: usize> NodeSet<D> {
+    /// Revises the stencils, and adds those of the interface nodes' other regions. `tree` has all nodes.
+    pub(crate) fn keep_stencils_visible(
+        &mut self,
+        walls: &Walls<D>,
+        tree: &KdTree<D>,
+        threads: usize,
+        go_on: &(dyn Fn() -> Result<(), Error> + Sync),
+    ) -> Result<(), Error> {
+        let Some(mut stencils) = self.stencils.take() else { return Ok(()) };
+        let revised = parallel::try_concat(threads, self.len().div_ceil(TASK), |task| {
+            go_on()?;
+            let (views, near, found) = Default::default();
+            let (mut lookout, mut revised) =
+                (Lookout { nodes: self, walls, tree, views, near, found }, Vec::new());
+            for node in (task * TASK..self.len()).take(TASK) {
+                lookout.revise(stencils.of(node), &mut revised);
+            }
+            Ok(revised)
+        })?;
+        let mut short = revised.iter().filter(|stencil| stencil.is_short);
+        if let Some(first) = short.next() {
+            let point = self.positions[first.members[0] as usize].to_vec();
+            self.report.warnings.push(Warning::TooFewVisible { point, nodes: 1 + short.count() });
+        }
+        for Revised { members, is_of_other_region, .. } in revised {
+            if is_of_other_region {
+                self.other_stencils.push(members);
+            } else {
+                stencils.replace(&members);
+            }
+        }
+        self.stencils = Some(stencils);
+        Ok(())
+    }
+}
+
+/// One thread's view of the nodes, with its buffers.
+struct Lookout<'a, const D: usize> {
+    nodes: &'a NodeSet<D>,
+    walls: &'a Walls<'a, D>,
+    tree: &'a KdTree<D>,
+    /// For each candidate, unless it is of another region.
+    views: Vec<Option<Viewpoint<D>>>,
+    /// The walls that any candidate is ahead of, unless none is beyond one.
+    near: Vec<Wall<D>>,
+    found: Vec<Neighbour>,
+}
+
+impl<const D: usize> Lookout<'_, D> {
+    /// Adds what takes the place of the stencil of the `nearest` nodes, if anything.
+    fn revise(&mut self, nearest: &[u32], revised: &mut Vec<Revised>) {
+        let regions = self.nodes.regions_of(nearest[0] as usize);
+        let is_foreign = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
+        if !(nearest.iter().any(|&member| self.walls.touch(member))
+            || regions.is_some() && nearest.iter().any(is_foreign))
+        {
+            return;
+        }
+        let [own, other] = regions.unwrap_or_default();
+        self.survey(nearest, own);
+        if !(1..nearest.len()).all(|place| self.sees(place, own)) {
+            revised.push(self.pick(nearest, own));
+        }
+        if other != own {
+            revised.push(Revised { is_of_other_region: true, ..self.pick(nearest, other) });
+        }
+    }
+
+    /// Prepares to tell which of the `candidates` the first of them sees within `region`.
+    fn survey(&mut self, candidates: &[u32], region: u32) {
+        let Self { nodes, walls, tree, views, near, .. } = self;
+        views.clear();
+        near.clear();
+        for node in candidates.iter().map(|&node| node as usize) {
+            let belongs = nodes.regions_of(node).is_none_or(|both| both.contains(&region));
+            views.push(belongs.then(|| walls.viewpoint(nodes, node, region)));
+            near.extend(walls.wall(node, region));
+        }
+        let screens =
+            |wall: &Wall<D>| views.iter().flatten().any(|view| wall.screens(view.shallow));
+        if !(candidates.iter().any(|&node| walls.is_by_crack(node)) || near.iter().any(screens)) {
+            return near.clear();
+        }
+        // The walls on the edges of a slit lean, and those of its faces may lie beyond the candidates.
+        let [first, last] = [0, candidates.len() - 1].map(|place| candidates[place] as usize);
+        let (centre, margin) = (nodes.positions[first], MARGIN * nodes.spacings[first]);
+        let radius = distance(centre, nodes.positions[last]);
+        tree.for_each_within(centre, radius + margin, |found| {
+            if found.distance() >= radius && nodes.kind(found.node) != Kind::Ghost {
+                near.extend(walls.wall(found.node, region));
+            }
+        });
+        near.retain(|wall| views.iter().flatten().any(|view| wall.faces(view.shallow)));
+    }
+
+    fn sees(&self, place: usize, region: u32) -> bool {
+        match (&self.views[0], &self.views[place]) {
+            (Some(from), Some(to)) => {
+                self.near.is_empty() || !self.walls.hide([from, to], &self.near, region)
+            }
+            _ => false,
+        }
+    }
+
+    /// As many nodes of `region` as the `nearest` are, the nearest that the first of those sees.
+    fn pick(&mut self, nearest: &[u32], region: u32) -> Revised {
+        let (node, size) = (nearest[0], nearest.len());
+        let (mut members, mut count, mut judged) = (vec![node], 2 * size, 1);
+        loop {
+            self.tree.k_nearest(self.nodes.positions[node as usize], count, &mut self.found);
+            let others =
+                self.found.iter().map(|found| found.node as u32).filter(|&other| other != node);
+            let candidates: Vec<_> = once(node).chain(others).collect();
+            self.survey(&candidates, region);
+            let visible = (judged..candidates.len()).filter(|&place| self.sees(place, region));
+            members.extend(visible.take(size - members.len()).map(|place| candidates[place]));
+            let is_short = members.len() < size;
+            if !is_short || count >= (WIDEST_SEARCH * size).min(self.nodes.len()) {
+                // Hidden nodes of its own region are the better stopgap.
+                let own = candidates
+                    .iter()
+                    .zip(&self.views)
+                    .filter_map(|(other, view)| view.map(|_| other));
+                for &other in own.chain(nearest).filter(|_| is_short) {
+                    if members.len() < size && !members.contains(&other) {
+                        members.push(other);
+                    }
+                }
+                return Revised { members, is_of_other_region: false, is_short };
+            }
+            (count, judged) = (2 * count, candidates.len());
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The boundary and the interfaces as small flat walls, and whether they let one node see another.
+//!
+//! A link can leave its region only by crossing the plane of a wall near that wall's centre. Such a
+//! crossing says where to probe, and the inside test decides. So a slit is found however thin it is, and
+//! a wall that overhangs a corner hides nothing.
+
+use super::{Kind, NodeSet};
+use crate::boundary::BoundaryNodes;
+use crate::geometry::partition::Partition;
+use crate::geometry::vector::{add_scaled, between, distance, distance_squared, dot, sub};
+use crate::kd_tree::KdTree;
+use crate::util::parallel;
+
+/// Boundary nodes that are more spacings apart than this are too few to serve as the walls.
+pub(crate) const WIDEST_WALLS: f64 = 1.5;
+
+/// A wall stands for the boundary within this many spacings.
+const RADIUS: f64 = 2.0;
+
+/// A node on a wall looks from this many spacings behind it. Towards a node that faces a like way it
+/// looks from deeper, so that neighbours on a hollow wall see each other.
+const SHALLOW: f64 = 0.03;
+const DEEP: f64 = 0.25;
+const ALIKE: f64 = 0.5;
+
+/// A point is ahead of a wall from this many spacings on.
+const AHEAD: f64 = 1e-4;
+
+/// It is beyond the wall if the sine of its angle from the plane is this, which a gentle hollow does not make.
+const BEYOND: f64 = 0.2;
+
+/// A link that crosses a wall is probed at this step, and at these heights on both sides of the wall.
+const STEP: f64 = 0.25;
+const HEIGHTS: [f64; 4] = [1e-6, 1e-3, 0.01, 0.05];
+
+/// Walls face the same way if the cosine between them is above this.
+const PARALLEL: f64 = 0.95;
+
+/// A gap is a crack if it is narrower than this many spacings. Its two sides then share their nodes.
+const CRACK: f64 = 0.55;
+
+const NONE: u32 = u32::MAX;
+
+/// How many walls a thread takes at a time.
+const TASK: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub(super) struct Wall<const D: usize> {
+    centre: [f64; D],
+    normal: [f64; D],
+    h: f64,
+    /// The region that the normal leaves.
+    region: u32,
+    /// How far a node on it can move into that region, and into the other, up to [`DEEP`].
+    depths: [f64; 2],
+}
+
+impl<const D: usize> Wall<D> {
+    #[inline]
+    fn height(&self, point: [f64; D]) -> f64 {
+        dot(sub(point, self.centre), self.normal)
+    }
+
+    /// Whether `point` is ahead of it.
+    #[inline]
+    pub(super) fn faces(&self, point: [f64; D]) -> bool {
+        self.height(point) > AHEAD * self.h
+    }
+
+    /// Whether `point` is beyond it.
+    #[inline]
+    pub(super) fn screens(&self, point: [f64; D]) -> bool {
+        self.faces(point) && self.height(point) > BEYOND * distance(point, self.centre)
+    }
+}
+
+/// The place from which a node sees and is seen.
+#[derive(Clone, Copy)]
+pub(super) struct Viewpoint<const D: usize> {
+    pub(super) shallow: [f64; D],
+    deep: [f64; D],
+    /// If it is on a wall.
+    normal: Option<[f64; D]>,
+    h: f64,
+}
+
+pub(crate) struct Walls<'a, const D: usize> {
+    partition: &'a Partition<'a, D>,
+    list: Vec<Wall<D>>,
+    /// For each node, the wall that it or its boundary node is on, or one that it is near.
+    places: Vec<u32>,
+    /// The walls before this one are those of nodes.
+    first_sample: u32,
+    /// For each node, whether a crack is near.
+    is_by_crack: Vec<bool>,
+}
+
+impl<'a, const D: usize> Walls<'a, D> {
+    /// A wall for each boundary and interface node.
+    pub(crate) fn of(nodes: &NodeSet<D>, partition: &'a Partition<'a, D>, threads: usize) -> Self {
+        let is_on_wall =
+            |&node: &usize| matches!(nodes.kind(node), Kind::Boundary | Kind::Interface);
+        let owners: Vec<_> = (0..nodes.len()).filter(is_on_wall).collect();
+        let wall = |&node: &usize| {
+            let (centre, h) = (nodes.positions[node], nodes.spacings[node]);
+            let normal = nodes.normals().unwrap_or_default()[node];
+            let [region, other] = nodes.regions_of(node).unwrap_or_default();
+            // The first depth that is in the region, as is half of it: a fin may be thinner.
+            let depth = |region, way: f64| {
+                let is_within = |by: f64| {
+                    partition.locate(add_scaled(centre, way * by, normal)) == Some(region)
+                };
+                let mut depths = [DEEP, 0.1, SHALLOW, 1e-3].into_iter().map(|share| share * h);
+                depths.find(|&depth| is_within(depth) && is_within(0.5 * depth)).unwrap_or(0.0)
+            };
+            let depths =
+                [depth(region, -1.0), if other == region { 0.0 } else { depth(other, 1.0) }];
+            Wall { centre, normal, h, region, depths }
+        };
+        let tasks: Vec<_> = owners.chunks(TASK).collect();
+        let list = parallel::map(threads, tasks.len(), |task| {
+            tasks[task].iter().map(wall).collect::<Vec<_>>()
+        });
+        let mut places = vec![NONE; nodes.len()];
+        owners.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
+        for link in &nodes.ghost_links {
+            places[link.ghost as usize] = places[link.boundary as usize];
+        }
+        Self {
+            partition,
+            list: list.concat(),
+            places,
+            first_sample: owners.len() as u32,
+            is_by_crack: Vec::new(),
+        }
+    }
+
+    /// Gives each interior node beside the boundary the nearest of its `samples` as a wall.
+    pub(crate) fn add_samples(
+        &mut self,
+        samples: &BoundaryNodes<D>,
+        nodes: &NodeSet<D>,
+        tree: &KdTree<D>,
+    ) {
+        for (sample, &centre) in samples.positions.iter().enumerate() {
+            let (normal, h, place) =
+                (samples.normals[sample], samples.spacings[sample], self.list.len());
+            let region = samples.regions.get(sample).map_or(0, |[own, _]| *own);
+            self.list.push(Wall { centre, normal, h, region, depths: [0.0; 2] });
+            tree.for_each_within(centre, WIDEST_WALLS * h, |near| {
+                let (old, point) = (self.places[near.node], nodes.positions[near.node]);
+                let is_nearer = || {
+                    near.distance_squared < distance_squared(point, self.list[old as usize].centre)
+                };
+                if old == NONE || (old >= self.first_sample && is_nearer()) {
+                    self.places[near.node] = place as u32;
+                }
+            });
+        }
+    }
+
+    /// Notes the nodes of `tree` that are near a crack, whose walls are too few to show it to all of them.
+    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>) {
+        self.is_by_crack = vec![false; tree.len()];
+        for &Wall { centre, normal, h, region, .. } in &self.list {
+            if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
+                tree.for_each_within(centre, RADIUS * h, |near| self.is_by_crack[near.node] = true);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_by_crack(&self, node: u32) -> bool {
+        self.is_by_crack[node as usize]
+    }
+
+    /// Whether `node` is on a wall or near one.
+    #[inline]
+    pub(super) fn touch(&self, node: u32) -> bool {
+        self.places[node as usize] != NONE
+    }
+
+    /// The wall of `node`, facing out of `region`.
+    #[inline]
+    pub(super) fn wall(&self, node: usize, region: u32) -> Option<Wall<D>> {
+        let wall = *self.list.get(self.places[node] as usize)?;
+        let [own, other] = wall.depths;
+        let turned =
+            || Wall { normal: wall.normal.map(|x| -x), region, depths: [other, own], ..wall };
+        Some(if wall.region == region { wall } else { turned() })
+    }
+
+    /// From where `node` looks into `region`.
+    #[inline]
+    pub(super) fn viewpoint(&self, nodes: &NodeSet<D>, node: usize, region: u32) -> Viewpoint<D> {
+        let (point, h) = (nodes.positions[node], nodes.spacings[node]);
+        match self.wall(node, region).filter(|_| self.places[node] < self.first_sample) {
+            None => Viewpoint { shallow: point, deep: point, normal: None, h },
+            Some(Wall { centre, normal, depths: [depth, _], .. }) => Viewpoint {
+                shallow: add_scaled(centre, -depth.min(SHALLOW * h), normal),
+                deep: add_scaled(centre, -depth, normal),
+                normal: Some(normal),
+                h,
+            },
+        }
+    }
+
+    /// Whether the link between two viewpoints leaves `region`. `near` are the walls around them.
+    pub(super) fn hide(&self, [a, b]: [&Viewpoint<D>; 2], near: &[Wall<D>], region: u32) -> bool {
+        let are_alike = a.normal.zip(b.normal).is_some_and(|(a, b)| dot(a, b) > ALIKE);
+        let [from, to] = if are_alike { [a.deep, b.deep] } else { [a.shallow, b.shallow] };
+        let (mut crossings, mut count) =
+            ([WallCrossing { normal: [0.0; D], off: 0.0, share: 0.0, run: 0.0 }; 8], 0);
+        for wall in near {
+            let [start, end] = [from, to].map(|point| wall.height(point) / wall.h);
+            if start.max(end) <= AHEAD || start.min(end) > AHEAD {
+                continue;
+            }
+            let share = (start / (start - end)).clamp(0.0, 1.0);
+            let off = distance(between(from, to, share), wall.centre) / wall.h;
+            let crossing =
+                WallCrossing { normal: wall.normal, off, share, run: 1.0 / (start - end).abs() };
+            // Of walls that face the same way, the nearest knows best.
+            match crossings[..count]
+                .iter()
+                .position(|known| dot(known.normal, wall.normal) > PARALLEL)
+            {
+                Some(place) if off < crossings[place].off => crossings[place] = crossing,
+                None if off < RADIUS && count < crossings.len() => {
+                    (crossings[count], count) = (crossing, count + 1)
+                }
+                _ => {}
+            }
+        }
+        let is_out = |share: f64| {
+            (0.0..1.0).contains(&share)
+                && self.partition.locate(between(from, to, share)) != Some(region)
+        };
+        let is_out_beside = |&WallCrossing { share, run, .. }: &WallCrossing<D>| {
+            HEIGHTS
+                .iter()
+                .any(|height| is_out(share - height * run) || is_out(share + height * run))
+        };
+        let steps = (distance(from, to) / (STEP * a.h.min(b.h))).ceil().min(64.0);
+        count > 0
+            && ((1..steps as u32).any(|step| is_out(f64::from(step) / steps))
+                || crossings[..count].iter().any(is_out_beside))
+    }
+}
+
+/// Where a link crosses the plane of a wall.
+#[derive(Clone, Copy)]
+struct WallCrossing<const D: usize> {
+    normal: [f64; D],
+    /// How many spacings that is from the wall's centre, and what share of the way along the link.
+    off: f64,
+    share: f64,
+    /// The share of the link in which it rises by one spacing.
+    run: f64,
+}
