@@ -39,6 +39,10 @@ use context::Context;
 use interface::Interfaces;
 use sieve::{BoundaryNode, LEAST_FACTOR, Sieve};
 
+/// Interface nodes are at most this many spacings apart. Interior nodes would come between sparser ones,
+/// which makes a one-sided flux there erratic.
+const WIDEST_INTERFACE: f64 = 1.15;
+
 /// How to place boundary nodes.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
@@ -91,10 +95,12 @@ pub(crate) fn place<const D: usize>(
     settings: Settings,
 ) -> Result<BoundaryNodes<D>, Error> {
     let factor = layout.factor.max(LEAST_FACTOR);
+    let least_factor =
+        if layout.partition.is_some() { factor.min(WIDEST_INTERFACE) } else { factor };
     let territories = layout.partition.map_or(Vec::new(), Partition::territories);
     let mut contexts = vec![Context::new(domain, spacing.times(factor), settings)?];
     for territory in &territories {
-        contexts.push(Context::new(territory, spacing.times(factor), settings)?);
+        contexts.push(Context::new(territory, spacing.times(least_factor), settings)?);
     }
     let mut surfaces: Vec<_> = contexts.iter().map(|context| context.domain.surface()).collect();
     let mut numbers = 0..;
@@ -110,7 +116,7 @@ pub(crate) fn place<const D: usize>(
     let context = &contexts[0];
     let interfaces = layout.partition.map(|partition| Interfaces { context, partition, slack });
 
-    let mut sieve = Sieve::at_factor(context, factor, interfaces.as_ref())?;
+    let mut sieve = Sieve::at_factor(context, least_factor, interfaces.as_ref())?;
     layout.fixed.iter().try_for_each(|&point| sieve.pin(point))?;
     let mut warnings = Vec::from_iter(covering::cover(&contexts, &mut surfaces, &mut sieve)?);
     let mut nodes = sieve.into_nodes();

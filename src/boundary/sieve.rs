@@ -120,7 +120,7 @@ impl<'a, const D: usize> Sieve<'a, D> {
         })
     }
 
-    /// A sieve that keeps the promise of separation where the `context` has `factor` times the spacing.
+    /// A sieve that keeps the promise of separation for nodes with at least `factor` times the spacing.
     pub(super) fn at_factor(
         context: &'a Context<'a, D>,
         factor: f64,

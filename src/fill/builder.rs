@@ -203,8 +203,9 @@ impl<'a, const D: usize> Fill<'a, D> {
         self
     }
 
-    /// Puts boundary and interface nodes `factor` times h apart, and so implies boundary nodes. It
-    /// is from 0.5 to 100, and 1 by default. The promises hold for h itself.
+    /// Puts boundary nodes `factor` times h apart, and so implies boundary nodes. It
+    /// is from 0.5 to 100, and 1 by default. Interface nodes follow it up to 1.15. The promises hold
+    /// for h itself.
     pub fn boundary_spacing(mut self, factor: f64) -> Self {
         self.options.boundary_spacing = Some(factor);
         self

@@ -5,7 +5,8 @@
 //! corners of the domain, where few directions are inside. The kernel notes the nodes there, and coverage
 //! searches around them later.
 
-use crate::geometry::vector::{add_scaled, norm};
+use super::problem::Problem;
+use crate::geometry::vector::{add_scaled, between, norm};
 use crate::geometry::{Domain, Node};
 
 /// The numbers of the nodes that an expansion has found suspect.
@@ -32,6 +33,21 @@ pub(super) const VERY_STEEP: f64 = 0.25;
 
 /// A step in h by less than this share is within the margin of the promise.
 pub(super) const LEAST_STEP: f64 = 0.08;
+
+/// Whether h may step between two nodes about a spacing apart: it changes by most of [`LEAST_STEP`] within an
+/// eighth of the way, which is twice as fast as [`VERY_STEEP`].
+#[inline(never)]
+pub(super) fn has_step<const D: usize>(problem: &Problem<'_, D>, mut ends: [Node<D>; 2]) -> bool {
+    let least = 0.75 * LEAST_STEP * ends[0].h;
+    (0..3).all(|_| {
+        let position = between(ends[0].position, ends[1].position, 0.5);
+        let middle = problem.domain.contains(position).then(|| problem.node_at(position));
+        let Some(Ok(middle)) = middle else { return true };
+        let [before, after] = ends.map(|end| (end.h - middle.h).abs());
+        ends[usize::from(before > after)] = middle;
+        before.max(after) > least
+    })
+}
 
 /// Holes wider than this many spacings are closed, which leaves a margin to the promised 1.3.
 pub(super) const WIDEST_HOLE: f64 = 1.25;

@@ -5,7 +5,7 @@
 
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use crate::fill::problem::{Halt, Problem};
-use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, is_near_edge, steep};
+use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, is_near_edge, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::geometry::{LENIENCE, Node};
 use crate::index::{Placed, Session};
@@ -81,6 +81,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         );
 
         let (mut at_boundary, mut is_lowest, mut steepest) = (false, true, 0.0);
+        let mut steepest_child = parent;
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
                 let mut free = lanes.free(&sector.fans, self.near.blockers());
@@ -98,7 +99,9 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     }
                     let child = Node { position, h: spacing.at(position)? };
                     let change = (child.h * per_h - 1.0).abs();
-                    steepest = if change > steepest { change } else { steepest };
+                    if change > steepest {
+                        (steepest, steepest_child) = (change, child);
+                    }
                     self.note_growth(change);
                     if child.h > covered {
                         self.coarse.push(child);
@@ -130,7 +133,12 @@ impl<'a, const D: usize> Kernel<'a, D> {
             self.suspects.cells.push(placed.id);
         }
         // Over twice the distance, an even slope would change h twice as much, and a step no more.
-        if slope.max(steepest) > VERY_STEEP || (may_step && slope < 0.6 * steepest) {
+        // But the nodes that far may not be there yet, so a closer look decides.
+        if slope.max(steepest) > VERY_STEEP
+            || (may_step
+                && slope < 0.6 * steepest
+                && has_step(&self.problem, [parent, steepest_child]))
+        {
             self.suspects.steep.push((placed.id, slope.max(steepest)));
         }
         if is_lowest && self.near.are_all_coarser(parent, reach, ledger) {
