@@ -312,16 +312,24 @@ impl<'a, const D: usize> Clearing<'a, D> {
     /// Whether a box beyond a `verge` is settled: that does not reach into it, or a point just within
     /// settles it. A flat verge reaches in at a corner, and a pointed one from the direction of the node.
     fn settle_beside(&mut self, verge: Verge<D>, sighting: Sighting<D>) -> Result<bool, Error> {
-        let Sighting { bounds, centre, radius, .. } = sighting;
+        let Sighting { bounds, centre, radius, finest, farthest, .. } = sighting;
         if radius > verge.resolution {
             return Ok(false);
         }
-        let share = radius / distance(centre, verge.towards.position);
-        let inward =
-            |radii: f64| once(between(centre, verge.towards.position, (radii * share).min(1.0)));
-        let positions = inward(3.0).chain(corners(bounds)).chain(inward(6.0));
-        let point = self.first_within(positions, verge.ceiling)?;
-        Ok(point.is_none_or(|point| self.settle_by(point, sighting)))
+        let probes = |towards: Node<D>| {
+            let share = radius / distance(centre, towards.position);
+            let inward =
+                |radii: f64| once(between(centre, towards.position, (radii * share).min(1.0)));
+            inward(3.0).chain(corners(bounds)).chain(inward(6.0))
+        };
+        let Some(mut point) = self.first_within(probes(verge.towards), verge.ceiling)? else {
+            return Ok(true);
+        };
+        // Where a step meets the boundary, both of its sides may reach in.
+        if self.may_step && farthest > self.gap * finest.h && point.h > LEAST_STEP * finest.h {
+            point = self.first_within(probes(finest), 0.5 * (point.h + finest.h))?.unwrap_or(point);
+        }
+        Ok(self.settle_by(point, sighting))
     }
 
     /// The first of `positions` that is in the domain, with a spacing of at most `ceiling`.
