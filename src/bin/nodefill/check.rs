@@ -19,7 +19,7 @@ const EXAMPLES: &str = "\
 With neither --spacing nor --scale, the scale is taken from the file's h, if it has one.
 
 Examples:
-  nodefill check square.csv --domain box:0,0:1,1 --spacing 0.01
+  nodefill check square.npz --domain box:0,0:1,1 --spacing 0.01
   nodefill check clover.csv --domain clover2d --plot distances.svg --report quality.json";
 
 #[derive(clap::Args)]
