@@ -128,7 +128,7 @@ fn a_zero_z_and_a_numbered_kind_are_read_as_in_vtu() {
 
     let kinds = parse_points((fixture_text("kind.csv") + "1,1,2.0").as_bytes(), "csv").unwrap();
     assert_eq!(kinds.kinds().unwrap(), [Kind::Interior, Kind::Ghost]);
-    assert_refused(parse_points(b"x,kind\n1,3", "csv"), "line 2, column 3: expected a kind");
+    assert_refused(parse_points(b"x,kind\n1,4", "csv"), "line 2, column 3: expected a kind");
 }
 
 #[test]
