@@ -5,25 +5,27 @@
 //! A round core lies in a square that conducts less well. ∇·(k ∇u) = f holds in each, u is given on the
 //! boundary, and the flux k ∂u/∂n is continuous across the interface.
 
-#[allow(dead_code, reason = "the other examples use the rest")]
+#[allow(dead_code, unused_imports, reason = "the other examples use the rest")]
 mod rbf_fd;
 
 use std::process::ExitCode;
 
+use faer::MatMut;
+use faer::linalg::solvers::Solve;
 use nodefill::{Ball, Cuboid, Fill, Kind, NodeSet, Preset};
 use rbf_fd::options;
-use rbf_fd::{Equation, Operator, Result, Row, Solver};
+use rbf_fd::{Equation, Operator, Result, Row};
 
 const USAGE: &str = "\
 usage: materials [options]
-  --steps N  how often h is halved, from 0.08 (4)";
+  --steps N  how often h is halved, from 0.08 (3)";
 
 const RADIUS: f64 = 0.5;
 /// The conductivity of the core, over that of the rest.
 const CORE: f64 = 10.0;
 
 fn main() -> ExitCode {
-    options::run(USAGE, |options| Ok(options.value("--steps")?.unwrap_or(4)), run)
+    options::run(USAGE, |options| Ok(options.value("--steps")?.unwrap_or(3)), run)
 }
 
 fn run(steps: i32) -> Result<()> {
@@ -88,7 +90,13 @@ fn errors(nodes: &NodeSet<2>) -> Result<[f64; 2]> {
         };
         equation.row(points, stencils)
     });
-    let (solution, _) = Solver::new(&matrix)?.solve(&right, 1e-11)?;
+    // The flux rows have a weak diagonal, on which the other examples' iteration can stall.
+    let mut solution = right;
+    matrix.sp_lu()?.solve_in_place(MatMut::from_column_major_slice_mut(
+        &mut solution,
+        nodes.len(),
+        1,
+    ));
     Ok(rbf_fd::relative_errors(solution.iter().zip(points).map(|(&u, &point)| [u, exact(point)])))
 }
 
