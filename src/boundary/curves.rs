@@ -7,7 +7,7 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
-use crate::geometry::vector::{add_scaled, between, dot, norm, sub, unit};
+use crate::geometry::vector::{add_scaled, between, distance, dot, norm, sub, unit};
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
 const LONG: f64 = 3.0;
@@ -216,7 +216,7 @@ impl<const D: usize> Run<'_, D> {
                 let share = (dot(sub(corner, start), chord) / dot(chord, chord)).clamp(0.0, 1.0);
                 let (at, sample) =
                     (from.at + share * (to.at - from.at), from.sample.towards(&to.sample, share));
-                if norm(sub(corner, sample.point)) < ON_CURVE * sample.h {
+                if distance(corner, sample.point) < ON_CURVE * sample.h {
                     let stop = Station { at, sample, ..from };
                     stations.push(stop);
                     let stations = std::mem::replace(&mut stations, vec![stop]);

@@ -37,7 +37,7 @@ use crate::geometry::{CheckedSpacing, Domain};
 use crate::{Error, Warning};
 use context::Context;
 use interface::Interfaces;
-use sieve::{BoundaryNode, LEAST_FACTOR, Sieve};
+use sieve::{LEAST_FACTOR, Sieve};
 
 /// Interface nodes are at most this many spacings apart. Interior nodes would come between sparser ones,
 /// which makes a one-sided flux there erratic.
@@ -132,7 +132,8 @@ pub(crate) fn place<const D: usize>(
     if !is_open {
         warnings.extend(thin::warning(context, outer));
     }
-    let (groups, group_names) = used_groups(outer, &places, names);
+    let mut groups: Vec<_> = outer.iter().map(|node| places[node.group as usize]).collect();
+    let group_names = keep_used(names, &mut groups);
     Ok(BoundaryNodes {
         positions: nodes.iter().map(|node| node.point).collect(),
         spacings: nodes.iter().map(|node| node.h).collect(),
@@ -142,17 +143,4 @@ pub(crate) fn place<const D: usize>(
         regions,
         warnings,
     })
-}
-
-/// The group of each node among the `names` that have any. `places` gives the place among `names`
-/// of each group number.
-fn used_groups<const D: usize>(
-    nodes: &[BoundaryNode<D>],
-    places: &[u32],
-    names: Vec<String>,
-) -> (Vec<u32>, Vec<String>) {
-    let mut groups: Vec<_> = nodes.iter().map(|node| places[node.group as usize]).collect();
-    let (numbers, names) = keep_used(names, &mut groups.iter().copied());
-    groups.iter_mut().for_each(|group| *group = numbers[*group as usize]);
-    (groups, names)
 }

@@ -48,7 +48,6 @@ impl Room {
 }
 
 /// What a [`Room`] must leave besides, in the spacings of the sieve.
-#[derive(Clone)]
 struct Floor {
     /// From any node, and from a pinned one.
     from_all: f64,

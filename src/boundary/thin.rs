@@ -13,14 +13,10 @@ pub(super) fn warning<const D: usize>(
     context: &Context<D>,
     nodes: &[BoundaryNode<D>],
 ) -> Option<Warning> {
-    let tasks: Vec<_> = nodes.chunks(TASK).collect();
-    let found = parallel::map(context.settings.threads, tasks.len(), |task| {
-        let mut thin = tasks[task].iter().filter(|node| is_thin(context, node));
-        thin.next().map(|first| (first.point, 1 + thin.count()))
-    });
-    let (point, nodes) =
-        found.into_iter().flatten().reduce(|first, next| (first.0, first.1 + next.1))?;
-    Some(Warning::ThinFeature { point: point.to_vec(), nodes })
+    let is_thin = |node: usize| is_thin(context, &nodes[node]);
+    let (first, count) =
+        parallel::first_and_count(context.settings.threads, nodes.len(), TASK, is_thin)?;
+    Some(Warning::ThinFeature { point: nodes[first].point.to_vec(), nodes: count })
 }
 
 /// Whether the domain, or the space outside it, ends within a spacing of `node`.

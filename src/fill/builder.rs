@@ -303,8 +303,11 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// Moves ghosts towards their boundary nodes where they would crowd or enter the domain: in
     /// concave corners and narrow gaps. None is dropped. Turning it on implies ghosts.
     pub fn shorten_ghosts(mut self, shorten: bool) -> Self {
-        if shorten { self.ghost_layout() } else { &mut self.options.ghost_layout }.shorten =
-            shorten;
+        if shorten {
+            self.ghost_layout().shorten = true;
+        } else {
+            self.options.ghost_layout.shorten = false;
+        }
         self
     }
 

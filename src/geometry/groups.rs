@@ -15,17 +15,15 @@ pub(super) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
     (names.into_iter().map(place).collect(), distinct)
 }
 
-/// The `names` whose place is among `uses`, after the new place of each old one.
-pub(crate) fn keep_used(
-    names: Vec<String>,
-    uses: &mut dyn Iterator<Item = u32>,
-) -> (Vec<u32>, Vec<String>) {
+/// The `names` whose place is among `uses`, which become places in the result.
+pub(crate) fn keep_used(names: Vec<String>, uses: &mut [u32]) -> Vec<String> {
     let mut is_used = vec![false; names.len()];
-    uses.for_each(|place| is_used[place as usize] = true);
+    uses.iter().for_each(|&place| is_used[place as usize] = true);
     let (mut places, mut kept) = (Vec::new(), Vec::new());
     for (name, is_used) in names.into_iter().zip(is_used) {
         places.push(kept.len() as u32);
         kept.extend(is_used.then_some(name));
     }
-    (places, kept)
+    uses.iter_mut().for_each(|place| *place = places[*place as usize]);
+    kept
 }

@@ -23,7 +23,7 @@ impl<const D: usize> NodeSet<D> {
         if domain.overlap(&domain.bounds()) == Overlap::Inside {
             return;
         }
-        let crosses = |&node: &usize| match self.normals() {
+        let crosses = |node: usize| match self.normals() {
             Some(normals) => {
                 self.kind(node) == Kind::Boundary
                     && self.faces_gap(stencils.of(node), normals[node], domain)
@@ -34,12 +34,8 @@ impl<const D: usize> NodeSet<D> {
                 })
             }
         };
-        let found = parallel::map(threads, self.len().div_ceil(TASK), |task| {
-            let mut crossing = (task * TASK..self.len()).take(TASK).filter(crosses);
-            crossing.next().map(|first| (first, 1 + crossing.count()))
-        });
-        let all = found.into_iter().flatten().reduce(|first, next| (first.0, first.1 + next.1));
-        if let Some((first, nodes)) = all {
+        if let Some((first, nodes)) = parallel::first_and_count(threads, self.len(), TASK, crosses)
+        {
             let point = self.positions[first].to_vec();
             self.report.warnings.push(Warning::StencilsAcrossGap { point, nodes });
         }
@@ -50,7 +46,7 @@ impl<const D: usize> NodeSet<D> {
         let (here, h) = (self.positions[stencil[0] as usize], self.spacings[stencil[0] as usize]);
         stencil[1..].iter().any(|&other| {
             let other = other as usize;
-            // A ghost that faces this way stands for its boundary node.
+            // A ghost stands for its boundary node, which is not beyond a gap if it faces the same way.
             let host = match self.kind(other) {
                 Kind::Ghost if self.normals().is_some_and(|all| dot(all[other], normal) > 0.0) => {
                     return false;

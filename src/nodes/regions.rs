@@ -57,9 +57,7 @@ impl<const D: usize> NodeSet<D> {
     /// Numbers and names the regions that have nodes, and warns of the others.
     pub(crate) fn name_regions(&mut self, partition: &Partition<D>) {
         let Some(roles) = &mut self.roles else { return };
-        let all = roles.regions.as_flattened_mut();
-        let (numbers, names) = keep_used(partition.names.clone(), &mut all.iter().copied());
-        all.iter_mut().for_each(|region| *region = numbers[*region as usize]);
+        let names = keep_used(partition.names.clone(), roles.regions.as_flattened_mut());
         let empty = partition.names[1..].iter().filter(|name| !names.contains(name));
         self.report.warnings.extend(empty.map(|name| Warning::EmptyRegion { name: name.clone() }));
         roles.region_names = names;

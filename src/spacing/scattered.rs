@@ -88,12 +88,12 @@ impl<const D: usize> Scattered<D> {
             return Err(Error::option("max_slope", format!("{slope} is not positive and finite")));
         }
         let (tree, points, threads) = (&self.tree, self.tree.points(), parallel::available());
-        let rising = Cones::new(tree, self.values.clone(), slope);
         let gentlest = Cones::new(tree, self.values.clone(), slope / STEEPENING);
         let is_gentle = |(&point, &value)| gentlest.envelope(tree, point) >= value;
         if self.envelopes.is_none() && points.iter().zip(&self.values).all(is_gentle) {
             return Ok(self);
         }
+        let rising = Cones::new(tree, self.values.clone(), slope);
         let tasks: Vec<_> = points.chunks(TASK).collect();
         let lower = |task: usize| {
             tasks[task].iter().map(|&point| rising.envelope(tree, point)).collect::<Vec<_>>()

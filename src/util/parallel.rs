@@ -51,6 +51,20 @@ pub(crate) fn try_concat<T: Send, E: Send>(
     Ok(all)
 }
 
+/// The first number below `count` that passes `test`, and how many do. Threads take `piece` numbers at a time.
+pub(crate) fn first_and_count(
+    threads: usize,
+    count: usize,
+    piece: usize,
+    test: impl Fn(usize) -> bool + Sync,
+) -> Option<(usize, usize)> {
+    let found = map(threads, count.div_ceil(piece), |task| {
+        let mut passing = (task * piece..count).take(piece).filter(|&number| test(number));
+        passing.next().map(|first| (first, 1 + passing.count()))
+    });
+    found.into_iter().flatten().reduce(|first, next| (first.0, first.1 + next.1))
+}
+
 type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
 /// Hands one value from one thread to another. Spawn and join keep the two apart, so its lock is
