@@ -22,7 +22,7 @@ const USAGE: &str = "\
 usage: poisson [options]
   --from N         the fewest nodes (1000)
   --to N           the most nodes (100000); sizes between grow by the square root of 10
-  --strategy NAME  lock-free (default), locked or sequential; repeatable
+  --strategy NAME  lock-free (default), locked, locked-per-candidate or sequential; repeatable
   --seeds N        fills at each size (1)
   --maximal        close the holes of each fill
   --relax N        rounds of relaxation (0)

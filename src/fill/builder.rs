@@ -219,7 +219,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     }
 
     /// Makes the same seed give the same nodes, in the same order, on any number of threads and with
-    /// or without vector instructions. It cannot be combined with the locked strategy.
+    /// or without vector instructions. It cannot be combined with a strategy that takes locks.
     pub fn reproducible(mut self, reproducible: bool) -> Self {
         self.options.reproducible = reproducible;
         self

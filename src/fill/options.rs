@@ -19,17 +19,21 @@ const MOST_GHOST_LAYERS: usize = 100;
 /// Nodes are numbered in 32 bits, with room to spare for gaps.
 const MOST_NODES: usize = 3_500_000_000;
 
-/// How threads share the index. All three run the same kernel.
+/// How threads share the index. All accept a candidate by the same rule, and on one thread place the
+/// same nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
     /// No locks: conflicts are flagged as they arise, and resolved by a post-pass.
     #[default]
     LockFree,
-    /// A read-write lock for each cell, as in the paper.
+    /// A read-write lock for each cell. One query under read locks serves all candidates of a node.
     Locked,
     /// One thread, and no synchronisation.
     Sequential,
+    /// The same locks, taken as Depolli, Slak and Kosec do: each candidate makes its own query under a
+    /// read lock. It is there to compare with.
+    LockedPerCandidate,
 }
 
 impl fmt::Display for Strategy {
@@ -37,6 +41,7 @@ impl fmt::Display for Strategy {
         f.pad(match self {
             Self::LockFree => "lock-free",
             Self::Locked => "locked",
+            Self::LockedPerCandidate => "locked-per-candidate",
             Self::Sequential => "sequential",
         })
     }
@@ -46,11 +51,12 @@ impl FromStr for Strategy {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let known = [Self::LockFree, Self::Locked, Self::Sequential]
+        let known = [Self::LockFree, Self::Locked, Self::LockedPerCandidate, Self::Sequential]
             .into_iter()
             .find(|known| known.to_string() == name);
         known.ok_or_else(|| {
-            Error::option("strategy", format!("{name:?} is not lock-free, locked or sequential"))
+            let names = "lock-free, locked, locked-per-candidate or sequential";
+            Error::option("strategy", format!("{name:?} is not {names}"))
         })
     }
 }
@@ -199,7 +205,9 @@ impl<const D: usize> Options<D> {
                 return Err(Error::option(name, reason));
             }
         }
-        if self.reproducible && self.strategy == Strategy::Locked {
+        if self.reproducible
+            && matches!(self.strategy, Strategy::Locked | Strategy::LockedPerCandidate)
+        {
             return Err(Error::option(
                 "strategy",
                 "a reproducible fill takes no locks: use lock-free or sequential",

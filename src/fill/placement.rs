@@ -126,6 +126,8 @@ impl<'a, const D: usize> Placement<'a, D> {
         report.threads = schedule.threads;
         report.cells = index.cells().len();
         report.failed_cas = workers.iter().map(|worker| worker.state.failed_cas).sum();
+        report.contended_locks = workers.iter().map(|worker| worker.state.contention.locks).sum();
+        report.blocked = workers.iter().map(|worker| worker.state.contention.blocked).sum();
         report.steals = workers.iter().map(|worker| worker.steals).sum();
         report.work = workers
             .iter()

@@ -19,6 +19,13 @@ impl Location {
     pub(crate) fn in_cell(cell: u32) -> Self {
         Self { cell, clearance: 0.0 }
     }
+
+    /// Where to start from for a point at `distance`. That may lie in another cell, which
+    /// [`Cells::near`] then lists.
+    #[inline]
+    pub(crate) fn moved(self, distance: f64) -> Self {
+        Self { clearance: self.clearance - distance, ..self }
+    }
 }
 
 /// The plane halfway between a seed and another.
@@ -129,7 +136,7 @@ impl<const D: usize> Cells<D> {
         cells: &[u32],
     ) -> Location {
         if cells.len() == 1 {
-            return Location { cell: location.cell, clearance: location.clearance - distance };
+            return location.moved(distance);
         }
         let away = |&cell: &u32| distance_squared(self.seeds[cell as usize], point).to_bits();
         Location::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(location.cell))

@@ -10,6 +10,7 @@ mod cells;
 mod column;
 #[allow(unsafe_code)]
 mod concurrent;
+mod contention;
 mod grid;
 mod ledger;
 #[allow(unsafe_code)]

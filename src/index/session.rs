@@ -1,4 +1,4 @@
-//! Look, insert, look again: all that the three strategies do differently.
+//! Look, insert, look again: the three ways in which threads keep out of each other's way.
 //!
 //! A thread looks at a ball once, and inserts nodes on the strength of that look. Another thread may
 //! insert there meanwhile.
@@ -16,12 +16,13 @@ use crossbeam_utils::CachePadded;
 
 use super::buckets::Watch;
 use super::cells::{Cells, Location};
+use super::contention::Contention;
 use super::ledger::{Full, Ledger};
 use super::link::Access;
 use super::origin::Origin;
 use super::two_level::Index;
 use crate::geometry::{Ball, Node};
-use crate::sync::{self, Ordering, RwLock, RwLockWriteGuard, fence};
+use crate::sync::{Ordering, RwLock, RwLockWriteGuard, fence};
 
 /// The lock of a cell, around the number of inserts into it.
 pub(super) type CellLock = CachePadded<RwLock<u64>>;
@@ -48,6 +49,7 @@ pub(crate) struct WriterState {
     pub(crate) turn: Option<Turn>,
     pub(crate) placed: usize,
     pub(crate) failed_cas: usize,
+    pub(crate) contention: Contention,
     /// The conflicts that it has flagged.
     pub(crate) conflicts: Vec<(u32, u32)>,
 }
@@ -139,7 +141,7 @@ impl<'g, const D: usize> Session<'g, D> {
         self.inserts_seen = 0;
         for &cell in &self.cells {
             let lock = match self.protocol {
-                Protocol::Locked(locks) => Some(sync::read(&locks[cell as usize])),
+                Protocol::Locked(locks) => Some(self.state.contention.read(&locks[cell as usize])),
                 Protocol::Sequential | Protocol::LockFree(()) => None,
             };
             store.gather(cell, ball, ledger, &self.access, &mut self.watch, &mut self.found);
@@ -213,7 +215,7 @@ impl<'g, const D: usize> Session<'g, D> {
         locks: &'g [CellLock],
     ) -> Result<Option<u32>, Full> {
         for &near in &self.cells {
-            self.held.push(sync::write(&locks[near as usize]));
+            self.held.push(self.state.contention.write(&locks[near as usize]));
         }
         // The counts only grow, so an equal sum means that none has changed.
         let changed = self.held.iter().map(|inserts| **inserts).sum::<u64>() != self.inserts_seen;

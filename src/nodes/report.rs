@@ -22,6 +22,10 @@ pub struct Report {
     pub refilled: usize,
     /// Compare-and-swap attempts in the index that another thread beat.
     pub failed_cas: usize,
+    /// Times that a thread found the lock of a cell taken, and had to wait.
+    pub contended_locks: usize,
+    /// The length of those waits, summed over the threads.
+    pub blocked: Duration,
     /// Batches of nodes that one thread took from another.
     pub steals: usize,
     /// The work of each thread.

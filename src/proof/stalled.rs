@@ -95,9 +95,10 @@ fn a_lock_free_fill_goes_on_without_a_parked_worker() {
 #[test]
 fn a_locked_fill_waits_for_a_parked_worker() {
     for (buckets, step) in BOTH.into_iter().flat_map(|buckets| STEPS.map(|step| (buckets, step))) {
-        let Outcome { wait, done, .. } = fill_with_a_stall(Strategy::Locked, buckets, step);
+        let Outcome { nodes, wait, done, .. } = fill_with_a_stall(Strategy::Locked, buckets, step);
         println!("locked, {buckets}, parked at {step:?}: {:.1}% done", 100.0 * done);
         assert_eq!(wait, Event::Blocked);
+        assert!(nodes.report().contended_locks > 0 && !nodes.report().blocked.is_zero());
         assert!(done < 0.99, "{buckets}, {step:?}: {done} is done");
     }
 }

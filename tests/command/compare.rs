@@ -9,13 +9,13 @@ fn every_combination_is_timed_checked_and_plotted() {
         "compare --domain box:0,0:1,1 --count 300 --threads 3,1,3 --repeats 3 --out a.svg --report r.json",
     );
     assert!(printed.stdout.contains("all promises hold"));
-    assert_eq!(printed.stdout.lines().filter(|line| line.contains('±')).count(), 10);
+    assert_eq!(printed.stdout.lines().filter(|line| line.contains('±')).count(), 14);
     assert!(here.text("a.svg").contains("lock-free, rtree"));
 
     let report = here.json("r.json");
     let results = report["results"].as_array().unwrap();
     let threads: Vec<_> = results.iter().map(|row| row["threads"].as_u64().unwrap()).collect();
-    assert_eq!(threads, [1, 1, 3, 1, 3, 1, 1, 3, 1, 3]);
+    assert_eq!(threads, [1, 1, 3, 1, 3, 1, 3].repeat(2));
     for row in results {
         let runs = row["runs"].as_array().unwrap();
         let mut seconds: Vec<_> =

@@ -9,9 +9,10 @@ use nodefill::{Error, Fill, Region, Strategy};
 use crate::unit;
 
 /// Every strategy, and whether it is to be reproducible.
-const WAYS: [(Strategy, bool); 4] = [
+const WAYS: [(Strategy, bool); 5] = [
     (Strategy::Sequential, false),
     (Strategy::Locked, false),
+    (Strategy::LockedPerCandidate, false),
     (Strategy::LockFree, false),
     (Strategy::LockFree, true),
 ];

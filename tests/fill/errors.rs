@@ -129,6 +129,7 @@ fn options_out_of_range_are_named() {
         (fill().scale(f64::NAN), "scale"),
         (fill().existing([[f64::NAN; 2]]), "existing"),
         (fill().reproducible(true).strategy(Strategy::Locked), "strategy"),
+        (fill().reproducible(true).strategy(Strategy::LockedPerCandidate), "strategy"),
     ];
     for (fill, expected) in cases {
         let error = fill.run().unwrap_err();

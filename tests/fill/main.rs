@@ -42,6 +42,10 @@ fn checked_every_way<const D: usize>(
                 assert!(strategy == Strategy::LockFree || nodes.report().flagged == 0);
             }
         }
+        let per_candidate = checked(domain, spacing, |fill| {
+            fill.strategy(Strategy::LockedPerCandidate).buckets(buckets).threads(3)
+        });
+        assert_eq!(per_candidate.report().flagged, 0);
         checked(domain, spacing, |fill| fill.reproducible(true).buckets(buckets).cells(9));
     }
 }

@@ -97,6 +97,7 @@ fn on_one_thread_all_strategies_buckets_and_paths_place_the_same_nodes() {
     for other in [
         fill(),
         fill().strategy(Strategy::Locked),
+        fill().strategy(Strategy::LockedPerCandidate),
         fill().buckets(Buckets::RTree),
         fill().portable(true),
     ] {
@@ -105,8 +106,23 @@ fn on_one_thread_all_strategies_buckets_and_paths_place_the_same_nodes() {
     assert_ne!(fill().seed(1).run().unwrap().positions(), expected.positions());
 }
 
+/// Steps and dips make suspects, which a query for each candidate must find too.
+#[test]
+fn a_query_for_each_candidate_places_the_same_nodes_under_a_rough_spacing() {
+    let spacing = |[x, y]: [f64; 2]| {
+        if x < 0.2 { 0.01 } else { f64::min(0.05, 0.004 + 0.6 * (x - 0.6).hypot(y - 0.5)) }
+    };
+    let [sequential, per_candidate] =
+        [Strategy::Sequential, Strategy::LockedPerCandidate].map(|strategy| {
+            Fill::new(unit(), spacing).strategy(strategy).threads(1).cells(20).run().unwrap()
+        });
+    assert_eq!(per_candidate.positions(), sequential.positions());
+    assert_eq!(per_candidate.report().contended_locks, 0);
+}
+
 #[test]
 fn names_parse_back() {
+    assert_eq!("locked-per-candidate".parse(), Ok(Strategy::LockedPerCandidate));
     assert_eq!("lock-free".parse(), Ok(Strategy::LockFree));
     assert_eq!(Buckets::RTree.to_string().parse(), Ok(Buckets::RTree));
     assert!("lockfree".parse::<Strategy>().unwrap_err().to_string().contains("lock-free"));

@@ -34,7 +34,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
-    /// The strategies to time [default: sequential,locked,lock-free]
+    /// The strategies to time [default: sequential,locked-per-candidate,locked,lock-free]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     strategy: Vec<Strategy>,
 
@@ -127,9 +127,11 @@ impl Args {
     fn strategies(&self) -> Vec<Strategy> {
         let mut strategies = self.strategy.clone();
         if strategies.is_empty() {
-            strategies = vec![Strategy::Sequential, Strategy::Locked, Strategy::LockFree];
-            strategies
-                .retain(|&strategy| !(self.method.reproducible && strategy == Strategy::Locked));
+            strategies.push(Strategy::Sequential);
+            if !self.method.reproducible {
+                strategies.extend([Strategy::LockedPerCandidate, Strategy::Locked]);
+            }
+            strategies.push(Strategy::LockFree);
         }
         strategies.sort_by_key(|&strategy| strategy != Strategy::Sequential);
         strategies

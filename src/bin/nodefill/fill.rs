@@ -86,7 +86,7 @@ pub struct Args {
     #[arg(long, value_name = "K", value_parser = values::count, help_heading = "Nodes")]
     parts: Option<usize>,
 
-    /// lock-free, locked or sequential
+    /// lock-free, locked, locked-per-candidate or sequential
     #[arg(long, default_value_t, help_heading = "Algorithm")]
     strategy: Strategy,
 

@@ -56,6 +56,8 @@ pub fn of_run(report: &Report, earlier_warnings: &[Warning]) -> Value {
         "removed": report.removed,
         "refilled": report.refilled,
         "failed_cas": report.failed_cas,
+        "contended_locks": report.contended_locks,
+        "blocked_seconds": report.blocked.as_secs_f64(),
         "steals": report.steals,
         "work": Value::from_iter(work),
         "fill_seconds": report.total.as_secs_f64(),

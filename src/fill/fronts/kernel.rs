@@ -7,8 +7,8 @@ use super::neighbourhood::{Neighbourhood, UnitFrame};
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, is_near_edge, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
-use crate::geometry::{LENIENCE, Node};
-use crate::index::{Placed, Session};
+use crate::geometry::{Ball, LENIENCE, Node};
+use crate::index::{Location, Placed, Session};
 
 /// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
 /// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
@@ -19,8 +19,17 @@ const MOST_GROWTH: f64 = 0.25;
 
 const MOST_REFUSERS: usize = 16;
 
+/// How often an expansion queries the index. The nodes that it places are the same.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Looks {
+    PerNode,
+    /// As in the paper.
+    PerCandidate,
+}
+
 pub(super) struct Kernel<'a, const D: usize> {
     problem: Problem<'a, D>,
+    looks: Looks,
     near: Neighbourhood<D>,
     /// By what share the spacing has lately changed from parent to child.
     growth: f64,
@@ -35,9 +44,10 @@ pub(super) struct Kernel<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Kernel<'a, D> {
-    pub(super) fn new(problem: Problem<'a, D>) -> Self {
+    pub(super) fn new(problem: Problem<'a, D>, looks: Looks) -> Self {
         Self {
             problem,
+            looks,
             near: Neighbourhood::default(),
             growth: 0.0,
             coarse: Vec::new(),
@@ -74,22 +84,35 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let covered = parent.h * (1.0 + self.growth);
         let per_h = parent.h.recip();
         let frame = UnitFrame::new(parent, step);
-        self.near.load(
-            session.look(parent.position, step + covered + blur, placed.location),
-            ledger,
-            &frame,
-        );
+        let around = Ball::new(parent.position, step + covered + blur);
+        let per_candidate = self.looks == Looks::PerCandidate;
+        if !per_candidate {
+            self.near.load(
+                session.look(around.centre, around.radius, placed.location),
+                ledger,
+                &frame,
+            );
+        }
 
         let (mut at_boundary, mut is_lowest, mut steepest) = (false, true, 0.0);
         let mut steepest_child = parent;
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
-                let mut free = lanes.free(&sector.fans, self.near.blockers());
+                let blockers = if per_candidate { &[] } else { self.near.blockers() };
+                let mut free = lanes.free(&sector.fans, blockers);
                 while let Some(&(direction, shadow)) =
                     sector.directions.get(free.trailing_zeros() as usize)
                 {
                     free &= free - 1;
                     let position = add_scaled(parent.position, step, direction);
+                    if per_candidate {
+                        let ball = Ball::new(position, covered + 2.0 * blur);
+                        let location = placed.location.moved(step + blur);
+                        if let Some(h) = self.query(session, ball, location, parent.h, &frame) {
+                            is_lowest &= parent.h < h;
+                            continue;
+                        }
+                    }
                     if !domain.contains(position) {
                         at_boundary = at_boundary || !self.near.any_within(position, parent.h);
                         continue;
@@ -110,7 +133,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     {
                         self.born.push(placed);
                         self.near.add(placed.id, position, &frame);
-                        free &= !shadow;
+                        free &= if per_candidate { !0 } else { !shadow };
                         is_lowest &= parent.h < child.h;
                     }
                 }
@@ -124,6 +147,9 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let reach = parent.h + covered;
         let (steep, may_step) = (steep(D, at_boundary), steepest > LEAST_STEP);
         let is_varying = self.growth > steep;
+        if per_candidate && (is_varying || may_step || is_lowest) {
+            self.query(session, around, placed.location, 0.0, &frame);
+        }
         let slope = if is_varying || may_step {
             0.5 * self.near.variation(parent, reach, ledger)
         } else {
@@ -145,6 +171,32 @@ impl<'a, const D: usize> Kernel<'a, D> {
             self.suspects.minima.push(placed.id);
         }
         Ok(())
+    }
+
+    /// Looks at `ball`, which holds the parent. Returns the spacing of a node within `clear` of its centre,
+    /// or else makes what it found the neighbourhood.
+    #[inline(never)]
+    fn query(
+        &mut self,
+        session: &mut Session<'_, D>,
+        Ball { centre, radius }: Ball<D>,
+        location: Location,
+        clear: f64,
+        frame: &UnitFrame<D>,
+    ) -> Option<f64> {
+        self.problem.lanes.run(
+            #[inline(always)]
+            || {
+                let (ledger, limit) = (session.ledger(), (clear * LENIENCE).powi(2));
+                let found = session.look(centre, radius, location);
+                let blocks = |&&id: &&u32| distance_squared(ledger.position(id), centre) < limit;
+                let blocker = found.iter().find(blocks);
+                if blocker.is_none() {
+                    self.near.load(found, ledger, frame);
+                }
+                blocker.map(|&id| ledger.h(id))
+            },
+        )
     }
 
     /// Places a point of the domain that has no parent, unless it conflicts with a node.

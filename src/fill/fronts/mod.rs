@@ -15,6 +15,7 @@ use std::time::Instant;
 use super::options::Strategy;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
+use kernel::Looks;
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
 pub(super) fn advance<const D: usize>(
@@ -36,12 +37,27 @@ pub(super) fn advance<const D: usize>(
                 Strategy::Sequential => {
                     stealing::advance_alone(*problem, index.alone(), &jobs, &mut workers[0])
                 }
-                Strategy::Locked => {
-                    stealing::advance_together(*problem, &index.locked(), &jobs, workers)
-                }
-                Strategy::LockFree => {
-                    stealing::advance_together(*problem, &index.lock_free(), &jobs, workers)
-                }
+                Strategy::Locked => stealing::advance_together(
+                    *problem,
+                    &index.locked(),
+                    Looks::PerNode,
+                    &jobs,
+                    workers,
+                ),
+                Strategy::LockedPerCandidate => stealing::advance_together(
+                    *problem,
+                    &index.locked(),
+                    Looks::PerCandidate,
+                    &jobs,
+                    workers,
+                ),
+                Strategy::LockFree => stealing::advance_together(
+                    *problem,
+                    &index.lock_free(),
+                    Looks::PerNode,
+                    &jobs,
+                    workers,
+                ),
             },
         )?;
     }

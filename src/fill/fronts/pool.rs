@@ -19,6 +19,7 @@ pub(crate) struct Pool<B> {
 
 /// One worker's deques of batches.
 pub(crate) struct Deques<B> {
+    worker: usize,
     /// The front that it is advancing.
     pub(crate) front: Deque<B>,
     /// Work that can wait until the jobs have run out.
@@ -35,7 +36,7 @@ impl<B> Pool<B> {
     /// A pool of `jobs`, and the deques of each of the `workers`.
     pub(crate) fn new(jobs: usize, workers: usize) -> (Self, Vec<Deques<B>>) {
         let all_deques: Vec<_> = (0..workers)
-            .map(|_| Deques { front: Deque::new_fifo(), later: Deque::new_fifo() })
+            .map(|worker| Deques { worker, front: Deque::new_fifo(), later: Deque::new_fifo() })
             .collect();
         let deques = all_deques
             .iter()
@@ -81,15 +82,21 @@ impl<B> Pool<B> {
         if job < self.jobs {
             return Some(Work::Job(job));
         }
-        deques.later.pop().map(Work::Own).or_else(|| self.steal().map(Work::Stolen))
+        deques.later.pop().map(Work::Own).or_else(|| self.steal(deques.worker).map(Work::Stolen))
+    }
+
+    /// The deques that `thief` tries. It starts after its own, so that thieves do not crowd on one victim.
+    fn victims(&self, thief: usize) -> impl Iterator<Item = &Stealer<B>> {
+        let kinds = self.stealers.chunks(self.stealers.len() / 2);
+        kinds.flat_map(move |kind| kind[thief + 1..].iter().chain(&kind[..thief]))
     }
 
     /// Waits, not busy, for a batch to steal or for the end.
-    fn steal(&self) -> Option<B> {
+    fn steal(&self, thief: usize) -> Option<B> {
         self.become_idle();
         let mut attempts = 0_u32;
         loop {
-            for stealer in self.stealers.iter().filter(|stealer| !stealer.is_empty()) {
+            for stealer in self.victims(thief).filter(|stealer| !stealer.is_empty()) {
                 self.become_busy();
                 if let Some(batch) = stealer.steal().success() {
                     return Some(batch);
@@ -126,5 +133,22 @@ impl<B> Drop for Leaving<'_, B> {
     fn drop(&mut self) {
         // Relaxed: the flag carries no data.
         self.0.stopped.store(true, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_thief_starts_at_the_next_worker_and_takes_later_work_first() {
+        let (pool, all_deques) = Pool::new(0, 3);
+        for deques in &all_deques {
+            deques.later.push(deques.worker);
+            deques.front.push(10 + deques.worker);
+        }
+        pool.become_busy();
+        let loot: Vec<_> = std::iter::repeat_with(|| pool.steal(1)).take(4).flatten().collect();
+        assert_eq!(loot, [2, 0, 12, 10]);
     }
 }

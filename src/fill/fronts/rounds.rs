@@ -15,7 +15,7 @@ use std::ops::Range;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Looks};
 use super::pool::{Pool, Work};
 use super::stealing::BATCH;
 use crate::fill::placement::Starts;
@@ -120,7 +120,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
         Self {
             problem,
-            kernel: Kernel::new(problem),
+            kernel: Kernel::new(problem, Looks::PerNode),
             cell,
             ranks,
             front,

@@ -6,7 +6,7 @@
 
 use std::mem::{replace, take};
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Looks};
 use super::pool::{Deques, Pool, Work};
 use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
@@ -27,19 +27,20 @@ pub(super) fn advance_alone<const D: usize>(
     worker: &mut Worker,
 ) -> Result<(), Halt> {
     let (pool, all_deques) = Pool::new(jobs.len(), 1);
-    work(problem, writer, jobs, &pool, &all_deques[0], worker)
+    work(problem, writer, Looks::PerNode, jobs, &pool, &all_deques[0], worker)
 }
 
 /// Does the `jobs` with a thread for each of the `workers`.
 pub(super) fn advance_together<const D: usize>(
     problem: Problem<'_, D>,
     shared: &SharedIndex<'_, D>,
+    looks: Looks,
     jobs: &[Starts<D>],
     workers: &mut [Worker],
 ) -> Result<(), Halt> {
     let (pool, all_deques) = Pool::new(jobs.len(), workers.len());
     let outcomes = parallel::each(all_deques.into_iter().zip(workers), |(deques, worker)| {
-        work(problem, shared.join(), jobs, &pool, &deques, worker)
+        work(problem, shared.join(), looks, jobs, &pool, &deques, worker)
     });
     outcomes.into_iter().collect()
 }
@@ -48,13 +49,14 @@ pub(super) fn advance_together<const D: usize>(
 fn work<const D: usize>(
     problem: Problem<'_, D>,
     mut writer: Writer<'_, D>,
+    looks: Looks,
     jobs: &[Starts<D>],
     pool: &Pool<Batch>,
     deques: &Deques<Batch>,
     worker: &mut Worker,
 ) -> Result<(), Halt> {
     let mut front = Front {
-        kernel: Kernel::new(problem),
+        kernel: Kernel::new(problem, looks),
         deques,
         young: Vec::new(),
         crossed: Vec::new(),
