@@ -12,7 +12,7 @@ use super::column::zeroed;
 use super::origin::Origin;
 use crate::Error;
 use crate::geometry::Node;
-use crate::sync::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use crate::sync::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use crate::util::parallel;
 
 /// The most rows that a ledger can have.
@@ -35,7 +35,8 @@ pub(crate) struct Ledger<const D: usize> {
     origins: Vec<AtomicU32>,
     /// Which turn of a reproducible fill placed each node. Empty in other fills.
     turns: Vec<AtomicU32>,
-    claimed: CachePadded<AtomicUsize>,
+    /// It exceeds the rows by at most one claim for each thread, which 64 bits hold on any target.
+    claimed: CachePadded<AtomicU64>,
 }
 
 impl<const D: usize> Ledger<D> {
@@ -46,7 +47,7 @@ impl<const D: usize> Ledger<D> {
             spacings: zeroed(rows)?,
             origins: zeroed(rows)?,
             turns: zeroed(if with_turns { rows } else { 0 })?,
-            claimed: CachePadded::new(AtomicUsize::new(0)),
+            claimed: CachePadded::new(AtomicU64::new(0)),
         })
     }
 
@@ -56,15 +57,18 @@ impl<const D: usize> Ledger<D> {
 
     /// How many rows are claimed: the nodes, and what is left of each thread's block.
     pub(crate) fn claimed(&self) -> usize {
-        self.claimed.load(Relaxed).min(self.rows())
+        self.claimed.load(Relaxed).min(self.rows() as u64) as usize
     }
 
     /// Claims up to `count` rows, and at least one.
     pub(crate) fn claim(&self, count: usize) -> Result<Range<u32>, Full> {
+        let (rows, count) = (self.rows() as u64, count.min(self.rows()) as u64);
         let first = self.claimed.fetch_add(count, Relaxed);
-        if first < self.rows() {
-            Ok(first as u32..(first + count).min(self.rows()) as u32)
+        if first < rows {
+            Ok(first as u32..(first + count).min(rows) as u32)
         } else {
+            // Refusals must not add up. The count never falls below the rows again.
+            self.claimed.store(rows, Relaxed);
             Err(Full)
         }
     }
@@ -164,5 +168,21 @@ impl<const D: usize> Ledger<D> {
         spacings.shrink_to_fit();
         origins.shrink_to_fit();
         Columns { positions, spacings, origins }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_claims_wrap_the_count_of_rows() {
+        let ledger = Ledger::<1>::new(10, false).unwrap();
+        assert_eq!(ledger.claim(4), Ok(0..4));
+        assert_eq!(ledger.claim(usize::MAX), Ok(4..10));
+        for count in [1, usize::MAX - 12, 1, usize::MAX, 1] {
+            assert_eq!(ledger.claim(count), Err(Full));
+            assert_eq!(ledger.claimed.load(Relaxed), 10);
+        }
     }
 }
