@@ -114,9 +114,12 @@ impl<'g, const D: usize> Scratch<'g, D> {
         let filter = |entries| Filter { entries, centre: code, radius_squared };
         match view.rest().unwrap_or(&Rest::Nothing) {
             Rest::Nothing => {}
-            Rest::Older(older) => self
-                .filters
-                .extend(older.chunks(FILTER_ENTRIES).map(|entries| filter(Entries::from(entries)))),
+            Rest::Older(older) => {
+                for run in older.runs() {
+                    let chunks = run.chunks(FILTER_ENTRIES);
+                    self.filters.extend(chunks.map(|entries| filter(Entries::from(entries))));
+                }
+            }
             Rest::Tile(tile) => return self.tiles.push(Probe { tile, centre, radius }),
         }
         if is_watched {

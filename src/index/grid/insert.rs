@@ -1,11 +1,11 @@
 //! Adding a node to a grid, whose boxes grow and split on the way.
 
-use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Rest, Tile, WIDTH, box_number};
+use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Older, Rest, Tile, WIDTH, box_number};
 use crate::index::ledger::Ledger;
 use crate::index::link::{Access, Change, Link, SLOTS, View};
 use crate::util::simd::CODE_SHIFTS;
 
-/// A box with this many nodes splits, whatever their spacings say.
+/// A box with this many nodes splits, whatever their spacings say, unless it is too small to.
 const CROWD: usize = 16 * SLOTS;
 
 impl Tile {
@@ -82,21 +82,23 @@ impl<'a, const D: usize> Insertion<'a, D> {
 
     /// Replaces a missing or full page: by one that has this node too, or by a tile, which does not.
     fn renew<'g>(&self, view: View<'g, Rest>, access: &Access<'g>) -> Option<Change<'g, Rest>> {
-        let older: Box<[u64]> = match view.rest() {
-            Some(Rest::Older(older)) => {
-                older.iter().chain(view.entries().iter()).copied().collect()
-            }
-            _ => view.entries()[..].into(),
+        let older = match view.rest() {
+            Some(Rest::Older(older)) => older.with(view.entries().iter()),
+            _ => Older::default().with(view.entries().iter()),
         };
-        let ids = || older.iter().map(|&entry| entry as u32);
+        let crowded = older.entries.len() >= CROWD;
+        if crowded && self.boxes >= MOST_BOXES {
+            return view.replace(Rest::Older(older.into_shared()), Some(self.entry()), access);
+        }
+        // No spacing cuts a box that small either, so one that splits has no shared runs.
+        let ids = || older.entries.iter().map(|&entry| entry as u32);
         let finest = ids()
             .map(|id| self.ledger.h(id))
             .filter(|&h| h > 0.0)
             .fold(self.ledger.h(self.id), f64::min);
-        let crowded = older.len() >= CROWD && self.boxes < MOST_BOXES;
         let per_axis = self.frame.cuts(self.boxes, finest).max(1 + i64::from(crowded));
         if per_axis == 1 {
-            let rest = if older.is_empty() { Rest::Nothing } else { Rest::Older(older) };
+            let rest = if older.entries.is_empty() { Rest::Nothing } else { Rest::Older(older) };
             return view.replace(rest, Some(self.entry()), access);
         }
         let mut tile = Tile::new::<D>(per_axis);

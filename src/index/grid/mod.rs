@@ -10,9 +10,11 @@
 
 mod gather;
 mod insert;
+mod older;
 
 pub(super) use gather::Scratch;
 
+use self::older::Older;
 use super::link::Link;
 use crate::geometry::Cuboid;
 
@@ -33,7 +35,7 @@ const MOST_BOXES: i64 = 1 << 40;
 pub(super) enum Rest {
     Nothing,
     /// The entries of the pages that it replaced.
-    Older(Box<[u64]>),
+    Older(Older),
     Tile(Tile),
 }
 
