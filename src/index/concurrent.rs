@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::buckets::{Buckets, Store, Watch};
+use super::epochs::Epochs;
 use super::ledger::{Ledger, MOST_ROWS};
 use super::link::Access;
 use super::origin::Origin;
@@ -15,6 +16,7 @@ use crate::util::simd::Lanes;
 ///
 /// These are the buckets of one cell of a lock-free fill. A query finds every point whose insert
 /// returned before the query began, and no point twice. A thread that stalls delays no other.
+/// Dropping the index frees all its memory at once.
 ///
 /// ```
 /// use nodefill::index::ConcurrentIndex;
@@ -36,6 +38,7 @@ pub struct ConcurrentIndex<const D: usize> {
     bounds: Cuboid<D>,
     store: Store<D>,
     ledger: Ledger<D>,
+    epochs: Epochs,
 }
 
 impl<const D: usize> ConcurrentIndex<D> {
@@ -52,7 +55,7 @@ impl<const D: usize> ConcurrentIndex<D> {
             return Err(Error::option("capacity", format!("{capacity} is more than {MOST_ROWS}")));
         }
         let store = Store::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter());
-        Ok(Self { bounds, store, ledger: Ledger::new(capacity, false)? })
+        Ok(Self { bounds, store, ledger: Ledger::new(capacity, false)?, epochs: Epochs::new() })
     }
 
     /// Adds `point`, and returns its number; they count from zero. `spacing` is about how far apart
@@ -75,7 +78,7 @@ impl<const D: usize> ConcurrentIndex<D> {
             .claim(1)
             .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.ledger.rows() })?;
         self.ledger.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
-        pinned(|access| self.store.insert(0, rows.start, &self.ledger, access, None));
+        self.pinned(|access| self.store.insert(0, rows.start, &self.ledger, access, None));
         Ok(rows.start as usize)
     }
 
@@ -91,7 +94,7 @@ impl<const D: usize> ConcurrentIndex<D> {
             return;
         }
         let mut found = Vec::with_capacity(256);
-        pinned(|access| {
+        self.pinned(|access| {
             self.store.gather(
                 0,
                 Ball::new(centre, radius),
@@ -118,6 +121,12 @@ impl<const D: usize> ConcurrentIndex<D> {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
+
+    fn pinned(&self, work: impl FnOnce(&Access<'_>)) {
+        // SAFETY: the index reaches its links only through this function, and so only under guards of
+        // its own collector.
+        self.epochs.pinned(|guard| work(&unsafe { Access::shared(guard) }));
+    }
 }
 
 /// Whether `offset` is no longer than `radius`, also where their squares overflow or vanish.
@@ -127,13 +136,6 @@ fn is_within<const D: usize>(offset: [f64; D], radius: f64) -> bool {
     } else {
         offset.into_iter().fold(0.0, f64::hypot) <= radius
     }
-}
-
-fn pinned(work: impl FnOnce(&Access<'_>)) {
-    let guard = crossbeam_epoch::pin();
-    // SAFETY: a `ConcurrentIndex` reaches its links only through this function, and so only under
-    // guards of the default collector.
-    work(&unsafe { Access::shared(&guard) });
 }
 
 impl<const D: usize> fmt::Debug for ConcurrentIndex<D> {

@@ -170,12 +170,12 @@ impl<'g, R: Send + 'static> View<'g, R> {
     pub(super) fn entries(self) -> Entries<'g> {
         let slots = self.page().map_or(&[][..], |page| &page.slots[..self.len()]);
         // Relaxed: the acquire in `view` has ordered these slots already.
-        #[cfg(loom)]
+        #[cfg(any(loom, crossbeam_sanitize_thread))]
         return slots.iter().map(|slot| slot.load(Ordering::Relaxed)).collect();
         // SAFETY: `AtomicU64` has the size of `u64` and at least its alignment. Each of these slots was
         // written before the acquire in `view` and is never written again: a late compare-and-swap on
         // it fails, which is a read.
-        #[cfg(not(loom))]
+        #[cfg(not(any(loom, crossbeam_sanitize_thread)))]
         unsafe {
             std::slice::from_raw_parts(slots.as_ptr().cast(), slots.len())
         }

@@ -2,7 +2,8 @@
 
 // From the bottom up: `link` is the lock-free core, on which `grid` and `rtree` build the two kinds
 // of `buckets`. `two_level` puts those under the `cells`, beside the `ledger`. `session` is the
-// protocol of looks and inserts, and `writers` says who may follow it when.
+// protocol of looks and inserts, and `writers` says who may follow it when. `concurrent` offers one
+// cell's buckets alone, under its own `epochs`.
 
 mod buckets;
 mod cells;
@@ -11,6 +12,8 @@ mod column;
 #[allow(unsafe_code)]
 mod concurrent;
 mod contention;
+#[allow(unsafe_code)]
+mod epochs;
 mod grid;
 mod ledger;
 #[allow(unsafe_code)]

@@ -4,6 +4,7 @@
 
 use crate::fill::fronts::pool;
 use crate::fill::post_pass;
+use crate::geometry::vector::distance;
 use crate::index::{self, Ledger, WriterState};
 pub use crate::sync::crossing::open_crossing;
 pub use crate::sync::witness::{forget_pages, pages_alive};
@@ -85,7 +86,18 @@ pub struct Session<'s, 'g>(&'s mut index::Session<'g, 2>);
 
 impl Session<'_, '_> {
     pub fn look(&mut self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
-        let (ledger, location) = (self.0.ledger(), self.0.cells().locate(centre));
+        self.look_from(centre, centre, radius)
+    }
+
+    /// A look that starts in the cell of `parent`, as that of one candidate does.
+    pub fn look_from(
+        &mut self,
+        parent: [f64; 2],
+        centre: [f64; 2],
+        radius: f64,
+    ) -> Vec<(u32, Node)> {
+        let location = self.0.cells().locate(parent).moved(distance(parent, centre));
+        let ledger = self.0.ledger();
         with_nodes(self.0.look(centre, radius, location), ledger)
     }
 

@@ -1,4 +1,4 @@
-//! The parts of the proof that need the crate's private names. See docs/concurrency.md.
+//! The parts of the proof that need the crate's private names. See docs/proof.md.
 
 #[path = "../../tests/support/effort.rs"]
 mod effort;
@@ -8,6 +8,7 @@ mod interrupted;
 #[path = "../../tests/support/promises.rs"]
 mod promises;
 mod properties;
+mod public_index;
 mod stalled;
 mod stress;
 
@@ -15,9 +16,11 @@ use crate::geometry::Node;
 use crate::index::{Index, Ledger};
 use crate::sync::Step;
 use crate::util::simd::Lanes;
-use crate::{Buckets, Cuboid};
+use crate::{Buckets, Cuboid, Strategy};
 
 const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
+
+const LOCKED: [Strategy; 2] = [Strategy::Locked, Strategy::LockedPerCandidate];
 
 const STEPS: [Step; 6] =
     [Step::Looked, Step::Recorded, Step::Reserved, Step::Rebuilt, Step::Swapped, Step::Published];

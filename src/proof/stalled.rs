@@ -2,11 +2,12 @@
 //!
 //! No clock decides that. The other worker itself tells that it finds no work, or that a lock is taken.
 
+use std::iter::repeat;
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, ThreadId};
 
 use super::promises::assert_promises;
-use super::{BOTH, STEPS, unit_box};
+use super::{BOTH, LOCKED, STEPS, unit_box};
 use crate::sync::Step;
 use crate::sync::observer::{Event, Observer};
 use crate::{Buckets, Fill, NodeSet, Strategy};
@@ -70,9 +71,13 @@ fn fill_with_a_stall(strategy: Strategy, buckets: Buckets, step: Step) -> Outcom
     Outcome { nodes, parked, wait, done: inserts as f64 / state.inserts as f64 }
 }
 
+fn stalls() -> impl Iterator<Item = (Buckets, Step)> {
+    BOTH.into_iter().flat_map(|buckets| STEPS.map(|step| (buckets, step)))
+}
+
 #[test]
 fn a_lock_free_fill_goes_on_without_a_parked_worker() {
-    for (buckets, step) in BOTH.into_iter().flat_map(|buckets| STEPS.map(|step| (buckets, step))) {
+    for (buckets, step) in stalls() {
         let Outcome { nodes, parked, wait, done } =
             fill_with_a_stall(Strategy::LockFree, buckets, step);
         println!("lock-free, {buckets}, parked at {step:?}: {:.1}% done", 100.0 * done);
@@ -94,11 +99,12 @@ fn a_lock_free_fill_goes_on_without_a_parked_worker() {
 
 #[test]
 fn a_locked_fill_waits_for_a_parked_worker() {
-    for (buckets, step) in BOTH.into_iter().flat_map(|buckets| STEPS.map(|step| (buckets, step))) {
-        let Outcome { nodes, wait, done, .. } = fill_with_a_stall(Strategy::Locked, buckets, step);
-        println!("locked, {buckets}, parked at {step:?}: {:.1}% done", 100.0 * done);
+    for (strategy, (buckets, step)) in LOCKED.into_iter().flat_map(|one| repeat(one).zip(stalls()))
+    {
+        let Outcome { nodes, wait, done, .. } = fill_with_a_stall(strategy, buckets, step);
+        println!("{strategy}, {buckets}, parked at {step:?}: {:.1}% done", 100.0 * done);
         assert_eq!(wait, Event::Blocked);
         assert!(nodes.report().contended_locks > 0 && !nodes.report().blocked.is_zero());
-        assert!(done < 0.99, "{buckets}, {step:?}: {done} is done");
+        assert!(done < 0.99, "{strategy}, {buckets}, {step:?}: {done} is done");
     }
 }

@@ -9,9 +9,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::effort::cases;
 use super::promises::assert_promises;
-use super::{BOTH, unit_box};
+use super::{BOTH, LOCKED, unit_box};
 use crate::sync::observer::{Event, Observer};
-use crate::{Fill, NodeSet, Strategy};
+use crate::{Fill, NodeSet};
 
 const THREADS: usize = 64;
 const CELLS: usize = 48;
@@ -84,8 +84,15 @@ fn races_are_resolved_and_the_promises_hold() {
 
 #[test]
 fn locked_fills_have_no_conflicts() {
-    for case in 0..cases(6, 200) {
-        assert_eq!(fill::<2>(case, |fill| fill.strategy(Strategy::Locked)).report().flagged, 0);
+    for strategy in LOCKED {
+        let mut contended = 0;
+        for case in 0..cases(6, 200) {
+            let nodes = fill::<2>(case, |fill| fill.strategy(strategy));
+            assert_eq!(nodes.report().flagged, 0, "{strategy}, case {case}");
+            contended += nodes.report().contended_locks;
+        }
+        println!("{strategy}: {contended} contended locks");
+        assert!(contended > 0, "{strategy}: no race was forced");
     }
 }
 

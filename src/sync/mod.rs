@@ -27,12 +27,33 @@ pub(crate) use loom::sync::{
     RwLock, RwLockReadGuard, RwLockWriteGuard,
     atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence},
 };
-
-/// The published slots of a page. Loom's atomics cannot be viewed as plain words, so it copies them.
-#[cfg(not(loom))]
-pub(crate) type Entries<'a> = &'a [u64];
 #[cfg(loom)]
+pub(crate) use loom::{cell::UnsafeCell, thread_local};
+#[cfg(not(loom))]
+pub(crate) use std::thread_local;
+
+/// The published slots of a page. Two checkers get a copy: loom's atomics cannot be viewed as plain
+/// words, and ThreadSanitizer takes a failing compare-and-swap on such a slot for a write.
+#[cfg(not(any(loom, crossbeam_sanitize_thread)))]
+pub(crate) type Entries<'a> = &'a [u64];
+#[cfg(any(loom, crossbeam_sanitize_thread))]
 pub(crate) type Entries<'a> = std::borrow::Cow<'a, [u64]>;
+
+/// The standard cell, with the methods of loom's.
+#[cfg(not(loom))]
+pub(crate) struct UnsafeCell<T>(std::cell::UnsafeCell<T>);
+
+#[cfg(not(loom))]
+impl<T> UnsafeCell<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(value.into())
+    }
+
+    #[inline]
+    pub(crate) fn with_mut<R>(&self, work: impl FnOnce(*mut T) -> R) -> R {
+        work(self.0.get())
+    }
+}
 
 /// Takes a read lock. Poison is ignored, because the panic behind it ends the fill anyway.
 #[inline]

@@ -28,6 +28,18 @@ fn across_a_cell_border() {
     }
 }
 
+/// The second look is then the next look's to take, and the end of the session has none left.
+#[test]
+fn before_a_further_look() {
+    for buckets in BOTH {
+        (AT_A_CELL_BORDER.race(buckets, Sharing::LookingOn, Preemptions(3, 5))).sometimes(&[
+            "a conflict",
+            "both flag",
+            "a refusal",
+        ]);
+    }
+}
+
 #[test]
 fn across_a_bucket_border() {
     let scene = Scene { racers: &[&[([3.8, 2.0], 1.0)], &[([4.2, 2.0], 1.0)]], ..IN_ONE_BUCKET };

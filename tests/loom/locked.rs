@@ -1,4 +1,4 @@
-//! The locked strategy: no deadlock, which loom would report, and no conflict.
+//! The locked strategies: no deadlock, which loom would report, and no conflict.
 
 use crate::conflicts::{AT_A_CELL_BORDER, AT_A_CORNER, IN_ONE_BUCKET};
 use crate::model::{ANY, Preemptions};
@@ -24,4 +24,16 @@ fn three_at_a_corner() {
 #[test]
 fn at_a_full_page() {
     check(Scene { crowd: 15, ..IN_ONE_BUCKET }, Preemptions(ANY, ANY));
+}
+
+/// One thread's candidates lie on both sides of a border, and the other's node conflicts with each.
+#[test]
+fn with_a_look_for_each_candidate() {
+    let racers: &[&[_]] = &[&[([1.5, 2.0], 1.0), ([2.7, 2.0], 1.0)], &[([2.1, 2.2], 1.0)]];
+    let scene = Scene { racers, ..AT_A_CELL_BORDER };
+    for buckets in BOTH {
+        (scene.race(buckets, Sharing::LockedPerCandidate, Preemptions(4, ANY)))
+            .sometimes(&["a refusal", "a node in every cell"])
+            .never("a conflict");
+    }
 }

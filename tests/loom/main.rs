@@ -1,4 +1,4 @@
-//! Model checks of the shipped index, post-pass and pool. See docs/concurrency.md.
+//! Model checks of the shipped index, post-pass and pool. See docs/proof.md.
 //!
 //! ```text
 //! RUSTFLAGS="--cfg loom --cfg crossbeam_loom --cfg crossbeam_sanitize" \
@@ -11,5 +11,6 @@ mod conflicts;
 mod locked;
 mod model;
 mod pages;
+mod public_index;
 mod scene;
 mod termination;

@@ -7,7 +7,7 @@ use crate::conflicts::IN_ONE_BUCKET;
 use crate::model::{Preemptions, each, explore, together};
 use crate::scene::{BOTH, Placed, Scene, Sharing, warm};
 
-const SLOTS: usize = 15;
+pub const SLOTS: usize = 15;
 
 const REPLACING: Preemptions = Preemptions(3, 5);
 

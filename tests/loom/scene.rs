@@ -21,11 +21,15 @@ pub const THREE_CELLS: &[Node] = &[([1.4, 1.2], 1.0), ([2.6, 1.2], 1.0), ([2.0, 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sharing {
     LockFree,
+    /// Lock-free, and each racer goes on to look elsewhere in the same session, as workers do.
+    LookingOn,
     /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
     Turns,
     /// Lock-free, and the racers also join and leave the shared index, and so the collector, at once.
     Joining,
     Locked,
+    /// Locked, with a look for each node.
+    LockedPerCandidate,
 }
 
 #[derive(Clone, Copy)]
@@ -94,9 +98,14 @@ impl Scene {
 
     /// Looks once, and inserts those of the `nodes` that conflict with nothing found.
     pub fn offer(self, session: &mut Session<'_, '_>, nodes: &[Node]) -> Placed {
+        self.offer_from(session, nodes[0].0, nodes)
+    }
+
+    /// The same, with a look that starts in the cell of `parent`.
+    fn offer_from(self, session: &mut Session<'_, '_>, parent: [f64; 2], nodes: &[Node]) -> Placed {
         let centre = nodes[0].0;
         let radius = nodes.iter().map(|node| distance(node.0, centre) + node.1).fold(0.0, f64::max);
-        let found = session.look(centre, radius);
+        let found = session.look_from(parent, centre, radius);
         self.check_look(&found, centre, radius);
         let free = nodes.iter().filter(|&&node| found.iter().all(|old| !conflict(node, old.1)));
         let insert = |&node: &Node| {
@@ -147,7 +156,8 @@ impl Scene {
         sharing: Sharing,
         seen: &mut Seen,
     ) -> (Placed, Vec<(u32, u32)>) {
-        let shared = if sharing == Sharing::Locked { index.locked() } else { index.lock_free() };
+        let is_locked = matches!(sharing, Sharing::Locked | Sharing::LockedPerCandidate);
+        let shared = if is_locked { index.locked() } else { index.lock_free() };
         let mut racers: Vec<_> = (self.racers.iter())
             .map(|_| ((sharing != Sharing::Joining).then(|| warm(&shared)), Placed::new()))
             .collect();
@@ -158,7 +168,15 @@ impl Scene {
             if sharing == Sharing::Turns {
                 writer.take_turn(turn, 1);
             }
-            *placed = writer.session(|mut session| self.offer(&mut session, nodes));
+            *placed = writer.session(|mut session| {
+                let per_look = if sharing == Sharing::LockedPerCandidate { 1 } else { nodes.len() };
+                let offer = |some| self.offer_from(&mut session, nodes[0].0, some);
+                let placed = nodes.chunks(per_look).flat_map(offer).collect();
+                if sharing == Sharing::LookingOn {
+                    assert_eq!(session.look([SIDE - 1.0; 2], 0.5), []);
+                }
+                placed
+            });
             flags.borrow_mut().extend(writer.conflicts());
             lost.set(lost.get() + writer.failed_cas());
         });

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use loom::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use nodefill::internals::Pool;
 
 use crate::model::{Preemptions, Seen, each, explore};
@@ -13,17 +14,22 @@ fn serve(plan: Plan, jobs: usize, workers: usize, preemptions: Preemptions) -> S
     explore("pool", preemptions, move |seen| {
         let (pool, all_deques) = Pool::new(jobs, workers);
         let (done, seen) = (RefCell::new(vec![0; plan.len()]), RefCell::new(seen));
+        // Loom cannot see `done`. These stores order nothing, but make it try a worker's leaving
+        // before each piece.
+        let crossing = AtomicBool::new(false);
         each(&all_deques, |deques| {
             let served = pool.serve(deques, |piece, is_stolen| {
                 let (front, later) = plan[piece];
                 front.iter().for_each(|&batch| deques.push_front(batch));
                 later.iter().for_each(|&batch| deques.push_later(batch));
+                crossing.store(true, Relaxed);
                 done.borrow_mut()[piece] += 1;
                 seen.borrow_mut().note("a steal", is_stolen);
                 seen.borrow_mut().note("work made by a thief", is_stolen && !front.is_empty());
                 Ok::<(), ()>(())
             });
             assert_eq!(served, Ok(()));
+            crossing.store(true, Relaxed);
             assert!(!done.borrow().contains(&0), "a worker leaves while work can appear");
         });
         assert!(done.borrow().iter().all(|&times| times == 1), "a piece is done twice");
