@@ -38,7 +38,8 @@ fn with_option<'a, const D: usize>(
     bytes: &mut Unstructured<'_>,
     given: &mut Vec<[f64; D]>,
 ) -> Result<Fill<'a, D>> {
-    let strategies = [Strategy::LockFree, Strategy::Locked, Strategy::Sequential];
+    let strategies =
+        [Strategy::LockFree, Strategy::Locked, Strategy::Sequential, Strategy::LockedPerCandidate];
     Ok(match bytes.int_in_range(0..=26)? {
         0 => fill.scale(real(bytes)?),
         1 => fill.count(whole(bytes, 250)?),
