@@ -99,21 +99,34 @@ impl<const D: usize> NodeSet<D> {
         if !roles.regions.is_empty() {
             append_copies(&mut roles.regions, &owners);
         }
-        let is_misplaced = |point| !visible && domain.contains(point);
         let room =
             |ghost: usize| CROWDED * steps[ghost / layout.layers].min(self.spacings[owners[ghost]]);
-        let (outer, ghosts) = (&self.positions[..pinned], &self.positions[self.len() - ghosts..]);
-        let tree = KdTree::with_threads(&[outer, ghosts].concat(), threads)?;
+        let is_misplaced = |point| !visible && domain.contains(point);
+        let warning = self.crowding(pinned, &room, &is_misplaced, threads)?;
+        self.report.warnings.extend(warning);
+        Ok(())
+    }
+
+    /// The warning for ghosts that are misplaced, or have another ghost or one of the first `pinned` nodes
+    /// within their `room`.
+    fn crowding(
+        &self,
+        pinned: usize,
+        room: &dyn Fn(usize) -> f64,
+        is_misplaced: &dyn Fn([f64; D]) -> bool,
+        threads: usize,
+    ) -> Result<Option<Warning>, Error> {
+        let ghosts = &self.positions[self.len() - self.ghost_links.len()..];
+        let tree = KdTree::with_threads(&[&self.positions[..pinned], ghosts].concat(), threads)?;
         let mut crowded = (0..ghosts.len()).filter(|&ghost| {
             let mut near = 0;
             tree.for_each_within(ghosts[ghost], room(ghost), |_| near += 1);
             near > 1 || is_misplaced(ghosts[ghost])
         });
-        if let Some(first) = crowded.next() {
-            let (point, nodes) = (ghosts[first].to_vec(), 1 + crowded.count());
-            self.report.warnings.push(Warning::CrowdedGhosts { point, nodes });
-        }
-        Ok(())
+        Ok(crowded.next().map(|first| Warning::CrowdedGhosts {
+            point: ghosts[first].to_vec(),
+            nodes: 1 + crowded.count(),
+        }))
     }
 }
 
