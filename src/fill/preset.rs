@@ -21,7 +21,7 @@ impl Preset {
         let Self::RbfFd = self;
         let (boundary_spacing, ghost_distance, candidates) = match D {
             ..=2 => (1.35, 0.3, 30),
-            3 => (1.05, 0.5, 20),
+            3 => (1.05, 0.35, 48),
             // More candidates would cost too much here.
             _ => (1.05, 0.5, options.candidates),
         };
