@@ -76,7 +76,7 @@ fn share(buckets: Buckets, partial: &AtomicUsize) {
 fn queries_find_each_finished_insert_once_while_others_go_on() {
     for buckets in BOTH {
         let (partial, mut rounds) = (AtomicUsize::new(0), 0);
-        while rounds < cases(2, 40) || partial.load(Relaxed) < 100 {
+        while rounds < cases(2, 40) || partial.load(Relaxed) < READERS {
             share(buckets, &partial);
             rounds += 1;
             assert!(rounds < 1000, "no query runs beside an insert");
