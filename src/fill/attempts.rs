@@ -11,6 +11,7 @@ use super::problem::{Halt, Problem};
 use super::request::Request;
 use crate::geometry::{Cuboid, Node};
 use crate::util::memory;
+use crate::util::serial::Stopwatch;
 use crate::{Error, NodeSet};
 
 /// The ledger has this many rows for each node of the estimate. Rows cost memory only when used, and
@@ -79,7 +80,7 @@ struct Attempts<'a, const D: usize> {
 impl<const D: usize> Attempts<'_, D> {
     /// `factor` is the spacing at this `scale` over the one that was sampled.
     fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<NodeSet<D>, Error> {
-        let start = Instant::now();
+        let (start, serial) = (Instant::now(), Stopwatch::start());
         let (options, limit) = (self.request.options, self.request.options.limit());
         let mut problem = self.request.problem(scale);
         if purpose == FillPurpose::Trial {
@@ -108,6 +109,7 @@ impl<const D: usize> Attempts<'_, D> {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
         pinned.label(&mut nodes);
+        nodes.report.serial = serial.elapsed();
         (nodes.report.scale, nodes.report.total) = (scale, start.elapsed());
         Ok(nodes)
     }

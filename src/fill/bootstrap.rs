@@ -97,7 +97,7 @@ fn coarse_fill<const D: usize>(
     let schedule =
         Schedule { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
     let mut placement = Placement::new(coarse, index, schedule);
-    match fronts::advance(&mut placement, &Starts::darts(darts.to_vec())) {
+    match fronts::advance_alone(&mut placement, &Starts::darts(darts.to_vec())) {
         Ok(()) => Ok(Some(placement.into_nodes()?.into_positions())),
         Err(Halt::Full) => Ok(None),
         Err(Halt::Failed(error)) => Err(match *error {

@@ -18,6 +18,5 @@ pub(super) fn around<'a, const D: usize>(
     let darts = seeds.nodes.iter().filter(|_| seeds.are_inside).map(|seed| seed.position);
     let starts = Starts { nodes: placement.pin(attempt.pinned)?, darts: darts.collect() };
     placement.report.phases.bootstrap = attempt.started.elapsed();
-    placement.report.serial = placement.report.phases.bootstrap;
     Ok((placement, starts))
 }

@@ -73,6 +73,5 @@ impl<const D: usize> Pinned<D> {
         set.roles = Some(roles);
         set.report.warnings.extend(warnings);
         set.report.phases.boundary = self.boundary_time;
-        set.report.serial += self.boundary_time;
     }
 }

@@ -1,14 +1,30 @@
 //! The algorithm, step by step.
 
+use std::time::Instant;
+
 use super::coverage::Coverage;
 use super::estimate::Estimate;
 use super::finish::finish;
 use super::placement::Starts;
 use super::request::Request;
 use super::{attempts, bootstrap, cells, fronts, post_pass};
+use crate::util::team::Team;
 use crate::{Error, NodeSet};
 
+/// Runs all steps on one team of threads. The wait for those to end counts as part of the fill.
 pub(super) fn run<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
+    let team = Team::new();
+    let mut nodes = steps(request)?;
+    let start = Instant::now();
+    drop(team);
+    let (ending, report) = (start.elapsed(), &mut nodes.report);
+    for time in [&mut report.phases.output, &mut report.serial, &mut report.total] {
+        *time += ending;
+    }
+    Ok(nodes)
+}
+
+fn steps<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
     let estimate = Estimate::new(request)?;
     // There is more than one attempt only to find the scale for a count, or if the estimate is far too low.
     let nodes = attempts::run(request, &estimate, &|attempt| {

@@ -141,10 +141,8 @@ impl<'a, const D: usize> Placement<'a, D> {
             ledger =
                 ledger.reordered(&without(runs, &std::mem::take(&mut gaps)), schedule.threads)?;
         }
-        let in_parallel = start.elapsed();
         let Columns { positions, spacings, origins } = ledger.into_columns(&gaps);
         report.phases.output = start.elapsed();
-        report.serial += report.phases.output - in_parallel + report.phases.post_pass;
         Ok(NodeSet { positions, spacings, origins, repairs, dips, report, ..NodeSet::default() })
     }
 }

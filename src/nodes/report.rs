@@ -35,7 +35,7 @@ pub struct Report {
     /// The share of each step in `total`.
     pub phases: Phases,
     /// The part of `total` that only one thread can work on, leaving aside trial fills and
-    /// [`finish`](Phases::finish).
+    /// [`finish`](Phases::finish). It includes the starting and ending of the other threads.
     pub serial: Duration,
     /// What the user should know about this fill.
     pub warnings: Vec<Warning>,
@@ -59,7 +59,7 @@ pub struct Phases {
     pub post_pass: Duration,
     /// Searching for holes and closing them: all in a maximal fill, and otherwise the wide ones.
     pub holes: Duration,
-    /// Freeing the index, and closing the gaps in the node list.
+    /// Freeing the index, closing the gaps in the node list, and ending the threads.
     pub output: Duration,
     /// Relaxation, ghost nodes, parts and stencils.
     pub finish: Duration,

@@ -1,12 +1,14 @@
-//! Scoped threads for the data-parallel steps. No thread here waits for another before the join.
+//! The data-parallel steps, on the threads of a `team`. None waits for another before a step's end.
 //!
 //! The generic functions are compiled for every caller in every dimension. So they erase its types at
 //! once, and use plain loops, which compile several times faster than chains of iterators.
 
-use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
+
+use super::serial;
+use super::team::{Crew, Task};
 
 /// The number of threads that the machine runs at once.
 pub(crate) fn available() -> usize {
@@ -25,7 +27,7 @@ pub(crate) fn each<I: Send, O: Send>(
     for input in inputs {
         slots.push(Slot(Mutex::new(Some(input))));
     }
-    collect(slots.len(), &|task| spawn(slots.len(), task), &|number| work(slots[number].take()))
+    collect(slots.len(), &|task| fork(slots.len(), task), &|number| work(slots[number].take()))
 }
 
 /// Computes `work(0)` to `work(count - 1)` on up to `threads` threads, which take the next number
@@ -65,10 +67,8 @@ pub(crate) fn first_and_count(
     found.into_iter().flatten().reduce(|first, next| (first.0, first.1 + next.1))
 }
 
-type Task<'a> = dyn Fn(usize) + Sync + 'a;
-
-/// Hands one value from one thread to another. Spawn and join keep the two apart, so its lock is
-/// never contended.
+/// Hands one value from one thread to another. The start and the end of a step keep the two apart, so
+/// its lock is never contended.
 struct Slot<T>(Mutex<Option<T>>);
 
 impl<T> Slot<T> {
@@ -99,9 +99,13 @@ fn collect<O: Send>(
 }
 
 fn share(threads: usize, count: usize, task: &Task<'_>) {
+    // Threads cannot share one task, so it counts as serial time.
+    if count == 1 {
+        return task(0);
+    }
     let next = AtomicUsize::new(0);
-    spawn(threads.max(1).min(count), &|_| {
-        // Relaxed: the counter only hands out numbers; the join publishes the outputs.
+    fork(threads.max(1).min(count), &|_| {
+        // Relaxed: the counter only hands out numbers; the end of the step publishes the outputs.
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&number| number < count)
             .for_each(task);
@@ -109,20 +113,13 @@ fn share(threads: usize, count: usize, task: &Task<'_>) {
 }
 
 /// Runs `task(0)` on the calling thread, and each further number on a thread of its own.
-fn spawn(count: usize, task: &Task<'_>) {
-    if count == 0 {
-        return;
-    }
-    let started = thread::scope(|scope| {
-        let spawned = (1..count)
-            .map(|number| thread::Builder::new().spawn_scoped(scope, move || task(number)));
-        let threads: Vec<_> = spawned.map_while(Result::ok).collect();
-        let started = 1 + threads.len();
-        task(0);
-        for thread in threads {
-            thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+fn fork(count: usize, task: &Task<'_>) {
+    match count {
+        0 => {}
+        1 => serial::excluding(|| task(0)),
+        _ => {
+            let crew = Crew::hire(count - 1);
+            serial::excluding(|| crew.run(count, task));
         }
-        started
-    });
-    (started..count).for_each(task);
+    }
 }

@@ -1,5 +1,6 @@
 //! Progress, cancellation, and panics in the user's closures.
 
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -30,6 +31,31 @@ fn progress_rises_to_the_count_on_the_calling_thread() {
     assert!(seen[..seen.len() - 1].is_sorted_by_key(|progress| progress.placed));
     assert_eq!(seen.last().unwrap().placed, nodes.len());
     assert!(seen[0].estimate.abs_diff(nodes.len()) < nodes.len() / 20);
+}
+
+#[test]
+fn all_rounds_and_searches_run_on_the_same_threads() {
+    let threads = Mutex::new(HashSet::new());
+    let spacing = |[x, _]: [f64; 2]| {
+        threads.lock().unwrap().insert(std::thread::current().id());
+        if x < 0.5 { 0.006 } else { 0.02 }
+    };
+    Fill::new(unit(), spacing).reproducible(true).cells(50).threads(3).run().unwrap();
+    assert!(threads.into_inner().unwrap().len() <= 3);
+}
+
+#[test]
+fn a_closure_may_run_a_fill_of_its_own() {
+    let inner = || Fill::new(unit::<2>(), 0.03).reproducible(true).cells(4).threads(3).run();
+    let (expected, calls) = (inner().unwrap(), AtomicUsize::new(0));
+    let spacing = |_| {
+        if calls.fetch_add(1, Relaxed) % 2000 == 0 {
+            assert_eq!(inner().unwrap().positions(), expected.positions());
+        }
+        0.008
+    };
+    let nodes = Fill::new(unit::<2>(), spacing).threads(3).run().unwrap();
+    assert!(nodes.len() > 10_000);
 }
 
 #[test]

@@ -15,6 +15,7 @@ use std::time::Instant;
 use super::options::Strategy;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
+use crate::util::serial;
 use kernel::Looks;
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
@@ -34,9 +35,9 @@ pub(super) fn advance<const D: usize>(
     } else {
         placement.recording(
             |Placement { problem, index, schedule, workers, .. }| match schedule.strategy {
-                Strategy::Sequential => {
+                Strategy::Sequential => serial::excluding(|| {
                     stealing::advance_alone(*problem, index.alone(), &jobs, &mut workers[0])
-                }
+                }),
                 Strategy::Locked => stealing::advance_together(
                     *problem,
                     &index.locked(),
