@@ -18,6 +18,9 @@ use zones::Zone;
 /// A block is cleared as a whole once its radius is at most this many spacings of its finest zone.
 const WIDEST_BLOCK: f64 = 2.5;
 
+/// A part of the bounds that meets no more zones than this is divided by one thread.
+const FEW_ZONES: usize = 1024;
+
 pub(super) struct SteepSearch<const D: usize> {
     is_maximal: bool,
     is_first_round: bool,
@@ -51,9 +54,10 @@ impl<const D: usize> SteepSearch<D> {
             zones::add_unseen(placement, &mut zones);
         }
         zones::add_seen(placement, self.is_maximal, &mut zones)?;
-        divide(placement.problem.domain.bounds(), &mut zones, &mut blocks);
+        let (bounds, threads) = (placement.problem.domain.bounds(), placement.schedule.threads);
+        blocks.extend(blocks_meeting(bounds, zones, threads));
 
-        let found = parallel::map(placement.schedule.threads, blocks.len(), |number| {
+        let found = parallel::map(threads, blocks.len(), |number| {
             Clearing::run(placement, blocks[number], self.is_maximal)
         });
         let mut darts = Vec::new();
@@ -80,11 +84,43 @@ fn warn(warnings: &mut Vec<Warning>, point: Vec<f64>) {
     }
 }
 
-/// Appends to `blocks` those parts of `bounds` that meet any of the `zones`, whose order it changes.
+/// The blocks of `bounds` that meet any of the `zones`. They do not depend on the order of those.
+fn blocks_meeting<const D: usize>(
+    bounds: Cuboid<D>,
+    zones: Vec<Zone<D>>,
+    threads: usize,
+) -> Vec<SteepBlock<D>> {
+    // Zones crowd where h is steep, so threads share parts of about as many zones, not of equal size.
+    let (mut few, mut parts) = (zones.len(), vec![(bounds, zones)]);
+    while few > FEW_ZONES {
+        few /= 2;
+        parts = divide_each(&parts, few, threads, |part, met| (part.bounds, met.to_vec()));
+    }
+    divide_each(&parts, 0, threads, |block, _| block)
+}
+
+/// What to `keep` of each piece into which the `parts` [`divide`], in order.
+fn divide_each<const D: usize, T: Send>(
+    parts: &[(Cuboid<D>, Vec<Zone<D>>)],
+    few: usize,
+    threads: usize,
+    keep: fn(SteepBlock<D>, &[Zone<D>]) -> T,
+) -> Vec<T> {
+    let kept = parallel::map(threads, parts.len(), |number| {
+        let ((bounds, mut zones), mut kept) = (parts[number].clone(), Vec::new());
+        divide(bounds, &mut zones, few, &mut |piece, met| kept.push(keep(piece, met)));
+        kept
+    });
+    kept.into_iter().flatten().collect()
+}
+
+/// Halves `bounds` until a part is small enough to clear or meets only `few` of the `zones`, whose order
+/// it changes. It visits each part that meets any, with those.
 fn divide<const D: usize>(
     bounds: Cuboid<D>,
     zones: &mut [Zone<D>],
-    blocks: &mut Vec<SteepBlock<D>>,
+    few: usize,
+    visit: &mut dyn FnMut(SteepBlock<D>, &[Zone<D>]),
 ) {
     let (mut block, mut met) = (SteepBlock { bounds, slope: 0.0, h: f64::INFINITY }, 0);
     for number in 0..zones.len() {
@@ -95,11 +131,11 @@ fn divide<const D: usize>(
             met += 1;
         }
     }
-    if bounds.radius() > WIDEST_BLOCK * block.h {
+    if met > few && bounds.radius() > WIDEST_BLOCK * block.h {
         for half in bounds.halves(bounds.longest_axis()) {
-            divide(half, &mut zones[..met], blocks);
+            divide(half, &mut zones[..met], few, visit);
         }
     } else if met > 0 {
-        blocks.push(block);
+        visit(block, &zones[..met]);
     }
 }
