@@ -24,7 +24,12 @@ const SURELY_BLOCKED: f64 = 0.97;
 /// apart would be exactly the parent's h apart, and so exclude each other wherever h grows at all.
 const SPLAY: f64 = 1.015;
 
+/// More candidates than this on a circle make a seam no more regular.
+const MOST_AT_SEAMS: usize = 36;
+
 pub(crate) struct Spheres<const D: usize> {
+    per_circle: usize,
+    seed: u64,
     sectors_per_sphere: usize,
     sectors: Vec<Sector<D>>,
 }
@@ -73,7 +78,14 @@ impl<const D: usize> Spheres<D> {
                 sectors.push(Sector { fans, directions });
             }
         }
-        Ok(Self { sectors_per_sphere: shadows.len(), sectors })
+        Ok(Self { per_circle, seed, sectors_per_sphere: shadows.len(), sectors })
+    }
+
+    /// Finer circles, for a strip in which two fronts will meet. They pack it more tightly, which makes
+    /// up for the gap that the meeting leaves. In more dimensions such strips hold too many of the nodes.
+    pub(crate) fn for_seams(&self) -> Option<Self> {
+        let per_circle = (3 * self.per_circle).min(MOST_AT_SEAMS);
+        (D == 2 && per_circle > self.per_circle).then(|| Self::new(per_circle, self.seed).ok())?
     }
 
     /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.

@@ -259,7 +259,10 @@ impl<const D: usize> Options<D> {
             Buckets::RTree => [1 << 11, 1 << 11, 1 << 13, 1 << 16][D.min(4) - 1],
         };
         let to_share = match threads {
-            _ if self.reproducible => (nodes / (500 << D.min(8))).min(32),
+            // These cannot follow the threads, so a large fill has two for each of 64 cores.
+            _ if self.reproducible => {
+                (nodes / (500 << D.min(8))).min((nodes / 6000).clamp(32, 128))
+            }
             1 => 1,
             _ => (4 * threads).min(nodes / 32),
         };

@@ -64,6 +64,12 @@ fn in_a_maze_with_a_count() {
 }
 
 #[test]
+fn a_large_fill_has_cells_for_64_cores() {
+    let nodes = Fill::new(unit::<2>(), 0.001).reproducible(true).run().unwrap();
+    assert!(nodes.len() < 880_000 && nodes.report().cells >= 128, "{:?}", nodes.report());
+}
+
+#[test]
 fn with_boundary_nodes() {
     assert_reproducible(&Ball::new([0.0; 3], 1.0), &|[x, ..]| 2.0 + x, |fill| {
         fill.boundary(true).count(12_000)

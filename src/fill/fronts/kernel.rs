@@ -4,6 +4,7 @@
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
 use super::neighbourhood::{Neighbourhood, UnitFrame};
+use crate::fill::candidates::Spheres;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, is_near_edge, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
@@ -20,7 +21,7 @@ const MOST_GROWTH: f64 = 0.25;
 const MOST_REFUSERS: usize = 16;
 
 /// How often an expansion queries the index. The nodes that it places are the same.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) enum Looks {
     PerNode,
     /// As in the paper.
@@ -30,6 +31,8 @@ pub(super) enum Looks {
 pub(super) struct Kernel<'a, const D: usize> {
     problem: Problem<'a, D>,
     looks: Looks,
+    /// The candidates of the next expansion.
+    pub(super) spheres: &'a Spheres<D>,
     near: Neighbourhood<D>,
     /// By what share the spacing has lately changed from parent to child.
     growth: f64,
@@ -48,6 +51,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         Self {
             problem,
             looks,
+            spheres: problem.spheres,
             near: Neighbourhood::default(),
             growth: 0.0,
             coarse: Vec::new(),
@@ -63,19 +67,36 @@ impl<'a, const D: usize> Kernel<'a, D> {
         session: &mut Session<'_, D>,
         placed: Placed,
     ) -> Result<(), Halt> {
-        self.problem.lanes.run(
-            #[inline(always)]
-            || self.try_candidates(session, placed),
-        )?;
+        match self.looks {
+            Looks::PerNode => self.problem.lanes.run(
+                #[inline(always)]
+                || self.try_candidates::<false>(session, placed),
+            ),
+            Looks::PerCandidate => self.query_candidates(session, placed),
+        }?;
         while let Some(child) = self.coarse.pop() {
             self.place(session, child, session.ledger().h(placed.id))?;
         }
         Ok(())
     }
 
+    /// It is compiled apart, so that the other strategies do not pay for its branches.
+    #[inline(never)]
+    fn query_candidates(
+        &mut self,
+        session: &mut Session<'_, D>,
+        placed: Placed,
+    ) -> Result<(), Halt> {
+        self.try_candidates::<true>(session, placed)
+    }
+
     #[inline(always)]
-    fn try_candidates(&mut self, session: &mut Session<'_, D>, placed: Placed) -> Result<(), Halt> {
-        let Problem { domain, spacing, spheres, lanes, .. } = self.problem;
+    fn try_candidates<const PER_CANDIDATE: bool>(
+        &mut self,
+        session: &mut Session<'_, D>,
+        placed: Placed,
+    ) -> Result<(), Halt> {
+        let (Problem { domain, spacing, lanes, .. }, spheres) = (self.problem, self.spheres);
         let ledger = session.ledger();
         let parent = ledger.node(placed.id);
         // Rounding must not bring a candidate within h of its parent.
@@ -85,8 +106,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let per_h = parent.h.recip();
         let frame = UnitFrame::new(parent, step);
         let around = Ball::new(parent.position, step + covered + blur);
-        let per_candidate = self.looks == Looks::PerCandidate;
-        if !per_candidate {
+        if !PER_CANDIDATE {
             self.near.load(
                 session.look(around.centre, around.radius, placed.location),
                 ledger,
@@ -98,14 +118,14 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let mut steepest_child = parent;
         for attempt in 0..SPHERES_AT_BOUNDARY {
             for sector in spheres.around(parent.position, attempt) {
-                let blockers = if per_candidate { &[] } else { self.near.blockers() };
+                let blockers = if PER_CANDIDATE { &[] } else { self.near.blockers() };
                 let mut free = lanes.free(&sector.fans, blockers);
                 while let Some(&(direction, shadow)) =
                     sector.directions.get(free.trailing_zeros() as usize)
                 {
                     free &= free - 1;
                     let position = add_scaled(parent.position, step, direction);
-                    if per_candidate {
+                    if PER_CANDIDATE {
                         let ball = Ball::new(position, covered + 2.0 * blur);
                         let location = placed.location.moved(step + blur);
                         if let Some(h) = self.query(session, ball, location, parent.h, &frame) {
@@ -133,7 +153,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     {
                         self.born.push(placed);
                         self.near.add(placed.id, position, &frame);
-                        free &= if per_candidate { !0 } else { !shadow };
+                        free &= if PER_CANDIDATE { !0 } else { !shadow };
                         is_lowest &= parent.h < child.h;
                     }
                 }
@@ -147,7 +167,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let reach = parent.h + covered;
         let (steep, may_step) = (steep(D, at_boundary), steepest > LEAST_STEP);
         let is_varying = self.growth > steep;
-        if per_candidate && (is_varying || may_step || is_lowest) {
+        if PER_CANDIDATE && (is_varying || may_step || is_lowest) {
             self.query(session, around, placed.location, 0.0, &frame);
         }
         let slope = if is_varying || may_step {

@@ -18,6 +18,7 @@ use rand::{RngExt, SeedableRng};
 use super::kernel::{Kernel, Looks};
 use super::pool::{Pool, Work};
 use super::stealing::BATCH;
+use crate::fill::candidates::Spheres;
 use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
@@ -31,6 +32,10 @@ use crate::util::sorting::sort_by;
 const FIRST_REACH: f64 = 2.05;
 const LATER_REACH: f64 = 3.05;
 
+/// Fronts meet at every border, and leave the nodes there less regular. With more cells than this, that
+/// would show in the figures of a large fill, so nodes near a border try more candidates.
+const FEW_CELLS: usize = 48;
+
 /// Does the `jobs`, one for each cell, with a thread for each of the `workers`. `turns` counts the
 /// turns of the whole fill. Returns the rows of the new nodes in a reproducible order.
 pub(super) fn advance<const D: usize>(
@@ -40,6 +45,8 @@ pub(super) fn advance<const D: usize>(
     workers: &mut [Worker],
     turns: &mut u32,
 ) -> Result<Vec<Range<u32>>, Halt> {
+    let for_seams = (jobs.len() > FEW_CELLS).then(|| problem.spheres.for_seams()).flatten();
+    let at_border = for_seams.as_ref().unwrap_or(problem.spheres);
     let shared = index.lock_free();
     let mut order = Vec::new();
     for round in 0_u64.. {
@@ -55,17 +62,18 @@ pub(super) fn advance<const D: usize>(
         let first_of_round = *turns + 1;
         *turns += due.len() as u32;
 
+        let due: Vec<_> = (first_of_round..).zip(due).collect();
+
         let (pool, all_deques) = Pool::<()>::new(due.len(), workers.len().min(due.len()));
         let shares =
             parallel::each(all_deques.into_iter().zip(&mut *workers), |(deques, worker)| {
                 let (mut writer, mut outcomes) = (shared.join(), Vec::new());
                 let served = pool.serve(&deques, |piece| {
-                    if let Work::Job(number) = piece {
-                        worker.state.turn =
-                            Some(Turn { number: first_of_round + number as u32, first_of_round });
-                        let (cell, job) = &due[number];
-                        let turn = CellTurn::new(problem, *cell as u32, ranks, job);
-                        outcomes.push((*cell, turn.run(&mut writer, worker)?));
+                    if let Work::Job(place) = piece {
+                        let (number, (cell, ref job)) = due[place];
+                        worker.state.turn = Some(Turn { number, first_of_round });
+                        let turn = CellTurn::new(problem, at_border, cell as u32, ranks, job);
+                        outcomes.push((cell, turn.run(&mut writer, worker)?));
                     }
                     Ok::<(), Halt>(())
                 });
@@ -101,6 +109,8 @@ struct Outcome<const D: usize> {
 struct CellTurn<'a, const D: usize> {
     problem: Problem<'a, D>,
     kernel: Kernel<'a, D>,
+    /// The candidates of the nodes that are near another cell.
+    at_border: &'a Spheres<D>,
     cell: u32,
     /// The rank of each cell, after the first round.
     ranks: Option<&'a [u64]>,
@@ -113,6 +123,7 @@ struct CellTurn<'a, const D: usize> {
 impl<'a, const D: usize> CellTurn<'a, D> {
     fn new(
         problem: Problem<'a, D>,
+        at_border: &'a Spheres<D>,
         cell: u32,
         ranks: Option<&'a [u64]>,
         job: &'a Starts<D>,
@@ -121,6 +132,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         Self {
             problem,
             kernel: Kernel::new(problem, Looks::PerNode),
+            at_border,
             cell,
             ranks,
             front,
@@ -147,6 +159,8 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             if let Some(mut node) = self.front.pop_front() {
                 let parent = session.ledger().node(node.id);
                 if self.has_way(session, parent.position, parent.h, &mut node.location) {
+                    self.kernel.spheres =
+                        if self.near.len() > 1 { self.at_border } else { self.problem.spheres };
                     self.kernel.expand(session, node)?;
                     expanded += 1;
                 } else {
