@@ -71,7 +71,7 @@ pub(super) fn uncovered<const D: usize>(
     }
 
     let mut blocks = vec![whole];
-    for _ in 0..if threads > 1 { (64 * threads).ilog2() } else { 0 } {
+    for _ in 0..(64 * threads).ilog2() {
         let split = |block| {
             if let Verdict::Split = search.judge(block) {
                 search.halves(block).to_vec()
@@ -156,9 +156,8 @@ impl<const D: usize> ComponentSearch<'_, D> {
             Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
             Verdict::Probe => {
                 let (ledger, radius) = (self.index.ledger(), 0.5 * norm(block.bounds.sides()));
-                let near = reader.near(block.bounds.centre(), radius);
-                let (mut nodes, mut h) = (Vec::with_capacity(near.len()), block.h);
-                for &id in near {
+                let (mut nodes, mut h) = (Vec::with_capacity(2 * MOST_POINTS), block.h);
+                for id in reader.within(block.bounds.centre(), radius) {
                     let position = ledger.position(id);
                     if block.bounds.contains(position) {
                         nodes.push(position);
@@ -191,16 +190,22 @@ impl<const D: usize> ComponentSearch<'_, D> {
         let number =
             |at: [usize; D]| (0..D).rfold(0, |number, axis| number * counts[axis] + at[axis]);
 
-        // One of the nodes that are nearest to each lattice point, if any is.
-        let mut owners = [u16::MAX; 2 * MOST_POINTS];
+        // The nearest node in the box around each lattice point, if any is there. The nodes come in
+        // no fixed order, so that must not settle a tie.
+        let mut owners = [u32::MAX; 2 * MOST_POINTS];
         let per_length = pitches.map(f64::recip);
-        for (owner, node) in (0..u16::MAX).zip(nodes) {
+        for (owner, node) in (0..u32::MAX).zip(nodes) {
             let along = |axis: usize| ((node[axis] - bounds.lo[axis]) * per_length[axis]) as u16;
-            owners[number(from_fn(|axis| usize::from(along(axis)).min(counts[axis] - 1)))] = owner;
+            let at = from_fn(|axis| usize::from(along(axis)).min(counts[axis] - 1));
+            let rank = |node: &[f64; D]| (distance_squared(*node, point(at)), *node);
+            let known = &mut owners[number(at)];
+            if nodes.get(*known as usize).is_none_or(|rival| rank(node) < rank(rival)) {
+                *known = owner;
+            }
         }
         let is_covered = |at: [usize; D]| {
             let covers = |number: usize| {
-                let node = owners.get(number).and_then(|&owner| nodes.get(usize::from(owner)));
+                let node = owners.get(number).and_then(|&owner| nodes.get(owner as usize));
                 node.is_some_and(|&node| distance_squared(node, point(at)) <= (COVERED * h).powi(2))
             };
             let mut strides = (0..D).map(|axis| counts[..axis].iter().product::<usize>());

@@ -6,6 +6,8 @@
 mod kernel;
 mod neighbourhood;
 pub(crate) mod pool;
+#[cfg(all(test, not(loom)))]
+mod reordering;
 mod rounds;
 mod stealing;
 

@@ -62,7 +62,10 @@ pub(super) fn advance<const D: usize>(
         let first_of_round = *turns + 1;
         *turns += due.len() as u32;
 
-        let due: Vec<_> = (first_of_round..).zip(due).collect();
+        #[cfg_attr(any(not(test), loom), expect(unused_mut))]
+        let mut due: Vec<_> = (first_of_round..).zip(due).collect();
+        #[cfg(all(test, not(loom)))]
+        super::reordering::force(&mut due);
 
         let (pool, all_deques) = Pool::<()>::new(due.len(), workers.len().min(due.len()));
         let shares =
