@@ -1,10 +1,11 @@
 //! `nodefill compare`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use nodefill::files::PICTURE_EXTENSIONS;
 use nodefill::quality::Check;
-use nodefill::{Buckets, Strategy};
+use nodefill::{Buckets, Fill, NodeSet, Strategy};
 
 use crate::comparison::{Comparison, Contender};
 use crate::failure::Failure;
@@ -12,7 +13,7 @@ use crate::method::{MethodArgs, With};
 use crate::outputs::{self, Files};
 use crate::problem::{Action, Problem, ProblemArgs};
 use crate::timing::interleaved;
-use crate::{check, console, machine, report, values};
+use crate::{check, console, machine, report, suspension, values};
 
 const DEFAULT_COUNT: usize = 200_000;
 
@@ -21,12 +22,13 @@ With none of --spacing, --scale and --count, each fill aims at 200,000 nodes.
 
 Examples:
   nodefill compare --domain clover2d --count 20000
-  nodefill compare --domain maze2d --count 20000 --buckets grid --threads 1,2,16 --out speed-up.svg";
+  nodefill compare --domain maze2d --count 20000 --buckets grid --threads 1,2,16 --out speed-up.svg
+  nodefill compare --domain clover2d --count 20000 --buckets grid --threads 2 --cells 1,16,256";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Plot speed-up against threads: .svg or .png (repeatable)
+    /// Plot speed-up against threads, or against cells if only those vary: .svg or .png (repeatable)
     #[arg(long, visible_alias = "plot", value_name = "FILE")]
     out: Vec<PathBuf>,
 
@@ -46,6 +48,14 @@ pub struct Args {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::count)]
     threads: Vec<usize>,
 
+    /// The least numbers of cells to time [default: chosen for the job]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::count)]
+    cells: Vec<usize>,
+
+    /// Suspend one worker for MS milliseconds at random moments, half of the time in all (Linux only)
+    #[arg(long, value_name = "MS", value_parser = pause)]
+    suspend: Option<Duration>,
+
     /// How often to time each
     #[arg(long, value_name = "N", value_parser = values::count, default_value_t = 5)]
     repeats: usize,
@@ -55,6 +65,11 @@ pub struct Args {
 
     #[command(flatten)]
     method: MethodArgs,
+}
+
+fn pause(text: &str) -> Result<Duration, String> {
+    let milliseconds = Some(values::finite(text)?).filter(|ms| (0.1..=1000.0).contains(ms));
+    Ok(Duration::from_secs_f64(1e-3 * milliseconds.ok_or("it must be from 0.1 to 1000")?))
 }
 
 impl Action for Args {
@@ -85,18 +100,19 @@ impl Action for Args {
 impl Args {
     fn measure<const D: usize>(&self, problem: &Problem<D>) -> Result<Comparison, Failure> {
         let method = self.method.load(problem)?;
+        let contenders = self.contenders();
         // This fill is not timed. It warms the machine up, and finds the scale that all then share.
-        let first = method.fill(DEFAULT_COUNT).run()?.report().clone();
+        let first = method.fill(DEFAULT_COUNT).with(contenders[0].cells, Fill::cells);
+        let first = first.run()?.report().clone();
         console::warn(&first.warnings);
 
-        let contenders = self.contenders();
-        let mut comparison = Comparison::new(&contenders, first.scale);
+        let mut comparison = Comparison::new(&contenders, first.scale, self.suspend);
         let bar = console::progress_bar("fills");
         bar.set_length(contenders.len().saturating_mul(self.repeats) as u64);
         for turn in bar.wrap_iter(interleaved(contenders.len(), self.repeats)) {
-            let Contender { strategy, buckets, threads } = contenders[turn];
-            let fill = method.fill(DEFAULT_COUNT).scale(first.scale);
-            let nodes = fill.strategy(strategy).buckets(buckets).threads(threads).run()?;
+            let Contender { strategy, buckets, cells, threads } = contenders[turn];
+            let fill = method.fill(DEFAULT_COUNT).scale(first.scale).with(cells, Fill::cells);
+            let nodes = self.time(&fill.strategy(strategy).buckets(buckets).threads(threads))?;
             // The user's own nodes are kept as given, so the promises are not about them.
             let placed =
                 (1..nodes.len()).contains(&method.pinned()).then(|| method.pinned()..nodes.len());
@@ -106,15 +122,27 @@ impl Args {
         Ok(comparison)
     }
 
-    /// Each combination once, and for each bucket kind first the one that the others are set against.
+    /// The first worker of a fill is the thread that runs it, so that is the one to suspend.
+    fn time<const D: usize>(&self, fill: &Fill<'_, D>) -> Result<NodeSet<D>, Failure> {
+        let Some(pause) = self.suspend else { return Ok(fill.run()?) };
+        let failure = |error| Failure::Job(format!("--suspend: {error}"));
+        Ok(suspension::during(pause, || fill.run()).map_err(failure)??)
+    }
+
+    /// Each combination once, and for the same buckets and cells first the one that the others are set against.
     fn contenders(&self) -> Vec<Contender> {
         let (strategies, thread_counts) = (self.strategies(), self.thread_counts());
         let mut contenders = Vec::new();
-        for &buckets in &self.buckets {
+        let cell_counts = self.cell_counts();
+        let indexes = self
+            .buckets
+            .iter()
+            .flat_map(|&buckets| cell_counts.iter().map(move |&cells| (buckets, cells)));
+        for (buckets, cells) in indexes {
             for &strategy in &strategies {
                 for &threads in &thread_counts {
                     let threads = if strategy == Strategy::Sequential { 1 } else { threads };
-                    let contender = Contender { strategy, buckets, threads };
+                    let contender = Contender { strategy, buckets, cells, threads };
                     if !contenders.contains(&contender) {
                         contenders.push(contender);
                     }
@@ -135,6 +163,12 @@ impl Args {
         }
         strategies.sort_by_key(|&strategy| strategy != Strategy::Sequential);
         strategies
+    }
+
+    fn cell_counts(&self) -> Vec<Option<usize>> {
+        let mut counts: Vec<_> = self.cells.iter().copied().map(Some).collect();
+        counts.sort_unstable();
+        if counts.is_empty() { vec![None] } else { counts }
     }
 
     fn thread_counts(&self) -> Vec<usize> {

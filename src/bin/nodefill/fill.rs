@@ -98,6 +98,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     threads: Option<usize>,
 
+    /// The least number of cells [default: chosen for the job]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
+    cells: Option<usize>,
+
     #[command(flatten)]
     picture: PictureArgs,
 }
@@ -183,6 +187,7 @@ impl Args {
             .strategy(self.strategy)
             .buckets(self.buckets)
             .with(self.threads, Fill::threads)
+            .with(self.cells, Fill::cells)
             .boundary(self.has_boundary())
             .with(self.boundary_spacing, Fill::boundary_spacing)
             .surface_only(self.surface_only)

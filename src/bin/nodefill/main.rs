@@ -15,6 +15,8 @@ mod outputs;
 mod picture;
 mod problem;
 mod report;
+#[allow(unsafe_code)]
+mod suspension;
 mod table;
 mod timing;
 mod values;

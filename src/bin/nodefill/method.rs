@@ -40,10 +40,6 @@ pub struct MethodArgs {
     #[arg(long, help_heading = "Nodes")]
     maximal: bool,
 
-    /// The least number of cells [default: chosen for the job]
-    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
-    cells: Option<usize>,
-
     /// Candidates on a great circle around each node [default: 12]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     candidates: Option<usize>,
@@ -109,8 +105,7 @@ impl<'a, const D: usize> Method<'a, D> {
             .seed(args.seed)
             .reproducible(args.reproducible)
             .portable(args.portable)
-            .max_nodes(args.max_nodes)
-            .with(args.cells, Fill::cells);
+            .max_nodes(args.max_nodes);
         let fill = self.starts.iter().copied().fold(fill, Fill::start);
         match (args.count, problem.scale) {
             (None, Some(scale)) => fill.scale(scale),
