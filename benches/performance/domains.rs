@@ -1,4 +1,4 @@
-//! The three strategies on the paper's eight domains, and on both kinds of bucket.
+//! Sequential, locked and lock-free fills on the paper's eight domains, and on both kinds of bucket.
 
 use nodefill::geometry::named;
 use nodefill::{Ball, Buckets};

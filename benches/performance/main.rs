@@ -1,7 +1,7 @@
-//! Every figure and plot of docs/performance.md.
+//! Every figure and plot of docs/performance.md and docs/locks.md.
 //!
 //! `cargo bench --features peers` runs all sections and rewrites their tables. Without the feature, those
-//! that compare with other crates are left out. `cargo bench -- NAME` runs the sections with that name.
+//! that compare with other crates are left out. `cargo bench -- NAME` runs the section or page of that name.
 //! `cargo bench -- --quick`, like `cargo test --benches`, runs tiny sizes and writes nothing.
 
 #[cfg(feature = "peers")]
@@ -13,23 +13,30 @@ mod duel;
 mod finishing;
 mod geometry;
 mod index;
+mod locks;
 mod memory;
 mod meshes;
 mod page;
 mod parallel;
 mod race;
 mod reproducible;
+mod rivals;
 mod section;
+mod serial;
 mod sizes;
 #[cfg(feature = "peers")]
 mod stencils;
 #[cfg(feature = "peers")]
 mod textbook;
 mod workload;
+mod writes;
 
 // Shared with `nodefill compare`, so that both instruments measure and print alike.
 #[path = "../../src/bin/nodefill/machine.rs"]
 mod machine;
+#[path = "../../src/bin/nodefill/suspension.rs"]
+#[allow(unsafe_code)]
+mod suspension;
 #[path = "../../src/bin/nodefill/table.rs"]
 mod table;
 #[path = "../../src/bin/nodefill/timing.rs"]
@@ -45,17 +52,16 @@ use section::Section;
 /// A section's name, which is also its heading on the page, and its experiment.
 type Experiment = (&'static str, fn(Effort) -> Section);
 
-const EXPERIMENTS: &[Experiment] = &[
+const PERFORMANCE: &[Experiment] = &[
     #[cfg(feature = "peers")]
     ("baselines", baselines::run),
     ("domains", domains::run),
     ("threads", parallel::threads),
-    ("cells", parallel::cells),
     ("buckets", domains::buckets),
     ("sizes", sizes::run),
     ("geometry", geometry::run),
     ("memory", memory::run),
-    ("serial", parallel::serial_share),
+    ("serial", serial::run),
     ("reproducible", reproducible::run),
     ("writing", finishing::writing),
     ("maximal", finishing::maximal),
@@ -64,15 +70,33 @@ const EXPERIMENTS: &[Experiment] = &[
     ("index", index::run),
 ];
 
+const LOCKS: &[Experiment] = &[
+    ("cells", locks::cells),
+    #[cfg(target_os = "linux")]
+    ("suspension", locks::suspension),
+    ("writes", writes::run),
+];
+
+/// Each page's name and sections, and whether this build has all of those.
+const PAGES: [(&str, &[Experiment], bool); 2] = [
+    ("performance", PERFORMANCE, cfg!(feature = "peers")),
+    ("locks", LOCKS, cfg!(target_os = "linux")),
+];
+
 fn main() -> document::Outcome {
-    let known: Vec<_> = EXPERIMENTS.iter().map(|&(name, _)| name).collect();
+    let mut known = Vec::new();
+    for (page, experiments, _) in PAGES {
+        known.push(page);
+        known.extend(experiments.iter().map(|&(name, _)| name));
+    }
     let Some(call) = Call::parse(&known)? else { return Ok(()) };
     let effort = if call.is_full { Effort::Full } else { Effort::Quick };
 
-    let mut page =
-        Page::open(cfg!(feature = "peers") && known.iter().all(|name| call.wants(name)))?;
-    for &(name, experiment) in EXPERIMENTS {
-        if call.wants(name) {
+    for (page, experiments, is_complete) in PAGES {
+        let is_wanted = |(name, _): &&Experiment| call.wants(page) || call.wants(name);
+        let wanted: Vec<_> = experiments.iter().filter(is_wanted).collect();
+        let mut page = Page::open(page, is_complete && wanted.len() == experiments.len())?;
+        for &(name, experiment) in wanted {
             let start = Instant::now();
             let section = experiment(effort);
             println!("## {name} ({:.0} s)\n\n{}", start.elapsed().as_secs_f64(), section.body);

@@ -17,9 +17,12 @@ pub enum Effort {
 }
 
 /// One timed run.
+#[derive(Default)]
 pub struct Run {
     pub nodes: usize,
     pub seconds: f64,
+    /// Where single operations are timed: the least that one of the slowest 0.1% took.
+    pub tail_seconds: f64,
     /// Empty for work that is no fill of ours.
     pub report: Report,
 }
@@ -75,14 +78,14 @@ impl Effort {
 impl Run {
     pub fn of<const D: usize>(nodes: &NodeSet<D>) -> Self {
         let report = nodes.report().clone();
-        Self { nodes: nodes.len(), seconds: report.total.as_secs_f64(), report }
+        Self { nodes: nodes.len(), seconds: report.total.as_secs_f64(), report, ..Self::default() }
     }
 
     /// Times `work`, which returns how many nodes it handled.
     pub fn timed(work: impl FnOnce() -> usize) -> Self {
         let start = Instant::now();
         let nodes = work();
-        Self { nodes, seconds: start.elapsed().as_secs_f64(), report: Report::default() }
+        Self { nodes, seconds: start.elapsed().as_secs_f64(), ..Self::default() }
     }
 }
 
@@ -114,6 +117,11 @@ impl Runs {
         Summary::of(self.0.iter().map(|run| 1e9 * run.seconds / run.nodes as f64))
     }
 
+    /// Nanoseconds a node.
+    pub fn nanoseconds(&self) -> f64 {
+        self.nanoseconds_per_node().median
+    }
+
     /// Nanoseconds a node, with their spread.
     pub fn time(&self) -> String {
         let summary = self.nanoseconds_per_node();
@@ -123,6 +131,6 @@ impl Runs {
 
     /// How many times as long as `other` this takes for a node.
     pub fn over(&self, other: &Self) -> f64 {
-        self.nanoseconds_per_node().median / other.nanoseconds_per_node().median
+        self.nanoseconds() / other.nanoseconds()
     }
 }

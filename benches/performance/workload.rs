@@ -32,6 +32,8 @@ pub const DEFAULT: Setup = Setup {
 };
 pub const LOCK_FREE: Setup = DEFAULT.on(THREADS);
 pub const LOCKED: Setup = Setup { strategy: Strategy::Locked, ..LOCK_FREE };
+pub const LOCKED_PER_CANDIDATE: Setup =
+    Setup { strategy: Strategy::LockedPerCandidate, ..LOCK_FREE };
 pub const SEQUENTIAL: Setup = Setup { strategy: Strategy::Sequential, ..DEFAULT };
 
 impl Setup {
