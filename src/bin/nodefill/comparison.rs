@@ -133,7 +133,7 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let header = "strategy,buckets,threads,cells,nodes,seconds,ns a node,spread,speed-up,flagged,\
+        let header = "strategy,buckets,threads,nodes,seconds,ns a node,spread,speed-up,flagged,cells,\
                       failed swaps,contended locks,blocked ms";
         let mut table = Table::new(header.split(','));
         for row in &self.rows {
@@ -143,13 +143,13 @@ impl fmt::Display for Comparison {
                 row.contender.strategy.to_string(),
                 row.contender.buckets.to_string(),
                 row.contender.threads.to_string(),
-                format!("{:.0}", median(|report| report.cells as f64)),
                 row.nodes().to_string(),
                 format!("{:.4}", row.seconds().median),
                 format!("{:.0}", per_node.median),
                 per_node.spread(),
                 format!("{:.2}", self.speed_up(row)),
                 format!("{:.0}", median(|report| report.flagged as f64)),
+                format!("{:.0}", median(|report| report.cells as f64)),
                 format!("{:.0}", median(|report| report.failed_cas as f64)),
                 format!("{:.0}", median(|report| report.contended_locks as f64)),
                 format!("{:.1}", median(|report| 1e3 * report.blocked.as_secs_f64())),
