@@ -1,9 +1,11 @@
-//! Against the textbook fill and the crate fast_poisson.
+//! Against the textbook fill, on a plain grid and on an R-tree, and the crate fast_poisson.
 
 use fast_poisson::Poisson;
 use nodefill::geometry::named;
 use nodefill::{Buckets, Domain, Spacing};
+use rstar::RTree;
 
+use crate::plain_grid::PlainGrid;
 use crate::race::{Contender, Effort, Run};
 use crate::section::{Section, ratio, table, whole};
 use crate::table::Table;
@@ -16,6 +18,8 @@ const FEWER: f64 = 16.0;
 struct Case<const D: usize> {
     name: &'static str,
     scale: f64,
+    /// The fastest width for the boxes of the plain grid, over the scale.
+    width: f64,
     seconds: f64,
     /// Whether it is the unit box at a uniform spacing, which is all that fast_poisson can fill.
     plain: bool,
@@ -23,21 +27,21 @@ struct Case<const D: usize> {
 
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
-    let mut table = table("workload | fill | nodes | runs | ns a node | speed over the textbook");
+    let mut table = table("workload | fill | nodes | runs | ns a node | speed over the plain grid");
     let clover = named::clover2d();
-    Case { name: "clover2d", scale: 0.0016, seconds: 40.0, plain: false }.race(
+    Case { name: "clover2d", scale: 0.0016, width: 2.0, seconds: 40.0, plain: false }.race(
         effort,
         &clover,
         clover.spacing(),
         &mut table,
     );
-    Case::<2> { name: "unit square", scale: 0.001, seconds: 40.0, plain: true }.race(
+    Case::<2> { name: "unit square", scale: 0.001, width: 1.0, seconds: 40.0, plain: true }.race(
         effort,
         &unit_box(),
         1.0,
         &mut table,
     );
-    Case::<3> { name: "unit cube", scale: 0.012, seconds: 65.0, plain: true }.race(
+    Case::<3> { name: "unit cube", scale: 0.012, width: 1.7, seconds: 65.0, plain: true }.race(
         effort,
         &unit_box(),
         1.0,
@@ -58,24 +62,32 @@ impl<const D: usize> Case<D> {
         let coarser = |fewer: f64| fewer.powf(1.0 / D as f64);
         let scale = self.scale * coarser((MILLION / effort.nodes(MILLION)) as f64);
         let workload = Workload::new(self.name, domain.clone(), spacing).scaled(scale);
-        let textbook = || Run::timed(|| textbook::fill(domain, &spacing, scale, [0.25; D]).len());
+        let start = [0.25; D];
+        let on_grid = || {
+            let grid = PlainGrid::new(domain.bounds(), self.width * scale);
+            textbook::fill(grid, domain, &spacing, scale, start).len()
+        };
+        let on_tree = || textbook::fill(RTree::new(), domain, &spacing, scale, start).len();
         let poisson = Poisson::<D>::new().with_dimensions([1.0; D], scale * coarser(FEWER));
         let poisson = poisson.with_seed(0);
-        let contenders = [
-            Contender::new(textbook),
-            workload.by(LOCK_FREE).times(3),
-            workload.by(LOCK_FREE.with(Buckets::RTree)),
-        ];
         let poisson = Contender::new(|| Run::timed(|| poisson.generate().len()));
-        let runs =
-            effort.race(self.seconds, contenders.into_iter().chain(self.plain.then_some(poisson)));
+        let named = [
+            ("textbook, plain grid", Contender::new(|| Run::timed(on_grid)).times(3)),
+            ("textbook, R-tree", Contender::new(|| Run::timed(on_tree))),
+            ("lock-free, 1 thread", workload.by(LOCK_FREE.on(1)).times(3)),
+            ("lock-free", workload.by(LOCK_FREE).times(3)),
+            ("lock-free, R-tree buckets", workload.by(LOCK_FREE.with(Buckets::RTree))),
+        ];
+        let (fills, contenders): (Vec<_>, Vec<_>) =
+            named.into_iter().chain(self.plain.then_some(("fast_poisson", poisson))).unzip();
+        let runs = effort.race(self.seconds, contenders);
 
-        let [textbook, ours, ..] = &runs[..] else { unreachable!("three always run") };
-        let same_job = (textbook.nodes() / ours.nodes() - 1.0).abs() < 0.1;
-        assert!(same_job, "{}: the textbook fill placed {} nodes", self.name, textbook.nodes());
-        let fills = ["textbook", "lock-free", "lock-free, R-tree buckets", "fast_poisson"];
+        let [grid, tree, ours, ..] = &runs[..] else { unreachable!("five always run") };
+        assert_eq!(grid.nodes(), tree.nodes(), "{}: the index must not change the fill", self.name);
+        let same_job = (grid.nodes() / ours.nodes() - 1.0).abs() < 0.1;
+        assert!(same_job, "{}: the textbook fill placed {} nodes", self.name, grid.nodes());
         for (fill, runs) in fills.iter().zip(&runs) {
-            let speed = ratio(textbook.over(runs));
+            let speed = ratio(grid.over(runs));
             let (name, fill) = (self.name.into(), fill.to_string());
             table.row([name, fill, whole(runs.nodes()), runs.count(), runs.time(), speed]);
         }

@@ -7,17 +7,21 @@
 #[cfg(feature = "peers")]
 mod baselines;
 mod call;
+mod command;
 mod document;
 mod domains;
 mod duel;
 mod finishing;
 mod geometry;
 mod index;
+mod jobs;
 mod locks;
 mod memory;
 mod meshes;
 mod page;
 mod parallel;
+#[cfg(feature = "peers")]
+mod plain_grid;
 mod race;
 mod reproducible;
 mod rivals;
@@ -53,6 +57,7 @@ use section::Section;
 type Experiment = (&'static str, fn(Effort) -> Section);
 
 const PERFORMANCE: &[Experiment] = &[
+    ("jobs", jobs::run),
     #[cfg(feature = "peers")]
     ("baselines", baselines::run),
     ("domains", domains::run),

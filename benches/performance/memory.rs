@@ -1,11 +1,11 @@
 //! The peak memory of the command.
 
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use crate::command::Job;
 use crate::race::Effort;
 use crate::section::{Section, ratio, table, whole};
-use crate::workload::{MILLION, THREADS};
+use crate::workload::MILLION;
 
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
@@ -23,24 +23,15 @@ pub fn run(effort: Effort) -> Section {
 
 /// The nodes that the command placed, and the most bytes that it had resident.
 fn peak(domain: &str, count: usize) -> Option<(f64, f64)> {
-    let directory = tempfile::tempdir().expect("there is a temporary directory");
-    let mut child = Command::new(env!("CARGO_BIN_EXE_nodefill"))
-        .current_dir(&directory)
-        .args(["fill", "--domain", domain, "--out", "nodes.npy", "--report", "report.json"])
-        .args(["--count", &count.to_string(), "--threads", &THREADS.to_string()])
-        .stderr(Stdio::null())
-        .spawn()
-        .expect("the command starts");
+    let mut job = Job::start(domain, &format!("--count {count} --out nodes.npy"));
     // The high-water mark never falls, so the last look, while the file is written, has the peak.
     // The figure that comes with the exit status would count this process's own peak too.
     let mut bytes = None;
-    while child.try_wait().expect("the command is our child").is_none() {
-        bytes = high_water_mark(child.id()).or(bytes);
+    while let Some(process) = job.process() {
+        bytes = high_water_mark(process).or(bytes);
         std::thread::sleep(Duration::from_millis(1));
     }
-    let report = std::fs::read(directory.path().join("report.json")).expect("the fill succeeded");
-    let report: serde_json::Value = serde_json::from_slice(&report).expect("the report is JSON");
-    report["nodes"].as_f64().zip(bytes)
+    job.finish()["nodes"].as_f64().zip(bytes)
 }
 
 fn high_water_mark(process: u32) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! The meshes to fill: Stanford's bunnies where they lie beside the checkout, else generated ones.
+//! The meshes to fill: public ones where they lie beside the checkout, else generated ones.
 
 use std::f64::consts::{PI, TAU};
 use std::fmt::Write;
@@ -10,17 +10,24 @@ use tempfile::TempDir;
 
 pub struct MeshFile {
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     _directory: Option<TempDir>,
 }
 
 impl MeshFile {
     /// The file of this name in ../shared/meshes, or a lumpy ball with about as many `faces`.
     pub fn find(file: &str, faces: usize) -> Self {
+        Self::public(file).unwrap_or_else(|| Self::generated(faces))
+    }
+
+    /// The file of this name in ../shared/meshes.
+    pub fn public(file: &str) -> Option<Self> {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes").join(file);
-        if path.exists() {
-            return Self { name: file.into(), path, _directory: None };
-        }
+        path.exists().then(|| Self { name: file.into(), path, _directory: None })
+    }
+
+    /// A closed, lumpy ball with about so many `faces`.
+    pub fn generated(faces: usize) -> Self {
         let directory = tempfile::tempdir().expect("there is a temporary directory");
         let path = directory.path().join("generated.obj");
         std::fs::write(&path, lumpy_ball(faces)).expect("the temporary directory has room");

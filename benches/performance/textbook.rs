@@ -1,5 +1,5 @@
-//! The textbook fill, the baseline: one thread, one queue, and one default R-tree grown by `insert`.
-//! Each candidate gets the domain test, then one query for any node within its parent's h.
+//! The textbook fill: one thread, one queue, and one index. Each candidate gets the domain test and
+//! a query for any node within its parent's h.
 
 use std::f64::consts::TAU;
 
@@ -13,8 +13,28 @@ const TURNS: usize = 256;
 /// A candidate lies exactly h from its parent, which must not reject it.
 const TOLERANCE: f64 = 1e-9;
 
+/// The nodes so far.
+pub trait Index<const D: usize> {
+    fn insert(&mut self, node: [f64; D]);
+
+    /// Whether `candidate` is in the `domain`, and has no node within `radius`.
+    fn admits(&mut self, domain: &impl Domain<D>, candidate: [f64; D], radius: f64) -> bool;
+}
+
+impl<const D: usize> Index<D> for RTree<[f64; D]> {
+    fn insert(&mut self, node: [f64; D]) {
+        RTree::insert(self, node);
+    }
+
+    fn admits(&mut self, domain: &impl Domain<D>, candidate: [f64; D], radius: f64) -> bool {
+        domain.contains(candidate)
+            && self.locate_within_distance(candidate, radius * radius).next().is_none()
+    }
+}
+
 /// Fills the component of `domain` that holds `start`, with h = `scale` times `spacing`.
 pub fn fill<const D: usize>(
+    mut index: impl Index<D>,
     domain: &impl Domain<D>,
     spacing: &impl Spacing<D>,
     scale: f64,
@@ -24,20 +44,16 @@ pub fn fill<const D: usize>(
     let sphere = sphere(D, CANDIDATES);
     let table: Vec<Vec<[f64; D]>> = (0..TURNS).map(|_| turned(&sphere, &mut random)).collect();
 
-    let mut tree = RTree::new();
-    tree.insert(start);
+    index.insert(start);
     // The nodes from `next` on are the queue.
     let (mut nodes, mut next) = (vec![start], 0);
     while let Some(&parent) = nodes.get(next) {
         next += 1;
         let h = scale * spacing.at(parent);
-        let reach = (h * (1.0 - TOLERANCE)).powi(2);
         for direction in &table[random.random_range(0..TURNS)] {
             let candidate = std::array::from_fn(|axis| parent[axis] + h * direction[axis]);
-            if domain.contains(candidate)
-                && tree.locate_within_distance(candidate, reach).next().is_none()
-            {
-                tree.insert(candidate);
+            if index.admits(domain, candidate, h * (1.0 - TOLERANCE)) {
+                index.insert(candidate);
                 nodes.push(candidate);
             }
         }
