@@ -21,7 +21,7 @@ const MAX_CELLS: usize = 1 << 25;
 /// Long, thin facets pass through many columns. The lattice is coarsened to keep to this.
 const PIECES_PER_FACET: usize = 12;
 /// A run is refined if it holds this many small facets for each of its voxels.
-const CROWD: usize = 64;
+const CROWD: usize = 16;
 const MAX_DEPTH: usize = 4;
 
 /// The winding numbers of some facets, with 0 above them all.

@@ -6,6 +6,7 @@
 
 use robust::{Coord, Coord3D, orient2d, orient3d};
 
+use crate::geometry::vector::sub;
 use crate::geometry::{Cuboid, Domain};
 
 /// 1 if the ray up from `point` leaves through `facet`, -1 if it enters, and 0 if it misses.
@@ -13,6 +14,40 @@ use crate::geometry::{Cuboid, Domain};
 /// A facet is an edge with the inside on its left, or a triangle whose normal points out.
 #[inline]
 pub(in crate::geometry) fn crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i32 {
+    plain_crossing(facet, point).unwrap_or_else(|| exact_crossing(facet, point))
+}
+
+/// The crossing of a triangle, unless rounding leaves it open.
+///
+/// The depth is made of the same three determinants that tell the sides. The bounds on their errors are
+/// Shewchuk's, 3 and 7 roundings, each with one to spare.
+#[inline(always)]
+fn plain_crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> Option<i32> {
+    if D != 3 {
+        return None;
+    }
+    let [a, b, c] = [0, 1, D - 1].map(|corner| sub(facet[corner], point));
+    let side = |from: [f64; D], to: [f64; D]| {
+        let (left, right) = (from[0] * to[1], from[1] * to[0]);
+        (left - right, 2.0 * f64::EPSILON * (left.abs() + right.abs()))
+    };
+    let sides = [side(b, c), side(c, a), side(a, b)];
+    let lefts: i32 = sides.iter().map(|&(turn, error)| i32::from(turn > error)).sum();
+    let rights: i32 = sides.iter().map(|&(turn, error)| i32::from(turn < -error)).sum();
+    if lefts * rights > 0 {
+        return Some(0);
+    }
+    let (mut depth, mut error) = (0.0, 0.0);
+    for (corner, side) in [a, b, c].iter().zip(sides) {
+        depth += corner[D - 1] * side.0;
+        error += 2.0 * corner[D - 1].abs() * side.1;
+    }
+    let facing = (lefts - rights).signum();
+    (lefts + rights == 3 && depth.abs() > error).then(|| facing * i32::from(sign(depth) == facing))
+}
+
+#[inline(never)]
+fn exact_crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i32 {
     let facing = facing(facet, point);
     if facing != 0 && sign(depth(facet, point)) == facing { facing } else { 0 }
 }
@@ -64,4 +99,31 @@ fn depth<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> f64 {
 #[inline]
 fn sign(x: f64) -> i32 {
     i32::from(x > 0.0) - i32::from(x < 0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::geometry::vector::between;
+
+    #[test]
+    fn plain_arithmetic_never_contradicts_the_exact() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut outcomes = [0; 4];
+        for _ in 0..200_000 {
+            let facet = [(); 3].map(|()| [(); 3].map(|()| random.random_range(-1.0..1.0)));
+            // Rounding leaves the point just beside a corner, an edge or the face.
+            let mut share = || random.random_range(-0.5..1.0_f64).max(0.0);
+            let on = between(between(facet[0], facet[1], share()), facet[2], share());
+            let off = 10_f64.powi(random.random_range(-18..-12));
+            let point = on.map(|x| x + off * random.random_range(-1.0..1.0));
+            let plain = plain_crossing(facet, point);
+            assert!(plain.is_none_or(|plain| plain == exact_crossing(facet, point)));
+            outcomes[(plain.unwrap_or(2) + 1) as usize] += 1;
+        }
+        assert!(outcomes.iter().all(|&count| count > 5000), "{outcomes:?}");
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::crossing::turn;
 use super::lattice::{Lattice, VoxelRange};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, sub};
@@ -50,7 +51,8 @@ pub(super) fn cut<const D: usize>(
     // A corner far outside the lattice brings its larger rounding error into the clipping.
     let margins = lattice.margins().map(|margin| margin + 1e-9 + 1e-14 * whole.magnitude());
     let small = whole.sides().iter().all(|&side| side < 2.5);
-    let mut cutter = Cutter { lattice, margins, facet, small, pieces };
+    let is_upright = D == 3 && turn(corners[0], corners[1], corners[D - 1]) == 0.0;
+    let mut cutter = Cutter { lattice, margins, facet, small, is_upright, pieces };
     if small {
         let (reach, voxels) = cutter.reach(whole);
         Lattice::feet(voxels).for_each(|foot| cutter.emit(foot, &reach, voxels));
@@ -66,6 +68,8 @@ struct Cutter<'a, const D: usize> {
     margins: [f64; D],
     facet: u32,
     small: bool,
+    /// No ray crosses an upright triangle, and machined parts have many.
+    is_upright: bool,
     pieces: &'a mut Vec<(u32, Footprint)>,
 }
 
@@ -102,7 +106,7 @@ impl<const D: usize> Cutter<'_, D> {
     fn emit(&mut self, foot: [usize; D], reach: &Cuboid<D>, voxels: VoxelRange<D>) {
         let piece = Footprint {
             facet: self.facet,
-            strips: strips(foot, reach.lo, reach.hi),
+            strips: if self.is_upright { 0 } else { strips(foot, reach.lo, reach.hi) },
             levels: [voxels.first[D - 1] as u16, voxels.last[D - 1] as u16],
             small: self.small,
         };

@@ -6,24 +6,100 @@
 //! A cap is made by halving its rim again and again: each stretch of rim is closed by its chord,
 //! and one triangle lies between that and the chords of its halves. From afar a stretch acts as a
 //! dipole, with a known error, so only the few triangles near a point need their solid angles.
+//! For a single point and short rims, summing them all in vector registers is faster still.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use super::shells::Rim;
-use super::solid_angle::SolidAngle;
+use super::solid_angle::{SolidAngle, Triangles};
 use crate::geometry::Cuboid;
 use crate::geometry::interior::{Facets, Interior, Voxel, VoxelRange};
 use crate::geometry::vector::{
     add_scaled, area_vector, distance, dot, norm, segment_distance, sub,
 };
+use crate::util::simd::{Lanes, QUAD};
 
 /// The error allowed to each dipole: at first, and then for as long as the answer is open.
 const TOLERANCES: [f64; 4] = [2e-2, 1e-3, 1e-5, 0.0];
 
-/// The caps over some holes, or over a stretch of one rim, as a binary tree.
+/// Caps of up to this many triangles are summed whole.
+const FEW_TRIANGLES: usize = 512;
+
+/// The caps over all holes of a mesh.
 #[derive(Clone, Debug)]
 pub(super) struct Caps {
+    tree: Cap,
+    /// All their triangles, if those are few.
+    quartets: Option<Vec<Triangles<QUAD>>>,
+}
+
+impl Caps {
+    /// Closes the holes that `rims` border, if any, by appending triangles to `mesh`.
+    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Rim]) -> Option<Self> {
+        let own = mesh.corners.len();
+        let loops = loops(rims.iter().map(|rim| rim.side.directed(mesh)));
+        let tree = Cap::gather(loops.iter().map(|rim| Cap::span(mesh, rim)).collect())?;
+        let quartet = |triangles: &[[u32; 3]]| {
+            // The last is made up with triangles that are single points.
+            let vertex = |lane, at: usize| triangles.get(lane).map_or(0, |all: &[u32; 3]| all[at]);
+            from_fn(|at| {
+                from_fn(|axis| from_fn(|lane| mesh.vertices[vertex(lane, at) as usize][axis]))
+            })
+        };
+        let added = &mesh.corners[own..];
+        let quartets =
+            (added.len() <= FEW_TRIANGLES).then(|| added.chunks(QUAD).map(quartet).collect());
+        Some(Self { tree, quartets })
+    }
+
+    /// The winding number of the caps around `point`, rounded.
+    pub(super) fn winding(&self, point: [f64; 3]) -> i32 {
+        if let Some(quartets) = &self.quartets {
+            let angle = Lanes::detect().run(
+                #[inline(always)]
+                || {
+                    let mut angle = SolidAngle::at(point);
+                    for quartet in quartets {
+                        angle.add_each(quartet);
+                    }
+                    angle
+                },
+            );
+            return angle.winding().round() as i32;
+        }
+        let within =
+            |tolerance| WindingRange::new(&self.tree, Cuboid::new(point, point), tolerance);
+        let decisive = TOLERANCES.into_iter().find_map(|tolerance| within(tolerance).rounded());
+        decisive.unwrap_or_else(|| within(0.0).value().round() as i32)
+    }
+
+    /// Corrects `voxels` of the capped mesh's `interior` for the caps, or leaves them undecided.
+    /// No block is divided that is at most `finest` voxels wide.
+    pub(super) fn discount(
+        &self,
+        interior: &mut Interior<3>,
+        voxels: VoxelRange<3>,
+        finest: usize,
+    ) {
+        let estimate =
+            WindingRange::new(&self.tree, interior.lattice().bounds(voxels), TOLERANCES[0]);
+        let is_clear = || matches!(interior.common(voxels), Some(Voxel::Inside | Voxel::Outside));
+        match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
+            Some(0) => {}
+            Some(offset) => interior.lower(voxels, offset),
+            None if voxels.longest().0 <= finest => interior.abstain(voxels),
+            None => {
+                voxels.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
+            }
+        }
+    }
+}
+
+/// The cap over some holes, or over a stretch of one rim, as a binary tree.
+#[derive(Clone, Debug)]
+struct Cap {
     bounds: Cuboid<3>,
     /// Half the diagonal of the bounds.
     radius: f64,
@@ -33,16 +109,10 @@ pub(super) struct Caps {
     chord: Option<[[f64; 3]; 2]>,
     /// What the halves leave open.
     triangle: Option<[[f64; 3]; 3]>,
-    halves: Option<Box<[Caps; 2]>>,
+    halves: Option<Box<[Cap; 2]>>,
 }
 
-impl Caps {
-    /// Closes the holes that `rims` border, if any, by appending triangles to `mesh`.
-    pub(super) fn close(mesh: &mut Facets<3>, rims: &[Rim]) -> Option<Self> {
-        let loops = loops(rims.iter().map(|rim| rim.side.directed(mesh)));
-        Self::gather(loops.iter().map(|rim| Self::span(mesh, rim)).collect())
-    }
-
+impl Cap {
     /// The cap between a stretch of `rim` and its chord.
     fn span(mesh: &mut Facets<3>, rim: &[u32]) -> Self {
         let (first, middle, last) = (rim[0], rim.len() / 2, rim[rim.len() - 1]);
@@ -83,33 +153,6 @@ impl Caps {
             halves: Some(Box::new(halves)),
         }
     }
-
-    /// The winding number of the caps around `point`, rounded.
-    pub(super) fn winding(&self, point: [f64; 3]) -> i32 {
-        let within = |tolerance| WindingRange::new(self, Cuboid::new(point, point), tolerance);
-        let decisive = TOLERANCES.into_iter().find_map(|tolerance| within(tolerance).rounded());
-        decisive.unwrap_or_else(|| within(0.0).value().round() as i32)
-    }
-
-    /// Corrects `voxels` of the capped mesh's `interior` for the caps, or leaves them undecided.
-    /// No block is divided that is at most `finest` voxels wide.
-    pub(super) fn discount(
-        &self,
-        interior: &mut Interior<3>,
-        voxels: VoxelRange<3>,
-        finest: usize,
-    ) {
-        let estimate = WindingRange::new(self, interior.lattice().bounds(voxels), TOLERANCES[0]);
-        let is_clear = || matches!(interior.common(voxels), Some(Voxel::Inside | Voxel::Outside));
-        match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
-            Some(0) => {}
-            Some(offset) => interior.lower(voxels, offset),
-            None if voxels.longest().0 <= finest => interior.abstain(voxels),
-            None => {
-                voxels.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
-            }
-        }
-    }
 }
 
 /// Closed walks that use each edge once. As many edges must leave each vertex as reach it.
@@ -142,24 +185,24 @@ struct WindingRange {
 }
 
 impl WindingRange {
-    fn new(caps: &Caps, block: Cuboid<3>, tolerance: f64) -> Self {
+    fn new(cap: &Cap, block: Cuboid<3>, tolerance: f64) -> Self {
         let (near, spread) = (SolidAngle::at(block.centre()), block.radius());
         let mut sum =
             Self { block, spread, tolerance, near, far: 0.0, error: 0.0, may_jump: false };
-        sum.add(caps);
+        sum.add(cap);
         sum
     }
 
-    fn add(&mut self, caps: &Caps) {
-        if let Some(halves) = &caps.halves
-            && !self.add_as_dipole(caps)
+    fn add(&mut self, cap: &Cap) {
+        if let Some(halves) = &cap.halves
+            && !self.add_as_dipole(cap)
         {
-            if let Some(triangle) = &caps.triangle {
+            if let Some(triangle) = &cap.triangle {
                 self.near.add(triangle);
                 self.may_jump |= self.spread > 0.0 && Cuboid::around(*triangle).meets(&self.block);
             }
             halves.iter().for_each(|half| self.add(half));
-        } else if let Some(chord) = caps.chord
+        } else if let Some(chord) = cap.chord
             && self.spread > 0.0
         {
             // These chords are the rim of the triangles that were added.
@@ -167,15 +210,15 @@ impl WindingRange {
         }
     }
 
-    /// Adds `caps` as one dipole, if that is within the tolerance.
-    fn add_as_dipole(&mut self, caps: &Caps) -> bool {
-        let towards = sub(caps.bounds.centre(), self.block.centre());
-        let (away, reach) = (norm(towards), caps.radius + self.spread);
+    /// Adds `cap` as one dipole, if that is within the tolerance.
+    fn add_as_dipole(&mut self, cap: &Cap) -> bool {
+        let towards = sub(cap.bounds.centre(), self.block.centre());
+        let (away, reach) = (norm(towards), cap.radius + self.spread);
         // The field of a unit dipole changes by at most 2 / r³ for each unit that it moves.
-        let error = caps.area * reach / (TAU * (away - reach).powi(3));
+        let error = cap.area * reach / (TAU * (away - reach).powi(3));
         let will_do = away > reach && error <= self.tolerance;
         if will_do {
-            self.far += dot(caps.dipole, towards) / (4.0 * PI * away.powi(3));
+            self.far += dot(cap.dipole, towards) / (4.0 * PI * away.powi(3));
             self.error += error;
         }
         will_do
