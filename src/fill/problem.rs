@@ -20,6 +20,7 @@ pub(crate) struct Problem<'a, const D: usize> {
 
 impl<const D: usize> Problem<'_, D> {
     /// A node at `position`, with the spacing there.
+    #[inline]
     pub(super) fn node_at(&self, position: [f64; D]) -> Result<Node<D>, Error> {
         Ok(Node { position, h: self.spacing.at(position)? })
     }

@@ -66,6 +66,7 @@ impl<'g> Access<'g> {
     }
 
     /// Whether other threads may change the links meanwhile.
+    #[inline]
     pub(super) fn is_shared(&self) -> bool {
         self.shared
     }

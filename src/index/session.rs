@@ -21,8 +21,10 @@ use super::ledger::{Full, Ledger};
 use super::link::Access;
 use super::origin::Origin;
 use super::two_level::Index;
-use crate::geometry::{Ball, Node};
+use crate::geometry::vector::distance_squared;
+use crate::geometry::{Ball, LENIENCE, Node};
 use crate::sync::{Ordering, RwLock, RwLockWriteGuard, fence};
+use crate::util::simd::CODE_SHIFTS;
 
 /// The lock of a cell, around the number of inserts into it.
 pub(super) type CellLock = CachePadded<RwLock<u64>>;
@@ -148,6 +150,11 @@ impl<'g, const D: usize> Session<'g, D> {
             self.inserts_seen += lock.map_or(0, |inserts| *inserts);
         }
         self.index.leave_out_erased(&mut self.found);
+        if const { D > CODE_SHIFTS.len() } {
+            // Buckets tell only the first axes apart, so most of what they give is far beyond the ball.
+            let limit = (radius / LENIENCE).powi(2);
+            self.found.retain(|&id| distance_squared(ledger.position(id), centre) <= limit);
+        }
         if let Some(turn) = self.state.turn {
             let hidden = |&id: &u32| {
                 (ledger.turn(id) >= turn.first_of_round) & (ledger.turn(id) != turn.number)

@@ -51,6 +51,7 @@ fn split<const D: usize>(entries: &mut [Entry<D>], extents: &mut [Extent<D>], th
     }
     let (axis, half) = (extent[0].widest_axis(), entries.len() / 2);
     entries.select_nth_unstable_by_key(half, |entry| entry.rank_along(axis));
+    (extent[0].axis, extent[0].split) = (axis as u32, entries[half].point[axis]);
     let (left, right) = entries.split_at_mut(half);
     let (left_extents, right_extents) = below.split_at_mut(below.len() / 2);
     if threads > 1 && half >= LEAST_SHARE {
@@ -86,7 +87,7 @@ impl<const D: usize> Extent<D> {
             }
             least_node = least_node.min(node);
         }
-        Self { lo, hi, least_node }
+        Self { lo, hi, least_node, axis: 0, split: 0.0 }
     }
 
     fn widest_axis(&self) -> usize {

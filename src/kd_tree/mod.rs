@@ -5,6 +5,7 @@
 //! results. Each subtree knows its least number, so a search skips ties that cannot win, and a
 //! million copies of one point cost no more than a million distinct points.
 
+mod balls;
 mod build;
 mod cones;
 mod query;
@@ -18,6 +19,9 @@ use crate::util::parallel;
 pub(crate) use cones::Cones;
 pub use query::Neighbour;
 pub use stencils::Stencils;
+
+/// How many leaves a thread takes at a time.
+const LEAVES_PER_TASK: usize = 128;
 
 /// Exact nearest-neighbour and radius queries on a fixed list of points.
 ///
@@ -74,6 +78,11 @@ impl<const D: usize> KdTree<D> {
         points
     }
 
+    /// All points, in subtrees of a size for one thread to take. They follow the [`order`](Self::order).
+    pub(crate) fn tasks(&self) -> Vec<Subtree> {
+        self.root().pieces(LEAVES_PER_TASK)
+    }
+
     fn root(&self) -> Subtree {
         Subtree { index: 0, leaves: self.extents.len().div_ceil(2), start: 0, len: self.len() }
     }
@@ -101,6 +110,9 @@ struct Extent<const D: usize> {
     lo: [f64; D],
     hi: [f64; D],
     least_node: u32,
+    /// Unless it is a leaf, its first child ends and its second begins at `split` along `axis`.
+    axis: u32,
+    split: f64,
 }
 
 impl<const D: usize> Extent<D> {
@@ -122,7 +134,7 @@ fn greater(a: f64, b: f64) -> f64 {
 
 /// Where a subtree's extent and entries are.
 #[derive(Clone, Copy)]
-struct Subtree {
+pub(crate) struct Subtree {
     index: usize,
     /// A power of two.
     leaves: usize,
@@ -131,6 +143,15 @@ struct Subtree {
 }
 
 impl Subtree {
+    /// The largest subtrees of this one that have at most `leaves` leaves, in order.
+    fn pieces(self, leaves: usize) -> Vec<Self> {
+        let mut pieces = vec![self];
+        while pieces[0].leaves > leaves {
+            pieces = pieces.into_iter().filter_map(Self::children).flatten().collect();
+        }
+        pieces
+    }
+
     #[inline]
     fn children(self) -> Option<[Self; 2]> {
         let (leaves, half) = (self.leaves / 2, self.len / 2);

@@ -1,6 +1,6 @@
 //! Queries around one point.
 
-use super::{Entry, KdTree, Subtree};
+use super::{Entry, Extent, KdTree, Subtree};
 use crate::geometry::vector::distance_squared;
 
 /// A point that a query found.
@@ -43,7 +43,12 @@ impl<const D: usize> Entry<D> {
 impl<const D: usize> KdTree<D> {
     /// The point nearest to `point`, unless the tree is empty.
     pub fn nearest(&self, point: [f64; D]) -> Option<Neighbour> {
-        self.nearest_into(point, &mut [Neighbour::NONE]).first().copied()
+        if self.is_empty() || has_nan(point) {
+            return None;
+        }
+        let mut best = Neighbour::NONE;
+        self.approach(self.root(), point, &mut best);
+        Some(best)
     }
 
     /// Replaces the contents of `found` with the `k` points nearest to `point`, nearest first, or
@@ -126,6 +131,31 @@ impl<const D: usize> KdTree<D> {
                 self.improve(child, point, best);
             }
         }
+    }
+
+    /// Replaces `best` by any nearer point of `subtree`. The first leaf is nearly always close enough for
+    /// the splitting planes to rule out the rest, so it is reached without a look at any box.
+    fn approach(&self, subtree: Subtree, point: [f64; D], best: &mut Neighbour) {
+        if let Some(children) = subtree.children() {
+            let Extent { axis, split, .. } = self.extents[subtree.index];
+            let beyond = point[axis as usize] - split;
+            let side = usize::from(beyond > 0.0);
+            if best.node == usize::MAX || self.least_rank(children[side], point) < best.rank() {
+                self.approach(children[side], point, best);
+            }
+            if beyond * beyond <= best.distance_squared
+                && self.least_rank(children[1 - side], point) < best.rank()
+            {
+                self.approach(children[1 - side], point, best);
+            }
+            return;
+        }
+        let ranks = self.entries(subtree).iter().map(|entry| entry.seen_from(point).rank());
+        let rank = ranks.fold(best.rank(), u128::min);
+        *best = Neighbour {
+            node: rank as usize,
+            distance_squared: f64::from_bits((rank >> 64) as u64),
+        };
     }
 
     /// No point of `subtree` ranks before this.

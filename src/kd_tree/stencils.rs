@@ -8,9 +8,6 @@ use super::{KdTree, Subtree};
 use crate::Error;
 use crate::util::{memory, parallel};
 
-/// How many leaves a thread takes at a time.
-const LEAVES_PER_TASK: usize = 128;
-
 /// The K nearest nodes of every node: itself first, then the others by distance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stencils {
@@ -94,7 +91,7 @@ impl<const D: usize> KdTree<D> {
         }
         // Atomics, because the rows of one leaf are scattered. The join publishes them.
         let rows: Vec<_> = zeroed(self.len(), size)?.into_iter().map(AtomicU32::new).collect();
-        let tasks = self.root().pieces(LEAVES_PER_TASK);
+        let tasks = self.tasks();
         parallel::map(threads, tasks.len(), |task| self.write_rows(tasks[task], size, &rows));
         Ok(Stencils { size, nodes: rows.into_iter().map(AtomicU32::into_inner).collect() })
     }
@@ -112,17 +109,6 @@ impl<const D: usize> KdTree<D> {
                 }
             }
         }
-    }
-}
-
-impl Subtree {
-    /// The largest subtrees of this one that have at most `leaves` leaves, in order.
-    fn pieces(self, leaves: usize) -> Vec<Self> {
-        let mut pieces = vec![self];
-        while pieces[0].leaves > leaves {
-            pieces = pieces.into_iter().filter_map(Self::children).flatten().collect();
-        }
-        pieces
     }
 }
 

@@ -23,10 +23,7 @@ pub(crate) fn each<I: Send, O: Send>(
     inputs: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> O + Sync,
 ) -> Vec<O> {
-    let mut slots = Vec::new();
-    for input in inputs {
-        slots.push(Slot(Mutex::new(Some(input))));
-    }
+    let slots = Slot::for_each_of(inputs);
     collect(slots.len(), &|task| fork(slots.len(), task), &|number| work(slots[number].take()))
 }
 
@@ -38,6 +35,16 @@ pub(crate) fn map<O: Send>(
     work: impl Fn(usize) -> O + Sync,
 ) -> Vec<O> {
     collect(count, &|task| share(threads, count, task), &work)
+}
+
+/// Like [`map`], for work that takes each of the `inputs` as its own.
+pub(crate) fn map_owned<I: Send, O: Send>(
+    threads: usize,
+    inputs: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> O + Sync,
+) -> Vec<O> {
+    let slots = Slot::for_each_of(inputs);
+    map(threads, slots.len(), |number| work(slots[number].take()))
 }
 
 /// Like [`map`], for work that gives a list or fails: the lists joined, or else the first error.
@@ -72,6 +79,14 @@ pub(crate) fn first_and_count(
 struct Slot<T>(Mutex<Option<T>>);
 
 impl<T> Slot<T> {
+    fn for_each_of(values: impl IntoIterator<Item = T>) -> Vec<Self> {
+        let mut slots = Vec::new();
+        for value in values {
+            slots.push(Self(Mutex::new(Some(value))));
+        }
+        slots
+    }
+
     fn replace(&self, value: Option<T>) -> Option<T> {
         std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), value)
     }

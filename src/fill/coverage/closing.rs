@@ -11,7 +11,10 @@ use crate::fill::placement::Placement;
 use crate::geometry::Node;
 use crate::util::parallel;
 
-const PIECE: usize = 1024;
+/// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
+const fn piece(dimensions: usize) -> usize {
+    if dimensions < 6 { 4096 >> (2 * dimensions - 2) } else { 4 }
+}
 
 /// Many points lie exactly one spacing from a node, and rounding must not make holes of them.
 const MARGIN: f64 = 1.0 + 1e-9;
@@ -85,7 +88,7 @@ fn find_holes<const D: usize>(
     query: Query,
 ) -> Result<Vec<(u32, Finding<D>)>, Error> {
     let ledger = placement.index.ledger();
-    let pieces: Vec<_> = rows.chunks(PIECE).collect();
+    let pieces: Vec<_> = rows.chunks(piece(D)).collect();
     let search_piece = |piece: usize| {
         placement.problem.monitor.check()?;
         let (mut reader, mut buffers) = (placement.index.reader(), Buffers::default());

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Blockers, FILTER_ENTRIES, Fan, Filter, LANES, QUAD, fans_at_once};
+use super::{Blockers, FILTER_ENTRIES, Fan, Filter, LANES, MOST_FANS, QUAD, fans_at_once};
 
 /// Proof that the processor has AVX2, FMA and POPCNT.
 #[derive(Clone, Copy, Debug)]
@@ -110,11 +110,10 @@ fn sift<const D: usize>(filters: &[Filter<'_>], found: &mut Vec<u32>) {
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
-    // Three fans and their results fill the 16 registers in 3-D.
     if fans_at_once(D) == 2 {
         free_of::<D, 2>(fans, blockers)
     } else {
-        free_of::<D, 3>(fans, blockers) | free_of::<D, 3>(&fans[3..], blockers) << (3 * LANES)
+        free_of::<D, MOST_FANS>(fans, blockers)
     }
 }
 
@@ -123,28 +122,23 @@ fn free<const D: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
 #[target_feature(enable = "avx2,fma")]
 #[expect(clippy::needless_range_loop, reason = "constant ranges are unrolled reliably")]
 fn free_of<const D: usize, const N: usize>(fans: &[Fan<D>], blockers: &[Blockers<D>]) -> u64 {
-    let mut directions = [[_mm256_setzero_ps(); D]; N];
-    for fan in 0..N {
-        for axis in 0..D {
-            // SAFETY: it points to an array of eight floats.
-            directions[fan][axis] = unsafe { _mm256_loadu_ps(fans[fan][axis].as_ptr()) };
-        }
-    }
+    let fans = &fans[..N];
     // A lane's sign bit stays set while every sum is negative.
     let mut signs = [_mm256_set1_ps(-0.0); N];
-    for Blockers { offsets, biases } in blockers {
-        for node in 0..QUAD {
+    // One loop over all nodes is not unrolled, which would push the sums out of the registers.
+    for number in 0..QUAD * blockers.len() {
+        let (Blockers { offsets, biases }, node) = (&blockers[number / QUAD], number % QUAD);
+        let mut sums = [_mm256_set1_ps(biases[node]); N];
+        for axis in 0..D {
+            let offset = _mm256_set1_ps(offsets[axis][node]);
             for fan in 0..N {
-                let mut sum = _mm256_set1_ps(biases[node]);
-                for axis in 0..D {
-                    sum = _mm256_fmadd_ps(
-                        directions[fan][axis],
-                        _mm256_set1_ps(offsets[axis][node]),
-                        sum,
-                    );
-                }
-                signs[fan] = _mm256_and_ps(signs[fan], sum);
+                // SAFETY: it points to an array of eight floats.
+                let directions = unsafe { _mm256_loadu_ps(fans[fan][axis].as_ptr()) };
+                sums[fan] = _mm256_fmadd_ps(directions, offset, sums[fan]);
             }
+        }
+        for fan in 0..N {
+            signs[fan] = _mm256_and_ps(signs[fan], sums[fan]);
         }
     }
     let mut free = 0;

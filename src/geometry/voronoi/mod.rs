@@ -1,8 +1,10 @@
 //! The Voronoi cell of one node, cut from a box by one neighbour after another.
 
+mod sliding;
+
 use std::array::from_fn;
 
-use crate::geometry::vector::{add_scaled, dot, norm, sub};
+use crate::geometry::vector::{add_scaled, dot, sub};
 use crate::geometry::{Cuboid, Node};
 
 /// With more dimensions a cell has thousands of vertices, and only some are found.
@@ -58,6 +60,8 @@ pub(crate) struct VoronoiCell<const D: usize> {
     heights: Vec<f64>,
     beyond: Vec<usize>,
     crossed: Vec<[usize; 2]>,
+    /// The normals and levels of the walls in single precision, where vertices are only sampled.
+    rough_walls: Vec<([f32; D], f32)>,
 }
 
 impl<const D: usize> VoronoiCell<D> {
@@ -94,9 +98,7 @@ impl<const D: usize> VoronoiCell<D> {
         if const { D <= MOST_EXACT_DIMENSIONS } {
             self.cut_from(lo, hi);
         } else {
-            for &heading in &headings[..SAMPLED_VERTICES] {
-                self.vertices.push(Vertex { at: self.slide(heading), faces: 0 });
-            }
+            self.slide(&headings[..SAMPLED_VERTICES]);
         }
     }
 
@@ -106,6 +108,11 @@ impl<const D: usize> VoronoiCell<D> {
 
     pub(crate) fn vertices(&self) -> impl Iterator<Item = [f64; D]> {
         self.vertices.iter().map(|vertex| vertex.at)
+    }
+
+    /// The square of the distance to the farthest vertex.
+    pub(crate) fn farthest_squared(&self) -> f64 {
+        self.vertices().map(|at| dot(at, at)).fold(0.0, |a, b| if a > b { a } else { b })
     }
 
     /// The edges that end farther out than `radius`, with that end last. One that has two such ends
@@ -134,11 +141,18 @@ impl<const D: usize> VoronoiCell<D> {
             at: from_fn(|axis| if corner >> axis & 1 == 0 { lo[axis] } else { hi[axis] }),
             faces: (0..D).map(|axis| 1_u64 << (2 * axis + (corner >> axis & 1))).sum(),
         }));
-        let mut kept = 2 * D;
+        let (mut kept, mut farthest) = (2 * D, f64::INFINITY);
         for next in 2 * D..self.walls.len() {
             let wall = self.walls[next];
-            self.walls[kept] = wall;
-            kept += usize::from(self.cut(wall));
+            // Half its level is the square of its distance.
+            if 0.5 * wall.level < farthest {
+                self.walls[kept] = wall;
+                if self.cut(wall) {
+                    kept += 1;
+                } else {
+                    farthest = self.farthest_squared();
+                }
+            }
         }
         self.walls.truncate(kept);
     }
@@ -184,27 +198,5 @@ impl<const D: usize> VoronoiCell<D> {
             vertices.swap_remove(outer);
         }
         true
-    }
-
-    /// The vertex reached by leaving the node along `heading` and sliding outwards along each wall.
-    fn slide(&self, heading: [f64; D]) -> [f64; D] {
-        let mut at = [0.0; D];
-        // An orthonormal basis of the normals of the walls met so far.
-        let mut met = [[0.0; D]; D];
-        for step in 0..D {
-            let along_walls = |v| met.iter().fold(v, |v, &unit| add_scaled(v, -dot(v, unit), unit));
-            let direction = along_walls(add_scaled(at, 0.1, heading));
-            let hits = self.walls.iter().filter_map(|wall| {
-                let speed = dot(direction, wall.normal);
-                (speed > TOLERANCE).then(|| ((wall.level - dot(at, wall.normal)) / speed, wall))
-            });
-            let Some((time, wall)) = hits.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-                break;
-            };
-            at = add_scaled(at, time.max(0.0), direction);
-            let normal = along_walls(wall.normal);
-            met[step] = normal.map(|x| x / norm(normal));
-        }
-        at
     }
 }
