@@ -104,9 +104,10 @@ fn sort_sheets<'a, const D: usize>(
     groups: Range<u32>,
 ) -> Result<(Patches<'a, D>, HiddenSheets<'a, D>), Error> {
     let mut patches = Patches { context, groups, tilers: Vec::new(), mosaic: None };
-    let mut hidden = HiddenSheets::default();
+    let (mut hidden, is_draft) = (HiddenSheets::default(), context.settings.is_draft);
     for sheet in &surface.sheets {
         match &sheet.form {
+            Form::Patch(patch) if is_draft && sheet.jagged.is_some() && patch.rank() < 2 => {}
             Form::Patch(patch) => patches.tilers.push(Tiler::new(context, sheet, &**patch)),
             Form::Hidden(side) => hidden.sheets.push(HiddenSheet { context, sheet, side }),
         }
@@ -118,7 +119,7 @@ fn sort_sheets<'a, const D: usize>(
     context.admit(least_count)?;
     // Each node is held in the sieve, in its index and in the result.
     memory::check((least_count * 3.0 * size_of::<BoundaryNode<D>>() as f64) as u64)?;
-    if const { D == 3 } {
+    if const { D == 3 } && !is_draft {
         patches.mosaic = mosaic_of(context, patches.of_rank(2..3))?;
     }
     Ok((patches, hidden))
@@ -149,7 +150,7 @@ impl<'a, const D: usize> Patches<'a, D> {
         described: &[Run<D>],
         hidden: &mut HiddenSheets<'a, D>,
     ) -> Result<Vec<Trace<'a, D>>, Error> {
-        let faces = self.of_rank(2..D);
+        let faces = if self.context.settings.is_draft { &[] } else { self.of_rank(2..D) };
         if const { D == 2 || D == 3 }
             && (!hidden.sheets.is_empty()
                 || self.mosaic.is_some()

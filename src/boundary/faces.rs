@@ -3,6 +3,7 @@
 //! No point of a face is then much farther from a node than the room that a node keeps, whatever
 //! the shape of the pieces.
 
+use super::districts;
 use super::panel::{Panel, Sample};
 use super::rough::cast;
 use super::rough::mosaic::Mosaic;
@@ -11,6 +12,7 @@ use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::Node;
 use crate::geometry::vector::{distance, dot};
+use crate::util::parallel;
 
 /// For a patch of this rank, the width of a tile and the step of its lattice, in spacings. The
 /// work on each node grows as a power of their inverse, so they are coarser in higher ranks.
@@ -28,9 +30,36 @@ pub(super) fn place<const D: usize>(
     sieve: &mut Sieve<D>,
 ) -> Result<(), Error> {
     let mosaic = mosaic.filter(|_| tiler.sheet.jagged.is_some());
-    let (width, step) = width_and_step(tiler.rank);
+    if const { D != 3 } || tiler.districts().len() == 1 {
+        return scan(tiler, &mut (0..tiler.pieces()), mosaic, sieve);
+    }
+    let parts =
+        parallel::map_owned(tiler.context.settings.threads, districts::of(tiler)?, |district| {
+            let mut own = sieve.of_district(district.bounds)?;
+            scan(tiler, &mut district.pieces.into_iter(), mosaic, &mut own)
+                .map(|()| own.into_parts())
+        });
+    let mut seams = Vec::new();
+    for part in parts {
+        let [placed, seam] = part?;
+        placed.into_iter().try_for_each(|node| sieve.accept(node))?;
+        seams.push(seam);
+    }
+    seams.into_iter().flatten().try_for_each(|node| sieve.offer(node, Room::FACE).map(drop))
+}
+
+/// Offers the lattice points of some `pieces`, as far as they are in the district of the `sieve`.
+fn scan<const D: usize>(
+    tiler: &Tiler<D>,
+    pieces: &mut dyn Iterator<Item = usize>,
+    mosaic: Option<&Mosaic>,
+    sieve: &mut Sieve<D>,
+) -> Result<(), Error> {
+    let ((width, step), district) = (width_and_step(tiler.rank), sieve.district());
     let (mut layers, mut sign) = (Vec::new(), 1.0);
-    tiler.walk(Grain::faithful(width), &mut |panel, middle| {
+    let is_sampled = tiler.context.settings.is_draft && tiler.is_mesh();
+    let pieces = &mut pieces.filter(|&piece| !is_sampled || is_in_draft(tiler, piece));
+    tiler.walk_over(pieces, district.as_ref(), Grain::faithful(width), &mut |panel, middle| {
         let h = panel.least_h().min(middle.h);
         let mut counts = [1; D];
         for (axis, count) in counts.iter_mut().enumerate().take(tiler.rank) {
@@ -48,7 +77,15 @@ pub(super) fn place<const D: usize>(
             &mut layers,
             panel.lo,
         )
-    })
+    })?;
+    Ok(())
+}
+
+/// Whether a draft looks at a triangle. Of those far smaller than a spacing, an even sample packs as densely.
+fn is_in_draft<const D: usize>(tiler: &Tiler<D>, piece: usize) -> bool {
+    const TO_A_SQUARE_SPACING: f64 = 24.0;
+    let lot = (piece as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) as f64 / u64::MAX as f64;
+    tiler.room_on(piece).is_none_or(|nodes| lot < TO_A_SQUARE_SPACING * nodes)
 }
 
 /// The candidates of one tile.
@@ -94,6 +131,10 @@ impl<const D: usize> Candidates<'_, '_, D> {
     /// Most candidates fail on the interpolated `guess`, without a look at the patch or the spacing.
     #[inline]
     fn try_place(&mut self, guess: Sample<D>, at: [f64; D]) -> Result<(), Error> {
+        // A step beyond its sides, no candidate is the nearest to a point of the district.
+        if self.sieve.depth(guess.point) < -width_and_step(2).1 * guess.h {
+            return Ok(());
+        }
         let normal = self.normal.map(|x| *self.sign * x);
         let guess = BoundaryNode { point: guess.point, h: guess.h, normal, group: 0 };
         if self.sieve.has_room(&guess, Room::FACE)

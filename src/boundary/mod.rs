@@ -5,6 +5,7 @@
 //!
 //! - A patch is cut into [`tiles`] a few spacings wide. Along [`curves`] the nodes are spread
 //!   evenly. On [`faces`] they are picked from a fine lattice.
+//! - The faces of a large mesh are divided among threads by [`districts`].
 //! - A [`hidden`] sheet is searched for its [`components`], and covered by an advancing front.
 //! - Outlines and creases that no shape describes are [`trace`]d with the inside test, and then
 //!   treated as curves.
@@ -19,6 +20,7 @@ mod corners;
 mod count;
 mod covering;
 mod curves;
+mod districts;
 mod faces;
 mod hidden;
 mod interface;
@@ -49,6 +51,9 @@ pub(crate) struct Settings<'a> {
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) max_nodes: usize,
+    /// Whether only the number of nodes matters, so that the costly features may be left out: the edges and
+    /// rough parts of meshes, and the creases where patches cut each other.
+    pub(crate) is_draft: bool,
     /// Asked often. Once it holds, the work ends with [`Error::Cancelled`].
     pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),
 }
@@ -129,7 +134,7 @@ pub(crate) fn place<const D: usize>(
         None => Vec::new(),
     };
     let outer = &nodes[..nodes.len() - regions.iter().filter(|[from, to]| from != to).count()];
-    if !is_open {
+    if !is_open && !settings.is_draft {
         warnings.extend(thin::warning(context, outer));
     }
     let mut groups: Vec<_> = outer.iter().map(|node| places[node.group as usize]).collect();

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, between, distance_squared, sub};
 
 /// A point of a patch.
@@ -46,6 +47,11 @@ impl<const D: usize> Panel<D> {
 
     pub(super) fn middle(&self) -> [f64; D] {
         between(self.lo, self.hi, 0.5)
+    }
+
+    /// The box around its corners.
+    pub(super) fn bounds(&self) -> Cuboid<D> {
+        Cuboid::around(self.corners.iter().map(|corner| corner.point))
     }
 
     /// The numbers of the corners at the ends of each edge along `axis`.

@@ -48,6 +48,7 @@ impl Room {
 }
 
 /// What a [`Room`] must leave besides, in the spacings of the sieve.
+#[derive(Clone)]
 struct Floor {
     /// From any node, and from a pinned one.
     from_all: f64,
@@ -97,6 +98,9 @@ pub(super) struct Sieve<'a, const D: usize> {
     near: Vec<BoundaryNode<D>>,
     centre: [f64; D],
     radius: f64,
+    /// If it serves one district: the bounds of that, and the offers that it has left for the seams.
+    district: Option<Cuboid<D>>,
+    seam: Vec<BoundaryNode<D>>,
 }
 
 impl<'a, const D: usize> Sieve<'a, D> {
@@ -116,6 +120,8 @@ impl<'a, const D: usize> Sieve<'a, D> {
             near,
             centre: frame.lo,
             radius: 0.0,
+            district: None,
+            seam: Vec::new(),
         })
     }
 
@@ -133,6 +139,31 @@ impl<'a, const D: usize> Sieve<'a, D> {
             own: 0..PINNED,
         };
         Ok(Self { floor, interfaces, ..Self::new(context)? })
+    }
+
+    /// A sieve for the district within `bounds`, in which the nodes so far are pinned.
+    pub(super) fn of_district(&self, bounds: Cuboid<D>) -> Result<Self, Error> {
+        let (floor, interfaces, district) = (self.floor.clone(), self.interfaces, Some(bounds));
+        let mut sieve = Self { floor, interfaces, district, ..Self::new(self.context)? };
+        for &node in &self.nodes {
+            if sieve.depth(node.point) > -self.floor.reach * node.h {
+                sieve.add(node)?;
+            }
+        }
+        sieve.pinned = sieve.nodes.len();
+        Ok(sieve)
+    }
+
+    pub(super) fn district(&self) -> Option<Cuboid<D>> {
+        self.district
+    }
+
+    /// How far `point` is from the nearest side of the district, which is negative beyond it.
+    #[inline]
+    pub(super) fn depth(&self, point: [f64; D]) -> f64 {
+        let Some(Cuboid { lo, hi }) = self.district else { return f64::INFINITY };
+        let sides = (0..D).flat_map(|axis| [point[axis] - lo[axis], hi[axis] - point[axis]]);
+        sides.fold(f64::INFINITY, |least, side| if side < least { side } else { least })
     }
 
     /// Goes on with the surface that has these `groups`.
@@ -201,11 +232,20 @@ impl<'a, const D: usize> Sieve<'a, D> {
         if !self.has_room(&node, room) || interfaces.is_some_and(|all| !all.pass_through(&node)) {
             return Ok(false);
         }
+        if self.depth(node.point) < 0.5 * self.floor.reach * node.h {
+            self.seam.push(node);
+            return Ok(false);
+        }
+        self.accept(node).map(|()| true)
+    }
+
+    /// Adds a `node` that is known to have room, unless there are too many.
+    pub(super) fn accept(&mut self, node: BoundaryNode<D>) -> Result<(), Error> {
         let limit = self.context.settings.max_nodes;
         if self.nodes().len() >= limit {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
-        self.add(node).map(|()| true)
+        self.add(node)
     }
 
     pub(super) fn add(&mut self, node: BoundaryNode<D>) -> Result<(), Error> {
@@ -233,5 +273,11 @@ impl<'a, const D: usize> Sieve<'a, D> {
     pub(super) fn into_nodes(mut self) -> Vec<BoundaryNode<D>> {
         self.nodes.drain(..self.pinned);
         self.nodes
+    }
+
+    /// The nodes that a district has placed, and those that it has left for the seams.
+    pub(super) fn into_parts(mut self) -> [Vec<BoundaryNode<D>>; 2] {
+        let seam = std::mem::take(&mut self.seam);
+        [self.into_nodes(), seam]
     }
 }

@@ -1,16 +1,22 @@
 //! Cutting a patch into tiles that are small, nearly flat and of nearly linear spacing.
 
 use std::array::from_fn;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rand::RngExt;
 
 use super::context::{Context, Random};
+use super::districts;
 use super::panel::{Panel, PatchPiece, Sample};
+use super::rough::cast;
 use super::sieve::BoundaryNode;
 use crate::Error;
 use crate::geometry::surface::{Patch, Sheet};
-use crate::geometry::vector::{distance, dot, norm, sub, unit};
+use crate::geometry::vector::{area_vector, distance, dot, norm, sub, unit};
 use crate::geometry::{Cuboid, Domain, Overlap};
+use crate::util::parallel;
 
 /// How far a tile's centre may be from the mean of its corners, in position and in spacing, as a
 /// share of the spacing.
@@ -21,6 +27,9 @@ const NARROW: f64 = 0.4;
 
 /// A panel with no live corner is searched until it is this many spacings wide.
 const SEARCHED: f64 = 2.0;
+
+/// Into how many tasks a walk is cut for each district, if there are several.
+const TASKS_PER_DISTRICT: usize = 16;
 
 /// How finely to cut, in spacings.
 #[derive(Clone, Copy)]
@@ -45,6 +54,14 @@ pub(super) struct Met {
     dead: bool,
 }
 
+/// Takes a tile, and the sample at its middle.
+pub(super) type Visit<'a, const D: usize> =
+    dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error> + 'a;
+
+/// Takes the same, and a list to add to.
+type Collect<'a, const D: usize, T> =
+    dyn Fn(&Panel<D>, &Sample<D>, &mut Vec<T>) -> Result<(), Error> + Sync + 'a;
+
 /// A patch as it lies in the whole domain.
 pub(super) struct Tiler<'a, const D: usize> {
     pub(super) context: &'a Context<'a, D>,
@@ -55,8 +72,11 @@ pub(super) struct Tiler<'a, const D: usize> {
     reach: Option<f64>,
     /// What is not live is searched no finer than this.
     finest_search: f64,
-    /// What the last walk met, which saves later ones their probing.
-    met: std::cell::Cell<Met>,
+    /// What the last whole walk met, which saves later ones their probing. Relaxed: they are written only
+    /// between parallel steps.
+    met_live: AtomicBool,
+    met_dead: AtomicBool,
+    districts: OnceLock<Vec<Cuboid<D>>>,
 }
 
 impl<'a, const D: usize> Tiler<'a, D> {
@@ -85,8 +105,15 @@ impl<'a, const D: usize> Tiler<'a, D> {
             rank,
             reach: None,
             finest_search,
-            met: Met { live: true, dead: true }.into(),
+            met_live: true.into(),
+            met_dead: true.into(),
+            districts: OnceLock::new(),
         }
+    }
+
+    /// The bounds of its [`districts`].
+    pub(super) fn districts(&self) -> &[Cuboid<D>] {
+        self.districts.get_or_init(|| districts::bounds(self))
     }
 
     pub(super) fn may_be_buried(&self) -> bool {
@@ -104,6 +131,22 @@ impl<'a, const D: usize> Tiler<'a, D> {
             self.patch.point(piece.number, [1.0; D]),
             self.patch.point(piece.number, [0.0; D]),
         ))
+    }
+
+    /// Whether its pieces are the triangles of a mesh.
+    pub(super) fn is_mesh(&self) -> bool {
+        self.rank == 2 && self.sheet.jagged.is_some()
+    }
+
+    /// The area of a piece of a mesh, in squares of the spacing if that is usable.
+    pub(super) fn room_on(&self, piece: usize) -> Option<f64> {
+        let corners = self.triangle(piece);
+        Some(norm(area_vector(corners)) / self.context.spacing_if_any(cast(corners[0]))?.powi(2))
+    }
+
+    /// The corners of a piece of a mesh: its apex, and the ends of its shortest side.
+    pub(super) fn triangle(&self, piece: usize) -> [[f64; 3]; 3] {
+        [[0.0; 3], [1.0, 0.0, 0.0], [1.0; 3]].map(|at| cast(self.patch.point(piece, cast(at))))
     }
 
     /// The point at which to probe `at`, and the patch's own normal there.
@@ -124,7 +167,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
 
     pub(super) fn sample(&self, piece: PatchPiece<D>, at: [f64; D]) -> Result<Sample<D>, Error> {
         let point = self.patch.point(piece.number, at);
-        if !self.met.get().dead
+        if !self.met_dead.load(Relaxed)
             && let Ok(h) = self.context.spacing.at(point)
         {
             return Ok(Sample { point, h, live: true });
@@ -228,7 +271,7 @@ impl<'a, const D: usize> Tiler<'a, D> {
 
     /// Whether the domain can tell that its boundary does not cross `panel`.
     fn is_cut_away(&self, panel: &Panel<D>) -> bool {
-        let block = Cuboid::around(panel.corners.iter().map(|corner| corner.point));
+        let block = panel.bounds();
         let bulge = if self.patch.is_flat() { 0.0 } else { 0.5 * norm(block.sides()) };
         let block = block.grown(bulge + 8.0 * self.reach.unwrap_or_default());
         self.context.bounds.overlap(&block) == Overlap::Outside
@@ -237,22 +280,56 @@ impl<'a, const D: usize> Tiler<'a, D> {
 
     /// Calls `visit` with each tile that has a live sample, and with the sample at its middle.
     /// Those of a curve come in order.
-    pub(super) fn walk(
-        &self,
-        grain: Grain,
-        visit: &mut dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let pieces = if self.met.get().live { self.patch.pieces() } else { 0 };
-        self.met.set(self.walk_over(&mut (0..pieces), grain, visit)?);
+    pub(super) fn walk(&self, grain: Grain, visit: &mut Visit<'_, D>) -> Result<(), Error> {
+        self.note(self.walk_over(&mut (0..self.pieces()), None, grain, visit)?);
         Ok(())
     }
 
-    /// As [`walk`](Self::walk), for some `pieces` only.
+    /// A [`walk`](Self::walk) over the pieces that are `wanted`, in which `visit` adds to a list. Threads share a large mesh.
+    pub(super) fn collect<T: Send>(
+        &self,
+        wanted: &(dyn Fn(usize) -> bool + Sync),
+        grain: Grain,
+        visit: &Collect<'_, D, T>,
+    ) -> Result<(Vec<T>, Met), Error> {
+        let (pieces, tasks) =
+            (self.pieces(), 1 + TASKS_PER_DISTRICT * (self.districts().len() - 1));
+        let share = pieces.div_ceil(tasks);
+        let parts = parallel::map(self.context.settings.threads, tasks, |task| {
+            let (mut own, mut list) =
+                ((task * share..pieces).take(share).filter(|&piece| wanted(piece)), Vec::new());
+            let met = self.walk_over(&mut own, None, grain, &mut |tile, middle| {
+                visit(tile, middle, &mut list)
+            })?;
+            Ok::<_, Error>((list, met))
+        });
+        let (mut all, mut met) = (Vec::new(), Met::default());
+        for part in parts {
+            let (mut list, Met { live, dead }) = part?;
+            all.append(&mut list);
+            met = Met { live: met.live | live, dead: met.dead | dead };
+        }
+        Ok((all, met))
+    }
+
+    /// The number of pieces, unless none is live.
+    pub(super) fn pieces(&self) -> usize {
+        if self.met_live.load(Relaxed) { self.patch.pieces() } else { 0 }
+    }
+
+    /// Takes note of what a walk over all pieces has `met`.
+    pub(super) fn note(&self, met: Met) {
+        self.met_live.store(met.live, Relaxed);
+        self.met_dead.store(met.dead, Relaxed);
+    }
+
+    /// As [`walk`](Self::walk), for some `pieces` only. Flat ones may be limited to what meets a `window`.
     pub(super) fn walk_over(
         &self,
         pieces: &mut dyn Iterator<Item = usize>,
+        window: Option<&Cuboid<D>>,
         grain: Grain,
-        visit: &mut dyn FnMut(&Panel<D>, &Sample<D>) -> Result<(), Error>,
+        visit: &mut Visit<'_, D>,
     ) -> Result<Met, Error> {
         let (mut random, mut waiting) = (self.context.random(), Vec::new());
         let mut met = Met::default();
@@ -260,6 +337,9 @@ impl<'a, const D: usize> Tiler<'a, D> {
             waiting.push(self.root(number, grain)?);
             while let Some(panel) = waiting.pop() {
                 self.context.go_on()?;
+                if window.is_some_and(|window| !window.meets(&panel.bounds())) {
+                    continue;
+                }
                 match self.judge(&panel, grain)? {
                     Cut::Tile(middle) => {
                         met.live = true;

@@ -11,7 +11,6 @@ use super::problem::{Halt, Problem};
 use super::request::Request;
 use crate::geometry::{Cuboid, Node};
 use crate::util::memory;
-use crate::util::serial::Stopwatch;
 use crate::{Error, NodeSet};
 
 /// The ledger has this many rows for each node of the estimate. Rows cost memory only when used, and
@@ -61,12 +60,14 @@ pub(super) fn run<const D: usize>(
             match D - usize::from(options.surface_only) {
                 // No scale changes the number of end points.
                 0 => fill(guess, FillPurpose::Final)?,
-                dimensions => count::reach(count, guess, dimensions, fill)?,
+                dimensions => {
+                    let has_drafts = D == 3 && options.has_boundary();
+                    count::reach(count, guess, dimensions, has_drafts, fill)?
+                }
             }
         }
     };
     nodes.report.phases.estimate = request.started.elapsed() - nodes.report.total;
-    nodes.report.serial += estimate.time;
     monitor.report(|| nodes.len());
     monitor.check().map(|()| nodes)
 }
@@ -80,7 +81,7 @@ struct Attempts<'a, const D: usize> {
 impl<const D: usize> Attempts<'_, D> {
     /// `factor` is the spacing at this `scale` over the one that was sampled.
     fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<NodeSet<D>, Error> {
-        let (start, serial) = (Instant::now(), Stopwatch::start());
+        let start = Instant::now();
         let (options, limit) = (self.request.options, self.request.options.limit());
         let mut problem = self.request.problem(scale);
         if purpose == FillPurpose::Trial {
@@ -90,7 +91,7 @@ impl<const D: usize> Attempts<'_, D> {
         if !options.surface_only && self.estimate.exceeds(factor, limit) {
             return Err(Error::TooManyNodes { estimate: Some(self.estimate.nodes(factor)), limit });
         }
-        let pinned = Pinned::place(&problem, self.request)?;
+        let pinned = Pinned::place(&problem, self.request, purpose)?;
         let mut nodes = if options.surface_only {
             pinned.alone()
         } else {
@@ -109,7 +110,6 @@ impl<const D: usize> Attempts<'_, D> {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
         pinned.label(&mut nodes);
-        nodes.report.serial = serial.elapsed();
         (nodes.report.scale, nodes.report.total) = (scale, start.elapsed());
         Ok(nodes)
     }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::estimate::count::FillPurpose;
 use super::problem::Problem;
 use super::request::Request;
 use crate::boundary::BoundaryNodes;
@@ -17,7 +18,11 @@ pub(super) struct Pinned<const D: usize> {
 }
 
 impl<const D: usize> Pinned<D> {
-    pub(super) fn place(problem: &Problem<'_, D>, request: &Request<'_, D>) -> Result<Self, Error> {
+    pub(super) fn place(
+        problem: &Problem<'_, D>,
+        request: &Request<'_, D>,
+        purpose: FillPurpose,
+    ) -> Result<Self, Error> {
         let options = request.options;
         let given = [&options.starts[..], &options.existing].concat();
         let nodes = given.iter().map(|&position| problem.node_at(position));
@@ -27,7 +32,7 @@ impl<const D: usize> Pinned<D> {
         }
         let start = Instant::now();
         let boundary =
-            request.boundary(problem, options.boundary_spacing.unwrap_or(1.0), &given)?;
+            request.boundary(problem, options.boundary_spacing.unwrap_or(1.0), &given, purpose)?;
         let placed = boundary.positions.iter().zip(&boundary.spacings);
         nodes.extend(placed.map(|(&position, &h)| Node { position, h }));
         Ok(Self { nodes, boundary: Some(boundary), boundary_time: start.elapsed() })

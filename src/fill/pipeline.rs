@@ -8,19 +8,19 @@ use super::finish::finish;
 use super::placement::Starts;
 use super::request::Request;
 use super::{attempts, bootstrap, cells, fronts, post_pass};
+use crate::util::serial::Stopwatch;
 use crate::util::team::Team;
 use crate::{Error, NodeSet};
 
 /// Runs all steps on one team of threads. The wait for those to end counts as part of the fill.
 pub(super) fn run<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
-    let team = Team::new();
+    let (serial, team) = (Stopwatch::start(), Team::new());
     let mut nodes = steps(request)?;
     let start = Instant::now();
     drop(team);
-    let (ending, report) = (start.elapsed(), &mut nodes.report);
-    for time in [&mut report.phases.output, &mut report.serial, &mut report.total] {
-        *time += ending;
-    }
+    let report = &mut nodes.report;
+    report.phases.output += start.elapsed();
+    (report.serial, report.total) = (serial.elapsed(), request.started.elapsed());
     Ok(nodes)
 }
 

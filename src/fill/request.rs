@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::candidates::Spheres;
+use super::estimate::count::FillPurpose;
 use super::options::{Options, Strategy};
 use super::problem::{Monitor, Problem};
 use crate::boundary::{self, BoundaryNodes, Layout};
@@ -45,6 +46,7 @@ impl<'a, const D: usize> Request<'a, D> {
         problem: &Problem<'_, D>,
         factor: f64,
         fixed: &[[f64; D]],
+        purpose: FillPurpose,
     ) -> Result<BoundaryNodes<D>, Error> {
         let Self { options, partition, .. } = *self;
         let settings = boundary::Settings {
@@ -54,6 +56,7 @@ impl<'a, const D: usize> Request<'a, D> {
                 _ => options.threads.unwrap_or_else(parallel::available),
             },
             max_nodes: options.limit(),
+            is_draft: purpose == FillPurpose::Trial,
             cancelled: &|| problem.monitor.check().is_err(),
         };
         let partition = partition.is_divided().then_some(partition);

@@ -4,7 +4,7 @@ use super::shortening::shorten;
 use super::{Kind, NodeSet};
 use crate::geometry::vector::add_scaled;
 use crate::kd_tree::KdTree;
-use crate::util::memory;
+use crate::util::{memory, parallel};
 use crate::{Domain, Error, Warning};
 
 /// Ghosts harm a solution if they are closer to another node than this share of h, and of their own
@@ -112,21 +112,19 @@ impl<const D: usize> NodeSet<D> {
     fn crowding(
         &self,
         pinned: usize,
-        room: &dyn Fn(usize) -> f64,
-        is_misplaced: &dyn Fn([f64; D]) -> bool,
+        room: &(dyn Fn(usize) -> f64 + Sync),
+        is_misplaced: &(dyn Fn([f64; D]) -> bool + Sync),
         threads: usize,
     ) -> Result<Option<Warning>, Error> {
         let ghosts = &self.positions[self.len() - self.ghost_links.len()..];
         let tree = KdTree::with_threads(&[&self.positions[..pinned], ghosts].concat(), threads)?;
-        let mut crowded = (0..ghosts.len()).filter(|&ghost| {
+        let crowded = parallel::first_and_count(threads, ghosts.len(), 2048, |ghost| {
             let mut near = 0;
             tree.for_each_within(ghosts[ghost], room(ghost), |_| near += 1);
             near > 1 || is_misplaced(ghosts[ghost])
         });
-        Ok(crowded.next().map(|first| Warning::CrowdedGhosts {
-            point: ghosts[first].to_vec(),
-            nodes: 1 + crowded.count(),
-        }))
+        Ok(crowded
+            .map(|(first, nodes)| Warning::CrowdedGhosts { point: ghosts[first].to_vec(), nodes }))
     }
 }
 

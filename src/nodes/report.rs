@@ -34,8 +34,7 @@ pub struct Report {
     pub total: Duration,
     /// The share of each step in `total`.
     pub phases: Phases,
-    /// The part of `total` that only one thread can work on, leaving aside trial fills and
-    /// [`finish`](Phases::finish). It includes the starting and ending of the other threads.
+    /// The part of `total` that only one thread can work on. It includes the starting and ending of the others.
     pub serial: Duration,
     /// What the user should know about this fill.
     pub warnings: Vec<Warning>,

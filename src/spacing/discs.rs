@@ -105,7 +105,13 @@ fn sample<const D: usize>(
 ) -> Result<BoundaryNodes<D>, Error> {
     let spacing = CheckedSpacing::new(spacing, 1.0, &domain.bounds());
     let threads = parallel::available();
-    let settings = Settings { seed: 0, threads, max_nodes: MOST_SAMPLES, cancelled: &|| false };
+    let settings = Settings {
+        seed: 0,
+        threads,
+        max_nodes: MOST_SAMPLES,
+        is_draft: false,
+        cancelled: &|| false,
+    };
     boundary::place(domain, spacing, Layout { wanted, ..Layout::PLAIN }, settings)
 }
 

@@ -29,7 +29,7 @@ pub(in crate::boundary) fn mosaic_of<const D: usize>(
     for tiler in surfaces {
         for &piece in tiler.sheet.jagged.iter().flatten() {
             context.go_on()?;
-            let [apex, left, right] = corners(tiler, piece);
+            let [apex, left, right] = tiler.triangle(piece);
             let base = between(left, right, 0.5);
             let h = context.spacing_if_any(cast(base));
             let Some(h) = h.filter(|h| distance(left, right) < JAG_LENGTH * h) else { continue };
@@ -60,10 +60,6 @@ pub(in crate::boundary) fn mosaic_of<const D: usize>(
     Mosaic::new(jags, sites, shards).map(Some)
 }
 
-fn corners<const D: usize>(tiler: &Tiler<D>, piece: usize) -> [[f64; 3]; 3] {
-    [[0.0; 3], [1.0, 0.0, 0.0], [1.0; 3]].map(|at| cast(tiler.patch.point(piece, cast(at))))
-}
-
 fn shards_around<const D: usize>(
     sites: &[Node<3>],
     surfaces: &[Tiler<D>],
@@ -74,12 +70,11 @@ fn shards_around<const D: usize>(
         let reach = |site: usize| bounds.radius() + MARGIN * sites[site].h;
         tree.nearest(bounds.centre()).is_some_and(|site| site.distance() < reach(site.node))
     };
-    let mut shards = Vec::new();
+    let mut shards: Vec<Shard> = Vec::new();
     let meshes = surfaces.iter().enumerate().filter(|(_, tiler)| tiler.sheet.jagged.is_some());
     for (patch, tiler) in meshes {
-        let mut pieces = (0..tiler.patch.pieces())
-            .filter(|&piece| is_near(Cuboid::around(corners(tiler, piece))));
-        tiler.walk_over(&mut pieces, SHARDS, &mut |tile, middle| {
+        let wanted = |piece| is_near(Cuboid::around(tiler.triangle(piece)));
+        let (mut own, _) = tiler.collect(&wanted, SHARDS, &|tile, middle, shards| {
             let corners @ [a, b, c, d] = [0, 1, 3, 2].map(|at| cast(tile.corners[at].point));
             if tile.corners.iter().all(|corner| corner.live)
                 && let Some(node) = tiler.node(tile.piece, tile.middle())?
@@ -95,6 +90,7 @@ fn shards_around<const D: usize>(
             }
             Ok(())
         })?;
+        shards.append(&mut own);
     }
     Ok(shards)
 }

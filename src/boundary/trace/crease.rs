@@ -37,22 +37,23 @@ impl<'a, const D: usize> Tracer<'a, D> {
         if !tiler.may_be_buried() {
             return Ok(());
         }
-        tiler.walk(Grain { width: 1.5, speck: 1.5 }, &mut |tile, middle| {
-            let group = tiler.patch.group(tile.piece.number);
+        let grain = Grain { width: 1.5, speck: 1.5 };
+        let (guesses, met) = tiler.collect(&|_| true, grain, &|tile, middle, guesses| {
             for (corner, sample) in tile.corners.iter().enumerate() {
                 if sample.live != middle.live {
                     let (point, normal) = cut(tiler, tile, corner);
                     let tangent = unit(cross_in_space(normal, sub(sample.point, middle.point)));
                     let h = if sample.live { sample.h } else { middle.h };
-                    self.try_crease(
-                        CurvePoint { point, tangent, normal, bend: 0.0, h },
-                        0.1 * h + 4.0 * tiler.sheet.slack,
-                        tiler.sheet,
-                        group,
-                    )?;
+                    let group = tiler.patch.group(tile.piece.number);
+                    guesses.push((CurvePoint { point, tangent, normal, bend: 0.0, h }, group));
                 }
             }
             Ok(())
+        })?;
+        tiler.note(met);
+        guesses.into_iter().try_for_each(|(guess, group)| {
+            self.context.go_on()?;
+            self.try_crease(guess, 0.1 * guess.h + 4.0 * tiler.sheet.slack, tiler.sheet, group)
         })
     }
 

@@ -13,6 +13,7 @@ const MOST_FILLS: usize = 16;
 
 /// Two trial fills come first if the smaller would be at most this share of the count.
 const TRIAL_SHARE: f64 = 1.0 / 30.0;
+const DRAFT_SHARE: f64 = 1.0 / 4.0;
 
 /// Whether a fill only serves to find the scale.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,11 +23,13 @@ pub(in crate::fill) enum FillPurpose {
 }
 
 /// The fill nearest to `wanted` nodes. `guess` is the scale that the domain's volume suggests, and
-/// `dimensions` those of what is filled, which for a surface are one fewer.
+/// `dimensions` those of what is filled, which for a surface are one fewer. If a trial `has_drafts` for
+/// its boundary, even one of full size costs less than a fill that misses.
 pub(in crate::fill) fn reach<const D: usize>(
     wanted: usize,
     guess: f64,
     dimensions: usize,
+    has_drafts: bool,
     mut fill: impl FnMut(f64, FillPurpose) -> Result<NodeSet<D>, Error>,
 ) -> Result<NodeSet<D>, Error> {
     let target = wanted as f64;
@@ -34,7 +37,7 @@ pub(in crate::fill) fn reach<const D: usize>(
     let (mut scale, mut exponent) = (guess, dimensions);
     // In many dimensions the boundary counts for so much that even a rough trial beats the guess.
     let small = (target / 200.0).max(if D <= 3 { 1500.0 } else { 200.0 });
-    if small <= TRIAL_SHARE * target {
+    if small <= target * if has_drafts { DRAFT_SHARE } else { TRIAL_SHARE } {
         let mut trial =
             |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));
         let first = trial(guess * (target / small).powf(1.0 / D as f64))?;
@@ -42,28 +45,29 @@ pub(in crate::fill) fn reach<const D: usize>(
         (scale, exponent) = extrapolate(first, second, target, dimensions);
     }
 
-    let miss = |nodes: &NodeSet<D>| (nodes.len() as f64 / target - 1.0).abs();
-    let mut best = fill(scale, FillPurpose::Final)?;
-    let mut count = best.len() as f64;
-    for _ in 1..MOST_FILLS {
-        if miss(&best) <= AIM {
+    // A fill that can never be the result is dropped before the next one takes its memory.
+    let miss = |count: usize| (count as f64 / target - 1.0).abs();
+    let (mut best, mut nearest, mut last) = (None, usize::MAX, None);
+    for _ in 0..MOST_FILLS {
+        let nodes = fill(scale, FillPurpose::Final)?;
+        let count = nodes.len() as f64;
+        if miss(nodes.len()) < miss(nearest) {
+            nearest = nodes.len();
+            best = Some(nodes).filter(|_| wanted < PROMISED_FROM || miss(nearest) <= PROMISE);
+        }
+        if miss(nearest) <= AIM {
             break;
         }
-        let factor = (count / target).powf(1.0 / exponent).clamp(0.1, 10.0);
-        let nodes = fill(scale * factor, FillPurpose::Final)?;
         // A thin domain grows like one of fewer dimensions. Small steps would show only noise.
-        if (count / target).ln().abs() > 0.1 {
-            exponent = ((count / nodes.len() as f64).ln() / factor.ln()).clamp(1.0, dimensions);
+        if let Some((before, factor)) = last
+            && f64::ln(before / target).abs() > 0.1
+        {
+            exponent = (f64::ln(before / count) / f64::ln(factor)).clamp(1.0, dimensions);
         }
-        (scale, count) = (scale * factor, nodes.len() as f64);
-        if miss(&nodes) < miss(&best) {
-            best = nodes;
-        }
+        let factor = (count / target).powf(1.0 / exponent).clamp(0.1, 10.0);
+        (scale, last) = (scale * factor, Some((count, factor)));
     }
-    if wanted >= PROMISED_FROM && miss(&best) > PROMISE {
-        return Err(Error::CountUnreachable { wanted, nearest: best.len() });
-    }
-    Ok(best)
+    best.ok_or(Error::CountUnreachable { wanted, nearest })
 }
 
 /// The scale for `target` nodes, and the power of it by which the count falls there, from a `coarse`

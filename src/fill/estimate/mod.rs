@@ -3,7 +3,6 @@
 pub(super) mod count;
 
 use std::array::from_fn;
-use std::time::Duration;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -34,7 +33,6 @@ pub(super) struct Estimate<const D: usize> {
     nodes: f64,
     /// The estimate without its largest terms, which one lucky sample cannot inflate.
     surely_nodes: f64,
-    pub(super) time: Duration,
 }
 
 #[derive(Clone, Copy)]
@@ -63,8 +61,7 @@ impl<const D: usize> Estimate<D> {
             }
         };
         let mut sampler = Sampler::new(vec![problem.domain.bounds()], seed);
-        let mut estimate =
-            Self { hits: Vec::new(), nodes: 0.0, surely_nodes: 0.0, time: Duration::ZERO };
+        let mut estimate = Self { hits: Vec::new(), nodes: 0.0, surely_nodes: 0.0 };
         let mut narrowed = false;
         loop {
             problem.monitor.check()?;
@@ -93,7 +90,7 @@ impl<const D: usize> Estimate<D> {
                 (sampler, narrowed) = (Sampler::new(blocks, seed), true);
                 estimate.hits.clear();
             } else if sampler.taken >= wanted {
-                return Ok(Self { time: request.started.elapsed(), ..estimate });
+                return Ok(estimate);
             }
         }
     }

@@ -4,6 +4,7 @@ mod relax;
 
 use std::time::Instant;
 
+use super::estimate::count::FillPurpose;
 use super::options::Ghosts;
 use super::problem::Problem;
 use super::request::Request;
@@ -38,7 +39,6 @@ pub(super) fn finish<const D: usize>(
     }
     nodes.name_regions(partition);
     nodes.report.phases.finish = start.elapsed();
-    nodes.report.total = request.started.elapsed();
     monitor.check().map(|()| nodes)
 }
 
@@ -57,7 +57,11 @@ fn connect<const D: usize>(
     if options.visible_stencils {
         let mut walls = Walls::of(nodes, request.partition, threads);
         if !options.has_boundary() || options.boundary_spacing.is_some_and(|by| by > WIDEST_WALLS) {
-            walls.add_samples(&request.boundary(problem, 1.0, &[])?, nodes, &tree);
+            walls.add_samples(
+                &request.boundary(problem, 1.0, &[], FillPurpose::Final)?,
+                nodes,
+                &tree,
+            );
         }
         walls.find_cracks(&tree);
         nodes.keep_stencils_visible(&walls, &tree, threads, &go_on)?;

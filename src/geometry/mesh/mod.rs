@@ -21,6 +21,7 @@ mod solid_angle;
 mod weld;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use copies::Copies;
 use edges::Edges;
@@ -31,7 +32,7 @@ use shells::Shells;
 use weld::Soup;
 
 use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
-use super::surface::MeshView;
+use super::surface::{MeshPieces, MeshView};
 use super::vector::{add_scaled, area_vector, unit};
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::util::wording::counted;
@@ -74,6 +75,7 @@ pub struct TriangleMesh {
     /// How far apart rounding may have left faces that two bodies share.
     slack: f64,
     grouping: Grouping,
+    pieces: OnceLock<MeshPieces>,
     warnings: Vec<Warning>,
 }
 
@@ -118,6 +120,7 @@ impl TriangleMesh {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
             slack: orientation.slack,
             grouping: Grouping::new(given, sources),
+            pieces: OnceLock::new(),
             interior,
             caps,
             bounds,
@@ -140,7 +143,7 @@ impl TriangleMesh {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
-        Ok(self)
+        Ok(Self { pieces: OnceLock::new(), ..self })
     }
 
     /// The vertices after repair, all distinct.
@@ -258,7 +261,10 @@ impl Domain<3> for TriangleMesh {
     fn surface(&self) -> Surface<'_, 3> {
         let (vertices, triangles, bounds) = (self.vertices(), self.triangles(), self.bounds);
         let Grouping { groups, names, .. } = &self.grouping;
-        Surface::of_solid(MeshView { vertices, triangles, groups, names, bounds }, self.slack)
+        Surface::of_solid(
+            MeshView { vertices, triangles, groups, names, bounds, pieces: &self.pieces },
+            self.slack,
+        )
     }
 }
 

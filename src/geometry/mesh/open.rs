@@ -1,13 +1,14 @@
 //! Triangles that need not enclose anything.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::grouping::Grouping;
 use super::weld::Soup;
 use super::{Repaired, repair};
 use crate::Error;
 use crate::geometry::interior::Facets;
-use crate::geometry::surface::MeshView;
+use crate::geometry::surface::{MeshPieces, MeshView};
 use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
@@ -35,6 +36,7 @@ const NEARLY_CLOSED: f64 = 0.1;
 pub struct OpenSurface {
     mesh: Facets<3>,
     grouping: Grouping,
+    pieces: OnceLock<MeshPieces>,
     bounds: Cuboid<3>,
     has_rim: bool,
 }
@@ -58,6 +60,7 @@ impl OpenSurface {
         Ok(Self {
             mesh,
             grouping: Grouping::new(given, sources),
+            pieces: OnceLock::new(),
             // The bounds of a fill have a volume.
             bounds: bounds.grown(1e-3 * bounds.radius()),
             has_rim: !shells.rims.is_empty(),
@@ -74,7 +77,7 @@ impl OpenSurface {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
-        Ok(self)
+        Ok(Self { pieces: OnceLock::new(), ..self })
     }
 
     /// The names of the groups of its faces.
@@ -117,7 +120,8 @@ impl Domain<3> for OpenSurface {
     fn surface(&self) -> Surface<'_, 3> {
         let Facets { vertices, corners: triangles } = &self.mesh;
         let Grouping { groups, names, .. } = &self.grouping;
-        Surface::of_open(MeshView { vertices, triangles, groups, names, bounds: self.bounds })
+        let (bounds, pieces) = (self.bounds, &self.pieces);
+        Surface::of_open(MeshView { vertices, triangles, groups, names, bounds, pieces })
     }
 }
 

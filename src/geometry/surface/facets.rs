@@ -1,8 +1,10 @@
 //! The surface of a triangle mesh.
 
+use std::sync::OnceLock;
+
 use super::bulges::Bulges;
 use super::creases::Features;
-use super::segments::Segments;
+use super::segments::{Segment, Segments};
 use super::{Patch, RIM, Sheet, Surface};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{area_vector, between, distance_squared, dot, sub, unit};
@@ -16,6 +18,30 @@ pub(in crate::geometry) struct MeshView<'a> {
     pub(in crate::geometry) groups: &'a [u32],
     pub(in crate::geometry) names: &'a [String],
     pub(in crate::geometry) bounds: Cuboid<3>,
+    pub(in crate::geometry) pieces: &'a OnceLock<MeshPieces>,
+}
+
+/// The pieces of a mesh's sheets. A mesh keeps them, since every trial for a count needs them again.
+#[derive(Clone)]
+pub(in crate::geometry) struct MeshPieces {
+    rims: Vec<Segment<3>>,
+    creases: Vec<Segment<3>>,
+    tips: Vec<Segment<3>>,
+    triangles: Triangles,
+    jagged: Vec<usize>,
+}
+
+impl MeshPieces {
+    fn of(mesh: MeshView<'_>, rim: Option<u32>) -> Self {
+        let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices[corner as usize]);
+        let normals: Vec<_> =
+            mesh.triangles.iter().map(|corners| unit(area_vector(points(corners)))).collect();
+        let Features { creases, tips, bulges } = Features::of(mesh, &normals, rim);
+        let triangles = Triangles::new(mesh, &normals, &bulges);
+        let jagged = (0..triangles.0.len()).filter(|&piece| triangles.0[piece].is_jagged).collect();
+        let (rims, creases) = creases.into_iter().partition(|crease| Some(crease.group) == rim);
+        Self { rims, creases, tips, triangles, jagged }
+    }
 }
 
 impl<'a> Surface<'a, 3> {
@@ -42,24 +68,22 @@ impl<'a> Surface<'a, 3> {
 
 /// With a group for the `rim`, that comes first and stays however rough the mesh is.
 fn sheets(mesh: MeshView<'_>, rim: Option<u32>) -> Vec<Sheet<'_, 3>> {
-    let points = |corners: &[u32; 3]| corners.map(|corner| mesh.vertices[corner as usize]);
-    let normals: Vec<_> =
-        mesh.triangles.iter().map(|corners| unit(area_vector(points(corners)))).collect();
-    let Features { creases, tips, bulges } = Features::of(mesh, &normals, rim);
-    let triangles = Triangles::new(mesh, &normals, &bulges);
-    let jagged = (0..triangles.0.len()).filter(|&piece| triangles.0[piece].is_jagged).collect();
-    let (rims, creases) = creases.into_iter().partition(|crease| Some(crease.group) == rim);
-    let segments = |rank, list| Sheet::of_patch(Segments { rank, list }, mesh.bounds);
+    let MeshPieces { rims, creases, tips, triangles, jagged } =
+        mesh.pieces.get_or_init(|| MeshPieces::of(mesh, rim));
+    let segments = |rank, list: &[Segment<3>]| {
+        Sheet::of_patch(Segments { rank, list: list.to_vec() }, mesh.bounds)
+    };
     let mut sheets = Vec::from_iter(rim.map(|_| segments(1, rims)));
     sheets.extend([
         Sheet { jagged: Some(Vec::new()), ..segments(1, creases) },
         Sheet { jagged: Some(Vec::new()), ..segments(0, tips) },
-        Sheet { jagged: Some(jagged), ..Sheet::of_patch(triangles, mesh.bounds) },
+        Sheet { jagged: Some(jagged.clone()), ..Sheet::of_patch(triangles, mesh.bounds) },
     ]);
     sheets.into_iter().map(|sheet| sheet.with_names(mesh.names)).collect()
 }
 
 /// A triangle as a square whose first side has shrunk to the apex.
+#[derive(Clone)]
 struct Facet {
     /// The apex, then the ends of the shortest side.
     corners: [[f64; 3]; 3],
@@ -68,6 +92,7 @@ struct Facet {
     is_jagged: bool,
 }
 
+#[derive(Clone)]
 struct Triangles(Vec<Facet>);
 
 impl Triangles {
@@ -108,7 +133,7 @@ fn facing(mut corners: [[f64; 3]; 3], beats: impl Fn(f64, f64) -> bool) -> [[f64
     corners
 }
 
-impl Patch<3> for Triangles {
+impl Patch<3> for &Triangles {
     fn rank(&self) -> usize {
         2
     }

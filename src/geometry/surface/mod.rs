@@ -20,7 +20,7 @@ use super::groups::merge_equal;
 use super::vector::norm;
 use super::{Cuboid, Domain};
 pub(crate) use chart::Chart;
-pub(super) use facets::MeshView;
+pub(super) use facets::{MeshPieces, MeshView};
 
 /// The cosine of the least bend that makes a corner or a sharp edge: 25°.
 pub(crate) const SHARP: f64 = 0.906_307_787;

@@ -3,6 +3,7 @@
 use super::Patch;
 use crate::geometry::vector::between;
 
+#[derive(Clone)]
 pub(super) struct Segment<const D: usize> {
     pub(super) ends: [[f64; D]; 2],
     pub(super) normal: [f64; D],
