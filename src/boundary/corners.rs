@@ -1,6 +1,6 @@
 //! Nodes where runs end. Ends that meet make one node, with the mean of their normals.
 
-use super::curves::Run;
+use super::curves::{self, Run};
 use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::vector::{dot, mean_direction};
@@ -22,11 +22,10 @@ struct Corner<const D: usize> {
 
 /// Where there is not room for all, the sharpest corners win.
 pub(super) fn place<const D: usize>(runs: &[Run<D>], sieve: &mut Sieve<D>) -> Result<(), Error> {
-    let mut ends = Vec::new();
-    for run in runs {
+    let ends = curves::gather(runs, &|run| {
         let is_short = run.steps() < ROUGHNESS;
-        ends.extend(run.ends()?.map(|node| (node, is_short)));
-    }
+        Ok(run.ends()?.map(|node| (node, is_short)).collect())
+    })?;
     let mut corners = merge(&ends)?;
     sort_by(&mut corners, |a, b| {
         a.is_rough.cmp(&b.is_rough).then(a.bluntness.total_cmp(&b.bluntness))

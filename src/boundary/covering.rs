@@ -83,7 +83,7 @@ pub(super) fn cover<const D: usize>(
     }
     for (patches, runs) in patches.iter().zip(&runs) {
         sieve.turn_to(&patches.groups);
-        runs.iter().try_for_each(|run| run.place(sieve))?;
+        curves::place(runs, sieve)?;
     }
     for (patches, hidden) in patches.iter().zip(&hidden) {
         sieve.turn_to(&patches.groups);

@@ -8,6 +8,7 @@ use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
 use crate::geometry::vector::{add_scaled, between, distance, dot, norm, sub, unit};
+use crate::util::parallel;
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
 const LONG: f64 = 3.0;
@@ -69,6 +70,30 @@ pub(super) fn runs<'a, const D: usize>(
     let is_cut = |run: &Run<D>| (run.stations[0].at, run.last().at) != (0.0, 1.0);
     runs.retain(|run| !is_cut(run) || run.steps() > GRAZE);
     Ok(runs)
+}
+
+/// Places the nodes between the ends of each of the `runs`.
+pub(super) fn place<const D: usize>(runs: &[Run<D>], sieve: &mut Sieve<D>) -> Result<(), Error> {
+    let apart = sieve.least_distance();
+    let nodes = gather(runs, &|run| run.inner_nodes(apart))?;
+    nodes.into_iter().try_for_each(|node| sieve.offer(node, Room::CURVE).map(drop))
+}
+
+/// The `list` of each of the `runs`, joined. Threads share them, as a node on a crease takes some 50 inside tests.
+pub(super) fn gather<const D: usize, T: Send>(
+    runs: &[Run<D>],
+    list: &(dyn Fn(&Run<D>) -> Result<Vec<T>, Error> + Sync),
+) -> Result<Vec<T>, Error> {
+    let threads = runs.first().map_or(1, |run| run.tiler.context.settings.threads);
+    // Too few to be worth a thread make one task.
+    let share = if runs.len() < 16 { 16 } else { 1 };
+    parallel::try_concat(threads, runs.len().div_ceil(share), |task| {
+        let mut all = Vec::new();
+        for run in runs[task * share..].iter().take(share) {
+            all.append(&mut list(run)?);
+        }
+        Ok(all)
+    })
 }
 
 /// Whether `piece` starts elsewhere than the piece before it ends.
@@ -229,14 +254,14 @@ impl<const D: usize> Run<'_, D> {
         parts
     }
 
-    /// Places the nodes between its ends.
-    pub(super) fn place(&self, sieve: &mut Sieve<D>) -> Result<(), Error> {
+    /// The nodes between its ends, at least so many spacings `apart`.
+    fn inner_nodes(&self, apart: f64) -> Result<Vec<BoundaryNode<D>>, Error> {
         let total = self.steps();
         // One gap of 1.41 spacings is as far off as two of 0.71.
         let gaps = if total > SQRT_2 { total.round().max(2.0) } else { 1.0 };
         // A chord is a little shorter than its arc.
-        let gaps = gaps.min((total / (1.02 * sieve.least_distance())).floor());
-        let (mut passed, mut next) = (0.0, 1.0);
+        let gaps = gaps.min((total / (1.02 * apart)).floor());
+        let (mut nodes, mut passed, mut next) = (Vec::new(), 0.0, 1.0);
         for pair in self.stations.windows(2) {
             let (from, to) = (&pair[0], &pair[1]);
             let length = from.steps_to(to) * gaps / total;
@@ -246,16 +271,16 @@ impl<const D: usize> Run<'_, D> {
                 let same_piece = from.piece.number == to.piece.number;
                 let at = if same_piece { from.at + share * (to.at - from.at) } else { from.at };
                 let turned = |tangent| unit(between(tangent, to.tangent.unwrap_or(tangent), share));
-                if let Some(node) =
-                    self.node(Station { at, tangent: from.tangent.map(turned), ..*from })?
-                {
-                    sieve.offer(node, Room::CURVE)?;
-                }
+                nodes.extend(self.node(Station {
+                    at,
+                    tangent: from.tangent.map(turned),
+                    ..*from
+                })?);
                 next += 1.0;
             }
             passed += length;
         }
-        Ok(())
+        Ok(nodes)
     }
 }
 

@@ -13,6 +13,9 @@ use crate::util::sorting::sort_by;
 /// A district with the work of more nodes than this is halved. Seams then hold about 3% of the nodes.
 const MOST_WORK: f64 = 8192.0;
 
+/// A draft is small, and its seams matter less than that threads can share it.
+const MOST_WORK_IN_DRAFT: f64 = 2048.0;
+
 /// A triangle takes this share of the work of a node, however small it is.
 const WORK_OF_TRIANGLE: f64 = 0.125;
 
@@ -51,7 +54,8 @@ pub(super) fn bounds<const D: usize>(tiler: &Tiler<D>) -> Vec<Cuboid<D>> {
         let nodes = tiler.room_on(piece).unwrap_or_default();
         work.push(Work { at, nodes: stride as f64 * (nodes + WORK_OF_TRIANGLE) });
     }
-    divide(everywhere, &mut work, &mut boxes);
+    let most = if tiler.context.settings.is_draft { MOST_WORK_IN_DRAFT } else { MOST_WORK };
+    divide(everywhere, &mut work, most, &mut boxes);
     boxes
 }
 
@@ -68,10 +72,15 @@ pub(super) fn of<const D: usize>(tiler: &Tiler<D>) -> Result<Vec<District<D>>, E
     }))
 }
 
-/// Halves the `work` in `bounds` until it is little enough, and appends the parts to `boxes`.
-fn divide<const D: usize>(bounds: Cuboid<D>, work: &mut [Work<D>], boxes: &mut Vec<Cuboid<D>>) {
+/// Halves the `work` in `bounds` until no part has more than the `most`, and appends the parts to `boxes`.
+fn divide<const D: usize>(
+    bounds: Cuboid<D>,
+    work: &mut [Work<D>],
+    most: f64,
+    boxes: &mut Vec<Cuboid<D>>,
+) {
     let total: f64 = work.iter().map(|work| work.nodes).sum();
-    if total <= MOST_WORK || work.len() < FEWEST_SAMPLES {
+    if total <= most || work.len() < FEWEST_SAMPLES {
         return boxes.push(bounds);
     }
     let axis = Cuboid::around(work.iter().map(|work| work.at)).longest_axis();
@@ -85,6 +94,6 @@ fn divide<const D: usize>(bounds: Cuboid<D>, work: &mut [Work<D>], boxes: &mut V
     let [mut lower, mut upper] = [bounds; 2];
     lower.hi[axis] = 0.5 * (work[middle - 1].at[axis] + work[middle].at[axis]);
     upper.lo[axis] = lower.hi[axis];
-    divide(lower, &mut work[..middle], boxes);
-    divide(upper, &mut work[middle..], boxes);
+    divide(lower, &mut work[..middle], most, boxes);
+    divide(upper, &mut work[middle..], most, boxes);
 }

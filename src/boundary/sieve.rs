@@ -6,7 +6,7 @@ use super::context::Context;
 use super::interface::Interfaces;
 use crate::Error;
 use crate::geometry::Cuboid;
-use crate::geometry::vector::{distance, distance_squared, dot, norm};
+use crate::geometry::vector::{distance, distance_squared, dot, lesser, norm};
 use crate::index::{Buckets, ConcurrentIndex};
 
 /// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
@@ -163,7 +163,7 @@ impl<'a, const D: usize> Sieve<'a, D> {
     pub(super) fn depth(&self, point: [f64; D]) -> f64 {
         let Some(Cuboid { lo, hi }) = self.district else { return f64::INFINITY };
         let sides = (0..D).flat_map(|axis| [point[axis] - lo[axis], hi[axis] - point[axis]]);
-        sides.fold(f64::INFINITY, |least, side| if side < least { side } else { least })
+        sides.fold(f64::INFINITY, lesser)
     }
 
     /// Goes on with the surface that has these `groups`.

@@ -88,3 +88,15 @@ pub(crate) fn basis_across<const D: usize>(normal: [f64; D]) -> [[f64; D]; D] {
     let factor = 2.0 / dot(mirror, mirror);
     from_fn(|row| from_fn(|axis| f64::from(row == axis) - factor * mirror[row] * mirror[axis]))
 }
+
+/// `f64::min` in one instruction, for numbers that are not NaN.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// Likewise `f64::max`.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

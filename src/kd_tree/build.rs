@@ -1,7 +1,8 @@
 //! Building the tree: median splits across the widest axis, with the halves on separate threads.
 
-use super::{Entry, Extent, KdTree, greater};
+use super::{Entry, Extent, KdTree};
 use crate::Error;
+use crate::geometry::vector::{greater, lesser};
 use crate::util::parallel;
 
 /// A leaf holds at most this many points, and at least half as many unless it is the root.
@@ -82,7 +83,7 @@ impl<const D: usize> Extent<D> {
         let mut least_node = u32::MAX;
         for &Entry { point, node } in entries {
             for axis in 0..D {
-                lo[axis] = if lo[axis] < point[axis] { lo[axis] } else { point[axis] };
+                lo[axis] = lesser(lo[axis], point[axis]);
                 hi[axis] = greater(hi[axis], point[axis]);
             }
             least_node = least_node.min(node);

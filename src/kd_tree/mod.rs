@@ -15,6 +15,7 @@ mod sweep;
 use std::fmt;
 
 use crate::Error;
+use crate::geometry::vector::greater;
 use crate::util::parallel;
 pub(crate) use cones::Cones;
 pub use query::Neighbour;
@@ -124,12 +125,6 @@ impl<const D: usize> Extent<D> {
             |axis: usize| greater(greater(self.lo[axis] - hi[axis], lo[axis] - self.hi[axis]), 0.0);
         (0..D).map(|axis| gap(axis) * gap(axis)).sum()
     }
-}
-
-/// `f64::max` in one instruction, for numbers that are not NaN.
-#[inline]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 /// Where a subtree's extent and entries are.

@@ -36,12 +36,15 @@ pub(in crate::fill) fn reach<const D: usize>(
     let dimensions = dimensions as f64;
     let (mut scale, mut exponent) = (guess, dimensions);
     // In many dimensions the boundary counts for so much that even a rough trial beats the guess.
-    let small = (target / 200.0).max(if D <= 3 { 1500.0 } else { 200.0 });
-    if small <= target * if has_drafts { DRAFT_SHARE } else { TRIAL_SHARE } {
+    let (least, share): (f64, f64) = if D <= 3 { (1500.0, 0.125) } else { (200.0, 0.33) };
+    if least <= target * if has_drafts { DRAFT_SHARE } else { TRIAL_SHARE } {
+        // The noise of smaller ones would often cost a second fill.
+        let fine = (share * target).min(25_000.0).max(target / 40.0).max(5.0 * least);
+        let coarse = least.max(fine / 8.0);
         let mut trial =
             |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));
-        let first = trial(guess * (target / small).powf(1.0 / D as f64))?;
-        let second = trial(first.0 * (first.1 / (5.0 * small)).powf(1.0 / dimensions).min(0.8))?;
+        let first = trial(guess * (target / coarse).powf(1.0 / D as f64))?;
+        let second = trial(first.0 * (first.1 / fine).powf(1.0 / dimensions).min(0.8))?;
         (scale, exponent) = extrapolate(first, second, target, dimensions);
     }
 

@@ -28,8 +28,8 @@ const MAX_DEPTH: usize = 4;
 #[derive(Clone, Debug)]
 pub(super) struct WindingColumns<const D: usize> {
     pub(super) lattice: Lattice<D>,
-    /// By column, from the top down.
-    pieces: Bins<Footprint>,
+    /// Those that a ray may cross: by run, from the top down.
+    pieces: Vec<Footprint>,
     /// By column, from the top down.
     runs: Bins<Span>,
     finer: Vec<WindingColumns<D>>,
@@ -42,7 +42,7 @@ struct Span {
     above: i32,
     /// The winding number just below it.
     below: i32,
-    /// Its share of the column's pieces.
+    /// Its share of the pieces.
     pieces: Range<u32>,
     finer: Option<u32>,
 }
@@ -67,7 +67,7 @@ impl<const D: usize> WindingColumns<D> {
         let pieces = Bins::new(lattice.column_count(), pieces.iter().copied())
             .sorted_by_key(|piece| Reverse(piece.levels[1]));
 
-        let (mut runs, mut finer) = (Vec::new(), Vec::new());
+        let (mut runs, mut finer, mut kept) = (Vec::new(), Vec::new(), Vec::new());
         for (foot, column) in Lattice::feet(lattice.all()).zip(0..) {
             let pieces = pieces.get(column as usize);
             let line = lattice.bounds(VoxelRange { first: foot, last: foot }).centre();
@@ -85,12 +85,14 @@ impl<const D: usize> WindingColumns<D> {
                         finer.push(Self::over(facets, &own, &room, 0, depth + 1));
                     }
                 }
-                runs.push((column, run.clone()));
+                let first = kept.len() as u32;
+                kept.extend(own.iter().filter(|piece| run.finer.is_none() && !piece.is_upright()));
+                runs.push((column, Span { pieces: first..kept.len() as u32, ..run }));
                 last = run;
             }
         }
         let runs = Bins::new(lattice.column_count(), runs.iter().cloned());
-        Self { lattice, pieces, runs, finer }
+        Self { lattice, pieces: kept, runs, finer }
     }
 
     /// The gaps of a column, each as its levels and its winding number.
@@ -117,10 +119,10 @@ impl<const D: usize> WindingColumns<D> {
                 above + self.finer[*finer as usize].winding(facets, point)
             }
             Ok(run) => {
-                let crossings = (run.share(self.pieces.get(column)).iter())
+                let crossings = (run.share(&self.pieces).iter())
                     .take_while(|piece| usize::from(piece.levels[1]) >= level)
                     .filter(reaching(&self.lattice, point))
-                    .map(|piece| crossing(facets.get(piece.facet), point));
+                    .map(|piece| crossing(facets.borrow(piece.facet), point));
                 run.above + crossings.sum::<i32>()
             }
         }
@@ -135,7 +137,7 @@ impl<const D: usize> WindingColumns<D> {
             Ok(Span { finer: Some(finer), .. }) => {
                 self.finer[*finer as usize].is_on_edge(facets, point)
             }
-            Ok(run) => (run.share(self.pieces.get(column)).iter())
+            Ok(run) => (run.share(&self.pieces).iter())
                 .take_while(|piece| usize::from(piece.levels[1]) >= level)
                 .filter(reaching(&self.lattice, point))
                 .any(|piece| is_on_edge(facets.get(piece.facet), point)),

@@ -13,8 +13,8 @@ use crate::geometry::{Cuboid, Domain};
 ///
 /// A facet is an edge with the inside on its left, or a triangle whose normal points out.
 #[inline]
-pub(in crate::geometry) fn crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i32 {
-    plain_crossing(facet, point).unwrap_or_else(|| exact_crossing(facet, point))
+pub(in crate::geometry) fn crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> i32 {
+    plain_crossing(facet, point).unwrap_or_else(|| exact_crossing(facet.map(|&at| at), point))
 }
 
 /// The crossing of a triangle, unless rounding leaves it open.
@@ -22,11 +22,11 @@ pub(in crate::geometry) fn crossing<const D: usize>(facet: [[f64; D]; D], point:
 /// The depth is made of the same three determinants that tell the sides. The bounds on their errors are
 /// Shewchuk's, 3 and 7 roundings, each with one to spare.
 #[inline(always)]
-fn plain_crossing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> Option<i32> {
+fn plain_crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> Option<i32> {
     if D != 3 {
         return None;
     }
-    let [a, b, c] = [0, 1, D - 1].map(|corner| sub(facet[corner], point));
+    let [a, b, c] = [0, 1, D - 1].map(|corner| sub(*facet[corner], point));
     let side = |from: [f64; D], to: [f64; D]| {
         let (left, right) = (from[0] * to[1], from[1] * to[0]);
         (left - right, 2.0 * f64::EPSILON * (left.abs() + right.abs()))
@@ -120,7 +120,7 @@ mod tests {
             let on = between(between(facet[0], facet[1], share()), facet[2], share());
             let off = 10_f64.powi(random.random_range(-18..-12));
             let point = on.map(|x| x + off * random.random_range(-1.0..1.0));
-            let plain = plain_crossing(facet, point);
+            let plain = plain_crossing(facet.each_ref(), point);
             assert!(plain.is_none_or(|plain| plain == exact_crossing(facet, point)));
             outcomes[(plain.unwrap_or(2) + 1) as usize] += 1;
         }

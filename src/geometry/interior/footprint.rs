@@ -23,6 +23,11 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
+    /// Whether no ray can cross it. Machined parts have many such triangles.
+    pub(super) fn is_upright(&self) -> bool {
+        self.strips == 0
+    }
+
     /// Whether a vertical line in the given [`strips`] may pass through the piece.
     #[inline]
     pub(super) fn reaches(&self, strips: u32) -> bool {
@@ -68,7 +73,6 @@ struct Cutter<'a, const D: usize> {
     margins: [f64; D],
     facet: u32,
     small: bool,
-    /// No ray crosses an upright triangle, and machined parts have many.
     is_upright: bool,
     pieces: &'a mut Vec<(u32, Footprint)>,
 }

@@ -46,8 +46,14 @@ pub(super) struct Facets<const D: usize> {
 impl<const D: usize> Facets<D> {
     #[inline]
     pub(super) fn get(&self, facet: u32) -> [[f64; D]; D] {
+        self.borrow(facet).map(|&corner| corner)
+    }
+
+    /// The same without a copy, which would stall the loop along a ray.
+    #[inline]
+    fn borrow(&self, facet: u32) -> [&[f64; D]; D] {
         let corners = &self.corners[facet as usize];
-        from_fn(|corner| self.vertices[corners[corner] as usize])
+        from_fn(|corner| &self.vertices[corners[corner] as usize])
     }
 }
 

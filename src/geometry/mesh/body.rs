@@ -165,7 +165,7 @@ impl<'a> Body<'a> {
             return self.winding(point).abs() > 0.5;
         }
         let ray = Cuboid::new(point, [point[0], point[1], self.bounds.hi[2]]);
-        self.near(ray).map(|corners| crossing(corners, point)).sum::<i32>() != 0
+        self.near(ray).map(|corners| crossing(corners.each_ref(), point)).sum::<i32>() != 0
     }
 
     fn winding(&self, point: [f64; 3]) -> f64 {

@@ -4,7 +4,7 @@ mod sliding;
 
 use std::array::from_fn;
 
-use crate::geometry::vector::{add_scaled, dot, sub};
+use crate::geometry::vector::{add_scaled, dot, greater, sub};
 use crate::geometry::{Cuboid, Node};
 
 /// With more dimensions a cell has thousands of vertices, and only some are found.
@@ -60,8 +60,7 @@ pub(crate) struct VoronoiCell<const D: usize> {
     heights: Vec<f64>,
     beyond: Vec<usize>,
     crossed: Vec<[usize; 2]>,
-    /// The normals and levels of the walls in single precision, where vertices are only sampled.
-    rough_walls: Vec<([f32; D], f32)>,
+    approach: sliding::Approach,
 }
 
 impl<const D: usize> VoronoiCell<D> {
@@ -112,7 +111,7 @@ impl<const D: usize> VoronoiCell<D> {
 
     /// The square of the distance to the farthest vertex.
     pub(crate) fn farthest_squared(&self) -> f64 {
-        self.vertices().map(|at| dot(at, at)).fold(0.0, |a, b| if a > b { a } else { b })
+        self.vertices().map(|at| dot(at, at)).fold(0.0, greater)
     }
 
     /// The edges that end farther out than `radius`, with that end last. One that has two such ends

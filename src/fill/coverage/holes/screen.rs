@@ -7,7 +7,7 @@
 //! leave the same holes as balls sized by h at the hole, only shifted.
 //!
 //! All of this is single precision over flat arrays, with margins that err towards a search of the cell. It is
-//! all inlined, so that the caller can have it compiled for wider vectors.
+//! all inlined, so that the caller can have it compiled for wider vectors. Iterator adapters with much in them would not be.
 
 use std::array::from_fn;
 
@@ -130,10 +130,18 @@ impl Screen {
         if !is_shared && !self.has_largest(crossed) {
             return false;
         }
-        self.pairs[..count].chunks(LANES).all(|pairs| {
-            let crossings = self.crossings(from_fn(|lane| *pairs.get(lane).unwrap_or(&pairs[0])));
-            crossings.iter().all(|points| self.depths(points).iter().all(|&depth| depth > DEPTH))
-        })
+        for pairs in self.pairs[..count].chunks(LANES) {
+            let mut is_deep = true;
+            for points in &self.crossings(pairs) {
+                for depth in self.depths(points) {
+                    is_deep &= depth > DEPTH;
+                }
+            }
+            if !is_deep {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether there are neighbours all around. A node at the boundary must see to its whole sphere,
@@ -200,14 +208,19 @@ impl Screen {
         bits & ((1 << cap) - 1)
     }
 
-    /// The two points where the rims of each pair cross.
+    /// The two points where the rims of each pair cross. The first pair makes up the lanes.
     #[inline(always)]
-    fn crossings(&self, pairs: [[u8; 2]; LANES]) -> [[Row; 3]; 2] {
-        let pick = |column: &[f32; MOST_CAPS], side: usize| -> Row {
-            from_fn(|lane| column[usize::from(pairs[lane][side]) % MOST_CAPS])
-        };
-        let axes: [[Row; 3]; 2] = from_fn(|side| from_fn(|axis| pick(&self.axes[axis], side)));
-        let levels: [Row; 2] = from_fn(|side| pick(&self.levels, side));
+    fn crossings(&self, pairs: &[[u8; 2]]) -> [[Row; 3]; 2] {
+        let (mut axes, mut levels) = ([[[0.0; LANES]; 3]; 2], [[0.0; LANES]; 2]);
+        for lane in 0..LANES {
+            for (side, &cap) in pairs.get(lane).unwrap_or(&pairs[0]).iter().enumerate() {
+                let cap = usize::from(cap) % MOST_CAPS;
+                levels[side][lane] = self.levels[cap];
+                for (row, column) in axes[side].iter_mut().zip(&self.axes) {
+                    row[lane] = column[cap];
+                }
+            }
+        }
         let mut points = [[[0.0; LANES]; 3]; 2];
         for lane in 0..LANES {
             let [a, b]: [[f32; 3]; 2] = from_fn(|side| from_fn(|axis| axes[side][axis][lane]));

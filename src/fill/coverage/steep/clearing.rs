@@ -13,7 +13,7 @@ use super::{SteepBlock, zones};
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Problem;
-use crate::geometry::vector::{between, distance, distance_squared, norm};
+use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Ball, Cuboid, Node, Overlap};
 use crate::index::{Ledger, Reader};
@@ -52,6 +52,8 @@ pub(super) struct Clearing<'a, const D: usize> {
     may_step: bool,
     /// For each box on the way down, the nodes that may be nearest to one of its points.
     nodes: Vec<Node<D>>,
+    /// The square of the distance to each of those from the centre of the box last sighted.
+    squares: Vec<f64>,
     /// The node beside each of the dips.
     beside: Vec<[f64; D]>,
     boxes: usize,
@@ -120,6 +122,7 @@ impl<'a, const D: usize> Clearing<'a, D> {
                 .slope_within(&block.bounds)
                 .is_none_or(|slope| slope == f64::INFINITY),
             nodes: Vec::new(),
+            squares: Vec::new(),
             beside: Vec::new(),
             boxes: 0,
             findings: Findings::default(),
@@ -137,6 +140,20 @@ impl<'a, const D: usize> Clearing<'a, D> {
             self.nodes.push(self.ledger.node(id));
         }
         Listed { places: first..self.nodes.len(), ball: Ball::new(centre, radius) }
+    }
+
+    /// Lists those of the nodes last sighted, at these `places`, that are within `reach` of the box's centre.
+    fn list_again(&mut self, places: Range<usize>, reach: f64) -> Range<usize> {
+        let start = self.nodes.len();
+        self.nodes.extend_from_within(places);
+        // A branch here would be mispredicted all the time.
+        let (copies, mut kept) = (&mut self.nodes[start..], 0);
+        for (place, &squared) in self.squares.iter().enumerate() {
+            copies[kept] = copies[place];
+            kept += usize::from(squared <= reach * reach);
+        }
+        self.nodes.truncate(start + kept);
+        start..start + kept
     }
 
     /// Clears `bounds`, given the nodes `near` it, and that h is at least `least` throughout.
@@ -177,13 +194,7 @@ impl<'a, const D: usize> Clearing<'a, D> {
             _ => self.settle_outside(sighting, h)?,
         };
         if !is_settled && !self.is_too_small(&bounds, least) {
-            let (start, reach) = (self.nodes.len(), (sighting.distance + 2.0 * radius).powi(2));
-            for place in near.places {
-                if distance_squared(self.nodes[place].position, centre) <= reach {
-                    self.nodes.push(self.nodes[place]);
-                }
-            }
-            near.places = start..self.nodes.len();
+            near.places = self.list_again(near.places, sighting.distance + 2.0 * radius);
             for half in bounds.halves(bounds.longest_axis()) {
                 self.clear(half, &near, least)?;
             }
@@ -192,19 +203,24 @@ impl<'a, const D: usize> Clearing<'a, D> {
         Ok(())
     }
 
-    fn sight(&self, bounds: &Cuboid<D>, near: &Listed<D>) -> Sighting<D> {
-        let centre = bounds.centre();
+    fn sight(&mut self, bounds: &Cuboid<D>, near: &Listed<D>) -> Sighting<D> {
+        let (centre, nodes) = (bounds.centre(), &self.nodes[near.places.clone()]);
+        let (mut least, mut least_h) = (f64::INFINITY, f64::INFINITY);
+        self.squares.resize(nodes.len(), 0.0);
+        for (other, squared) in nodes.iter().zip(&mut self.squares) {
+            *squared = distance_squared(other.position, centre);
+            (least, least_h) = (lesser(*squared, least), lesser(other.h, least_h));
+        }
         let mut node = Node { position: [f64::INFINITY; D], h: self.block.h };
-        let (mut least, mut finest, mut to_finest) = (f64::INFINITY, node, f64::INFINITY);
-        finest.h = f64::INFINITY;
-        for other in &self.nodes[near.places.clone()] {
-            let squared = distance_squared(other.position, centre);
-            // The nodes come in no fixed order, so that must not settle a tie.
-            if squared < least || (squared == least && other.position < node.position) {
-                (node, least) = (*other, squared);
+        let (mut finest, mut to_finest) = (Node { h: f64::INFINITY, ..node }, f64::INFINITY);
+        // The nodes come in no fixed order, so that must not settle a tie.
+        for (other, &squared) in nodes.iter().zip(&self.squares) {
+            if squared == least && other.position < node.position {
+                node = *other;
             }
             if self.may_step
-                && (other.h, squared, other.position) < (finest.h, to_finest, finest.position)
+                && other.h == least_h
+                && (squared, other.position) < (to_finest, finest.position)
             {
                 (finest, to_finest) = (*other, squared);
             }

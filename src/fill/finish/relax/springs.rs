@@ -1,7 +1,7 @@
 //! The push of a node's neighbours, and how far they let it go.
 
 use crate::geometry::Node;
-use crate::geometry::vector::{add_scaled, dot, norm, sub};
+use crate::geometry::vector::{add_scaled, dot, lesser, norm, sub};
 
 /// A spring pushes while it is shorter than this many spacings.
 const REST_LENGTH: f64 = 1.4;
@@ -84,10 +84,4 @@ impl<const D: usize> Springs<D> {
             all & (dot(step, spring.towards) + f64::from(spring.is_finer) * growth <= spring.slack)
         })
     }
-}
-
-/// `f64::min` in one instruction, for numbers that are not NaN.
-#[inline]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
