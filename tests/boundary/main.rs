@@ -1,6 +1,7 @@
 //! Boundary nodes, against analytic values and brute force.
 
 mod combined;
+mod districts;
 mod filled;
 mod graded;
 mod hidden;

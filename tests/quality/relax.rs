@@ -6,10 +6,10 @@ use nodefill::{Ball, Domain, Fill, Kind};
 use crate::oracle::*;
 use crate::promises::assert_promises;
 
-fn improves<const D: usize>(domain: impl Domain<D>, h: fn([f64; D]) -> f64) {
+fn improves<const D: usize>(domain: impl Domain<D>, h: fn([f64; D]) -> f64, sweeps: usize) {
     for maximal in [false, true] {
         let fill = |sweeps| Fill::new(&domain, h).threads(1).maximal(maximal).relax(sweeps).run();
-        let (before, after) = (fill(0).unwrap(), fill(6).unwrap());
+        let (before, after) = (fill(0).unwrap(), fill(sweeps).unwrap());
         assert_eq!(before.len(), after.len());
         assert_promises(&after, &domain, &h);
         assert!(after.positions().iter().zip(after.spacings()).all(|(&at, &kept)| kept == h(at)));
@@ -24,14 +24,14 @@ fn improves<const D: usize>(domain: impl Domain<D>, h: fn([f64; D]) -> f64) {
 
 #[test]
 fn in_two_dimensions() {
-    improves(Ball::new([5e6; 2], 10.0), |_| 0.5);
-    improves(unit_box(), |[x, _]: [f64; 2]| 0.01 + 0.05 * x);
-    improves(unit_box(), |[x, _]: [f64; 2]| if x < 0.5 { 0.02 } else { 0.1 });
+    improves(Ball::new([5e6; 2], 10.0), |_| 0.5, 6);
+    improves(unit_box(), |[x, _]: [f64; 2]| 0.01 + 0.05 * x, 35);
+    improves(unit_box(), |[x, _]: [f64; 2]| if x < 0.5 { 0.02 } else { 0.1 }, 25);
 }
 
 #[test]
 fn in_three_dimensions() {
-    improves(Ball::new([0.0; 3], 1.0), |[x, _, _]| 0.15 + 0.02 * x);
+    improves(Ball::new([0.0; 3], 1.0), |[x, _, _]| 0.15 + 0.02 * x, 12);
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn leaves_the_boundary_nodes_on_the_boundary() {
 fn is_the_same_on_any_number_of_threads() {
     let fill = |threads| {
         let fill = Fill::new(unit_box(), |[x, _]: [f64; 2]| 0.01 + 0.01 * x).reproducible(true);
-        fill.threads(threads).relax(3).run().unwrap().into_positions()
+        fill.threads(threads).relax(13).run().unwrap().into_positions()
     };
     assert!(fill(1) == fill(7));
 }

@@ -31,6 +31,16 @@ fn large_crooked_holes_follow_the_winding_number() {
 }
 
 #[test]
+fn a_rim_too_long_to_be_summed_whole_follows_the_winding_number() {
+    let rim = |step: u32| {
+        let angle = std::f64::consts::TAU * f64::from(step % 600) / 600.0;
+        [angle.cos(), angle.sin(), 0.2 * (3.0 * angle).sin()]
+    };
+    let funnel: Soup = (0..600).map(|step| [[0.0, 0.0, -2.0], rim(step + 1), rim(step)]).collect();
+    assert_follows_winding(&funnel, &funnel);
+}
+
+#[test]
 fn many_small_holes_follow_the_winding_number() {
     let (mut ball, mut rng) = (sphere(20), rng());
     ball.retain(|_| rng.random_bool(0.95));
