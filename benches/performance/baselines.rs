@@ -3,14 +3,13 @@
 use fast_poisson::Poisson;
 use nodefill::geometry::named;
 use nodefill::{Buckets, Domain, Spacing};
-use rstar::RTree;
 
 use crate::plain_grid::PlainGrid;
 use crate::race::{Contender, Effort, Run};
 use crate::section::{Section, ratio, table, whole};
 use crate::table::Table;
-use crate::textbook;
-use crate::workload::{LOCK_FREE, MILLION, Workload, unit_box};
+use crate::textbook::{self, Tree};
+use crate::workload::{LOCK_FREE, Workload, unit_box};
 
 /// fast_poisson gets this many times fewer nodes, which favours it, to keep the run short.
 const FEWER: f64 = 16.0;
@@ -18,30 +17,30 @@ const FEWER: f64 = 16.0;
 struct Case<const D: usize> {
     name: &'static str,
     scale: f64,
-    /// The fastest width for the boxes of the plain grid, over the scale.
+    /// The width of the plain grid's boxes, over the scale: the fastest of those that were tried.
     width: f64,
     seconds: f64,
     /// Whether it is the unit box at a uniform spacing, which is all that fast_poisson can fill.
-    plain: bool,
+    is_box: bool,
 }
 
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
     let mut table = table("workload | fill | nodes | runs | ns a node | speed over the plain grid");
     let clover = named::clover2d();
-    Case { name: "clover2d", scale: 0.0016, width: 2.0, seconds: 40.0, plain: false }.race(
+    Case { name: "clover2d", scale: 0.0016, width: 2.0, seconds: 40.0, is_box: false }.race(
         effort,
         &clover,
         clover.spacing(),
         &mut table,
     );
-    Case::<2> { name: "unit square", scale: 0.001, width: 1.0, seconds: 40.0, plain: true }.race(
+    Case::<2> { name: "unit square", scale: 0.001, width: 1.0, seconds: 40.0, is_box: true }.race(
         effort,
         &unit_box(),
         1.0,
         &mut table,
     );
-    Case::<3> { name: "unit cube", scale: 0.012, width: 1.7, seconds: 65.0, plain: true }.race(
+    Case::<3> { name: "unit cube", scale: 0.012, width: 1.7, seconds: 65.0, is_box: true }.race(
         effort,
         &unit_box(),
         1.0,
@@ -59,16 +58,16 @@ impl<const D: usize> Case<D> {
         spacing: impl Spacing<D> + Copy + 'static,
         table: &mut Table,
     ) {
-        let coarser = |fewer: f64| fewer.powf(1.0 / D as f64);
-        let scale = self.scale * coarser((MILLION / effort.nodes(MILLION)) as f64);
+        let scale = self.scale * effort.coarsening(D);
         let workload = Workload::new(self.name, domain.clone(), spacing).scaled(scale);
         let start = [0.25; D];
         let on_grid = || {
             let grid = PlainGrid::new(domain.bounds(), self.width * scale);
-            textbook::fill(grid, domain, &spacing, scale, start).len()
+            textbook::fill(grid, domain, &spacing, scale, start)
         };
-        let on_tree = || textbook::fill(RTree::new(), domain, &spacing, scale, start).len();
-        let poisson = Poisson::<D>::new().with_dimensions([1.0; D], scale * coarser(FEWER));
+        let on_tree = || textbook::fill(Tree::default(), domain, &spacing, scale, start);
+        let poisson =
+            Poisson::<D>::new().with_dimensions([1.0; D], scale * FEWER.powf(1.0 / D as f64));
         let poisson = poisson.with_seed(0);
         let poisson = Contender::new(|| Run::timed(|| poisson.generate().len()));
         let named = [
@@ -79,7 +78,7 @@ impl<const D: usize> Case<D> {
             ("lock-free, R-tree buckets", workload.by(LOCK_FREE.with(Buckets::RTree))),
         ];
         let (fills, contenders): (Vec<_>, Vec<_>) =
-            named.into_iter().chain(self.plain.then_some(("fast_poisson", poisson))).unzip();
+            named.into_iter().chain(self.is_box.then_some(("fast_poisson", poisson))).unzip();
         let runs = effort.race(self.seconds, contenders);
 
         let [grid, tree, ours, ..] = &runs[..] else { unreachable!("five always run") };

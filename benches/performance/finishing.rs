@@ -1,4 +1,4 @@
-//! Steps that may follow a fill: writing it, and closing its holes.
+//! Steps that may follow a fill: writing it, closing its holes, and relaxing it.
 
 use nodefill::files::NodeFile;
 
@@ -28,7 +28,24 @@ pub fn maximal(effort: Effort) -> Section {
     let (mut duels, nodes) = (Duels::new(effort), effort.nodes(MILLION / 2));
     close_holes(&mut duels, &clover2d().sized(nodes), 3.0);
     close_holes(&mut duels, &clover3d().sized(nodes), 7.0);
+    close_holes(&mut duels, &Workload::<3>::new("unit cube", unit_box(), 1.0).sized(nodes), 12.0);
     duels.finish()
+}
+
+pub fn relaxation(effort: Effort) -> Section {
+    let (mut duels, nodes) = (Duels::new(effort), effort.nodes(MILLION));
+    relax(&mut duels, &Workload::<2>::new("unit square", unit_box(), 1.0).sized(nodes), 15.0);
+    relax(&mut duels, &Workload::<3>::new("unit cube", unit_box(), 1.0).sized(nodes), 35.0);
+    duels.finish()
+}
+
+fn relax<const D: usize>(duels: &mut Duels, workload: &Workload<D>, seconds: f64) {
+    let relaxed = ("a fill with 10 sweeps", workload.by(Setup { relax: 10, ..LOCK_FREE }));
+    duels.race(
+        &workload.name,
+        seconds,
+        [relaxed, ("a plain one", workload.by(LOCK_FREE).times(3))],
+    );
 }
 
 fn close_holes<const D: usize>(duels: &mut Duels, workload: &Workload<D>, seconds: f64) {

@@ -1,22 +1,20 @@
 //! Whole jobs as users run them: the command, from a domain's file to a node file.
 
-use std::cell::RefCell;
 use std::ffi::OsString;
 use std::time::Instant;
 
-use nodefill::Ball;
 use serde_json::Value;
 
 use crate::command::Job;
 use crate::meshes::MeshFile;
-use crate::race::{Contender, Effort, Run};
+use crate::race::{Contender, Effort, Run, Runs};
 use crate::section::{Section, ratio, table, whole};
-use crate::timing::Summary;
-use crate::workload::{MILLION, Workload};
+use crate::workload::MILLION;
 
 /// The public meshes, and the flags for each.
-const ON_MESHES: [(&str, &str, Size); 5] = [
+const ON_MESHES: [(&str, &str, Size); 6] = [
     ("fandisk.obj", "--preset rbf-fd", Size::Count(MILLION)),
+    ("fandisk.obj", "--ghosts --stencil 35", Size::Count(MILLION)),
     ("fandisk.obj", "--boundary", Size::Count(MILLION)),
     ("fandisk.obj", "--grade 0.02,0.2 --boundary", Size::Scale(1.0)),
     ("beetle.obj", "--boundary", Size::Count(300_000)),
@@ -33,16 +31,13 @@ struct Case {
     name: String,
     domain: OsString,
     flags: String,
-    /// The report of each run, with the time of the whole process as `process_seconds`.
-    reports: RefCell<Vec<Value>>,
 }
 
 pub fn run(effort: Effort) -> Section {
     let mut section = Section::default();
-    let ball = Workload::new("ball", Ball::new([0.0; 3], 1.0), 1.0).sized(MILLION);
     let generated = MeshFile::generated(100_000);
     let mut cases = vec![
-        Case::new(effort, "a ball", "ball:0,0,0:1", "", Size::Scale(ball.scale)),
+        Case::new(effort, "a ball", "ball:0,0,0:1", "", Size::Scale(0.0151)),
         Case::new(effort, "clover3d", "clover3d", "", Size::Scale(0.04)),
         Case::new(effort, "100,000 faces", &generated.path, "--boundary", Size::Count(100_000)),
     ];
@@ -53,9 +48,14 @@ pub fn run(effort: Effort) -> Section {
         }
     }
 
-    let all = effort.race(90.0, cases.iter().map(|case| Contender::new(|| case.run())));
+    // Every row is divided by the ball, so that gets more runs.
+    let contenders = cases
+        .iter()
+        .enumerate()
+        .map(|(row, case)| Contender::new(|| case.run()).times(if row == 0 { 3 } else { 1 }));
+    let all = effort.race(140.0, contenders);
     let mut table = table(
-        "domain | flags | nodes | runs | process, s | ns a node | over the ball | longest phases",
+        "domain | flags | nodes | runs | process, s | ns a node | over the ball | over its last fill | serial | longest phases",
     );
     for (case, runs) in cases.iter().zip(&all) {
         table.row([
@@ -63,12 +63,32 @@ pub fn run(effort: Effort) -> Section {
             format!("`{}`", case.flags),
             whole(runs.nodes()),
             runs.count(),
-            ratio(case.median("/process_seconds")),
+            ratio(runs.median(|run| figure(&run.json, "/process_seconds"))),
             runs.time(),
             ratio(runs.over(&all[0])),
-            case.longest_phases(),
+            ratio(1.0 / (1.0 - share(runs, "/phase_seconds/estimate"))),
+            format!("{:.0}%", 100.0 * share(runs, "/serial_seconds")),
+            longest_phases(runs),
         ]);
     }
+    section.paragraph(table);
+    section
+}
+
+/// Boxes in many dimensions, where the search for holes costs most.
+pub fn dimensions(effort: Effort) -> Section {
+    let cases = [(5, 20_000), (6, 10_000)].map(|(dimensions, count)| {
+        let [lo, hi] = ["0", "1"].map(|x| vec![x; dimensions].join(","));
+        let name = format!("{dimensions}-D box");
+        Case::new(effort, &name, format!("box:{lo}:{hi}"), "", Size::Count(count))
+    });
+    let all = effort.race(20.0, cases.iter().map(|case| Contender::new(|| case.run())));
+    let mut table = table("domain | flags | nodes | runs | ns a node | longest phases");
+    for (Case { name, flags, .. }, runs) in cases.into_iter().zip(&all) {
+        let (flags, nodes) = (format!("`{flags}`"), whole(runs.nodes()));
+        table.row([name, flags, nodes, runs.count(), runs.time(), longest_phases(runs)]);
+    }
+    let mut section = Section::default();
     section.paragraph(table);
     section
 }
@@ -81,41 +101,43 @@ impl Case {
         flags: &str,
         size: Size,
     ) -> Self {
-        let coarser = (MILLION as f64 / effort.nodes(MILLION) as f64).cbrt();
         let flags = match size {
             Size::Count(count) => format!("--count {} {flags}", effort.nodes(count)),
-            Size::Scale(scale) => format!("--scale {:.4} {flags}", scale * coarser),
+            Size::Scale(scale) => format!("--scale {:.4} {flags}", scale * effort.coarsening(3)),
         };
-        let (name, flags) = (name.into(), flags.trim_end().into());
-        Self { name, domain: domain.into(), flags, reports: RefCell::default() }
+        Self { name: name.into(), domain: domain.into(), flags: flags.trim_end().into() }
     }
 
+    /// Its report also has the time of the whole process, as `process_seconds`.
     fn run(&self) -> Run {
         let start = Instant::now();
-        let mut job = Job::start(&self.domain, &format!("{} --out nodes.npz", self.flags));
-        let mut report = job.finish();
-        report["process_seconds"] = start.elapsed().as_secs_f64().into();
-        let nodes = figure(&report, "/nodes") - figure(&report, "/ghost_nodes");
-        let seconds = figure(&report, "/fill_seconds");
-        self.reports.borrow_mut().push(report);
-        Run { nodes: nodes as usize, seconds, ..Run::default() }
+        let mut json =
+            Job::start(&self.domain, &format!("{} --out nodes.npz", self.flags)).finish();
+        json["process_seconds"] = start.elapsed().as_secs_f64().into();
+        let nodes = figure(&json, "/nodes") - figure(&json, "/ghost_nodes");
+        Run {
+            nodes: nodes as usize,
+            seconds: figure(&json, "/fill_seconds"),
+            json,
+            ..Run::default()
+        }
     }
+}
 
-    fn median(&self, pointer: &str) -> f64 {
-        Summary::of(self.reports.borrow().iter().map(|report| figure(report, pointer))).median
-    }
+/// The share of the fill that a time in the report makes.
+fn share(runs: &Runs, pointer: &str) -> f64 {
+    runs.median(|run| figure(&run.json, pointer) / run.seconds)
+}
 
-    /// Three of them, each with its share of the fill.
-    fn longest_phases(&self) -> String {
-        let reports = self.reports.borrow();
-        let names = reports[0]["phase_seconds"].as_object().expect("the phases have names").keys();
-        let share =
-            |name| self.median(&format!("/phase_seconds/{name}")) / self.median("/fill_seconds");
-        let mut phases: Vec<_> = names.map(|name| (name, share(name))).collect();
-        phases.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let texts = phases[..3].iter().map(|(name, share)| format!("{name} {:.0}%", 100.0 * share));
-        texts.collect::<Vec<_>>().join(", ")
-    }
+/// Three of them, each with its share.
+fn longest_phases(runs: &Runs) -> String {
+    let names =
+        runs.first().json["phase_seconds"].as_object().expect("the phases have names").keys();
+    let mut phases: Vec<_> =
+        names.map(|name| (name, share(runs, &format!("/phase_seconds/{name}")))).collect();
+    phases.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let texts = phases[..3].iter().map(|(name, share)| format!("{name} {:.0}%", 100.0 * share));
+    texts.collect::<Vec<_>>().join(", ")
 }
 
 fn figure(report: &Value, pointer: &str) -> f64 {

@@ -65,11 +65,13 @@ const PERFORMANCE: &[Experiment] = &[
     ("buckets", domains::buckets),
     ("sizes", sizes::run),
     ("geometry", geometry::run),
+    ("dimensions", jobs::dimensions),
     ("memory", memory::run),
     ("serial", serial::run),
     ("reproducible", reproducible::run),
     ("writing", finishing::writing),
     ("maximal", finishing::maximal),
+    ("relaxation", finishing::relaxation),
     #[cfg(feature = "peers")]
     ("stencils", stencils::run),
     ("index", index::run),

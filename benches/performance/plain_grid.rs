@@ -87,6 +87,10 @@ impl<const D: usize> Index<D> for PlainGrid<D> {
         self.last = node;
     }
 
+    fn node(&self, number: usize) -> Option<[f64; D]> {
+        self.links.get(number).map(|&(node, _)| node)
+    }
+
     #[inline]
     fn admits(&mut self, domain: &impl Domain<D>, candidate: [f64; D], radius: f64) -> bool {
         !is_within(self.last, candidate, radius)

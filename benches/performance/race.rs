@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use nodefill::{NodeSet, Report};
+use serde_json::Value;
 
 use crate::timing::{Summary, interleaved};
+use crate::workload::MILLION;
 
 const FEWEST_ROUNDS: usize = 3;
 const MOST_ROUNDS: usize = 101;
@@ -25,6 +27,8 @@ pub struct Run {
     pub tail_seconds: f64,
     /// Empty for work that is no fill of ours.
     pub report: Report,
+    /// For a run of the command, its report.
+    pub json: Value,
 }
 
 pub struct Contender<'a> {
@@ -43,6 +47,11 @@ impl Effort {
             Self::Full => nodes,
             Self::Quick => (nodes / 100).clamp(1000, 20_000),
         }
+    }
+
+    /// The factor on the spacing of an experiment of a million nodes in these `dimensions`.
+    pub fn coarsening(self, dimensions: usize) -> f64 {
+        (MILLION as f64 / self.nodes(MILLION) as f64).powf(1.0 / dimensions as f64)
     }
 
     /// Runs rounds until the next would end after `seconds`, and returns each contender's runs.
@@ -103,6 +112,10 @@ impl<'a> Contender<'a> {
 impl Runs {
     pub fn count(&self) -> String {
         self.0.len().to_string()
+    }
+
+    pub fn first(&self) -> &Run {
+        &self.0[0]
     }
 
     pub fn median(&self, figure: impl Fn(&Run) -> f64) -> f64 {

@@ -17,48 +17,61 @@ const TOLERANCE: f64 = 1e-9;
 pub trait Index<const D: usize> {
     fn insert(&mut self, node: [f64; D]);
 
+    /// The node that was inserted after `number` others.
+    fn node(&self, number: usize) -> Option<[f64; D]>;
+
     /// Whether `candidate` is in the `domain`, and has no node within `radius`.
     fn admits(&mut self, domain: &impl Domain<D>, candidate: [f64; D], radius: f64) -> bool;
 }
 
-impl<const D: usize> Index<D> for RTree<[f64; D]> {
+#[derive(Default)]
+pub struct Tree<const D: usize> {
+    tree: RTree<[f64; D]>,
+    nodes: Vec<[f64; D]>,
+}
+
+impl<const D: usize> Index<D> for Tree<D> {
     fn insert(&mut self, node: [f64; D]) {
-        RTree::insert(self, node);
+        self.tree.insert(node);
+        self.nodes.push(node);
+    }
+
+    fn node(&self, number: usize) -> Option<[f64; D]> {
+        self.nodes.get(number).copied()
     }
 
     fn admits(&mut self, domain: &impl Domain<D>, candidate: [f64; D], radius: f64) -> bool {
         domain.contains(candidate)
-            && self.locate_within_distance(candidate, radius * radius).next().is_none()
+            && self.tree.locate_within_distance(candidate, radius * radius).next().is_none()
     }
 }
 
-/// Fills the component of `domain` that holds `start`, with h = `scale` times `spacing`.
+/// Fills the component of `domain` that holds `start`, with h = `scale` times `spacing`, and counts the nodes.
 pub fn fill<const D: usize>(
     mut index: impl Index<D>,
     domain: &impl Domain<D>,
     spacing: &impl Spacing<D>,
     scale: f64,
     start: [f64; D],
-) -> Vec<[f64; D]> {
+) -> usize {
     let mut random = SmallRng::seed_from_u64(0);
     let sphere = sphere(D, CANDIDATES);
     let table: Vec<Vec<[f64; D]>> = (0..TURNS).map(|_| turned(&sphere, &mut random)).collect();
 
     index.insert(start);
     // The nodes from `next` on are the queue.
-    let (mut nodes, mut next) = (vec![start], 0);
-    while let Some(&parent) = nodes.get(next) {
+    let mut next = 0;
+    while let Some(parent) = index.node(next) {
         next += 1;
         let h = scale * spacing.at(parent);
         for direction in &table[random.random_range(0..TURNS)] {
             let candidate = std::array::from_fn(|axis| parent[axis] + h * direction[axis]);
             if index.admits(domain, candidate, h * (1.0 - TOLERANCE)) {
                 index.insert(candidate);
-                nodes.push(candidate);
             }
         }
     }
-    nodes
+    next
 }
 
 /// Unit vectors, `around` of them on a great circle: each latitude is a sphere of one dimension less.

@@ -20,6 +20,7 @@ pub struct Setup {
     pub cells: Option<usize>,
     pub reproducible: bool,
     pub maximal: bool,
+    pub relax: usize,
 }
 
 pub const DEFAULT: Setup = Setup {
@@ -29,6 +30,7 @@ pub const DEFAULT: Setup = Setup {
     cells: None,
     reproducible: false,
     maximal: false,
+    relax: 0,
 };
 pub const LOCK_FREE: Setup = DEFAULT.on(THREADS);
 pub const LOCKED: Setup = Setup { strategy: Strategy::Locked, ..LOCK_FREE };
@@ -93,7 +95,8 @@ impl<const D: usize> Workload<D> {
         let fill = Fill::new(&*self.domain, move |point: [f64; D]| spacing.at(point))
             .strategy(setup.strategy)
             .reproducible(setup.reproducible)
-            .maximal(setup.maximal);
+            .maximal(setup.maximal)
+            .relax(setup.relax);
         let fill = setup.buckets.into_iter().fold(fill, Fill::buckets);
         let fill = setup.threads.into_iter().fold(fill, Fill::threads);
         setup.cells.into_iter().fold(fill, Fill::cells)
