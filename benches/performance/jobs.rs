@@ -12,10 +12,11 @@ use crate::section::{Section, ratio, table, whole};
 use crate::workload::MILLION;
 
 /// The public meshes, and the flags for each.
-const ON_MESHES: [(&str, &str, Size); 6] = [
+const ON_MESHES: [(&str, &str, Size); 7] = [
     ("fandisk.obj", "--preset rbf-fd", Size::Count(MILLION)),
     ("fandisk.obj", "--ghosts --stencil 35", Size::Count(MILLION)),
     ("fandisk.obj", "--boundary", Size::Count(MILLION)),
+    ("fandisk.obj", "--surface-only", Size::Count(500_000)),
     ("fandisk.obj", "--grade 0.02,0.2 --boundary", Size::Scale(1.0)),
     ("beetle.obj", "--boundary", Size::Count(300_000)),
     ("ogre.obj", "--boundary", Size::Count(30_000)),

@@ -83,17 +83,35 @@ fn divide<const D: usize>(
     if total <= most || work.len() < FEWEST_SAMPLES {
         return boxes.push(bounds);
     }
-    let axis = Cuboid::around(work.iter().map(|work| work.at)).longest_axis();
+    let around = Cuboid::around(work.iter().map(|work| work.at));
+    let axis = around.longest_axis();
     sort_by(work, |a, b| a.at[axis].total_cmp(&b.at[axis]));
     let mut passed = 0.0;
     let before = work.iter().take_while(|work| {
         passed += work.nodes;
         passed < 0.5 * total
     });
-    let middle = before.count().clamp(1, work.len() - 1);
+    let median = work[before.count().min(work.len() - 1)].at[axis];
+    // The median may well lie in a flat face, and a cut there would make a seam of all of it.
+    let cut = median + (0.037 * around.sides()[axis]).copysign(around.centre()[axis] - median);
+    let middle = work.partition_point(|work| work.at[axis] < cut).clamp(1, work.len() - 1);
     let [mut lower, mut upper] = [bounds; 2];
-    lower.hi[axis] = 0.5 * (work[middle - 1].at[axis] + work[middle].at[axis]);
-    upper.lo[axis] = lower.hi[axis];
+    (lower.hi[axis], upper.lo[axis]) = (cut, cut);
     divide(lower, &mut work[..middle], most, boxes);
     divide(upper, &mut work[middle..], most, boxes);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_side_lies_in_the_flange_of_a_shaft() {
+        let shaft = (0..100).map(|step| [0.1 * f64::from(step), 0.0]);
+        let flange = (0..100).map(|step| [5.0, 0.02 * f64::from(step)]);
+        let mut work: Vec<_> = shaft.chain(flange).map(|at| Work { at, nodes: 1.0 }).collect();
+        let mut boxes = Vec::new();
+        divide(Cuboid::new([-1.0; 2], [11.0; 2]), &mut work, 30.0, &mut boxes);
+        assert!(boxes.len() >= 7 && boxes.iter().all(|part| part.lo[0] != 5.0), "{boxes:?}");
+    }
 }

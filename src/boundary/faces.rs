@@ -3,12 +3,15 @@
 //! No point of a face is then much farther from a node than the room that a node keeps, whatever
 //! the shape of the pieces.
 
-use super::districts;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::panel::{Panel, Sample};
 use super::rough::cast;
 use super::rough::mosaic::Mosaic;
 use super::sieve::{BoundaryNode, Room, Sieve};
 use super::tiles::{Grain, Tiler};
+use super::{Settings, districts};
 use crate::Error;
 use crate::geometry::Node;
 use crate::geometry::vector::{distance, dot};
@@ -33,12 +36,18 @@ pub(super) fn place<const D: usize>(
     if const { D != 3 } || tiler.districts().len() == 1 {
         return scan(tiler, &mut (0..tiler.pieces()), mosaic, sieve);
     }
-    let parts =
-        parallel::map_owned(tiler.context.settings.threads, districts::of(tiler)?, |district| {
-            let mut own = sieve.of_district(district.bounds)?;
-            scan(tiler, &mut district.pieces.into_iter(), mosaic, &mut own)
-                .map(|()| own.into_parts())
-        });
+    let Settings { threads, max_nodes: limit, .. } = tiler.context.settings;
+    // Relaxed: it only spares the memory of districts that could never be accepted.
+    let total = AtomicUsize::new(0);
+    let parts = parallel::map_owned(threads, districts::of(tiler)?, |district| {
+        if total.load(Relaxed) > limit {
+            return Err(Error::TooManyNodes { estimate: None, limit });
+        }
+        let mut own = sieve.of_district(district.bounds)?;
+        let outcome = scan(tiler, &mut district.pieces.into_iter(), mosaic, &mut own);
+        total.fetch_add(own.nodes().len(), Relaxed);
+        outcome.map(|()| own.into_parts())
+    });
     let mut seams = Vec::new();
     for part in parts {
         let [placed, seam] = part?;

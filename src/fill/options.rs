@@ -279,6 +279,7 @@ impl<const D: usize> Options<D> {
         // A far larger stencil may exceed the node count, which is the better error to give later.
         let stencil = 4 * self.stencil.unwrap_or(0).min(1000) as u64;
         let finish = stencil + self.parts.map_or(0, |_| stencil + 3 * row);
-        row + finish.max(bucket) + if self.reproducible { row } else { 0 }
+        let tethers = if self.relax > 0 { [200, 260, 500, 2000][D.clamp(1, 4) - 1] } else { 0 };
+        row + finish.max(bucket).max(tethers) + if self.reproducible { row } else { 0 }
     }
 }

@@ -77,3 +77,11 @@ fn a_count_is_met_with_edges_that_its_trials_leave_out() {
     assert!(nodes.len().abs_diff(12_000) <= 360, "{} nodes", nodes.len());
     assert!(nodes.positions().contains(&[1.0; 3]));
 }
+
+#[test]
+fn no_trial_exceeds_a_limit_just_above_the_count() {
+    let solid = skewed_cube();
+    let nodes =
+        Fill::new(&solid, 1.0).surface_only(true).count(6000).max_nodes(6600).run().unwrap();
+    assert!(nodes.len().abs_diff(6000) <= 180, "{} nodes", nodes.len());
+}

@@ -24,7 +24,7 @@ pub(in crate::fill) enum FillPurpose {
 
 /// The fill nearest to `wanted` nodes. `guess` is the scale that the domain's volume suggests, and
 /// `dimensions` those of what is filled, which for a surface are one fewer. If a trial `has_drafts` for
-/// its boundary, even one of full size costs less than a fill that misses.
+/// its boundary, it pays at smaller counts.
 pub(in crate::fill) fn reach<const D: usize>(
     wanted: usize,
     guess: f64,
@@ -38,8 +38,9 @@ pub(in crate::fill) fn reach<const D: usize>(
     // In many dimensions the boundary counts for so much that even a rough trial beats the guess.
     let (least, share): (f64, f64) = if D <= 3 { (1500.0, 0.125) } else { (200.0, 0.33) };
     if least <= target * if has_drafts { DRAFT_SHARE } else { TRIAL_SHARE } {
-        // The noise of smaller ones would often cost a second fill.
-        let fine = (share * target).min(25_000.0).max(target / 40.0).max(5.0 * least);
+        // The noise of smaller ones would often cost a second fill, and a larger one could meet the user's limit.
+        let fine =
+            (share * target).min(25_000.0).max(target / 40.0).max(5.0 * least).min(0.6 * target);
         let coarse = least.max(fine / 8.0);
         let mut trial =
             |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));

@@ -14,12 +14,15 @@ use crate::fill::problem::Problem;
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, sub};
 use crate::kd_tree::{KdTree, Subtree};
-use crate::util::{memory, parallel};
+use crate::util::parallel;
 use crate::{Error, Kind, NodeSet};
 use springs::Springs;
 use tethers::{SURROUNDINGS, Tether, Tethers};
 
 const SWEEPS_PER_TETHER: usize = 10;
+
+/// Coverage leaves the nodes of a maximal fill so little room that they soon need new cells.
+const SWEEPS_PER_TETHER_IF_MAXIMAL: usize = 2;
 
 /// Unless the fill is maximal, no move leaves a point farther than this many spacings from a node.
 const REACH: f64 = 1.15;
@@ -37,7 +40,6 @@ pub(super) fn relax<const D: usize>(
     if options.relax == 0 {
         return Ok(());
     }
-    memory::check(nodes.len() as u64 * [200, 260, 500, 2000][D.min(4) - 1])?;
     let places: Vec<_> = dips.iter().map(|dip| dip.position).collect();
     let relaxation = Relaxation {
         problem,
@@ -47,8 +49,9 @@ pub(super) fn relax<const D: usize>(
         reach: if options.maximal { 1.0 } else { REACH },
         threads: nodes.report.threads,
     };
-    for done in (0..options.relax).step_by(SWEEPS_PER_TETHER) {
-        if !relaxation.run(nodes, SWEEPS_PER_TETHER.min(options.relax - done))? {
+    let sweeps = if options.maximal { SWEEPS_PER_TETHER_IF_MAXIMAL } else { SWEEPS_PER_TETHER };
+    for done in (0..options.relax).step_by(sweeps) {
+        if !relaxation.run(nodes, sweeps.min(options.relax - done))? {
             break;
         }
     }
