@@ -2,12 +2,11 @@
 
 use crate::{Error, NodeSet};
 
-/// A fill this close to the count is accepted at once.
-const AIM: f64 = 0.025;
-
-/// From this count up, a fill that stays farther off than [`PROMISE`] is an error.
-const PROMISED_FROM: usize = 10_000;
+/// A fill this close to the count is the result.
 const PROMISE: f64 = 0.03;
+
+/// From this count up, it is an error if no fill comes so close.
+const PROMISED_FROM: usize = 10_000;
 
 const MOST_FILLS: usize = 16;
 
@@ -41,7 +40,8 @@ pub(in crate::fill) fn reach<const D: usize>(
         // The noise of smaller ones would often cost a second fill, and a larger one could meet the user's limit.
         let fine =
             (share * target).min(25_000.0).max(target / 40.0).max(5.0 * least).min(0.6 * target);
-        let coarse = least.max(fine / 8.0);
+        // Between large trials there is little noise, and a short step follows the count's curve best.
+        let coarse = least.max(fine / if fine > 25_000.0 { 3.0 } else { 8.0 });
         let mut trial =
             |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));
         let first = trial(guess * (target / coarse).powf(1.0 / D as f64))?;
@@ -55,12 +55,12 @@ pub(in crate::fill) fn reach<const D: usize>(
     for _ in 0..MOST_FILLS {
         let nodes = fill(scale, FillPurpose::Final)?;
         let count = nodes.len() as f64;
+        if miss(nodes.len()) < PROMISE {
+            return Ok(nodes);
+        }
         if miss(nodes.len()) < miss(nearest) {
             nearest = nodes.len();
-            best = Some(nodes).filter(|_| wanted < PROMISED_FROM || miss(nearest) <= PROMISE);
-        }
-        if miss(nearest) <= AIM {
-            break;
+            best = Some(nodes).filter(|_| wanted < PROMISED_FROM);
         }
         // A thin domain grows like one of fewer dimensions. Small steps would show only noise.
         if let Some((before, factor)) = last
