@@ -58,6 +58,13 @@ pub(crate) struct Settings<'a> {
     pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
+impl Settings<'_> {
+    /// For points that only sample the boundary: no draft, and never cancelled.
+    pub(crate) fn for_samples(seed: u64, threads: usize, max_nodes: usize) -> Self {
+        Self { seed, threads, max_nodes, is_draft: false, cancelled: &|| false }
+    }
+}
+
 /// Where boundary nodes go.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<'a, const D: usize> {

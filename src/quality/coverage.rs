@@ -40,13 +40,7 @@ impl<const D: usize> LargestHoles<D> {
     /// The largest whose centre is one of many points on the domain's surface.
     pub(super) fn on_surface(probes: &Probes<'_, D>) -> Result<Self, Error> {
         let Probes { cloud, domain, spacing, threads } = *probes;
-        let settings = Settings {
-            seed: 1,
-            threads,
-            max_nodes: DEFAULT_MAX_NODES,
-            is_draft: false,
-            cancelled: &|| false,
-        };
+        let settings = Settings::for_samples(1, threads, DEFAULT_MAX_NODES);
         let samples =
             boundary::place(domain, spacing.times(SURFACE_STEP), Layout::PLAIN, settings)?;
         let (mut gaps, mut for_nodes) = (Vec::new(), Vec::new());

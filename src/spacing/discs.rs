@@ -104,14 +104,7 @@ fn sample<const D: usize>(
     wanted: &dyn Fn(usize) -> bool,
 ) -> Result<BoundaryNodes<D>, Error> {
     let spacing = CheckedSpacing::new(spacing, 1.0, &domain.bounds());
-    let threads = parallel::available();
-    let settings = Settings {
-        seed: 0,
-        threads,
-        max_nodes: MOST_SAMPLES,
-        is_draft: false,
-        cancelled: &|| false,
-    };
+    let settings = Settings::for_samples(0, parallel::available(), MOST_SAMPLES);
     boundary::place(domain, spacing, Layout { wanted, ..Layout::PLAIN }, settings)
 }
 

@@ -12,7 +12,7 @@ use crate::geometry::Node;
 use crate::util::parallel;
 
 /// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
-const fn piece(dimensions: usize) -> usize {
+const fn piece_size(dimensions: usize) -> usize {
     if dimensions < 6 { 4096 >> (2 * dimensions - 2) } else { 4 }
 }
 
@@ -88,7 +88,7 @@ fn find_holes<const D: usize>(
     query: Query,
 ) -> Result<Vec<(u32, Finding<D>)>, Error> {
     let ledger = placement.index.ledger();
-    let pieces: Vec<_> = rows.chunks(piece(D)).collect();
+    let pieces: Vec<_> = rows.chunks(piece_size(D)).collect();
     let search_piece = |piece: usize| {
         placement.problem.monitor.check()?;
         let (mut reader, mut buffers) = (placement.index.reader(), Buffers::default());

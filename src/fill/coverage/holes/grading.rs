@@ -1,6 +1,7 @@
 //! How h varies around a node, as far as the spacings of its neighbours tell.
 
 use crate::geometry::Node;
+use crate::geometry::vector::{greater, lesser};
 
 /// Variation below this share of h is never taken for a step.
 const LEAST_STEP: f64 = 0.002;
@@ -28,10 +29,7 @@ impl Grading {
             return Self { least: 1.0, sag: Some(0.0), variation: 0.0, steps: false };
         }
         let (least, most) = neighbours.iter().fold((node.h, node.h), |(least, most), other| {
-            (
-                if other.h < least { other.h } else { least },
-                if other.h > most { other.h } else { most },
-            )
+            (lesser(other.h, least), greater(other.h, most))
         });
         let (fall, rise) = (1.0 - least / node.h, most / node.h - 1.0);
         let variation = fall.max(rise);

@@ -7,7 +7,7 @@ use std::array::from_fn;
 use super::{Goal, Grading, Hole, HoleSearch};
 use crate::Error;
 use crate::geometry::Node;
-use crate::geometry::vector::{add_scaled, distance, distance_squared, dot, norm, sub};
+use crate::geometry::vector::{add_scaled, distance, distance_squared, dot, lesser, norm, sub};
 use crate::geometry::voronoi::{Edge, MOST_EXACT_DIMENSIONS, Vertex, VoronoiCell};
 
 /// Holes stay this many spacings inside the bounds, so that no inside test can disown them.
@@ -152,7 +152,7 @@ impl<'a, const D: usize> CellSearch<'a, D> {
     fn clearance(&self, point: [f64; D]) -> f64 {
         let to_ungathered = 2.0 * self.cell.horizon() - distance(point, self.node.position);
         let squares = self.neighbours.iter().map(|other| distance_squared(other.position, point));
-        let least = squares.fold(f64::INFINITY, |a, b| if b < a { b } else { a });
+        let least = squares.fold(f64::INFINITY, |least, square| lesser(square, least));
         least.sqrt().min(to_ungathered)
     }
 
