@@ -41,6 +41,9 @@
 extern crate self as nodefill;
 
 mod boundary;
+#[cfg(all(feature = "cli", not(test)))]
+#[doc(hidden)]
+pub mod command;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;

@@ -36,14 +36,14 @@ mod workload;
 mod writes;
 
 // Shared with `nodefill compare`, so that both instruments measure and print alike.
-#[path = "../../src/bin/nodefill/machine.rs"]
+#[path = "../../src/command/machine.rs"]
 mod machine;
-#[path = "../../src/bin/nodefill/suspension.rs"]
+#[path = "../../src/command/suspension.rs"]
 #[allow(unsafe_code)]
 mod suspension;
-#[path = "../../src/bin/nodefill/table.rs"]
+#[path = "../../src/command/table.rs"]
 mod table;
-#[path = "../../src/bin/nodefill/timing.rs"]
+#[path = "../../src/command/timing.rs"]
 mod timing;
 
 use std::time::Instant;

@@ -2,6 +2,10 @@
 
 use super::context::Context;
 use crate::geometry::vector::{add_scaled, basis_across, between, distance, sub, unit, without};
+use crate::util::interleave;
+
+/// Asking ahead for this many halvings takes about as long as one more call.
+const LEVELS_AT_ONCE: u32 = 5;
 
 /// Two points with the boundary between them.
 #[derive(Clone, Copy)]
@@ -45,6 +49,13 @@ impl<const D: usize> Context<'_, D> {
     pub(super) fn narrow(&self, mut bracket: Bracket<D>, width: f64) -> Bracket<D> {
         let (mut now, width) =
             (distance(bracket.inside, bracket.outside), width.max(self.rounding));
+        while now > width && interleave::is_on() {
+            let mut levels = 0;
+            while now > width && levels < LEVELS_AT_ONCE {
+                (levels, now) = (levels + 1, 0.5 * now);
+            }
+            bracket = self.halved(bracket, levels);
+        }
         while now > width {
             let middle = bracket.middle();
             *if self.domain.contains(middle) {
@@ -55,6 +66,22 @@ impl<const D: usize> Context<'_, D> {
             now *= 0.5;
         }
         bracket
+    }
+
+    /// `bracket` after some `levels` of halving, for which it asks ahead.
+    #[cold]
+    fn halved(&self, bracket: Bracket<D>, levels: u32) -> Bracket<D> {
+        // A binary tree, in which the first child of a bracket is its half if its middle is inside.
+        let (mut tree, forks) = (vec![bracket], (1 << levels) - 1);
+        for parent in 0..forks {
+            let (whole, middle) = (tree[parent], tree[parent].middle());
+            tree.extend([
+                Bracket { inside: middle, ..whole },
+                Bracket { outside: middle, ..whole },
+            ]);
+        }
+        let is_inside = interleave::map(forks, &|fork| self.domain.contains(tree[fork].middle()));
+        tree[(0..levels).fold(0, |fork, _| 2 * fork + 2 - usize::from(is_inside[fork]))]
     }
 
     /// The boundary about `radius` along `tangent` from its point `from`. The search goes round a

@@ -5,12 +5,12 @@
 
 use super::bracket::Bracket;
 use super::context::Context;
-use super::hidden::HiddenSheet;
+use super::hidden::{HiddenSheet, Leads};
 use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::geometry::vector::{distance, norm};
 use crate::geometry::{Cuboid, Overlap};
-use crate::util::parallel;
 use crate::util::sorting::select;
+use crate::util::{interleave, parallel};
 use crate::{Error, Warning};
 
 /// Blocks are halved until no side is longer than this many spacings.
@@ -25,7 +25,7 @@ const FIRST_HALVINGS: usize = 10;
 /// A task that would halve more blocks than this at once searches more coarsely instead.
 const MOST_BLOCKS: usize = 2048;
 
-/// SheetStarts keep a spacing apart, or half that across a wall.
+/// Starts keep a spacing apart, or half that across a wall.
 const APART: Room = Room { alike: -0.3, from_alike: 1.0, from_others: 0.5 };
 
 /// Nodes on a hidden sheet, from which fronts can reach all of it.
@@ -67,11 +67,11 @@ pub(super) fn find<const D: usize>(hidden_sheet: &HiddenSheet<D>) -> Result<Shee
     context.admit(least_count)?;
 
     let mut sieve = Sieve::new(context)?;
-    for &bracket in searches.iter().flat_map(|search| &search.brackets) {
-        context.go_on()?;
-        if let Some(node) = hidden_sheet.node(bracket, &mut sieve, APART)? {
-            sieve.offer(node, APART)?;
-        }
+    let brackets: Vec<_> = searches.iter().flat_map(|search| &search.brackets).copied().collect();
+    for wave in brackets.chunks(4 * interleave::WIDTH) {
+        let leads =
+            Leads { count: wave.len(), is_open: &|_, _| true, bracket: &|lead| Some(wave[lead]) };
+        hidden_sheet.follow(&leads, &mut sieve, APART, &mut drop)?;
     }
     let resolution = searches.iter().map(|search| search.resolution).fold(0.0, f64::max);
     Ok(SheetStarts { nodes: sieve.into_nodes(), least_count, resolution })

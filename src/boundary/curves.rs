@@ -8,7 +8,7 @@ use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
 use crate::geometry::vector::{add_scaled, between, distance, dot, norm, sub, unit};
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
 const LONG: f64 = 3.0;
@@ -261,26 +261,22 @@ impl<const D: usize> Run<'_, D> {
         let gaps = if total > SQRT_2 { total.round().max(2.0) } else { 1.0 };
         // A chord is a little shorter than its arc.
         let gaps = gaps.min((total / (1.02 * apart)).floor());
-        let (mut nodes, mut passed, mut next) = (Vec::new(), 0.0, 1.0);
+        let (mut stops, mut passed, mut next) = (Vec::new(), 0.0, 1.0);
         for pair in self.stations.windows(2) {
             let (from, to) = (&pair[0], &pair[1]);
             let length = from.steps_to(to) * gaps / total;
             while next < gaps && next < passed + length {
-                self.tiler.context.go_on()?;
                 let share = (next - passed) / length;
                 let same_piece = from.piece.number == to.piece.number;
                 let at = if same_piece { from.at + share * (to.at - from.at) } else { from.at };
                 let turned = |tangent| unit(between(tangent, to.tangent.unwrap_or(tangent), share));
-                nodes.extend(self.node(Station {
-                    at,
-                    tangent: from.tangent.map(turned),
-                    ..*from
-                })?);
+                stops.push(Station { at, tangent: from.tangent.map(turned), ..*from });
                 next += 1.0;
             }
             passed += length;
         }
-        Ok(nodes)
+        let node = |stop: usize| self.tiler.context.go_on().and_then(|()| self.node(stops[stop]));
+        interleave::map(stops.len(), &node).into_iter().filter_map(Result::transpose).collect()
     }
 }
 

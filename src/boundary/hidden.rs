@@ -12,10 +12,14 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::surface::{Sheet, Side};
 use crate::geometry::vector::{add_scaled, basis_across, distance, unit, without};
+use crate::util::interleave;
 use crate::util::sorting::sort_by;
 
 /// How far from its parent a candidate is, in spacings.
 const STRIDE: f64 = 0.97;
+
+/// For how many nodes of the front to ask ahead.
+const WAVE: usize = 64;
 
 /// A sheet that is known by an inside test, as it lies in the whole domain.
 #[derive(Clone, Copy)]
@@ -23,6 +27,14 @@ pub(super) struct HiddenSheet<'a, const D: usize> {
     pub(super) context: &'a Context<'a, D>,
     pub(super) sheet: &'a Sheet<'a, D>,
     pub(super) side: &'a Side<'a, D>,
+}
+
+/// Places at which to look for nodes, by number.
+pub(super) struct Leads<'a, const D: usize> {
+    pub(super) count: usize,
+    /// Whether one is worth a look. Once it is not, further nodes do not change that.
+    pub(super) is_open: &'a dyn Fn(&mut Sieve<D>, usize) -> bool,
+    pub(super) bracket: &'a dyn Fn(usize) -> Option<Bracket<D>>,
 }
 
 impl<const D: usize> HiddenSheet<'_, D> {
@@ -39,17 +51,60 @@ impl<const D: usize> HiddenSheet<'_, D> {
         sieve: &mut Sieve<D>,
         room: Room,
     ) -> Result<Option<BoundaryNode<D>>, Error> {
-        let (context, hint) = (self.context, bracket.direction());
-        let bracket = context.narrow(bracket, context.spacing.at(bracket.inside)? / 50.0);
-        let rough = BoundaryNode {
-            point: bracket.inside,
-            h: context.spacing.at(bracket.inside)?,
-            normal: hint,
-            group: 0,
-        };
-        if !sieve.has_room(&rough, room) {
-            return Ok(None);
+        let (rough, bracket) = self.rough(bracket)?;
+        if sieve.has_room(&rough, room) { self.exact(bracket, rough.normal) } else { Ok(None) }
+    }
+
+    /// Offers the node of each of the `leads` in turn, and passes on those that are `accepted`.
+    pub(super) fn follow(
+        &self,
+        leads: &Leads<D>,
+        sieve: &mut Sieve<D>,
+        room: Room,
+        accepted: &mut dyn FnMut(BoundaryNode<D>),
+    ) -> Result<(), Error> {
+        self.context.go_on()?;
+        let mut foreseen = Vec::new();
+        if interleave::is_on() {
+            let open: Vec<_> = (0..leads.count).map(|lead| (leads.is_open)(sieve, lead)).collect();
+            // An error is left to the lead's turn, which may never come to it.
+            foreseen = interleave::map(leads.count, &|lead| {
+                let bracket = open[lead].then(|| (leads.bracket)(lead)).flatten();
+                let Some(bracket) = bracket else { return Some(None) };
+                let (rough, bracket) = self.rough(bracket).ok()?;
+                Some(self.exact(bracket, rough.normal).ok()?.map(|node| [rough, node]))
+            });
         }
+        for lead in 0..leads.count {
+            if !(leads.is_open)(sieve, lead) {
+                continue;
+            }
+            let node = match foreseen.get(lead).copied().flatten() {
+                Some(found) => {
+                    found.and_then(|[rough, node]| sieve.has_room(&rough, room).then_some(node))
+                }
+                None => (leads.bracket)(lead).map_or(Ok(None), |at| self.node(at, sieve, room))?,
+            };
+            if let Some(node) = node
+                && sieve.offer(node, room)?
+            {
+                accepted(node);
+            }
+        }
+        Ok(())
+    }
+
+    /// A node within a fiftieth of a spacing of the boundary in `bracket`, and a bracket as narrow.
+    fn rough(&self, bracket: Bracket<D>) -> Result<(BoundaryNode<D>, Bracket<D>), Error> {
+        let (context, normal) = (self.context, bracket.direction());
+        let bracket = context.narrow(bracket, context.spacing.at(bracket.inside)? / 50.0);
+        let h = context.spacing.at(bracket.inside)?;
+        Ok((BoundaryNode { point: bracket.inside, h, normal, group: 0 }, bracket))
+    }
+
+    /// The node in `bracket`, if it is on this sheet. Its normal is less than a right angle from `hint`.
+    fn exact(&self, bracket: Bracket<D>, hint: [f64; D]) -> Result<Option<BoundaryNode<D>>, Error> {
+        let context = self.context;
         let Some(point) = self.point(bracket) else { return Ok(None) };
         let h = context.spacing.at(point)?;
         let normal = context.normal(point, hint, context.small(h, 1e-5, 1e5));
@@ -105,32 +160,35 @@ impl<const D: usize> HiddenSheet<'_, D> {
         sieve: &mut Sieve<D>,
     ) -> Result<(), Error> {
         let (mut random, mut tangents) = (self.context.random(), Vec::new());
-        while let Some(parent) = waiting.pop_front() {
-            self.context.go_on()?;
-            let radius = STRIDE * parent.h;
-            sieve.focus(parent.point, 2.1 * parent.h);
-            turn(parent.normal, &mut random, &mut tangents);
-            for &tangent in &tangents {
-                let guess =
-                    BoundaryNode { point: add_scaled(parent.point, radius, tangent), ..parent };
-                if sieve.has_room(&guess, Room::FACE)
-                    && let Some(bracket) =
-                        self.context.step(parent.point, [tangent, parent.normal], radius)
-                    && let Some(node) = self.node(bracket, sieve, Room::FACE)?
-                    && sieve.offer(node, Room::FACE)?
-                {
-                    waiting.push_back(node);
+        let (mut wave, most) = (Vec::new(), if interleave::is_on() { WAVE } else { 1 });
+        while !waiting.is_empty() {
+            wave.clear();
+            tangents.clear();
+            wave.extend(waiting.drain(..most.min(waiting.len())));
+            wave.iter().for_each(|parent| turn(parent.normal, &mut random, &mut tangents));
+            let each = tangents.len() / wave.len();
+            let is_open = |sieve: &mut Sieve<D>, lead: usize| {
+                let parent = wave[lead / each];
+                if lead.is_multiple_of(each) {
+                    sieve.focus(parent.point, 2.1 * parent.h);
                 }
-            }
+                let point = add_scaled(parent.point, STRIDE * parent.h, tangents[lead]);
+                sieve.has_room(&BoundaryNode { point, ..parent }, Room::FACE)
+            };
+            let bracket = |lead: usize| {
+                let parent = wave[lead / each];
+                self.context.step(parent.point, [tangents[lead], parent.normal], STRIDE * parent.h)
+            };
+            let leads = Leads { count: tangents.len(), is_open: &is_open, bracket: &bracket };
+            self.follow(&leads, sieve, Room::FACE, &mut |node| waiting.push_back(node))?;
         }
         Ok(())
     }
 }
 
-/// Replaces `tangents` by unit vectors all round `normal`, turned at random.
+/// Adds `tangents`: unit vectors all round `normal`, turned at random.
 fn turn<const D: usize>(normal: [f64; D], random: &mut Random, tangents: &mut Vec<[f64; D]>) {
     let axes = basis_across(normal);
-    tangents.clear();
     match axes[..D - 1] {
         [] => {}
         [only] => tangents.extend([only, only.map(|x| -x)]),

@@ -36,6 +36,7 @@ mod wedge;
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
 use crate::geometry::{CheckedSpacing, Domain};
+use crate::util::interleave;
 use crate::{Error, Warning};
 use context::Context;
 use interface::Interfaces;
@@ -133,7 +134,10 @@ pub(crate) fn place<const D: usize>(
     let mut warnings = Vec::from_iter(covering::cover(&contexts, &mut surfaces, &mut sieve)?);
     let mut nodes = sieve.into_nodes();
     if factor != 1.0 {
-        nodes.iter_mut().try_for_each(|node| spacing.at(node.point).map(|h| node.h = h))?;
+        for wave in nodes.chunks_mut(interleave::WIDTH) {
+            let spacings = interleave::map(wave.len(), &|node| spacing.at(wave[node].point));
+            wave.iter_mut().zip(spacings).try_for_each(|(node, h)| h.map(|h| node.h = h))?;
+        }
     }
     let (places, names) = surfaces[0].group_names();
     let regions = match &interfaces {

@@ -99,6 +99,12 @@ impl Error {
         self
     }
 
+    #[cfg(all(feature = "cli", not(test)))]
+    pub(crate) fn unplaced(mut self) -> Self {
+        self.0.place = None;
+        self
+    }
+
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.0.path = Some(path.to_owned());
         self

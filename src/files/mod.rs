@@ -1,9 +1,11 @@
 //! Reading geometry and tables; writing node sets and pictures.
 
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) mod arrays;
 mod draw;
 mod error;
-mod read;
-mod write;
+pub(crate) mod read;
+pub(crate) mod write;
 
 pub use draw::{Axis, Colour, PICTURE_EXTENSIONS, Picture, Plot};
 pub use error::{Cause, Error, Place};

@@ -30,8 +30,7 @@ pub(super) fn seeds<const D: usize>(attempt: &Attempt<'_, D>) -> Result<Seeds<D>
     }
     let wanted = options.cells(nodes, attempt.schedule.threads);
     let positions = amplify(problem, &inside, nodes as f64, wanted)?;
-    let nodes = positions.into_iter().map(|position| problem.node_at(position));
-    Ok(Seeds { nodes: nodes.collect::<Result<_, _>>()?, are_inside: true })
+    Ok(Seeds { nodes: problem.nodes_at(&positions)?, are_inside: true })
 }
 
 /// At least `wanted` seeds if the domain has room for them, and not many more. `inside` are points

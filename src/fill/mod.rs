@@ -24,4 +24,5 @@ mod worker;
 pub use builder::Fill;
 pub use options::{DEFAULT_MAX_NODES, Strategy};
 pub use preset::Preset;
+pub(crate) use problem::Monitor;
 pub use problem::Progress;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::fronts::joins_fronts;
 use crate::Error;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
@@ -263,6 +264,7 @@ impl<const D: usize> Options<D> {
             _ if self.reproducible => {
                 (nodes / (500 << D.min(8))).min((nodes / 6000).clamp(32, 128))
             }
+            _ if joins_fronts(D) => (64 * threads).min(nodes / 1000),
             1 => 1,
             _ => (4 * threads).min(nodes / 32),
         };

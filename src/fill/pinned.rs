@@ -25,8 +25,7 @@ impl<const D: usize> Pinned<D> {
     ) -> Result<Self, Error> {
         let options = request.options;
         let given = [&options.starts[..], &options.existing].concat();
-        let nodes = given.iter().map(|&position| problem.node_at(position));
-        let mut nodes = nodes.collect::<Result<Vec<_>, _>>()?;
+        let mut nodes = problem.nodes_at(&given)?;
         if !options.has_boundary() {
             return Ok(Self { nodes, boundary: None, boundary_time: Duration::ZERO });
         }

@@ -5,12 +5,14 @@ use std::time::Instant;
 
 use super::options::Schedule;
 use super::problem::{Halt, Problem};
+use super::suspects::is_near_edge;
 use super::worker::Worker;
 use crate::Error;
 use crate::geometry::Node;
 use crate::index::{Cells, Columns, Index, Placed, Session, WriterState};
 use crate::nodes::{NodeSet, Report, ThreadWork};
 use crate::util::sorting::sort_by;
+use crate::util::{interleave, parallel};
 
 /// Where fronts start.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +35,11 @@ impl<const D: usize> Starts<D> {
         nodes.iter().for_each(|&node| jobs[node.location.cell as usize].nodes.push(node));
         darts.iter().for_each(|&dart| jobs[cells.locate(dart).cell as usize].darts.push(dart));
         jobs
+    }
+
+    pub(super) fn joined(jobs: &[Self]) -> Self {
+        let nodes = jobs.iter().flat_map(|job| &job.nodes).copied().collect();
+        Self { nodes, darts: jobs.iter().flat_map(|job| &job.darts).copied().collect() }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -107,9 +114,19 @@ impl<'a, const D: usize> Placement<'a, D> {
 
     /// The nodes expanded since the last call around which a wide hole may be left, in a reproducible order.
     pub(super) fn take_suspects(&mut self) -> Vec<u32> {
-        let mut suspects: Vec<_> =
-            self.workers.iter_mut().flat_map(|worker| worker.suspects.cells.drain(..)).collect();
-        let place = |&id: &u32| self.index.ledger().position(id).map(f64::to_bits);
+        let (mut suspects, mut at_boundary) = (Vec::new(), Vec::new());
+        for worker in &mut self.workers {
+            suspects.append(&mut worker.suspects.cells);
+            at_boundary.append(&mut worker.suspects.at_boundary);
+        }
+        let (domain, ledger) = (self.problem.domain, self.index.ledger());
+        let pieces: Vec<_> = at_boundary.chunks(interleave::piece(1024)).collect();
+        let at_edges = parallel::map(self.schedule.threads, pieces.len(), |piece| {
+            let is_suspect = |&id: &u32| is_near_edge(domain, ledger.node(id));
+            pieces[piece].iter().copied().filter(is_suspect).collect::<Vec<_>>()
+        });
+        suspects.extend(at_edges.into_iter().flatten());
+        let place = |&id: &u32| ledger.position(id).map(f64::to_bits);
         sort_by(&mut suspects, |a, b| place(a).cmp(&place(b)));
         suspects.dedup();
         suspects

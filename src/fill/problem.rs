@@ -6,6 +6,7 @@ use super::candidates::Spheres;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::index::Full;
+use crate::util::interleave;
 use crate::util::simd::Lanes;
 
 /// A domain and its spacing, with what the kernel needs to fill it.
@@ -24,6 +25,17 @@ impl<const D: usize> Problem<'_, D> {
     pub(super) fn node_at(&self, position: [f64; D]) -> Result<Node<D>, Error> {
         Ok(Node { position, h: self.spacing.at(position)? })
     }
+
+    /// A node at each of the `positions`.
+    pub(super) fn nodes_at(&self, positions: &[[f64; D]]) -> Result<Vec<Node<D>>, Error> {
+        let mut nodes = Vec::with_capacity(positions.len());
+        for wave in positions.chunks(16 * interleave::WIDTH) {
+            for node in interleave::map(wave.len(), &|number| self.node_at(wave[number])) {
+                nodes.push(node?);
+            }
+        }
+        Ok(nodes)
+    }
 }
 
 /// How far a fill has come.
@@ -40,7 +52,7 @@ pub struct Progress {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Monitor<'a> {
     pub(super) progress: Option<&'a (dyn Fn(Progress) + Sync)>,
-    pub(super) cancel: Option<&'a AtomicBool>,
+    pub(crate) cancel: Option<&'a AtomicBool>,
     pub(super) estimate: usize,
 }
 

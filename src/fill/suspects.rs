@@ -12,8 +12,10 @@ use crate::geometry::{Domain, Node};
 /// The numbers of the nodes that an expansion has found suspect.
 #[derive(Debug, Default)]
 pub(super) struct Suspects {
-    /// Near an edge of the domain, or where h is [`steep`]: their Voronoi cells may have holes.
+    /// Where h is [`steep`]: their Voronoi cells may have holes.
     pub(super) cells: Vec<u32>,
+    /// With room outside the domain. So may theirs, if an edge [is near](is_near_edge).
+    pub(super) at_boundary: Vec<u32>,
     /// Where h steps, or is too steep to pass as linear across a cell, each with the slope that it has seen.
     pub(super) steep: Vec<(u32, f64)>,
     /// Finer than all their neighbours, and so perhaps on the side of a dip.
@@ -23,6 +25,7 @@ pub(super) struct Suspects {
 impl Suspects {
     pub(super) fn append(&mut self, other: &mut Self) {
         self.cells.append(&mut other.cells);
+        self.at_boundary.append(&mut other.at_boundary);
         self.steep.append(&mut other.steep);
         self.minima.append(&mut other.minima);
     }

@@ -8,7 +8,7 @@ pub(crate) struct Origin(pub(super) u32);
 impl Origin {
     pub(crate) const MOST_CELLS: usize = 1 << (u32::BITS - THREAD_BITS);
 
-    pub(super) fn new(cell: u32, thread: usize) -> Self {
+    pub(crate) fn new(cell: u32, thread: usize) -> Self {
         Self(cell << THREAD_BITS | thread as u32)
     }
 

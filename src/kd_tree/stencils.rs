@@ -11,8 +11,8 @@ use crate::util::{memory, parallel};
 /// The K nearest nodes of every node: itself first, then the others by distance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stencils {
-    size: usize,
-    nodes: Vec<u32>,
+    pub(crate) size: usize,
+    pub(crate) nodes: Vec<u32>,
 }
 
 impl Stencils {

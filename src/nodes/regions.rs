@@ -4,7 +4,7 @@ use super::{Kind, NodeSet};
 use crate::Warning;
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 
 impl<const D: usize> NodeSet<D> {
     /// The region of `node`, as an index into [`region_names`](Self::region_names), if
@@ -44,14 +44,18 @@ impl<const D: usize> NodeSet<D> {
     pub(crate) fn label_regions(&mut self, partition: &Partition<D>, threads: usize) {
         let Some(roles) = self.roles.as_mut().filter(|_| partition.is_divided()) else { return };
         roles.regions.resize(self.positions.len(), [0; 2]);
-        let share = self.positions.len().div_ceil(threads);
-        parallel::each(roles.regions.chunks_mut(share).enumerate(), |(piece, regions)| {
-            for (node, regions) in (piece * share..).zip(regions) {
-                if roles.kinds[node] == Kind::Interior {
-                    *regions = [partition.region_at(self.positions[node]); 2];
+        let share = interleave::piece(self.positions.len().div_ceil(threads));
+        parallel::map_owned(
+            threads,
+            roles.regions.chunks_mut(share).enumerate(),
+            |(piece, regions)| {
+                for (node, regions) in (piece * share..).zip(regions) {
+                    if roles.kinds[node] == Kind::Interior {
+                        *regions = [partition.region_at(self.positions[node]); 2];
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// Numbers and names the regions that have nodes, and warns of the others.

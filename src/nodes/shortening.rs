@@ -7,7 +7,7 @@
 use super::NodeSet;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 use crate::{Domain, Error};
 
 /// No row is made shorter than this many spacings.
@@ -35,12 +35,13 @@ pub(super) fn shorten<const D: usize>(
     let normals = nodes.normals().unwrap_or_default();
     let mut rows = Rows { nodes, normals, layers, steps: vec![0.0; pinned] };
     let tree = KdTree::with_threads(&nodes.positions[..pinned], threads)?;
-    let mut contested = parallel::try_concat(threads, hosts.len().div_ceil(TASK), |task| {
+    let share = interleave::piece(TASK);
+    let mut contested = parallel::try_concat(threads, hosts.len().div_ceil(share), |task| {
         let survey = |at: usize| {
             let step = rows.clear_of(domain, hosts[at], steps[at]);
             (hosts[at], step, rows.rivals(&tree, hosts[at], step))
         };
-        Ok::<_, Error>((task * TASK..hosts.len()).take(TASK).map(survey).collect())
+        Ok::<_, Error>((task * share..hosts.len()).take(share).map(survey).collect())
     })?;
     contested.iter().for_each(|&(host, step, _)| rows.steps[host] = step);
     contested.retain(|(_, _, rivals)| !rivals.is_empty());

@@ -1,6 +1,7 @@
 //! The options of a check, and its steps.
 
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 
 use super::breach::MOST_GAP;
 use super::cloud::Cloud;
@@ -8,6 +9,7 @@ use super::coverage::LargestHoles;
 use super::neighbours::Distances;
 use super::probes::Probes;
 use super::{Breach, Quality};
+use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::util::parallel;
@@ -40,6 +42,7 @@ pub struct Check<'a, const D: usize> {
     quick: bool,
     surface_only: bool,
     among: Option<Vec<usize>>,
+    monitor: Monitor<'a>,
 }
 
 impl<'a, const D: usize> Check<'a, D> {
@@ -53,6 +56,7 @@ impl<'a, const D: usize> Check<'a, D> {
             quick: false,
             surface_only: false,
             among: None,
+            monitor: Monitor::default(),
         }
     }
 
@@ -93,6 +97,12 @@ impl<'a, const D: usize> Check<'a, D> {
         self
     }
 
+    /// Ends the check with [`Error::Cancelled`] soon after `flag` is set, from any thread.
+    pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
+        self.monitor.cancel = Some(flag);
+        self
+    }
+
     /// Checks the result of a fill.
     ///
     /// # Errors
@@ -130,7 +140,7 @@ impl<'a, const D: usize> Check<'a, D> {
             return Err(Error::option("among", "it names no node, or only ghosts"));
         }
         let distances = Distances::measure(&cloud, &chosen, threads)?;
-        let probes = Probes { cloud: &cloud, domain, spacing, threads };
+        let probes = Probes { cloud: &cloud, domain, spacing, threads, monitor: self.monitor };
         let LargestHoles { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
         let breaches = [
             cloud.inside_breach(points),

@@ -3,8 +3,8 @@
 use super::Breach;
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::kd_tree::KdTree;
-use crate::util::parallel;
 use crate::util::wording::counted;
+use crate::util::{interleave, parallel};
 use crate::{Error, Kind};
 
 /// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
@@ -43,9 +43,10 @@ impl<const D: usize> Cloud<D> {
                 format!("{} for {}", counted(kinds.len(), "kind"), counted(points.len(), "point"));
             return Err(Error::option("kinds", reason));
         }
-        let pieces = parallel::map(threads, points.len().div_ceil(PIECE), |piece| {
-            let (mut members, mut outside) = (Vec::with_capacity(PIECE), Vec::new());
-            for (number, &position) in points.iter().enumerate().skip(piece * PIECE).take(PIECE) {
+        let share = interleave::piece(PIECE);
+        let pieces = parallel::map(threads, points.len().div_ceil(share), |piece| {
+            let (mut members, mut outside) = (Vec::with_capacity(share), Vec::new());
+            for (number, &position) in points.iter().enumerate().skip(piece * share).take(share) {
                 let kind = kinds.map_or(Kind::Interior, |kinds| kinds[number]);
                 if kind == Kind::Ghost {
                     continue;

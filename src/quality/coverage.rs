@@ -4,8 +4,8 @@ use super::cloud::PIECE;
 use super::probes::Probes;
 use crate::boundary::{self, Layout, Settings};
 use crate::fill::coverage::holes::{Buffers, Finding, Goal, Hole, HoleSearch, Query};
-use crate::util::parallel;
 use crate::util::simd::Lanes;
+use crate::util::{interleave, parallel};
 use crate::{DEFAULT_MAX_NODES, Error};
 
 /// A surface is probed at points this many spacings apart.
@@ -39,7 +39,7 @@ impl<const D: usize> LargestHoles<D> {
 
     /// The largest whose centre is one of many points on the domain's surface.
     pub(super) fn on_surface(probes: &Probes<'_, D>) -> Result<Self, Error> {
-        let Probes { cloud, domain, spacing, threads } = *probes;
+        let Probes { cloud, domain, spacing, threads, .. } = *probes;
         let settings = Settings::for_samples(1, threads, DEFAULT_MAX_NODES);
         let samples =
             boundary::place(domain, spacing.times(SURFACE_STEP), Layout::PLAIN, settings)?;
@@ -62,8 +62,9 @@ fn largest_in<const D: usize>(
     known: Option<Hole<D>>,
 ) -> Result<Hole<D>, Error> {
     let search = HoleSearch::new(probes.domain, probes.spacing, Lanes::detect(), goal);
-    let pieces: Vec<_> = cells.chunks(PIECE / D).collect();
+    let pieces: Vec<_> = cells.chunks(interleave::piece(PIECE / D)).collect();
     let search_piece = |piece: usize| {
+        probes.monitor.check()?;
         let (mut best, mut scratch) = (known, Buffers::default());
         let mut gather = |centre, radius, sites: &mut _| probes.cloud.gather(centre, radius, sites);
         for &(member, reach) in pieces[piece] {

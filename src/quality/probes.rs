@@ -5,11 +5,12 @@ use std::array::from_fn;
 
 use super::cloud::{Cloud, PIECE};
 use crate::Error;
+use crate::fill::Monitor;
 use crate::fill::coverage::holes::{Climb, Hole};
 use crate::geometry::vector::norm;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Overlap};
-use crate::util::parallel;
 use crate::util::sorting::{select, sort_by};
+use crate::util::{interleave, parallel};
 
 /// How many of the best probes are improved by a climb.
 const CLIMBS: usize = 32;
@@ -20,6 +21,7 @@ pub(super) struct Probes<'a, const D: usize> {
     pub(super) domain: &'a dyn Domain<D>,
     pub(super) spacing: CheckedSpacing<'a, D>,
     pub(super) threads: usize,
+    pub(super) monitor: Monitor<'a>,
 }
 
 impl<const D: usize> Probes<'_, D> {
@@ -35,7 +37,7 @@ impl<const D: usize> Probes<'_, D> {
             (vec![bounds.centre()], bounds.sides().map(|side| side / 2.0));
         let mut holes = Vec::new();
         while !centres.is_empty() && centres.len() <= most_blocks {
-            let pieces: Vec<_> = centres.chunks(PIECE).collect();
+            let pieces: Vec<_> = centres.chunks(interleave::piece(PIECE)).collect();
             let probed = parallel::map(self.threads, pieces.len(), |piece| {
                 self.probe(pieces[piece], half, coarsest)
             });
@@ -65,6 +67,7 @@ impl<const D: usize> Probes<'_, D> {
         half: [f64; D],
         coarsest: f64,
     ) -> Result<(Vec<Hole<D>>, Vec<[f64; D]>), Error> {
+        self.monitor.check()?;
         let (mut holes, mut too_large) = (Vec::new(), Vec::new());
         for &centre in centres {
             let corner = |sign: f64| from_fn(|axis| centre[axis] + sign * half[axis]);

@@ -1,5 +1,10 @@
 //! Helpers that know nothing of nodes or domains.
 
+#[cfg_attr(
+    any(test, not(feature = "cli")),
+    allow(dead_code, reason = "a binding adopts a scheduler")
+)]
+pub mod interleave;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod serial;

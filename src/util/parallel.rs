@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use super::serial;
 use super::team::{Crew, Task};
+use super::{interleave, serial};
 
 /// The number of threads that the machine runs at once.
 pub(crate) fn available() -> usize {
@@ -28,7 +28,7 @@ pub(crate) fn each<I: Send, O: Send>(
 }
 
 /// Computes `work(0)` to `work(count - 1)` on up to `threads` threads, which take the next number
-/// as they become free. The outputs are in order.
+/// as they become free. The outputs are in order. A thread may [`interleave`] its tasks.
 pub(crate) fn map<O: Send>(
     threads: usize,
     count: usize,
@@ -67,6 +67,7 @@ pub(crate) fn first_and_count(
     piece: usize,
     test: impl Fn(usize) -> bool + Sync,
 ) -> Option<(usize, usize)> {
+    let piece = interleave::piece(piece);
     let found = map(threads, count.div_ceil(piece), |task| {
         let mut passing = (task * piece..count).take(piece).filter(|&number| test(number));
         passing.next().map(|first| (first, 1 + passing.count()))
@@ -119,12 +120,13 @@ fn share(threads: usize, count: usize, task: &Task<'_>) {
         return task(0);
     }
     let next = AtomicUsize::new(0);
-    fork(threads.max(1).min(count), &|_| {
-        // Relaxed: the counter only hands out numbers; the end of the step publishes the outputs.
+    // Relaxed: the counter only hands out numbers; the end of the step publishes the outputs.
+    let take_tasks = || {
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&number| number < count)
             .for_each(task);
-    });
+    };
+    fork(threads.max(1).min(count), &|_| interleave::run(&take_tasks));
 }
 
 /// Runs `task(0)` on the calling thread, and each further number on a thread of its own.

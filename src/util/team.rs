@@ -10,6 +10,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use super::interleave;
+
 pub(super) type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
 thread_local! {
@@ -75,12 +77,15 @@ impl Member {
     fn start(bench: Bench) -> Option<Self> {
         let (orders, inbox) = channel();
         let serve = move || {
-            Bench::install(Some(bench));
+            Bench::install(Some(bench.clone()));
             while let Ok(Order { task, number, done }) = inbox.recv() {
                 _ = done.send(catch_unwind(AssertUnwindSafe(|| task(number))));
             }
         };
-        Some(Self { orders, thread: thread::Builder::new().spawn(serve).ok()? })
+        Some(Self {
+            orders,
+            thread: thread::Builder::new().spawn(interleave::inheriting(serve)).ok()?,
+        })
     }
 }
 

@@ -24,7 +24,7 @@ fn the_manual_has_every_flag() {
     let here = Workspace::new();
     for subcommand in ["fill", "check", "compare"] {
         let help = here.run(&format!("{subcommand} --help")).stdout;
-        for flag in help.lines().filter_map(|line| line.split_whitespace().next()) {
+        for flag in help.lines().filter_map(|line| line.trim().split([' ', '[']).next()) {
             assert!(!flag.starts_with("--") || MANUAL.contains(&format!("`{flag}")), "{flag}");
         }
     }

@@ -7,6 +7,7 @@ use super::names::Names;
 use super::scalar::whole;
 use crate::files::Error;
 
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Array {
     /// Rows of `width` numbers, which is at least 1.
     Numbers {

@@ -27,6 +27,7 @@ use super::Error;
 pub use geometry::Geometry;
 use limits::{MAX_GEOMETRY_BYTES, MAX_TABLE_BYTES, read_within};
 use mesh::MeshFile;
+pub(crate) use regions::parse_regions;
 pub use regions::{RegionFile, Regions};
 use table::Purpose;
 pub use table::Table;
@@ -63,10 +64,14 @@ pub fn read_geometry(path: impl AsRef<Path>) -> Result<Geometry, Error> {
 /// [`read_geometry`] for a [`surface_only`](crate::Fill::surface_only) fill: a mesh that ends in a rim
 /// is a [`Geometry::Open`]. So is a flat one, except in the formats of finite elements, `.msh` and `.vtu`.
 pub fn read_surface(path: impl AsRef<Path>) -> Result<Geometry, Error> {
-    read_shapes(path.as_ref(), |bytes, extension| match MeshFile::parse(bytes, extension)? {
+    read_shapes(path.as_ref(), parse_surface)
+}
+
+pub(crate) fn parse_surface(bytes: &[u8], extension: &str) -> Result<Geometry, Error> {
+    match MeshFile::parse(bytes, extension)? {
         Some(mesh) => mesh.into_surface(matches!(extension, "msh" | "vtu")),
         None => parse_geometry(bytes, extension),
-    })
+    }
 }
 
 /// Reads a domain with its material regions: the features of GeoJSON, the named solids of STL and OBJ,
@@ -86,7 +91,7 @@ pub fn read_surface(path: impl AsRef<Path>) -> Result<Geometry, Error> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_regions(path: impl AsRef<Path>) -> Result<RegionFile, Error> {
-    read_shapes(path.as_ref(), regions::parse)
+    read_shapes(path.as_ref(), parse_regions)
 }
 
 fn read_shapes<T>(path: &Path, parse: fn(&[u8], &str) -> Result<T, Error>) -> Result<T, Error> {
@@ -124,6 +129,13 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Table, Error> {
 /// ```
 pub fn read_spacings(path: impl AsRef<Path>) -> Result<Table, Error> {
     read(path.as_ref(), TABLE_EXTENSIONS, MAX_TABLE_BYTES, parse_spacings)
+}
+
+/// Like [`read_points`], but with all other arrays and columns of the file.
+#[cfg(all(feature = "cli", not(test)))]
+pub fn read_arrays(path: &Path) -> Result<Vec<super::arrays::NamedArray>, Error> {
+    let parse = |bytes: &[u8], extension: &str| table::parse(bytes, extension, Purpose::Whole);
+    read(path, TABLE_EXTENSIONS, MAX_TABLE_BYTES, parse).map(Table::into_arrays)
 }
 
 /// [`read_geometry`] for the `bytes` of a file with this `extension`.

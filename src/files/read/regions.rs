@@ -40,7 +40,7 @@ impl<const D: usize> fmt::Debug for Regions<D> {
     }
 }
 
-pub(super) fn parse(bytes: &[u8], extension: &str) -> Result<RegionFile, Error> {
+pub(crate) fn parse_regions(bytes: &[u8], extension: &str) -> Result<RegionFile, Error> {
     let (whole, regions) = match (MeshFile::parse(bytes, extension)?, extension) {
         (Some(mesh), _) => {
             let regions = mesh.by_group()?.into_iter().map(closed).collect::<Result<_, _>>()?;

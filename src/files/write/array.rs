@@ -54,7 +54,7 @@ impl<'a> Array<'a> {
         Self { rows: self.rows / width.max(1), width: Some(width), ..self }
     }
 
-    fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.rows * self.width.unwrap_or(1)
     }
 

@@ -5,7 +5,8 @@ use crate::kd_tree::Stencils;
 use crate::nodes::Parts;
 use crate::{Kind, NodeSet};
 
-/// Indexed by the number that stands for a kind in the binary formats.
+/// These two are indexed by the number that stands for a kind in the binary formats.
+pub(crate) const KINDS: [Kind; 4] = [Kind::Interior, Kind::Boundary, Kind::Ghost, Kind::Interface];
 pub(crate) const KIND_NAMES: [&str; 4] = ["interior", "boundary", "ghost", "interface"];
 
 pub(crate) fn axis_name(axis: usize) -> String {

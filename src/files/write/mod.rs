@@ -7,11 +7,15 @@ mod csv;
 mod destination;
 pub(crate) mod escape;
 mod hdf5;
+#[cfg(all(feature = "cli", not(test)))]
+mod in_memory;
 mod node_file;
 mod numpy;
 mod vtu;
 
 pub use batch::Batch;
 pub(super) use hdf5::{DOMAIN_GROUP, INTERFACE_NORMALS};
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use in_memory::into_arrays;
 pub use node_file::{NodeFile, NodeFormat};
 pub(super) use vtu::{GROUP_ATTRIBUTE, REGION_ATTRIBUTE};

@@ -9,7 +9,7 @@ use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
 use crate::Error;
 use crate::fill::placement::Placement;
 use crate::geometry::Node;
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 
 /// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
 const fn piece_size(dimensions: usize) -> usize {
@@ -88,7 +88,7 @@ fn find_holes<const D: usize>(
     query: Query,
 ) -> Result<Vec<(u32, Finding<D>)>, Error> {
     let ledger = placement.index.ledger();
-    let pieces: Vec<_> = rows.chunks(piece_size(D)).collect();
+    let pieces: Vec<_> = rows.chunks(interleave::piece(piece_size(D))).collect();
     let search_piece = |piece: usize| {
         placement.problem.monitor.check()?;
         let (mut reader, mut buffers) = (placement.index.reader(), Buffers::default());

@@ -16,7 +16,7 @@ use crate::fill::problem::Problem;
 use crate::geometry::vector::{distance_squared, norm};
 use crate::geometry::{Cuboid, Domain, Overlap};
 use crate::index::{Index, Reader};
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 use crate::{Error, Warning};
 
 /// A point this many spacings from a node counts as covered.
@@ -71,7 +71,8 @@ pub(super) fn uncovered<const D: usize>(
     }
 
     let mut blocks = vec![whole];
-    for _ in 0..(64 * threads).ilog2() {
+    let per_thread = if interleave::is_on() { 2 * interleave::WIDTH } else { 64 };
+    for _ in 0..(per_thread * threads).ilog2() {
         let split = |block| {
             if let Verdict::Split = search.judge(block) {
                 search.halves(block).to_vec()

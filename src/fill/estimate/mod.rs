@@ -13,6 +13,7 @@ use super::problem::Problem;
 use super::request::Request;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
+use crate::util::interleave;
 use crate::util::sorting::select;
 
 /// Sampling goes on until this many points are inside, or the samples run out.
@@ -65,11 +66,14 @@ impl<const D: usize> Estimate<D> {
         let mut narrowed = false;
         loop {
             problem.monitor.check()?;
-            for _ in 0..sampler.taken.max(32).next_multiple_of(sampler.blocks.len()) {
-                let position = sampler.next();
-                if problem.domain.contains(position) {
-                    estimate.hits.push(Node { position, h: problem.spacing.at(position)? });
-                }
+            let goal = sampler.taken + sampler.taken.max(32).next_multiple_of(sampler.blocks.len());
+            while sampler.taken < goal {
+                let count = (goal - sampler.taken).min(ORDINARY_SAMPLES);
+                let mut samples: Vec<_> = (0..count).map(|_| sampler.next()).collect();
+                let is_inside = |number: usize| problem.domain.contains(samples[number]);
+                let mut verdicts = interleave::map(count, &is_inside).into_iter();
+                samples.retain(|_| verdicts.next() == Some(true));
+                estimate.hits.append(&mut problem.nodes_at(&samples)?);
             }
             estimate.weigh(&sampler);
             let too_few = estimate.hits.len() < LEAST_HITS;

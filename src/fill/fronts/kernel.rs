@@ -3,10 +3,13 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
+use std::ops::Range;
+
+use super::foresight::Foresight;
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::{Halt, Problem};
-use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, is_near_edge, steep};
+use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::geometry::{Ball, LENIENCE, Node};
 use crate::index::{Location, Placed, Session};
@@ -41,6 +44,8 @@ pub(super) struct Kernel<'a, const D: usize> {
     /// The last nodes that refused such a candidate. Beside a step in h they refuse many more, which
     /// spares a look at all the fine nodes within a coarse spacing.
     refusers: Vec<Node<D>>,
+    /// For the first sphere of each node, and for its further ones.
+    foresight: [Foresight<D>; 2],
     /// The nodes placed since the caller last emptied this.
     pub(super) born: Vec<Placed>,
     pub(super) suspects: Suspects,
@@ -56,9 +61,71 @@ impl<'a, const D: usize> Kernel<'a, D> {
             growth: 0.0,
             coarse: Vec::new(),
             refusers: Vec::new(),
+            foresight: Default::default(),
             born: Vec::new(),
             suspects: Suspects::default(),
         }
+    }
+
+    /// Asks at once for all that the expansions of a `wave` of nodes, each with its spheres, are likely to.
+    #[inline(never)]
+    pub(super) fn foresee(
+        &mut self,
+        session: &mut Session<'_, D>,
+        mut wave: Vec<(Placed, &Spheres<D>)>,
+    ) {
+        for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
+            let (mut candidates, mut counts) = (Vec::new(), Vec::new());
+            for &(placed, spheres) in &wave {
+                let before = candidates.len();
+                self.list_free(session, placed, spheres, attempts.clone(), &mut candidates);
+                counts.push(candidates.len() - before);
+            }
+            let answers = self.foresight[stage].ask(&self.problem, &candidates);
+            let (mut rest, mut counts) = (&answers[..], counts.into_iter());
+            wave.retain(|(placed, _)| {
+                let own = counts.next().and_then(|count| rest.split_off(..count));
+                let coarse = (1.0 + MOST_GROWTH) * session.ledger().h(placed.id);
+                own.into_iter().flatten().any(|answer| answer.is_none_or(|h| h > coarse))
+            });
+        }
+    }
+
+    /// Adds the `candidates` of a node for which there may be room.
+    fn list_free(
+        &mut self,
+        session: &mut Session<'_, D>,
+        placed: Placed,
+        spheres: &Spheres<D>,
+        attempts: Range<usize>,
+        candidates: &mut Vec<[f64; D]>,
+    ) {
+        let (lanes, ledger) = (self.problem.lanes, session.ledger());
+        let (parent, blur) = (ledger.node(placed.id), self.blur());
+        let step = parent.h + blur;
+        lanes.run(
+            #[inline(always)]
+            || {
+                let found = session.look(parent.position, step + parent.h + blur, placed.location);
+                self.near.load(found, ledger, &UnitFrame::new(parent, step));
+                for sector in attempts.flat_map(|attempt| spheres.around(parent.position, attempt))
+                {
+                    let mut free = lanes.free(&sector.fans, self.near.blockers());
+                    while let Some(&(direction, _)) =
+                        sector.directions.get(free.trailing_zeros() as usize)
+                    {
+                        free &= free - 1;
+                        candidates.push(add_scaled(parent.position, step, direction));
+                    }
+                }
+            },
+        );
+    }
+
+    /// Rounding must not bring a candidate within h of its parent, so it lies this much farther.
+    #[inline(always)]
+    fn blur(&self) -> f64 {
+        2.0 * D as f64 * self.problem.spacing.rounding()
     }
 
     /// Places every acceptable candidate of a node.
@@ -99,8 +166,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let (Problem { domain, spacing, lanes, .. }, spheres) = (self.problem, self.spheres);
         let ledger = session.ledger();
         let parent = ledger.node(placed.id);
-        // Rounding must not bring a candidate within h of its parent.
-        let blur = 2.0 * D as f64 * spacing.rounding();
+        let blur = self.blur();
         let step = parent.h + blur;
         let covered = parent.h * (1.0 + self.growth);
         let per_h = parent.h.recip();
@@ -133,14 +199,16 @@ impl<'a, const D: usize> Kernel<'a, D> {
                             continue;
                         }
                     }
-                    if !domain.contains(position) {
+                    let foreseen = self.foresight[attempt.min(1)].recall(position);
+                    if !foreseen.map_or_else(|| domain.contains(position), |h| h.is_some()) {
                         at_boundary = at_boundary || !self.near.any_within(position, parent.h);
                         continue;
                     }
                     if self.near.any_within(position, parent.h) {
                         continue;
                     }
-                    let child = Node { position, h: spacing.at(position)? };
+                    let h = if let Some(Some(h)) = foreseen { h } else { spacing.at(position)? };
+                    let child = Node { position, h };
                     let change = (child.h * per_h - 1.0).abs();
                     if change > steepest {
                         (steepest, steepest_child) = (change, child);
@@ -175,8 +243,10 @@ impl<'a, const D: usize> Kernel<'a, D> {
         } else {
             0.0
         };
-        if (is_varying && slope > steep) || (at_boundary && is_near_edge(domain, parent)) {
+        if is_varying && slope > steep {
             self.suspects.cells.push(placed.id);
+        } else if at_boundary {
+            self.suspects.at_boundary.push(placed.id);
         }
         // Over twice the distance, an even slope would change h twice as much, and a step no more.
         // But the nodes that far may not be there yet, so a closer look decides.

@@ -3,6 +3,7 @@
 //! The `kernel` expands one node. Which node comes next, and on which thread, is decided by work
 //! `stealing`, or in a reproducible fill by `rounds`.
 
+mod foresight;
 mod kernel;
 mod neighbourhood;
 pub(crate) mod pool;
@@ -19,6 +20,7 @@ use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::util::serial;
 use kernel::Looks;
+pub(super) use stealing::joins_fronts;
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
 pub(super) fn advance<const D: usize>(
@@ -29,12 +31,16 @@ pub(super) fn advance<const D: usize>(
         return Ok(());
     }
     let start = Instant::now();
-    let jobs = starts.by_cell(placement.index.cells());
+    let mut jobs = starts.by_cell(placement.index.cells());
     if placement.schedule.reproducible {
         let Placement { problem, index, workers, turns, runs, .. } = placement;
         runs.extend(rounds::advance(*problem, index, jobs, workers, turns)?);
         placement.return_spare_rows();
     } else {
+        if joins_fronts(D) {
+            let share = jobs.len().div_ceil(placement.schedule.threads);
+            jobs = jobs.chunks(share).map(Starts::joined).collect();
+        }
         placement.recording(
             |Placement { problem, index, schedule, workers, .. }| match schedule.strategy {
                 Strategy::Sequential => serial::excluding(|| {

@@ -24,8 +24,8 @@ use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
 use crate::geometry::Ball;
 use crate::index::{Index, Location, Placed, Session, Turn, Writer};
-use crate::util::parallel;
 use crate::util::sorting::sort_by;
+use crate::util::{interleave, parallel};
 
 /// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
 /// and after the first round those of another cell can reach one across the border.
@@ -157,13 +157,16 @@ impl<'a, const D: usize> CellTurn<'a, D> {
 
     /// Works for one batch, and returns how many nodes it expanded.
     fn advance(&mut self, session: &mut Session<'_, D>) -> Result<usize, Halt> {
-        let mut expanded = 0;
-        for _ in 0..BATCH {
+        let (mut expanded, mut foreseen) = (0, if interleave::is_on() { 0 } else { BATCH });
+        for step in 0..BATCH {
+            if step >= foreseen && self.front.len() > 1 {
+                let count = self.front.len().min(BATCH - step);
+                self.foresee(session, count);
+                foreseen = step + count;
+            }
             if let Some(mut node) = self.front.pop_front() {
-                let parent = session.ledger().node(node.id);
-                if self.has_way(session, parent.position, parent.h, &mut node.location) {
-                    self.kernel.spheres =
-                        if self.near.len() > 1 { self.at_border } else { self.problem.spheres };
+                if let Some(spheres) = self.spheres_for(session, &mut node) {
+                    self.kernel.spheres = spheres;
                     self.kernel.expand(session, node)?;
                     expanded += 1;
                 } else {
@@ -186,6 +189,28 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             self.queue_children();
         }
         Ok(expanded)
+    }
+
+    /// Asks ahead for the first `count` nodes of the front.
+    fn foresee(&mut self, session: &mut Session<'_, D>, count: usize) {
+        let mut wave = Vec::with_capacity(count);
+        for place in 0..count {
+            let mut node = self.front[place];
+            wave.extend(self.spheres_for(session, &mut node).map(|spheres| (node, spheres)));
+        }
+        self.kernel.foresee(session, wave);
+    }
+
+    /// The candidates of `node`, unless it has to wait for another round.
+    #[inline]
+    fn spheres_for(
+        &mut self,
+        session: &Session<'_, D>,
+        node: &mut Placed,
+    ) -> Option<&'a Spheres<D>> {
+        let parent = session.ledger().node(node.id);
+        self.has_way(session, parent.position, parent.h, &mut node.location)
+            .then_some(if self.near.len() > 1 { self.at_border } else { self.problem.spheres })
     }
 
     /// Whether this cell may work around `position` in this round.

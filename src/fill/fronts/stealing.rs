@@ -12,12 +12,18 @@ use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
 use crate::index::{Placed, Session, SharedIndex, Writer};
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 
 /// Nodes in a batch: the unit of stealing, and about the length of a session.
 pub(super) const BATCH: usize = 128;
 
 type Batch = Vec<Placed>;
+
+/// Whether a worker advances the fronts of many cells as one. On a line each has only two nodes, which
+/// are too few to ask ahead for.
+pub(in crate::fill) fn joins_fronts(dimensions: usize) -> bool {
+    dimensions == 1 && interleave::is_on()
+}
 
 /// Does the `jobs` on the calling thread.
 pub(super) fn advance_alone<const D: usize>(
@@ -107,17 +113,26 @@ impl<const D: usize> Front<'_, D> {
         darts: &mut std::slice::Iter<'_, [f64; D]>,
     ) -> Result<(usize, bool), Halt> {
         let (mut expanded, mut offered) = (0, 0);
+        // A dart starts a new front whenever fewer nodes than this wait.
+        let least = if joins_fronts(D) { BATCH } else { 1 };
         while expanded + offered < BATCH {
             let mut batch = self
                 .deques
                 .front
                 .pop()
                 .unwrap_or_else(|| replace(&mut self.young, take(&mut self.spare)));
-            if batch.is_empty() {
-                let Some(&dart) = darts.next() else { return Ok((expanded, false)) };
+            if batch.len() < least
+                && let Some(&dart) = darts.next()
+            {
                 self.kernel.offer(session, dart)?;
                 self.young.append(&mut self.kernel.born);
                 offered += 1;
+            } else if batch.is_empty() {
+                return Ok((expanded, false));
+            }
+            if batch.len() > 1 && interleave::is_on() {
+                let wave = batch.iter().map(|&parent| (parent, self.kernel.spheres)).collect();
+                self.kernel.foresee(session, wave);
             }
             expanded += batch.len();
             for parent in batch.drain(..) {

@@ -34,6 +34,13 @@ struct Links {
 }
 
 impl Parts {
+    /// As a file has them, which has no halos without stencils, and never the shares.
+    #[cfg(all(feature = "cli", not(test)))]
+    pub(crate) fn stored(starts: Vec<usize>, halos: Vec<Vec<u32>>) -> Self {
+        let links = Links { halos, cut_share: f64::NAN, bisection_cut_share: f64::NAN };
+        Self { starts, links: Some(links).filter(|links| !links.halos.is_empty()) }
+    }
+
     /// The number of parts.
     pub fn count(&self) -> usize {
         self.starts.len() - 1

@@ -66,6 +66,19 @@ pub(super) fn named(
     Ok(table)
 }
 
+/// Adds to `table` those of the file's arrays, which have these `names`, that [`named`] has no use for.
+pub(super) fn add_others(
+    table: &mut Table,
+    names: &[String],
+    find: Lookup<'_>,
+) -> Result<(), Error> {
+    const USED: [&str; 5] = ["h", "normals", "part", "kind", "group"];
+    for name in names.iter().filter(|name| !USED.contains(&name.as_str())) {
+        table.others.extend(find(name)?.map(|array| (name.clone(), array)));
+    }
+    Ok(())
+}
+
 /// The strings of an array of group names, by their places.
 pub(super) fn numbered_names(names: Option<Array>) -> BTreeMap<u32, String> {
     if let Some(Array::Strings(names)) = names {

@@ -33,6 +33,8 @@ pub(super) struct ColumnRoles {
     /// Of the edge that starts at a corner.
     pub(super) edge_group: Option<usize>,
     pub(super) part: Option<usize>,
+    /// All the rest that have a name, for a table that is read whole.
+    pub(super) others: Vec<usize>,
 }
 
 impl ColumnRoles {
@@ -58,7 +60,7 @@ impl ColumnRoles {
             Purpose::Spacings => {
                 columns.h = Some(header.find(SPACING)?.ok_or_else(|| header.error(NO_SPACINGS))?);
             }
-            Purpose::Points => {
+            Purpose::Points | Purpose::Whole => {
                 let normal = |axis| header.find(&[&format!("n{}", axis_key(&AXES[0], axis))]);
                 let normals = (0..columns.coordinates.len()).map(normal);
                 columns.normals = normals.collect::<Result<Option<_>, _>>()?.unwrap_or_default();
@@ -67,6 +69,14 @@ impl ColumnRoles {
                 columns.group = header.find(&["group"])?;
                 columns.part = header.find(&["part"])?;
             }
+        }
+        if purpose == Purpose::Whole {
+            let single = [columns.h, columns.kind, columns.group, columns.part];
+            let used = [&columns.coordinates[..], &columns.normals].concat();
+            let is_other = |at: &usize| {
+                !header.fields[*at].is_empty() && !used.contains(at) && !single.contains(&Some(*at))
+            };
+            columns.others = (0..header.fields.len()).filter(is_other).collect();
         }
         Ok(columns)
     }

@@ -4,6 +4,7 @@ use super::columns::ColumnRoles;
 use super::layout::Layout;
 use super::{A_KIND, A_PART, A_SPACING, NO_POINTS, Purpose, Table, kind_named, kind_numbered};
 use crate::files::Error;
+use crate::files::read::array::Array;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
 use crate::files::read::rows::{self, MAX_FIELDS, Separator, Splitter, filled};
@@ -76,7 +77,8 @@ pub(in crate::files::read) fn parse<'a>(
         (0..layout.header.len()).filter(is_label).take(LABEL_COLUMNS).map(label).collect();
     let table = Table::new(columns.coordinates.len(), Vec::new());
     let (numbers, groups) = (Numbers { text, point: None, comma: None }, Names::default());
-    let mut reader = RowReader { text, purpose, columns, numbers, groups, table };
+    let others = vec![Vec::new(); columns.others.len()];
+    let mut reader = RowReader { text, purpose, columns, numbers, groups, others, table };
     let (mut rest, mut row, mut gaps, mut after_blank) = (layout.body, vec![], vec![], false);
     let (mut splitter, mut last_label) = (Splitter::new(layout.separator), "");
     let mut edge_groups = Vec::new();
@@ -159,6 +161,8 @@ struct RowReader<'a> {
     columns: ColumnRoles,
     numbers: Numbers<'a>,
     groups: Names,
+    /// The fields of each of the other columns.
+    others: Vec<Vec<&'a str>>,
     table: Table,
 }
 
@@ -191,8 +195,11 @@ impl<'a> RowReader<'a> {
             push(&mut table.parts, part.ok_or_else(|| text.expected(A_PART, field))?)?;
         }
         if let Some(field) = columns.group.map(field) {
-            let name = (!field.is_empty()).then(|| field.replace("\"\"", "\""));
+            let name = (!field.is_empty()).then(|| unquoted(field));
             push(&mut table.groups, name.map(|name| self.groups.number(&name)).transpose()?)?;
+        }
+        for (fields, &at) in self.others.iter_mut().zip(&columns.others) {
+            push(fields, field(at))?;
         }
         Ok(())
     }
@@ -207,9 +214,29 @@ impl<'a> RowReader<'a> {
                 let reason = format!("this line declares {declared}, but {rows} {verb}");
                 Err(self.text.error(count, reason))
             }
-            _ => Ok(Table { group_names: self.groups.list, ..self.table }),
+            _ => {
+                let names = self.columns.others.iter().map(|&at| unquoted(layout.header[at]));
+                let others =
+                    names.zip(&self.others).map(|(name, fields)| other_column(name, fields));
+                Ok(Table { group_names: self.groups.list, others: others.collect(), ..self.table })
+            }
         }
     }
+}
+
+fn unquoted(field: &str) -> String {
+    field.replace("\"\"", "\"")
+}
+
+/// A column as numbers if it has nothing else. Those of regions have names, which may look like numbers.
+fn other_column(name: String, fields: &[&str]) -> (String, Array) {
+    let value = |field: &&str| number(field).or_else(|| field.parse().ok());
+    let numbers = fields.iter().map(value).collect::<Option<_>>();
+    let array = match numbers.filter(|_| name != "region" && name != "other_region") {
+        Some(numbers) => Array::column(numbers),
+        None => Array::Strings(fields.iter().map(|field| unquoted(field)).collect()),
+    };
+    (name, array)
 }
 
 /// Reads numbers, and sees that they agree on their decimal mark.

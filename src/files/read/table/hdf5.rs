@@ -26,7 +26,13 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     if names.is_empty() {
         names = reader.type_names()?;
     }
-    arrays::named(positions, &mut |name| reader.find(name), &names, purpose)
+    let mut table = arrays::named(positions, &mut |name| reader.find(name), &names, purpose)?;
+    if purpose == Purpose::Whole {
+        let mut names = reader.root.datasets().map_err(damaged)?;
+        names.retain(|name| ![INTERFACE_NORMALS, "pos", "types", "bmap"].contains(&name.as_str()));
+        arrays::add_others(&mut table, &names, &mut |name| reader.beside(name))?;
+    }
+    Ok(table)
 }
 
 /// The group `domain`, or else the one group that has the dataset `pos`, or the top of the file.

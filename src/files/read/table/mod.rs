@@ -4,6 +4,8 @@ mod arrays;
 mod columns;
 pub(super) mod delimited;
 mod hdf5;
+#[cfg(all(feature = "cli", not(test)))]
+mod in_memory;
 mod layout;
 mod npy;
 mod npz;
@@ -12,17 +14,20 @@ mod vtk;
 
 use std::sync::OnceLock;
 
+use super::array::Array;
 use super::scalar::whole;
 use super::text::Text;
 use crate::Kind;
 use crate::files::Error;
-use crate::files::write::columns::KIND_NAMES;
+use crate::files::write::columns::{KIND_NAMES, KINDS};
 use crate::util::memory;
 
 /// What a table is read for, which decides the columns that count.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Points,
+    /// Points, and all else that the file has.
+    Whole,
     Spacings,
     /// The corners of a polygon. Its rings are read as groups.
     Corners,
@@ -60,6 +65,8 @@ pub struct Table {
     pub(super) groups: Vec<Option<u32>>,
     pub(super) group_names: Vec<String>,
     parts: Vec<u32>,
+    /// The arrays and columns that it has no use for, if it was read whole.
+    others: Vec<(String, Array)>,
     /// Whether the file has three coordinates, of which the last were dropped for being zero.
     is_padded: bool,
     resized: Resized,
@@ -88,7 +95,7 @@ const SPACE: usize = 3;
 #[allow(clippy::len_without_is_empty, reason = "a table is never empty")]
 impl Table {
     fn new(dimension: usize, coordinates: Vec<f64>) -> Self {
-        let (h, kinds, normals, groups, group_names, parts, is_padded, resized) =
+        let (h, kinds, normals, groups, group_names, parts, others, is_padded, resized) =
             Default::default();
         Self {
             dimension,
@@ -99,6 +106,7 @@ impl Table {
             groups,
             group_names,
             parts,
+            others,
             is_padded,
             resized,
         }
@@ -196,9 +204,6 @@ fn resized(values: &[f64], from: usize, to: usize) -> Vec<f64> {
 fn present<T>(column: &[T]) -> Option<&[T]> {
     (!column.is_empty()).then_some(column)
 }
-
-/// The kinds, in the order of the numbers that stand for them in binary files.
-const KINDS: [Kind; 4] = [Kind::Interior, Kind::Boundary, Kind::Ghost, Kind::Interface];
 
 fn kind_named(name: &str) -> Option<Kind> {
     KIND_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|at| KINDS[at])

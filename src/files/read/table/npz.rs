@@ -20,7 +20,9 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
         .map(|name| name.trim_end_matches(".npy").to_owned())
         .collect();
     let mut find = |name: &str| {
-        let index = names.iter().position(|known| known.eq_ignore_ascii_case(name));
+        let exact = names.iter().position(|known| known == name);
+        let index =
+            exact.or_else(|| names.iter().position(|known| known.eq_ignore_ascii_case(name)));
         let array = index.map(|index| member(&mut archive, index)).transpose();
         array.map_err(|error| error.within(&format!("array {}", quoted(name))))
     };
@@ -31,8 +33,13 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     }
     for name in POSITIONS {
         if let Some(positions) = find(name)? {
-            let names = arrays::numbered_names(find("group_names")?);
-            return arrays::named(positions, &mut find, &names, purpose);
+            let groups = arrays::numbered_names(find("group_names")?);
+            let mut table = arrays::named(positions, &mut find, &groups, purpose)?;
+            if purpose == Purpose::Whole {
+                let others = names.iter().filter(|other| !other.eq_ignore_ascii_case(name));
+                arrays::add_others(&mut table, &Vec::from_iter(others.cloned()), &mut find)?;
+            }
+            return Ok(table);
         }
     }
     let found = quoted(&names.join(", "));

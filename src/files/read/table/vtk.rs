@@ -8,7 +8,9 @@ use crate::files::read::vtk::dataset::{Attributes, Dataset};
 use crate::files::read::vtk::{self, Portion};
 
 pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
-    let mut dataset = vtk::parse(bytes, Portion::PointData, MAX_TABLE_BYTES)?;
+    let portion =
+        if purpose == Purpose::Whole { Portion::AllPointData } else { Portion::PointData };
+    let mut dataset = vtk::parse(bytes, portion, MAX_TABLE_BYTES)?;
     let has_spacings = ["h", "spacing"].iter().any(|name| dataset.point_data.has(name));
     if purpose == Purpose::Spacings && !has_spacings {
         // A spacing for each cell holds at its centre.
@@ -19,7 +21,7 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
             dataset.point_data = std::mem::take(&mut dataset.cell_data);
         }
     }
-    let Dataset { points, point_data: mut data, group_names, .. } = dataset;
+    let Dataset { points, point_data: mut data, group_names, region_names, .. } = dataset;
     let (values, width) = with_further_axes(points.into_flattened(), "x", &mut data)?;
     let dimension = used_axes(&values, width);
     let positions = Array::Numbers { width: dimension, values: resized(&values, width, dimension) };
@@ -32,7 +34,13 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
         }
         other => Ok(other),
     };
-    let table = arrays::named(positions, &mut find, &group_names, purpose)?;
+    let mut table = arrays::named(positions, &mut find, &group_names, purpose)?;
+    if purpose == Purpose::Whole {
+        table.others.extend(data.into_rest());
+        for (name, names) in [("group_names", group_names), ("region_names", region_names)] {
+            table.others.push((name.into(), Array::Strings(names.into_values().collect())));
+        }
+    }
     Ok(Table { is_padded: dimension < SPACE, ..table })
 }
 

@@ -52,6 +52,10 @@ impl Attributes {
     pub(in crate::files::read) fn take(&mut self, name: &str) -> Option<Array> {
         self.0.remove(name)
     }
+
+    pub(in crate::files::read) fn into_rest(self) -> impl Iterator<Item = (String, Array)> {
+        self.0.into_iter()
+    }
 }
 
 /// A cell: its type, and its part of the connectivity.
@@ -70,6 +74,8 @@ pub(in crate::files::read) struct Dataset {
     pub(in crate::files::read) cell_data: Attributes,
     /// The names of the arrays in the field data that hold one whole number, by that number.
     pub(in crate::files::read) group_names: BTreeMap<u32, String>,
+    /// Those of them that name regions instead.
+    pub(in crate::files::read) region_names: BTreeMap<u32, String>,
     /// The first point of the present piece.
     first: usize,
 }

@@ -15,6 +15,8 @@ use dataset::Dataset;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Portion {
     PointData,
+    /// In XML, also the arrays that mean nothing to us.
+    AllPointData,
     /// With their data.
     Cells,
 }

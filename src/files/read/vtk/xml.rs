@@ -106,7 +106,7 @@ impl XmlReader<'_> {
             (section, rows) = ("CellData", self.dataset.cells.len() - before);
         }
         for array in piece.arrays.iter().filter(|array| array.parent == section) {
-            if Attributes::is_used(array.name()) {
+            if portion == Portion::AllPointData || Attributes::is_used(array.name()) {
                 let (values, place) = (self.attribute(array, rows)?, self.at(array));
                 let Dataset { point_data, cell_data, .. } = &mut self.dataset;
                 let data = if portion == Portion::Cells { cell_data } else { point_data };
@@ -186,14 +186,15 @@ impl XmlReader<'_> {
     /// Our own files name each group by an array that holds its number.
     fn field(&mut self, array: &XmlElement<'_>) -> Result<(), Error> {
         let is_integer = array.attribute("type").is_some_and(|name| name.contains("Int"));
-        if is_integer
-            && array.attribute(REGION_ATTRIBUTE).is_none()
-            && self.count(array, "NumberOfTuples")? == Some(1)
-            && self.width(array)? == 1
+        if is_integer && self.count(array, "NumberOfTuples")? == Some(1) && self.width(array)? == 1
         {
             let values = self.numbers(array, Some(1))?;
-            self.dataset
-                .add_field(array.attribute(GROUP_ATTRIBUTE).unwrap_or(array.name()), &values);
+            if let Some(name) = array.attribute(REGION_ATTRIBUTE) {
+                self.dataset.region_names.insert(values[0] as u32, name.into());
+            } else {
+                self.dataset
+                    .add_field(array.attribute(GROUP_ATTRIBUTE).unwrap_or(array.name()), &values);
+            }
         }
         Ok(())
     }

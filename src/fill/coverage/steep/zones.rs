@@ -7,7 +7,7 @@ use crate::fill::descent::Descent;
 use crate::fill::placement::Placement;
 use crate::fill::suspects::WIDEST_HOLE;
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 
 /// Coverage is promised up to this slope.
 const STEEPEST: f64 = 1.0;
@@ -61,9 +61,10 @@ pub(super) fn add_seen<const D: usize>(
 
     // A fall by less than this share of h is within the margin of the search around nodes.
     let least_fall = if is_maximal { 0.01 } else { 0.03 };
+    let pieces: Vec<_> = minima.chunks(interleave::piece(PIECE)).collect();
     let follow = |piece: usize| {
         let mut zones = Vec::new();
-        for &id in minima.iter().skip(piece * PIECE).take(PIECE).filter(|&&id| ledger.h(id) > 0.0) {
+        for &id in pieces[piece].iter().filter(|&&id| ledger.h(id) > 0.0) {
             let node = ledger.node(id);
             let descent =
                 Descent { first_stride: 0.5 * node.h, last_stride: 0.1, reach: 2.0 * node.h };
@@ -74,11 +75,7 @@ pub(super) fn add_seen<const D: usize>(
         }
         problem.monitor.check().map(|()| zones)
     };
-    zones.append(&mut parallel::try_concat(
-        schedule.threads,
-        minima.len().div_ceil(PIECE),
-        follow,
-    )?);
+    zones.append(&mut parallel::try_concat(schedule.threads, pieces.len(), follow)?);
     Ok(())
 }
 

@@ -1,0 +1,40 @@
+"""The compiled part. It takes objects as descriptions: tuples of a word and its parts.
+
+| description | stands for |
+|---|---|
+| `("text", text)` | a domain, a spacing or a condition, as the command takes it |
+| `("file", path)`, `("bytes", data, extension)` | a geometry or a table |
+| `("box", lo, hi, condition or None)`, `("ball", centre, radius)` | a domain |
+| `("named", name, domain)`, `("combined", domain, [(operation, domain), ...])` | a domain |
+| `("vectorised", function)`, `("compiled", function)` | a spacing or a condition |
+| `("grid", values, lo, hi)` | a spacing |
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+__all__ = ["Failed", "__version__", "end_jobs", "load", "main", "run", "save"]
+
+__version__: str
+
+class Failed(Exception): ...
+
+def run(
+    name: str,
+    flags: list[str],
+    objects: dict[str, Any],
+    warnings: list[str],
+    progress: Callable[[int, int, str], object] | None,
+) -> tuple[str, str, dict[str, Any]]: ...
+def load(path: str) -> dict[str, Any]: ...
+def save(
+    paths: list[str],
+    dimension: int,
+    nodes: dict[str, Any],
+    fields: dict[str, Any],
+    colour: str | None,
+    width: int | None,
+    no_cut_away: bool,
+) -> None: ...
+def main(words: list[str]) -> int: ...
+def end_jobs() -> None: ...

@@ -1,0 +1,293 @@
+"""Domains: our shapes, what other packages have, and their combinations."""
+
+import itertools
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _functions, _meshes, _values
+from ._functions import Function, Meaning
+from ._values import Description
+
+# Other packages' objects are known only by their attributes.
+DomainLike: TypeAlias = Any
+Bounds: TypeAlias = ArrayLike | tuple[ArrayLike, ArrayLike]
+
+# The fill recurses into a combination, on stacks of a fixed size.
+DEEPEST = 200
+# More equal operations than this in a row become a balanced tree.
+LONGEST_RUN = 32
+
+
+class Domain:
+    """Any domain, as a shape that combines with `|`, `&` and `-`.
+
+    `source` is one of these, and so is the `domain` of `fill`, `check` and `compare`:
+
+    - a shape, such as a `Box`;
+    - the path of a mesh or a polygon, or a name such as `"clover2d"`;
+    - an object of shapely or GeoPandas, or GeoJSON as a dict;
+    - a mesh of trimesh, meshio or PyVista, or a pair `(vertices, faces)`;
+    - an (n, 2) array of the corners of a polygon;
+    - an inside test or a signed distance, with `bounds=(lo, hi)`. See `Region` and `Implicit`.
+
+    With a `name`, its whole boundary is the group of that name.
+
+    >>> wedge = nf.Domain(([[0, 0], [2, 0], [0, 2]], [[0, 1, 2]]), name="wall")
+    >>> nodes = nf.fill(wedge - nf.Ball([0.5, 0.5], 0.3, name="pipe"), 0.1, boundary=True)
+    >>> nodes.group_names.tolist()
+    ['wall', 'pipe']
+    """
+
+    # NumPy leaves `array - shape` to the shape.
+    __array_ufunc__ = None
+
+    def __init__(
+        self, source: DomainLike, *, name: str | None = None, bounds: Bounds | None = None
+    ) -> None:
+        if callable(source) and not _is_geometry(source):
+            lo, hi = _corners_of(bounds)
+            self._set(("function", lo, hi, source, _functions.meaning_of(source, lo, hi)), name)
+        elif bounds is not None:
+            raise TypeError("bounds go only with an inside test or a signed distance")
+        else:
+            self._set(source._form if isinstance(source, Domain) else _form_of(source), name)
+
+    def _set(self, form: Description, name: str | None) -> None:
+        """A form is a description, but has users' functions as they are."""
+        self._form: Description = (
+            form if name is None else ("named", _values.label("name", name), form)
+        )
+
+    def _combined(self, operation: str, other: DomainLike) -> "Domain":
+        first, rest = self._form[1:] if self._form[0] == "combined" else (self._form, ())
+        combined = Domain(self)
+        combined._form = ("combined", first, (*rest, (operation, Domain(other)._form)))
+        return combined
+
+    def __or__(self, other: DomainLike) -> "Domain":
+        return self._combined("add", other)
+
+    def __and__(self, other: DomainLike) -> "Domain":
+        return self._combined("intersect", other)
+
+    def __sub__(self, other: DomainLike) -> "Domain":
+        return self._combined("subtract", other)
+
+    def __ror__(self, other: DomainLike) -> "Domain":
+        return Domain(other) | self
+
+    def __rand__(self, other: DomainLike) -> "Domain":
+        return Domain(other) & self
+
+    def __rsub__(self, other: DomainLike) -> "Domain":
+        return Domain(other) - self
+
+    def __repr__(self) -> str:
+        return _text_of(self._form)
+
+
+class Box(Domain):
+    """The points between the corners `lo` and `hi`. Each side is a boundary group.
+
+    >>> len(nf.fill(nf.Box([0, 0], [1, 1]), 0.1, surface_only=True))
+    40
+    """
+
+    def __init__(self, lo: ArrayLike, hi: ArrayLike, *, name: str | None = None) -> None:
+        self._set(("box", *_values.corners(lo, hi), None), name)
+
+
+class Ball(Domain):
+    """The points within `radius` of `centre`.
+
+    >>> nf.fill(nf.Ball([0, 0, 0, 0], 1), 0.4).dimension
+    4
+    """
+
+    def __init__(self, centre: ArrayLike, radius: float, *, name: str | None = None) -> None:
+        size = _values.positive("radius", radius)
+        if size.ndim > 0:
+            raise _values.wrong_type("radius", "one number", radius)
+        self._set(("ball", _values.point("centre", centre), float(size)), name)
+
+
+class Polygon(Domain):
+    """The inside of a ring of `corners`, without that of any `holes`.
+
+    Their boundary groups are `ring0`, `ring1` and so on.
+
+    >>> frame = nf.Polygon([[0, 0], [3, 0], [3, 3], [0, 3]], [[[1, 1], [2, 1], [2, 2], [1, 2]]])
+    >>> nf.fill(frame, 0.2, boundary=True).group_names.tolist()
+    ['ring0', 'ring1']
+    """
+
+    def __init__(
+        self, corners: ArrayLike, holes: Iterable[ArrayLike] = (), *, name: str | None = None
+    ) -> None:
+        rings = [_ring("corners", corners), *(_ring("a hole", hole) for hole in holes)]
+        self._set(_form_of({"type": "Polygon", "coordinates": rings}), name)
+
+
+class Region(Domain):
+    """The points between the corners `lo` and `hi` that pass the test `inside`.
+
+    That is a callable from an (n, D) array to n booleans, a compiled function, or a formula.
+
+    >>> ring = nf.Region([-1, -1], [1, 1], lambda p: abs(np.hypot(*p.T) - 0.7) < 0.3)
+    >>> bool(np.hypot(*nf.fill(ring, 0.05).positions.T).min() > 0.4)
+    True
+    """
+
+    def __init__(
+        self, lo: ArrayLike, hi: ArrayLike, inside: Function | str, *, name: str | None = None
+    ) -> None:
+        describe_condition("inside", inside, trace=False)
+        self._set(("function", *_values.corners(lo, hi), inside, "inside"), name)
+
+
+class Implicit(Domain):
+    """The points between the corners `lo` and `hi` at which `level` is zero or negative.
+
+    That is a callable from an (n, D) array to n numbers, or a compiled function. It need not be a
+    distance, nor smooth.
+
+    >>> disc = nf.Implicit([-2, -2], [2, 2], lambda p: np.linalg.norm(p, axis=1) - 1)
+    >>> rim = nf.fill(disc, 0.1, surface_only=True)
+    >>> np.allclose(rim.normals, rim.positions, atol=1e-4)
+    True
+    """
+
+    def __init__(
+        self, lo: ArrayLike, hi: ArrayLike, level: Function, *, name: str | None = None
+    ) -> None:
+        if not callable(level):
+            raise _values.wrong_type("level", "a callable", level)
+        self._set(("function", *_values.corners(lo, hi), level, "level"), name)
+
+
+def _is_geometry(source: object) -> bool:
+    return hasattr(source, "__geo_interface__") or hasattr(source, "cast_to_unstructured_grid")
+
+
+def _corners_of(bounds: Bounds | None) -> tuple[list[float], list[float]]:
+    if bounds is None:
+        raise TypeError("an inside test or a signed distance needs bounds=(lo, hi)")
+    corners = _values.finite("bounds", bounds)
+    if corners.shape[:1] != (2,):
+        raise ValueError(f"bounds has the shape {corners.shape}, but must be two corners, (lo, hi)")
+    return _values.corners(*corners)
+
+
+def _ring(name: str, corners: object) -> list[list[float]]:
+    ring = _values.finite(name, corners)
+    if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3:
+        raise ValueError(f"{name} has the shape {ring.shape}, but a polygon needs (3 or more, 2)")
+    return [[float(x), float(y)] for x, y in ring]
+
+
+def _form_of(source: Any) -> Description:
+    if isinstance(source, str):
+        return ("text", str(source))
+    if isinstance(source, os.PathLike):
+        return ("file", os.fsdecode(source))
+    source = getattr(source, "__geo_interface__", source)
+    if isinstance(source, Mapping):
+        return ("bytes", json.dumps(source, default=_as_json).encode(), "geojson")
+    if (mesh := _meshes.describe(source)) is not None:
+        return mesh
+    if isinstance(source, np.ndarray | list | tuple):
+        return Polygon(source)._form
+    raise _values.wrong_type(
+        "a domain", "a shape, a path, a name, a polygon, a mesh or a callable with bounds", source
+    )
+
+
+def _as_json(value: object) -> object:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def _text_of(form: Description) -> str:
+    match form:
+        case ("combined", first, rest):
+            signs = {"add": " | ", "subtract": " - ", "intersect": " & "}
+            steps = (f"{signs[operation]}{_text_of(other)})" for operation, other in rest)
+            return "(" * len(rest) + _text_of(first) + "".join(steps)
+        case ("named", name, shape):
+            return f"Domain({_text_of(shape)}, name={name!r})"
+        case ("box", lo, hi, _):
+            return f"Box({lo}, {hi})"
+        case ("ball", centre, radius):
+            return f"Ball({centre}, {radius})"
+        case ("function", lo, hi, function, meaning):
+            return f"{'Region' if meaning == 'inside' else 'Implicit'}({lo}, {hi}, {function!r})"
+        case ("bytes", _, extension):
+            return f"Domain(<{'polygon' if extension == 'geojson' else 'mesh'}>)"
+    return f"Domain({form[1]!r})"
+
+
+def describe_condition(
+    name: str, condition: object, trace: bool, meaning: Meaning = "inside"
+) -> Description:
+    if isinstance(condition, str):
+        return ("text", str(condition))
+    if not callable(condition):
+        raise _values.wrong_type(name, "a formula or a callable", condition)
+    return _functions.describe(condition, meaning, trace)
+
+
+def describe(domain: Domain, trace: bool) -> Description:
+    return _described(domain._form, trace, 0)
+
+
+def _described(form: Description, trace: bool, depth: int) -> Description:
+    if depth > DEEPEST:
+        raise ValueError(
+            f"the domain's combinations nest more than {DEEPEST} deep; gather equal operations, as "
+            "in `whole - (a | b | c)`"
+        )
+    match form:
+        case ("combined", first, rest):
+            steps = _balanced(rest)
+            depth += len(steps)
+            others = [(operation, _described(other, trace, depth)) for operation, other in steps]
+            return ("combined", _described(first, trace, depth), others)
+        case ("named", name, shape):
+            return ("named", name, _described(shape, trace, depth + 1))
+        case ("function", lo, hi, function, meaning):
+            return ("box", lo, hi, describe_condition(meaning, function, trace, meaning))
+    return form
+
+
+def _balanced(steps: Iterable[tuple[str, Description]]) -> list[tuple[str, Description]]:
+    def tree(joint: str, forms: list[Description]) -> Description:
+        half = len(forms) // 2
+        if half == 0:
+            return forms[0]
+        return ("combined", tree(joint, forms[:half]), [(joint, tree(joint, forms[half:]))])
+
+    balanced = []
+    for operation, group in itertools.groupby(steps, lambda step: step[0]):
+        run = list(group)
+        joint = "intersect" if operation == "intersect" else "add"
+        if len(run) > LONGEST_RUN:
+            run = [(operation, tree(joint, [form for _, form in run]))]
+        balanced += run
+    return balanced
+
+
+def combined(domain: Domain, operation: str, operands: object) -> Domain:
+    """`domain` after the keyword `operation`, which has a domain, a list of them or a dict by name."""
+    if isinstance(operands, Mapping) and not isinstance(operands.get("type"), str):
+        others = [Domain(operand, name=name) for name, operand in operands.items()]
+    elif isinstance(operands, list):
+        others = operands
+    else:
+        others = [] if operands is None else [operands]  # type: ignore[list-item]
+    for other in others:
+        domain = domain._combined(operation, other)
+    return domain

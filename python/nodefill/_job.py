@@ -1,0 +1,83 @@
+"""Running a job of the compiled part, and passing on its errors and warnings in Python's way."""
+
+import atexit
+import contextlib
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from . import _core, _flags, _functions, _progress, _values
+
+atexit.register(_core.end_jobs)
+
+
+class NodefillWarning(UserWarning):
+    """What the command would print as a warning, such as that a mesh has holes."""
+
+
+class Outcome(NamedTuple):
+    report: dict[str, Any]
+    printed: str
+    arrays: dict[str, Any]
+
+
+@contextlib.contextmanager
+def usual_errors(spacing: object = None) -> Iterator[None]:
+    """Turns a failure into the built-in exception of its kind. A callable `spacing` is named."""
+    try:
+        yield
+    except _core.Failed as failure:
+        blame, number, message = failure.args
+        message = _flags.as_keywords(message)
+        if callable(spacing) and "the spacing h is" in message:
+            message = f"{_functions.name_of(spacing, 'callable')}: {message}"
+        if blame == "system" and number is not None:
+            raise OSError(number, re.sub(r" \(os error \d+\)", "", message)) from None
+        raise {"system": OSError, "memory": MemoryError}.get(blame, ValueError)(message) from None
+
+
+def run(
+    subcommand: str, keywords: Mapping[str, Any], describe: Callable[[bool], dict[str, Any]]
+) -> Outcome:
+    """`describe` gives the job's objects, with or without tracing their callables."""
+    flags, notes = _flags.of(subcommand, keywords), list[str]()
+    trace = bool(_flags.switch("trace", keywords.get("trace", False)))
+    with _listening(keywords.get("progress", False)) as listener:
+        try:
+            with usual_errors(keywords["spacing"]):
+                try:
+                    found = _core.run(subcommand, flags, describe(trace), notes, listener)
+                except _core.Failed as failure:
+                    if failure.args[0] != "trace":
+                        raise
+                    found = None
+                if found is None:
+                    notes.clear()
+                    found = _core.run(subcommand, flags, describe(False), notes, listener)
+        except ValueError:
+            # A warning about a mesh can explain why its fill has failed.
+            with contextlib.suppress(NodefillWarning):
+                _warn(notes)
+            raise
+    _warn(notes)
+    return Outcome(json.loads(found[0]), found[1], found[2])
+
+
+def _warn(notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(_flags.as_keywords(note), NodefillWarning, stacklevel=4)
+
+
+@contextlib.contextmanager
+def _listening(progress: Any) -> Iterator[Callable[[int, int, str], object] | None]:
+    if callable(progress):
+        yield lambda done, total, _: progress(done, total)
+    elif progress not in [None, False, True]:
+        raise _values.wrong_type("progress", "True, False or a callable", progress)
+    elif progress:
+        with contextlib.closing(_progress.Bar()) as bar:
+            yield bar
+    else:
+        yield None

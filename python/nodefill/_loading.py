@@ -1,0 +1,73 @@
+"""Reading a node set. The formats differ in what they hold, and in how they name things."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _core, _job, _values
+from ._nodes import NodeSet
+from ._values import Integers, Path
+
+NUMBERED = "boundary_of stencils other_stencils part halos cell thread region other_region"
+
+
+def load(path: Path) -> NodeSet:
+    """Reads nodes from a text table, or from `.npy`, `.npz`, `.h5` or VTK, written by any tool.
+
+    The set has all arrays that the file has, and its further columns as `fields`. Only NPZ and HDF5
+    hold stencils and halos, and NPY holds nothing but positions.
+
+    >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.1, preset="rbf-fd", out="disc.npz")
+    >>> np.array_equal(nf.load("disc.npz").stencils, nodes.stencils)
+    True
+    """
+    with _job.usual_errors():
+        found = _core.load(_values.path("path", path))
+    count = len(found["positions"])
+    found.pop("kind_names", None)
+    arrays = {
+        name: found.pop(name) for name in ["positions", "h", "kind", "normals"] if name in found
+    }
+    arrays |= _groups(found) | _regions(found)
+    for name in [*NUMBERED.split(), "part_offsets", "halo_offsets"]:
+        # Another tool may mean something else by the name, which is then a field's.
+        if _are_whole(found.get(name)) and ("region" not in name or "region_names" in arrays):
+            is_narrow = count < 2**31 and not name.endswith("_offsets")
+            array = found.pop(name).astype(np.int32 if is_narrow else np.int64)
+            arrays[name] = array.reshape(len(array), -1) if name.endswith("stencils") else array
+    part = arrays.get("part")
+    if part is not None and "part_offsets" not in arrays and (np.diff(part) >= 0).all():
+        arrays["part_offsets"] = np.searchsorted(part, np.arange(min(part[-1], count) + 2))
+    return NodeSet(**arrays, fields={name: np.asarray(values) for name, values in found.items()})
+
+
+def _are_whole(array: object) -> bool:
+    return isinstance(array, np.ndarray) and bool(
+        ((array == np.round(array)) & (abs(array) < 2**53)).all()
+    )
+
+
+def _renumbered(numbers: Integers, old: list[str], new: list[str]) -> Integers:
+    places = {name: place for place, name in enumerate(new)}
+    return np.array([places[name] for name in old] + [-1], dtype=np.int32)[numbers]
+
+
+def _groups(found: dict[str, Any]) -> dict[str, Any]:
+    """In the order of the file's list of names, if it has one."""
+    listed, met = found.pop("group_names", []), found.pop("groups_met", [])
+    if "group" not in found:
+        return {}
+    names = list(dict.fromkeys([name for name in listed if name in set(met)] + met))
+    return {"group": _renumbered(found.pop("group"), met, names), "group_names": names}
+
+
+def _regions(found: dict[str, Any]) -> dict[str, Any]:
+    """The names of the regions. Where a table has them in place of numbers, they become numbers."""
+    names = found.pop("region_names", [])
+    if isinstance(found.get("region"), list):
+        columns = {key: found[key] for key in ["region", "other_region"] if key in found}
+        names = list(dict.fromkeys(name for column in columns.values() for name in column if name))
+        places = {name: place for place, name in enumerate(names)}
+        for key, column in columns.items():
+            found[key] = np.array([places.get(name, -1) for name in column])
+    return {"region_names": names} if len(names) and "region" in found else {}

@@ -1,0 +1,185 @@
+"""The node set."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _conversions, _plotting, _saving, _values
+from ._values import Floats, Integers, Path
+
+Names = NDArray[np.str_]
+
+
+@dataclasses.dataclass(eq=False, repr=False)
+class NodeSet:
+    """The nodes of a fill or a file, as the arrays of an NPZ file. One that they lack is None.
+
+    Each array owns its memory, so it outlives the set. Nodes, groups, regions and parts count from
+    0, and -1 stands for none. To save nodes of your own, make a set of `positions` and `h`.
+
+    >>> nodes = nf.fill(nf.Box([0], [1]), 0.25, ghosts=True, reproducible=True)
+    >>> nodes.kind_names[nodes.kind].tolist()[:3]
+    ['boundary', 'boundary', 'interior']
+    >>> nodes.positions[nodes.mask(kind="ghost")].tolist()
+    [[-0.25], [1.25]]
+    """
+
+    positions: Floats
+    """(N, D)."""
+    h: Floats | None = None
+    """(N,). The spacing, scale included."""
+    _: dataclasses.KW_ONLY
+    kind: Integers | None = None
+    """(N,). 0 interior, 1 boundary, 2 ghost, 3 interface."""
+    kind_names: Names | None = None
+    normals: Floats | None = None
+    """(N, D). Outward, or at an interface out of `region`. Zero for an interior node."""
+    group: Integers | None = None
+    """(N,). For boundary and ghost nodes, an index into `group_names`."""
+    group_names: Names | None = None
+    region: Integers | None = None
+    """(N,). An index into `region_names`."""
+    other_region: Integers | None = None
+    """(N,). The region that the normal of an interface node enters."""
+    region_names: Names | None = None
+    boundary_of: Integers | None = None
+    """(N,). The boundary node of a ghost."""
+    stencils: Integers | None = None
+    """(N, K). The nearest nodes of each, itself first."""
+    other_stencils: Integers | None = None
+    """(interface nodes, K). The stencil of each in its `other_region`."""
+    part: Integers | None = None
+    """(N,)."""
+    part_offsets: Integers | None = None
+    """Part p is the nodes `part_offsets[p]:part_offsets[p + 1]`."""
+    halos: Integers | None = None
+    """`halos[halo_offsets[p]:halo_offsets[p + 1]]` are the other parts' nodes that p uses."""
+    halo_offsets: Integers | None = None
+    cell: Integers | None = None
+    """(N,). The cell in which the node was placed."""
+    thread: Integers | None = None
+    """(N,). The thread that placed it."""
+    fields: dict[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
+    """Further values for each node by name, such as a solution. They are saved and loaded too."""
+    report: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """The figures of the command's report, such as `scale`. Empty for a file's nodes."""
+
+    def __post_init__(self) -> None:
+        positions = _values.real("positions", self.positions)
+        self.positions = (
+            positions if positions.ndim == 2 else _values.points("positions", positions)
+        )
+        if self.kind is not None and self.kind_names is None:
+            has_regions = self.region is not None or np.any(np.equal(self.kind, 3))
+            self.kind_names = np.array(_saving.KINDS[: 4 if has_regions else 3])
+        for name, array in self.arrays().items():
+            setattr(self, name, np.asarray(array, dtype=str if name.endswith("_names") else None))
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.positions, dtype) if copy else np.asarray(self.positions, dtype)
+
+    @property
+    def dimension(self) -> int:
+        return int(self.positions.shape[1])
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The arrays that it has, by name, without the `fields`."""
+        names = (field.name for field in dataclasses.fields(self))
+        found = {name: getattr(self, name) for name in names if name not in ["fields", "report"]}
+        return {name: array for name, array in found.items() if array is not None}
+
+    def mask(
+        self, *, kind: str | None = None, group: str | None = None, region: str | None = None
+    ) -> NDArray[np.bool_]:
+        """Which nodes have all of the given `kind`, `group` and `region`. An unknown name is an error.
+
+        >>> nodes = nf.fill(nf.Box([0, 0], [1, 1]), 0.1, ghosts=True, group={"inlet": "x < 1e-9"})
+        >>> int(nodes.mask(kind="boundary", group="inlet").sum())
+        11
+        """
+        chosen = np.ones(len(self), dtype=bool)
+        for what, name in [("kind", kind), ("group", group), ("region", region)]:
+            if name is None:
+                continue
+            own = self.arrays().get(f"{what}_names")
+            names = _saving.KINDS if what == "kind" else [] if own is None else own.tolist()
+            if name not in names:
+                raise ValueError(f"there is no {what} {name!r}; the nodes have {names}")
+            chosen &= self.arrays().get(what, 0) == names.index(name)
+        return chosen
+
+    def save(
+        self,
+        *paths: Path,
+        fields: Mapping[str, ArrayLike] | None = None,
+        colour: str | None = None,
+        no_cut_away: bool = False,
+        width: int | None = None,
+    ) -> None:
+        """Writes all the files or none: `.csv`, `.npy`, `.npz`, `.vtu`, `.h5`, `.png` or `.svg`.
+
+        `fields` adds values for each node to the set's own. A picture is coloured by the name of a
+        field, or by `h`, `cell`, `thread`, `kind`, `group`, `region` or `part`. In 3-D its nearest
+        corner is cut away. `width` is in pixels.
+
+        >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.1)
+        >>> nodes.save("disc.vtu", "disc.png", fields={"u": nodes.positions[:, 0]}, colour="u")
+        >>> list(nf.load("disc.vtu").fields)
+        ['u']
+        """
+        _saving.save(
+            paths, self.arrays(), {**self.fields, **(fields or {})}, colour, no_cut_away, width
+        )
+
+    def plot(self, colour: str | ArrayLike | None = None, *, ax: Any = None, **style: Any) -> Any:
+        """Draws the nodes with Matplotlib, and gives the axes.
+
+        `colour` is as for `save`, or a value for each node. `style` goes to `scatter`. One dimension
+        is drawn as h against x, three with a corner cut away, and more as a slice.
+
+        >>> nf.fill("clover2d", count=500).plot().get_xlabel()
+        'x'
+        """
+        return _plotting.plot(self.arrays(), self.fields, colour, ax, style)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with the columns of a CSV file.
+
+        >>> list(nf.fill(nf.Ball([0, 0], 1), 0.2, boundary=True).to_pandas())
+        ['x', 'y', 'h', 'kind', 'nx', 'ny', 'group']
+        """
+        return _conversions.to_pandas(self.arrays(), self.fields)
+
+    def to_pyvista(self) -> Any:
+        """A `pyvista.PolyData` with the point data of a VTU file, and the names as field data.
+
+        >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.2)
+        >>> nodes.to_pyvista().n_points == len(nodes)
+        True
+        """
+        return _conversions.to_pyvista(self.arrays(), self.fields)
+
+    def __repr__(self) -> str:
+        lines = [f"NodeSet of {len(self):,} node{'s' * (len(self) != 1)} in {self.dimension}-D"]
+        rows = {}
+        if self.kind is not None:
+            counts = {name: int(self.mask(kind=name).sum()) for name in _saving.KINDS}
+            rows["kinds"] = [f"{count:,} {name}" for name, count in counts.items() if count]
+        if self.h is not None and len(self):
+            least, most = f"{self.h.min():.4g}", f"{self.h.max():.4g}"
+            rows["h"] = [least if least == most else f"{least} to {most}"]
+        for title, names in [("groups", self.group_names), ("regions", self.region_names)]:
+            if names is not None:
+                rows[title] = names[:12].tolist() + ["..."] * (len(names) > 12)
+        if self.stencils is not None:
+            rows["stencils"] = [f"{self.stencils.shape[-1]} nodes each"]
+        if self.part_offsets is not None:
+            rows["parts"] = [str(len(self.part_offsets) - 1)]
+        rows["fields"] = list(self.fields)
+        return "\n".join(lines + [f"  {key}: {', '.join(row)}" for key, row in rows.items() if row])

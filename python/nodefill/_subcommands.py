@@ -1,0 +1,239 @@
+"""`fill`, `check` and `compare`. Their keywords are the command's flags."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from . import _job, _objects, _results
+from ._domains import Bounds, DomainLike
+from ._functions import Function
+from ._nodes import NodeSet
+from ._results import Comparison, Quality
+from ._spacings import Spacing
+from ._values import Path
+
+Nodes: TypeAlias = NodeSet | ArrayLike | Path
+Progress: TypeAlias = bool | Callable[[int, int], object]
+
+
+def fill(
+    domain: DomainLike,
+    spacing: Spacing | None = None,
+    *,
+    bounds: Bounds | None = None,
+    add: DomainLike = None,
+    subtract: DomainLike = None,
+    intersect: DomainLike = None,
+    inside: Function | str | None = None,
+    group: Mapping[str, Function | str] | None = None,
+    region: Mapping[str, DomainLike] | None = None,
+    regions: bool = False,
+    max_slope: float | None = None,
+    grade: tuple[float, float] | None = None,
+    grade_from: str | Iterable[str] | None = None,
+    scale: float | None = None,
+    count: float | None = None,
+    preset: str | None = None,
+    start: Nodes | None = None,
+    start_file: Path | None = None,
+    existing: Nodes | None = None,
+    boundary: bool = False,
+    boundary_spacing: float | None = None,
+    surface_only: bool = False,
+    ghosts: bool | None = None,
+    ghosts_for: str | Iterable[str] | None = None,
+    ghost_distance: float | None = None,
+    ghost_layers: int | None = None,
+    shorten_ghosts: bool | None = None,
+    maximal: bool = False,
+    relax: int | None = None,
+    stencil: int | None = None,
+    visible_stencils: bool | None = None,
+    parts: int | None = None,
+    strategy: str = "lock-free",
+    buckets: str = "grid",
+    threads: int | None = None,
+    cells: int | None = None,
+    candidates: int | None = None,
+    seed: int = 0,
+    reproducible: bool = False,
+    portable: bool = False,
+    max_nodes: float = 100_000_000,
+    out: Path | Iterable[Path] | None = None,
+    report: Path | None = None,
+    colour: str | None = None,
+    no_cut_away: bool = False,
+    width: int | None = None,
+    progress: Progress = False,
+    trace: bool = True,
+) -> NodeSet:
+    """Fills a domain with nodes that are h apart, where h is `scale` times the spacing.
+
+    With none of `spacing`, `scale` and `count`, it aims at 10,000 nodes.
+
+    Parameters
+    ----------
+    domain
+        A shape, a path, a name, or another package's polygon or mesh. See `Domain`.
+    spacing
+        A number, a formula in x, y and z, the path of a table, `(points, values)`, a `Grid`, a
+        callable from an (n, D) array to n values, or a compiled function of one point.
+    bounds
+        `(lo, hi)`, if the domain is an inside test or a signed distance.
+    add, subtract, intersect
+        A domain to combine with, a list of them, or a dict by the names for their boundaries. They
+        apply in this order.
+    inside
+        A formula or an inside test that then cuts the domain. The new boundary is the group `cut`.
+    group
+        Formulas or inside tests by name. Each takes the boundary nodes that pass it.
+    region, regions
+        Material regions by name, and whether to take them from the domain's features or groups.
+    max_slope
+        Lowers a table's or a grid's spacing until it changes by at most this times the distance.
+    grade, grade_from
+        `(near, rate)` for the spacing `near + rate * d` at the distance d from the boundary, or from
+        these groups. A `spacing` is then its limit.
+    scale, count
+        The factor on the spacing, or else the number of nodes to find it for.
+    preset
+        `"rbf-fd"`: boundary nodes, ghosts and stencils that solve well. Other keywords override it.
+    start, start_file, existing
+        Points to keep as nodes. Start points must be inside, and existing ones need not.
+    boundary, boundary_spacing, surface_only
+        Whether to place boundary nodes, how many h apart, and whether to place no others.
+    ghosts, ghosts_for, ghost_distance, ghost_layers, shorten_ghosts
+        Ghost nodes outside all boundary nodes or those of some groups: how many h away, how many in
+        a row, and whether they move nearer where they would crowd.
+    maximal, relax
+        Whether to close holes until none is wider than h, and the sweeps of relaxation.
+    stencil, visible_stencils
+        How many nearest nodes to find for each, and whether none may lie across a gap.
+    parts
+        Divides the nodes into so many compact parts of equal size.
+    strategy, buckets, threads, cells, candidates, portable
+        How the algorithm runs. The defaults suit nearly all jobs.
+    seed, reproducible
+        The seed, and whether it gives the same nodes on any number of threads.
+    max_nodes
+        A larger job is refused.
+    out, report, colour, no_cut_away, width
+        Files to write, as by `NodeSet.save`, and one for `NodeSet.report` as JSON.
+    progress
+        True for a bar on standard error, or a callable that takes the nodes placed and expected.
+    trace
+        Whether a callable is first called with a stand-in, to turn it into a faster formula.
+
+    Raises
+    ------
+    ValueError, TypeError, OSError, MemoryError
+        With the cause. An exception in a callable arrives unchanged.
+
+    Examples
+    --------
+    >>> nodes = nf.fill(nf.Ball([0, 0, 0], 1), "2 + z", count=10_000, boundary=True)
+    >>> 9700 < len(nodes) < 10_300
+    True
+    >>> xs, hs = [0, 1, 4], [0.02, 0.1, 0.05]
+    >>> nodes = nf.fill(nf.Box([0, 0], [4, 1]), lambda p: np.interp(p[:, 0], xs, hs))
+    >>> np.array_equal(nodes.h, np.interp(nodes.positions[:, 0], xs, hs))
+    True
+    """
+    keywords = dict(locals())
+    outcome = _job.run("fill", keywords, _objects.describer(keywords))
+    return NodeSet(**outcome.arrays, report=outcome.report)
+
+
+def check(
+    nodes: Nodes,
+    domain: DomainLike,
+    spacing: Spacing | None = None,
+    *,
+    bounds: Bounds | None = None,
+    add: DomainLike = None,
+    subtract: DomainLike = None,
+    intersect: DomainLike = None,
+    inside: Function | str | None = None,
+    group: Mapping[str, Function | str] | None = None,
+    region: Mapping[str, DomainLike] | None = None,
+    regions: bool = False,
+    max_slope: float | None = None,
+    grade: tuple[float, float] | None = None,
+    grade_from: str | Iterable[str] | None = None,
+    scale: float | None = None,
+    surface_only: bool = False,
+    threads: int | None = None,
+    out: Path | Iterable[Path] | None = None,
+    report: Path | None = None,
+) -> Quality:
+    """Measures nodes from any tool, and tells whether they keep the promises of a fill.
+
+    `nodes` is a `NodeSet`, a path, or an (n, D) array of interior nodes. A broken promise raises
+    nothing. The keywords are those of `fill`, and `out` plots the histogram as `.svg` or `.png`.
+    Callables are never traced, so they themselves are the judge.
+
+    Without `scale`, it is that of the fill that made a `NodeSet`. For other nodes it is 1, or with
+    no `spacing` the one that their h shows.
+
+    >>> nodes = nf.fill("clover2d", count=2000)
+    >>> quality = nf.check(nodes, "clover2d")
+    >>> quality.promises_hold, quality.separation > 0.999, quality.gap < 1.3
+    (True, True, True)
+    """
+    keywords = dict(locals())
+    return _results.quality(_job.run("check", keywords, _objects.describer(keywords)))
+
+
+def compare(
+    domain: DomainLike,
+    spacing: Spacing | None = None,
+    *,
+    bounds: Bounds | None = None,
+    add: DomainLike = None,
+    subtract: DomainLike = None,
+    intersect: DomainLike = None,
+    inside: Function | str | None = None,
+    group: Mapping[str, Function | str] | None = None,
+    region: Mapping[str, DomainLike] | None = None,
+    regions: bool = False,
+    max_slope: float | None = None,
+    grade: tuple[float, float] | None = None,
+    grade_from: str | Iterable[str] | None = None,
+    scale: float | None = None,
+    count: float | None = None,
+    preset: str | None = None,
+    start: Nodes | None = None,
+    start_file: Path | None = None,
+    existing: Nodes | None = None,
+    boundary: bool = False,
+    maximal: bool = False,
+    strategy: str | Iterable[str] | None = None,
+    buckets: str | Iterable[str] = ("grid", "rtree"),
+    threads: int | Iterable[int] | None = None,
+    cells: int | Iterable[int] | None = None,
+    candidates: int | None = None,
+    seed: int = 0,
+    reproducible: bool = False,
+    portable: bool = False,
+    max_nodes: float = 100_000_000,
+    suspend: float | None = None,
+    repeats: int = 5,
+    out: Path | Iterable[Path] | None = None,
+    report: Path | None = None,
+    progress: Progress = False,
+    trace: bool = True,
+) -> Comparison:
+    """Times the strategies side by side on this machine, and checks every fill.
+
+    Each combination of `strategy`, `buckets`, `threads` and `cells` runs `repeats` times. By default
+    those are all strategies, on 1, 2, 4 and so on threads. `suspend` stops one worker for so many
+    milliseconds at random moments, on Linux. `out` plots the speed-up. The other keywords are those
+    of `fill`. With none of `spacing`, `scale` and `count`, each fill aims at 200,000 nodes.
+
+    >>> found = nf.compare("clover2d", count=2000, buckets="grid", threads=[2], repeats=1)
+    >>> [row["strategy"] for row in found.results]
+    ['sequential', 'locked-per-candidate', 'locked', 'lock-free']
+    """
+    keywords = dict(locals())
+    return _results.comparison(_job.run("compare", keywords, _objects.describer(keywords)))

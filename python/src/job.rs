@@ -1,0 +1,127 @@
+//! What a running job shares with the Python thread that waits for it.
+
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nodefill::Kind;
+use nodefill::command::{Blame, Failure, Host, Meter};
+use pyo3::exceptions::PyException;
+use pyo3::{PyErr, create_exception};
+
+use crate::callable::Callable;
+
+create_exception!(
+    nodefill._core,
+    Failed,
+    PyException,
+    "A job has failed. The arguments are what is to blame, the system's number for it, and the message."
+);
+
+impl Failed {
+    pub fn of(Failure { blame, message }: Failure) -> PyErr {
+        let (blame, number) = match blame {
+            Blame::Call | Blame::Job => ("input", None),
+            Blame::Memory => ("memory", None),
+            Blame::System(number) => ("system", number),
+        };
+        Self::new_err((blame, number, message))
+    }
+
+    /// A traced formula is not to be trusted, so the job has to run again without it.
+    pub fn trace() -> PyErr {
+        Self::new_err(("trace", None::<i32>, ""))
+    }
+}
+
+/// No lock here guards anything that a panic could leave half done.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The ways to stop a job. The flag is Relaxed throughout, since it carries no data.
+#[derive(Default)]
+pub struct Brake {
+    cancelled: AtomicBool,
+    /// The first exception on any of its threads.
+    raised: Mutex<Option<PyErr>>,
+}
+
+impl Brake {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Unwinds if the job is cancelled. A domain or a spacing has no other way to fail.
+    pub fn check(&self) {
+        if self.cancelled.load(Relaxed) {
+            resume_unwind(Box::new(Stopped));
+        }
+    }
+
+    /// Ends the job with this `exception`, unless another came first.
+    pub fn raise(&self, exception: PyErr) -> ! {
+        lock(&self.raised).get_or_insert(exception);
+        self.cancel();
+        resume_unwind(Box::new(Stopped))
+    }
+
+    pub fn take_raised(&self) -> Option<PyErr> {
+        lock(&self.raised).take()
+    }
+}
+
+/// The payload of an unwinding that is no bug.
+pub struct Stopped;
+
+#[derive(Default)]
+pub struct Job {
+    pub brake: Arc<Brake>,
+    /// Held during each call into Python, so that callables need not be safe for threads.
+    pub turn: Arc<Mutex<()>>,
+    pub callables: Vec<Arc<Callable>>,
+    is_watched: bool,
+    /// So many of about so many units are done.
+    pub progress: Mutex<Option<(usize, usize, &'static str)>>,
+    pub warnings: Mutex<Vec<String>>,
+    printed: Mutex<String>,
+}
+
+impl Job {
+    /// It reports its progress if that `is_watched`.
+    pub fn new(is_watched: bool) -> Self {
+        Self { is_watched, ..Self::default() }
+    }
+
+    pub fn printed(&self) -> String {
+        lock(&self.printed).clone()
+    }
+}
+
+impl Host for Job {
+    fn print(&self, result: &str) -> Result<(), Failure> {
+        lock(&self.printed).push_str(result);
+        Ok(())
+    }
+
+    fn warn(&self, warning: &str) {
+        lock(&self.warnings).push(warning.into());
+    }
+
+    fn meter(&self, units: &'static str) -> Option<Meter<'_>> {
+        let note = move |done, all| *lock(&self.progress) = Some((done, all, units));
+        self.is_watched.then(|| Box::new(note) as Meter<'_>)
+    }
+
+    fn cancelled(&self) -> &AtomicBool {
+        &self.brake.cancelled
+    }
+
+    fn keeps_nodes(&self) -> bool {
+        true
+    }
+
+    fn inspect(&self, coordinates: &[f64], kind: &dyn Fn(usize) -> Kind) {
+        self.callables.iter().for_each(|callable| callable.verify(coordinates, kind));
+    }
+}

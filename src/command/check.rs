@@ -1,0 +1,168 @@
+//! `nodefill check`.
+
+use std::path::PathBuf;
+
+use crate::files::{Axis, PICTURE_EXTENSIONS, Plot, Table};
+use crate::quality::{Check, Quality};
+use crate::{Kind, Spacing};
+
+use super::failure::Failure;
+use super::host::{Host, Outcome};
+use super::input::Input;
+use super::method::With;
+use super::outputs::{self, Files};
+use super::problem::{Action, Problem, ProblemArgs};
+use super::{report, values};
+use crate::util::interleave;
+
+/// How far a file's h may be from a multiple of the spacing, relatively, and still count as one.
+const SAME_SCALE: f64 = 1e-9;
+
+const EXAMPLES: &str = "\
+With neither --spacing nor --scale, the scale is taken from the file's h, if it has one.
+
+Examples:
+  nodefill check square.npz --domain box:0,0:1,1 --spacing 0.01
+  nodefill check clover.csv --domain clover2d --plot distances.svg --report quality.json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The nodes, from this tool or another: a text table, .npy, .npz, .h5 or VTK
+    #[arg(value_parser = Input::parser())]
+    pub(super) file: Input,
+
+    /// The scale of the fill that made them, if a binding knows it. It is the default where it fits their h.
+    #[arg(skip)]
+    pub(super) fill_scale: Option<f64>,
+
+    /// Plot the histogram of neighbour distances: .svg or .png (repeatable)
+    #[arg(long, visible_alias = "plot", value_name = "FILE")]
+    out: Vec<PathBuf>,
+
+    /// Write the figures to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// The nodes are to cover only the domain's surface, as from fill --surface-only
+    #[arg(long)]
+    surface_only: bool,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    threads: Option<usize>,
+
+    #[command(flatten)]
+    pub(super) problem: ProblemArgs,
+}
+
+impl Action for Args {
+    fn problem(&self) -> &ProblemArgs {
+        &self.problem
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files {
+            inputs: Vec::from_iter(self.file.file()),
+            outputs: &self.out,
+            extensions: PICTURE_EXTENSIONS.into(),
+            report: self.report.as_deref(),
+        }
+    }
+
+    fn is_surface_only(&self) -> bool {
+        self.surface_only
+    }
+
+    fn run<const D: usize>(
+        &self,
+        problem: &Problem<D>,
+        host: &dyn Host,
+    ) -> Result<Outcome, Failure> {
+        let table = self.file.points()?;
+        let points = table.points::<D>().map_err(Failure::of(self.file.name_or("nodes")))?;
+        let own_scale = scale_of(&table, points, &problem.spacing());
+        let known = self.fill_scale.filter(|&known| own_scale.is_some_and(|own| same(own, known)));
+        let scale = self.problem.scale.or(known).or(problem.scale).or(own_scale).unwrap_or(1.0);
+        match own_scale {
+            Some(own) if !same(own, scale) => host.warn(&format!(
+                "the file's h is {own} times the spacing, but the check is at scale {scale}"
+            )),
+            None if problem.scale.is_none() => {
+                host.warn("with neither --spacing nor --scale, the check is at scale 1");
+            }
+            _ => {}
+        }
+        let check = Check::new(&problem.domain, problem.spacing())
+            .scale(scale)
+            .surface_only(self.surface_only)
+            .cancel_on(host.cancelled());
+        let quality = check.with(self.threads, Check::threads).points(points, table.kinds())?;
+        self.publish(&quality, scale, host)
+    }
+}
+
+impl Args {
+    fn publish(&self, quality: &Quality, scale: f64, host: &dyn Host) -> Result<Outcome, Failure> {
+        host.print(&figures(quality, scale))?;
+        let mut figures = report::of_quality(quality);
+        figures["scale"] = scale.into();
+        outputs::write(host, |batch| {
+            self.out.iter().try_for_each(|path| histogram(quality).stage(batch, path))?;
+            report::stage(batch, self.report.as_deref(), &mut figures)
+        })?;
+        let breaches = quality.breaches.iter().map(ToString::to_string).collect();
+        Ok(Outcome { figures, breaches: Some(breaches), nodes: None })
+    }
+}
+
+/// The factor by which the h in `table` exceeds `spacing`, if it is the same at every node.
+fn scale_of<const D: usize>(
+    table: &Table,
+    points: &[[f64; D]],
+    spacing: &impl Spacing<D>,
+) -> Option<f64> {
+    let h = table.h()?;
+    let rows: Vec<_> = (0..points.len())
+        .filter(|&row| table.kinds().is_none_or(|kinds| kinds[row] != Kind::Ghost))
+        .collect();
+    let mut ratios = rows.chunks(interleave::WIDTH).flat_map(|rows| {
+        interleave::map(rows.len(), &|at| h[rows[at]] / spacing.at(points[rows[at]]))
+    });
+    let first = ratios.next().filter(|&ratio| ratio > 0.0 && ratio.is_finite())?;
+    ratios.all(|ratio| same(ratio, first)).then_some(first)
+}
+
+fn same(scale: f64, other: f64) -> bool {
+    (scale / other - 1.0).abs() <= SAME_SCALE
+}
+
+fn figures(quality: &Quality, scale: f64) -> String {
+    let ratio = |value: f64| format!("{value:.6}");
+    let rows = [
+        ("nodes", quality.nodes.to_string(), "without ghost nodes"),
+        ("scale", format!("{scale:.5e}"), "h is this times the spacing"),
+        ("outside", quality.outside.to_string(), "interior nodes not in the domain; promised: 0"),
+        ("separation", ratio(quality.separation), "closest pair, in h; promised: at least 1"),
+        ("gap", ratio(quality.gap), "farthest point from any node, in h; promised: at most 1.3"),
+        ("fill distance", ratio(quality.fill_distance), "diameter of the largest empty ball, in h"),
+        (
+            "separation distance",
+            ratio(quality.separation_distance),
+            "least distance from a node, in its own h",
+        ),
+        ("node set ratio", ratio(quality.node_set_ratio), "fill distance over separation distance"),
+        ("mean", ratio(quality.mean), "distance to the 6 nearest neighbours, in h"),
+        ("std", ratio(quality.std), "standard deviation of each node's mean"),
+        ("spread", ratio(quality.spread), "distance to the 6th neighbour less the 1st"),
+    ];
+    rows.map(|(name, value, meaning)| format!("{name:20} {value:>12}  {meaning}\n")).concat()
+}
+
+fn histogram(quality: &Quality) -> Plot {
+    let bins = quality.histogram.bins().map(|(bin, count)| (bin, count as f64));
+    Plot::new("Distances to the nearest neighbours")
+        .x(Axis::linear("distance / h"))
+        .y(Axis::linear("count"))
+        .histogram("neighbours", bins)
+}

@@ -1,0 +1,71 @@
+//! Results go to standard output; messages and progress go to standard error.
+
+use std::io::{self, ErrorKind, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::failure::Failure;
+use super::host::{Host, Meter};
+
+#[derive(Default)]
+pub struct Console {
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Host for Console {
+    /// A reader that has left, as `head` does, is no failure.
+    fn print(&self, result: &str) -> Result<(), Failure> {
+        match write!(io::stdout(), "{result}").and_then(|()| io::stdout().flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Failure::job(format!("standard output cannot be written: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A message may quote a file, whose control characters must not reach the terminal.
+    fn say(&self, message: &str) {
+        let message = message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+        // There is nowhere left to report that standard error is closed.
+        writeln!(io::stderr(), "{message}").ok();
+    }
+
+    fn warn(&self, warning: &str) {
+        self.say(&format!("warning: {warning}"));
+    }
+
+    /// A bar, which shows only on a terminal and is wiped when dropped.
+    fn meter(&self, units: &'static str) -> Option<Meter<'_>> {
+        let template = "{wide_bar} {human_pos} of {human_len} {msg}, {elapsed}";
+        let style = ProgressStyle::with_template(template).expect("the template is well formed");
+        let bar = ProgressBar::no_length()
+            .with_style(style)
+            .with_message(units)
+            .with_finish(ProgressFinish::AndClear);
+        (!bar.is_hidden()).then(|| -> Meter<'_> {
+            Box::new(move |done, all| {
+                bar.update(|state| {
+                    state.set_len(all as u64);
+                    state.set_pos(done as u64);
+                });
+            })
+        })
+    }
+
+    fn cancelled(&self) -> &AtomicBool {
+        &self.interrupted
+    }
+
+    /// Until now an interrupt simply ends the process. From here on it cancels the job, which deletes
+    /// its drafts.
+    fn before_writing(&self) -> Result<(), Failure> {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, Arc::clone(&self.interrupted))
+                .map_err(|error| Failure::job(format!("interrupts cannot be caught: {error}")))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! A node set as the arrays of an NPZ file, in memory, for a binding.
+
+use std::collections::HashMap;
+
+use super::write::columns::KINDS;
+use crate::NodeSet;
+use crate::index::Origin;
+use crate::kd_tree::Stencils;
+use crate::nodes::{GhostLink, Parts, Roles};
+
+/// An array with one axis or two.
+#[derive(Debug)]
+pub struct NamedArray {
+    /// As in an NPZ file.
+    pub name: String,
+    /// The values in a row, or `None` if it has one axis.
+    pub width: Option<usize>,
+    /// Row after row.
+    pub values: Elements,
+}
+
+#[derive(Debug)]
+#[allow(missing_docs, reason = "each has the name of its type")]
+pub enum Elements {
+    F64(Vec<f64>),
+    U8(Vec<u8>),
+    I32(Vec<i32>),
+    I64(Vec<i64>),
+    Strings(Vec<String>),
+}
+
+impl NamedArray {
+    pub(super) fn new(name: &str, width: Option<usize>, values: Elements) -> Self {
+        Self { name: name.into(), width, values }
+    }
+}
+
+/// The arrays that are still to be used. One that is missing is empty.
+struct Arrays(HashMap<String, NamedArray>);
+
+impl Arrays {
+    fn take(&mut self, name: &str) -> Option<Elements> {
+        self.0.remove(name).map(|array| array.values)
+    }
+
+    fn floats(&mut self, name: &str) -> Vec<f64> {
+        if let Some(Elements::F64(values)) = self.take(name) { values } else { Vec::new() }
+    }
+
+    fn names(&mut self, name: &str) -> Vec<String> {
+        if let Some(Elements::Strings(names)) = self.take(name) { names } else { Vec::new() }
+    }
+
+    /// -1 becomes [`NONE`].
+    fn numbers(&mut self, name: &str) -> Vec<u32> {
+        match self.take(name) {
+            Some(Elements::U8(values)) => values.into_iter().map(u32::from).collect(),
+            Some(Elements::I32(values)) => values.into_iter().map(|value| value as u32).collect(),
+            Some(Elements::I64(values)) => values.into_iter().map(|value| value as u32).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn rows(&mut self, name: &str) -> Option<(usize, Vec<u32>)> {
+        let width = self.0.get(name)?.width?;
+        Some((width, self.numbers(name)))
+    }
+
+    fn offsets(&mut self, name: &str) -> Vec<usize> {
+        let Some(Elements::I64(values)) = self.take(name) else { return Vec::new() };
+        values.into_iter().map(|value| value as usize).collect()
+    }
+}
+
+const NONE: u32 = u32::MAX;
+
+/// The node set that has these arrays, as far as files and pictures need it.
+///
+/// The arrays must fit each other as in a file of ours. If they do not, a writer may panic.
+pub(crate) fn assemble<const D: usize>(arrays: Vec<NamedArray>) -> NodeSet<D> {
+    let mut arrays = Arrays(arrays.into_iter().map(|array| (array.name.clone(), array)).collect());
+    let (positions, normals) = (arrays.floats("positions"), arrays.floats("normals"));
+    let roles = (!normals.is_empty()).then(|| {
+        let regions = arrays.numbers("region").into_iter().zip(arrays.numbers("other_region"));
+        Roles {
+            kinds: arrays.numbers("kind").into_iter().map(|kind| KINDS[kind as usize]).collect(),
+            normals: normals.as_chunks().0.to_vec(),
+            groups: arrays.numbers("group"),
+            group_names: arrays.names("group_names"),
+            regions: (regions.map(|(own, other)| [own, if other == NONE { own } else { other }]))
+                .collect(),
+            region_names: arrays.names("region_names"),
+        }
+    });
+    let origins = arrays.numbers("cell").into_iter().zip(arrays.numbers("thread"));
+    let links = (0..NONE).zip(arrays.numbers("boundary_of")).filter(|link| link.1 != NONE);
+    let (starts, halo_starts) = (arrays.offsets("part_offsets"), arrays.offsets("halo_offsets"));
+    let halos = arrays.numbers("halos");
+    let halos = halo_starts.windows(2).map(|ends| halos[ends[0]..ends[1]].to_vec());
+    NodeSet {
+        positions: positions.as_chunks().0.to_vec(),
+        spacings: arrays.floats("h"),
+        origins: origins.map(|(cell, thread)| Origin::new(cell, thread as usize)).collect(),
+        roles,
+        ghost_links: links.map(|(ghost, boundary)| GhostLink { ghost, boundary }).collect(),
+        stencils: arrays.rows("stencils").map(|(size, nodes)| Stencils { size, nodes }),
+        other_stencils: (arrays.rows("other_stencils"))
+            .map_or(Vec::new(), |(size, nodes)| nodes.chunks(size).map(<[_]>::to_vec).collect()),
+        parts: (!starts.is_empty()).then(|| Parts::stored(starts, halos.collect())),
+        ..NodeSet::default()
+    }
+}

@@ -1,0 +1,47 @@
+//! Taking a node set apart into the arrays that its files would have. The large ones are moved.
+
+use super::array::{Array, Integer, Values};
+use super::columns::NodeColumns;
+use crate::NodeSet;
+use crate::files::arrays::{Elements, NamedArray};
+
+/// Those of NPZ, and the `cell` and `thread` of VTU.
+pub(crate) fn into_arrays<const D: usize>(mut nodes: NodeSet<D>) -> Vec<NamedArray> {
+    let is_narrow = matches!(Integer::up_to(nodes.len()), Integer::I32);
+    let stencils = nodes.stencils.take_if(|_| is_narrow);
+    let mut arrays = labels(&NodeColumns::new(&nodes, &[]));
+    let vectors = |name, vectors: Vec<[f64; D]>| {
+        NamedArray::new(name, Some(D), Elements::F64(vectors.into_flattened()))
+    };
+    arrays.push(vectors("positions", nodes.positions));
+    arrays.push(NamedArray::new("h", None, Elements::F64(nodes.spacings)));
+    arrays.extend(nodes.roles.map(|roles| vectors("normals", roles.normals)));
+    arrays.extend(stencils.map(|stencils| {
+        // This reuses the allocation.
+        let members = stencils.nodes.into_iter().map(|node| node as i32).collect();
+        NamedArray::new("stencils", Some(stencils.size), Elements::I32(members))
+    }));
+    arrays
+}
+
+/// The arrays of whole numbers, and the names that some stand for.
+fn labels(columns: &NodeColumns) -> Vec<NamedArray> {
+    let all = columns.scalars().into_iter().chain(columns.links()).chain(columns.origins());
+    let mut arrays: Vec<_> = all.filter_map(|array| integers(&array)).collect();
+    for (name, strings) in columns.names() {
+        let strings = strings.into_iter().map(String::from).collect();
+        arrays.push(NamedArray::new(name, None, Elements::Strings(strings)));
+    }
+    arrays
+}
+
+fn integers(array: &Array) -> Option<NamedArray> {
+    let Values::Integers(integer, at) = &array.values else { return None };
+    let values = (0..array.len()).map(at);
+    let values = match integer {
+        Integer::U8 => Elements::U8(values.map(|value| value as u8).collect()),
+        Integer::I32 => Elements::I32(values.map(|value| value as i32).collect()),
+        Integer::I64 => Elements::I64(values.collect()),
+    };
+    Some(NamedArray::new(&array.name, array.width, values))
+}
