@@ -4,6 +4,7 @@ Contenders take turns, and each time is the median of its runs. The peers need S
 treverhines-rbf, and the compiled functions Numba.
 """
 
+import logging
 import statistics
 import sys
 import time
@@ -45,7 +46,12 @@ def spacings(dimension: int, h: float, **options: Any) -> Contenders:
 
 def inside_tests(dimension: int, h: float, **options: Any) -> Contenders:
     """A box under a gabled roof."""
-    lo, hi, xs, ys = [0] * dimension, [1] * dimension, np.array([0, 0.5, 1]), np.array([0.5, 1, 0.5])
+    lo, hi, xs, ys = (
+        [0] * dimension,
+        [1] * dimension,
+        np.array([0, 0.5, 1]),
+        np.array([0.5, 1, 0.5]),
+    )
     compiled = numba.cfunc("boolean(CPointer(float64))")(lambda p: p[1] < 1 - abs(p[0] - 0.5))
 
     def contender(test: Any) -> Callable[[], Sized]:
@@ -101,16 +107,17 @@ def with_peers(dimension: int, h: Any) -> Contenders:
 
 
 def peers() -> None:
-    print("| job | nodes | nodefill | on one thread | RBF | SciPy |\n|---|---|---|---|---|---|")
+    logging.getLogger("rbf").setLevel(logging.ERROR)
+    print("| job | nodefill | on one thread | RBF | SciPy |\n|---|---|---|---|---|")
     jobs = {
-        "square, h 0.005": with_peers(2, 0.005),
-        "cube, h 0.04": with_peers(3, 0.04),
-        "square, a callable": with_peers(2, lambda p: np.interp(p[:, 0], [0, 1], [0.002, 0.01])),
+        "square, h 0.0125": with_peers(2, 0.0125),
+        "cube, h 0.08": with_peers(3, 0.08),
+        "square, a callable": with_peers(2, lambda p: np.interp(p[:, 0], [0, 1], [0.008, 0.02])),
     }
     for job, contenders in jobs.items():
         results = race(contenders, 3)
-        times = [f"{1e6 * seconds / count:.3g}" for _, count, seconds in results] + ["", ""]
-        print(f"| {job} | {results[0][1]:,} | {' | '.join(times[:4])} |", flush=True)
+        cells = [f"{1e3 * seconds:,.1f} ({count:,})" for _, count, seconds in results] + [""]
+        print(f"| {job} | {' | '.join(cells[:4])} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ for step in range(1, 6):
     inner = nodes.mask(kind="interior")
     residual = inner * nodes.h**2 * abs(laplacian(nodes, order=3) @ u)
     indicator = residual[nodes.stencils].max(axis=1)[inner]
-    # The residual goes with h³, so this evens it out. The count then sets the scale.
+    # Where u is smooth this goes with h³, so the factor evens it out. The count then sets the scale.
     factor = np.clip((np.median(indicator) / indicator) ** (1 / 3), 0.3, 1.5)
     spacing = (nodes.positions[inner], nodes.h[inner] * factor)
     nodes = nf.fill(ELL, spacing, max_slope=0.15, count=COUNT, preset="rbf-fd", reproducible=True)

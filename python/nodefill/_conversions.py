@@ -56,14 +56,23 @@ def to_pyvista(arrays: Arrays, fields: Arrays) -> Any:
         return np.pad(vectors[:, :3], [(0, 0), (0, max(0, 3 - vectors.shape[1]))])
 
     cloud = optional("pyvista", "to_pyvista").PolyData(in_space(arrays["positions"]))
-    scalars = ["h", "kind", "group", "region", "other_region", "boundary_of", "part", "cell", "thread"]
+    scalars = [
+        "h",
+        "kind",
+        "group",
+        "region",
+        "other_region",
+        "boundary_of",
+        "part",
+        "cell",
+        "thread",
+    ]
     data = {name: arrays[name] for name in scalars if name in arrays}
     if "normals" in arrays:
         data["normals"] = in_space(arrays["normals"])
     data |= _components("", arrays["positions"], 3) | _components("n", arrays.get("normals"), 3)
     for name, values in (data | dict(fields)).items():
         cloud.point_data[name] = values
-    for name, words in arrays.items():
-        if name.endswith("_names") and len(words):
-            cloud.field_data[name] = words
+    # PyVista's arrays of strings take only ASCII.
+    cloud.user_dict = {key: words.tolist() for key, words in arrays.items() if "_names" in key}
     return cloud

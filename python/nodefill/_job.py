@@ -29,12 +29,14 @@ def usual_errors(spacing: object = None) -> Iterator[None]:
     try:
         yield
     except _core.Failed as failure:
-        blame, number, message = failure.args
+        blame, message = failure.args
         message = _flags.as_keywords(message)
         if callable(spacing) and "the spacing h is" in message:
             message = f"{_functions.name_of(spacing, 'callable')}: {message}"
-        if blame == "system" and number is not None:
-            raise OSError(number, re.sub(r" \(os error \d+\)", "", message)) from None
+        # The system's number chooses the subclass, such as FileNotFoundError.
+        if blame == "system" and (found := re.search(r" \(os error (\d+)\)", message)):
+            number, message = int(found[1]), message.replace(found[0], "")
+            raise OSError(number, message, None, number) from None
         raise {"system": OSError, "memory": MemoryError}.get(blame, ValueError)(message) from None
 
 

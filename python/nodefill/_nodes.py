@@ -157,7 +157,7 @@ class NodeSet:
         return _conversions.to_pandas(self.arrays(), self.fields)
 
     def to_pyvista(self) -> Any:
-        """A `pyvista.PolyData` with the point data of a VTU file, and the names as field data.
+        """A `pyvista.PolyData` with the point data of a VTU file, and the names in its `user_dict`.
 
         >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.2)
         >>> nodes.to_pyvista().n_points == len(nodes)

@@ -83,7 +83,9 @@ def _with_verdict(table: str, breaches: list[str]) -> str:
 
 
 def quality(outcome: Outcome) -> Quality:
-    figures: dict[str, Any] = {name: math.nan if x is None else x for name, x in outcome.report.items()}
+    figures: dict[str, Any] = {
+        name: math.nan if x is None else x for name, x in outcome.report.items()
+    }
     del figures["version"]
     bins = figures.pop("histogram")
     counts = np.array([each["count"] for each in bins], dtype=np.int64)

@@ -119,7 +119,9 @@ class _Fitting:
         part = self.labels("part", 0, self.count)
         if (np.diff(part) < 0).any():
             raise ValueError("our files number the nodes part by part; sort them, or clear `part`")
-        parts: dict[str, Any] = {"part_offsets": np.searchsorted(part, np.arange(part[-1] + 2)).astype(np.int64)}
+        parts: dict[str, Any] = {
+            "part_offsets": np.searchsorted(part, np.arange(part[-1] + 2)).astype(np.int64)
+        }
         if "halos" in self.arrays and "halo_offsets" in self.arrays:
             parts["halos"] = self.numbers("halos", 0, self.count).ravel()
             offsets = self.numbers("halo_offsets", 0, len(parts["halos"]) + 1).astype(np.int64)

@@ -15,22 +15,22 @@ create_exception!(
     nodefill._core,
     Failed,
     PyException,
-    "A job has failed. The arguments are what is to blame, the system's number for it, and the message."
+    "A job has failed. The arguments are what is to blame, and the message."
 );
 
 impl Failed {
     pub fn of(Failure { blame, message }: Failure) -> PyErr {
-        let (blame, number) = match blame {
-            Blame::Call | Blame::Job => ("input", None),
-            Blame::Memory => ("memory", None),
-            Blame::System(number) => ("system", number),
+        let blame = match blame {
+            Blame::Call | Blame::Job => "input",
+            Blame::Memory => "memory",
+            Blame::System => "system",
         };
-        Self::new_err((blame, number, message))
+        Self::new_err((blame, message))
     }
 
     /// A traced formula is not to be trusted, so the job has to run again without it.
     pub fn trace() -> PyErr {
-        Self::new_err(("trace", None::<i32>, ""))
+        Self::new_err(("trace", ""))
     }
 }
 

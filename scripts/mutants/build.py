@@ -43,7 +43,7 @@ def copy_source(mutants: list[Mutant]) -> None:
     COPY.mkdir(parents=True)
     for name in ["Cargo.toml", "Cargo.lock", "README.md"]:
         shutil.copy(ROOT / name, COPY / name)
-    for name in ["src", "tests", "benches", "examples", "docs"]:
+    for name in ["src", "tests", "benches", "examples", "docs", "python"]:
         shutil.copytree(ROOT / name, COPY / name, copy_function=shutil.copy)
     for file in {mutant.file for mutant in mutants}:
         (COPY / file).write_text(with_switches(file, mutants))

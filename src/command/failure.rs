@@ -18,8 +18,8 @@ pub enum Blame {
     /// The call was sound, but the job could not be done.
     Job,
     Memory,
-    /// The operating system refused, perhaps with the number of its error.
-    System(Option<i32>),
+    /// The operating system has refused.
+    System,
 }
 
 impl Failure {
@@ -61,7 +61,7 @@ impl From<files::Error> for Failure {
     fn from(error: files::Error) -> Self {
         let blame = match error.cause() {
             Cause::UnknownExtension { .. } => Blame::Call,
-            Cause::Io(error) => Blame::System(error.raw_os_error()),
+            Cause::Io(_) => Blame::System,
             Cause::Invalid(Error::OutOfMemory { .. }) => Blame::Memory,
             _ => Blame::Job,
         };

@@ -33,9 +33,10 @@ impl Input {
         Ok(match self {
             Self::File(path) => from_file(path)?,
             // The user has never seen those bytes.
-            Self::Memory(bytes, extension) => {
-                from_bytes(bytes, extension).map_err(files::Error::unplaced)?
-            }
+            Self::Memory(bytes, extension) => from_bytes(bytes, extension).map_err(|error| {
+                let Failure { blame, message } = error.unplaced().into();
+                Failure { blame, message: message.replace("the file", "the object") }
+            })?,
         })
     }
 

@@ -9,8 +9,9 @@ mod zones;
 
 use crate::fill::placement::Placement;
 use crate::geometry::vector::distance_squared;
+use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Cuboid, Node};
-use crate::util::parallel;
+use crate::util::{interleave, parallel};
 use crate::{Error, Warning};
 use clearing::{Clearing, Findings};
 use zones::Zone;
@@ -90,36 +91,41 @@ fn blocks_meeting<const D: usize>(
     zones: Vec<Zone<D>>,
     threads: usize,
 ) -> Vec<SteepBlock<D>> {
+    // In many dimensions a few blocks hold millions of boxes, and it takes many to keep fibers busy.
+    let is_narrow = D > MOST_EXACT_DIMENSIONS && interleave::is_on();
+    let widest = WIDEST_BLOCK * if is_narrow { 0.4 } else { 1.0 };
     // Zones crowd where h is steep, so threads share parts of about as many zones, not of equal size.
     let (mut few, mut parts) = (zones.len(), vec![(bounds, zones)]);
     while few > FEW_ZONES {
         few /= 2;
-        parts = divide_each(&parts, few, threads, |part, met| (part.bounds, met.to_vec()));
+        parts = divide_each(&parts, few, widest, threads, |part, met| (part.bounds, met.to_vec()));
     }
-    divide_each(&parts, 0, threads, |block, _| block)
+    divide_each(&parts, 0, widest, threads, |block, _| block)
 }
 
 /// What to `keep` of each piece into which the `parts` [`divide`], in order.
 fn divide_each<const D: usize, T: Send>(
     parts: &[(Cuboid<D>, Vec<Zone<D>>)],
     few: usize,
+    widest: f64,
     threads: usize,
     keep: fn(SteepBlock<D>, &[Zone<D>]) -> T,
 ) -> Vec<T> {
     let kept = parallel::map(threads, parts.len(), |number| {
         let ((bounds, mut zones), mut kept) = (parts[number].clone(), Vec::new());
-        divide(bounds, &mut zones, few, &mut |piece, met| kept.push(keep(piece, met)));
+        divide(bounds, &mut zones, few, widest, &mut |piece, met| kept.push(keep(piece, met)));
         kept
     });
     kept.into_iter().flatten().collect()
 }
 
-/// Halves `bounds` until a part is small enough to clear or meets only `few` of the `zones`, whose order
+/// Halves `bounds` until the radius of a part is at most `widest` spacings, or it meets only `few` of the `zones`, whose order
 /// it changes. It visits each part that meets any, with those.
 fn divide<const D: usize>(
     bounds: Cuboid<D>,
     zones: &mut [Zone<D>],
     few: usize,
+    widest: f64,
     visit: &mut dyn FnMut(SteepBlock<D>, &[Zone<D>]),
 ) {
     let (mut block, mut met) = (SteepBlock { bounds, slope: 0.0, h: f64::INFINITY }, 0);
@@ -131,9 +137,9 @@ fn divide<const D: usize>(
             met += 1;
         }
     }
-    if met > few && bounds.radius() > WIDEST_BLOCK * block.h {
+    if met > few && bounds.radius() > widest * block.h {
         for half in bounds.halves(bounds.longest_axis()) {
-            divide(half, &mut zones[..met], few, visit);
+            divide(half, &mut zones[..met], few, widest, visit);
         }
     } else if met > 0 {
         visit(block, &zones[..met]);

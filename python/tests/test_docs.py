@@ -1,0 +1,59 @@
+"""The examples in docstrings, manuals and files run."""
+
+import doctest
+import inspect
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import FIXTURES, ROOT
+
+import nodefill as nf
+
+PUBLIC = {name: getattr(nf, name) for name in nf.__all__ if name != "__version__"}
+METHODS = {
+    f"{owner}.{name}": method
+    for owner in PUBLIC
+    if inspect.isclass(PUBLIC[owner])
+    for name, method in inspect.getmembers(PUBLIC[owner], inspect.isroutine)
+    if not name.startswith("_") and name in vars(PUBLIC[owner])
+}
+DOCUMENTED = {"nodefill": nf} | PUBLIC | METHODS
+
+
+@pytest.mark.parametrize("name", DOCUMENTED)
+def test_a_docstring_and_its_examples(name):
+    assert DOCUMENTED[name].__doc__
+    names = {"nf": nf, "np": np}
+    examples = doctest.DocTestParser().get_doctest(DOCUMENTED[name].__doc__, names, name, None, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_in_a_page(page):
+    blocks = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE
+    )
+    names = {}
+    exec("\n".join(blocks), names)  # noqa: S102
+    assert len(names["nodes"]) > 100
+
+
+def example(name, *arguments):
+    words = [sys.executable, ROOT / "python/examples" / name, *arguments]
+    return subprocess.run(words, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def test_a_mesh_file_becomes_a_solution():
+    printed = example("mesh_to_solution.py", FIXTURES / "ell.obj")
+    assert float(re.search(r"largest error: (\S+)", printed)[1]) < 0.01
+    assert sorted(os.listdir()) == ["solution.png", "solution.vtu"]
+
+
+def test_adaptive_nodes_beat_uniform_ones_at_an_equal_count():
+    rows = re.findall(r"(\d+) nodes, largest error (\S+)", example("adaptive_corner.py"))
+    (count, uniform), *_, (last_count, adaptive) = np.array(rows, dtype=float)
+    assert last_count < 1.05 * count and adaptive < uniform / 5
