@@ -31,6 +31,12 @@ def _components(prefix: str, vectors: Any, first: int = 0) -> dict[str, Any]:
     return {prefix + axis_name(axis): vectors[:, axis] for axis in axes}
 
 
+def _joined(own: Arrays, fields: Arrays) -> dict[str, Any]:
+    for name in set(own) & set(fields):
+        raise ValueError(f"the field {name!r} has a name that the nodes use already")
+    return {**own, **fields}
+
+
 def to_pandas(arrays: Arrays, fields: Arrays) -> Any:
     pandas = optional("pandas", "to_pandas")
 
@@ -41,14 +47,13 @@ def to_pandas(arrays: Arrays, fields: Arrays) -> Any:
                 found[name] = pandas.Categorical.from_codes(values.astype(int), words.tolist())
         return found
 
-    return pandas.DataFrame(
+    own = (
         _components("", arrays["positions"])
         | columns("h", "kind")
         | _components("n", arrays.get("normals"))
-        | columns("group", "region", "other_region", "part")
-        | dict(fields)
-        | columns("boundary_of")
+        | columns("group", "region", "other_region", "part", "boundary_of")
     )
+    return pandas.DataFrame(_joined(own, fields))
 
 
 def to_pyvista(arrays: Arrays, fields: Arrays) -> Any:
@@ -71,7 +76,7 @@ def to_pyvista(arrays: Arrays, fields: Arrays) -> Any:
     if "normals" in arrays:
         data["normals"] = in_space(arrays["normals"])
     data |= _components("", arrays["positions"], 3) | _components("n", arrays.get("normals"), 3)
-    for name, values in (data | dict(fields)).items():
+    for name, values in _joined(data, fields).items():
         cloud.point_data[name] = values
     # PyVista's arrays of strings take only ASCII.
     cloud.user_dict = {key: words.tolist() for key, words in arrays.items() if "_names" in key}

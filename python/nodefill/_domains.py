@@ -197,10 +197,14 @@ def _form_of(source: Any) -> Description:
         return ("file", os.fsdecode(source))
     source = getattr(source, "__geo_interface__", source)
     if isinstance(source, Mapping):
-        return ("bytes", json.dumps(source, default=_as_json).encode(), "geojson")
+        text = json.dumps(source, default=_as_json)
+        # JSON has no such numbers, but the attributes of a feature may.
+        if "NaN" in text or "Infinity" in text:
+            text = json.dumps(json.loads(text, parse_constant=lambda _: None))
+        return ("bytes", text.encode(), "geojson")
     if (mesh := _meshes.describe(source)) is not None:
         return mesh
-    if isinstance(source, np.ndarray | list | tuple):
+    if _values.has_rows(source):
         return Polygon(source)._form
     raise _values.wrong_type(
         "a domain", "a shape, a path, a name, a polygon, a mesh or a callable with bounds", source
@@ -280,12 +284,19 @@ def _balanced(steps: Iterable[tuple[str, Description]]) -> list[tuple[str, Descr
     return balanced
 
 
+def _is_one_domain(entries: list[Any] | tuple[Any, ...]) -> bool:
+    """Whether they are a tuple `(vertices, faces)` or a list of corners."""
+    return _values.has_rows(entries) and (
+        isinstance(entries, tuple) or not _values.has_rows(entries[0])
+    )
+
+
 def combined(domain: Domain, operation: str, operands: object) -> Domain:
     """`domain` after the keyword `operation`, which has a domain, a list of them or a dict by name."""
     if isinstance(operands, Mapping) and not isinstance(operands.get("type"), str):
         others = [Domain(operand, name=name) for name, operand in operands.items()]
-    elif isinstance(operands, list):
-        others = operands
+    elif isinstance(operands, list | tuple) and not _is_one_domain(operands):
+        others = list(operands)
     else:
         others = [] if operands is None else [operands]  # type: ignore[list-item]
     for other in others:

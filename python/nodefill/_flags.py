@@ -43,7 +43,11 @@ def several(convert: Convert) -> Convert:
     def each(name: str, values: Any) -> list[str]:
         if not isinstance(values, Iterable) or isinstance(values, str):
             return convert(name, values)
-        return [text for value in values for text in convert(name, value)]
+        texts = [text for value in values for text in convert(name, value)]
+        # No flag would mean the default, such as all groups.
+        if not texts and name != "out":
+            raise ValueError(f"{name} is empty")
+        return texts
 
     return each
 
@@ -78,7 +82,7 @@ def of(subcommand: str, keywords: Mapping[str, Any]) -> list[str]:
     for name, value in keywords.items():
         if name in known and value is not None:
             endings = known[name](name, value)
-            is_replaced = name == "ghosts" and keywords["ghosts_for"]
+            is_replaced = name == "ghosts" and keywords["ghosts_for"] is not None
             if name in PRESET_SWITCHES and not endings and not is_replaced:
                 endings = ["=false"]
             flags += [f"--{name.replace('_', '-')}{ending}" for ending in endings]

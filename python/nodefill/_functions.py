@@ -11,11 +11,17 @@ import numpy as np
 from . import _tracing, _values
 from ._values import Description, Floats
 
-# An inside test gives truths. A level is zero or less inside, like a signed distance.
-Meaning: TypeAlias = Literal["spacing", "inside", "level"]
+# An inside test gives truths, and so does that of a group. A level is zero or less inside, like a signed distance.
+Meaning: TypeAlias = Literal["spacing", "inside", "group", "level"]
 Function: TypeAlias = Callable[..., Any]
 
-NOUNS = {"spacing": "spacing", "inside": "inside test", "level": "signed distance"}
+NOUNS = {
+    "spacing": "spacing",
+    "inside": "inside test",
+    "group": "group's test",
+    "level": "signed distance",
+}
+TESTS = ["inside", "group"]
 
 
 def describe(function: Function, meaning: Meaning, trace: bool) -> Description:
@@ -52,22 +58,23 @@ class Vectorised:
         self.call = functools.partial(contextvars.copy_context().run, function)
 
     def formula(self, dimension: int) -> str | None:
-        if not self.trace:
+        # The test of a group is often an exact comparison, which a formula might round otherwise.
+        if not self.trace or self.meaning == "group":
             return None
         return _tracing.formula(self.call, dimension, self.meaning == "inside")
 
     def values(self, result: object, count: int) -> Floats:
         """An unusual `result` for `count` points, as floats."""
         values = _values.real(f"the result of {self.name}", result)
-        if values.shape not in [(count,), (count, 1)]:
+        if values.size != count or values.shape not in [(), (count,), (count, 1)]:
             raise ValueError(
                 f"{self.name} returned the shape {values.shape} for {count} points; it must take "
                 "an (n, D) array and return n values"
             )
-        if self.meaning != "inside" and np.asarray(result).dtype == bool:
+        if self.meaning not in TESTS and np.asarray(result).dtype == bool:
             advice = "; an inside test goes in nodefill.Region" * (self.meaning == "level")
             raise TypeError(f"{self.name} returned booleans, not numbers{advice}")
-        if self.meaning == "inside" and not np.isin(values[~np.isnan(values)], [0, 1]).all():
+        if self.meaning in TESTS and not np.isin(values[~np.isnan(values)], [0, 1]).all():
             raise TypeError(
                 f"{self.name} returned numbers, not booleans; compare them with something, or put "
                 "a signed distance in nodefill.Implicit"
@@ -107,6 +114,6 @@ class Compiled:
                 f"{self.name} must be declared to take a double for each coordinate, or a pointer "
                 "to doubles and perhaps an int for their number"
             )
-        if self.returns not in ("bi" if meaning == "inside" else "d"):
-            expected = "a bool or an int" if meaning == "inside" else "a double"
+        if self.returns not in ("bi" if meaning in TESTS else "d"):
+            expected = "a bool or an int" if meaning in TESTS else "a double"
             raise TypeError(f"{self.name} must be declared to return {expected}")

@@ -48,7 +48,7 @@ class Block(NamedTuple):
 
 def describe(mesh: Any) -> Description | None:
     """None if it is no mesh. Under `.vtu` a flat surface is a planar domain, and under `.vtk` a sheet."""
-    if isinstance(mesh, tuple | list) and len(mesh) == 2:
+    if _values.has_rows(mesh) and not isinstance(mesh, np.ndarray) and len(mesh) == 2:
         return from_arrays(*mesh)
     if hasattr(mesh, "cast_to_unstructured_grid"):
         return from_pyvista(mesh)
@@ -80,15 +80,36 @@ def from_arrays(vertices: object, faces: Any) -> Description:
         cells = _values.whole("faces", part)
         if cells.ndim != 2 or cells.shape[1] < 2:
             raise ValueError(f"faces has the shape {cells.shape}, but needs a row for each face")
-        kind = {2: LINE, 3: TRIANGLE}.get(cells.shape[1], POLYGON)
-        blocks.append(Block(TETRAHEDRON if are_tetrahedra(cells) else kind, cells))
+        blocks.append(Block(kind_of(points, numbers_of_vertices(cells, len(points))), cells))
     return ("bytes", vtu(points, blocks, {}), "vtu" if points.shape[1] == 2 else "vtk")
+
+
+def numbers_of_vertices(cells: Integers, count: int) -> Integers:
+    is_vertex = (cells >= 0) & (cells < count)
+    _values.refuse_unless(is_vertex, "faces", cells, f"from 0 to {count - 1}, the last vertex")
+    return cells
+
+
+def kind_of(points: Floats, cells: Integers) -> int:
+    size = cells.shape[1]
+    if size < 4 or len(cells) == 0:
+        return LINE if size == 2 else TRIANGLE
+    if size == 4 and are_tetrahedra(cells):
+        return TETRAHEDRON
+    corners = points[cells[:: 1 + len(cells) // 1000]]
+    extents = np.linalg.svd(corners - corners.mean(axis=1, keepdims=True), compute_uv=False)
+    # Quadrangles are often twisted, and other faces hardly ever.
+    is_thick = extents[:, -1] > (0.35 if size == 4 else 0.1) * extents[:, 1]
+    if points.shape[1] == 3 and is_thick.mean() > 0.5:
+        raise ValueError(
+            f"faces has rows of {size} corners that are far from flat; pass solid cells with their "
+            "type, as a mesh of meshio or PyVista"
+        )
+    return POLYGON
 
 
 def are_tetrahedra(cells: Integers) -> bool:
     """Neighbouring tetrahedra share three corners, and quadrangles only two."""
-    if cells.shape[1] != 4:
-        return False
     corners = np.sort(cells, axis=1)
     corners = np.unique(corners[(np.diff(corners, axis=1) > 0).all(axis=1)], axis=0)
     triples = np.concatenate([np.delete(corners, left_out, axis=1) for left_out in range(4)])
@@ -116,7 +137,8 @@ def from_meshio(mesh: Any) -> Description:
             ]
             own = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=int)
             groups = np.where(tags < int(is_gmsh), -1, own)[groups.ravel()]
-        blocks.append(Block(kind, _values.whole("cells", block.data), groups))
+        cells = numbers_of_vertices(_values.whole("cells", block.data), len(mesh.points))
+        blocks.append(Block(kind, cells, groups))
     return ("bytes", vtu(_values.points("points", mesh.points), blocks, numbers), "vtu")
 
 
@@ -124,6 +146,9 @@ def from_pyvista(mesh: Any) -> Description:
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     grid = mesh.cast_to_unstructured_grid().copy(deep=False)
+    # The writer would crash.
+    if grid.n_cells == 0:
+        raise ValueError("the mesh has no faces")
     grid.point_data.clear()
     for name in set(grid.cell_data) - {"group"}:
         grid.cell_data.remove(name)
@@ -142,9 +167,6 @@ def vtu(points: Floats, blocks: list[Block], groups: Mapping[str, int]) -> bytes
     """An unstructured grid with appended raw data."""
     if not any(len(block.cells) for block in blocks):
         raise ValueError("the mesh has no faces")
-    for cells in (block.cells for block in blocks):
-        numbers = f"from 0 to {len(points) - 1}, the last vertex"
-        _values.refuse_unless((cells >= 0) & (cells < len(points)), "faces", cells, numbers)
     data = bytearray()
 
     def array(name: str, values: NDArray[Any]) -> str:

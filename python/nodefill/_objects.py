@@ -16,9 +16,8 @@ def describer(keywords: Mapping[str, Any]) -> Callable[[bool], dict[str, Any]]:
     for operation in ["add", "subtract", "intersect"]:
         domain = _domains.combined(domain, operation, keywords[operation])
     regions = [(name, Domain(shape)) for name, shape in _named("region", keywords["region"])]
-    # A test on the boundary is often an exact comparison, which a formula might round otherwise.
     groups = [
-        (name, _domains.describe_condition(f"the group {name}", test, trace=False))
+        (name, _domains.describe_condition(f"the group {name}", test, False, "group"))
         for name, test in _named("group", keywords["group"])
     ]
     tables = _tables(keywords)

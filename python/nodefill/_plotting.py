@@ -54,7 +54,7 @@ def plot(arrays: Arrays, fields: Arrays, colour: object, ax: Any, style: dict[st
         if 0 < len(used) <= MOST_IN_LEGEND:
             keys = [pyplot.Line2D([], [], ls="", marker="o", color=palette[at]) for at in used]
             labels = [names[at] for at in used]
-            ax.legend(keys, labels, title=title, loc="upper left", bbox_to_anchor=(1.08, 1))
+            ax.legend(keys, labels, title=title, loc="upper left", bbox_to_anchor=(1.01, 1))
     ax.set(**{f"{axis}label": name for axis, name in zip("xyz", axes)})
     if dimension > 1:
         ax.set_aspect("equal")

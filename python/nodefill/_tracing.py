@@ -95,6 +95,7 @@ class Traced(NDArrayOperatorsMixin):
         require(method == "__call__" and not options)
         if ufunc is np.matmul:
             return dot(*operands)
+        require(ufunc is getattr(np, ufunc.__name__, None))
         name = ufunc.__name__.removeprefix("true_")
         # Between truths alone, NumPy's arithmetic is logic.
         are_conditions = all(isinstance(each, Traced) and each.is_condition for each in operands)

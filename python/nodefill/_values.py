@@ -66,6 +66,13 @@ def whole(name: str, value: object) -> Integers:
     return array.astype(np.int64)
 
 
+def has_rows(value: Any) -> bool:
+    """Whether it looks like an array of two axes or more, and not like a list of objects."""
+    arrays = (list, tuple, np.ndarray)
+    has_length = isinstance(value, arrays) and getattr(value, "ndim", 1) > 0
+    return has_length and any(isinstance(row, arrays) for row in value[:1])
+
+
 def point(name: str, value: object) -> list[float]:
     coordinates = np.atleast_1d(finite(name, value))
     if coordinates.ndim != 1 or not 1 <= len(coordinates) <= MAX_DIMENSION:

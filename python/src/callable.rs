@@ -25,12 +25,17 @@ const ALIKE: f64 = 1e-4;
 /// How many nodes are verified in one call.
 const PIECE: usize = 1 << 15;
 
+/// At how many points of its bounds a traced domain is verified.
+const SAMPLES: usize = 1 << 12;
+
 /// What the values of a function mean.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
     Spacing,
     /// Anything but zero is inside.
     Inside,
+    /// The same, but it is asked only of boundary nodes.
+    Group,
     /// Zero or less is inside.
     Level,
 }
@@ -72,27 +77,27 @@ pub struct Callable {
     call: Py<PyAny>,
     name: String,
     meaning: Meaning,
-    /// The corners of the box outside which it must not be called, if it has one.
-    bounds: Option<[Vec<f64>; 2]>,
     brake: Arc<Brake>,
     turn: Arc<Mutex<()>>,
-    /// The dimension, and the formula if it could be traced.
-    prepared: OnceLock<(usize, Option<Formula<MAX_DIMENSION>>)>,
+    prepared: OnceLock<Prepared>,
 }
 
+struct Prepared {
+    /// The corners of its bounds.
+    lo: Vec<f64>,
+    hi: Vec<f64>,
+    formula: Option<Traced>,
+}
+
+type Traced = Formula<MAX_DIMENSION>;
+
 impl Callable {
-    pub fn new(
-        wrapper: &Bound<'_, PyAny>,
-        meaning: Meaning,
-        bounds: Option<[Vec<f64>; 2]>,
-        job: &Job,
-    ) -> PyResult<Self> {
+    pub fn new(wrapper: &Bound<'_, PyAny>, meaning: Meaning, job: &Job) -> PyResult<Self> {
         Ok(Self {
             wrapper: wrapper.clone().unbind(),
             call: wrapper.getattr("call")?.unbind(),
             name: wrapper.getattr("name")?.extract()?,
             meaning,
-            bounds,
             brake: Arc::clone(&job.brake),
             turn: Arc::clone(&job.turn),
             prepared: OnceLock::new(),
@@ -106,41 +111,44 @@ impl Callable {
         Python::attach(work).unwrap_or_else(|exception| self.brake.raise(exception))
     }
 
-    fn formula(&self) -> Option<&Formula<MAX_DIMENSION>> {
-        self.prepared.get()?.1.as_ref()
+    fn formula(&self) -> Option<&Traced> {
+        self.prepared.get()?.formula.as_ref()
     }
 
     /// Ends the job unless the callable, at the nodes with these `coordinates`, is what the fill took it for.
     pub fn verify(&self, coordinates: &[f64], kind: &dyn Fn(usize) -> Kind) {
-        let Some((dimension, formula)) = self.prepared.get() else { return };
-        let matters = |&(node, point): &(usize, &[f64])| {
-            let is_within = |[lo, hi]: &[Vec<f64>; 2]| {
-                (0..point.len()).all(|axis| (lo[axis]..=hi[axis]).contains(&point[axis]))
-            };
-            // On the boundary, rounding decides an inside test.
-            self.bounds.as_ref().is_none_or(is_within)
-                && (kind(node) == Kind::Interior
-                    || (kind(node) != Kind::Ghost && self.meaning == Meaning::Spacing))
+        let Some(Prepared { lo, hi, formula }) = self.prepared.get() else { return };
+        let matters = |&(node, point): &(usize, &[f64])| match self.meaning {
+            Meaning::Spacing => kind(node) != Kind::Ghost,
+            Meaning::Group => kind(node) == Kind::Boundary,
+            // On the boundary, rounding decides.
+            Meaning::Inside | Meaning::Level => {
+                let is_within = |axis: usize| (lo[axis]..=hi[axis]).contains(&point[axis]);
+                kind(node) == Kind::Interior && (0..point.len()).all(is_within)
+            }
         };
-        let all = coordinates.chunks(*dimension).enumerate();
-        if formula.is_some() {
-            self.verify_trace(&mut all.filter(matters).map(|(_, point)| point));
-        } else {
-            let sample = all.step_by(1 + coordinates.len() / dimension / 64).filter(matters);
-            self.verify_pointwise(&sample.map(|(_, point)| point).collect::<Vec<_>>());
+        let points = || coordinates.chunks(lo.len()).enumerate().filter(matters).map(|node| node.1);
+        match formula {
+            Some(formula) if self.agrees_with(formula, &mut points()) => {}
+            Some(_) => self.brake.raise(Failed::trace()),
+            None => {
+                let sample = points().step_by(1 + points().count() / 64);
+                self.verify_pointwise(&sample.collect::<Vec<_>>());
+            }
         }
     }
 
-    fn verify_trace(&self, points: &mut dyn Iterator<Item = &[f64]>) {
+    fn agrees_with(&self, formula: &Traced, points: &mut dyn Iterator<Item = &[f64]>) -> bool {
         while let piece @ [_, ..] = &points.take(PIECE).collect::<Vec<_>>()[..] {
-            let values = self.evaluate(piece.concat(), piece.len());
-            let agrees = |(point, value): (&&[f64], f64)| {
-                (self.meaning.of(value) - self.at(point)).abs() <= SAME * self.at(point)
+            let agrees = |(point, own): (&&[f64], f64)| {
+                let traced = self.meaning.of(formula.at(padded(point)));
+                (self.meaning.of(own) - traced).abs() <= SAME * traced
             };
-            if !piece.iter().zip(values).all(agrees) {
-                self.brake.raise(Failed::trace());
+            if !piece.iter().zip(self.evaluate(piece.concat(), piece.len())).all(agrees) {
+                return false;
             }
         }
+        true
     }
 
     /// A callable such as `p / p.max()` has no value at a point, so no promise could hold for it.
@@ -172,7 +180,7 @@ impl Vectorised for Callable {
             let result =
                 self.call.bind(py).call1((arrays::moved(py, coordinates, Some(dimension))?,))?;
             let usual = match self.meaning {
-                Meaning::Inside => (result.cast_exact::<PyArray1<bool>>().ok())
+                Meaning::Inside | Meaning::Group => (result.cast_exact::<PyArray1<bool>>().ok())
                     .and_then(|truths| truths.getattr("tobytes").ok()?.call0().ok()?.extract().ok())
                     .map(|bytes: Vec<u8>| {
                         bytes.into_iter().map(|byte| f64::from(byte != 0)).collect()
@@ -199,13 +207,22 @@ impl Vectorised for Callable {
 }
 
 impl Function for Callable {
-    fn prepare(&self, dimension: usize) -> Result<(), Failure> {
+    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure> {
         let text: Option<String> = self
-            .in_python(|py| self.wrapper.bind(py).call_method1("formula", (dimension,))?.extract());
-        let formula = text.and_then(|text| Formula::parse(&text).ok());
-        if self.prepared.get_or_init(|| (dimension, formula)).1.is_none() {
+            .in_python(|py| self.wrapper.bind(py).call_method1("formula", (lo.len(),))?.extract());
+        let mut formula = text.and_then(|text| Formula::parse(&text).ok());
+        // The nodes cannot show what a wrong domain has left out.
+        if matches!(self.meaning, Meaning::Inside | Meaning::Level) {
+            let sample = sample(lo, hi);
+            formula.take_if(|formula| !self.agrees_with(formula, &mut sample.chunks(lo.len())));
+            if formula.is_none() {
+                self.verify_pointwise(&sample.chunks(lo.len()).take(64).collect::<Vec<_>>());
+            }
+        }
+        if formula.is_none() {
             interleave::adopt(&Fibers);
         }
+        self.prepared.get_or_init(|| Prepared { lo: lo.into(), hi: hi.into(), formula });
         Ok(())
     }
 
@@ -224,6 +241,16 @@ impl Function for Callable {
     fn slope_within(&self, lo: &[f64], hi: &[f64]) -> Option<f64> {
         self.formula()?.slope_within(&Cuboid::new(padded(lo), padded(hi)))
     }
+}
+
+/// The coordinates of points that spread evenly between two corners, by irrational strides.
+fn sample(lo: &[f64], hi: &[f64]) -> Vec<f64> {
+    let strides = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0].map(f64::sqrt);
+    let coordinate = |place: usize| {
+        let (number, axis) = (1 + place / lo.len(), place % lo.len());
+        lo[axis] + (hi[axis] - lo[axis]) * (number as f64 * strides[axis]).fract()
+    };
+    (0..SAMPLES * lo.len()).map(coordinate).collect()
 }
 
 #[inline]

@@ -95,7 +95,8 @@ impl Compiled {
 }
 
 impl Function for Compiled {
-    fn prepare(&self, dimension: usize) -> Result<(), Failure> {
+    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Failure> {
+        let dimension = lo.len();
         match self.arguments {
             Arguments::Coordinates(count) if count != dimension => {
                 Err(Failure::wrong_call(format!(

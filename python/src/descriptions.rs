@@ -53,7 +53,7 @@ impl Reader<'_> {
         let list = |name: &str| optional(name)?.map_or(Ok(Vec::new()), |list| list.extract());
         let (mut group, mut region) = (Vec::new(), Vec::new());
         for pair in list("group")? {
-            group.push((word(&pair)?, self.condition(&pair.get_item(1)?, None)?));
+            group.push((word(&pair)?, self.condition(&pair.get_item(1)?)?));
         }
         for pair in list("region")? {
             region.push((word(&pair)?, self.domain(&pair.get_item(1)?)?));
@@ -62,7 +62,7 @@ impl Reader<'_> {
             |pair: Description<'py>| Ok::<_, PyErr>((input(&pair.get_item(0)?)?, part(&pair, 1)?));
         Ok(Objects {
             domain: self.domain(&all.as_any().get_item("domain")?)?,
-            inside: optional("inside")?.map(|test| self.condition(&test, None)).transpose()?,
+            inside: optional("inside")?.map(|test| self.condition(&test)).transpose()?,
             group,
             region,
             spacing: optional("spacing")?.map(|spacing| self.spacing(&spacing)).transpose()?,
@@ -81,11 +81,10 @@ impl Reader<'_> {
                 DomainArg::parse(&text).map_err(refuse)?
             }
             "box" => {
-                let corners: [Vec<f64>; 2] = [part(description, 1)?, part(description, 2)?];
+                let (lo, hi) = (Point(part(description, 1)?), Point(part(description, 2)?));
                 let test: Option<Description<'_>> = part(description, 3)?;
-                let condition = test.map(|test| self.condition(&test, Some(corners.clone())));
-                let [lo, hi] = corners.map(Point);
-                DomainArg::Primitive(Primitive::Box { lo, hi, condition: condition.transpose()? })
+                let condition = test.map(|test| self.condition(&test)).transpose()?;
+                DomainArg::Primitive(Primitive::Box { lo, hi, condition })
             }
             "ball" => {
                 let (centre, radius) = (Point(part(description, 1)?), part(description, 2)?);
@@ -133,37 +132,30 @@ impl Reader<'_> {
                     &hi,
                 )))
             }
-            "vectorised" | "compiled" => SpacingArg::Function(self.function(description, None)?),
+            "vectorised" | "compiled" => SpacingArg::Function(self.function(description)?),
             _ => SpacingArg::Table(input(description)?),
         })
     }
 
-    fn condition(
-        &mut self,
-        description: &Description<'_>,
-        bounds: Option<[Vec<f64>; 2]>,
-    ) -> PyResult<Condition> {
+    fn condition(&mut self, description: &Description<'_>) -> PyResult<Condition> {
         Ok(match word(description)?.as_str() {
             "text" => Condition::Formula(part(description, 1)?),
-            _ => Condition::Function(self.function(description, bounds)?),
+            _ => Condition::Function(self.function(description)?),
         })
     }
 
-    fn function(
-        &mut self,
-        description: &Description<'_>,
-        bounds: Option<[Vec<f64>; 2]>,
-    ) -> PyResult<Arc<dyn Function>> {
+    fn function(&mut self, description: &Description<'_>) -> PyResult<Arc<dyn Function>> {
         let wrapper = description.get_item(1)?;
         let meaning = match wrapper.getattr("meaning")?.extract::<String>()?.as_str() {
             "spacing" => Meaning::Spacing,
             "inside" => Meaning::Inside,
+            "group" => Meaning::Group,
             _ => Meaning::Level,
         };
         if word(description)? == "compiled" {
             return Ok(Arc::new(Compiled::new(&wrapper, meaning, Arc::clone(&self.job.brake))?));
         }
-        let callable = Arc::new(Callable::new(&wrapper, meaning, bounds, self.job)?);
+        let callable = Arc::new(Callable::new(&wrapper, meaning, self.job)?);
         self.job.callables.push(Arc::clone(&callable));
         Ok(callable)
     }

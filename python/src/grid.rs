@@ -78,7 +78,8 @@ impl Grid {
 }
 
 impl Function for Grid {
-    fn prepare(&self, dimension: usize) -> Result<(), Failure> {
+    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Failure> {
+        let dimension = lo.len();
         match self.axes.len() {
             own if own == dimension => Ok(()),
             own => Err(Failure::wrong_call(format!(

@@ -55,7 +55,7 @@ impl Brake {
     /// Unwinds if the job is cancelled. A domain or a spacing has no other way to fail.
     pub fn check(&self) {
         if self.cancelled.load(Relaxed) {
-            resume_unwind(Box::new(Stopped));
+            resume_unwind(Box::new(()));
         }
     }
 
@@ -63,16 +63,13 @@ impl Brake {
     pub fn raise(&self, exception: PyErr) -> ! {
         lock(&self.raised).get_or_insert(exception);
         self.cancel();
-        resume_unwind(Box::new(Stopped))
+        resume_unwind(Box::new(()))
     }
 
     pub fn take_raised(&self) -> Option<PyErr> {
         lock(&self.raised).take()
     }
 }
-
-/// The payload of an unwinding that is no bug.
-pub struct Stopped;
 
 #[derive(Default)]
 pub struct Job {

@@ -12,12 +12,12 @@ use std::time::{Duration, Instant};
 
 use nodefill::command::Failure;
 use nodefill::command::interleave::Scheduler;
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyRuntimeError, PySystemExit};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::callable::Fibers;
-use crate::job::{Failed, Job, Stopped, lock};
+use crate::job::{Failed, Job, lock};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -63,6 +63,7 @@ pub fn run<T: Send + 'static>(
         _ = py.detach(move || outcomes.recv_timeout(GRACE));
     })?;
     _ = py.detach(|| thread.join());
+    may_go_on()?;
     if let Some(list) = audience.warnings {
         std::mem::take(&mut *lock(&job.warnings)).iter().try_for_each(|text| list.append(text))?;
     }
@@ -97,15 +98,10 @@ fn wait<T: Send>(
 }
 
 fn unexpected(panic: &(dyn Any + Send)) -> PyErr {
-    if panic.is::<Stopped>() {
-        return PyRuntimeError::new_err(SHUTTING_DOWN);
-    }
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text.or(panic.downcast_ref().copied()).unwrap_or("it has panicked");
     PyRuntimeError::new_err(format!("a bug in nodefill has ended the job: {text}"))
 }
-
-const SHUTTING_DOWN: &str = "the interpreter is shutting down";
 
 /// Each lives as long as its thread.
 static JOBS: Mutex<Vec<Weak<Job>>> = Mutex::new(Vec::new());
@@ -113,11 +109,15 @@ static JOBS: Mutex<Vec<Weak<Job>>> = Mutex::new(Vec::new());
 /// The thread that shuts the interpreter down. It alone may still start jobs.
 static CLOSER: OnceLock<ThreadId> = OnceLock::new();
 
+/// Ends a daemon thread quietly once the interpreter is shutting down.
+fn may_go_on() -> PyResult<()> {
+    let is_closed = CLOSER.get().is_some_and(|&closer| closer != thread::current().id());
+    if is_closed { Err(PySystemExit::new_err(())) } else { Ok(()) }
+}
+
 fn enrol(job: &Arc<Job>) -> PyResult<()> {
     let mut jobs = lock(&JOBS);
-    if CLOSER.get().is_some_and(|&closer| closer != thread::current().id()) {
-        return Err(PyRuntimeError::new_err(SHUTTING_DOWN));
-    }
+    may_go_on()?;
     jobs.retain(|job| job.strong_count() > 0);
     jobs.push(Arc::downgrade(job));
     Ok(())

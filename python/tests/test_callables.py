@@ -117,17 +117,34 @@ def test_plain_arithmetic_is_traced_and_then_verified(function):
         lambda p: (0.05 + p[:, 0] / 20).astype(np.float32),
         lambda p: np.repeat(0.05 + p[:, 0] / 20, 2)[::2],
         lambda p: np.add(p[:, 0] / 20, 0.05, out=p[:, 1]),
+        lambda p: (0.05 + np.asarray(p)[:, :1] / 20).squeeze(),
         # A trace of these would be wrong: by its type, by single precision, and by a NaN.
         lambda p: 0.1 + 0 * p[:, 0] if isinstance(p, np.ndarray) else 0.2 + 0 * p[:, 0],
         lambda p: 0.05 + (p[:, 0] > 0.5) * np.float32(0.03),
         lambda p: np.where(np.sqrt(p[:, 0] - 0.5) < 0.5, 0.05, 0.1),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_other_callables_are_exact_too(function):
     with np.errstate(invalid="ignore"):
         nodes = nf.fill(SQUARE, function)
         np.testing.assert_array_equal(nodes.h, function(nodes.positions.copy()))
+
+
+def test_a_trace_that_leaves_out_part_of_the_domain_is_not_used():
+    def inside(p):
+        return (p[:, 0] < 0.3) | (p[:, 0] > (0.7 if isinstance(p, np.ndarray) else 2))
+
+    assert_promises(nf.fill(SQUARE, 0.03, inside=inside), inside, 0.03, [0, 0], [1, 1])
+
+
+def test_a_spacing_is_asked_for_only_within_the_bounds():
+    def spacing(p):
+        assert ((p >= -0.3) & (p <= 0.7)).all()
+        return 0.12 + 0.03 * p[:, 0]
+
+    domain = nf.Box([-0.3] * 3, [0.7] * 3) - nf.Ball([0.7] * 3, 0.4)
+    assert len(nf.fill(domain, spacing, boundary=True, trace=False)) > 500
 
 
 def test_calls_take_turns_under_the_callers_settings():
@@ -218,6 +235,12 @@ def has_gap(p):
         ({"spacing": lambda p: np.ma.masked_less(p[:, 0], 0.5)}, ValueError, "h is NaN"),
         ({"spacing": lambda p: p[:, 0] - 0.5}, ValueError, "<lambda>: the spacing h is -"),
         ({"spacing": lambda p: 0.05 + p[:, 0].max() / 20}, ValueError, "own point"),
+        ({"inside": lambda p: p[:, 0] < np.mean(p[:, 0]) + 0.1}, ValueError, "own point"),
+        (
+            {"group": {"a": lambda p: p[:, 0] == p[:, 0].min()}, "surface_only": True},
+            ValueError,
+            "group's test <lambda> gives 1 .* own point",
+        ),
         ({"inside": lambda p: p[:, 0] - 0.5}, TypeError, "numbers, not booleans"),
         (
             {"subtract": nf.Implicit([0, 0], [1, 1], has_gap)},
@@ -233,7 +256,7 @@ def has_gap(p):
             "takes 1, but the domain has 2",
         ),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_bad_callable_is_named(keywords, error, message):
     with pytest.raises(error, match=message):

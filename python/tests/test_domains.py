@@ -75,7 +75,7 @@ def test_an_object_gives_the_nodes_of_its_file(file, read):
 def test_a_table_of_features_gives_regions():
     shapes = [shapely.box(0, 0, 1, 1), shapely.box(1, 0, 2, 1)]
     frame = geopandas.GeoDataFrame(
-        {"material": ["steel", "wood"], "age": [1, None]}, geometry=shapes
+        {"material": ["steel", "wood"], "age": [np.inf, None]}, geometry=shapes
     )
     nodes = nf.fill(frame, 0.1, regions=True)
     inner = nodes.mask(kind="interior")
@@ -101,6 +101,13 @@ def test_operators_take_any_domain_on_either_side():
     assert repr(SQUARE - nf.Ball([0, 0], 1, name="a")) == (
         "(Box([0.0, 0.0], [1.0, 1.0]) - Domain(Ball([0.0, 0.0], 1.0), name='a'))"
     )
+
+
+def test_a_keyword_takes_one_domain_or_several():
+    wedge = [[0, 0], [0.5, 0], [0, 0.5]]
+    expected = nf.fill(SQUARE - wedge, 0.1, reproducible=True)
+    for operand in [wedge, [wedge], (wedge, [[0, 1, 2]]), (nf.Polygon(wedge), nf.Ball([9, 9], 1))]:
+        assert_same(nf.fill(SQUARE, 0.1, subtract=operand, reproducible=True), expected)
 
 
 def test_hundreds_of_holes_do_not_nest():

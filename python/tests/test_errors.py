@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+import pyvista
 import shapely
 import trimesh
 from support import SQUARE
@@ -38,6 +39,8 @@ TRIANGLE = [[0, 0], [1, 0], [0, 1]]
         ({"strategy": "fast"}, ValueError, "is not lock-free"),
         ({"grade_from": "xmin"}, ValueError, "grade"),
         ({"ghosts_for": "nowhere"}, ValueError, "nowhere"),
+        ({"ghosts_for": []}, ValueError, "ghosts_for is empty"),
+        ({"ghosts": False, "ghost_layers": 2}, ValueError, "ghosts is false, but"),
         ({"group": ["x < 0"]}, TypeError, "group must be a dict"),
         ({"group": {" ": "x < 0"}}, ValueError, "must not be blank"),
         ({"start": [2, 2]}, ValueError, "outside the domain"),
@@ -61,6 +64,14 @@ TRIANGLE = [[0, 0], [1, 0], [0, 1]]
         ({"domain": (TRIANGLE, [[1, 2, 3]])}, ValueError, r"faces\[0, 2\] is 3.*from 0 to 2"),
         ({"domain": (TRIANGLE, [[0, 1, 1.5]])}, ValueError, "must be whole"),
         ({"domain": (TRIANGLE, [])}, ValueError, "no faces"),
+        (
+            {"domain": (np.array(list(np.ndindex(2, 2, 2))), [range(8)])},
+            ValueError,
+            "far from flat",
+        ),
+        ({"domain": (np.eye(4)[:, :3], [[0, 1, 2, 3]])}, ValueError, "far from flat"),
+        ({"domain": pyvista.PolyData()}, ValueError, "no faces"),
+        ({"domain": [SQUARE, SQUARE]}, TypeError, "a domain must be .* not list"),
         ({"domain": shapely.Point(0, 0)}, ValueError, "^the object has no Polygon"),
     ],
 )

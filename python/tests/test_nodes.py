@@ -129,6 +129,22 @@ def test_arrays_that_do_not_fit_are_refused_and_nothing_is_written(rich, change,
     assert os.listdir() == []
 
 
+def test_a_field_never_passes_for_a_coordinate():
+    nodes = nf.fill(SQUARE, 0.3)
+    with pytest.raises(ValueError, match="uses already"):
+        nodes.save("a.vtu", fields={"x4": nodes.h})
+    nodes.fields["x"] = nodes.h
+    with pytest.raises(ValueError, match="use already"):
+        nodes.to_pandas()
+
+
+def test_a_pickle_of_the_first_release_loads_whole():
+    """Never make this file anew."""
+    nodes = pickle.loads(Path(__file__).with_name("version1.pickle").read_bytes())
+    assert_same(nodes, nf.load(ROOT / "tests/release/ef64946/plate.npz"))
+    assert nodes.report == {"scale": 1.0} and np.array_equal(nodes.fields["u"], nodes.h)
+
+
 def test_an_unknown_name_is_no_empty_mask(rich):
     with pytest.raises(ValueError, match=r"no group 'inlet'.*xmin"):
         rich.mask(group="inlet")
@@ -138,7 +154,9 @@ def test_to_pandas_has_the_columns_of_the_table(rich):
     rich.save("a.csv")
     theirs = pandas.read_csv("a.csv", dtype=dict.fromkeys(NAMED, str))
     ours = rich.to_pandas().astype(dict.fromkeys(["kind", *NAMED], object))
-    pandas.testing.assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-12, atol=1e-15)
+    pandas.testing.assert_frame_equal(
+        ours, theirs, check_like=True, check_dtype=False, rtol=1e-12, atol=1e-15
+    )
 
 
 def test_to_pyvista_has_the_data_of_the_grid(rich):

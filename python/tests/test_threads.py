@@ -83,7 +83,7 @@ def test_the_interpreter_can_exit_during_a_fill():
         threading.Thread(target=work, daemon=True).start()
         called.wait()
     """)
-    assert done.returncode == 0, done.stderr
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_a_forked_child_can_fill():

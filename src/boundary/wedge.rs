@@ -149,7 +149,8 @@ impl<const D: usize> Context<'_, D> {
             }
             let normal = unit(plane.lift([0.0; D], mean_direction(normals)));
             found = Some(Wedge {
-                point: plane.lift(centre, meeting),
+                // A crease may lie in a side of the bounds, beyond which the spacing need not be known.
+                point: self.bounds.clamp(plane.lift(centre, meeting)),
                 normal,
                 bend: cosine.max(-1.0).acos(),
             });

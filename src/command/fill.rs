@@ -151,13 +151,17 @@ impl Action for Args {
 }
 
 impl Args {
-    /// Whether any flag calls for boundary nodes.
-    fn has_boundary(&self) -> bool {
-        let for_ghosts = self.ghosts == Some(true)
-            || !self.ghosts_for.is_empty()
+    /// Whether a flag other than `--ghosts` and the preset calls for ghosts.
+    fn implies_ghosts(&self) -> bool {
+        !self.ghosts_for.is_empty()
             || self.ghost_distance.is_some()
             || self.ghost_layers.is_some()
-            || self.shorten_ghosts == Some(true);
+            || self.shorten_ghosts == Some(true)
+    }
+
+    /// Whether any flag calls for boundary nodes.
+    fn has_boundary(&self) -> bool {
+        let for_ghosts = self.ghosts == Some(true) || self.implies_ghosts();
         let for_problem = self.problem.has_regions() || self.problem.group_names().next().is_some();
         let for_nodes =
             self.method.preset.is_some() || self.boundary_spacing.is_some() || self.surface_only;
@@ -166,6 +170,11 @@ impl Args {
 
     /// Looks, before the fill, for an output that needs what no flag asks for, and the reverse.
     fn vet(&self, host: &dyn Host) -> Result<(), Failure> {
+        if self.ghosts == Some(false) && self.implies_ghosts() {
+            return Err(Failure::wrong_call(
+                "--ghosts is false, but another option calls for them",
+            ));
+        }
         let missing = match self.picture.colour {
             Some(Colour::Group) if !self.has_boundary() => Some("group needs --boundary"),
             Some(Colour::Part) if self.parts.is_none() => Some("part needs --parts"),

@@ -6,8 +6,8 @@ use super::failure::Failure;
 use crate::{Cuboid, Domain, Formula, Region, Spacing};
 
 pub trait Function: Send + Sync {
-    /// Comes before any question, on the thread that runs the job.
-    fn prepare(&self, dimension: usize) -> Result<(), Failure>;
+    /// Comes before any question, on the thread that runs the job, with the corners of its bounds.
+    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure>;
 
     /// The spacing. For a condition, anything but zero means that it holds.
     fn at(&self, point: &[f64]) -> f64;
@@ -21,8 +21,11 @@ pub trait Function: Send + Sync {
 pub(super) struct Prepared(Arc<dyn Function>);
 
 impl Prepared {
-    pub(super) fn new(function: &Arc<dyn Function>, dimension: usize) -> Result<Self, Failure> {
-        function.prepare(dimension).map(|()| Self(Arc::clone(function)))
+    pub(super) fn new<const D: usize>(
+        function: &Arc<dyn Function>,
+        bounds: Cuboid<D>,
+    ) -> Result<Self, Failure> {
+        function.prepare(&bounds.lo, &bounds.hi).map(|()| Self(Arc::clone(function)))
     }
 }
 
@@ -51,7 +54,7 @@ impl Condition {
         Ok(match self {
             Self::Formula(text) => Box::new(Formula::parse(text)?.within(bounds)?),
             Self::Function(function) => {
-                let function = Prepared::new(function, D)?;
+                let function = Prepared::new(function, bounds)?;
                 let holds = move |point: [f64; D]| function.at(point) != 0.0;
                 Box::new(Region::new(bounds.lo(), bounds.hi(), holds))
             }

@@ -195,7 +195,7 @@ impl ProblemArgs {
         host.warn_of(&warnings);
         let domain = self.restrict(domain).map_err(Failure::of("--inside"))?;
         let domain = self.grouped(domain)?;
-        let spacing = self.spacing(spacing).map_err(Failure::of("--spacing"))?;
+        let spacing = self.spacing(spacing, domain.bounds()).map_err(Failure::of("--spacing"))?;
         let spacing = self.graded(&domain, &groups, spacing).map_err(Failure::of("--grade"))?;
         let scale = self.scale.or((self.spacing.is_some() || self.grade.is_some()).then_some(1.0));
         Ok(Problem { domain, regions, spacing, scale, warnings, groups, setup: started.elapsed() })
@@ -255,6 +255,7 @@ impl ProblemArgs {
     fn spacing<const D: usize>(
         &self,
         default: Option<fn([f64; D]) -> f64>,
+        bounds: Cuboid<D>,
     ) -> Result<Box<dyn Spacing<D>>, Failure> {
         Ok(match &self.spacing {
             Some(SpacingArg::Table(input)) => {
@@ -266,7 +267,7 @@ impl ProblemArgs {
                 Box::new(spacing)
             }
             Some(SpacingArg::Formula(formula)) => Box::new(Formula::parse(formula)?),
-            Some(SpacingArg::Function(function)) => Box::new(Prepared::new(function, D)?),
+            Some(SpacingArg::Function(function)) => Box::new(Prepared::new(function, bounds)?),
             None => default.map_or(Box::new(1.0), |default| Box::new(default)),
         })
     }

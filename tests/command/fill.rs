@@ -47,13 +47,23 @@ fn values_may_start_with_a_minus() {
 }
 
 #[test]
+fn the_presets_ghosts_can_be_declined() {
+    let here = Workspace::new();
+    here.run(&format!("{SQUARE} --preset rbf-fd --ghosts=false"));
+    let has = |kind: &str| here.column("a.csv", "kind").iter().any(|own| own == kind);
+    assert!(has("boundary") && !has("ghost"));
+    here.refuses(2, &format!("{SQUARE} --ghosts=false --ghost-layers 2"), "--ghosts is false");
+}
+
+#[test]
 fn nodes_from_files_are_kept() {
     let here = Workspace::new();
-    here.write("start.txt", "0.25 0.25\n0.75 0.75\n");
+    here.write("a.txt", "0.25 0.25\n0.75 0.75\n");
+    here.write("b.txt", "0.25 0.75\n");
     here.write("old.csv", "x,y,kind\n0,0.5,boundary\n-0.05,0.5,ghost\n1.01,0.5,interior\n");
-    here.run(&format!("{SQUARE} --start-file start.txt --existing old.csv"));
+    here.run(&format!("{SQUARE} --start-file a.txt --start-file b.txt --existing old.csv"));
     let points = here.points("a.csv");
-    for kept in [(0.25, 0.25), (0.75, 0.75), (0.0, 0.5), (1.01, 0.5)] {
+    for kept in [(0.25, 0.25), (0.75, 0.75), (0.25, 0.75), (0.0, 0.5), (1.01, 0.5)] {
         assert!(points.contains(&kept), "{kept:?}");
     }
     assert!(!points.contains(&(-0.05, 0.5)));

@@ -14,6 +14,13 @@ fn a_single_node_has_a_gap_but_no_neighbours() {
 }
 
 #[test]
+fn a_cancelled_check_gives_no_figures() {
+    let stop = true.into();
+    let outcome = Check::new(unit_box(), 1.0).cancel_on(&stop).points(&[[0.0; 2]], None);
+    assert_eq!(outcome, Err(Error::Cancelled));
+}
+
+#[test]
 fn duplicates_have_no_separation() {
     let quality = Check::new(unit_box(), 1.0).points(&vec![[0.5; 2]; 100_000], None).unwrap();
     assert_eq!((quality.separation, quality.node_set_ratio), (0.0, f64::INFINITY));

@@ -116,9 +116,12 @@ fn stage(columns: &NodeColumns, batch: &mut Batch, path: &Path) -> Result<(), Er
 fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> Option<String> {
     let Field { name, values } = &columns.fields[number];
     let axis = name.strip_prefix('n').unwrap_or(name);
+    // A reader of these two would take the next axis for a coordinate too.
+    let axes =
+        columns.dimension.max(3) + usize::from(matches!(format, NodeFormat::Csv | NodeFormat::Vtu));
     let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)
         || (columns.has_regions() && REGION_NAMES.split(' ').any(|reserved| reserved == name))
-        || (0..columns.dimension.max(3)).any(|number| axis_name(number) == axis)
+        || (0..axes).any(|number| axis_name(number) == axis)
         || columns.fields[..number].iter().any(|earlier| earlier.name == *name);
     if format == NodeFormat::Npy {
         Some("does not fit in NPY, which holds only positions; use NPZ".into())
