@@ -234,7 +234,7 @@ def has_gap(p):
         ({"spacing": has_gap}, ValueError, r"has_gap: the spacing h is NaN at the point \[0.[456]"),
         ({"spacing": lambda p: np.ma.masked_less(p[:, 0], 0.5)}, ValueError, "h is NaN"),
         ({"spacing": lambda p: p[:, 0] - 0.5}, ValueError, "<lambda>: the spacing h is -"),
-        ({"spacing": lambda p: 0.05 + p[:, 0].max() / 20}, ValueError, "own point"),
+        ({"spacing": lambda p: 0.05 + p[:, 0] / (20 * p[:, 0].max() + 1)}, ValueError, "own point"),
         ({"inside": lambda p: p[:, 0] < np.mean(p[:, 0]) + 0.1}, ValueError, "own point"),
         (
             {"group": {"a": lambda p: p[:, 0] == p[:, 0].min()}, "surface_only": True},
