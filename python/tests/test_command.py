@@ -169,4 +169,4 @@ def test_the_command_has_its_exit_codes():
 def test_the_wheel_is_abi3_and_needs_only_numpy():
     package = metadata.distribution("nodefill")
     assert "-abi3-" in package.read_text("WHEEL") and package.version == nf.__version__
-    assert [each for each in package.requires if "extra" not in each] == ["numpy>=1.23"]
+    assert [each for each in package.requires if "extra" not in each] == ["numpy>=1.24"]
