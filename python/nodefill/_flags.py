@@ -91,6 +91,6 @@ def of(subcommand: str, keywords: Mapping[str, Any]) -> list[str]:
 
 def as_keywords(message: str) -> str:
     """`message` with each flag spelt as its keyword."""
-    flag = r"(?<![^\s'(])--([a-z][a-z-]*)(?: <\w+>|\[=<\w+>\])?(?![\w.])"
+    flag = r"(?<![^\s'(])--([a-z][a-z-]*)(?: <[\w,]+>|\[=<\w+>\])?(?![\w.])"
     spelt = re.sub(flag, lambda found: found[1].replace("-", "_"), message)
     return spelt.replace("max-nodes limit", "max_nodes limit")

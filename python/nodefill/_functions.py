@@ -11,7 +11,7 @@ import numpy as np
 from . import _tracing, _values
 from ._values import Description, Floats
 
-# An inside test gives truths, and so does that of a group. A level is zero or less inside, like a signed distance.
+# The tests of a domain and of a group give truths. A level is zero or less inside, like a distance.
 Meaning: TypeAlias = Literal["spacing", "inside", "group", "level"]
 Function: TypeAlias = Callable[..., Any]
 

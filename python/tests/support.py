@@ -8,6 +8,7 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy.spatial import cKDTree
 
 import nodefill as nf
@@ -15,6 +16,8 @@ import nodefill as nf
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "tests/readers/fixtures"
 COMMAND = Path(sysconfig.get_path("scripts")) / "nodefill"
+
+needs_numpy_2 = pytest.mark.skipif(np.__version__ < "2", reason="it needs NumPy 2")
 
 SQUARE = nf.Box([0, 0], [1, 1])
 CUBE = nf.Box([0, 0, 0], [1, 1, 1])

@@ -7,7 +7,7 @@ import time
 import numba
 import numpy as np
 import pytest
-from support import SQUARE, assert_promises, assert_same, in_unit_box
+from support import SQUARE, assert_promises, assert_same, in_unit_box, needs_numpy_2
 
 import nodefill as nf
 
@@ -147,6 +147,7 @@ def test_a_spacing_is_asked_for_only_within_the_bounds():
     assert len(nf.fill(domain, spacing, boundary=True, trace=False)) > 500
 
 
+@needs_numpy_2
 def test_calls_take_turns_under_the_callers_settings():
     busy = threading.Lock()
 

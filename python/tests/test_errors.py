@@ -37,7 +37,7 @@ TRIANGLE = [[0, 0], [1, 0], [0, 1]]
         ({"count": 10, "scale": 1}, ValueError, "'scale' cannot be used with 'count'"),
         ({"boundary": "no"}, TypeError, "boundary must be True or False"),
         ({"strategy": "fast"}, ValueError, "is not lock-free"),
-        ({"grade_from": "xmin"}, ValueError, "grade"),
+        ({"grade_from": "xmin"}, ValueError, "not provided: grade$"),
         ({"ghosts_for": "nowhere"}, ValueError, "nowhere"),
         ({"ghosts_for": []}, ValueError, "ghosts_for is empty"),
         ({"ghosts": False, "ghost_layers": 2}, ValueError, "ghosts is false, but"),

@@ -13,7 +13,7 @@ import numpy as np
 import pandas
 import pytest
 import pyvista
-from support import ROOT, SQUARE, assert_same, python
+from support import ROOT, SQUARE, assert_same, needs_numpy_2, python
 
 import nodefill as nf
 
@@ -138,6 +138,7 @@ def test_a_field_never_passes_for_a_coordinate():
         nodes.to_pandas()
 
 
+@needs_numpy_2
 def test_a_pickle_of_the_first_release_loads_whole():
     """Never make this file anew."""
     nodes = pickle.loads(Path(__file__).with_name("version1.pickle").read_bytes())

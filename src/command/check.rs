@@ -2,10 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::files::{Axis, PICTURE_EXTENSIONS, Plot, Table};
-use crate::quality::{Check, Quality};
-use crate::{Kind, Spacing};
-
 use super::failure::Failure;
 use super::host::{Host, Outcome};
 use super::input::Input;
@@ -13,7 +9,10 @@ use super::method::With;
 use super::outputs::{self, Files};
 use super::problem::{Action, Problem, ProblemArgs};
 use super::{report, values};
+use crate::files::{Axis, PICTURE_EXTENSIONS, Plot, Table};
+use crate::quality::{Check, Quality};
 use crate::util::interleave;
+use crate::{Kind, Spacing};
 
 /// How far a file's h may be from a multiple of the spacing, relatively, and still count as one.
 const SAME_SCALE: f64 = 1e-9;

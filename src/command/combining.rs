@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use crate::Shape as _;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::domain::{DomainArg, LoadedDomain};
 use super::failure::Failure;
 use super::values;
+use crate::Shape as _;
 
 #[derive(Clone, Copy)]
 pub enum Operation {

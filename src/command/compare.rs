@@ -3,10 +3,6 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::files::PICTURE_EXTENSIONS;
-use crate::quality::Check;
-use crate::{Buckets, Fill, NodeSet, Strategy};
-
 use super::comparison::{Comparison, Contender};
 use super::failure::Failure;
 use super::host::{Host, Outcome};
@@ -15,6 +11,9 @@ use super::outputs::{self, Files};
 use super::problem::{Action, Problem, ProblemArgs};
 use super::timing::interleaved;
 use super::{machine, report, suspension, values};
+use crate::files::PICTURE_EXTENSIONS;
+use crate::quality::Check;
+use crate::{Buckets, Fill, NodeSet, Strategy};
 
 const DEFAULT_COUNT: usize = 200_000;
 

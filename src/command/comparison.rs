@@ -3,15 +3,15 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::files::{Axis, Plot};
-use crate::quality::Quality;
-use crate::{Buckets, NodeSet, Report, Strategy};
 use serde_json::{Value, json};
 
 use super::machine;
 use super::table::Table;
 use super::timing::Summary;
+use crate::files::{Axis, Plot};
+use crate::quality::Quality;
 use crate::util::wording::counted;
+use crate::{Buckets, NodeSet, Report, Strategy};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Contender {

@@ -4,7 +4,6 @@
 //! has no text, such as an array or a function, comes as an object.
 
 use clap::Parser;
-use clap::error::ErrorKind;
 
 use super::domain::DomainArg;
 use super::failure::Failure;
@@ -65,9 +64,5 @@ impl Command {
 fn refusal(error: &clap::Error) -> Failure {
     let text = error.to_string();
     let words = text.split("\n\n").next().unwrap_or_default().split_whitespace().skip(1);
-    let message = words.collect::<Vec<_>>().join(" ");
-    Failure::wrong_call(match error.kind() {
-        ErrorKind::MissingRequiredArgument => format!("another option needs {message}"),
-        _ => message,
-    })
+    Failure::wrong_call(words.collect::<Vec<_>>().join(" "))
 }

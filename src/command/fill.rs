@@ -5,9 +5,6 @@ use std::time::Instant;
 
 use serde_json::Value;
 
-use crate::files::{Colour, NodeFile, NodeFormat, PICTURE_EXTENSIONS};
-use crate::{Buckets, Fill, NodeSet, Progress, Strategy};
-
 use super::failure::Failure;
 use super::host::{Host, Outcome};
 use super::method::{MethodArgs, With};
@@ -16,7 +13,9 @@ use super::picture::PictureArgs;
 use super::problem::{Action, Problem, ProblemArgs};
 use super::{report, values};
 use crate::files::write::into_arrays;
+use crate::files::{Colour, NodeFile, NodeFormat, PICTURE_EXTENSIONS};
 use crate::util::wording::counted;
+use crate::{Buckets, Fill, NodeSet, Progress, Strategy};
 
 const DEFAULT_COUNT: usize = 10_000;
 

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use crate::{DEFAULT_MAX_NODES, Fill, Kind, Preset};
-
 use super::failure::Failure;
 use super::host::Host;
 use super::input::Input;
 use super::problem::Problem;
 use super::values::{self, Point};
+use crate::{DEFAULT_MAX_NODES, Fill, Kind, Preset};
 
 #[derive(clap::Args)]
 pub struct MethodArgs {

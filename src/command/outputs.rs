@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use crate::files::Batch;
-
 use super::failure::Failure;
 use super::host::Host;
 use super::values::has_extension;
+use crate::files::Batch;
 
 /// The paths that a call names.
 #[derive(Default)]

@@ -1,9 +1,8 @@
 //! The flags for a picture of the nodes.
 
+use super::method::With;
 use crate::NodeSet;
 use crate::files::{Colour, Picture};
-
-use super::method::With;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Pictures")]

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use crate::files::Batch;
-use crate::nodes::Phases;
-use crate::quality::Quality;
-use crate::{Kind, NodeSet, Report, Warning};
 use serde_json::{Value, json};
 
 use super::failure::Failure;
 use super::problem::Problem;
+use crate::files::Batch;
+use crate::nodes::Phases;
+use crate::quality::Quality;
+use crate::{Kind, NodeSet, Report, Warning};
 
 /// Adds the version to the `figures`, and those to `batch` if a report was asked for.
 pub fn stage(batch: &mut Batch, path: Option<&Path>, figures: &mut Value) -> Result<(), Failure> {

@@ -3,8 +3,73 @@
 //! Nodes are only added, so the candidates that have room before the wave include all that have room when
 //! their parent's turn comes. The expansions then run as always, and place the same nodes.
 
+use std::ops::Range;
+
+use super::kernel::{Kernel, MOST_GROWTH, SPHERES_AT_BOUNDARY};
+use super::neighbourhood::UnitFrame;
+use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
+use crate::geometry::vector::add_scaled;
+use crate::index::{Placed, Session};
 use crate::util::interleave;
+
+impl<const D: usize> Kernel<'_, D> {
+    /// Asks at once for all that the expansions of a `wave` of nodes, each with its spheres, are likely to.
+    #[inline(never)]
+    pub(super) fn foresee(
+        &mut self,
+        session: &mut Session<'_, D>,
+        mut wave: Vec<(Placed, &Spheres<D>)>,
+    ) {
+        for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
+            let (mut candidates, mut counts) = (Vec::new(), Vec::new());
+            for &(placed, spheres) in &wave {
+                let before = candidates.len();
+                self.list_free(session, placed, spheres, attempts.clone(), &mut candidates);
+                counts.push(candidates.len() - before);
+            }
+            let answers = self.foresight[stage].ask(&self.problem, &candidates);
+            let (mut rest, mut counts) = (&answers[..], counts.into_iter());
+            // These will try further spheres.
+            wave.retain(|(placed, _)| {
+                let own = counts.next().and_then(|count| rest.split_off(..count));
+                let coarse = (1.0 + MOST_GROWTH) * session.ledger().h(placed.id);
+                own.into_iter().flatten().any(|answer| answer.is_none_or(|h| h > coarse))
+            });
+        }
+    }
+
+    /// Adds the `candidates` of a node for which there may be room.
+    fn list_free(
+        &mut self,
+        session: &mut Session<'_, D>,
+        placed: Placed,
+        spheres: &Spheres<D>,
+        attempts: Range<usize>,
+        candidates: &mut Vec<[f64; D]>,
+    ) {
+        let (lanes, ledger) = (self.problem.lanes, session.ledger());
+        let (parent, blur) = (ledger.node(placed.id), self.blur());
+        let step = parent.h + blur;
+        lanes.run(
+            #[inline(always)]
+            || {
+                let found = session.look(parent.position, step + parent.h + blur, placed.location);
+                self.near.load(found, ledger, &UnitFrame::new(parent, step));
+                for sector in attempts.flat_map(|attempt| spheres.around(parent.position, attempt))
+                {
+                    let mut free = lanes.free(&sector.fans, self.near.blockers());
+                    while let Some(&(direction, _)) =
+                        sector.directions.get(free.trailing_zeros() as usize)
+                    {
+                        free &= free - 1;
+                        candidates.push(add_scaled(parent.position, step, direction));
+                    }
+                }
+            },
+        );
+    }
+}
 
 /// The spacing at a candidate, or `None` outside the domain.
 pub(super) type Answer = Option<f64>;
@@ -19,7 +84,7 @@ pub(super) struct Foresight<const D: usize> {
 impl<const D: usize> Foresight<D> {
     /// Replaces the answers by those for the `candidates`, and gives these. A bad spacing is left to
     /// the expansion, which may never come to it.
-    pub(super) fn ask(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Answer> {
+    fn ask(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Answer> {
         let answers = interleave::map(candidates.len(), &|number| {
             let position = candidates[number];
             problem.domain.contains(position).then(|| problem.spacing.at(position).ok())

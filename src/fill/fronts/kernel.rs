@@ -3,8 +3,6 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
-use std::ops::Range;
-
 use super::foresight::Foresight;
 use super::neighbourhood::{Neighbourhood, UnitFrame};
 use crate::fill::candidates::Spheres;
@@ -16,10 +14,10 @@ use crate::index::{Location, Placed, Session};
 
 /// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
 /// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
-const SPHERES_AT_BOUNDARY: usize = 3;
+pub(super) const SPHERES_AT_BOUNDARY: usize = 3;
 
 /// A look serves children whose spacing is at most this much greater than their parent's.
-const MOST_GROWTH: f64 = 0.25;
+pub(super) const MOST_GROWTH: f64 = 0.25;
 
 const MOST_REFUSERS: usize = 16;
 
@@ -32,11 +30,11 @@ pub(super) enum Looks {
 }
 
 pub(super) struct Kernel<'a, const D: usize> {
-    problem: Problem<'a, D>,
+    pub(super) problem: Problem<'a, D>,
     looks: Looks,
     /// The candidates of the next expansion.
     pub(super) spheres: &'a Spheres<D>,
-    near: Neighbourhood<D>,
+    pub(super) near: Neighbourhood<D>,
     /// By what share the spacing has lately changed from parent to child.
     growth: f64,
     /// Candidates so coarse that the parent's look does not cover them.
@@ -45,7 +43,7 @@ pub(super) struct Kernel<'a, const D: usize> {
     /// spares a look at all the fine nodes within a coarse spacing.
     refusers: Vec<Node<D>>,
     /// For the first sphere of each node, and for its further ones.
-    foresight: [Foresight<D>; 2],
+    pub(super) foresight: [Foresight<D>; 2],
     /// The nodes placed since the caller last emptied this.
     pub(super) born: Vec<Placed>,
     pub(super) suspects: Suspects,
@@ -67,64 +65,9 @@ impl<'a, const D: usize> Kernel<'a, D> {
         }
     }
 
-    /// Asks at once for all that the expansions of a `wave` of nodes, each with its spheres, are likely to.
-    #[inline(never)]
-    pub(super) fn foresee(
-        &mut self,
-        session: &mut Session<'_, D>,
-        mut wave: Vec<(Placed, &Spheres<D>)>,
-    ) {
-        for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
-            let (mut candidates, mut counts) = (Vec::new(), Vec::new());
-            for &(placed, spheres) in &wave {
-                let before = candidates.len();
-                self.list_free(session, placed, spheres, attempts.clone(), &mut candidates);
-                counts.push(candidates.len() - before);
-            }
-            let answers = self.foresight[stage].ask(&self.problem, &candidates);
-            let (mut rest, mut counts) = (&answers[..], counts.into_iter());
-            wave.retain(|(placed, _)| {
-                let own = counts.next().and_then(|count| rest.split_off(..count));
-                let coarse = (1.0 + MOST_GROWTH) * session.ledger().h(placed.id);
-                own.into_iter().flatten().any(|answer| answer.is_none_or(|h| h > coarse))
-            });
-        }
-    }
-
-    /// Adds the `candidates` of a node for which there may be room.
-    fn list_free(
-        &mut self,
-        session: &mut Session<'_, D>,
-        placed: Placed,
-        spheres: &Spheres<D>,
-        attempts: Range<usize>,
-        candidates: &mut Vec<[f64; D]>,
-    ) {
-        let (lanes, ledger) = (self.problem.lanes, session.ledger());
-        let (parent, blur) = (ledger.node(placed.id), self.blur());
-        let step = parent.h + blur;
-        lanes.run(
-            #[inline(always)]
-            || {
-                let found = session.look(parent.position, step + parent.h + blur, placed.location);
-                self.near.load(found, ledger, &UnitFrame::new(parent, step));
-                for sector in attempts.flat_map(|attempt| spheres.around(parent.position, attempt))
-                {
-                    let mut free = lanes.free(&sector.fans, self.near.blockers());
-                    while let Some(&(direction, _)) =
-                        sector.directions.get(free.trailing_zeros() as usize)
-                    {
-                        free &= free - 1;
-                        candidates.push(add_scaled(parent.position, step, direction));
-                    }
-                }
-            },
-        );
-    }
-
     /// Rounding must not bring a candidate within h of its parent, so it lies this much farther.
     #[inline(always)]
-    fn blur(&self) -> f64 {
+    pub(super) fn blur(&self) -> f64 {
         2.0 * D as f64 * self.problem.spacing.rounding()
     }
 

@@ -119,8 +119,8 @@ fn divide_each<const D: usize, T: Send>(
     kept.into_iter().flatten().collect()
 }
 
-/// Halves `bounds` until the radius of a part is at most `widest` spacings, or it meets only `few` of the `zones`, whose order
-/// it changes. It visits each part that meets any, with those.
+/// Halves `bounds` until the radius of a part is at most `widest` spacings, or it meets only `few` of the
+/// `zones`, whose order it changes. It visits each part that meets any, with those.
 fn divide<const D: usize>(
     bounds: Cuboid<D>,
     zones: &mut [Zone<D>],

@@ -3,11 +3,13 @@
 //! If Python can trace it into a formula, that answers. Otherwise the questions of many [`fibers`] are
 //! answered by one call.
 
+mod verification;
+
 use std::sync::{Arc, Mutex, OnceLock};
 
 use nodefill::command::interleave::{self, Scheduler};
 use nodefill::command::{Failure, Function, MAX_DIMENSION};
-use nodefill::{Cuboid, Formula, Kind, Spacing};
+use nodefill::{Cuboid, Formula, Spacing};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -15,18 +17,6 @@ use pyo3::prelude::*;
 use crate::arrays;
 use crate::fibers::{self, Vectorised};
 use crate::job::{Brake, Failed, Job, lock};
-
-/// A traced spacing may differ from its callable by this share, a tenth of what the promises allow.
-const SAME: f64 = 1e-10;
-
-/// Single precision may round differently in a batch of another size, by far less than this share.
-const ALIKE: f64 = 1e-4;
-
-/// How many nodes are verified in one call.
-const PIECE: usize = 1 << 15;
-
-/// At how many points of its bounds a traced domain is verified.
-const SAMPLES: usize = 1 << 12;
 
 /// What the values of a function mean.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,63 +101,18 @@ impl Callable {
         Python::attach(work).unwrap_or_else(|exception| self.brake.raise(exception))
     }
 
+    /// The values of a `result` that needs no conversion in Python.
+    fn usual_values(&self, result: &Bound<'_, PyAny>) -> Option<Vec<f64>> {
+        if matches!(self.meaning, Meaning::Spacing | Meaning::Level) {
+            return result.cast_exact::<PyArray1<f64>>().ok()?.to_vec().ok();
+        }
+        // NumPy lets a boolean be any byte, and Rust does not.
+        let bytes = result.cast_exact::<PyArray1<bool>>().ok()?.call_method0("tobytes").ok()?;
+        Some(bytes.extract::<&[u8]>().ok()?.iter().map(|&byte| f64::from(byte != 0)).collect())
+    }
+
     fn formula(&self) -> Option<&Traced> {
         self.prepared.get()?.formula.as_ref()
-    }
-
-    /// Ends the job unless the callable, at the nodes with these `coordinates`, is what the fill took it for.
-    pub fn verify(&self, coordinates: &[f64], kind: &dyn Fn(usize) -> Kind) {
-        let Some(Prepared { lo, hi, formula }) = self.prepared.get() else { return };
-        let matters = |&(node, point): &(usize, &[f64])| match self.meaning {
-            Meaning::Spacing => kind(node) != Kind::Ghost,
-            Meaning::Group => kind(node) == Kind::Boundary,
-            // On the boundary, rounding decides.
-            Meaning::Inside | Meaning::Level => {
-                let is_within = |axis: usize| (lo[axis]..=hi[axis]).contains(&point[axis]);
-                kind(node) == Kind::Interior && (0..point.len()).all(is_within)
-            }
-        };
-        let points = || coordinates.chunks(lo.len()).enumerate().filter(matters).map(|node| node.1);
-        match formula {
-            Some(formula) if self.agrees_with(formula, &mut points()) => {}
-            Some(_) => self.brake.raise(Failed::trace()),
-            None => {
-                let sample = points().step_by(1 + points().count() / 64);
-                self.verify_pointwise(&sample.collect::<Vec<_>>());
-            }
-        }
-    }
-
-    fn agrees_with(&self, formula: &Traced, points: &mut dyn Iterator<Item = &[f64]>) -> bool {
-        while let piece @ [_, ..] = &points.take(PIECE).collect::<Vec<_>>()[..] {
-            let agrees = |(point, own): (&&[f64], f64)| {
-                let traced = self.meaning.of(formula.at(padded(point)));
-                (self.meaning.of(own) - traced).abs() <= SAME * traced
-            };
-            if !piece.iter().zip(self.evaluate(piece.concat(), piece.len())).all(agrees) {
-                return false;
-            }
-        }
-        true
-    }
-
-    /// A callable such as `p / p.max()` has no value at a point, so no promise could hold for it.
-    fn verify_pointwise(&self, points: &[&[f64]]) {
-        if points.is_empty() {
-            return;
-        }
-        let together = self.evaluate(points.concat(), points.len());
-        let size = together.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        for (point, &among) in points.iter().zip(&together).step_by(8) {
-            let alone = self.evaluate(point.to_vec(), 1)[0];
-            if (alone - among).abs() > ALIKE * size {
-                self.brake.raise(PyValueError::new_err(format!(
-                    "{} gives {alone} for the point {point:?} alone, but {among} among others; each \
-                     value must depend on its own point and on nothing else",
-                    self.name
-                )));
-            }
-        }
     }
 }
 
@@ -179,18 +124,7 @@ impl Vectorised for Callable {
         let values = self.in_python(|py| {
             let result =
                 self.call.bind(py).call1((arrays::moved(py, coordinates, Some(dimension))?,))?;
-            let usual = match self.meaning {
-                Meaning::Inside | Meaning::Group => (result.cast_exact::<PyArray1<bool>>().ok())
-                    .and_then(|truths| truths.getattr("tobytes").ok()?.call0().ok()?.extract().ok())
-                    .map(|bytes: Vec<u8>| {
-                        bytes.into_iter().map(|byte| f64::from(byte != 0)).collect()
-                    }),
-                _ => result
-                    .cast_exact::<PyArray1<f64>>()
-                    .ok()
-                    .and_then(|values| values.to_vec().ok()),
-            };
-            match usual.filter(|values: &Vec<f64>| values.len() == count) {
+            match self.usual_values(&result).filter(|values| values.len() == count) {
                 Some(values) => Ok(values),
                 None => {
                     arrays::copied(&self.wrapper.bind(py).call_method1("values", (result, count))?)
@@ -210,15 +144,7 @@ impl Function for Callable {
     fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure> {
         let text: Option<String> = self
             .in_python(|py| self.wrapper.bind(py).call_method1("formula", (lo.len(),))?.extract());
-        let mut formula = text.and_then(|text| Formula::parse(&text).ok());
-        // The nodes cannot show what a wrong domain has left out.
-        if matches!(self.meaning, Meaning::Inside | Meaning::Level) {
-            let sample = sample(lo, hi);
-            formula.take_if(|formula| !self.agrees_with(formula, &mut sample.chunks(lo.len())));
-            if formula.is_none() {
-                self.verify_pointwise(&sample.chunks(lo.len()).take(64).collect::<Vec<_>>());
-            }
-        }
+        let formula = self.vetted(text.and_then(|text| Formula::parse(&text).ok()), lo, hi);
         if formula.is_none() {
             interleave::adopt(&Fibers);
         }
@@ -241,16 +167,6 @@ impl Function for Callable {
     fn slope_within(&self, lo: &[f64], hi: &[f64]) -> Option<f64> {
         self.formula()?.slope_within(&Cuboid::new(padded(lo), padded(hi)))
     }
-}
-
-/// The coordinates of points that spread evenly between two corners, by irrational strides.
-fn sample(lo: &[f64], hi: &[f64]) -> Vec<f64> {
-    let strides = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0].map(f64::sqrt);
-    let coordinate = |place: usize| {
-        let (number, axis) = (1 + place / lo.len(), place % lo.len());
-        lo[axis] + (hi[axis] - lo[axis]) * (number as f64 * strides[axis]).fract()
-    };
-    (0..SAMPLES * lo.len()).map(coordinate).collect()
 }
 
 #[inline]
