@@ -12,7 +12,7 @@ use crate::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS, Picture};
 pub struct Saving {
     pub paths: Vec<PathBuf>,
     pub dimension: usize,
-    /// As [`assemble`] takes them.
+    /// They must fit each other as in a file of ours.
     pub arrays: Vec<NamedArray>,
     pub fields: Vec<(String, Vec<f64>)>,
     /// The name of a field, or else what `--colour` takes.
