@@ -49,7 +49,7 @@ class Domain:
     def __init__(
         self, source: DomainLike, *, name: str | None = None, bounds: Bounds | None = None
     ) -> None:
-        if callable(source) and not _is_geometry(source):
+        if callable(source):
             lo, hi = _corners_of(bounds)
             self._set(("function", lo, hi, source, _functions.meaning_of(source, lo, hi)), name)
         elif bounds is not None:
@@ -168,10 +168,6 @@ class Implicit(Domain):
         if not callable(level):
             raise _values.wrong_type("level", "a callable", level)
         self._set(("function", *_values.corners(lo, hi), level, "level"), name)
-
-
-def _is_geometry(source: object) -> bool:
-    return hasattr(source, "__geo_interface__") or hasattr(source, "cast_to_unstructured_grid")
 
 
 def _corners_of(bounds: Bounds | None) -> tuple[list[float], list[float]]:

@@ -12,6 +12,9 @@ from . import _core, _flags, _functions, _progress, _values
 
 atexit.register(_core.end_jobs)
 
+# What `_core.run` gives.
+Found = tuple[str, str, dict[str, Any]]
+
 
 class NodefillWarning(UserWarning):
     """What the command would print as a warning, such as that a mesh has holes."""
@@ -47,24 +50,31 @@ def run(
     flags, notes = _flags.of(subcommand, keywords), list[str]()
     trace = bool(_flags.switch("trace", keywords.get("trace", False)))
     with _listening(keywords.get("progress", False)) as listener:
+
+        def attempt(trace: bool) -> Found:
+            notes.clear()
+            return _core.run(subcommand, flags, describe(trace), notes, listener)
+
         try:
             with usual_errors(keywords["spacing"]):
-                try:
-                    found = _core.run(subcommand, flags, describe(trace), notes, listener)
-                except _core.Failed as failure:
-                    if failure.args[0] != "trace":
-                        raise
-                    found = None
-                if found is None:
-                    notes.clear()
-                    found = _core.run(subcommand, flags, describe(False), notes, listener)
+                report, printed, arrays = _untraced_if_need_be(attempt, trace)
         except ValueError:
             # A warning about a mesh can explain why its fill has failed.
             with contextlib.suppress(NodefillWarning):
                 _warn(notes)
             raise
     _warn(notes)
-    return Outcome(json.loads(found[0]), found[1], found[2])
+    return Outcome(json.loads(report), printed, arrays)
+
+
+def _untraced_if_need_be(attempt: Callable[[bool], Found], trace: bool) -> Found:
+    try:
+        return attempt(trace)
+    except _core.Failed as failure:
+        if failure.args[0] != "trace":
+            raise
+    # Outside the handler, so that a callable's exception does not get ours as its context.
+    return attempt(False)
 
 
 def _warn(notes: list[str]) -> None:

@@ -47,9 +47,10 @@ def _are_whole(array: object) -> bool:
     )
 
 
-def _renumbered(numbers: Integers, old: list[str], new: list[str]) -> Integers:
-    places = {name: place for place, name in enumerate(new)}
-    return np.array([places[name] for name in old] + [-1], dtype=np.int32)[numbers]
+def _places(words: list[str], names: list[str]) -> Integers:
+    """The place of each word among the `names`, or -1."""
+    places = {name: place for place, name in enumerate(names)}
+    return np.array([places.get(word, -1) for word in words], dtype=np.int32)
 
 
 def _groups(found: dict[str, Any]) -> dict[str, Any]:
@@ -57,8 +58,10 @@ def _groups(found: dict[str, Any]) -> dict[str, Any]:
     listed, met = found.pop("group_names", []), found.pop("groups_met", [])
     if "group" not in found:
         return {}
-    names = list(dict.fromkeys([name for name in listed if name in set(met)] + met))
-    return {"group": _renumbered(found.pop("group"), met, names), "group_names": names}
+    used = set(met)
+    names = list(dict.fromkeys([name for name in listed if name in used] + met))
+    # The last entry serves the nodes whose group is -1.
+    return {"group": _places([*met, ""], names)[found.pop("group")], "group_names": names}
 
 
 def _regions(found: dict[str, Any]) -> dict[str, Any]:
@@ -67,7 +70,5 @@ def _regions(found: dict[str, Any]) -> dict[str, Any]:
     if isinstance(found.get("region"), list):
         columns = {key: found[key] for key in ["region", "other_region"] if key in found}
         names = list(dict.fromkeys(name for column in columns.values() for name in column if name))
-        places = {name: place for place, name in enumerate(names)}
-        for key, column in columns.items():
-            found[key] = np.array([places.get(name, -1) for name in column])
+        found |= {key: _places(column, names) for key, column in columns.items()}
     return {"region_names": names} if len(names) and "region" in found else {}

@@ -85,9 +85,7 @@ def from_arrays(vertices: object, faces: Any) -> Description:
 
 
 def numbers_of_vertices(cells: Integers, count: int) -> Integers:
-    is_vertex = (cells >= 0) & (cells < count)
-    _values.refuse_unless(is_vertex, "faces", cells, f"from 0 to {count - 1}, the last vertex")
-    return cells
+    return _values.within("faces", cells, 0, count, ", the last vertex")
 
 
 def kind_of(points: Floats, cells: Integers) -> int:

@@ -71,11 +71,7 @@ class _Fitting:
         return nodes | self.roles() | self.stencils() | self.parts()
 
     def numbers(self, name: str, least: int, limit: int) -> Integers:
-        array = _values.whole(name, self.arrays[name])
-        if array.size and not least <= array.min() <= array.max() < limit:
-            is_good = (array >= least) & (array < limit)
-            _values.refuse_unless(is_good, name, array, f"from {least} to {limit - 1}")
-        return array
+        return _values.within(name, _values.whole(name, self.arrays[name]), least, limit)
 
     def labels(self, name: str, least: int, limit: int) -> Integers:
         """A number for each node, which is the `least` if the set has no such array."""

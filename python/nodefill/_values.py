@@ -66,6 +66,14 @@ def whole(name: str, value: object) -> Integers:
     return array.astype(np.int64)
 
 
+def within(name: str, array: Integers, least: int, limit: int, last: str = "") -> Integers:
+    """`array`, if it is from `least` to just below `limit`. `last` says what that end is."""
+    if array.size and not least <= array.min() <= array.max() < limit:
+        is_good = (array >= least) & (array < limit)
+        refuse_unless(is_good, name, array, f"from {least} to {limit - 1}{last}")
+    return array
+
+
 def has_rows(value: Any) -> bool:
     """Whether it looks like an array of two axes or more, and not like a list of objects."""
     arrays = (list, tuple, np.ndarray)

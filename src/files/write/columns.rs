@@ -5,7 +5,8 @@ use crate::kd_tree::Stencils;
 use crate::nodes::Parts;
 use crate::{Kind, NodeSet};
 
-/// These two are indexed by the number that stands for a kind in the binary formats.
+/// These two are indexed by the number that stands for a kind in the binary formats, which is its
+/// place in [`Kind`].
 pub(crate) const KINDS: [Kind; 4] = [Kind::Interior, Kind::Boundary, Kind::Ghost, Kind::Interface];
 pub(crate) const KIND_NAMES: [&str; 4] = ["interior", "boundary", "ghost", "interface"];
 
@@ -50,12 +51,7 @@ pub(super) trait Labels {
 
 impl<const D: usize> Labels for NodeSet<D> {
     fn kind(&self, node: usize) -> usize {
-        match self.kind(node) {
-            Kind::Interior => 0,
-            Kind::Boundary => 1,
-            Kind::Ghost => 2,
-            Kind::Interface => 3,
-        }
+        self.kind(node) as usize
     }
 
     fn group(&self, node: usize) -> Option<usize> {

@@ -3,7 +3,6 @@
 use super::Table;
 use crate::files::arrays::{Elements, NamedArray};
 use crate::files::read::array::Array;
-use crate::files::write::columns::KINDS;
 
 impl Table {
     /// All that the file has. The groups are numbered as they first occur, and named by `groups_met`.
@@ -27,8 +26,11 @@ impl Table {
             add("normals", Some(self.dimension), Elements::F64(self.normals));
         }
         if !self.kinds.is_empty() {
-            let number = |kind| KINDS.iter().take_while(|&&other| other != kind).count() as u8;
-            add("kind", None, Elements::U8(self.kinds.into_iter().map(number).collect()));
+            add(
+                "kind",
+                None,
+                Elements::U8(self.kinds.into_iter().map(|kind| kind as u8).collect()),
+            );
         }
         if !self.groups.is_empty() {
             let number = |group: Option<u32>| group.map_or(-1, |group| group as i32);
