@@ -129,6 +129,13 @@ def test_arrays_that_do_not_fit_are_refused_and_nothing_is_written(rich, change,
     assert os.listdir() == []
 
 
+def test_a_field_may_have_the_name_of_one_of_medusas_datasets():
+    nodes = nf.fill(SQUARE, 0.3, boundary=True)
+    nodes.fields = dict.fromkeys(["pos", "types", "bmap"], nodes.positions[:, 0])
+    nodes.save("a.h5")
+    np.testing.assert_equal(nf.load("a.h5").fields, nodes.fields)
+
+
 def test_a_field_never_passes_for_a_coordinate():
     nodes = nf.fill(SQUARE, 0.3)
     with pytest.raises(ValueError, match="uses already"):

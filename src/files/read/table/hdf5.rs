@@ -29,7 +29,11 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     let mut table = arrays::named(positions, &mut |name| reader.find(name), &names, purpose)?;
     if purpose == Purpose::Whole {
         let mut names = reader.root.datasets().map_err(damaged)?;
-        names.retain(|name| ![INTERFACE_NORMALS, "pos", "types", "bmap"].contains(&name.as_str()));
+        names.retain(|name| name != INTERFACE_NORMALS);
+        // Without the group, Medusa's own datasets may be at the top. Beside it, these names are fields'.
+        if reader.root.group(DOMAIN_GROUP).is_err() {
+            names.retain(|name| !["pos", "types", "bmap"].contains(&name.as_str()));
+        }
         arrays::add_others(&mut table, &names, &mut |name| reader.beside(name))?;
     }
     Ok(table)
