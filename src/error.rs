@@ -70,6 +70,14 @@ pub enum Error {
     },
     /// The fill was cancelled.
     Cancelled,
+    /// A distributed fill has failed on another rank, whose own error is the cause, or its exchange has.
+    #[non_exhaustive]
+    RankFailed {
+        /// The first of the ranks that have failed.
+        rank: usize,
+        /// The message of its error.
+        reason: String,
+    },
     /// A shape is malformed, or cannot give what was asked of it.
     #[non_exhaustive]
     InvalidGeometry {
@@ -152,6 +160,7 @@ impl fmt::Display for Error {
                 )
             }
             Self::Cancelled => f.write_str("the fill was cancelled"),
+            Self::RankFailed { rank, reason } => write!(f, "rank {rank}: {reason}"),
             Self::InvalidGeometry { reason } => write!(f, "invalid geometry: {reason}"),
             Self::InvalidFormula { column, reason } => {
                 write!(f, "invalid formula at column {column}: {reason}")

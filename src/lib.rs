@@ -34,6 +34,7 @@
 //! |---|---|
 //! | `files` | the module `files`: reading meshes, polygons and tables; writing node files, pictures and plots |
 //! | `cli` (default) | `files`, and the `nodefill` command. A library user turns it off with `default-features = false` |
+//! | `mpi` | the `mpi` crate's communicators as the [`Exchange`](distributed::Exchange) of a [`distributed`] fill, and `--distributed` |
 //! | `peers`, `solver` | nothing to the library: what its benchmarks compare with, and its examples solve with |
 
 // The checker of the promises is shared with the integration tests, which know the crate by name.
@@ -44,6 +45,7 @@ mod boundary;
 #[cfg(all(feature = "cli", not(test)))]
 #[doc(hidden)]
 pub mod command;
+pub mod distributed;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;

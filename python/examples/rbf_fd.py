@@ -1,4 +1,4 @@
-"""RBF-FD for Poisson's equation, on nodes from the preset `rbf-fd`. Both examples use it."""
+"""RBF-FD for Poisson's equation, on nodes from the preset `rbf-fd`. All examples use it."""
 
 import itertools
 from typing import Any
@@ -13,12 +13,11 @@ import nodefill as nf
 Floats = NDArray[np.float64]
 
 
-def laplacian(nodes: nf.NodeSet, order: int = 2) -> Any:
-    """The sparse matrix of the Laplacian, from the spline r³ and monomials up to this `order`."""
-    assert nodes.stencils is not None and nodes.h is not None
-    (count, size), dimension = nodes.stencils.shape, nodes.dimension
+def laplacian_weights(points: Floats, h: Floats, order: int = 2) -> Floats:
+    """A row of weights for each stencil of `points`, from the spline r³ and monomials up to `order`."""
+    count, size, dimension = points.shape
     # Each stencil around its own node, in units of h.
-    x = (nodes.positions[nodes.stencils] - nodes.positions[:, None]) / nodes.h[:, None, None]
+    x = (points - points[:, :1]) / h[:, None, None]
     all_powers = itertools.product(range(order + 1), repeat=dimension)
     powers = np.array([each for each in all_powers if sum(each) <= order])
     monomials = (x[:, :, None] ** powers).prod(axis=3)
@@ -30,7 +29,14 @@ def laplacian(nodes: nf.NodeSet, order: int = 2) -> Any:
     right = np.zeros((count, size + len(powers), 1))
     right[:, :size, 0] = 3 * (dimension + 1) * np.linalg.norm(x, axis=2)
     right[:, size:, 0] = 2 * ((powers.sum(axis=1) == 2) & (powers.max(axis=1) == 2))
-    weights = np.linalg.solve(system, right)[:, :size, 0] / nodes.h[:, None] ** 2
+    return np.asarray(np.linalg.solve(system, right)[:, :size, 0] / h[:, None] ** 2)
+
+
+def laplacian(nodes: nf.NodeSet, order: int = 2) -> Any:
+    """The sparse matrix of the Laplacian."""
+    assert nodes.stencils is not None and nodes.h is not None
+    count, size = nodes.stencils.shape
+    weights = laplacian_weights(nodes.positions[nodes.stencils], nodes.h, order)
     rows = (weights.ravel(), nodes.stencils.ravel(), size * np.arange(count + 1))
     return scipy.sparse.csr_matrix(rows, shape=(count, count))
 

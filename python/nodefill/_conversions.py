@@ -50,6 +50,7 @@ def to_pandas(arrays: Arrays, fields: Arrays) -> Any:
     own = (
         _components("", arrays["positions"])
         | columns("h", "kind")
+        | {name.rstrip("s"): values for name, values in columns("ids", "rank").items()}
         | _components("n", arrays.get("normals"))
         | columns("group", "region", "other_region", "part", "boundary_of")
     )
@@ -64,6 +65,8 @@ def to_pyvista(arrays: Arrays, fields: Arrays) -> Any:
     scalars = [
         "h",
         "kind",
+        "ids",
+        "rank",
         "group",
         "region",
         "other_region",

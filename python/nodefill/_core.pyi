@@ -13,7 +13,9 @@
 from collections.abc import Callable
 from typing import Any
 
-__all__ = ["Failed", "__version__", "end_jobs", "load", "main", "run", "save"]
+from ._world import World
+
+__all__ = ["Failed", "__version__", "end_jobs", "give_up", "load", "main", "run", "save"]
 
 __version__: str
 
@@ -25,6 +27,7 @@ def run(
     objects: dict[str, Any],
     warnings: list[str],
     progress: Callable[[int, int, str], object] | None,
+    world: World | None,
 ) -> tuple[str, str, dict[str, Any]]: ...
 def load(path: str) -> dict[str, Any]: ...
 def save(
@@ -32,9 +35,9 @@ def save(
     dimension: int,
     nodes: dict[str, Any],
     fields: dict[str, Any],
-    colour: str | None,
-    width: int | None,
-    no_cut_away: bool,
+    picture: tuple[str | None, int | None, bool],
+    world: World | None,
 ) -> None: ...
-def main(words: list[str]) -> int: ...
+def give_up(world: World) -> None: ...
+def main(words: list[str], connect: Callable[[], World]) -> int: ...
 def end_jobs() -> None: ...

@@ -8,12 +8,14 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from . import _core, _flags, _functions, _progress, _values
+from . import _core, _flags, _functions, _progress, _values, _world
 
 atexit.register(_core.end_jobs)
 
 # What `_core.run` gives.
 Found = tuple[str, str, dict[str, Any]]
+# Gives a function that describes the objects among some keywords, with or without tracing callables.
+Describer = Callable[[Mapping[str, Any]], Callable[[bool], dict[str, Any]]]
 
 
 class NodefillWarning(UserWarning):
@@ -28,11 +30,16 @@ class Outcome(NamedTuple):
 
 @contextlib.contextmanager
 def usual_errors(spacing: object = None) -> Iterator[None]:
-    """Turns a failure into the built-in exception of its kind. A callable `spacing` is named."""
+    """Turns a failure into the built-in exception of its kind. A callable `spacing` is named.
+
+    Only that of a wrong trace stays as it is.
+    """
     try:
         yield
     except _core.Failed as failure:
         blame, message = failure.args
+        if blame == "trace":
+            raise
         message = _flags.as_keywords(message)
         if callable(spacing) and "the spacing h is" in message:
             message = f"{_functions.name_of(spacing, 'callable')}: {message}"
@@ -40,24 +47,27 @@ def usual_errors(spacing: object = None) -> Iterator[None]:
         if blame == "system" and (found := re.search(r" \(os error (\d+)\)", message)):
             number, message = int(found[1]), message.replace(found[0], "")
             raise OSError(number, message, None, number) from None
-        raise {"system": OSError, "memory": MemoryError}.get(blame, ValueError)(message) from None
+        kinds = {"system": OSError, "memory": MemoryError, "rank": _world.RankFailed}
+        raise kinds.get(blame, ValueError)(message) from None
 
 
-def run(
-    subcommand: str, keywords: Mapping[str, Any], describe: Callable[[bool], dict[str, Any]]
-) -> Outcome:
-    """`describe` gives the job's objects, with or without tracing their callables."""
-    flags, notes = _flags.of(subcommand, keywords), list[str]()
-    trace = bool(_flags.switch("trace", keywords.get("trace", False)))
-    with _listening(keywords.get("progress", False)) as listener:
+def run(subcommand: str, keywords: Mapping[str, Any], describer: Describer) -> Outcome:
+    comm, notes = keywords.get("comm"), list[str]()
+    is_distributed = _flags.switch("distributed", keywords.get("distributed", False))
+    world = _world.World(comm) if is_distributed or comm is not None else None
+    with contextlib.ExitStack() as stack:
+        with _world.agreeing(world):
+            describe, flags = describer(keywords), _flags.of(subcommand, keywords)
+            trace = bool(_flags.switch("trace", keywords.get("trace", False)))
+            listener = stack.enter_context(_listening(keywords.get("progress", False), world))
 
         def attempt(trace: bool) -> Found:
             notes.clear()
-            return _core.run(subcommand, flags, describe(trace), notes, listener)
+            with _world.job(world), usual_errors(keywords["spacing"]):
+                return _core.run(subcommand, flags, describe(trace), notes, listener, world)
 
         try:
-            with usual_errors(keywords["spacing"]):
-                report, printed, arrays = _untraced_if_need_be(attempt, trace)
+            report, printed, arrays = _untraced_if_need_be(attempt, trace)
         except ValueError:
             # A warning about a mesh can explain why its fill has failed.
             with contextlib.suppress(NodefillWarning):
@@ -70,9 +80,8 @@ def run(
 def _untraced_if_need_be(attempt: Callable[[bool], Found], trace: bool) -> Found:
     try:
         return attempt(trace)
-    except _core.Failed as failure:
-        if failure.args[0] != "trace":
-            raise
+    except _core.Failed:
+        pass
     # Outside the handler, so that a callable's exception does not get ours as its context.
     return attempt(False)
 
@@ -83,12 +92,14 @@ def _warn(notes: list[str]) -> None:
 
 
 @contextlib.contextmanager
-def _listening(progress: Any) -> Iterator[Callable[[int, int, str], object] | None]:
+def _listening(
+    progress: Any, world: _world.World | None
+) -> Iterator[Callable[[int, int, str], object] | None]:
     if callable(progress):
         yield lambda done, total, _: progress(done, total)
     elif progress not in [None, False, True]:
         raise _values.wrong_type("progress", "True, False or a callable", progress)
-    elif progress:
+    elif progress and (world is None or world.rank == 0):
         with contextlib.closing(_progress.Bar()) as bar:
             yield bar
     else:

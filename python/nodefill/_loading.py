@@ -6,6 +6,7 @@ import numpy as np
 
 from . import _core, _job, _values
 from ._nodes import NodeSet
+from ._pieces import OF_IDS, OWN
 from ._values import Integers, Path
 
 NUMBERED = "boundary_of stencils other_stencils part halos cell thread region other_region"
@@ -28,11 +29,12 @@ def load(path: Path) -> NodeSet:
     arrays = {
         name: found.pop(name) for name in ["positions", "h", "kind", "normals"] if name in found
     }
-    arrays |= _groups(found) | _regions(found)
+    arrays |= _groups(found) | _regions(found) | _piece(found, arrays["positions"].shape[1])
     for name in [*NUMBERED.split(), "part_offsets", "halo_offsets"]:
         # Another tool may mean something else by the name, which is then a field's.
         if _are_whole(found.get(name)) and ("region" not in name or "region_names" in arrays):
-            is_narrow = count < 2**31 and not name.endswith("_offsets")
+            is_narrow = max(count, found[name].max(initial=0)) < 2**31
+            is_narrow &= not (name.endswith("_offsets") or ("ids" in arrays and name in OF_IDS))
             array = found.pop(name).astype(np.int32 if is_narrow else np.int64)
             arrays[name] = array.reshape(len(array), -1) if name.endswith("stencils") else array
     part = arrays.get("part")
@@ -45,6 +47,16 @@ def _are_whole(array: object) -> bool:
     return isinstance(array, np.ndarray) and bool(
         ((array == np.round(array)) & (abs(array) < 2**53)).all()
     )
+
+
+def _piece(found: dict[str, Any], dimension: int) -> dict[str, Any]:
+    """The arrays that make an NPZ file a piece of a distributed fill, if it has them all."""
+    whole = [name for name in OWN if name != "halo_positions"]
+    if "halo_positions" not in found or not all(_are_whole(found.get(name)) for name in whole):
+        return {}
+    types = {"rank": np.int32, "halo_owners": np.int32}
+    arrays = {name: found.pop(name).astype(types.get(name, np.int64)) for name in whole}
+    return arrays | {"halo_positions": found.pop("halo_positions").reshape(-1, dimension)}
 
 
 def _places(words: list[str], names: list[str]) -> Integers:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _conversions, _plotting, _saving, _values
+from . import _conversions, _pieces, _plotting, _saving, _values
 from ._values import Floats, Integers, Path
 
 Names = NDArray[np.str_]
@@ -62,6 +62,18 @@ class NodeSet:
     """(N,). The cell in which the node was placed."""
     thread: Integers | None = None
     """(N,). The thread that placed it."""
+    ids: Integers | None = None
+    """(N,). In a piece of a distributed fill, whose stencils and `boundary_of` then hold ids."""
+    rank: Integers | None = None
+    """(N,). The rank of the piece."""
+    rank_offsets: Integers | None = None
+    """Rank r has the ids from `rank_offsets[r]` to just below `rank_offsets[r + 1]`."""
+    halo_ids: Integers | None = None
+    """(H,). The nodes of other ranks that the piece needs, in ascending order."""
+    halo_owners: Integers | None = None
+    """(H,). Their ranks."""
+    halo_positions: Floats | None = None
+    """(H, D)."""
     fields: dict[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
     """Further values for each node by name, such as a solution. They are saved and loaded too."""
     report: dict[str, Any] = dataclasses.field(default_factory=dict)
@@ -114,6 +126,17 @@ class NodeSet:
             chosen &= self.arrays().get(what, 0) == names.index(name)
         return chosen
 
+    def numbers(self, ids: ArrayLike | None) -> Integers:
+        """The place of each of the `ids` in a vector over a piece's own nodes and then its halo.
+
+        In a set that is no piece, a node's id is its number.
+
+        >>> nodes = nf.NodeSet([[0.0], [1.0]], ids=[7, 8], halo_ids=[2, 9])
+        >>> nodes.numbers([[8, 7, 9], [7, 8, 2]]).tolist()
+        [[1, 0, 3], [0, 1, 2]]
+        """
+        return _pieces.numbers(self.arrays(), "ids", ids)
+
     def save(
         self,
         *paths: Path,
@@ -121,6 +144,7 @@ class NodeSet:
         colour: str | None = None,
         no_cut_away: bool = False,
         width: int | None = None,
+        comm: Any = None,
     ) -> None:
         """Writes all the files or none: `.csv`, `.npy`, `.npz`, `.vtu`, `.h5`, `.png` or `.svg`.
 
@@ -128,14 +152,16 @@ class NodeSet:
         field, or by `h`, `cell`, `thread`, `kind`, `group`, `region` or `part`. In 3-D its nearest
         corner is cut away. `width` is in pixels.
 
+        The pieces of a distributed fill are saved by all ranks of its `comm` together, as `.npz`,
+        `.csv` or `.pvtu`. Without `comm`, a piece can only be drawn.
+
         >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.1)
         >>> nodes.save("disc.vtu", "disc.png", fields={"u": nodes.positions[:, 0]}, colour="u")
         >>> list(nf.load("disc.vtu").fields)
         ['u']
         """
-        _saving.save(
-            paths, self.arrays(), {**self.fields, **(fields or {})}, colour, no_cut_away, width
-        )
+        picture = _saving.Picture(colour, width, no_cut_away)
+        _saving.save(paths, self.arrays(), {**self.fields, **(fields or {})}, picture, comm)
 
     def plot(self, colour: str | ArrayLike | None = None, *, ax: Any = None, **style: Any) -> Any:
         """Draws the nodes with Matplotlib, and gives the axes.
@@ -181,5 +207,8 @@ class NodeSet:
             rows["stencils"] = [f"{self.stencils.shape[-1]} nodes each"]
         if self.part_offsets is not None:
             rows["parts"] = [str(len(self.part_offsets) - 1)]
+        if self.rank_offsets is not None and self.halo_ids is not None:
+            whole = f"of {self.rank_offsets[-1]:,} nodes on {len(self.rank_offsets) - 1} ranks"
+            rows["piece"] = [whole, f"with a halo of {len(self.halo_ids):,}"]
         rows["fields"] = list(self.fields)
         return "\n".join(lines + [f"  {key}: {', '.join(row)}" for key, row in rows.items() if row])

@@ -1,12 +1,12 @@
 """Writing a node set. Users can change its arrays, so they are checked against each other first."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _flags, _job, _values
+from . import _core, _flags, _job, _pieces, _values, _world
 from ._values import Integers
 
 KINDS = ["interior", "boundary", "ghost", "interface"]
@@ -16,35 +16,64 @@ BOUNDARY, GHOST = 1, 2
 MOST_CELLS, MOST_THREADS = 1 << 20, 1 << 12
 
 
+class Picture(NamedTuple):
+    colour: str | None
+    width: int | None
+    no_cut_away: bool
+
+    def checked(self) -> "Picture":
+        colour, width = self.colour, self.width
+        if width is not None:
+            _flags.number("width", width)
+            width = int(_values.whole("width", _values.positive("width", width)))
+        colour = None if colour is None else _values.text("colour", colour)
+        return Picture(colour, width, bool(self.no_cut_away))
+
+
 def save(
     paths: Iterable[object],
     arrays: Mapping[str, Any],
     fields: Mapping[str, Any],
-    colour: str | None,
-    no_cut_away: bool,
-    width: int | None,
+    picture: Picture,
+    comm: Any,
 ) -> None:
+    world = None if comm is None else _world.World(comm)
+    with _world.job(world), _job.usual_errors():
+        files = _files(paths)
+        if world is not None:
+            arrays = _pieces.numbered(arrays, world.rank, world.size)
+        elif "rank_offsets" in arrays:
+            if not all(file.lower().endswith((".png", ".svg")) for file in files):
+                raise ValueError(
+                    "these nodes are a piece, which all ranks save together; give comm"
+                )
+            arrays = {key: arrays[key] for key in set(arrays) - {*_pieces.OWN, *_pieces.OF_IDS}}
+        nodes = _nodes(arrays, files)
+        count, dimension = nodes["positions"].shape
+        own = {
+            _values.text("the name of a field", name): _shaped(
+                f"the field {name!r}", _values.real(f"the field {name!r}", values), (count,)
+            )
+            for name, values in fields.items()
+        }
+        _core.save(files, dimension, nodes, own, picture.checked(), world)
+
+
+def _files(paths: Iterable[object]) -> list[str]:
     files = [_values.path("the path", path) for path in paths]
     if not files:
         raise TypeError("save needs a path")
+    return files
+
+
+def _nodes(arrays: Mapping[str, Any], files: list[str]) -> dict[str, Any]:
     positions = _values.points("positions", arrays["positions"])
-    if not 1 <= positions.shape[1] <= _values.MAX_DIMENSION or len(positions) == 0:
+    is_empty = len(positions) == 0 and "rank_offsets" not in arrays
+    if not 1 <= positions.shape[1] <= _values.MAX_DIMENSION or is_empty:
         raise ValueError(f"positions has the shape {positions.shape}; nothing can be saved of it")
     if "h" not in arrays and not all(file.lower().endswith(".npy") for file in files):
         raise ValueError("these nodes have no h, which every format but NPY needs; set nodes.h")
-    nodes = _Fitting(arrays, positions).all()
-    own = {
-        _values.text("the name of a field", name): _shaped(
-            f"the field {name!r}", _values.real(f"the field {name!r}", values), (len(positions),)
-        )
-        for name, values in fields.items()
-    }
-    if width is not None:
-        _flags.number("width", width)
-        width = int(_values.whole("width", _values.positive("width", width)))
-    with _job.usual_errors():
-        colour = None if colour is None else _values.text("colour", colour)
-        _core.save(files, positions.shape[1], nodes, own, colour, width, bool(no_cut_away))
+    return _Fitting(arrays, positions).all()
 
 
 def _shaped(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -66,9 +95,18 @@ class _Fitting:
             "h": _shaped("h", h, (self.count,)),
             "cell": self.labels("cell", 0, MOST_CELLS),
             "thread": self.labels("thread", 0, MOST_THREADS),
-            "boundary_of": self.labels("boundary_of", -1, self.count),
         }
-        return nodes | self.roles() | self.stencils() | self.parts()
+        if "boundary_of" in self.arrays:
+            nodes["boundary_of"] = self.labels("boundary_of", -1, self.count)
+        return nodes | self.roles() | self.stencils() | (self.halo() or self.parts())
+
+    def halo(self) -> dict[str, Any]:
+        if "rank_offsets" not in self.arrays:
+            return {}
+        found = {name: self.arrays[name] for name in ["rank_offsets", "halo_ids"]}
+        positions = _values.finite("halo_positions", self.arrays["halo_positions"])
+        shape = (len(found["halo_ids"]), self.positions.shape[1])
+        return found | {"halo_positions": _shaped("halo_positions", positions, shape)}
 
     def numbers(self, name: str, least: int, limit: int) -> Integers:
         return _values.within(name, _values.whole(name, self.arrays[name]), least, limit)
@@ -104,9 +142,9 @@ class _Fitting:
     def stencils(self) -> dict[str, Any]:
         found = {}
         for name in {"stencils", "other_stencils"} & set(self.arrays):
-            array = self.numbers(name, 0, self.count)
+            array = self.numbers(name, 0, self.count + len(self.halo().get("halo_ids", [])))
             rows = self.count if name == "stencils" else len(np.atleast_1d(array))
-            found[name] = _shaped(name, array, (rows, max(1, array.size // max(1, rows))))
+            found[name] = _shaped(name, array, (rows, max([1, *array.shape[1:]])))
         return found
 
     def parts(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """`fill`, `check` and `compare`. Their keywords are the command's flags."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -60,6 +60,8 @@ def fill(
     reproducible: bool = False,
     portable: bool = False,
     max_nodes: float = 100_000_000,
+    distributed: bool = False,
+    comm: Any = None,
     out: Path | Iterable[Path] | None = None,
     report: Path | None = None,
     colour: str | None = None,
@@ -118,6 +120,9 @@ def fill(
         The seed, and whether it gives the same nodes on any number of threads.
     max_nodes
         A larger job is refused.
+    distributed, comm
+        Shares the fill among all ranks of MPI, or those of this mpi4py communicator. All must make
+        the same call, and each gets its piece of the nodes of a `reproducible` fill.
     out, report, colour, no_cut_away, width
         Files to write, as by `NodeSet.save`, and one for `NodeSet.report` as JSON.
     progress
@@ -141,7 +146,7 @@ def fill(
     True
     """
     keywords = dict(locals())
-    outcome = _job.run("fill", keywords, _objects.describer(keywords))
+    outcome = _job.run("fill", keywords, _objects.describer)
     return NodeSet(**outcome.arrays, report=outcome.report)
 
 
@@ -182,7 +187,7 @@ def check(
     (True, True, True)
     """
     keywords = dict(locals())
-    return _results.quality(_job.run("check", keywords, _objects.describer(keywords)))
+    return _results.quality(_job.run("check", keywords, _objects.describer))
 
 
 def compare(
@@ -236,4 +241,4 @@ def compare(
     ['sequential', 'locked-per-candidate', 'locked', 'lock-free']
     """
     keywords = dict(locals())
-    return _results.comparison(_job.run("compare", keywords, _objects.describer(keywords)))
+    return _results.comparison(_job.run("compare", keywords, _objects.describer))

@@ -24,6 +24,7 @@ impl Failed {
             Blame::Call | Blame::Job => "input",
             Blame::Memory => "memory",
             Blame::System => "system",
+            Blame::Rank => "rank",
         };
         Self::new_err((blame, message))
     }

@@ -33,6 +33,8 @@ pub struct Audience<'a, 'py> {
     /// They are added also if the job fails, which they may explain.
     pub warnings: Option<&'a Bound<'py, PyList>>,
     pub progress: Option<&'a Bound<'py, PyAny>>,
+    /// Whether other ranks wait to hear how it ends, so that it cannot be left to itself.
+    pub has_ranks: bool,
 }
 
 /// What `work` gives, without the interpreter's lock.
@@ -60,7 +62,8 @@ pub fn run<T: Send + 'static>(
     })?;
     let outcome = wait(py, &job, audience.progress, &mut outcomes).inspect_err(|_| {
         job.brake.cancel();
-        _ = py.detach(move || outcomes.recv_timeout(GRACE));
+        let grace = if audience.has_ranks { Duration::MAX } else { GRACE };
+        _ = py.detach(move || outcomes.recv_timeout(grace));
     })?;
     _ = py.detach(|| thread.join());
     may_go_on()?;

@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use nodefill::command;
+
 fn main() -> ExitCode {
-    nodefill::command::main(std::env::args_os()).into()
+    command::main(std::env::args_os(), &command::connect).into()
 }

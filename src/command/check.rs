@@ -1,5 +1,6 @@
 //! `nodefill check`.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::failure::Failure;
@@ -27,9 +28,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The nodes, from this tool or another: a text table, .npy, .npz, .h5 or VTK
-    #[arg(value_parser = Input::parser())]
-    pub(super) file: Input,
+    /// The nodes, from this tool or another: a text table, .npy, .npz, .h5 or VTK.
+    /// The pieces of a distributed fill count as one set; name them all, or as in its --out
+    #[arg(required = true, value_name = "FILE", value_parser = Input::parser(), verbatim_doc_comment)]
+    pub(super) files: Vec<Input>,
 
     /// The scale of the fill that made them, if a binding knows it. It is the default where it fits their h.
     #[arg(skip)]
@@ -62,7 +64,7 @@ impl Action for Args {
 
     fn files(&self) -> Files<'_> {
         Files {
-            inputs: Vec::from_iter(self.file.file()),
+            inputs: self.files.iter().filter_map(Input::file).collect(),
             outputs: &self.out,
             extensions: PICTURE_EXTENSIONS.into(),
             report: self.report.as_deref(),
@@ -78,9 +80,9 @@ impl Action for Args {
         problem: &Problem<D>,
         host: &dyn Host,
     ) -> Result<Outcome, Failure> {
-        let table = self.file.points()?;
-        let points = table.points::<D>().map_err(Failure::of(self.file.name_or("nodes")))?;
-        let own_scale = scale_of(&table, points, &problem.spacing());
+        let tables = Input::all_points(&self.files)?;
+        let Nodes { points, h, kinds } = Nodes::<D>::of(&tables)?;
+        let own_scale = h.and_then(|h| scale_of(&points, &h, kinds.as_deref(), &problem.spacing()));
         let known = self.fill_scale.filter(|&known| own_scale.is_some_and(|own| same(own, known)));
         let scale = self.problem.scale.or(known).or(problem.scale).or(own_scale).unwrap_or(1.0);
         match own_scale {
@@ -96,7 +98,7 @@ impl Action for Args {
             .scale(scale)
             .surface_only(self.surface_only)
             .cancel_on(host.cancelled());
-        let quality = check.with(self.threads, Check::threads).points(points, table.kinds())?;
+        let quality = check.with(self.threads, Check::threads).points(&points, kinds.as_deref())?;
         self.publish(&quality, scale, host)
     }
 }
@@ -115,15 +117,41 @@ impl Args {
     }
 }
 
-/// The factor by which the h in `table` exceeds `spacing`, if it is the same at every node.
+/// The columns of some tables, one after the other.
+struct Nodes<'a, const D: usize> {
+    points: Cow<'a, [[f64; D]]>,
+    h: Option<Cow<'a, [f64]>>,
+    kinds: Option<Cow<'a, [Kind]>>,
+}
+
+impl<'a, const D: usize> Nodes<'a, D> {
+    fn of(tables: &'a [(String, Table)]) -> Result<Self, Failure> {
+        fn joined<T: Clone>(columns: Vec<&[T]>) -> Cow<'_, [T]> {
+            if let [only] = columns[..] { only.into() } else { columns.concat().into() }
+        }
+        let points = tables.iter().map(|(name, table)| table.points().map_err(Failure::of(name)));
+        let points = joined(points.collect::<Result<_, _>>()?);
+        let h = tables.iter().map(|(_, table)| table.h()).collect::<Option<_>>().map(joined);
+        let kinds = tables.iter().filter_map(|(_, table)| table.kinds()).collect::<Vec<_>>();
+        match tables.iter().find(|(_, table)| table.kinds().is_none()) {
+            None => Ok(Self { points, h, kinds: Some(joined(kinds)) }),
+            Some(_) if kinds.is_empty() => Ok(Self { points, h, kinds: None }),
+            Some((name, _)) => {
+                Err(Failure::job(format!("{name}: it gives no kinds, but other files do")))
+            }
+        }
+    }
+}
+
+/// The factor by which `h` exceeds `spacing`, if it is the same at every node.
 fn scale_of<const D: usize>(
-    table: &Table,
     points: &[[f64; D]],
+    h: &[f64],
+    kinds: Option<&[Kind]>,
     spacing: &impl Spacing<D>,
 ) -> Option<f64> {
-    let h = table.h()?;
     let rows: Vec<_> = (0..points.len())
-        .filter(|&row| table.kinds().is_none_or(|kinds| kinds[row] != Kind::Ghost))
+        .filter(|&row| kinds.is_none_or(|kinds| kinds[row] != Kind::Ghost))
         .collect();
     let mut ratios = rows.chunks(interleave::WIDTH).flat_map(|rows| {
         interleave::map(rows.len(), &|at| h[rows[at]] / spacing.at(points[rows[at]]))

@@ -13,6 +13,16 @@ use super::host::{Host, Meter};
 #[derive(Default)]
 pub struct Console {
     interrupted: Arc<AtomicBool>,
+    /// Of the ranks of a distributed fill, only the first speaks.
+    pub is_mute: bool,
+}
+
+impl Console {
+    /// Tells of the `failure`, and gives its exit code.
+    pub fn fail(&self, failure: &Failure) -> u8 {
+        self.say(&format!("error: {failure}"));
+        failure.exit_code()
+    }
 }
 
 impl Host for Console {
@@ -28,6 +38,9 @@ impl Host for Console {
 
     /// A message may quote a file, whose control characters must not reach the terminal.
     fn say(&self, message: &str) {
+        if self.is_mute {
+            return;
+        }
         let message = message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
         // There is nowhere left to report that standard error is closed.
         writeln!(io::stderr(), "{message}").ok();
@@ -45,7 +58,7 @@ impl Host for Console {
             .with_style(style)
             .with_message(units)
             .with_finish(ProgressFinish::AndClear);
-        (!bar.is_hidden()).then(|| -> Meter<'_> {
+        (!bar.is_hidden() && !self.is_mute).then(|| -> Meter<'_> {
             Box::new(move |done, all| {
                 bar.update(|state| {
                     state.set_len(all as u64);

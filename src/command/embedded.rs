@@ -45,7 +45,8 @@ impl Command {
             }
             Self::Check(args) => {
                 let nodes = objects.nodes.ok_or_else(|| Failure::wrong_call("there are no nodes"));
-                (args.file, args.fill_scale) = nodes?;
+                let (nodes, scale) = nodes?;
+                (args.files, args.fill_scale) = (vec![nodes], scale);
                 (&mut args.problem, None)
             }
             Self::Compare(args) => (&mut args.problem, Some(&mut args.method)),

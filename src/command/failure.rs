@@ -20,6 +20,8 @@ pub enum Blame {
     Memory,
     /// The operating system has refused.
     System,
+    /// Another rank has failed.
+    Rank,
 }
 
 impl Failure {
@@ -44,6 +46,12 @@ impl Failure {
     }
 }
 
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let blame = match error {
@@ -51,6 +59,7 @@ impl From<Error> for Failure {
             | Error::InvalidFormula { .. }
             | Error::InvalidOption { .. } => Blame::Call,
             Error::OutOfMemory { .. } => Blame::Memory,
+            Error::RankFailed { .. } => Blame::Rank,
             _ => Blame::Job,
         };
         Self { blame, message: error.to_string() }
@@ -63,6 +72,7 @@ impl From<files::Error> for Failure {
             Cause::UnknownExtension { .. } => Blame::Call,
             Cause::Io(_) => Blame::System,
             Cause::Invalid(Error::OutOfMemory { .. }) => Blame::Memory,
+            Cause::Invalid(Error::RankFailed { .. }) => Blame::Rank,
             _ => Blame::Job,
         };
         Self { blame, message: error.to_string() }

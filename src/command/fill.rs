@@ -14,6 +14,7 @@ use super::problem::{Action, Problem, ProblemArgs};
 use super::{report, values};
 use crate::files::write::into_arrays;
 use crate::files::{Colour, NodeFile, NodeFormat, PICTURE_EXTENSIONS};
+use crate::fill::unshareable;
 use crate::util::wording::counted;
 use crate::{Buckets, Fill, NodeSet, Progress, Strategy};
 
@@ -109,6 +110,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Algorithm")]
     cells: Option<usize>,
 
+    /// Share the fill among the ranks of mpirun; each writes its piece of a .npz, .csv or .pvtu
+    #[arg(long, help_heading = "Algorithm")]
+    pub(super) distributed: bool,
+
     #[command(flatten)]
     picture: PictureArgs,
 }
@@ -136,15 +141,10 @@ impl Action for Args {
         problem: &Problem<D>,
         host: &dyn Host,
     ) -> Result<Outcome, Failure> {
-        self.vet(host)?;
-        let nodes = self.fill(problem, host)?;
-        host.inspect(nodes.positions().as_flattened(), &|node| nodes.kind(node));
-        host.warn_of(&nodes.report().warnings);
-        for name in self.problem.group_names().filter(|name| !nodes.group_names().contains(name)) {
-            host.warn(&format!("--group {name}: no boundary node is in it"));
-        }
+        let nodes = self.fill(problem, host)?.run()?;
+        self.review(&nodes, host);
         let figures = self.write(problem, &nodes, host)?;
-        summarise(&nodes, host);
+        summarise(&counted(nodes.len(), "node"), &nodes, host);
         Ok(Outcome { figures, breaches: None, nodes: Some(Box::new(|| into_arrays(nodes))) })
     }
 }
@@ -195,15 +195,32 @@ impl Args {
         Ok(())
     }
 
-    fn fill<const D: usize>(
-        &self,
-        problem: &Problem<D>,
-        host: &dyn Host,
-    ) -> Result<NodeSet<D>, Failure> {
+    /// Refuses the flags that ranks cannot share, before any file is read.
+    pub(super) fn vet_distributed(&self) -> Result<(), Failure> {
+        if let Some(flag) = self.picture.first_given() {
+            return Err(Failure::wrong_call(format!(
+                "{flag}: a distributed fill draws no pictures"
+            )));
+        }
+        let relax = self.relax.unwrap_or(0);
+        match unshareable(self.surface_only, relax, self.parts, self.strategy) {
+            Some((name, reason)) => {
+                Err(Failure::wrong_call(format!("--{}: {reason}", name.replace('_', "-"))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn fill<'a, const D: usize>(
+        &'a self,
+        problem: &'a Problem<D>,
+        host: &'a dyn Host,
+    ) -> Result<Fill<'a, D>, Failure> {
+        self.vet(host)?;
         let show = (host.meter("nodes"))
             .map(|meter| move |progress: Progress| meter(progress.placed, progress.estimate));
         let groups = self.ghosts_for.iter().flat_map(|name| problem.groups.meant_by(name));
-        let fill = (self.method.load(problem, host)?.fill(DEFAULT_COUNT))
+        Ok((self.method.load(problem, host)?.fill(DEFAULT_COUNT))
             .strategy(self.strategy)
             .buckets(self.buckets)
             .with(self.threads, Fill::threads)
@@ -220,8 +237,28 @@ impl Args {
             .with(self.relax, Fill::relax)
             .with(self.stencil, Fill::stencil)
             .with(self.parts, Fill::parts)
-            .with(show, Fill::progress);
-        Ok(fill.run()?)
+            .with(show, Fill::progress))
+    }
+
+    /// Shows the `host` the nodes, and their warnings.
+    pub(super) fn review<const D: usize>(&self, nodes: &NodeSet<D>, host: &dyn Host) {
+        host.inspect(nodes.positions().as_flattened(), &|node| nodes.kind(node));
+        host.warn_of(&nodes.report().warnings);
+        for name in self.problem.group_names().filter(|name| !nodes.group_names().contains(name)) {
+            host.warn(&format!("--group {name}: no boundary node is in it"));
+        }
+    }
+
+    pub(super) fn figures<const D: usize>(
+        &self,
+        problem: &Problem<D>,
+        nodes: &NodeSet<D>,
+    ) -> Value {
+        let mut figures = report::of_fill(problem, nodes);
+        figures["strategy"] = self.strategy.to_string().into();
+        figures["buckets"] = self.buckets.to_string().into();
+        figures["seed"] = self.method.seed.into();
+        figures
     }
 
     /// Writes the outputs, and gives the figures of the report.
@@ -231,11 +268,7 @@ impl Args {
         nodes: &NodeSet<D>,
         host: &dyn Host,
     ) -> Result<Value, Failure> {
-        let mut figures = report::of_fill(problem, nodes);
-        figures["strategy"] = self.strategy.to_string().into();
-        figures["buckets"] = self.buckets.to_string().into();
-        figures["seed"] = self.method.seed.into();
-        let start = Instant::now();
+        let (mut figures, start) = (self.figures(problem, nodes), Instant::now());
         outputs::write(host, |batch| {
             for path in &self.out {
                 match NodeFormat::of(path) {
@@ -250,9 +283,10 @@ impl Args {
     }
 }
 
-fn summarise<const D: usize>(nodes: &NodeSet<D>, host: &dyn Host) {
+/// `made` says how many nodes there are.
+pub(super) fn summarise<const D: usize>(made: &str, nodes: &NodeSet<D>, host: &dyn Host) {
     let (seconds, scale) = (nodes.report().total.as_secs_f64(), nodes.report().scale);
-    host.say(&format!("{} in {seconds:.3} s, at scale {scale}", counted(nodes.len(), "node")));
+    host.say(&format!("{made} in {seconds:.3} s, at scale {scale}"));
     let shares = nodes.parts().and_then(|parts| parts.cut_share().zip(parts.bisection_cut_share()));
     if let Some((cut, bisection)) = shares {
         host.say(&format!(

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use super::failure::Failure;
+use crate::files::read::pieces;
 use crate::files::{self, Table};
 
 #[derive(Clone)]
@@ -42,6 +43,20 @@ impl Input {
 
     pub(super) fn points(&self) -> Result<Table, Failure> {
         self.read(files::read_points, files::parse_points)
+    }
+
+    /// The tables that the `inputs` and any pieces of theirs hold, each with its name.
+    pub(super) fn all_points(inputs: &[Self]) -> Result<Vec<(String, Table)>, Failure> {
+        let (mut tables, mut paths) = (Vec::new(), Vec::new());
+        for input in inputs {
+            match input.file() {
+                Some(path) => paths.extend(pieces::files_meant_by(path)?),
+                None => tables.push(("nodes".into(), input.points()?)),
+            }
+        }
+        let named = |(path, table): (&Path, _)| (path.display().to_string(), table);
+        tables.extend(pieces::read_pieces(&paths)?.into_iter().map(named));
+        Ok(tables)
     }
 
     /// What to call it in a message, given the `flag` that it came with.

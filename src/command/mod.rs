@@ -11,6 +11,7 @@ mod combining;
 mod compare;
 mod comparison;
 mod console;
+mod distributed;
 mod domain;
 mod embedded;
 mod failure;
@@ -19,6 +20,7 @@ mod function;
 mod groups;
 mod host;
 mod input;
+mod launch;
 mod machine;
 mod method;
 mod outputs;
@@ -36,6 +38,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
+use crate::distributed::{Exchange, Ranks};
 pub use crate::files::arrays::{Elements, NamedArray};
 pub use crate::files::read::read_arrays;
 pub use crate::util::interleave;
@@ -47,6 +50,9 @@ pub use failure::{Blame, Failure};
 pub use function::{Condition, Function};
 pub use host::{Host, Meter, Outcome};
 pub use input::Input;
+use launch::Launch;
+pub use launch::{Connect, connect};
+use problem::Action;
 pub use problem::SpacingArg;
 pub use saving::Saving;
 pub use values::{MAX_DIMENSION, Point};
@@ -82,32 +88,71 @@ impl Command {
     // A function that is inlined or generic is compiled by its caller. Otherwise every crate that depends
     // on this one would wait for fills in six dimensions.
     #[inline]
-    pub fn run(&self, host: &dyn Host) -> Result<Outcome, Failure> {
-        match self {
-            Self::Fill(args) => problem::run(args, host),
-            Self::Check(args) => problem::run(args, host),
-            Self::Compare(args) => problem::run(args, host),
+    pub fn run(&self, host: &dyn Host, world: Option<&dyn Exchange>) -> Result<Outcome, Failure> {
+        match (self, world) {
+            (Self::Fill(args), Some(world)) => distributed::run(args, host, &Ranks::new(world)),
+            (Self::Fill(args), None) => problem::run(args, host),
+            (Self::Check(args), _) => problem::run(args, host),
+            (Self::Compare(args), _) => problem::run(args, host),
         }
+    }
+
+    /// The ranks that share this call, if any do. Those of a `launch` that do not must not write.
+    fn world(
+        &self,
+        launch: Option<&Launch>,
+        connect: &Connect<'_>,
+    ) -> Result<Option<Box<dyn Exchange>>, Failure> {
+        let files = match self {
+            Self::Fill(args) if args.distributed => {
+                let world = connect()?;
+                launch.map_or(Ok(()), |launch| launch.verify(&*world))?;
+                return Ok(Some(world));
+            }
+            Self::Fill(args) => args.files(),
+            Self::Check(args) => args.files(),
+            Self::Compare(args) => args.files(),
+        };
+        let writes = !files.outputs.is_empty() || files.report.is_some();
+        launch.filter(|_| writes).map_or(Ok(None), |launch| Err(launch.same_files()))
     }
 }
 
+/// Takes the place of a call that this rank cannot make, so that the others in `world` do not wait for it.
+pub fn give_up(world: &dyn Exchange, reason: &str) {
+    Ranks::new(world).give_up(reason);
+}
+
 /// Runs the command with these `words`, of which the first is its name, and gives its exit code.
-pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
-    let console = Console::default();
-    let call = match Call::try_parse_from(words) {
-        Ok(call) => call,
+pub fn main(words: impl IntoIterator<Item = OsString>, connect: &Connect<'_>) -> u8 {
+    let (mut console, launch) = (Console::default(), Launch::detect());
+    let command = match Call::try_parse_from(words) {
+        Ok(call) => call.command,
         Err(error) => {
+            launch.iter().filter(|_| error.use_stderr()).for_each(Launch::defer_to_first);
             // There is nowhere left to report that the help cannot be printed.
             error.print().ok();
             return error.exit_code() as u8;
         }
     };
-    let verdict = call.command.run(&console).and_then(|outcome| match outcome.breaches {
-        None => Ok(()),
-        Some(none) if none.is_empty() => console.print("all promises hold\n"),
-        Some(some) => Err(Failure::job(format!("broken promises:\n  {}", some.join("\n  ")))),
-    });
-    let Err(failure) = verdict else { return 0 };
-    console.say(&format!("error: {}", failure.message));
-    failure.exit_code()
+    // It outlives the last message, because its end waits for all ranks.
+    let world = match command.world(launch.as_ref(), connect) {
+        Ok(world) => world,
+        Err(failure) => {
+            launch.iter().for_each(Launch::defer_to_first);
+            return console.fail(&failure);
+        }
+    };
+    console.is_mute = world.as_ref().is_some_and(|world| world.own_rank() > 0);
+    if world.is_some() {
+        // A rank that just ended could not tell the others why. Where this fails, the launcher ends them.
+        console.before_writing().ok();
+    }
+    let verdict =
+        command.run(&console, world.as_deref()).and_then(|outcome| match outcome.breaches {
+            None => Ok(()),
+            Some(none) if none.is_empty() => console.print("all promises hold\n"),
+            Some(some) => Err(Failure::job(format!("broken promises:\n  {}", some.join("\n  ")))),
+        });
+    verdict.map_or_else(|failure| console.fail(&failure), |()| 0)
 }

@@ -6,7 +6,9 @@ use std::sync::atomic::Ordering;
 use super::failure::Failure;
 use super::host::Host;
 use super::values::has_extension;
+use crate::distributed::Ranks;
 use crate::files::Batch;
+use crate::files::write::PieceSet;
 
 /// The paths that a call names.
 #[derive(Default)]
@@ -44,15 +46,45 @@ impl Files<'_> {
     }
 }
 
+/// Those of the files [`of_rank`].
+pub const RANK_EXTENSIONS: &[&str] = &["npz", "csv", "vtu", "pvtu"];
+
+/// The files that this rank writes or removes for the `paths` of a distributed fill.
+pub fn of_rank(paths: &[PathBuf], ranks: &Ranks) -> Result<Vec<PathBuf>, Failure> {
+    let mut files = Vec::new();
+    for path in paths {
+        let set = PieceSet::new(path)?;
+        files.push(set.piece(ranks.own()));
+        if ranks.own() == 0 {
+            files.extend(set.index().map(Path::to_path_buf));
+            files.extend(set.surplus(ranks.count()));
+        }
+    }
+    ranks.require_alike(paths.len(), "its outputs differ from those")?;
+    Ok(files)
+}
+
 /// Writes all that `stage` adds, or nothing.
 pub fn write(
     host: &dyn Host,
     stage: impl FnOnce(&mut Batch) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
+    write_together(host, &Ranks::default(), stage)
+}
+
+/// The same on all `ranks`.
+pub fn write_together(
+    host: &dyn Host,
+    ranks: &Ranks,
+    stage: impl FnOnce(&mut Batch) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     host.before_writing()?;
     let interrupted = host.cancelled();
     let mut batch = Batch::new().cancel_on(interrupted);
-    match stage(&mut batch).and_then(|()| Ok(batch.commit()?)) {
+    let commit = |batch: Batch| {
+        if ranks.is_distributed() { batch.commit_together(ranks) } else { batch.commit() }
+    };
+    match stage(&mut batch).and_then(|()| Ok(commit(batch)?)) {
         Err(_) if interrupted.load(Ordering::Relaxed) => {
             Err(Failure::job("interrupted; no file was written"))
         }

@@ -22,6 +22,16 @@ pub struct PictureArgs {
 }
 
 impl PictureArgs {
+    /// The first of these flags that is given.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let flags = [
+            ("--colour", self.colour.is_some()),
+            ("--no-cut-away", self.no_cut_away),
+            ("--width", self.width.is_some()),
+        ];
+        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+    }
+
     pub fn of<'a, const D: usize>(&self, nodes: &'a NodeSet<D>) -> Picture<'a, D> {
         Picture::new(nodes)
             .with(self.colour, Picture::colour)

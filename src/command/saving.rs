@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use super::failure::Failure;
 use super::host::Host;
-use super::outputs::{self, Files};
+use super::outputs::{self, Files, RANK_EXTENSIONS};
 use super::values::in_dimension;
-use crate::files::arrays::{NamedArray, assemble};
-use crate::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS, Picture};
+use crate::distributed::{Exchange, Ranks};
+use crate::files::arrays::{NamedArray, assemble, assemble_piece};
+use crate::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS, Picture, PieceFile};
 
 pub struct Saving {
     pub paths: Vec<PathBuf>,
@@ -24,10 +25,27 @@ pub struct Saving {
 impl Saving {
     /// Writes all files or none.
     #[inline] // See `Command::run`.
-    pub fn run(self, host: &dyn Host) -> Result<(), Failure> {
+    pub fn run(self, host: &dyn Host, world: Option<&dyn Exchange>) -> Result<(), Failure> {
+        if let Some(ranks) = world.map(Ranks::new) {
+            return ranks.together(
+                || in_dimension!(self.dimension, D => self.write_piece::<D>(host, &ranks)),
+            );
+        }
         let extensions = [NodeFormat::EXTENSIONS, PICTURE_EXTENSIONS].concat();
         Files { outputs: &self.paths, extensions, ..Files::default() }.vet()?;
         in_dimension!(self.dimension, D => self.write::<D>(host))
+    }
+
+    fn write_piece<const D: usize>(self, host: &dyn Host, ranks: &Ranks) -> Result<(), Failure> {
+        let outputs = &outputs::of_rank(&self.paths, ranks)?;
+        Files { outputs, extensions: RANK_EXTENSIONS.into(), ..Files::default() }.vet()?;
+        let piece = assemble_piece::<D>(self.arrays, ranks.own());
+        let fields = self.fields.iter();
+        let file =
+            fields.fold(PieceFile::new(&piece), |file, (name, values)| file.field(name, values));
+        outputs::write_together(host, ranks, |batch| {
+            self.paths.iter().try_for_each(|path| Ok(file.stage(batch, path, ranks)?))
+        })
     }
 
     fn write<const D: usize>(self, host: &dyn Host) -> Result<(), Failure> {

@@ -6,6 +6,7 @@ use super::write::columns::KINDS;
 use crate::NodeSet;
 use crate::index::Origin;
 use crate::kd_tree::Stencils;
+use crate::nodes::piece::{Links, Piece};
 use crate::nodes::{GhostLink, Parts, Roles};
 
 /// An array with one axis or two.
@@ -39,6 +40,10 @@ impl NamedArray {
 struct Arrays(HashMap<String, NamedArray>);
 
 impl Arrays {
+    fn new(arrays: Vec<NamedArray>) -> Self {
+        Self(arrays.into_iter().map(|array| (array.name.clone(), array)).collect())
+    }
+
     fn take(&mut self, name: &str) -> Option<Elements> {
         self.0.remove(name).map(|array| array.values)
     }
@@ -78,9 +83,31 @@ const NONE: u32 = u32::MAX;
 ///
 /// The arrays must fit each other as in a file of ours. If they do not, a writer may panic.
 pub(crate) fn assemble<const D: usize>(arrays: Vec<NamedArray>) -> NodeSet<D> {
-    let mut arrays = Arrays(arrays.into_iter().map(|array| (array.name.clone(), array)).collect());
+    node_set(&mut Arrays::new(arrays))
+}
+
+/// The same for the piece of a `rank`. Its arrays refer to nodes by their numbers, not by their ids.
+pub(crate) fn assemble_piece<const D: usize>(arrays: Vec<NamedArray>, rank: usize) -> Piece<D> {
+    let mut arrays = Arrays::new(arrays);
+    let has_ghosts = arrays.0.contains_key("boundary_of");
+    let mut nodes = node_set(&mut arrays);
+    let mut ids = |name| arrays.offsets(name).into_iter().map(|id| id as u64).collect();
+    let links = Links {
+        rank,
+        rank_offsets: ids("rank_offsets"),
+        halo_ids: ids("halo_ids"),
+        halo_coordinates: arrays.floats("halo_positions"),
+        stencils: nodes.stencils.take(),
+        other_stencils: std::mem::take(&mut nodes.other_stencils),
+        has_ghosts,
+    };
+    Piece { nodes, links }
+}
+
+fn node_set<const D: usize>(arrays: &mut Arrays) -> NodeSet<D> {
+    let has_roles = arrays.0.contains_key("normals");
     let (positions, normals) = (arrays.floats("positions"), arrays.floats("normals"));
-    let roles = (!normals.is_empty()).then(|| {
+    let roles = has_roles.then(|| {
         let regions = arrays.numbers("region").into_iter().zip(arrays.numbers("other_region"));
         Roles {
             kinds: arrays.numbers("kind").into_iter().map(|kind| KINDS[kind as usize]).collect(),

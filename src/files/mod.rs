@@ -14,4 +14,4 @@ pub use read::{
     parse_points, parse_spacings, read_geometry, read_points, read_regions, read_spacings,
     read_surface,
 };
-pub use write::{Batch, NodeFile, NodeFormat};
+pub use write::{Batch, NodeFile, NodeFormat, PieceFile};

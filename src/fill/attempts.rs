@@ -3,14 +3,15 @@
 
 use std::time::Instant;
 
+use super::distributed::Dispersal;
 use super::estimate::count::{self, FillPurpose};
 use super::estimate::{Estimate, SpacingRange};
 use super::options::{Options, Schedule, Size};
 use super::pinned::Pinned;
 use super::problem::{Halt, Problem};
 use super::request::Request;
+use crate::distributed::Ranks;
 use crate::geometry::{Cuboid, Node};
-use crate::util::memory;
 use crate::{Error, NodeSet};
 
 /// The ledger has this many rows for each node of the estimate. Rows cost memory only when used, and
@@ -22,6 +23,7 @@ const SPARE_ROWS: usize = 512;
 pub(super) struct Attempt<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     pub(super) options: &'a Options<D>,
+    pub(super) ranks: &'a Ranks<'a>,
     pub(super) purpose: FillPurpose,
     pub(super) schedule: Schedule,
     /// The box that holds the domain and the `pinned` nodes.
@@ -30,27 +32,43 @@ pub(super) struct Attempt<'a, const D: usize> {
     /// The estimate's samples that are inside, and the spacing among them if there are any.
     pub(super) samples: &'a [Node<D>],
     pub(super) range: Option<SpacingRange>,
-    /// The number of nodes to plan for, and the most that there is room for.
+    /// The number of nodes to plan for, and the most that there is room for, on all ranks together.
     pub(super) nodes: usize,
     pub(super) rows: usize,
     pub(super) started: Instant,
 }
 
+/// What an attempt has placed.
+pub(super) struct Filled<const D: usize> {
+    /// All pinned nodes, and then those that this rank has placed.
+    pub(super) nodes: NodeSet<D>,
+    /// The number of nodes on all ranks together.
+    pub(super) count: usize,
+    /// Present in a distributed fill.
+    pub(super) dispersal: Option<Dispersal<D>>,
+}
+
+impl<const D: usize> From<NodeSet<D>> for Filled<D> {
+    fn from(nodes: NodeSet<D>) -> Self {
+        Self { count: nodes.len(), nodes, dispersal: None }
+    }
+}
+
 /// Places all nodes of an attempt.
-type Place<'a, const D: usize> = dyn Fn(&Attempt<'_, D>) -> Result<NodeSet<D>, Halt> + 'a;
+type Place<'a, const D: usize> = dyn Fn(&Attempt<'_, D>) -> Result<Filled<D>, Halt> + 'a;
 
 /// Gives `place` as many attempts as the `request` takes.
 pub(super) fn run<const D: usize>(
     request: &Request<'_, D>,
     estimate: &Estimate<D>,
     place: &Place<'_, D>,
-) -> Result<NodeSet<D>, Error> {
+) -> Result<Filled<D>, Error> {
     let Request { options, monitor, .. } = *request;
     let attempts = Attempts { request, estimate, place };
-    let mut nodes = match options.size {
+    let mut filled = match options.size {
         Size::Scale(scale) => attempts.at_scale(scale, 1.0, FillPurpose::Final)?,
         Size::Count(count) => {
-            memory::check(count as u64 * options.bytes_per_node())?;
+            options.afford(count)?;
             // An open surface has no volume to guess from.
             let across = request.bounds.radius() / (count as f64).sqrt();
             let h = || Some(request.spacing.at(request.bounds.centre())).filter(|h| h.is_normal());
@@ -67,9 +85,10 @@ pub(super) fn run<const D: usize>(
             }
         }
     };
+    let nodes = &mut filled.nodes;
     nodes.report.phases.estimate = request.started.elapsed() - nodes.report.total;
     monitor.report(|| nodes.len());
-    monitor.check().map(|()| nodes)
+    monitor.check().map(|()| filled)
 }
 
 struct Attempts<'a, const D: usize> {
@@ -80,7 +99,7 @@ struct Attempts<'a, const D: usize> {
 
 impl<const D: usize> Attempts<'_, D> {
     /// `factor` is the spacing at this `scale` over the one that was sampled.
-    fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<NodeSet<D>, Error> {
+    fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<Filled<D>, Error> {
         let start = Instant::now();
         let (options, limit) = (self.request.options, self.request.options.limit());
         let mut problem = self.request.problem(scale);
@@ -92,8 +111,8 @@ impl<const D: usize> Attempts<'_, D> {
             return Err(Error::TooManyNodes { estimate: Some(self.estimate.nodes(factor)), limit });
         }
         let pinned = Pinned::place(&problem, self.request, purpose)?;
-        let mut nodes = if options.surface_only {
-            pinned.alone()
+        let mut filled = if options.surface_only {
+            pinned.alone().into()
         } else {
             self.until_room_suffices(
                 problem,
@@ -103,15 +122,15 @@ impl<const D: usize> Attempts<'_, D> {
                 self.estimate.nodes(factor),
             )?
         };
-        if nodes.is_empty() {
+        if filled.count == 0 {
             return Err(Error::EmptyDomain);
         }
-        if nodes.len() > limit {
+        if filled.count > limit {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
-        pinned.label(&mut nodes);
-        (nodes.report.scale, nodes.report.total) = (scale, start.elapsed());
-        Ok(nodes)
+        pinned.label(&mut filled.nodes);
+        (filled.nodes.report.scale, filled.nodes.report.total) = (scale, start.elapsed());
+        Ok(filled)
     }
 
     /// Places about `interior` nodes around the `pinned` ones.
@@ -122,24 +141,27 @@ impl<const D: usize> Attempts<'_, D> {
         pinned: &[Node<D>],
         range: Option<SpacingRange>,
         interior: f64,
-    ) -> Result<NodeSet<D>, Error> {
-        let Request { options, bounds, .. } = *self.request;
+    ) -> Result<Filled<D>, Error> {
+        let Request { options, ranks, bounds, .. } = *self.request;
         let limit = options.limit();
         let first_estimate = (interior as usize).saturating_add(pinned.len()).clamp(1, limit);
         let mut estimate = first_estimate;
+        // A rank gets its share of the rows, and any one may come to hold nearly all nodes.
+        let ceiling = limit.saturating_mul(ranks.count());
         loop {
-            memory::check(estimate as u64 * options.bytes_per_node())?;
-            problem.monitor.estimate = estimate;
+            options.afford(estimate)?;
+            problem.monitor.estimate = estimate.div_ceil(ranks.count());
             // Whether a ledger runs full depends on timing, so reproducible cells must not follow that.
             let nodes = if options.reproducible { first_estimate } else { estimate };
             // Beyond the limit there are rows only for the gaps that threads leave.
-            let most_rows = limit + limit / 8 + SPARE_ROWS;
+            let most_rows = ceiling + ceiling / 8 + SPARE_ROWS;
             let rows = (HEADROOM * estimate + SPARE_ROWS).min(most_rows);
             let attempt = Attempt {
                 problem,
                 options,
+                ranks,
                 purpose,
-                schedule: options.schedule(nodes),
+                schedule: options.schedule(nodes / ranks.count()),
                 bounds,
                 pinned,
                 samples: &self.estimate.hits,
@@ -149,11 +171,15 @@ impl<const D: usize> Attempts<'_, D> {
                 started: Instant::now(),
             };
             match (self.place)(&attempt) {
-                Ok(nodes) => return Ok(nodes),
+                Ok(filled) => return Ok(filled),
+                Err(Halt::Full) => ranks.restart()?,
+                Err(Halt::Failed(_)) if ranks.must_restart() => {}
                 Err(Halt::Failed(error)) => return Err(*error),
-                Err(Halt::Full) if rows < most_rows => estimate = rows.min(limit),
-                Err(Halt::Full) => return Err(Error::TooManyNodes { estimate: None, limit }),
             }
+            if rows == most_rows {
+                return Err(Error::TooManyNodes { estimate: None, limit });
+            }
+            estimate = rows.min(ceiling);
         }
     }
 }

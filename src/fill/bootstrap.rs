@@ -47,7 +47,8 @@ fn amplify<const D: usize>(
     }
     // Coarse fronts cannot pass narrow places, so further points of the domain start their own.
     let darts = &inside[..inside.len().min(8 * wanted)];
-    let fill = |amplification: f64| coarse_fill(problem, amplification, darts, wanted);
+    let most = (64 * wanted).min(Origin::MOST_CELLS).max(8 * wanted);
+    let fill = |amplification: f64| coarse_fill(problem, amplification, darts, most);
 
     // Start too coarse, and halve until there are enough.
     let mut enough = (2.0 * (nodes / wanted as f64).powf(1.0 / D as f64)).max(LEAST_AMPLIFICATION);
@@ -77,12 +78,12 @@ fn amplify<const D: usize>(
     Ok(seeds)
 }
 
-/// The nodes of a fill at an amplified spacing, or `None` if they are far more than `wanted`.
-fn coarse_fill<const D: usize>(
+/// The nodes of a fill at an amplified spacing, or `None` if they are more than the `most`.
+pub(super) fn coarse_fill<const D: usize>(
     problem: Problem<'_, D>,
     amplification: f64,
     darts: &[[f64; D]],
-    wanted: usize,
+    most: usize,
 ) -> Result<Option<Vec<[f64; D]>>, Error> {
     let coarse = Problem {
         spacing: problem.spacing.times(amplification),
@@ -90,7 +91,7 @@ fn coarse_fill<const D: usize>(
         ..problem
     };
     let first = Node { position: darts[0], h: problem.spacing.at(darts[0])? * amplification };
-    let ledger = Ledger::new((64 * wanted).min(Origin::MOST_CELLS), false)?;
+    let ledger = Ledger::new(most, false)?;
     let index =
         Index::new(&[first], &problem.domain.bounds(), Buckets::Grid, problem.lanes, ledger)?;
     let schedule =

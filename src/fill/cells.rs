@@ -2,21 +2,26 @@
 
 use super::attempts::Attempt;
 use super::bootstrap::Seeds;
+use super::distributed::Halo;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::index::{Index, Ledger};
 
-/// The cells of the `seeds` with the pinned nodes in them, and the starts of the first fronts.
+/// The cells of the `seeds` with the pinned nodes in them, and the starts of this rank's first fronts.
 pub(super) fn around<'a, const D: usize>(
     seeds: &Seeds<D>,
     attempt: &Attempt<'a, D>,
-) -> Result<(Placement<'a, D>, Starts<D>), Halt> {
-    let Attempt { problem, options, schedule, .. } = *attempt;
-    let ledger = Ledger::new(attempt.rows + 64 * schedule.threads, schedule.reproducible)?;
-    let index = Index::new(&seeds.nodes, &attempt.bounds, options.buckets, problem.lanes, ledger)?;
+) -> Result<(Placement<'a, D>, Halo<'a, D>, Starts<D>), Halt> {
+    let Attempt { problem, options, schedule, ref bounds, .. } = *attempt;
+    let mut halo = Halo::new(attempt, seeds)?;
+    let ledger = Ledger::new(halo.rows(attempt) + 64 * schedule.threads, schedule.reproducible)?;
+    let (foreign, buckets) = (halo.foreign_cells(), options.buckets);
+    let index = Index::of_rank(&seeds.nodes, foreign, bounds, buckets, problem.lanes, ledger)?;
+    let own =
+        (0..).zip(&seeds.nodes).filter(|&(cell, _)| seeds.are_inside && !index.is_foreign(cell));
+    let darts = own.map(|(_, seed)| seed.position).collect();
     let mut placement = Placement::new(problem, index, schedule);
-    let darts = seeds.nodes.iter().filter(|_| seeds.are_inside).map(|seed| seed.position);
-    let starts = Starts { nodes: placement.pin(attempt.pinned)?, darts: darts.collect() };
+    let starts = Starts { nodes: halo.pin(&mut placement, attempt.pinned)?, darts };
     placement.report.phases.bootstrap = attempt.started.elapsed();
-    Ok((placement, starts))
+    Ok((placement, halo, starts))
 }

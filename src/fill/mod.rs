@@ -7,6 +7,7 @@ mod candidates;
 mod cells;
 pub(crate) mod coverage;
 mod descent;
+mod distributed;
 mod estimate;
 mod finish;
 pub(crate) mod fronts;
@@ -22,6 +23,9 @@ mod suspects;
 mod worker;
 
 pub use builder::Fill;
+pub use distributed::DistributedFill;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use distributed::unshareable;
 pub use options::{DEFAULT_MAX_NODES, Strategy};
 pub use preset::Preset;
 pub(crate) use problem::Monitor;

@@ -8,17 +8,17 @@ use crate::Error;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
 use crate::nodes::GhostLayout;
-use crate::util::parallel;
+use crate::util::{memory, parallel};
 
 /// The most nodes that a fill places unless [`Fill::max_nodes`](crate::Fill::max_nodes) says otherwise.
 pub const DEFAULT_MAX_NODES: usize = 100_000_000;
 
 const MOST_THREADS: usize = 1024;
-const MOST_CELLS: usize = 100_000;
 const MOST_GHOST_LAYERS: usize = 100;
 
-/// Nodes are numbered in 32 bits, with room to spare for gaps.
-const MOST_NODES: usize = 3_500_000_000;
+/// These hold for each rank. It numbers its nodes in 32 bits, with room to spare for gaps.
+pub(super) const MOST_NODES: usize = 3_500_000_000;
+const MOST_CELLS: usize = 100_000;
 
 /// How threads share the index. All accept a candidate by the same rule, and on one thread place the
 /// same nodes.
@@ -120,6 +120,9 @@ pub(super) struct Options<const D: usize> {
     pub(super) parts: Option<usize>,
     pub(super) maximal: bool,
     pub(super) relax: usize,
+    /// How many ranks share the fill, and how many of those are on this machine.
+    pub(super) ranks: usize,
+    pub(super) ranks_here: usize,
 }
 
 impl<const D: usize> Default for Options<D> {
@@ -148,6 +151,8 @@ impl<const D: usize> Default for Options<D> {
             parts: None,
             maximal: false,
             relax: 0,
+            ranks: 1,
+            ranks_here: 1,
         }
     }
 }
@@ -176,7 +181,7 @@ impl<const D: usize> Options<D> {
     pub(super) fn validate(&self) -> Result<(), Error> {
         within("dimension", Some(D), 1, usize::MAX)?;
         within("threads", self.threads, 1, MOST_THREADS)?;
-        within("cells", self.cells, 1, MOST_CELLS)?;
+        within("cells", self.cells, 1, MOST_CELLS.saturating_mul(self.ranks))?;
         within("candidates", Some(self.candidates), 3, usize::MAX)?;
         within("stencil", self.stencil, 1, usize::MAX)?;
         within("parts", self.parts, 1, usize::MAX)?;
@@ -236,7 +241,7 @@ impl<const D: usize> Options<D> {
     }
 
     pub(super) fn limit(&self) -> usize {
-        self.max_nodes.min(MOST_NODES)
+        self.max_nodes.min(MOST_NODES.saturating_mul(self.ranks))
     }
 
     /// The threads for a fill of about `nodes`. By default a small one does not pay for starting them.
@@ -268,11 +273,20 @@ impl<const D: usize> Options<D> {
             1 => 1,
             _ => (4 * threads).min(nodes / 32),
         };
-        self.cells.unwrap_or((nodes / per_cell).max(to_share).clamp(1, MOST_CELLS))
+        // These cannot follow the ranks either, but for the fewest that could hold the nodes.
+        let most = MOST_CELLS * nodes.div_ceil(MOST_NODES).max(1);
+        self.cells.unwrap_or((nodes / per_cell).max(to_share).clamp(1, most))
+    }
+
+    /// Fails unless there is memory for this rank's share of `nodes`, and for that of those beside it.
+    pub(super) fn afford(&self, nodes: usize) -> Result<(), Error> {
+        let bytes = (nodes.div_ceil(self.ranks) as u64).saturating_mul(self.bytes_per_node());
+        memory::check(bytes)?;
+        memory::check_machine(bytes.saturating_mul(self.ranks_here as u64))
     }
 
     /// About how much memory a node takes at the peak.
-    pub(super) fn bytes_per_node(&self) -> u64 {
+    fn bytes_per_node(&self) -> u64 {
         let row = 8 * D as u64 + 12;
         let bucket = match self.buckets {
             Buckets::Grid => 12 + 6 * D as u64,

@@ -1,7 +1,9 @@
-//! The algorithm, step by step.
+//! The algorithm, step by step. In a distributed fill every rank takes these steps, with a `halo` of the
+//! others' nodes.
 
 use std::time::Instant;
 
+use super::attempts::Filled;
 use super::coverage::Coverage;
 use super::estimate::Estimate;
 use super::finish::finish;
@@ -10,35 +12,44 @@ use super::request::Request;
 use super::{attempts, bootstrap, cells, fronts, post_pass};
 use crate::util::serial::Stopwatch;
 use crate::util::team::Team;
-use crate::{Error, NodeSet};
+use crate::{Error, NodeSet, Report};
 
-/// Runs all steps on one team of threads. The wait for those to end counts as part of the fill.
 pub(super) fn run<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
-    let (serial, team) = (Stopwatch::start(), Team::new());
-    let mut nodes = steps(request)?;
-    let start = Instant::now();
-    drop(team);
-    let report = &mut nodes.report;
-    report.phases.output += start.elapsed();
-    (report.serial, report.total) = (serial.elapsed(), request.started.elapsed());
-    Ok(nodes)
+    let steps = || finish(request, place(request)?.nodes);
+    on_one_team(request.started, steps, |nodes| &mut nodes.report)
 }
 
-fn steps<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
+/// All steps but the finish.
+pub(super) fn place<const D: usize>(request: &Request<'_, D>) -> Result<Filled<D>, Error> {
     let estimate = Estimate::new(request)?;
     // There is more than one attempt only to find the scale for a count, or if the estimate is far too low.
-    let nodes = attempts::run(request, &estimate, &|attempt| {
+    attempts::run(request, &estimate, &|attempt| {
         let seeds = bootstrap::seeds(attempt)?;
-        let (mut placement, mut starts) = cells::around(&seeds, attempt)?;
+        let (mut placement, mut halo, mut starts) = cells::around(&seeds, attempt)?;
         let mut coverage = Coverage::new(attempt, seeds.nodes[0]);
         loop {
-            fronts::advance(&mut placement, &starts)?;
-            post_pass::run(&mut placement)?;
-            starts = Starts::darts(coverage.uncovered(&mut placement)?);
-            if starts.is_empty() {
-                return Ok(placement.into_nodes()?);
+            fronts::advance(&mut placement, &mut halo, &starts)?;
+            post_pass::run(&mut placement, &mut halo)?;
+            match coverage.uncovered(&mut placement, &mut halo)? {
+                Some(darts) => starts = Starts::darts(darts),
+                None => return Ok(halo.conclude(placement, attempt.pinned)?),
             }
         }
-    })?;
-    finish(request, nodes)
+    })
+}
+
+/// Runs all `steps` on one team of threads. The wait for those to end counts as part of the fill.
+pub(super) fn on_one_team<T>(
+    started: Instant,
+    steps: impl FnOnce() -> Result<T, Error>,
+    report: fn(&mut T) -> &mut Report,
+) -> Result<T, Error> {
+    let (serial, team) = (Stopwatch::start(), Team::new());
+    let mut nodes = steps()?;
+    let start = Instant::now();
+    drop(team);
+    let report = report(&mut nodes);
+    report.phases.output += start.elapsed();
+    (report.serial, report.total) = (serial.elapsed(), started.elapsed());
+    Ok(nodes)
 }

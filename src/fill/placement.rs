@@ -55,6 +55,7 @@ pub(crate) struct Placement<'a, const D: usize> {
     /// The ledger's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
     /// In a reproducible fill the nodes in them come in a reproducible order.
     pub(crate) runs: Vec<Range<u32>>,
+    /// The rows that are unused or erased, and those of copies from other ranks, which are in no run.
     pub(super) gaps: Vec<u32>,
     /// Where the post-pass has removed nodes.
     pub(super) repairs: Vec<[f64; D]>,
@@ -132,7 +133,19 @@ impl<'a, const D: usize> Placement<'a, D> {
         suspects
     }
 
-    /// The number of nodes.
+    /// Removes a node: no later look finds it.
+    pub(super) fn erase(&mut self, id: u32) {
+        self.index.erase(id);
+        self.gaps.push(id);
+    }
+
+    /// The rows of the nodes, in the order of the `runs`.
+    pub(super) fn rows(&mut self) -> Vec<Range<u32>> {
+        self.gaps.sort_unstable();
+        without(&self.runs, &self.gaps)
+    }
+
+    /// The number of nodes, without the copies from other ranks.
     pub(crate) fn len(&self) -> usize {
         self.index.ledger().claimed() - self.gaps.len()
     }
@@ -156,7 +169,7 @@ impl<'a, const D: usize> Placement<'a, D> {
         gaps.sort_unstable();
         if schedule.reproducible {
             ledger =
-                ledger.reordered(&without(runs, &std::mem::take(&mut gaps)), schedule.threads)?;
+                ledger.reordered(&without(&runs, &std::mem::take(&mut gaps)), schedule.threads)?;
         }
         let Columns { positions, spacings, origins } = ledger.into_columns(&gaps);
         report.phases.output = start.elapsed();
@@ -165,9 +178,9 @@ impl<'a, const D: usize> Placement<'a, D> {
 }
 
 /// The `runs`, cut at the sorted `gaps`.
-fn without(runs: Vec<Range<u32>>, gaps: &[u32]) -> Vec<Range<u32>> {
+fn without(runs: &[Range<u32>], gaps: &[u32]) -> Vec<Range<u32>> {
     let mut pieces = Vec::new();
-    for Range { mut start, end } in runs {
+    for &Range { mut start, end } in runs {
         for &gap in
             gaps[gaps.partition_point(|&gap| gap < start)..].iter().take_while(|&&gap| gap < end)
         {

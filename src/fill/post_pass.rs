@@ -6,42 +6,79 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::time::Instant;
 
+use super::distributed::Halo;
 use super::fronts;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
+use crate::Error;
+use crate::distributed::Ranks;
 use crate::geometry::Node;
 use crate::index::{Index, Ledger, Placed};
+use crate::nodes::Phases;
 use crate::util::sorting::sort_by;
 
 /// A node's candidates can be blocked from about two spacings away.
 const REFILL_REACH: f64 = 2.2;
 
 /// Resolves the conflicts that have been flagged since the last pass.
-pub(super) fn run<const D: usize>(placement: &mut Placement<'_, D>) -> Result<(), Halt> {
-    let start = Instant::now();
-    let flags = placement.workers.iter_mut().flat_map(|worker| worker.state.conflicts.drain(..));
-    let conflicts: Vec<_> = flags.collect();
-    if conflicts.is_empty() {
-        return Ok(());
-    }
-    let Resolution { flagged, removed, around } = resolve(&mut placement.index, &conflicts);
-    placement.report.flagged += flagged;
-    placement.report.removed += removed.len();
-    placement.gaps.extend(removed.iter().map(|&(id, _)| id));
-    placement.repairs.extend(removed.iter().map(|(_, node)| node.position));
+///
+/// A reproducible fill refills in rounds, which ranks can share. Those may conflict again, but only among
+/// new nodes, of which some stay. So this ends.
+pub(super) fn run<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    halo: &mut Halo<'_, D>,
+) -> Result<(), Halt> {
+    loop {
+        let (start, phases) = (Instant::now(), placement.report.phases);
+        let Placement { index, workers, .. } = placement;
+        let flags = workers.iter_mut().flat_map(|worker| worker.state.conflicts.drain(..));
+        // A turn that was undone has left its flags.
+        let ledger = index.ledger();
+        let conflicts: Vec<_> =
+            flags.filter(|&(a, b)| ledger.h(a).min(ledger.h(b)) > 0.0).collect();
+        let Resolution { flagged, removed, erased, around } = if halo.ranks.is_distributed() {
+            resolve_together(index, &conflicts, halo.ranks)?
+        } else {
+            resolve(index, &conflicts)
+        };
+        if flagged == 0 {
+            return Ok(());
+        }
+        placement.report.flagged += flagged;
+        placement.report.removed += removed.len();
+        placement.repairs.extend(removed.iter().map(|node| node.position));
+        placement.gaps.extend(erased);
+        // A copy is among the gaps already.
+        placement.gaps.sort_unstable();
+        placement.gaps.dedup();
 
-    let before = placement.len();
-    fronts::advance_alone(placement, &Starts { nodes: around, darts: Vec::new() })?;
-    placement.report.refilled += placement.len() - before;
-    placement.report.phases.post_pass += start.elapsed();
-    Ok(())
+        let (before, starts) = (placement.len(), Starts { nodes: around, darts: Vec::new() });
+        if placement.schedule.reproducible {
+            fronts::advance(placement, halo, &starts)?;
+        } else {
+            fronts::advance_alone(placement, &starts)?;
+        }
+        placement.report.refilled += halo.ranks.sum(placement.len() - before)?;
+        placement.report.phases =
+            Phases { post_pass: phases.post_pass + start.elapsed(), ..phases };
+    }
+}
+
+/// What tells the nodes of a reproducible fill apart on every rank: spacing, position and turn.
+type Identity<const D: usize> = (f64, ([f64; D], u32));
+
+fn identity<const D: usize>(ledger: &Ledger<D>, id: u32) -> Identity<D> {
+    (ledger.h(id), (ledger.position(id), ledger.turn(id)))
 }
 
 /// The fixed order of nodes, which owes nothing to their numbers. The finer comes first, since a
 /// coarse node that goes can settle many conflicts. Two turns can place the very same node.
 fn priority<const D: usize>(ledger: &Ledger<D>, a: u32, b: u32) -> Ordering {
-    let key = |id| (ledger.h(id), ledger.position(id), ledger.turn(id));
-    key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal)
+    compare(&identity(ledger, a), &identity(ledger, b))
+}
+
+fn compare<const D: usize>(a: &Identity<D>, b: &Identity<D>) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
 /// The nodes to remove, in order of priority, so that no conflict is left and every removed node
@@ -62,8 +99,10 @@ pub(crate) fn losers(conflicts: &[(u32, u32)], order: impl Fn(u32, u32) -> Order
 pub(crate) struct Resolution<const D: usize> {
     /// How many nodes were in a conflict.
     pub(crate) flagged: usize,
-    pub(crate) removed: Vec<(u32, Node<D>)>,
-    /// The nodes around those, whose expansion refills the holes.
+    pub(crate) removed: Vec<Node<D>>,
+    /// The rows that those had on this rank.
+    pub(crate) erased: Vec<u32>,
+    /// This rank's nodes around them, whose expansion refills the holes.
     pub(crate) around: Vec<Placed>,
 }
 
@@ -73,16 +112,50 @@ pub(crate) fn resolve<const D: usize>(
     conflicts: &[(u32, u32)],
 ) -> Resolution<D> {
     let flagged = conflicts.iter().flat_map(|&(a, b)| [a, b]).collect::<HashSet<_>>().len();
-    let losers = losers(conflicts, |a, b| priority(index.ledger(), a, b));
-    let removed: Vec<_> = losers.iter().map(|&id| (id, index.ledger().node(id))).collect();
-    losers.into_iter().for_each(|id| index.erase(id));
+    let erased = losers(conflicts, |a, b| priority(index.ledger(), a, b));
+    let removed = erased.iter().map(|&id| index.ledger().node(id)).collect();
+    remove(index, flagged, removed, erased)
+}
 
+/// The same for the conflicts of all ranks. They are few, and a chain of them can cross any border, so every
+/// rank resolves them all.
+fn resolve_together<const D: usize>(
+    index: &mut Index<D>,
+    own: &[(u32, u32)],
+    ranks: &Ranks,
+) -> Result<Resolution<D>, Error> {
+    let ledger = index.ledger();
+    let own: Vec<_> = own.iter().map(|&(a, b)| [a, b].map(|id| identity(ledger, id))).collect();
+    let pairs = ranks.gather(&own)?;
+    let mut nodes = pairs.concat();
+    sort_by(&mut nodes, compare);
+    nodes.dedup();
+    let place = |node| nodes.partition_point(|other| compare(other, node).is_lt()) as u32;
+    let conflicts: Vec<_> = pairs.iter().map(|[a, b]| (place(a), place(b))).collect();
+
+    let (mut reader, mut removed, mut erased) = (index.reader(), Vec::new(), Vec::new());
+    for loser in losers(&conflicts, |a, b| a.cmp(&b)) {
+        let loser @ (h, (position, _)) = nodes[loser as usize];
+        removed.push(Node { position, h });
+        erased.extend(reader.within(position, h).filter(|&id| identity(ledger, id) == loser));
+    }
+    Ok(remove(index, nodes.len(), removed, erased))
+}
+
+fn remove<const D: usize>(
+    index: &mut Index<D>,
+    flagged: usize,
+    removed: Vec<Node<D>>,
+    erased: Vec<u32>,
+) -> Resolution<D> {
+    erased.iter().for_each(|&id| index.erase(id));
     let (mut reader, mut around) = (index.reader(), Vec::new());
-    for (_, node) in &removed {
-        around.extend(reader.within(node.position, REFILL_REACH * node.h));
+    for node in &removed {
+        let near = reader.within(node.position, REFILL_REACH * node.h);
+        around.extend(near.filter(|&id| index.owns_node(id)));
     }
     sort_by(&mut around, |&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
     around.dedup();
     let placed = |id| Placed { id, location: index.cells().locate(index.ledger().position(id)) };
-    Resolution { flagged, removed, around: around.into_iter().map(placed).collect() }
+    Resolution { flagged, removed, erased, around: around.into_iter().map(placed).collect() }
 }

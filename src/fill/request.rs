@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use super::candidates::Spheres;
 use super::estimate::count::FillPurpose;
-use super::options::{Options, Strategy};
+use super::options::{MOST_NODES, Options, Strategy};
 use super::problem::{Monitor, Problem};
 use crate::boundary::{self, BoundaryNodes, Layout};
+use crate::distributed::Ranks;
 use crate::geometry::partition::Partition;
 use crate::geometry::{CheckedSpacing, Cuboid};
 use crate::util::parallel;
@@ -19,6 +20,7 @@ pub(super) struct Request<'a, const D: usize> {
     pub(super) spacing: &'a dyn Spacing<D>,
     pub(super) options: &'a Options<D>,
     pub(super) monitor: Monitor<'a>,
+    pub(super) ranks: &'a Ranks<'a>,
     /// The box that holds the domain and the user's nodes.
     pub(super) bounds: Cuboid<D>,
     spheres: Spheres<D>,
@@ -31,12 +33,13 @@ impl<'a, const D: usize> Request<'a, D> {
         spacing: &'a dyn Spacing<D>,
         options: &'a Options<D>,
         monitor: Monitor<'a>,
+        ranks: &'a Ranks<'a>,
     ) -> Result<Self, Error> {
         let started = Instant::now();
         options.validate()?;
         let bounds = checked_bounds(partition.domain, options)?;
         let spheres = Spheres::new(options.candidates, options.seed)?;
-        Ok(Self { partition, spacing, options, monitor, bounds, spheres, started })
+        Ok(Self { partition, spacing, options, monitor, ranks, bounds, spheres, started })
     }
 
     /// Nodes on the boundary and the interfaces for `problem`, `factor` spacings apart and clear of the
@@ -55,7 +58,7 @@ impl<'a, const D: usize> Request<'a, D> {
                 Strategy::Sequential => 1,
                 _ => options.threads.unwrap_or_else(parallel::available),
             },
-            max_nodes: options.limit(),
+            max_nodes: options.limit().min(MOST_NODES),
             is_draft: purpose == FillPurpose::Trial,
             cancelled: &|| problem.monitor.check().is_err(),
         };

@@ -1,5 +1,8 @@
 //! The read-only top level of the index: the Voronoi cells of the seeds.
 
+use std::sync::OnceLock;
+
+use super::origin::Origin;
 use crate::Error;
 use crate::geometry::Ball;
 use crate::geometry::vector::{distance, distance_squared, dot, norm, sub};
@@ -29,6 +32,7 @@ impl Location {
 }
 
 /// The plane halfway between a seed and another.
+#[derive(Clone, Copy)]
 struct Border<const D: usize> {
     other: u32,
     normal: [f64; D],
@@ -38,30 +42,73 @@ struct Border<const D: usize> {
 pub(crate) struct Cells<const D: usize> {
     seeds: Vec<[f64; D]>,
     tree: KdTree<D>,
-    /// For each seed, its borders with the nearest others, nearest first.
-    borders: Vec<Box<[Border<D>]>>,
+    /// For each seed, its borders with the nearest others, nearest first. A rank needs those of few.
+    borders: Vec<OnceLock<Box<[Border<D>]>>>,
+}
+
+/// Some of the borders of one cell.
+pub(crate) struct Fence<const D: usize> {
+    seed: [f64; D],
+    borders: Vec<Border<D>>,
+    /// No border that is not known is nearer to the seed.
+    reach: f64,
+}
+
+impl<const D: usize> Fence<D> {
+    /// Whether `ball` surely crosses none of the borders.
+    #[inline]
+    pub(crate) fn encloses(&self, Ball { centre, radius }: Ball<D>) -> bool {
+        let from_seed = sub(centre, self.seed);
+        let length = norm(from_seed);
+        let radius = radius + 1e-6 * (length + radius);
+        let mut near = self.borders.iter().take_while(|border| border.offset <= length + radius);
+        let is_clear = |border: &Border<D>| border.offset - dot(border.normal, from_seed) > radius;
+        length + radius < self.reach && near.all(is_clear)
+    }
 }
 
 impl<const D: usize> Cells<D> {
     /// The cells of at least one seed, no two of which coincide.
     pub(crate) fn new(seeds: Vec<[f64; D]>) -> Result<Self, Error> {
         let tree = KdTree::with_threads(&seeds, 1)?;
-        let mut nearest = Vec::new();
-        let borders = (seeds.iter())
-            .map(|&seed| {
-                tree.k_nearest(seed, 8 << D.min(4), &mut nearest);
-                let border = |other: usize| {
-                    let length = distance(seeds[other], seed);
-                    Border {
-                        other: other as u32,
-                        normal: sub(seeds[other], seed).map(|x| x / length),
-                        offset: 0.5 * length,
-                    }
-                };
-                nearest[1..].iter().map(|other| border(other.node)).collect()
-            })
-            .collect();
-        Ok(Self { seeds, tree, borders })
+        Ok(Self { borders: vec![OnceLock::new(); seeds.len()], seeds, tree })
+    }
+
+    /// Finds the borders of `cell` now, so that no thread can come to wait for another that does.
+    pub(super) fn prepare(&self, cell: usize) {
+        self.borders(cell);
+    }
+
+    #[inline]
+    fn borders(&self, cell: usize) -> &[Border<D>] {
+        self.borders[cell].get_or_init(|| {
+            let (seed, mut nearest) = (self.seeds[cell], Vec::new());
+            self.tree.k_nearest(seed, 8 << D.min(4), &mut nearest);
+            let border = |other: usize| {
+                let length = distance(self.seeds[other], seed);
+                Border {
+                    other: other as u32,
+                    normal: sub(self.seeds[other], seed).map(|x| x / length),
+                    offset: 0.5 * length,
+                }
+            };
+            nearest[1..].iter().map(|other| border(other.node)).collect()
+        })
+    }
+
+    /// The borders of `cell` with those that it `is_kept_from`.
+    pub(crate) fn fence(&self, cell: u32, is_kept_from: impl Fn(u32) -> bool) -> Fence<D> {
+        let all = self.borders(cell as usize);
+        let last = all.last().filter(|_| all.len() + 1 < self.len());
+        Fence {
+            seed: self.seed(cell),
+            borders: all.iter().copied().filter(|border| is_kept_from(border.other)).collect(),
+            reach: last.map_or(f64::INFINITY, |last| last.offset),
+        }
+    }
+
+    pub(crate) fn seed(&self, cell: u32) -> [f64; D] {
+        self.seeds[cell as usize]
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -71,6 +118,16 @@ impl<const D: usize> Cells<D> {
     /// The cell of the nearest seed.
     pub(crate) fn locate(&self, point: [f64; D]) -> Location {
         Location::in_cell(self.tree.nearest(point).map_or(0, |seed| seed.node as u32))
+    }
+
+    /// The cell of a node. Its `origin` tells, unless the cells are too many for that.
+    #[inline]
+    pub(crate) fn of(&self, position: [f64; D], origin: Origin) -> u32 {
+        if self.len() <= Origin::MOST_CELLS {
+            origin.cell() as u32
+        } else {
+            self.locate(position).cell
+        }
     }
 
     /// Lists, in ascending order, every cell that can hold a point within `radius` of `centre`, and
@@ -91,7 +148,7 @@ impl<const D: usize> Cells<D> {
 
     /// Adds the cells beside `own` that the ball reaches, and returns the clearance of its centre.
     fn add_others(&self, centre: [f64; D], radius: f64, own: usize, cells: &mut Vec<u32>) -> f64 {
-        let borders = &self.borders[own];
+        let borders = self.borders(own);
         let (Some(first), Some(last)) = (borders.first(), borders.last()) else {
             return f64::INFINITY;
         };

@@ -114,7 +114,7 @@ impl<const D: usize> Ledger<D> {
     }
 
     #[inline]
-    pub(super) fn origin(&self, id: u32) -> Origin {
+    pub(crate) fn origin(&self, id: u32) -> Origin {
         Origin(self.origins[id as usize].load(Relaxed))
     }
 

@@ -6,6 +6,7 @@ const THREAD_BITS: u32 = 12;
 pub(crate) struct Origin(pub(super) u32);
 
 impl Origin {
+    /// Only a distributed fill can have more. Their numbers then wrap around.
     pub(crate) const MOST_CELLS: usize = 1 << (u32::BITS - THREAD_BITS);
 
     pub(crate) fn new(cell: u32, thread: usize) -> Self {

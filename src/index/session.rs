@@ -89,6 +89,8 @@ pub(crate) struct Session<'g, const D: usize> {
     /// Locked: the inserts that those cells had had, and their locks during an insert.
     inserts_seen: u64,
     held: Vec<RwLockWriteGuard<'g, u64>>,
+    /// The looks of a turn that have reached a foreign cell.
+    pub(crate) foreign_looks: Vec<Ball<D>>,
 }
 
 impl<'g, const D: usize> Session<'g, D> {
@@ -111,6 +113,7 @@ impl<'g, const D: usize> Session<'g, D> {
             unchecked: Vec::new(),
             inserts_seen: 0,
             held: Vec::new(),
+            foreign_looks: Vec::new(),
         }
     }
 
@@ -162,6 +165,9 @@ impl<'g, const D: usize> Session<'g, D> {
             self.passed_over = self.found.iter().any(hidden);
             if self.passed_over {
                 self.found.retain(|id| !hidden(id));
+            }
+            if self.index.any_foreign(&self.cells) {
+                self.foreign_looks.push(ball);
             }
         }
         &self.found

@@ -48,6 +48,7 @@ impl<const D: usize> Index<D> {
             watch: Watch::default(),
             cells: Vec::new(),
             found: Vec::new(),
+            foreign_looks: Vec::new(),
         }
     }
 }
@@ -152,9 +153,15 @@ pub(crate) struct Reader<'a, const D: usize> {
     watch: Watch<'a, D>,
     cells: Vec<u32>,
     found: Vec<u32>,
+    /// The queries that have reached a foreign cell.
+    pub(crate) foreign_looks: Vec<Ball<D>>,
 }
 
-impl<const D: usize> Reader<'_, D> {
+impl<'a, const D: usize> Reader<'a, D> {
+    pub(crate) fn index(&self) -> &'a Index<D> {
+        self.index
+    }
+
     /// Every node within `radius` of `centre`, perhaps with some just beyond, in no fixed order.
     pub(crate) fn near(&mut self, centre: [f64; D], radius: f64) -> &[u32] {
         let Index { cells, store, ledger, .. } = self.index;
@@ -166,6 +173,9 @@ impl<const D: usize> Reader<'_, D> {
             store.gather(cell, ball, ledger, &self.access, &mut self.watch, &mut self.found);
         }
         self.index.leave_out_erased(&mut self.found);
+        if self.index.any_foreign(&self.cells) {
+            self.foreign_looks.push(ball);
+        }
         &self.found
     }
 

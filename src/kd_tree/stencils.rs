@@ -8,6 +8,8 @@ use super::{KdTree, Subtree};
 use crate::Error;
 use crate::util::{memory, parallel};
 
+type RowOf<'a> = dyn Fn(u32) -> Option<usize> + Sync + 'a;
+
 /// The K nearest nodes of every node: itself first, then the others by distance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stencils {
@@ -40,9 +42,8 @@ impl Stencils {
         &self.nodes
     }
 
-    /// Makes `stencil` that of its first node.
-    pub(crate) fn replace(&mut self, stencil: &[u32]) {
-        self.nodes[stencil[0] as usize * self.size..][..self.size].copy_from_slice(stencil);
+    pub(crate) fn replace(&mut self, row: usize, stencil: &[u32]) {
+        self.nodes[row * self.size..][..self.size].copy_from_slice(stencil);
     }
 
     /// The same stencils after node `old[i]` has become node `i`, and node `i` node `new[i]`.
@@ -83,6 +84,17 @@ impl<const D: usize> KdTree<D> {
     /// # Errors
     /// If `size` is 0 or exceeds the number of points, or the result would not fit in memory.
     pub fn stencils(&self, size: usize, threads: usize) -> Result<Stencils, Error> {
+        self.stencils_of(self.len(), &|node| Some(node as usize), size, threads)
+    }
+
+    /// The same for only `count` of the points, each of which has a row.
+    pub(crate) fn stencils_of(
+        &self,
+        count: usize,
+        row_of: &RowOf<'_>,
+        size: usize,
+        threads: usize,
+    ) -> Result<Stencils, Error> {
         if size == 0 || size > self.len() {
             let most = self.len();
             let reason =
@@ -90,21 +102,24 @@ impl<const D: usize> KdTree<D> {
             return Err(Error::option("stencil", reason));
         }
         // Atomics, because the rows of one leaf are scattered. The join publishes them.
-        let rows: Vec<_> = zeroed(self.len(), size)?.into_iter().map(AtomicU32::new).collect();
+        let rows: Vec<_> = zeroed(count, size)?.into_iter().map(AtomicU32::new).collect();
         let tasks = self.tasks();
-        parallel::map(threads, tasks.len(), |task| self.write_rows(tasks[task], size, &rows));
+        parallel::map(threads, tasks.len(), |task| {
+            self.write_rows(tasks[task], row_of, size, &rows)
+        });
         Ok(Stencils { size, nodes: rows.into_iter().map(AtomicU32::into_inner).collect() })
     }
 
-    fn write_rows(&self, subtree: Subtree, size: usize, rows: &[AtomicU32]) {
+    fn write_rows(&self, subtree: Subtree, row_of: &RowOf<'_>, size: usize, rows: &[AtomicU32]) {
         let mut sweep = Sweep::new(self, size);
         for leaf in subtree.pieces(1) {
             sweep.enter(leaf);
             for entry in self.entries(leaf) {
+                let Some(row) = row_of(entry.node) else { continue };
                 let nearest = sweep.nearest(entry.point).iter().map(|found| found.node as u32);
                 // A copy of the point with a lower number would otherwise come first.
                 let stencil = once(entry.node).chain(nearest.filter(|&node| node != entry.node));
-                for (slot, node) in rows[entry.node as usize * size..][..size].iter().zip(stencil) {
+                for (slot, node) in rows[row * size..][..size].iter().zip(stencil) {
                     slot.store(node, Ordering::Relaxed);
                 }
             }

@@ -1,12 +1,12 @@
-//! The warning about stencils that reach across a gap in the domain.
+//! Finding the stencils that reach across a gap in the domain.
 //!
 //! Cutting a concave corner or grazing a hole does little harm, and is not counted.
 
 use super::{Kind, NodeSet};
+use crate::Domain;
 use crate::geometry::Overlap;
 use crate::geometry::vector::{add_scaled, basis_across, between, dot, norm, sub, unit};
 use crate::util::parallel;
-use crate::{Domain, Warning};
 
 /// A node is beyond a boundary node if it is this many spacings ahead of it, which roughness is not.
 const AHEAD: f64 = 0.3;
@@ -18,27 +18,31 @@ const PROBES: usize = 200_000;
 const TASK: usize = 16_384;
 
 impl<const D: usize> NodeSet<D> {
-    pub(crate) fn warn_of_gaps(&mut self, domain: &dyn Domain<D>, threads: usize) {
-        let Some(stencils) = &self.stencils else { return };
-        if domain.overlap(&domain.bounds()) == Overlap::Inside {
-            return;
-        }
-        let crosses = |node: usize| match self.normals() {
-            Some(normals) => {
-                self.kind(node) == Kind::Boundary
-                    && self.faces_gap(stencils.of(node), normals[node], domain)
-            }
-            None => {
-                stencils.of(node)[1..].iter().rev().take(1 + PROBES / self.len()).any(|&other| {
+    /// The node of the first stencil that crosses a gap, and how many do. The whole fill has `count` nodes.
+    pub(crate) fn across_gaps(
+        &self,
+        domain: &dyn Domain<D>,
+        count: usize,
+        threads: usize,
+    ) -> Option<(usize, usize)> {
+        let is_convex = domain.overlap(&domain.bounds()) == Overlap::Inside;
+        let stencils = self.stencils.as_ref().filter(|_| !is_convex)?;
+        let crosses = |row: usize| {
+            let stencil = stencils.of(row);
+            let node = stencil[0] as usize;
+            match self.normals() {
+                Some(normals) => {
+                    self.kind(node) == Kind::Boundary
+                        && self.faces_gap(stencil, normals[node], domain)
+                }
+                None => stencil[1..].iter().rev().take(1 + PROBES / count).any(|&other| {
                     spans_gap([self.positions[node], self.positions[other as usize]], domain)
-                })
+                }),
             }
         };
-        if let Some((first, nodes)) = parallel::first_and_count(threads, self.len(), TASK, crosses)
-        {
-            let point = self.positions[first].to_vec();
-            self.report.warnings.push(Warning::StencilsAcrossGap { point, nodes });
-        }
+        let (row, count) =
+            parallel::first_and_count(threads, stencils.iter().len(), TASK, crosses)?;
+        Some((stencils.of(row)[0] as usize, count))
     }
 
     /// Whether the domain begins again along the `normal` of a boundary node, within its `stencil`.

@@ -3,9 +3,11 @@
 mod gaps;
 mod ghosts;
 mod parts;
+pub(crate) mod piece;
 mod regions;
 mod report;
 mod set;
+mod shifting;
 mod shortening;
 mod visibility;
 mod walls;
@@ -17,4 +19,6 @@ pub use parts::Parts;
 pub use report::{Phases, Report, ThreadWork};
 pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};
+pub(crate) use shifting::{DROPPED, shift};
+pub(crate) use visibility::{Revision, WALL_MARGIN, WIDEST_SEARCH};
 pub(crate) use walls::{WIDEST_WALLS, Walls};

@@ -30,8 +30,7 @@ impl<const D: usize> NodeSet<D> {
     /// [`other_region`](Self::other_region). The one in [`stencils`](Self::stencils) is in its own.
     pub fn other_stencil(&self, node: usize) -> Option<&[u32]> {
         self.assert_has(node);
-        let place = self.other_stencils.binary_search_by_key(&node, |stencil| stencil[0] as usize);
-        place.ok().map(|place| &self.other_stencils[place][..])
+        stencil_of(node, &self.other_stencils)
     }
 
     #[inline]
@@ -58,12 +57,21 @@ impl<const D: usize> NodeSet<D> {
         );
     }
 
-    /// Numbers and names the regions that have nodes, and warns of the others.
-    pub(crate) fn name_regions(&mut self, partition: &Partition<D>) {
+    /// Numbers and names the regions that have nodes, here or `elsewhere`, and warns of the others.
+    pub(crate) fn name_regions(&mut self, partition: &Partition<D>, elsewhere: &[u32]) {
         let Some(roles) = &mut self.roles else { return };
+        let own = roles.regions.len();
+        roles.regions.extend(elsewhere.iter().map(|&region| [region; 2]));
         let names = keep_used(partition.names.clone(), roles.regions.as_flattened_mut());
+        roles.regions.truncate(own);
         let empty = partition.names[1..].iter().filter(|name| !names.contains(name));
         self.report.warnings.extend(empty.map(|name| Warning::EmptyRegion { name: name.clone() }));
         roles.region_names = names;
     }
+}
+
+/// The one of the `stencils`, which are in order, that starts with `node`.
+pub(super) fn stencil_of(node: usize, stencils: &[Vec<u32>]) -> Option<&[u32]> {
+    let place = stencils.binary_search_by_key(&node, |stencil| stencil[0] as usize);
+    place.ok().map(|place| &stencils[place][..])
 }

@@ -14,6 +14,8 @@ pub struct Report {
     pub threads: usize,
     /// How many cells the bootstrap made.
     pub cells: usize,
+    /// The rounds of a reproducible fill, in which cells take their turns. They do not depend on threads or ranks.
+    pub rounds: usize,
     /// Nodes that were part of a conflict.
     pub flagged: usize,
     /// Flagged nodes that the post-pass removed.

@@ -3,65 +3,81 @@
 //! Only stencils that hold a node on or near a wall are looked at again.
 
 use std::iter::once;
+use std::mem::take;
 
 use super::walls::{Viewpoint, Wall, Walls};
 use super::{Kind, NodeSet};
+use crate::Error;
 use crate::geometry::vector::distance;
-use crate::kd_tree::{KdTree, Neighbour};
+use crate::kd_tree::{KdTree, Neighbour, Stencils};
 use crate::util::parallel;
-use crate::{Error, Warning};
 
 /// A stencil is picked from at most this many times its size of nearest nodes.
-const WIDEST_SEARCH: usize = 16;
+pub(crate) const WIDEST_SEARCH: usize = 16;
 
 /// Walls count up to this many spacings beyond the candidates.
-const MARGIN: f64 = 1.5;
+pub(crate) const WALL_MARGIN: f64 = 1.5;
 
 /// How many nodes a thread takes at a time.
 const TASK: usize = 4096;
 
 /// A stencil that is not just the nearest nodes.
 struct Revised {
+    row: usize,
     members: Vec<u32>,
     is_of_other_region: bool,
     /// Whether it had to be made up with hidden nodes.
     is_short: bool,
 }
 
+/// What is found beside the visible stencils.
+#[derive(Default)]
+pub(crate) struct Revision {
+    /// The stencils of the interface nodes in their other regions.
+    pub(crate) others: Vec<Vec<u32>>,
+    /// The node of each stencil that had to be made up with hidden nodes.
+    pub(crate) short: Vec<u32>,
+    /// The rows for which more than the nearest nodes were looked at, and within what distance.
+    pub(crate) reaches: Vec<(usize, f64)>,
+}
+
 impl<const D: usize> NodeSet<D> {
-    /// Revises the stencils, and adds those of the interface nodes' other regions. `tree` has all nodes.
-    pub(crate) fn keep_stencils_visible(
-        &mut self,
+    /// Revises the `stencils` of the nearest nodes, which need not be those of all. `tree` has all nodes.
+    pub(crate) fn keep_visible(
+        &self,
+        stencils: &mut Stencils,
         walls: &Walls<D>,
         tree: &KdTree<D>,
         threads: usize,
         go_on: &(dyn Fn() -> Result<(), Error> + Sync),
-    ) -> Result<(), Error> {
-        let Some(mut stencils) = self.stencils.take() else { return Ok(()) };
-        let revised = parallel::try_concat(threads, self.len().div_ceil(TASK), |task| {
+    ) -> Result<Revision, Error> {
+        let rows = stencils.iter().len();
+        let found = parallel::map(threads, rows.div_ceil(TASK), |task| {
             go_on()?;
-            let (views, near, found) = Default::default();
-            let (mut lookout, mut revised) =
-                (Lookout { nodes: self, walls, tree, views, near, found }, Vec::new());
-            for node in (task * TASK..self.len()).take(TASK) {
-                lookout.revise(stencils.of(node), &mut revised);
+            let (views, near, found, mut revised, mut reaches) = Default::default();
+            let mut lookout = Lookout { nodes: self, walls, tree, views, near, found, reach: 0.0 };
+            for row in (task * TASK..rows).take(TASK) {
+                lookout.revise(row, stencils.of(row), &mut revised);
+                if lookout.reach > 0.0 {
+                    Vec::push(&mut reaches, (row, take(&mut lookout.reach)));
+                }
             }
-            Ok(revised)
-        })?;
-        let mut short = revised.iter().filter(|stencil| stencil.is_short);
-        if let Some(first) = short.next() {
-            let point = self.positions[first.members[0] as usize].to_vec();
-            self.report.warnings.push(Warning::TooFewVisible { point, nodes: 1 + short.count() });
-        }
-        for Revised { members, is_of_other_region, .. } in revised {
-            if is_of_other_region {
-                self.other_stencils.push(members);
-            } else {
-                stencils.replace(&members);
+            Ok::<_, Error>((revised, reaches))
+        });
+        let mut revision = Revision::default();
+        for task in found {
+            let (revised, mut reaches) = task?;
+            revision.reaches.append(&mut reaches);
+            for Revised { row, members, is_of_other_region, is_short } in revised {
+                revision.short.extend(is_short.then_some(members[0]));
+                if is_of_other_region {
+                    revision.others.push(members);
+                } else {
+                    stencils.replace(row, &members);
+                }
             }
         }
-        self.stencils = Some(stencils);
-        Ok(())
+        Ok(revision)
     }
 }
 
@@ -75,11 +91,13 @@ struct Lookout<'a, const D: usize> {
     /// The walls that any candidate is ahead of, unless none is beyond one.
     near: Vec<Wall<D>>,
     found: Vec<Neighbour>,
+    /// How far it has asked the tree around the present node.
+    reach: f64,
 }
 
 impl<const D: usize> Lookout<'_, D> {
     /// Adds what takes the place of the stencil of the `nearest` nodes, if anything.
-    fn revise(&mut self, nearest: &[u32], revised: &mut Vec<Revised>) {
+    fn revise(&mut self, row: usize, nearest: &[u32], revised: &mut Vec<Revised>) {
         let regions = self.nodes.regions_of(nearest[0] as usize);
         let is_foreign = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
         if !(nearest.iter().any(|&member| self.walls.touch(member))
@@ -90,16 +108,16 @@ impl<const D: usize> Lookout<'_, D> {
         let [own, other] = regions.unwrap_or_default();
         self.survey(nearest, own);
         if !(1..nearest.len()).all(|place| self.sees(place, own)) {
-            revised.push(self.pick(nearest, own));
+            revised.push(self.pick(row, nearest, own));
         }
         if other != own {
-            revised.push(Revised { is_of_other_region: true, ..self.pick(nearest, other) });
+            revised.push(Revised { is_of_other_region: true, ..self.pick(row, nearest, other) });
         }
     }
 
     /// Prepares to tell which of the `candidates` the first of them sees within `region`.
     fn survey(&mut self, candidates: &[u32], region: u32) {
-        let Self { nodes, walls, tree, views, near, .. } = self;
+        let Self { nodes, walls, tree, views, near, reach, .. } = self;
         views.clear();
         near.clear();
         for node in candidates.iter().map(|&node| node as usize) {
@@ -114,8 +132,9 @@ impl<const D: usize> Lookout<'_, D> {
         }
         // The walls on the edges of a slit lean, and those of its faces may lie beyond the candidates.
         let [first, last] = [0, candidates.len() - 1].map(|place| candidates[place] as usize);
-        let (centre, margin) = (nodes.positions[first], MARGIN * nodes.spacings[first]);
+        let (centre, margin) = (nodes.positions[first], WALL_MARGIN * nodes.spacings[first]);
         let radius = distance(centre, nodes.positions[last]);
+        *reach = reach.max(radius + margin);
         tree.for_each_within(centre, radius + margin, |found| {
             if found.distance() >= radius && nodes.kind(found.node) != Kind::Ghost {
                 near.extend(walls.wall(found.node, region));
@@ -134,11 +153,12 @@ impl<const D: usize> Lookout<'_, D> {
     }
 
     /// As many nodes of `region` as the `nearest` are, the nearest that the first of those sees.
-    fn pick(&mut self, nearest: &[u32], region: u32) -> Revised {
+    fn pick(&mut self, row: usize, nearest: &[u32], region: u32) -> Revised {
         let (node, size) = (nearest[0], nearest.len());
         let (mut members, mut count, mut judged) = (vec![node], 2 * size, 1);
         loop {
             self.tree.k_nearest(self.nodes.positions[node as usize], count, &mut self.found);
+            self.reach = self.found.last().map_or(0.0, Neighbour::distance).max(self.reach);
             let others =
                 self.found.iter().map(|found| found.node as u32).filter(|&other| other != node);
             let candidates: Vec<_> = once(node).chain(others).collect();
@@ -157,7 +177,7 @@ impl<const D: usize> Lookout<'_, D> {
                         members.push(other);
                     }
                 }
-                return Revised { members, is_of_other_region: false, is_short };
+                return Revised { row, members, is_of_other_region: false, is_short };
             }
             (count, judged) = (2 * count, candidates.len());
         }

@@ -50,7 +50,7 @@ impl Index {
 
     /// Runs the post-pass, and returns the nodes that it removed.
     pub fn resolve(&mut self, conflicts: &[(u32, u32)]) -> Vec<u32> {
-        post_pass::resolve(&mut self.0, conflicts).removed.iter().map(|&(id, _)| id).collect()
+        post_pass::resolve(&mut self.0, conflicts).erased
     }
 }
 

@@ -124,6 +124,7 @@ fn of_two_equal_nodes_the_later_turn_loses_whichever_came_first() {
                 session.insert(node, 0.0).unwrap();
             });
         }
-        assert_eq!(resolve(&mut index, &state.conflicts).removed, [(loser, node)]);
+        let resolution = resolve(&mut index, &state.conflicts);
+        assert_eq!((resolution.erased, resolution.removed), (vec![loser], vec![node]));
     }
 }

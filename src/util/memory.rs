@@ -13,6 +13,20 @@ pub(crate) fn check(needed: u64) -> Result<(), Error> {
     if needed <= TRIFLE { Ok(()) } else { require(needed) }
 }
 
+/// Fails unless the machine has `needed` more bytes for all its processes together.
+pub(crate) fn check_machine(needed: u64) -> Result<(), Error> {
+    match (needed > TRIFLE).then(|| on_machine(Path::new("/"))).flatten() {
+        Some(free) if free < needed => Err(Error::OutOfMemory { needed, available: Some(free) }),
+        _ => Ok(()),
+    }
+}
+
+/// The most memory that this process has held, if the system tells.
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) fn peak() -> Option<u64> {
+    Some(1024 * figure(&read_to_string("/proc/self/status").ok()?, "VmHWM:")?)
+}
+
 /// Fails unless `needed` more bytes can be had.
 pub(crate) fn require(needed: u64) -> Result<(), Error> {
     if let Some(available) = available(Path::new("/")).filter(|&available| available < needed) {
@@ -30,7 +44,6 @@ pub(crate) fn require(needed: u64) -> Result<(), Error> {
 /// control groups. `root` holds `proc` and `sys`.
 fn available(root: &Path) -> Option<u64> {
     let proc = |name: &str| read_to_string(root.join("proc").join(name)).unwrap_or_default();
-    let machine = figure(&proc("meminfo"), "MemAvailable:").map(|kilobytes| kilobytes * 1024);
     let (limits, status) = (proc("self/limits"), proc("self/status"));
     let left_of = |limit, used| {
         Some(figure(&limits, limit)?.saturating_sub(1024 * figure(&status, used).unwrap_or(0)))
@@ -38,7 +51,11 @@ fn available(root: &Path) -> Option<u64> {
     let process = [left_of("Max address space", "VmSize:"), left_of("Max data size", "VmData:")];
     let (memberships, mounts) = (proc("self/cgroup"), proc("self/mountinfo"));
     let groups = [CGROUP_V1, CGROUP_V2].map(|tree| tree.available(root, &memberships, &mounts));
-    machine.into_iter().chain(process.into_iter().chain(groups).flatten()).min()
+    process.into_iter().chain(groups).chain([on_machine(root)]).flatten().min()
+}
+
+fn on_machine(root: &Path) -> Option<u64> {
+    Some(1024 * figure(&read_to_string(root.join("proc/meminfo")).ok()?, "MemAvailable:")?)
 }
 
 /// A version of the tree of control groups, by what it calls things.

@@ -10,6 +10,8 @@ mod geometry;
 mod limits;
 mod mesh;
 mod names;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) mod pieces;
 mod polygon;
 mod regions;
 mod rows;

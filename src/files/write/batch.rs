@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use tempfile::TempPath;
 
-use super::destination::Destination;
+use super::destination::{Destination, Undo, withdraw};
+use crate::distributed::Ranks;
 use crate::files::Error;
 
 const BUFFER_BYTES: usize = 1 << 18;
@@ -34,6 +35,8 @@ const BUFFER_BYTES: usize = 1 << 18;
 #[must_use = "nothing is written until the batch is committed"]
 pub struct Batch<'a> {
     staged: Vec<Staged>,
+    /// Files that go when ranks commit theirs together.
+    removed: Vec<PathBuf>,
     cancel: Option<&'a AtomicBool>,
 }
 
@@ -100,24 +103,64 @@ impl<'a> Batch<'a> {
     }
 
     /// Puts every staged file in its place. If one cannot be, the others are put back as they were.
-    pub fn commit(mut self) -> Result<(), Error> {
-        // What went into a pipe cannot be taken back, and a pipe is the likeliest to fail.
-        self.staged.sort_by_key(|staged| matches!(staged.destination, Destination::File { .. }));
-        let mut done = Vec::new();
-        for Staged { path, destination, draft } in self.staged {
-            match unless_cancelled(self.cancel).and_then(|()| destination.replace_with(draft)) {
-                Ok(undo) => done.push(undo),
-                Err(error) => {
-                    for undo in done.into_iter().rev() {
-                        // The first failure is the one to report.
-                        undo.run().ok();
-                    }
-                    return Err(failure(&path, error));
+    pub fn commit(self) -> Result<(), Error> {
+        undoing_on_failure(|done| self.install(done))
+    }
+
+    pub(super) fn remove(&mut self, path: PathBuf) {
+        self.removed.push(path);
+    }
+
+    /// Commits the batches of all `ranks`, or none.
+    ///
+    /// The first rank's earlier files go before any other is touched, and its new ones come last. So wherever a
+    /// rank is killed, a set with a first piece is whole and of one fill.
+    pub(crate) fn commit_together(self, ranks: &Ranks) -> Result<(), Error> {
+        undoing_on_failure(|done| {
+            ranks.together(|| {
+                ranks.agree()?;
+                if ranks.own() == 0 {
+                    self.withdraw(done)?;
+                    ranks.agree()?;
+                    ranks.agree()?;
+                    self.install(done)
+                } else {
+                    ranks.agree()?;
+                    self.withdraw(done)?;
+                    self.install(done)?;
+                    Ok(ranks.agree()?)
                 }
-            }
+            })
+        })
+    }
+
+    /// Moves the files that are to be replaced or removed out of the way.
+    fn withdraw(&self, done: &mut Vec<Undo>) -> Result<(), Error> {
+        let files = self.staged.iter().map(|staged| &staged.destination);
+        let files =
+            files.filter(|file| matches!(file, Destination::File { .. })).map(Destination::path);
+        for path in files.chain(self.removed.iter().map(PathBuf::as_path)) {
+            done.extend(withdraw(path).map_err(|error| failure(path, error))?);
         }
         Ok(())
     }
+
+    fn install(mut self, done: &mut Vec<Undo>) -> Result<(), Error> {
+        // What went into a pipe cannot be taken back, and a pipe is the likeliest to fail.
+        self.staged.sort_by_key(|staged| matches!(staged.destination, Destination::File { .. }));
+        for Staged { path, destination, draft } in self.staged {
+            let undo = unless_cancelled(self.cancel).and_then(|()| destination.replace_with(draft));
+            done.push(undo.map_err(|error| failure(&path, error))?);
+        }
+        Ok(())
+    }
+}
+
+/// If `work` fails, undoes what it has listed as done.
+fn undoing_on_failure(work: impl FnOnce(&mut Vec<Undo>) -> Result<(), Error>) -> Result<(), Error> {
+    let mut done = Vec::new();
+    // The first failure is the one to report.
+    work(&mut done).inspect_err(|_| done.into_iter().rev().for_each(|undo| _ = undo.run()))
 }
 
 /// A draft that takes no more bytes once its batch is cancelled.

@@ -3,6 +3,7 @@
 use super::array::{Array, Integer};
 use crate::kd_tree::Stencils;
 use crate::nodes::Parts;
+use crate::nodes::piece::{Links, Piece};
 use crate::{Kind, NodeSet};
 
 /// These two are indexed by the number that stands for a kind in the binary formats, which is its
@@ -34,6 +35,8 @@ pub(super) struct NodeColumns<'a> {
     stencils: Option<&'a Stencils>,
     other_stencils: &'a [Vec<u32>],
     pub(super) has_ghosts: bool,
+    /// Present if the nodes are one rank's piece. Files then have ids in place of the nodes' numbers.
+    pub(super) links: Option<&'a Links>,
     pub(super) nodes: &'a dyn Labels,
     pub(super) fields: &'a [Field<'a>],
 }
@@ -92,9 +95,40 @@ impl<'a> NodeColumns<'a> {
             parts: nodes.parts(),
             stencils: nodes.stencils(),
             has_ghosts: !nodes.ghost_links().is_empty(),
+            links: None,
             nodes,
             fields,
         }
+    }
+
+    pub(super) fn of_piece<const D: usize>(piece: &'a Piece<D>, fields: &'a [Field<'a>]) -> Self {
+        let Piece { nodes, links } = piece;
+        Self {
+            stencils: links.stencils.as_ref(),
+            other_stencils: &links.other_stencils,
+            has_ghosts: links.has_ghosts,
+            links: Some(links),
+            ..Self::new(nodes, fields)
+        }
+    }
+
+    /// What a file calls the node with this number, and -1 for none.
+    #[inline]
+    pub(super) fn reference(&self) -> impl Fn(Option<usize>) -> i64 + Copy + use<'a> {
+        let links = self.links;
+        move |node| node.map_or(-1, |node| links.map_or(node as u64, |links| links.id(node)) as i64)
+    }
+
+    /// An array of `len` references to nodes.
+    fn references(
+        &self,
+        name: &str,
+        len: usize,
+        node: impl Fn(usize) -> Option<usize> + 'a,
+    ) -> Array<'a> {
+        let (reference, narrowest) = (self.reference(), Integer::up_to(self.len()));
+        let integer = if self.links.is_some() { Integer::I64 } else { narrowest };
+        Array::integers(name, len, integer, move |index| reference(node(index)))
     }
 
     pub(super) fn len(&self) -> usize {
@@ -130,6 +164,10 @@ impl<'a> NodeColumns<'a> {
             Array::floats("h", self.spacings),
             Array::integers("kind", self.len(), Integer::U8, |node| nodes.kind(node) as i64),
         ];
+        if let Some(links) = self.links {
+            arrays.push(self.references("ids", self.len(), Some));
+            arrays.push(self.labels("rank", |_| Some(links.rank)));
+        }
         if self.normals.is_some() {
             arrays.push(self.labels("group", |node| nodes.group(node)));
         }
@@ -138,26 +176,36 @@ impl<'a> NodeColumns<'a> {
             arrays.push(self.labels("other_region", |node| nodes.other_region(node)));
         }
         if self.has_ghosts {
-            arrays.push(self.labels("boundary_of", |node| nodes.boundary_of(node)));
+            arrays.push(self.references("boundary_of", self.len(), |node| nodes.boundary_of(node)));
         }
         arrays.extend(self.parts.map(|parts| self.labels("part", |node| Some(parts.of(node)))));
         arrays.extend(self.fields.iter().map(|field| Array::floats(&field.name, field.values)));
         arrays
     }
 
-    /// The stencils, and the range and halo of each part.
+    /// The stencils, and the ranges and halos of parts or ranks.
     pub(super) fn links(&self) -> Vec<Array<'a>> {
-        let number = Integer::up_to(self.len());
         let mut arrays = Vec::from_iter(self.stencils.map(|stencils| {
             let all = stencils.as_slice();
-            Array::integers("stencils", all.len(), number, |index| all[index].into())
+            self.references("stencils", all.len(), |index| Some(all[index] as usize))
                 .in_rows_of(stencils.size())
         }));
         if let others @ [first, ..] = self.other_stencils {
             let (size, name) = (first.len(), "other_stencils");
-            let member = move |index: usize| others[index / size][index % size].into();
-            arrays
-                .push(Array::integers(name, others.len() * size, number, member).in_rows_of(size));
+            let member = move |index: usize| Some(others[index / size][index % size] as usize);
+            arrays.push(self.references(name, others.len() * size, member).in_rows_of(size));
+        }
+        if let Some(links @ Links { rank_offsets, halo_ids, halo_coordinates, .. }) = self.links {
+            let ids = |name, ids: &'a [u64]| {
+                Array::integers(name, ids.len(), Integer::I64, |at| ids[at] as i64)
+            };
+            let owner = |at: usize| links.owner(halo_ids[at]).map_or(-1, |rank| rank as i64);
+            arrays.extend([
+                ids("rank_offsets", rank_offsets),
+                ids("halo_ids", halo_ids),
+                Array::integers("halo_owners", halo_ids.len(), Integer::I32, owner),
+                Array::floats("halo_positions", halo_coordinates).in_rows_of(self.dimension),
+            ]);
         }
         let Some(parts) = self.parts else {
             return arrays;
@@ -169,9 +217,9 @@ impl<'a> NodeColumns<'a> {
         {
             let starts = offsets(halos.iter().map(|halo| halo.len()));
             arrays.push(offsets_array("halo_offsets", starts.clone()));
-            arrays.push(Array::integers("halos", starts[halos.len()], number, move |index| {
+            arrays.push(self.references("halos", starts[halos.len()], move |index| {
                 let part = starts.partition_point(|&start| start <= index) - 1;
-                halos[part][index - starts[part]].into()
+                Some(halos[part][index - starts[part]] as usize)
             }));
         }
         arrays
@@ -188,7 +236,9 @@ impl<'a> NodeColumns<'a> {
 
     /// A number for each node, and -1 for a node that has none.
     fn labels(&self, name: &str, label: impl Fn(usize) -> Option<usize> + 'a) -> Array<'a> {
-        Array::integers(name, self.len(), Integer::up_to(self.len()), move |node| {
+        // All pieces have the same types.
+        let integer = if self.links.is_some() { Integer::I32 } else { Integer::up_to(self.len()) };
+        Array::integers(name, self.len(), integer, move |node| {
             label(node).map_or(-1, |label| label as i64)
         })
     }

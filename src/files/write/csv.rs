@@ -15,6 +15,10 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
         row.floats(&columns.positions[axes.clone()]);
         row.floats(&[columns.spacings[node]]);
         row.text(KIND_NAMES[columns.nodes.kind(node)]);
+        if let Some(links) = columns.links {
+            row.text(&links.id(node).to_string());
+            row.text(&links.rank.to_string());
+        }
         if let Some(normals) = columns.normals {
             row.floats(&normals[axes]);
             row.text(columns.nodes.group(node).map_or("", |group| &groups[group]));
@@ -31,7 +35,7 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
             row.floats(&[field.values[node]]);
         }
         if columns.has_ghosts {
-            row.text(&columns.nodes.boundary_of(node).map_or(-1, |node| node as i64).to_string());
+            row.text(&columns.reference()(columns.nodes.boundary_of(node)).to_string());
         }
         row.end(out)?;
     }
@@ -41,6 +45,9 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
 fn header(columns: &NodeColumns) -> Vec<String> {
     let axes = (0..columns.dimension).map(axis_name);
     let mut names: Vec<_> = axes.clone().chain(["h".into(), "kind".into()]).collect();
+    if columns.links.is_some() {
+        names.extend(["id".into(), "rank".into()]);
+    }
     if columns.normals.is_some() {
         names.extend(axes.map(|axis| format!("n{axis}")).chain(["group".into()]));
     }

@@ -103,6 +103,18 @@ impl Destination {
     }
 }
 
+/// Moves the file at `path`, if there is one, out of the way. It is deleted with its [`Undo`].
+pub(super) fn withdraw(path: &Path) -> io::Result<Option<Undo>> {
+    match Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .make_in(directory_of(path), |name| fs::rename(path, name))
+    {
+        Ok(backup) => Ok(Some(Undo::Restore(backup.into_temp_path(), path.into()))),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
 impl Undo {
     pub(super) fn run(self) -> io::Result<()> {
         match self {

@@ -3,6 +3,7 @@
 use super::array::{Array, Integer, Values};
 use super::columns::NodeColumns;
 use crate::NodeSet;
+use crate::distributed::Piece;
 use crate::files::arrays::{Elements, NamedArray};
 
 /// Those of NPZ, and the `cell` and `thread` of VTU.
@@ -10,17 +11,34 @@ pub(crate) fn into_arrays<const D: usize>(mut nodes: NodeSet<D>) -> Vec<NamedArr
     let is_narrow = matches!(Integer::up_to(nodes.len()), Integer::I32);
     let stencils = nodes.stencils.take_if(|_| is_narrow);
     let mut arrays = labels(&NodeColumns::new(&nodes, &[]));
-    let vectors = |name, vectors: Vec<[f64; D]>| {
-        NamedArray::new(name, Some(D), Elements::F64(vectors.into_flattened()))
-    };
-    arrays.push(vectors("positions", nodes.positions));
-    arrays.push(NamedArray::new("h", None, Elements::F64(nodes.spacings)));
-    arrays.extend(nodes.roles.map(|roles| vectors("normals", roles.normals)));
+    arrays.extend(floats(nodes));
     arrays.extend(stencils.map(|stencils| {
         // This reuses the allocation.
         let members = stencils.nodes.into_iter().map(|node| node as i32).collect();
         NamedArray::new("stencils", Some(stencils.size), Elements::I32(members))
     }));
+    arrays
+}
+
+/// The same for a rank's piece.
+pub(crate) fn piece_into_arrays<const D: usize>(piece: Piece<D>) -> Vec<NamedArray> {
+    let mut arrays = labels(&NodeColumns::of_piece(&piece, &[]));
+    arrays.extend(floats(piece.nodes));
+    arrays.push(NamedArray::new(
+        "halo_positions",
+        Some(D),
+        Elements::F64(piece.links.halo_coordinates),
+    ));
+    arrays
+}
+
+fn floats<const D: usize>(nodes: NodeSet<D>) -> Vec<NamedArray> {
+    let vectors = |name, vectors: Vec<[f64; D]>| {
+        NamedArray::new(name, Some(D), Elements::F64(vectors.into_flattened()))
+    };
+    let h = NamedArray::new("h", None, Elements::F64(nodes.spacings));
+    let mut arrays = vec![vectors("positions", nodes.positions), h];
+    arrays.extend(nodes.roles.map(|roles| vectors("normals", roles.normals)));
     arrays
 }
 

@@ -11,11 +11,15 @@ mod hdf5;
 mod in_memory;
 mod node_file;
 mod numpy;
+mod piece_file;
 mod vtu;
 
 pub use batch::Batch;
 pub(super) use hdf5::{DOMAIN_GROUP, INTERFACE_NORMALS};
 #[cfg(all(feature = "cli", not(test)))]
-pub(crate) use in_memory::into_arrays;
+pub(crate) use in_memory::{into_arrays, piece_into_arrays};
 pub use node_file::{NodeFile, NodeFormat};
+pub use piece_file::PieceFile;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use piece_file::PieceSet;
 pub(super) use vtu::{GROUP_ATTRIBUTE, REGION_ATTRIBUTE};

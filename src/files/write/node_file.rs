@@ -15,6 +15,9 @@ const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_na
 /// What they call further arrays if there are regions.
 const REGION_NAMES: &str = "region other_region region_names other_stencils interface_normals";
 
+/// And those of a piece.
+const PIECE_NAMES: &str = "id ids rank rank_offsets halo_ids halo_owners halo_positions";
+
 /// A format for node sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -95,7 +98,7 @@ impl<'a, const D: usize> NodeFile<'a, D> {
     }
 }
 
-fn stage(columns: &NodeColumns, batch: &mut Batch, path: &Path) -> Result<(), Error> {
+pub(super) fn stage(columns: &NodeColumns, batch: &mut Batch, path: &Path) -> Result<(), Error> {
     let format = NodeFormat::of(path)
         .ok_or_else(|| Error::unknown_extension(NodeFormat::EXTENSIONS).in_file(path))?;
     for (number, field) in columns.fields.iter().enumerate() {
@@ -121,6 +124,7 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
         columns.dimension.max(3) + usize::from(matches!(format, NodeFormat::Csv | NodeFormat::Vtu));
     let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)
         || (columns.has_regions() && REGION_NAMES.split(' ').any(|reserved| reserved == name))
+        || (columns.links.is_some() && PIECE_NAMES.split(' ').any(|reserved| reserved == name))
         || (0..axes).any(|number| axis_name(number) == axis)
         || columns.fields[..number].iter().any(|earlier| earlier.name == *name);
     if format == NodeFormat::Npy {

@@ -19,20 +19,60 @@ const AXES: usize = 3;
 pub(in crate::files) const GROUP_ATTRIBUTE: &str = "Group";
 pub(in crate::files) const REGION_ATTRIBUTE: &str = "Region";
 
+/// It stands near the start of a rank's piece.
+pub(super) const PIECE_MARK: &str = "<!-- One piece of a distributed fill. -->";
+
 pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()> {
     let (len, point_data) = (columns.len(), point_data(columns));
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    write!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" "#)?;
-    writeln!(out, r#"byte_order="LittleEndian" header_type="UInt64">"#)?;
+    write_start("UnstructuredGrid", out)?;
+    if columns.links.is_some() {
+        writeln!(out, "{PIECE_MARK}")?;
+    }
     writeln!(out, "<UnstructuredGrid>")?;
     if !columns.group_names.is_empty() {
         write_names(columns, &point_data, out)?;
     }
     writeln!(out, r#"<Piece NumberOfPoints="{len}" NumberOfCells="{len}">"#)?;
-    write_section("Points", [components("Points", columns, columns.positions, 0, AXES)], out)?;
+    write_section("Points", [points(columns)], out)?;
     write_section("Cells", vertices(len), out)?;
     write_section("PointData", point_data, out)?;
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// The `.pvtu` for pieces like this one, in files of these `names` beside it.
+pub(super) fn write_index(
+    columns: &NodeColumns,
+    names: &[String],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write_start("PUnstructuredGrid", out)?;
+    writeln!(out, r#"<PUnstructuredGrid GhostLevel="0">"#)?;
+    for (tag, arrays) in [("PPoints", vec![points(columns)]), ("PPointData", point_data(columns))] {
+        writeln!(out, "<{tag}>")?;
+        for array in arrays {
+            let (kind, name, width) =
+                (type_of(&array), escape::xml(&array.name), array.width.unwrap_or(1));
+            writeln!(
+                out,
+                r#"<PDataArray type="{kind}" Name="{name}" NumberOfComponents="{width}"/>"#
+            )?;
+        }
+        writeln!(out, "</{tag}>")?;
+    }
+    for name in names {
+        writeln!(out, r#"<Piece Source="{}"/>"#, escape::xml(name))?;
+    }
+    writeln!(out, "</PUnstructuredGrid>\n</VTKFile>")
+}
+
+fn write_start(kind: &str, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    write!(out, r#"<VTKFile type="{kind}" version="1.0" "#)?;
+    writeln!(out, r#"byte_order="LittleEndian" header_type="UInt64">"#)
+}
+
+fn points<'a>(columns: &NodeColumns<'a>) -> Array<'a> {
+    components("Points", columns, columns.positions, 0, AXES)
 }
 
 /// One array for each group and each region, named after it, that holds its number. Not every reader
@@ -116,14 +156,17 @@ fn write_section<'a>(
     writeln!(out, "</{tag}>")
 }
 
-fn write_array(array: &Array, attributes: &str, out: &mut dyn Write) -> io::Result<()> {
-    let kind = match array.values {
+fn type_of(array: &Array) -> &'static str {
+    match array.values {
         Values::Floats(_) | Values::ComputedFloats(_) => "Float64",
         Values::Integers(Integer::U8, _) => "UInt8",
         Values::Integers(Integer::I32, _) => "Int32",
         Values::Integers(Integer::I64, _) => "Int64",
-    };
-    let (name, rows) = (escape::xml(&array.name), array.rows);
+    }
+}
+
+fn write_array(array: &Array, attributes: &str, out: &mut dyn Write) -> io::Result<()> {
+    let (kind, name, rows) = (type_of(array), escape::xml(&array.name), array.rows);
     write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfTuples="{rows}" {attributes}"#)?;
     if let Some(width) = array.width {
         write!(out, r#"NumberOfComponents="{width}" "#)?;

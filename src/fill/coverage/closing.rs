@@ -6,10 +6,11 @@
 use std::mem::take;
 
 use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
-use crate::Error;
+use crate::fill::distributed::Halo;
 use crate::fill::placement::Placement;
+use crate::fill::problem::Halt;
 use crate::geometry::Node;
-use crate::util::{interleave, parallel};
+use crate::util::interleave;
 
 /// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
 const fn piece_size(dimensions: usize) -> usize {
@@ -49,8 +50,10 @@ impl Closing {
     pub(super) fn next_round<const D: usize>(
         &mut self,
         placement: &mut Placement<'_, D>,
-    ) -> Result<Vec<[f64; D]>, Error> {
-        if self.nodes.replace(placement.len()) == Some(placement.len()) {
+        halo: &mut Halo<'_, D>,
+    ) -> Result<Vec<[f64; D]>, Halt> {
+        let nodes = halo.ranks.sum(placement.len())?;
+        if self.nodes.replace(nodes) == Some(nodes) {
             return Ok(Vec::new());
         }
         let query = Query {
@@ -60,13 +63,14 @@ impl Closing {
         };
         self.suspects.extend(placement.runs[self.runs_seen..].iter().cloned().flatten());
         self.runs_seen = placement.runs.len();
-        if self.suspects.is_empty() {
+        if halo.ranks.sum(self.suspects.len())? == 0 {
             return Ok(Vec::new());
         }
         let problem = placement.problem;
         let search = HoleSearch::new(problem.domain, problem.spacing, problem.lanes, Goal::Any);
         let mut holes = Vec::new();
-        for (row, finding) in find_holes(placement, &search, &take(&mut self.suspects), query)? {
+        let rows = take(&mut self.suspects);
+        for (row, finding) in find_holes(placement, halo, &search, &rows, query)? {
             match finding {
                 Finding::Covered => {}
                 Finding::Hole(hole) => {
@@ -82,16 +86,17 @@ impl Closing {
 
 /// Those of `rows` whose cells may not be covered, in order, each with what was found.
 fn find_holes<const D: usize>(
-    placement: &Placement<'_, D>,
+    placement: &mut Placement<'_, D>,
+    halo: &mut Halo<'_, D>,
     search: &HoleSearch<'_, D>,
     rows: &[u32],
     query: Query,
-) -> Result<Vec<(u32, Finding<D>)>, Error> {
-    let ledger = placement.index.ledger();
+) -> Result<Vec<(u32, Finding<D>)>, Halt> {
+    let monitor = placement.problem.monitor;
     let pieces: Vec<_> = rows.chunks(interleave::piece(piece_size(D))).collect();
-    let search_piece = |piece: usize| {
-        placement.problem.monitor.check()?;
-        let (mut reader, mut buffers) = (placement.index.reader(), Buffers::default());
+    let found = halo.search(placement, pieces.len(), &|piece, reader| {
+        monitor.check()?;
+        let (ledger, mut buffers) = (reader.index().ledger(), Buffers::default());
         let mut gather = |centre, radius: f64, nodes: &mut Vec<Node<D>>| {
             nodes.extend(reader.within(centre, radius).map(|row| ledger.node(row)));
         };
@@ -103,7 +108,7 @@ fn find_holes<const D: usize>(
                 finding => found.push((row, finding)),
             }
         }
-        Ok::<_, Error>(found)
-    };
-    parallel::try_concat(placement.schedule.threads, pieces.len(), search_piece)
+        Ok(found)
+    })?;
+    Ok(found.into_iter().flatten().collect())
 }

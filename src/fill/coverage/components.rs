@@ -10,13 +10,14 @@ use std::array::from_fn;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use crate::fill::distributed::Halo;
 use crate::fill::estimate::SpacingRange;
 use crate::fill::placement::Placement;
-use crate::fill::problem::Problem;
+use crate::fill::problem::{Halt, Problem};
 use crate::geometry::vector::{distance_squared, norm};
-use crate::geometry::{Cuboid, Domain, Overlap};
-use crate::index::{Index, Reader};
-use crate::util::{interleave, parallel};
+use crate::geometry::{Ball, Cuboid, Domain, Overlap};
+use crate::index::Reader;
+use crate::util::interleave;
 use crate::{Error, Warning};
 
 /// A point this many spacings from a node counts as covered.
@@ -31,7 +32,6 @@ const BUDGET_PER_NODE: f64 = 100.0;
 
 struct ComponentSearch<'a, const D: usize> {
     problem: Problem<'a, D>,
-    index: &'a Index<D>,
     /// Outside the domain the spacing may be anything, so it is held to this range.
     range: SpacingRange,
     /// The distance between lattice points, in spacings.
@@ -45,6 +45,12 @@ struct Block<const D: usize> {
     h: f64,
 }
 
+impl<const D: usize> Block<D> {
+    fn ball(&self) -> Ball<D> {
+        Ball::new(self.bounds.centre(), self.bounds.radius())
+    }
+}
+
 enum Verdict {
     Outside,
     Connected,
@@ -56,12 +62,14 @@ enum Verdict {
 /// `range` is that of the spacing in the domain.
 pub(super) fn uncovered<const D: usize>(
     placement: &mut Placement<'_, D>,
+    halo: &mut Halo<'_, D>,
     range: SpacingRange,
-) -> Result<Vec<[f64; D]>, Error> {
-    let (nodes, threads) = (placement.len(), placement.schedule.threads);
+) -> Result<Vec<[f64; D]>, Halt> {
+    let nodes = halo.ranks.sum(placement.len())?;
+    let threads = placement.schedule.threads * halo.ranks.count();
     let Placement { problem, ref index, ref mut report, .. } = *placement;
     let range = SpacingRange { least: 0.5 * range.least, ..range };
-    let mut search = ComponentSearch { problem, index, range, pitch: 2.0 / (D as f64).sqrt() };
+    let mut search = ComponentSearch { problem, range, pitch: 2.0 / (D as f64).sqrt() };
     let whole = search.block(problem.domain.bounds(), range.most);
     let excess = search.expected_points(whole) / BUDGET.max(BUDGET_PER_NODE * nodes as f64);
     if excess > 1.0 {
@@ -81,11 +89,13 @@ pub(super) fn uncovered<const D: usize>(
             }
         };
         blocks = blocks.into_iter().flat_map(split).collect();
+        blocks.retain(|block| index.owns_near(block.ball()));
     }
-    parallel::try_concat(threads, blocks.len(), |number| {
+    let found = halo.search(placement, blocks.len(), &|number, reader| {
         let mut points = Vec::new();
-        search.explore(blocks[number], &mut index.reader(), &mut points).map(|()| points)
-    })
+        search.share_out(blocks[number], reader, &mut points).map(|()| points)
+    })?;
+    Ok(found.concat())
 }
 
 impl<const D: usize> ComponentSearch<'_, D> {
@@ -145,7 +155,8 @@ impl<const D: usize> ComponentSearch<'_, D> {
         (0..DESCENTS).map(|_| descend()).sum::<f64>() / DESCENTS as f64
     }
 
-    fn explore(
+    /// Explores the parts of `block` that are split no further, and have their centres on this rank.
+    fn share_out(
         &self,
         block: Block<D>,
         reader: &mut Reader<'_, D>,
@@ -153,10 +164,30 @@ impl<const D: usize> ComponentSearch<'_, D> {
     ) -> Result<(), Error> {
         self.problem.monitor.check()?;
         match self.judge(block) {
+            Verdict::Split if reader.index().owns_near(block.ball()) => self
+                .halves(block)
+                .into_iter()
+                .try_for_each(|half| self.share_out(half, reader, found)),
+            verdict if reader.index().owns(block.bounds.centre()) => {
+                self.explore(block, verdict, reader, found)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn explore(
+        &self,
+        block: Block<D>,
+        verdict: Verdict,
+        reader: &mut Reader<'_, D>,
+        found: &mut Vec<[f64; D]>,
+    ) -> Result<(), Error> {
+        self.problem.monitor.check()?;
+        match verdict {
             Verdict::Outside => return Ok(()),
             Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
             Verdict::Probe => {
-                let (ledger, radius) = (self.index.ledger(), 0.5 * norm(block.bounds.sides()));
+                let (ledger, radius) = (reader.index().ledger(), 0.5 * norm(block.bounds.sides()));
                 let (mut nodes, mut h) = (Vec::with_capacity(2 * MOST_POINTS), block.h);
                 for id in reader.within(block.bounds.centre(), radius) {
                     let position = ledger.position(id);
@@ -172,7 +203,9 @@ impl<const D: usize> ComponentSearch<'_, D> {
             }
             Verdict::Split => {}
         }
-        self.halves(block).into_iter().try_for_each(|half| self.explore(half, reader, found))
+        self.halves(block)
+            .into_iter()
+            .try_for_each(|half| self.explore(half, self.judge(half), reader, found))
     }
 
     /// Tests the lattice points of `block` that none of its `nodes` covers.

@@ -13,12 +13,13 @@ mod steep;
 use std::time::Instant;
 
 use super::attempts::Attempt;
+use super::distributed::Halo;
 use super::estimate::SpacingRange;
 use super::estimate::count::FillPurpose;
 use super::options::Options;
 use super::placement::Placement;
+use super::problem::Halt;
 use super::suspects::{ENOUGH_CANDIDATES, WIDEST_HOLE};
-use crate::Error;
 use crate::geometry::Node;
 use crate::nodes::Phases;
 use closing::Closing;
@@ -47,30 +48,33 @@ impl<'a, const D: usize> Coverage<'a, D> {
         Self { options, purpose, range, holes: None }
     }
 
-    /// Points from which to start the next fronts. There are none once the domain is covered.
+    /// The points from which this rank starts its next fronts, until the domain is covered.
     pub(super) fn uncovered(
         &mut self,
         placement: &mut Placement<'_, D>,
-    ) -> Result<Vec<[f64; D]>, Error> {
+        halo: &mut Halo<'_, D>,
+    ) -> Result<Option<Vec<[f64; D]>>, Halt> {
         if let Some(range) = self.range.take() {
             let start = Instant::now();
-            let found = components::uncovered(placement, range)?;
+            let found = components::uncovered(placement, halo, range)?;
             placement.report.phases.search = start.elapsed();
-            if !found.is_empty() {
-                return Ok(found);
+            if let Some(darts) = halo.deal(found)? {
+                return Ok(Some(darts));
             }
         }
         // Of a trial only the count matters, which wide holes hardly change.
         if self.purpose == FillPurpose::Trial && !self.options.maximal {
-            return Ok(Vec::new());
+            return Ok(None);
         }
         let rounds = self.holes.get_or_insert_with(|| HoleRounds::new(self.options, placement));
-        let mut found = rounds.closing.next_round(placement)?;
-        if found.is_empty() {
-            found = rounds.steep.next_round(placement)?;
+        let found = rounds.closing.next_round(placement, halo)?;
+        let mut darts = halo.deal(found)?;
+        if darts.is_none() {
+            let found = rounds.steep.next_round(placement, halo)?;
+            darts = halo.deal(found)?;
         }
         placement.report.phases = Phases { holes: rounds.started.elapsed(), ..rounds.phases };
-        Ok(found)
+        Ok(darts)
     }
 }
 

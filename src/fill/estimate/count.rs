@@ -1,6 +1,7 @@
 //! Finding the scale that gives a wanted number of nodes.
 
-use crate::{Error, NodeSet};
+use crate::Error;
+use crate::fill::attempts::Filled;
 
 /// A fill this close to the count is the result.
 const PROMISE: f64 = 0.03;
@@ -29,8 +30,8 @@ pub(in crate::fill) fn reach<const D: usize>(
     guess: f64,
     dimensions: usize,
     has_drafts: bool,
-    mut fill: impl FnMut(f64, FillPurpose) -> Result<NodeSet<D>, Error>,
-) -> Result<NodeSet<D>, Error> {
+    mut fill: impl FnMut(f64, FillPurpose) -> Result<Filled<D>, Error>,
+) -> Result<Filled<D>, Error> {
     let target = wanted as f64;
     let dimensions = dimensions as f64;
     let (mut scale, mut exponent) = (guess, dimensions);
@@ -43,7 +44,7 @@ pub(in crate::fill) fn reach<const D: usize>(
         // Between large trials there is little noise, and a short step follows the count's curve best.
         let coarse = least.max(fine / if fine > 25_000.0 { 3.0 } else { 8.0 });
         let mut trial =
-            |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.len() as f64));
+            |scale: f64| Ok::<_, Error>((scale, fill(scale, FillPurpose::Trial)?.count as f64));
         let first = trial(guess * (target / coarse).powf(1.0 / D as f64))?;
         let second = trial(first.0 * (first.1 / fine).powf(1.0 / dimensions).min(0.8))?;
         (scale, exponent) = extrapolate(first, second, target, dimensions);
@@ -54,12 +55,12 @@ pub(in crate::fill) fn reach<const D: usize>(
     let (mut best, mut nearest, mut last) = (None, usize::MAX, None);
     for _ in 0..MOST_FILLS {
         let nodes = fill(scale, FillPurpose::Final)?;
-        let count = nodes.len() as f64;
-        if miss(nodes.len()) < PROMISE {
+        let count = nodes.count as f64;
+        if miss(nodes.count) < PROMISE {
             return Ok(nodes);
         }
-        if miss(nodes.len()) < miss(nearest) {
-            nearest = nodes.len();
+        if miss(nodes.count) < miss(nearest) {
+            nearest = nodes.count;
             best = Some(nodes).filter(|_| wanted < PROMISED_FROM);
         }
         // A thin domain grows like one of fewer dimensions. Small steps would show only noise.

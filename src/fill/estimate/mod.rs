@@ -43,7 +43,7 @@ pub(super) struct SpacingRange {
 }
 
 /// Nodes in a cube one spacing wide, with 12 candidates.
-fn density(dimensions: usize) -> f64 {
+pub(super) fn density(dimensions: usize) -> f64 {
     [1.0, 0.87, 0.79, 0.76, 0.78, 0.85][dimensions.clamp(1, 6) - 1]
 }
 

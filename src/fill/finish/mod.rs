@@ -1,17 +1,16 @@
 //! The steps on a filled set, as far as each is asked for: relaxation, regions, ghost nodes, stencils and parts.
 
 mod relax;
+mod stencils;
 
 use std::time::Instant;
 
-use super::estimate::count::FillPurpose;
-use super::options::Ghosts;
-use super::problem::Problem;
+use super::options::{Ghosts, MOST_NODES};
 use super::request::Request;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::kd_tree::KdTree;
-use crate::nodes::{WIDEST_WALLS, Walls};
 use crate::{Error, NodeSet};
+pub(super) use stencils::StencilSearch;
 
 pub(super) fn finish<const D: usize>(
     request: &Request<'_, D>,
@@ -19,54 +18,64 @@ pub(super) fn finish<const D: usize>(
 ) -> Result<NodeSet<D>, Error> {
     let start = Instant::now();
     let Request { options, monitor, partition, .. } = *request;
-    let problem = request.problem(nodes.report.scale);
     let threads = options.schedule(nodes.len()).threads;
     // The options refuse it in more dimensions, where this spares compiling it.
     if const { D <= MOST_EXACT_DIMENSIONS } {
-        relax::relax(problem, options, &mut nodes)?;
+        relax::relax(request.problem(nodes.report.scale), options, &mut nodes)?;
     }
     nodes.label_regions(partition, threads);
-    if options.ghosts != Ghosts::None {
-        let hosts = nodes.ghost_hosts(options.ghosts.groups())?;
-        if nodes.len() + hosts.len() * options.ghost_layout.layers > options.limit() {
-            return Err(Error::TooManyNodes { estimate: None, limit: options.limit() });
-        }
-        let (layout, visible) = (options.ghost_layout, options.visible_stencils);
-        nodes.add_ghosts(&hosts, layout, visible, problem.domain, threads)?;
-    }
+    let count = nodes.len();
+    add_ghosts(request, &mut nodes, count, threads)?;
     if options.stencil.is_some() || options.parts.is_some() {
-        connect(request, &problem, &mut nodes, threads)?;
+        connect(request, &mut nodes, threads)?;
     }
-    nodes.name_regions(partition);
+    nodes.name_regions(partition, &[]);
     nodes.report.phases.finish = start.elapsed();
     monitor.check().map(|()| nodes)
+}
+
+/// Appends any ghosts to `nodes`, which are all pinned ones and any others of a fill of `count`.
+pub(super) fn add_ghosts<const D: usize>(
+    request: &Request<'_, D>,
+    nodes: &mut NodeSet<D>,
+    count: usize,
+    threads: usize,
+) -> Result<(), Error> {
+    let options = request.options;
+    if options.ghosts == Ghosts::None {
+        return Ok(());
+    }
+    let hosts = nodes.ghost_hosts(options.ghosts.groups())?;
+    let ghosts = hosts.len() * options.ghost_layout.layers;
+    for (count, limit) in [(count, options.limit()), (nodes.len(), MOST_NODES)] {
+        if count + ghosts > limit {
+            return Err(Error::TooManyNodes { estimate: None, limit });
+        }
+    }
+    let (layout, visible) = (options.ghost_layout, options.visible_stencils);
+    nodes.add_ghosts(&hosts, layout, visible, request.partition.domain, threads)
 }
 
 /// Adds the stencils and the parts.
 fn connect<const D: usize>(
     request: &Request<'_, D>,
-    problem: &Problem<'_, D>,
     nodes: &mut NodeSet<D>,
     threads: usize,
 ) -> Result<(), Error> {
-    let (options, go_on) = (request.options, || request.monitor.check());
+    let (options, monitor) = (request.options, request.monitor);
     options.parts.map_or(Ok(()), |count| nodes.check_part_count(count))?;
     let tree = KdTree::with_threads(&nodes.positions, threads)?;
-    go_on()?;
-    nodes.stencils = options.stencil.map(|size| tree.stencils(size, threads)).transpose()?;
-    if options.visible_stencils {
-        let mut walls = Walls::of(nodes, request.partition, threads);
-        if !options.has_boundary() || options.boundary_spacing.is_some_and(|by| by > WIDEST_WALLS) {
-            walls.add_samples(
-                &request.boundary(problem, 1.0, &[], FillPurpose::Final)?,
-                nodes,
-                &tree,
-            );
-        }
-        walls.find_cracks(&tree);
-        nodes.keep_stencils_visible(&walls, &tree, threads, &go_on)?;
-    } else if !options.surface_only {
-        nodes.warn_of_gaps(problem.domain, threads);
+    monitor.check()?;
+    if let Some(size) = options.stencil {
+        let search = StencilSearch::new(request, size, nodes.report.scale, threads)?;
+        let (stencils, revision) =
+            search.run(nodes, &tree, nodes.len(), &|node| Some(node as usize))?;
+        (nodes.stencils, nodes.other_stencils) = (Some(stencils), revision.others);
+        let faulty = search.faulty(nodes, &revision.short, nodes.len());
+        let warning = faulty.map(|(first, count)| search.warning(nodes.positions[first], count));
+        nodes.report.warnings.extend(warning);
     }
-    options.parts.map_or(Ok(()), |count| nodes.divide_into(count, tree, threads, &go_on))
+    options
+        .parts
+        .map_or(Ok(()), |count| nodes.divide_into(count, tree, threads, &|| monitor.check()))
 }

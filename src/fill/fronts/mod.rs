@@ -11,32 +11,30 @@ pub(crate) mod pool;
 mod reordering;
 mod rounds;
 mod stealing;
+mod turn;
 
 use std::slice;
 use std::time::Instant;
 
+use super::distributed::Halo;
 use super::options::Strategy;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::util::serial;
 use kernel::Looks;
-pub(super) use stealing::joins_fronts;
+pub(super) use stealing::{BATCH, joins_fronts};
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
 pub(super) fn advance<const D: usize>(
     placement: &mut Placement<'_, D>,
+    halo: &mut Halo<'_, D>,
     starts: &Starts<D>,
 ) -> Result<(), Halt> {
-    if starts.is_empty() {
-        return Ok(());
-    }
     let start = Instant::now();
     let mut jobs = starts.by_cell(placement.index.cells());
     if placement.schedule.reproducible {
-        let Placement { problem, index, workers, turns, runs, .. } = placement;
-        runs.extend(rounds::advance(*problem, index, jobs, workers, turns)?);
-        placement.return_spare_rows();
-    } else {
+        rounds::advance(placement, halo, jobs)?;
+    } else if !starts.is_empty() {
         if joins_fronts(D) {
             let share = jobs.len().div_ceil(placement.schedule.threads);
             jobs = jobs.chunks(share).map(Starts::joined).collect();

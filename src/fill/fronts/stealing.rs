@@ -15,7 +15,7 @@ use crate::index::{Placed, Session, SharedIndex, Writer};
 use crate::util::{interleave, parallel};
 
 /// Nodes in a batch: the unit of stealing, and about the length of a session.
-pub(super) const BATCH: usize = 128;
+pub(in crate::fill) const BATCH: usize = 128;
 
 type Batch = Vec<Placed>;
 

@@ -21,6 +21,8 @@ use crate::Kind;
 use crate::files::Error;
 use crate::files::write::columns::{KIND_NAMES, KINDS};
 use crate::util::memory;
+#[cfg(all(feature = "cli", not(test)))]
+pub(super) use npz::ids_of_piece;
 
 /// What a table is read for, which decides the columns that count.
 #[derive(Clone, Copy, PartialEq)]
@@ -217,4 +219,4 @@ const A_KIND: &str = "a kind (interior, boundary, ghost or interface, or 0 to 3)
 const A_PART: &str = "the number of a part";
 const A_SPACING: &str = "a positive spacing h";
 const NO_SPACINGS: &str = "the table has no column `h` for the spacing";
-const NO_POINTS: &str = "the table has no points";
+pub(super) const NO_POINTS: &str = "the table has no points";

@@ -46,6 +46,22 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     Err(Error::content(format!("expected an array named `positions`, found {found}")))
 }
 
+/// The ids of a rank's piece and the first id of every rank, if the file is such a piece.
+#[cfg(all(feature = "cli", not(test)))]
+pub(in crate::files::read) fn ids_of_piece(
+    bytes: &[u8],
+) -> Option<(std::ops::Range<u64>, Vec<u64>)> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let mut numbers = |name: &str| {
+        let index = archive.index_for_name(name)?;
+        member(&mut archive, index).ok()?.numbers(name).ok()
+    };
+    let offsets = numbers("rank_offsets.npy")?.into_iter().map(|id| id as u64).collect();
+    let ids = numbers("ids.npy")?;
+    let first = ids.first().map_or(0, |&id| id as u64);
+    Some((first..first.saturating_add(ids.len() as u64), offsets))
+}
+
 fn member(archive: &mut ZipArchive<Cursor<&[u8]>>, index: usize) -> Result<Array, Error> {
     let file = archive.by_index(index).map_err(|error| Error::content(error.to_string()))?;
     let size = file.size();

@@ -31,3 +31,18 @@ pub(super) fn parse(bytes: &[u8], portion: Portion, limit: u64) -> Result<Datase
         legacy::parse(bytes, portion, allowance)
     }
 }
+
+/// The files of the pieces that a `.pvtu` lists.
+#[cfg(all(feature = "cli", not(test)))]
+pub(super) fn sources(bytes: &[u8]) -> Result<Vec<String>, Error> {
+    let text = super::text::Text::decode_markup(bytes)?;
+    let document = document::Document::parse(&text)?;
+    if document.pieces.is_empty() {
+        return Err(Error::content("it lists no pieces"));
+    }
+    let source = |piece: &document::XmlPiece<'_>| match piece.element.attribute("Source") {
+        Some(source) => Ok(source.into()),
+        None => Err(text.error(piece.element.onward, "this piece has no attribute `Source`")),
+    };
+    document.pieces.iter().map(source).collect()
+}

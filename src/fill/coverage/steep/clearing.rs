@@ -11,7 +11,6 @@ use std::ops::Range;
 
 use super::{SteepBlock, zones};
 use crate::Error;
-use crate::fill::placement::Placement;
 use crate::fill::problem::Problem;
 use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
@@ -40,10 +39,10 @@ pub(super) struct Findings<const D: usize> {
     pub(super) abandoned_at: Option<[f64; D]>,
 }
 
-pub(super) struct Clearing<'a, const D: usize> {
+pub(super) struct Clearing<'a, 'i, const D: usize> {
     problem: Problem<'a, D>,
-    ledger: &'a Ledger<D>,
-    reader: Reader<'a, D>,
+    ledger: &'i Ledger<D>,
+    reader: &'a mut Reader<'i, D>,
     block: SteepBlock<D>,
     /// In spacings: the gap to prove, and that from which a point is a hole.
     gap: f64,
@@ -101,23 +100,23 @@ fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> 
     zones::corners(bounds).take_while(|_| D <= MOST_EXACT_DIMENSIONS)
 }
 
-impl<'a, const D: usize> Clearing<'a, D> {
+impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
     pub(super) fn run(
-        placement: &'a Placement<'a, D>,
+        problem: Problem<'a, D>,
+        reader: &'a mut Reader<'i, D>,
         block: SteepBlock<D>,
         is_maximal: bool,
     ) -> Result<Findings<D>, Error> {
         // Many points lie exactly one spacing from a node, and rounding must not make holes of them.
         let (gap, threshold) = if is_maximal { (1.0 + 5e-7, 1.0 + 1e-9) } else { (1.299, 1.2) };
         let mut clearing = Self {
-            problem: placement.problem,
-            ledger: placement.index.ledger(),
-            reader: placement.index.reader(),
+            problem,
+            ledger: reader.index().ledger(),
+            reader,
             block,
             gap,
             threshold,
-            may_step: placement
-                .problem
+            may_step: problem
                 .spacing
                 .slope_within(&block.bounds)
                 .is_none_or(|slope| slope == f64::INFINITY),

@@ -5,14 +5,16 @@
 //! round looks again only where there was a hole, and around the new nodes. See docs/coverage.md.
 
 mod clearing;
+mod sharing;
 mod zones;
 
+use crate::Warning;
+use crate::fill::distributed::Halo;
 use crate::fill::placement::Placement;
-use crate::geometry::vector::distance_squared;
+use crate::fill::problem::Halt;
+use crate::geometry::Cuboid;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
-use crate::geometry::{Cuboid, Node};
 use crate::util::{interleave, parallel};
-use crate::{Error, Warning};
 use clearing::{Clearing, Findings};
 use zones::Zone;
 
@@ -37,6 +39,8 @@ struct SteepBlock<const D: usize> {
     /// The greatest slope of those zones, and their least spacing.
     slope: f64,
     h: f64,
+    /// The rank that clears it: the first of those with a zone of that spacing.
+    rank: u32,
 }
 
 impl<const D: usize> SteepSearch<D> {
@@ -48,22 +52,23 @@ impl<const D: usize> SteepSearch<D> {
     pub(super) fn next_round(
         &mut self,
         placement: &mut Placement<'_, D>,
-    ) -> Result<Vec<[f64; D]>, Error> {
+        halo: &mut Halo<'_, D>,
+    ) -> Result<Vec<[f64; D]>, Halt> {
         let (mut blocks, mut zones) =
             (std::mem::take(&mut self.uncleared), std::mem::take(&mut self.zones));
         if std::mem::take(&mut self.is_first_round) {
-            zones::add_unseen(placement, &mut zones);
+            zones::add_unseen(placement, halo, &mut zones)?;
         }
         zones::add_seen(placement, self.is_maximal, &mut zones)?;
-        let (bounds, threads) = (placement.problem.domain.bounds(), placement.schedule.threads);
-        blocks.extend(blocks_meeting(bounds, zones, threads));
+        let (problem, threads) = (placement.problem, placement.schedule.threads);
+        blocks.extend(sharing::own_blocks(problem.domain.bounds(), zones, halo, threads)?);
 
-        let found = parallel::map(threads, blocks.len(), |number| {
-            Clearing::run(placement, blocks[number], self.is_maximal)
-        });
+        let found = halo.search(placement, blocks.len(), &|number, reader| {
+            Clearing::run(problem, reader, blocks[number], self.is_maximal)
+        })?;
         let mut darts = Vec::new();
         for (block, findings) in blocks.into_iter().zip(found) {
-            let Findings { holes, mut dips, abandoned_at } = findings?;
+            let Findings { holes, mut dips, abandoned_at } = findings;
             if !holes.is_empty() {
                 self.uncleared.push(block);
             } else if let Some(point) = abandoned_at {
@@ -128,11 +133,14 @@ fn divide<const D: usize>(
     widest: f64,
     visit: &mut dyn FnMut(SteepBlock<D>, &[Zone<D>]),
 ) {
-    let (mut block, mut met) = (SteepBlock { bounds, slope: 0.0, h: f64::INFINITY }, 0);
+    let (mut block, mut met) = (SteepBlock { bounds, slope: 0.0, h: f64::INFINITY, rank: 0 }, 0);
     for number in 0..zones.len() {
-        let Zone { node: Node { position, h }, slope } = zones[number];
-        if distance_squared(bounds.clamp(position), position) <= (Zone::<D>::REACH * h).powi(2) {
-            (block.slope, block.h) = (block.slope.max(slope), block.h.min(h));
+        let zone = zones[number];
+        if zone.meets(&bounds) {
+            block.slope = block.slope.max(zone.slope);
+            if (zone.node.h, zone.rank) < (block.h, block.rank) {
+                (block.h, block.rank) = (zone.node.h, zone.rank);
+            }
             zones.swap(met, number);
             met += 1;
         }

@@ -3,9 +3,13 @@
 use std::array::from_fn;
 
 use crate::Error;
+use crate::distributed::{Ranks, fields_on_wire};
 use crate::fill::descent::Descent;
+use crate::fill::distributed::Halo;
 use crate::fill::placement::Placement;
+use crate::fill::problem::Halt;
 use crate::fill::suspects::WIDEST_HOLE;
+use crate::geometry::vector::distance_squared;
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
 use crate::util::{interleave, parallel};
 
@@ -26,14 +30,28 @@ const PIECE: usize = 256;
 pub(super) struct Zone<const D: usize> {
     pub(super) node: Node<D>,
     pub(super) slope: f64,
+    /// The rank that has found it, once it is shared.
+    pub(super) rank: u32,
 }
+
+fields_on_wire!(Zone: node slope rank);
 
 impl<const D: usize> Zone<D> {
     /// The radius, in spacings.
-    pub(super) const REACH: f64 = 2.5;
+    const REACH: f64 = 2.5;
 
     pub(super) fn around(node: Node<D>, slope: f64) -> Self {
-        Self { node, slope: slope.min(STEEPEST) }
+        Self { node, slope: slope.min(STEEPEST), rank: 0 }
+    }
+
+    pub(super) fn ball(&self) -> Ball<D> {
+        Ball::new(self.node.position, Self::REACH * self.node.h)
+    }
+
+    #[inline]
+    pub(super) fn meets(&self, bounds: &Cuboid<D>) -> bool {
+        let Ball { centre, radius } = self.ball();
+        distance_squared(bounds.clamp(centre), centre) <= radius.powi(2)
     }
 }
 
@@ -80,29 +98,36 @@ pub(super) fn add_seen<const D: usize>(
 }
 
 /// Adds the zones in which h may have a dip that shows at no node.
-pub(super) fn add_unseen<const D: usize>(placement: &Placement<'_, D>, zones: &mut Vec<Zone<D>>) {
-    let bounds = placement.problem.domain.bounds();
-    if placement.problem.spacing.slope_within(&bounds).is_some() {
-        return add_by_bound(placement, zones);
+pub(super) fn add_unseen<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    halo: &mut Halo<'_, D>,
+    zones: &mut Vec<Zone<D>>,
+) -> Result<(), Halt> {
+    let (problem, bounds) = (placement.problem, placement.problem.domain.bounds());
+    if problem.spacing.slope_within(&bounds).is_some() {
+        return Ok(add_by_bound(placement, halo.ranks, zones)?);
     }
     // Nothing rules out a dip anywhere. A search of the whole domain would cost several fills, so it
     // is limited to where h is so coarse that the bounds would hold no more than this many nodes.
     let nodes: f64 = [20_000.0, 4000.0, 500.0, 50.0].get(D - 1).copied().unwrap_or(0.0);
     let side = bounds.sides().iter().map(|side| side.powf(1.0 / D as f64)).product::<f64>();
     let coarse = side / nodes.powf(1.0 / D as f64);
-    let ledger = placement.index.ledger();
+    let (index, ledger) = (&placement.index, placement.index.ledger());
     for id in (0..ledger.claimed() as u32).filter(|&id| ledger.h(id) >= coarse) {
-        zones.push(Zone::around(ledger.node(id), STEEPEST));
+        zones.extend(index.owns_node(id).then(|| Zone::around(ledger.node(id), STEEPEST)));
     }
     // A corner can be so far from the nodes that it hides even a deep dip.
-    let mut reader = placement.index.reader();
-    for position in corners(bounds).filter(|&corner| placement.problem.domain.contains(corner)) {
-        if let Ok(corner) = placement.problem.node_at(position)
-            && reader.within(position, WIDEST_HOLE * corner.h).next().is_none()
-        {
-            zones.push(Zone::around(corner, STEEPEST));
-        }
-    }
+    let inside = corners(bounds).filter(|&at| index.owns(at) && problem.domain.contains(at));
+    let corners: Vec<_> = inside.flat_map(|position| problem.node_at(position)).collect();
+    let bare = halo.search(placement, 1, &|_, reader| {
+        let mut bare = corners.clone();
+        bare.retain(|corner| {
+            reader.within(corner.position, WIDEST_HOLE * corner.h).next().is_none()
+        });
+        Ok(bare)
+    })?;
+    zones.extend(bare[0].iter().map(|&corner| Zone::around(corner, STEEPEST)));
+    Ok(())
 }
 
 /// The corners of `bounds`, unless there are too many to visit.
@@ -113,14 +138,25 @@ pub(super) fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item =
 
 /// Halves the bounds for as long as the spacing's own bound on its slope is not gentle, and the
 /// blocks are not many more than the nodes call for. The nodes in and near those that remain get zones.
-fn add_by_bound<const D: usize>(placement: &Placement<'_, D>, zones: &mut Vec<Zone<D>>) {
-    let (problem, ledger) = (placement.problem, placement.index.ledger());
-    let mut reader = placement.index.reader();
+fn add_by_bound<const D: usize>(
+    placement: &Placement<'_, D>,
+    ranks: &Ranks,
+    zones: &mut Vec<Zone<D>>,
+) -> Result<(), Error> {
+    /// No part of a block gives a zone to a node that is more radii from the block's centre.
+    const REACH: f64 = 4.7;
+    let (problem, index, ledger) = (placement.problem, &placement.index, placement.index.ledger());
     let mut slopes = Vec::new();
-    let (mut blocks, mut budget) = (vec![problem.domain.bounds()], 256 + placement.len() / 2);
-    while !blocks.is_empty() {
-        let may_halve = 2 * blocks.len() <= budget;
-        budget = budget.saturating_sub(blocks.len());
+    let mut blocks = vec![problem.domain.bounds()];
+    let mut budget = 256 + ranks.sum(placement.len())? / 2;
+    loop {
+        blocks.retain(|block| index.owns_near(Ball::new(block.centre(), REACH * block.radius())));
+        let count = ranks.sum(blocks.iter().filter(|block| index.owns(block.centre())).count())?;
+        if count == 0 {
+            break;
+        }
+        let (may_halve, mut reader) = (2 * count <= budget, index.reader());
+        budget = budget.saturating_sub(count);
         for block in std::mem::take(&mut blocks) {
             let slope = problem.spacing.slope_within(&block).unwrap_or(STEEPEST);
             if slope <= GENTLE || problem.domain.overlap(&block) == Overlap::Outside {
@@ -142,6 +178,8 @@ fn add_by_bound<const D: usize>(placement: &Placement<'_, D>, zones: &mut Vec<Zo
         }
     }
     for (id, slope) in (0..).zip(slopes) {
-        zones.extend((slope > 0.0).then(|| Zone::around(ledger.node(id), slope)));
+        let has_zone = slope > 0.0 && index.owns_node(id);
+        zones.extend(has_zone.then(|| Zone::around(ledger.node(id), slope)));
     }
+    Ok(())
 }

@@ -1,0 +1,69 @@
+//! Sharing the blocks among ranks, so that together they clear just those that one process would.
+//!
+//! A block depends on all zones that meet it, of any rank. A rank's own zones give blocks that are no
+//! smaller than the true ones. It asks for the zones that meet those, and divides again.
+
+use super::zones::Zone;
+use super::{SteepBlock, blocks_meeting};
+use crate::Error;
+use crate::fill::distributed::Halo;
+use crate::geometry::{Ball, Cuboid};
+
+/// The blocks of `bounds` that this rank clears, given its own `zones`.
+pub(super) fn own_blocks<const D: usize>(
+    bounds: Cuboid<D>,
+    mut zones: Vec<Zone<D>>,
+    halo: &Halo<'_, D>,
+    threads: usize,
+) -> Result<Vec<SteepBlock<D>>, Error> {
+    let (ranks, Some(subdomains)) = (halo.ranks, halo.subdomains()) else {
+        return Ok(blocks_meeting(bounds, zones, threads));
+    };
+    let own = ranks.own() as u32;
+    zones.iter_mut().for_each(|zone| zone.rank = own);
+    let blocks = blocks_meeting(bounds, zones.clone(), threads);
+
+    // A zone and a block meet in some subdomain, whose rank gets both.
+    let (mut sent, mut asked) = (ranks.lists(), ranks.lists());
+    let around = |block: Cuboid<D>| Ball::new(block.centre(), block.radius());
+    for (zone, rank) in subdomains.reached(zones.len(), &|at| subdomains.locate(zones[at].ball())) {
+        sent[rank].push(zones[zone]);
+    }
+    let ball = |at: usize| subdomains.locate(around(blocks[at].bounds));
+    for (block, rank) in subdomains.reached(blocks.len(), &ball) {
+        asked[rank].push(blocks[block].bounds);
+    }
+    zones.extend(ranks.swap(sent)?.concat());
+    let mut answers = ranks.lists();
+    for (rank, blocks) in ranks.swap(asked)?.into_iter().enumerate() {
+        if !blocks.is_empty() {
+            let lacked = (0..zones.len()).filter(|&zone| zones[zone].rank as usize != rank);
+            let mut is_met = vec![false; zones.len()];
+            mark_met(bounds, &blocks, &zones, lacked.collect(), &mut is_met);
+            answers[rank].extend(zones.iter().zip(is_met).filter(|met| met.1).map(|met| *met.0));
+        }
+    }
+    zones.extend(ranks.swap(answers)?.concat());
+    let mut blocks = blocks_meeting(bounds, zones, threads);
+    blocks.retain(|block| block.rank == own);
+    Ok(blocks)
+}
+
+/// Marks those of the `chosen` zones that meet any of the `blocks`, which come in order from halving `bounds`.
+fn mark_met<const D: usize>(
+    bounds: Cuboid<D>,
+    blocks: &[Cuboid<D>],
+    zones: &[Zone<D>],
+    mut chosen: Vec<usize>,
+    is_met: &mut [bool],
+) {
+    chosen.retain(|&zone| !blocks.is_empty() && zones[zone].meets(&bounds));
+    if chosen.is_empty() || blocks == [bounds] {
+        return chosen.into_iter().for_each(|zone| is_met[zone] = true);
+    }
+    let axis = bounds.longest_axis();
+    let [lower, upper] = bounds.halves(axis);
+    let middle = blocks.partition_point(|block| block.hi[axis] <= lower.hi[axis]);
+    mark_met(lower, &blocks[..middle], zones, chosen.clone(), is_met);
+    mark_met(upper, &blocks[middle..], zones, chosen, is_met);
+}

@@ -1,0 +1,129 @@
+//! Which of this rank's nodes the others have copies of, and sending them those that they have looked for.
+//!
+//! A rank gets copies of the nodes near its subdomain unasked. But under a steep h no margin is sure to be
+//! enough. So it works with what it has, and then shows each look that has reached another subdomain to
+//! the rank of that. If a look lacked a node, it gets the node and does that work again.
+
+use super::subdomains::{Located, Subdomains};
+use crate::Error;
+use crate::distributed::{Ranks, Wire};
+use crate::geometry::{Ball, LENIENCE};
+use crate::util::parallel;
+
+/// A look that lacked a node is answered this much farther, since its second try may differ. Each further try
+/// widens that, which bounds their number.
+const MARGIN: f64 = 1.2;
+const WIDENING: f64 = 1.5;
+
+/// How many looks a thread takes at a time.
+const TASK: usize = 2048;
+
+/// Calls its second argument with the place of each of some balls, and each node of this rank in that ball.
+type Within<'a, const D: usize> = dyn Fn(&[Ball<D>], &mut dyn FnMut(usize, u32)) + Sync + 'a;
+
+/// For each rank, a bit for each node.
+pub(super) struct Copies(Vec<Vec<u64>>);
+
+/// The looks of this rank, and its nodes for those of the others.
+pub(super) struct Inquiry<'a, const D: usize, T> {
+    pub(super) looks: usize,
+    pub(super) look: &'a (dyn Fn(usize) -> Located<D> + Sync),
+    /// How often this work has been done before.
+    pub(super) repeats: i32,
+    pub(super) within: &'a Within<'a, D>,
+    pub(super) pack: &'a dyn Fn(u32) -> T,
+}
+
+/// What the looks of this rank have lacked.
+pub(super) struct Lacked<T> {
+    /// Their numbers, perhaps more than once.
+    pub(super) looks: Vec<usize>,
+    pub(super) nodes: Vec<T>,
+}
+
+impl Copies {
+    pub(super) fn new(ranks: &Ranks) -> Self {
+        Self(ranks.lists())
+    }
+
+    #[inline]
+    fn has(&self, rank: usize, node: u32) -> bool {
+        self.0[rank].get(node as usize / 64).is_some_and(|bits| bits >> (node % 64) & 1 == 1)
+    }
+
+    /// Notes that `rank` has a copy of `node`.
+    pub(super) fn add(&mut self, rank: usize, node: u32) {
+        let (words, word) = (&mut self.0[rank], node as usize / 64);
+        words.resize(words.len().max(word + 1), 0);
+        words[word] |= 1 << (node % 64);
+    }
+
+    /// Checks the looks of all ranks. It gives `None` if none has lacked a node.
+    pub(super) fn inquire<const D: usize, T: Wire>(
+        &mut self,
+        inquiry: &Inquiry<'_, D, T>,
+        subdomains: &Subdomains<D>,
+        ranks: &Ranks,
+    ) -> Result<Option<Lacked<T>>, Error> {
+        let (mut numbers, mut balls) = (ranks.lists(), ranks.lists());
+        for (number, rank) in subdomains.reached(inquiry.looks, inquiry.look) {
+            let (Ball { centre, radius }, _) = (inquiry.look)(number);
+            numbers[rank].push(number);
+            balls[rank].push(Ball::new(centre, radius / LENIENCE.powi(2)));
+        }
+        let mut answers = Vec::new();
+        for (rank, balls) in ranks.swap(balls)?.into_iter().enumerate() {
+            let (short, nodes) =
+                self.answer(rank, &balls, inquiry.repeats, inquiry.within, subdomains.threads);
+            answers.push(vec![(short, Vec::from_iter(nodes.into_iter().map(inquiry.pack)))]);
+        }
+        // One answer that is not empty goes with one to every rank, which tells them all to go on.
+        if answers.iter().all(|answer| answer[0].0.is_empty()) {
+            answers = ranks.lists();
+        }
+        let mut lacked = None;
+        for (rank, answer) in ranks.swap(answers)?.into_iter().enumerate() {
+            for (short, mut nodes) in answer {
+                let all = lacked.get_or_insert(Lacked { looks: Vec::new(), nodes: Vec::new() });
+                all.looks.extend(short.into_iter().map(|place| numbers[rank][place as usize]));
+                all.nodes.append(&mut nodes);
+            }
+        }
+        Ok(lacked)
+    }
+
+    /// The places of those `balls` that hold a node which `rank` lacks, and the nodes to send it.
+    fn answer<const D: usize>(
+        &mut self,
+        rank: usize,
+        balls: &[Ball<D>],
+        repeats: i32,
+        within: &Within<'_, D>,
+        threads: usize,
+    ) -> (Vec<u64>, Vec<u32>) {
+        let tasks: Vec<_> = balls.chunks(TASK).collect();
+        let short = parallel::map(threads, tasks.len(), |task| {
+            let mut short = Vec::new();
+            within(tasks[task], &mut |place, node| {
+                let place = (task * TASK + place) as u64;
+                if !self.has(rank, node) && short.last() != Some(&place) {
+                    short.push(place);
+                }
+            });
+            short
+        });
+        let (short, factor) = (short.concat(), MARGIN * WIDENING.powi(repeats));
+        let widened = |&place: &u64| {
+            let Ball { centre, radius } = balls[place as usize];
+            Ball::new(centre, factor * radius)
+        };
+        let mut nodes = Vec::new();
+        within(&Vec::from_iter(short.iter().map(widened)), &mut |_, node| {
+            if !self.has(rank, node) {
+                self.add(rank, node);
+                nodes.push(node);
+            }
+        });
+        (short, nodes)
+    }
+}

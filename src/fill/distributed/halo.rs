@@ -1,0 +1,361 @@
+//! The copies of other ranks' nodes in a rank's index, and the steps of the pipeline that keep them up to date.
+//!
+//! A rank has every node of its own cells. In a fill that is not distributed, all this does next to nothing.
+
+use super::copies::{Copies, Inquiry, Lacked};
+use super::holding::Dispersal;
+use super::subdomains::{Buffers, Located, Subdomains};
+use crate::Error;
+use crate::distributed::{Ranks, fields_on_wire};
+use crate::fill::attempts::{Attempt, Filled};
+use crate::fill::bootstrap::Seeds;
+use crate::fill::fronts::BATCH;
+use crate::fill::placement::Placement;
+use crate::fill::problem::Halt;
+use crate::geometry::{Ball, Node};
+use crate::index::{Index, Location, Origin, Placed, Reader, Turn};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
+
+/// A node is copied to the ranks whose cells are within this many of its spacings. One is enough to show every
+/// conflict. Fronts look a little over two far, and the search for holes mostly under three.
+const REACH: f64 = 3.0;
+
+/// A rank's ledger has this many times its share of the rows, and up to so many more.
+const ROW_MARGIN: f64 = 1.25;
+const SPARE_ROWS: usize = 1 << 18;
+
+pub(in crate::fill) struct Halo<'a, const D: usize> {
+    pub(in crate::fill) ranks: &'a Ranks<'a>,
+    /// Present in a distributed fill.
+    subdomains: Option<Subdomains<D>>,
+    /// By rows of the ledger.
+    copies: Copies,
+    /// The cell of each pinned node, of all ranks.
+    pinned: Vec<Origin>,
+}
+
+/// A node as it travels, with the turn that has placed it.
+#[derive(Clone, Copy)]
+struct Copied<const D: usize> {
+    node: Node<D>,
+    turn: u32,
+}
+
+fields_on_wire!(Copied: node turn);
+
+impl<const D: usize> Copied<D> {
+    fn of(index: &Index<D>, id: u32) -> Self {
+        Self { node: index.ledger().node(id), turn: index.ledger().turn(id) }
+    }
+}
+
+fn surroundings<const D: usize>(node: Node<D>, cell: u32) -> Located<D> {
+    (Ball::new(node.position, REACH * node.h), cell)
+}
+
+/// Does some tasks, given by their numbers, and gives the foreign looks of each.
+type Tasks<'a, const D: usize> =
+    dyn FnMut(&mut Placement<'_, D>, &[usize]) -> Result<Vec<Vec<Ball<D>>>, Halt> + 'a;
+
+/// A task that only reads the index.
+type Search<'a, const D: usize, T> =
+    dyn Fn(usize, &mut Reader<'_, D>) -> Result<T, Error> + Sync + 'a;
+
+impl<'a, const D: usize> Halo<'a, D> {
+    pub(in crate::fill) fn new(attempt: &Attempt<'a, D>, seeds: &Seeds<D>) -> Result<Self, Error> {
+        let (ranks, mut subdomains) = (attempt.ranks, None);
+        if ranks.is_distributed() {
+            let bits = |node: &Node<D>| {
+                node.position
+                    .iter()
+                    .fold(node.h.to_bits(), |all, x| all.rotate_left(7) ^ x.to_bits())
+            };
+            let nodes: Vec<_> = seeds.nodes.iter().chain(attempt.pinned).map(bits).collect();
+            let bounds = [attempt.bounds.lo, attempt.bounds.hi].map(|at| at.map(f64::to_bits));
+            let differs = "its domain, spacing or arithmetic differs from that";
+            ranks.require_alike((nodes, bounds, attempt.nodes), differs)?;
+            subdomains = Some(Subdomains::new(attempt, seeds)?);
+        }
+        Ok(Self { ranks, subdomains, copies: Copies::new(ranks), pinned: Vec::new() })
+    }
+
+    pub(in crate::fill) fn subdomains(&self) -> Option<&Subdomains<D>> {
+        self.subdomains.as_ref()
+    }
+
+    /// The rows of this rank's ledger.
+    pub(in crate::fill) fn rows(&self, attempt: &Attempt<'_, D>) -> usize {
+        let Some(subdomains) = &self.subdomains else { return attempt.rows };
+        let share = subdomains.share.max(1.0 / self.ranks.count() as f64);
+        (ROW_MARGIN * share * attempt.rows as f64) as usize + (4 * attempt.rows).min(SPARE_ROWS)
+    }
+
+    /// For each cell, whether it is another rank's.
+    pub(in crate::fill) fn foreign_cells(&self) -> Vec<bool> {
+        let Some(subdomains) = &self.subdomains else { return Vec::new() };
+        subdomains.cell_owners().iter().map(|&owner| owner != subdomains.own).collect()
+    }
+
+    /// Pins those of the `nodes` that this rank needs, and gives its own. Every rank has the whole list.
+    pub(in crate::fill) fn pin(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+        nodes: &[Node<D>],
+    ) -> Result<Vec<Placed>, Halt> {
+        let Some(subdomains) = &self.subdomains else { return placement.pin(nodes) };
+        let (mut own, mut copied, mut buffers) = (Vec::new(), Vec::new(), Buffers::default());
+        for &node in nodes {
+            let cell = subdomains.cells.locate(node.position).cell;
+            self.pinned.push(Origin::new(cell, 0));
+            if !placement.index.is_foreign(cell) {
+                own.push(node);
+            } else if subdomains
+                .near(surroundings(node, cell), &mut buffers)
+                .contains(&subdomains.own)
+            {
+                copied.push(Copied { node, turn: 0 });
+            }
+        }
+        let placed = placement.pin(&own)?;
+        let ball = |at: usize| surroundings(own[at], placed[at].location.cell);
+        for (at, rank) in subdomains.reached(own.len(), &ball) {
+            self.copies.add(rank, placed[at].id);
+        }
+        insert_earlier(placement, copied)?;
+        Ok(placed)
+    }
+
+    /// The cells of all ranks that pass `test` on their own, in order. There are `count` cells.
+    pub(in crate::fill) fn cells_with(
+        &self,
+        test: &dyn Fn(usize) -> bool,
+        count: usize,
+    ) -> Result<Vec<u32>, Error> {
+        let Some(subdomains) = &self.subdomains else {
+            return Ok((0..count as u32).filter(|&cell| test(cell as usize)).collect());
+        };
+        let owners = subdomains.cell_owners();
+        let own: Vec<_> = (0..count).filter(|&cell| owners[cell] == subdomains.own).collect();
+        let byte =
+            |cells: &[usize]| cells.iter().rfold(0, |bits, &cell| bits << 1 | u8::from(test(cell)));
+        let bits = self.ranks.gather(&[Vec::from_iter(own.chunks(8).map(byte))])?;
+        let mut places = vec![0_usize; bits.len()];
+        let passes = |&cell: &u32| {
+            let rank = owners[cell as usize] as usize;
+            let place = places[rank];
+            places[rank] += 1;
+            bits[rank][place / 8] >> (place % 8) & 1 == 1
+        };
+        Ok((0..count as u32).filter(passes).collect())
+    }
+
+    /// Those of the `darts` of all ranks that lie in this one's cells, unless no rank has any.
+    pub(in crate::fill) fn deal(
+        &self,
+        darts: Vec<[f64; D]>,
+    ) -> Result<Option<Vec<[f64; D]>>, Error> {
+        if self.ranks.sum(darts.len())? == 0 {
+            return Ok(None);
+        }
+        let Some(subdomains) = &self.subdomains else { return Ok(Some(darts)) };
+        let mut lists = self.ranks.lists();
+        for dart in darts {
+            lists[subdomains.owner(subdomains.cells.locate(dart).cell, dart) as usize].push(dart);
+        }
+        Ok(Some(self.ranks.swap(lists)?.concat()))
+    }
+
+    /// Does `count` tasks, and again those that lacked a node from before the turn `first_hidden`, until none does.
+    pub(in crate::fill) fn settle(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+        count: usize,
+        first_hidden: u32,
+        tasks: &mut Tasks<'_, D>,
+    ) -> Result<(), Halt> {
+        let mut numbers: Vec<_> = (0..count).collect();
+        for repeats in 0.. {
+            let looks = tasks(placement, &numbers)?;
+            let (Some(subdomains), index) = (&self.subdomains, &placement.index) else { break };
+            let mut all = Vec::new();
+            for (&task, looks) in numbers.iter().zip(looks) {
+                all.extend(looks.into_iter().map(|ball| (task, ball)));
+            }
+            let within = |balls: &[Ball<D>], visit: &mut dyn FnMut(usize, u32)| {
+                let mut reader = index.reader();
+                for (place, ball) in balls.iter().enumerate() {
+                    for id in reader.within(ball.centre, ball.radius) {
+                        if index.ledger().turn(id) < first_hidden && index.owns_node(id) {
+                            visit(place, id);
+                        }
+                    }
+                }
+            };
+            let inquiry = Inquiry {
+                looks: all.len(),
+                look: &|look| subdomains.locate(all[look].1),
+                repeats,
+                within: &within,
+                pack: &|id| Copied::of(index, id),
+            };
+            let Some(Lacked { looks, nodes }) =
+                self.copies.inquire(&inquiry, subdomains, self.ranks)?
+            else {
+                break;
+            };
+            let mut is_short = vec![false; count];
+            looks.into_iter().for_each(|look| is_short[all[look].0] = true);
+            numbers.retain(|&task| is_short[task]);
+            insert_earlier(placement, nodes)?;
+        }
+        Ok(())
+    }
+
+    /// What each of `count` tasks finds in the index, as if that had the nodes of all ranks.
+    pub(in crate::fill) fn search<T: Send>(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+        count: usize,
+        task: &Search<'_, D, T>,
+    ) -> Result<Vec<T>, Halt> {
+        let mut found = Vec::new();
+        found.resize_with(count, || None);
+        self.settle(placement, count, u32::MAX, &mut |placement, numbers| {
+            let (index, mut looks) = (&placement.index, Vec::new());
+            let outcomes = parallel::map(placement.schedule.threads, numbers.len(), |place| {
+                let mut reader = index.reader();
+                (task(numbers[place], &mut reader), reader.foreign_looks)
+            });
+            for (&number, (outcome, foreign)) in numbers.iter().zip(outcomes) {
+                found[number] = Some(outcome?);
+                looks.push(foreign);
+            }
+            Ok(looks)
+        })?;
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// Ends the round that began with `first_run` and `first_turn`: each rank gets the new nodes that it needs,
+    /// and flags their conflicts. For each turn of another rank, it gives the nodes placed in this one's cells.
+    pub(in crate::fill) fn swap_new_nodes(
+        &mut self,
+        placement: &mut Placement<'_, D>,
+        first_run: usize,
+        first_turn: u32,
+    ) -> Result<Vec<(u32, Vec<Placed>)>, Halt> {
+        let (Some(subdomains), index) = (&self.subdomains, &placement.index) else {
+            return Ok(Vec::new());
+        };
+        let rows: Vec<_> = placement.runs[first_run..].iter().cloned().flatten().collect();
+        let ball = |at: usize| surroundings(index.ledger().node(rows[at]), index.cell_of(rows[at]));
+        let mut lists = self.ranks.lists();
+        for (at, rank) in subdomains.reached(rows.len(), &ball) {
+            lists[rank].push(Copied::of(index, rows[at]));
+            self.copies.add(rank, rows[at]);
+        }
+        let (lists, mut turns) = (self.ranks.swap(lists)?, Vec::new());
+        for (sender, list) in lists.iter().enumerate() {
+            turns.extend(list.chunk_by(|a, b| a.turn == b.turn).map(|nodes| (sender, nodes)));
+        }
+
+        let (mut waiting, mut buffers) = (Vec::new(), Buffers::default());
+        for (&(sender, nodes), mut placed) in
+            turns.iter().zip(insert_new(placement, &turns, first_turn)?)
+        {
+            placement.gaps.extend(placed.iter().map(|placed| placed.id));
+            placed.retain(|placed| !placement.index.is_foreign(placed.location.cell));
+            for &Placed { id, location } in &placed {
+                let node = placement.index.ledger().node(id);
+                self.copies.add(sender, id);
+                for &rank in subdomains.near(surroundings(node, location.cell), &mut buffers) {
+                    self.copies.add(rank as usize, id);
+                }
+            }
+            waiting.push((nodes[0].turn, placed));
+        }
+        Ok(waiting)
+    }
+
+    /// Frees the index, and gives all `pinned` nodes and then those that this rank has placed.
+    pub(in crate::fill) fn conclude(
+        self,
+        mut placement: Placement<'_, D>,
+        pinned: &[Node<D>],
+    ) -> Result<Filled<D>, Error> {
+        let Some(subdomains) = self.subdomains else { return Ok(placement.into_nodes()?.into()) };
+        let count = self.ranks.sum(placement.len())?;
+        drop(self.copies);
+        // The first run is this rank's pinned nodes.
+        placement.runs.remove(0);
+        let runs = placement.rows().into_iter();
+        let turns: Vec<_> =
+            runs.map(|run| (placement.index.ledger().turn(run.start), run.len())).collect();
+        let mut nodes = placement.into_nodes()?;
+        nodes.positions.splice(..0, pinned.iter().map(|node| node.position));
+        nodes.spacings.splice(..0, pinned.iter().map(|node| node.h));
+        nodes.origins.splice(..0, self.pinned);
+        let dispersal = Dispersal { subdomains, pinned: pinned.len(), turns };
+        Ok(Filled { nodes, count, dispersal: Some(dispersal) })
+    }
+}
+
+/// Inserts copies of nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
+fn insert_earlier<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    mut copies: Vec<Copied<D>>,
+) -> Result<(), Halt> {
+    let Placement { index, workers, gaps, .. } = placement;
+    let (mut writer, state) = (index.alone(), &mut workers[0].state);
+    sort_by(&mut copies, |a, b| a.turn.cmp(&b.turn));
+    for copies in copies.chunk_by(|a, b| a.turn == b.turn) {
+        state.turn = Some(Turn { number: copies[0].turn, first_of_round: u32::MAX });
+        writer.session(state, |session| {
+            copies
+                .iter()
+                .try_for_each(|copy| session.pin(copy.node).map(|placed| gaps.push(placed.id)))
+        })?;
+        (state.turn, state.placed) = (None, state.placed - copies.len());
+    }
+    drop(writer);
+    placement.return_spare_rows();
+    Ok(())
+}
+
+/// Inserts the nodes of other ranks' `turns` in the round that began with `first_turn`, as if those were taken
+/// here. That flags their conflicts.
+fn insert_new<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    turns: &[(usize, &[Copied<D>])],
+    first_turn: u32,
+) -> Result<Vec<Vec<Placed>>, Halt> {
+    let Placement { index, workers, .. } = placement;
+    let (shared, share) = (index.lock_free(), turns.len().div_ceil(workers.len()).max(1));
+    let shares = parallel::each(turns.chunks(share).zip(workers), |(turns, worker)| {
+        let (mut writer, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
+        for &(_, copies) in turns {
+            let mut placed = Vec::with_capacity(copies.len());
+            state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
+            for batch in copies.chunks(BATCH) {
+                writer.session(state, |session| {
+                    for &Copied { node, .. } in batch {
+                        let location = session.cells().locate(node.position);
+                        session.look(node.position, node.h, location);
+                        let inserted = session.insert(node, 0.0)?;
+                        let location = Location::in_cell(location.cell);
+                        placed.extend(inserted.map(|inserted| Placed { location, ..inserted }));
+                    }
+                    Ok::<_, Halt>(())
+                })?;
+            }
+            (state.turn, state.placed) = (None, state.placed - copies.len());
+            all.push(placed);
+        }
+        Ok::<_, Halt>(all)
+    });
+    let mut all = Vec::new();
+    for share in shares {
+        all.append(&mut share?);
+    }
+    Ok(all)
+}

@@ -1,0 +1,177 @@
+//! The nodes that a rank holds between the fill and its piece.
+//!
+//! They are in the order that one process would give them: the pinned nodes, those of each turn, and the
+//! ghosts. So even ties within a stencil fall the same way. Every rank holds all pinned nodes and ghosts.
+
+use std::ops::Range;
+
+use super::subdomains::{Located, Subdomains};
+use crate::distributed::{Piece, Ranks, fields_on_wire};
+use crate::geometry::{Ball, Node};
+use crate::index::Origin;
+use crate::nodes::piece::Links;
+use crate::nodes::{DROPPED, shift};
+use crate::util::sorting::sort_by;
+use crate::{Error, NodeSet};
+
+/// Without stencils, a node is in the halo of the ranks within this many of its spacings.
+const PLAIN_HALO: f64 = 2.0;
+
+/// How the nodes of an attempt are spread over the ranks.
+pub(in crate::fill) struct Dispersal<const D: usize> {
+    pub(super) subdomains: Subdomains<D>,
+    /// The number of pinned nodes, and then the turn and the length of each run of this rank's nodes.
+    pub(super) pinned: usize,
+    pub(super) turns: Vec<(u32, usize)>,
+}
+
+pub(super) struct Holding<const D: usize> {
+    pub(super) nodes: NodeSet<D>,
+    pub(super) subdomains: Subdomains<D>,
+    pinned: usize,
+    /// For each node, a number that rises along the order of one process: its turn, and its place in that.
+    pub(super) keys: Vec<u64>,
+    /// These two are empty until the nodes are balanced.
+    pub(super) ids: Vec<u64>,
+    pub(super) rank_offsets: Vec<u64>,
+}
+
+/// A node that is neither pinned nor a ghost, on its way to another rank.
+#[derive(Clone, Copy)]
+pub(super) struct Traveller<const D: usize> {
+    node: Node<D>,
+    cell: u32,
+    region: u32,
+    key: u64,
+    id: u64,
+}
+
+fields_on_wire!(Traveller: node cell region key id);
+
+/// The ids and positions of a piece's halo, in order.
+pub(super) type HaloNodes<const D: usize> = Vec<(u64, [f64; D])>;
+
+impl<const D: usize> Holding<D> {
+    /// `nodes` have their ghosts.
+    pub(super) fn new(nodes: NodeSet<D>, dispersal: Dispersal<D>) -> Self {
+        let Dispersal { subdomains, pinned, turns } = dispersal;
+        let mut keys = Vec::with_capacity(nodes.len());
+        for (turn, len) in
+            [(0, pinned)].into_iter().chain(turns).chain([(u32::MAX, nodes.ghost_links.len())])
+        {
+            let first = (u64::from(turn) << 32).max(keys.last().map_or(0, |last| last + 1));
+            keys.extend(first..first + len as u64);
+        }
+        Self { nodes, subdomains, pinned, keys, ids: Vec::new(), rank_offsets: Vec::new() }
+    }
+
+    /// The nodes that only some ranks hold.
+    pub(super) fn placed(&self) -> Range<usize> {
+        self.pinned..self.nodes.len() - self.nodes.ghost_links.len()
+    }
+
+    /// The cell and the position that decide the rank of `node`. A ghost goes with its boundary node.
+    #[inline]
+    pub(super) fn anchor(&self, node: usize) -> (u32, [f64; D]) {
+        let link = node.checked_sub(self.placed().end).map(|ghost| self.nodes.ghost_links[ghost]);
+        let node = link.map_or(node, |link| link.boundary as usize);
+        let position = self.nodes.positions[node];
+        (self.subdomains.cells.of(position, self.nodes.origins[node]), position)
+    }
+
+    #[inline]
+    pub(super) fn ball(&self, node: usize, radius: f64) -> Located<D> {
+        (Ball::new(self.nodes.positions[node], radius), self.anchor(node).0)
+    }
+
+    pub(super) fn own_ids(&self) -> Range<u64> {
+        let rank = self.subdomains.own as usize;
+        self.rank_offsets[rank]..self.rank_offsets[rank + 1]
+    }
+
+    /// The number that `node` will have in this rank's piece, if it is one of its own.
+    #[inline]
+    pub(super) fn own_number(&self, node: usize) -> Option<u32> {
+        let (id, own) = (self.ids[node], self.own_ids());
+        own.contains(&id).then(|| (id - own.start) as u32)
+    }
+
+    pub(super) fn pack(&self, node: usize) -> Traveller<D> {
+        let NodeSet { positions, spacings, origins, .. } = &self.nodes;
+        Traveller {
+            node: Node { position: positions[node], h: spacings[node] },
+            cell: origins[node].cell() as u32,
+            region: self.nodes.region(node).unwrap_or(0) as u32,
+            key: self.keys[node],
+            id: self.ids.get(node).copied().unwrap_or(0),
+        }
+    }
+
+    /// Takes in the `arrivals`, and drops the nodes that do not `stay`.
+    pub(super) fn admit(&mut self, mut arrivals: Vec<Traveller<D>>, stays: &dyn Fn(usize) -> bool) {
+        sort_by(&mut arrivals, |a, b| a.key.cmp(&b.key));
+        let (mut new, mut places, mut len) = (vec![DROPPED; self.keys.len()], Vec::new(), 0);
+        for (node, &key) in self.keys.iter().enumerate().filter(|&(node, _)| stays(node)) {
+            while arrivals.get(places.len()).is_some_and(|arrival| arrival.key < key) {
+                places.push(len);
+                len += 1;
+            }
+            (new[node], len) = (len as u32, len + 1);
+        }
+        let last = len..len + arrivals.len() - places.len();
+        places.extend(last.clone());
+
+        let has_regions = self.nodes.roles.as_ref().is_some_and(|roles| !roles.regions.is_empty());
+        self.nodes.shift(&new, last.end);
+        shift(&mut self.keys, &new, last.end, 0);
+        if !self.rank_offsets.is_empty() {
+            shift(&mut self.ids, &new, last.end, 0);
+        }
+        for (place, Traveller { node, cell, region, key, id }) in places.into_iter().zip(arrivals) {
+            let NodeSet { positions, spacings, origins, roles, .. } = &mut self.nodes;
+            (positions[place], spacings[place]) = (node.position, node.h);
+            (origins[place], self.keys[place]) = (Origin::new(cell, 0), key);
+            if let Some(roles) = roles.as_mut().filter(|_| has_regions) {
+                roles.regions[place] = [region; 2];
+            }
+            if let Some(slot) = self.ids.get_mut(place) {
+                *slot = id;
+            }
+        }
+    }
+
+    /// The halo of a piece without stencils.
+    pub(super) fn swap_border_nodes(&self, ranks: &Ranks) -> Result<HaloNodes<D>, Error> {
+        let ball = |node: usize| self.ball(node, PLAIN_HALO * self.nodes.spacings[node]);
+        let own: Vec<_> = (0..self.nodes.len() as u32)
+            .filter(|&node| self.own_number(node as usize).is_some())
+            .collect();
+        let mut lists = ranks.lists();
+        for (place, rank) in self.subdomains.reached(own.len(), &|place| ball(own[place] as usize))
+        {
+            let node = own[place] as usize;
+            lists[rank].push((self.ids[node], self.nodes.positions[node]));
+        }
+        Ok(ranks.swap(lists)?.concat())
+    }
+
+    /// Keeps only this rank's own nodes. Any stencils are numbered for the piece already.
+    pub(super) fn into_piece(mut self, halo: HaloNodes<D>) -> Piece<D> {
+        let new: Vec<_> =
+            (0..self.nodes.len()).map(|node| self.own_number(node).unwrap_or(DROPPED)).collect();
+        let len = self.own_ids().count();
+        let links = Links {
+            rank: self.subdomains.own as usize,
+            rank_offsets: self.rank_offsets,
+            halo_ids: halo.iter().map(|node| node.0).collect(),
+            halo_coordinates: halo.iter().flat_map(|node| node.1).collect(),
+            stencils: self.nodes.stencils.take(),
+            other_stencils: std::mem::take(&mut self.nodes.other_stencils),
+            has_ghosts: !self.nodes.ghost_links.is_empty(),
+        };
+        if len < new.len() {
+            self.nodes.shift(&new, len);
+        }
+        Piece { nodes: self.nodes, links }
+    }
+}

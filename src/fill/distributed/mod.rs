@@ -1,0 +1,149 @@
+//! What a distributed fill adds to the pipeline. docs/distributed.md has the protocol.
+//!
+//! Each rank fills the cells of its one of the `subdomains`, with a `halo` of the others' nodes. A record of
+//! the `copies` makes sure that no halo lacks a node that matters. Then the `holding` of each rank is
+//! brought into `balance` and numbered, and gets its `stencils`.
+
+mod balance;
+mod bisection;
+mod copies;
+mod halo;
+mod holding;
+mod stencils;
+mod subdomains;
+
+use std::fmt;
+use std::time::Instant;
+
+use super::attempts::Filled;
+use super::options::{Options, Strategy};
+use super::request::Request;
+use super::{Fill, finish, pipeline};
+use crate::distributed::{Exchange, Machine, Piece, Ranks};
+use crate::{Error, Warning};
+pub(super) use halo::Halo;
+pub(super) use holding::Dispersal;
+use holding::Holding;
+
+/// A fill that all ranks of an [`Exchange`] share: see [`Fill::distributed`].
+#[must_use = "a fill does nothing until it is run"]
+pub struct DistributedFill<'a, const D: usize> {
+    pub(super) fill: Fill<'a, D>,
+    pub(super) exchange: &'a dyn Exchange,
+}
+
+impl<const D: usize> DistributedFill<'_, D> {
+    /// Fills the domain together with the other ranks, all of which must call this.
+    ///
+    /// # Errors
+    /// As [`Fill::run`], and on all ranks or none. Those that are not the cause give
+    /// [`Error::RankFailed`]. The exchange is then fit for further use.
+    ///
+    /// # Panics
+    /// As [`Fill::run`]. The other ranks fail.
+    pub fn run(&self) -> Result<Piece<D>, Error> {
+        let ranks = Ranks::new(self.exchange);
+        ranks.together(|| self.fill.run_on(&ranks))
+    }
+}
+
+impl<const D: usize> fmt::Debug for DistributedFill<'_, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DistributedFill").field("fill", &self.fill).finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> Fill<'_, D> {
+    /// This rank's piece. The caller tells the other `ranks` of a failure.
+    #[inline(never)] // See `precompiled`.
+    pub(crate) fn run_on(&self, ranks: &Ranks) -> Result<Piece<D>, Error> {
+        self.with_request(&shared(&self.options, ranks)?, ranks, |request| {
+            let steps = || finish(request, pipeline::place(request)?);
+            pipeline::on_one_team(request.started, steps, |piece| &mut piece.nodes.report)
+        })
+    }
+}
+
+/// The name of the first of these options that ranks cannot share, and why not.
+pub(crate) fn unshareable(
+    surface_only: bool,
+    relax: usize,
+    parts: Option<usize>,
+    strategy: Strategy,
+) -> Option<(&'static str, &'static str)> {
+    if surface_only {
+        Some((
+            "surface_only",
+            "a distributed fill places the whole boundary on every rank, so none would save work",
+        ))
+    } else if relax > 0 {
+        Some(("relax", "a distributed fill cannot move nodes once they are placed"))
+    } else if parts.is_some() {
+        Some(("parts", "a distributed fill has a part for each rank already"))
+    } else if matches!(strategy, Strategy::Locked | Strategy::LockedPerCandidate) {
+        Some(("strategy", "a distributed fill takes no locks: use lock-free or sequential"))
+    } else {
+        None
+    }
+}
+
+/// The `options` for one of the `ranks`, unless they cannot share such a fill.
+fn shared<const D: usize>(options: &Options<D>, ranks: &Ranks) -> Result<Options<D>, Error> {
+    let Options { surface_only, relax, parts, strategy, .. } = *options;
+    if let Some((name, reason)) = unshareable(surface_only, relax, parts, strategy) {
+        return Err(Error::option(name, reason));
+    }
+    // These leave the nodes as they are, so ranks may differ in them.
+    let (threads, strategy, portable) = Default::default();
+    let common = Options { threads, strategy, portable, reproducible: true, ..options.clone() };
+    ranks.require_alike((D, format!("{common:?}")), "its options differ from those")?;
+    let machine = Machine::of(ranks)?;
+    Ok(Options {
+        threads: options.threads.or(Some(machine.cores)),
+        strategy: options.strategy,
+        portable: options.portable,
+        ranks: ranks.count(),
+        ranks_here: machine.ranks,
+        ..common
+    })
+}
+
+/// The steps on the filled set: regions, ghost nodes, balance, ids, and stencils or a halo.
+fn finish<const D: usize>(request: &Request<'_, D>, filled: Filled<D>) -> Result<Piece<D>, Error> {
+    let start = Instant::now();
+    let Request { options, ranks, partition, monitor, .. } = *request;
+    let Filled { mut nodes, count, dispersal } = filled;
+    let threads = options.schedule(nodes.len()).threads;
+    nodes.label_regions(partition, threads);
+    finish::add_ghosts(request, &mut nodes, count, threads)?;
+    share_doubts(&mut nodes.report.warnings, ranks)?;
+
+    let mut holding = Holding::new(nodes, dispersal.expect("the fill is distributed"));
+    balance::run(&mut holding, ranks)?;
+    monitor.check()?;
+    let halo = match options.stencil {
+        Some(size) => stencils::add(&mut holding, request, size, threads)?,
+        None => holding.swap_border_nodes(ranks)?,
+    };
+    let mut piece = holding.into_piece(halo);
+    let regions = piece.nodes.roles.iter().flat_map(|roles| roles.regions.as_flattened());
+    let mut is_used = vec![false; partition.names.len()];
+    regions.for_each(|&region| is_used[region as usize] = true);
+    let used: Vec<u32> = (0..).zip(is_used).filter(|used| used.1).map(|used| used.0).collect();
+    piece.nodes.name_regions(partition, &ranks.gather(&used)?);
+    piece.nodes.report.phases.finish = start.elapsed();
+    monitor.check().map(|()| piece)
+}
+
+/// Gives all `ranks` the first warning of uncertain coverage. Each has found the other `warnings` by itself.
+fn share_doubts(warnings: &mut Vec<Warning>, ranks: &Ranks) -> Result<(), Error> {
+    let mut own = Vec::new();
+    warnings.retain(|warning| {
+        let Warning::UncertainCoverage { point } = warning else { return true };
+        own.push(point.clone());
+        false
+    });
+    let first = ranks.gather(&own)?.into_iter().next();
+    warnings.extend(first.map(|point| Warning::UncertainCoverage { point }));
+    Ok(())
+}

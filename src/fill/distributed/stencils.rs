@@ -1,0 +1,193 @@
+//! The stencils of a rank's own nodes among the nodes of all ranks.
+
+use std::f64::consts::PI;
+
+use super::copies::{Copies, Inquiry, Lacked};
+use super::holding::{HaloNodes, Holding, Traveller};
+use crate::fill::estimate::density;
+use crate::fill::finish::StencilSearch;
+use crate::fill::request::Request;
+use crate::geometry::Ball;
+use crate::geometry::vector::distance;
+use crate::kd_tree::KdTree;
+use crate::nodes::{DROPPED, WALL_MARGIN, WIDEST_SEARCH};
+use crate::util::sorting::sort_by;
+use crate::{Error, NodeSet};
+
+/// A node is copied to the ranks within this many radii of a usual stencil. Those along an edge of the domain,
+/// and the first search for visible nodes at a face, reach about as far.
+const REACH: f64 = 1.7;
+
+/// Gives `holding` the stencils of this `size`, by the numbers of the piece, and returns their halo.
+pub(super) fn add<const D: usize>(
+    holding: &mut Holding<D>,
+    request: &Request<'_, D>,
+    size: usize,
+    threads: usize,
+) -> Result<HaloNodes<D>, Error> {
+    let search = StencilSearch::new(request, size, holding.nodes.report.scale, threads)?;
+    let short = find(holding, &search, request, size, threads)?;
+
+    let total = holding.rank_offsets[request.ranks.count()] as usize;
+    let faulty = search.faulty(&holding.nodes, &short, total).map(|(first, count)| {
+        (holding.keys[first], (holding.nodes.positions[first], count as u64))
+    });
+    let all = request.ranks.gather(faulty.as_slice())?;
+    if let Some(&(_, (point, _))) = all.iter().min_by_key(|(key, _)| key) {
+        let count = all.iter().map(|&(_, (_, count))| count as usize).sum();
+        holding.nodes.report.warnings.push(search.warning(point, count));
+    }
+    Ok(renumber(holding))
+}
+
+/// Finds the stencils, and again those that lacked a node. Gives the node of each that is short of visible ones.
+fn find<const D: usize>(
+    holding: &mut Holding<D>,
+    search: &StencilSearch<'_, D>,
+    request: &Request<'_, D>,
+    size: usize,
+    threads: usize,
+) -> Result<Vec<u32>, Error> {
+    let mut copies = copy_border_nodes(holding, request, size)?;
+    let mut tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
+    // By the numbers of the piece, which stay as they are when nodes arrive.
+    let count = holding.own_ids().count();
+    let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..count as u32).collect(), Vec::new());
+    for repeats in 0.. {
+        request.monitor.check()?;
+        let is_first = repeats == 0;
+        let mut reaches = Vec::new();
+        if is_first || !due.is_empty() {
+            let row = |number| {
+                if is_first { Some(number as usize) } else { due.binary_search(&number).ok() }
+            };
+            let row_of = |node: u32| holding.own_number(node as usize).and_then(row);
+            let (stencils, revision) = search.run(&holding.nodes, &tree, due.len(), &row_of)?;
+            short.retain(|&number| row(number).is_none());
+            short.extend(revision.short.iter().flat_map(|&node| holding.own_number(node as usize)));
+            let mut others = holding.nodes.other_stencils.clone();
+            others.retain(|stencil| row_of(stencil[0]).is_none());
+            others.extend(revision.others);
+            (holding.nodes.other_stencils, reaches) = (others, revision.reaches);
+            match &mut holding.nodes.stencils {
+                Some(all) => due
+                    .iter()
+                    .zip(stencils.iter())
+                    .for_each(|(&row, new)| all.replace(row as usize, new)),
+                none => *none = Some(stencils),
+            }
+        }
+        let Some(Lacked { looks, nodes }) =
+            inquire(holding, &tree, &due, &reaches, repeats, &mut copies, request)?
+        else {
+            break;
+        };
+        let mut is_short = vec![false; due.len()];
+        for look in looks {
+            is_short[look.checked_sub(due.len()).map_or(look, |wider| reaches[wider].0)] = true;
+        }
+        due = due.into_iter().zip(is_short).filter(|due| due.1).map(|due| due.0).collect();
+        if !nodes.is_empty() {
+            drop(tree);
+            holding.admit(nodes, &|_| true);
+            tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
+        }
+    }
+    sort_by(&mut holding.nodes.other_stencils, |a, b| a[0].cmp(&b[0]));
+    let stencils = holding.nodes.stencils.iter();
+    Ok(stencils.flat_map(|all| short.iter().map(|&number| all.of(number as usize)[0])).collect())
+}
+
+/// Gives each rank the nodes that its stencils are likely to need. The record is by the numbers of the piece.
+fn copy_border_nodes<const D: usize>(
+    holding: &mut Holding<D>,
+    request: &Request<'_, D>,
+    size: usize,
+) -> Result<Copies, Error> {
+    let unit_ball =
+        (2 + D % 2..=D).step_by(2).fold([1.0, 2.0][D % 2], |all, d| all * 2.0 * PI / d as f64);
+    let radius = (size as f64 / (density(D) * unit_ball)).powf(1.0 / D as f64);
+    let margin = if request.options.visible_stencils { WALL_MARGIN } else { 0.0 };
+    let (placed, ranks, reach) = (holding.placed(), request.ranks, REACH * radius + margin);
+    let ball =
+        |at| holding.ball(placed.start + at, reach * holding.nodes.spacings[placed.start + at]);
+    // A search that ran out of nodes here could not tell how far it would have gone.
+    let widest = WIDEST_SEARCH.saturating_mul(size) as u64;
+    let wanted = if holding.rank_offsets.windows(2).any(|ends| ends[1] - ends[0] <= widest) {
+        let others = (0..ranks.count()).filter(|&rank| rank != ranks.own());
+        others.flat_map(|rank| (0..placed.len()).map(move |at| (at, rank))).collect()
+    } else {
+        holding.subdomains.reached(placed.len(), &ball)
+    };
+    let (mut copies, mut lists) = (Copies::new(ranks), ranks.lists());
+    for (at, rank) in wanted {
+        lists[rank].push(holding.pack(placed.start + at));
+        copies.add(rank, holding.own_number(placed.start + at).expect("the others have left"));
+    }
+    holding.admit(ranks.swap(lists)?.concat(), &|_| true);
+    Ok(copies)
+}
+
+/// Checks the looks for the stencils that were `due`: one for the nearest nodes of each, and then the wider
+/// `reaches` of some.
+fn inquire<const D: usize>(
+    holding: &Holding<D>,
+    tree: &KdTree<D>,
+    due: &[u32],
+    reaches: &[(usize, f64)],
+    repeats: i32,
+    copies: &mut Copies,
+    request: &Request<'_, D>,
+) -> Result<Option<Lacked<Traveller<D>>>, Error> {
+    let (positions, placed) = (&holding.nodes.positions, holding.placed());
+    let stencils = holding.nodes.stencils.as_ref().expect("they have been found");
+    let look = |look: usize| {
+        let (row, reach) = look.checked_sub(due.len()).map_or((look, 0.0), |wider| reaches[wider]);
+        let stencil = stencils.of(due[row] as usize);
+        let [first, last] = [0, stencil.len() - 1].map(|place| stencil[place] as usize);
+        holding.ball(first, distance(positions[first], positions[last]).max(reach))
+    };
+    let within = |balls: &[Ball<D>], visit: &mut dyn FnMut(usize, u32)| {
+        for (place, ball) in balls.iter().enumerate() {
+            tree.for_each_within(ball.centre, ball.radius, |found| {
+                if let Some(number) =
+                    holding.own_number(found.node).filter(|_| placed.contains(&found.node))
+                {
+                    visit(place, number);
+                }
+            });
+        }
+    };
+    let pack = |number: u32| holding.pack(stencils.of(number as usize)[0] as usize);
+    let inquiry = Inquiry {
+        looks: due.len() + reaches.len(),
+        look: &look,
+        repeats,
+        within: &within,
+        pack: &pack,
+    };
+    copies.inquire(&inquiry, &holding.subdomains, request.ranks)
+}
+
+/// Gives the members of the stencils their numbers in the piece, and returns the halo.
+fn renumber<const D: usize>(holding: &mut Holding<D>) -> HaloNodes<D> {
+    let own = |node| holding.own_number(node).unwrap_or(DROPPED);
+    let mut numbers: Vec<_> = (0..holding.nodes.len()).map(own).collect();
+    let count = holding.own_ids().count() as u32;
+    let NodeSet { stencils, other_stencils, positions, .. } = &mut holding.nodes;
+    let mut lists: Vec<_> =
+        stencils.iter_mut().map(|all| &mut all.nodes).chain(other_stencils).collect();
+    let mut halo = Vec::new();
+    for &node in lists.iter().flat_map(|list| list.iter()) {
+        if numbers[node as usize] == DROPPED {
+            numbers[node as usize] = count;
+            halo.push(node as usize);
+        }
+    }
+    sort_by(&mut halo, |&a, &b| holding.ids[a].cmp(&holding.ids[b]));
+    halo.iter().zip(count..).for_each(|(&node, number)| numbers[node] = number);
+    for list in &mut lists {
+        list.iter_mut().for_each(|node| *node = numbers[*node as usize]);
+    }
+    halo.into_iter().map(|node| (holding.ids[node], positions[node])).collect()
+}

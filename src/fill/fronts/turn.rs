@@ -1,0 +1,175 @@
+//! One cell's turn in a round of a reproducible fill: a function of its job, and of the nodes of earlier rounds.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::kernel::{Kernel, Looks};
+use super::stealing::BATCH;
+use crate::fill::candidates::Spheres;
+use crate::fill::placement::Starts;
+use crate::fill::problem::{Halt, Problem};
+use crate::fill::suspects::Suspects;
+use crate::fill::worker::Worker;
+use crate::geometry::Ball;
+use crate::index::{Location, Placed, Session, Writer};
+use crate::util::interleave;
+
+/// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
+/// and after the first round those of another cell can reach one across the border.
+const FIRST_REACH: f64 = 2.05;
+const LATER_REACH: f64 = 3.05;
+
+#[derive(Default)]
+pub(super) struct Outcome<const D: usize> {
+    /// The rows of the nodes placed, in the order of placing.
+    pub(super) rows: Vec<Range<u32>>,
+    /// What is left for a later round, of this cell or another.
+    pub(super) waiting: Starts<D>,
+    pub(super) suspects: Suspects,
+    pub(super) foreign_looks: Vec<Ball<D>>,
+}
+
+pub(super) struct CellTurn<'a, const D: usize> {
+    problem: Problem<'a, D>,
+    kernel: Kernel<'a, D>,
+    /// The candidates of the nodes that are near another cell.
+    at_border: &'a Spheres<D>,
+    cell: u32,
+    /// That of each cell, after the first round.
+    precedence: Option<&'a [u64]>,
+    front: VecDeque<Placed>,
+    darts: std::slice::Iter<'a, [f64; D]>,
+    near: Vec<u32>,
+    outcome: Outcome<D>,
+}
+
+impl<'a, const D: usize> CellTurn<'a, D> {
+    pub(super) fn new(
+        problem: Problem<'a, D>,
+        at_border: &'a Spheres<D>,
+        cell: u32,
+        precedence: Option<&'a [u64]>,
+        job: &'a Starts<D>,
+    ) -> Self {
+        let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
+        Self {
+            problem,
+            kernel: Kernel::new(problem, Looks::PerNode),
+            at_border,
+            cell,
+            precedence,
+            front,
+            darts,
+            near: Vec::new(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub(super) fn run(
+        mut self,
+        writer: &mut Writer<'_, D>,
+        worker: &mut Worker,
+    ) -> Result<Outcome<D>, Halt> {
+        while !self.front.is_empty() || self.darts.len() > 0 {
+            self.problem.monitor.check()?;
+            let expanded = writer.session(&mut worker.state, |session| self.advance(session))?;
+            worker.note(expanded, &self.problem, writer);
+        }
+        Ok(Outcome { suspects: self.kernel.suspects, ..self.outcome })
+    }
+
+    /// Works for one batch, and returns how many nodes it expanded.
+    fn advance(&mut self, session: &mut Session<'_, D>) -> Result<usize, Halt> {
+        let (mut expanded, mut foreseen) = (0, if interleave::is_on() { 0 } else { BATCH });
+        for step in 0..BATCH {
+            if step >= foreseen && self.front.len() > 1 {
+                let count = self.front.len().min(BATCH - step);
+                self.foresee(session, count);
+                foreseen = step + count;
+            }
+            if let Some(mut node) = self.front.pop_front() {
+                if let Some(spheres) = self.spheres_for(session, &mut node) {
+                    self.kernel.spheres = spheres;
+                    self.kernel.expand(session, node)?;
+                    expanded += 1;
+                } else {
+                    self.outcome.waiting.nodes.push(node);
+                }
+            } else if let Some(&dart) = self.darts.next() {
+                if self.has_way(
+                    session,
+                    dart,
+                    self.problem.spacing.at(dart)?,
+                    &mut Location::in_cell(self.cell),
+                ) {
+                    self.kernel.offer(session, dart)?;
+                } else {
+                    self.outcome.waiting.darts.push(dart);
+                }
+            } else {
+                break;
+            }
+            self.queue_children();
+        }
+        self.outcome.foreign_looks.append(&mut session.foreign_looks);
+        Ok(expanded)
+    }
+
+    /// Asks ahead for the first `count` nodes of the front.
+    fn foresee(&mut self, session: &mut Session<'_, D>, count: usize) {
+        let mut wave = Vec::with_capacity(count);
+        for place in 0..count {
+            let mut node = self.front[place];
+            wave.extend(self.spheres_for(session, &mut node).map(|spheres| (node, spheres)));
+        }
+        self.kernel.foresee(session, wave);
+    }
+
+    /// The candidates of `node`, unless it has to wait for another round.
+    #[inline]
+    fn spheres_for(
+        &mut self,
+        session: &Session<'_, D>,
+        node: &mut Placed,
+    ) -> Option<&'a Spheres<D>> {
+        let parent = session.ledger().node(node.id);
+        self.has_way(session, parent.position, parent.h, &mut node.location)
+            .then_some(if self.near.len() > 1 { self.at_border } else { self.problem.spheres })
+    }
+
+    /// Whether this cell may work around `position` in this round.
+    #[inline]
+    fn has_way(
+        &mut self,
+        session: &Session<'_, D>,
+        position: [f64; D],
+        h: f64,
+        location: &mut Location,
+    ) -> bool {
+        let reach = if self.precedence.is_some() { LATER_REACH } else { FIRST_REACH };
+        session.cells().near(Ball::new(position, reach * h), location, &mut self.near);
+        let is_first = |precedence: &[u64]| {
+            self.near
+                .iter()
+                .all(|&cell| precedence[cell as usize] <= precedence[self.cell as usize])
+        };
+        self.near.len() == 1 || self.precedence.is_some_and(is_first)
+    }
+
+    #[inline]
+    fn queue_children(&mut self) {
+        for child in self.kernel.born.drain(..) {
+            match self.outcome.rows.last_mut() {
+                Some(rows) if rows.end == child.id => rows.end += 1,
+                _ => self.outcome.rows.push(child.id..child.id + 1),
+            }
+            if child.location.cell == self.cell {
+                self.front.push_back(child);
+            } else {
+                // This is all that another rank would know of its location.
+                let location = Location::in_cell(child.location.cell);
+                self.outcome.waiting.nodes.push(Placed { location, ..child });
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Distributed fills, with threads for ranks. `python/tests/test_mpi.py` has real ones.
+
+#![cfg(not(loom))]
+
+mod failures;
+mod same_nodes;
+#[path = "../support/threads_as_ranks.rs"]
+mod threads_as_ranks;
+mod whole;
