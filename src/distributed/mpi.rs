@@ -42,7 +42,7 @@ fn all_to_all(
     communicator: &impl Communicator,
     messages: Vec<Vec<u8>>,
 ) -> io::Result<Vec<Vec<u8>>> {
-    let sent = messages.concat();
+    let mut sent = messages.concat();
     if messages.len() != communicator.size() as usize || Count::try_from(sent.len()).is_err() {
         return Err(io::Error::other("it takes a message for each rank, and under 2 GiB in all"));
     }
@@ -52,7 +52,9 @@ fn all_to_all(
         wait(communicator.immediate_all_to_all_into(scope, &lengths[..], &mut due[..]));
     });
 
-    let mut received = vec![0_u8; due.iter().map(|&length| length as usize).sum()];
+    // An empty buffer would have the address 1, which Open MPI takes for `MPI_IN_PLACE`.
+    sent.push(0);
+    let mut received = vec![0_u8; 1 + due.iter().map(|&length| length as usize).sum::<usize>()];
     let outgoing = Partition::new(&sent[..], &lengths[..], starts(&lengths));
     let mut incoming = PartitionMut::new(&mut received[..], &due[..], starts(&due));
     request::scope(|scope| {
