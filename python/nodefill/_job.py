@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import functools
 import json
 import re
 import warnings
@@ -14,6 +15,7 @@ atexit.register(_core.end_jobs)
 
 # What `_core.run` gives.
 Found = tuple[str, str, dict[str, Any]]
+Listener = Callable[[int, int, str], object]
 # Gives a function that describes the objects among some keywords, with or without tracing callables.
 Describer = Callable[[Mapping[str, Any]], Callable[[bool], dict[str, Any]]]
 
@@ -56,18 +58,22 @@ def run(subcommand: str, keywords: Mapping[str, Any], describer: Describer) -> O
     is_distributed = _flags.switch("distributed", keywords.get("distributed", False))
     world = _world.World(comm) if is_distributed or comm is not None else None
     with contextlib.ExitStack() as stack:
-        with _world.agreeing(world):
-            describe, flags = describer(keywords), _flags.of(subcommand, keywords)
-            trace = bool(_flags.switch("trace", keywords.get("trace", False)))
-            listener = stack.enter_context(_listening(keywords.get("progress", False), world))
 
-        def attempt(trace: bool) -> Found:
+        @functools.cache
+        def prepare() -> tuple[Callable[[bool], dict[str, Any]], list[str], Listener | None]:
+            describe, flags = describer(keywords), _flags.of(subcommand, keywords)
+            return describe, flags, stack.enter_context(_listening(keywords.get("progress"), world))
+
+        def attempt(may_trace: bool) -> Found:
             notes.clear()
+            # Whatever fails on one rank must fail within this.
             with _world.job(world), usual_errors(keywords["spacing"]):
+                describe, flags, listener = prepare()
+                trace = bool(_flags.switch("trace", keywords.get("trace", False))) and may_trace
                 return _core.run(subcommand, flags, describe(trace), notes, listener, world)
 
         try:
-            report, printed, arrays = _untraced_if_need_be(attempt, trace)
+            report, printed, arrays = _untraced_if_need_be(attempt)
         except ValueError:
             # A warning about a mesh can explain why its fill has failed.
             with contextlib.suppress(NodefillWarning):
@@ -77,9 +83,9 @@ def run(subcommand: str, keywords: Mapping[str, Any], describer: Describer) -> O
     return Outcome(json.loads(report), printed, arrays)
 
 
-def _untraced_if_need_be(attempt: Callable[[bool], Found], trace: bool) -> Found:
+def _untraced_if_need_be(attempt: Callable[[bool], Found]) -> Found:
     try:
-        return attempt(trace)
+        return attempt(True)
     except _core.Failed:
         pass
     # Outside the handler, so that a callable's exception does not get ours as its context.
@@ -92,9 +98,7 @@ def _warn(notes: list[str]) -> None:
 
 
 @contextlib.contextmanager
-def _listening(
-    progress: Any, world: _world.World | None
-) -> Iterator[Callable[[int, int, str], object] | None]:
+def _listening(progress: Any, world: _world.World | None) -> Iterator[Listener | None]:
     if callable(progress):
         yield lambda done, total, _: progress(done, total)
     elif progress not in [None, False, True]:

@@ -49,39 +49,28 @@ class World:
 
     @contextlib.contextmanager
     def job(self) -> Iterator[None]:
-        """As `agreeing`, for a block that starts a job of the compiled part."""
+        """For a block that runs a job of the compiled part. If it raises on any rank, it does on all."""
         calls = self._calls
-        with self.agreeing():
-            try:
-                yield
-            except BaseException:
-                if self._calls == calls:
-                    _core.give_up(self)
-                raise
-
-    @contextlib.contextmanager
-    def agreeing(self) -> Iterator[None]:
-        """If the block raises on any rank, this raises on all: its own cause, or else the first."""
         try:
             yield
-        except RankFailed:
-            self._raise_first(None)
-            raise
         except BaseException as error:
-            self._raise_first(error)
+            if self._calls == calls:
+                _core.give_up(self)
+            self._agree(error)
             raise
-        self._raise_first(None)
+        self._agree(None)
 
-    def _raise_first(self, own: BaseException | None) -> None:
+    def _agree(self, own: BaseException | None) -> None:
+        """Raises the first rank's cause, unless this one has its `own`. A wrong trace is the least."""
         if self._is_broken:
             return
-        causes = self.comm.allgather(None if own is None else _portable(own, self.rank))
-        causes = [cause for cause in causes if cause is not None]
-        # All ranks try again without the trace, which also shows whether the others' causes remain.
-        if "trace" in causes:
+        cause = None if own is None or isinstance(own, RankFailed) else _portable(own, self.rank)
+        causes = self.comm.allgather(cause)
+        errors = [error for error in causes if isinstance(error, BaseException)]
+        if errors and not isinstance(cause, BaseException):
+            raise errors[0] from None
+        if not errors and "trace" in causes:
             raise _core.Failed("trace", "")
-        if causes and own is None:
-            raise causes[0] from None
 
 
 def _portable(error: BaseException, rank: int) -> BaseException | str:
@@ -99,10 +88,6 @@ def _wait(request: Any) -> None:
     start = time.perf_counter()
     while not request.Test():
         time.sleep(min(SLEEP_SHARE * (time.perf_counter() - start), LONGEST_SLEEP))
-
-
-def agreeing(world: World | None) -> contextlib.AbstractContextManager[None]:
-    return contextlib.nullcontext() if world is None else world.agreeing()
 
 
 def job(world: World | None) -> contextlib.AbstractContextManager[None]:

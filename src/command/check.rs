@@ -1,7 +1,7 @@
 //! `nodefill check`.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 use super::host::{Host, Outcome};
@@ -10,6 +10,7 @@ use super::method::With;
 use super::outputs::{self, Files};
 use super::problem::{Action, Problem, ProblemArgs};
 use super::{report, values};
+use crate::files::write::PieceSet;
 use crate::files::{Axis, PICTURE_EXTENSIONS, Plot, Table};
 use crate::quality::{Check, Quality};
 use crate::util::interleave;
@@ -80,6 +81,13 @@ impl Action for Args {
         problem: &Problem<D>,
         host: &dyn Host,
     ) -> Result<Outcome, Failure> {
+        for path in self.files.iter().filter_map(Input::file).filter(|path| path.exists()) {
+            let set = PieceSet::new(path).ok().filter(|set| set.index().is_none());
+            if let Some(piece) = set.and_then(|set| set.found_from(0).into_iter().next()) {
+                let [path, piece] = [path, &piece].map(Path::display);
+                host.warn(&format!("this checks the file {path}, not the pieces from {piece} on"));
+            }
+        }
         let tables = Input::all_points(&self.files)?;
         let Nodes { points, h, kinds } = Nodes::<D>::of(&tables)?;
         let own_scale = h.and_then(|h| scale_of(&points, &h, kinds.as_deref(), &problem.spacing()));

@@ -57,7 +57,7 @@ pub fn of_rank(paths: &[PathBuf], ranks: &Ranks) -> Result<Vec<PathBuf>, Failure
         files.push(set.piece(ranks.own()));
         if ranks.own() == 0 {
             files.extend(set.index().map(Path::to_path_buf));
-            files.extend(set.surplus(ranks.count()));
+            files.extend(set.found_from(ranks.count()));
         }
     }
     ranks.require_alike(paths.len(), "its outputs differ from those")?;

@@ -149,7 +149,9 @@ impl<const D: usize> Attempts<'_, D> {
         // A rank gets its share of the rows, and any one may come to hold nearly all nodes.
         let ceiling = limit.saturating_mul(ranks.count());
         loop {
-            options.afford(estimate)?;
+            // Every rank holds all pinned nodes.
+            options
+                .afford(estimate.saturating_add(pinned.len().saturating_mul(ranks.count() - 1)))?;
             problem.monitor.estimate = estimate.div_ceil(ranks.count());
             // Whether a ledger runs full depends on timing, so reproducible cells must not follow that.
             let nodes = if options.reproducible { first_estimate } else { estimate };

@@ -46,7 +46,8 @@ pub(super) fn run<const D: usize>(
         }
         placement.report.flagged += flagged;
         placement.report.removed += removed.len();
-        placement.repairs.extend(removed.iter().map(|node| node.position));
+        let places = removed.iter().map(|node| node.position);
+        placement.repairs.extend(places.filter(|&place| placement.index.owns(place)));
         placement.gaps.extend(erased);
         // A copy is among the gaps already.
         placement.gaps.sort_unstable();

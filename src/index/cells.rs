@@ -31,6 +31,9 @@ impl Location {
     }
 }
 
+/// A ball, and the cell of its centre or of a point nearby.
+pub(crate) type Located<const D: usize> = (Ball<D>, u32);
+
 /// The plane halfway between a seed and another.
 #[derive(Clone, Copy)]
 struct Border<const D: usize> {
@@ -52,12 +55,19 @@ pub(crate) struct Fence<const D: usize> {
     borders: Vec<Border<D>>,
     /// No border that is not known is nearer to the seed.
     reach: f64,
+    /// Nor is any of those that are.
+    clearance: f64,
 }
 
 impl<const D: usize> Fence<D> {
     /// Whether `ball` surely crosses none of the borders.
-    #[inline]
-    pub(crate) fn encloses(&self, Ball { centre, radius }: Ball<D>) -> bool {
+    #[inline(always)]
+    pub(crate) fn encloses(&self, ball: Ball<D>) -> bool {
+        let room = 0.999 * self.clearance - ball.radius;
+        distance_squared(ball.centre, self.seed) < room * room.abs() || self.clears_each(ball)
+    }
+
+    fn clears_each(&self, Ball { centre, radius }: Ball<D>) -> bool {
         let from_seed = sub(centre, self.seed);
         let length = norm(from_seed);
         let radius = radius + 1e-6 * (length + radius);
@@ -100,11 +110,11 @@ impl<const D: usize> Cells<D> {
     pub(crate) fn fence(&self, cell: u32, is_kept_from: impl Fn(u32) -> bool) -> Fence<D> {
         let all = self.borders(cell as usize);
         let last = all.last().filter(|_| all.len() + 1 < self.len());
-        Fence {
-            seed: self.seed(cell),
-            borders: all.iter().copied().filter(|border| is_kept_from(border.other)).collect(),
-            reach: last.map_or(f64::INFINITY, |last| last.offset),
-        }
+        let reach = last.map_or(f64::INFINITY, |last| last.offset);
+        let borders: Vec<_> =
+            all.iter().copied().filter(|border| is_kept_from(border.other)).collect();
+        let clearance = borders.first().map_or(reach, |first| first.offset);
+        Fence { seed: self.seed(cell), borders, reach, clearance }
     }
 
     pub(crate) fn seed(&self, cell: u32) -> [f64; D] {

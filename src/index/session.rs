@@ -15,7 +15,7 @@ use std::ops::Range;
 use crossbeam_utils::CachePadded;
 
 use super::buckets::Watch;
-use super::cells::{Cells, Location};
+use super::cells::{Cells, Located, Location};
 use super::contention::Contention;
 use super::ledger::{Full, Ledger};
 use super::link::Access;
@@ -90,7 +90,7 @@ pub(crate) struct Session<'g, const D: usize> {
     inserts_seen: u64,
     held: Vec<RwLockWriteGuard<'g, u64>>,
     /// The looks of a turn that have reached a foreign cell.
-    pub(crate) foreign_looks: Vec<Ball<D>>,
+    pub(crate) foreign_looks: Vec<Located<D>>,
 }
 
 impl<'g, const D: usize> Session<'g, D> {
@@ -167,7 +167,7 @@ impl<'g, const D: usize> Session<'g, D> {
                 self.found.retain(|id| !hidden(id));
             }
             if self.index.any_foreign(&self.cells) {
-                self.foreign_looks.push(ball);
+                self.foreign_looks.push((ball, self.location.cell));
             }
         }
         &self.found

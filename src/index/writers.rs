@@ -7,6 +7,7 @@ use crossbeam_epoch::{Collector, LocalHandle};
 use crossbeam_utils::CachePadded;
 
 use super::buckets::Watch;
+use super::cells::Located;
 use super::ledger::Ledger;
 use super::link::Access;
 use super::session::{CellLock, Protocol, Session, WriterState};
@@ -154,7 +155,7 @@ pub(crate) struct Reader<'a, const D: usize> {
     cells: Vec<u32>,
     found: Vec<u32>,
     /// The queries that have reached a foreign cell.
-    pub(crate) foreign_looks: Vec<Ball<D>>,
+    pub(crate) foreign_looks: Vec<Located<D>>,
 }
 
 impl<'a, const D: usize> Reader<'a, D> {
@@ -165,8 +166,8 @@ impl<'a, const D: usize> Reader<'a, D> {
     /// Every node within `radius` of `centre`, perhaps with some just beyond, in no fixed order.
     pub(crate) fn near(&mut self, centre: [f64; D], radius: f64) -> &[u32] {
         let Index { cells, store, ledger, .. } = self.index;
-        let ball = Ball::new(centre, radius);
-        cells.near(ball, &mut cells.locate(centre), &mut self.cells);
+        let (ball, mut location) = (Ball::new(centre, radius), cells.locate(centre));
+        cells.near(ball, &mut location, &mut self.cells);
         self.watch.clear();
         self.found.clear();
         for &cell in &self.cells {
@@ -174,7 +175,7 @@ impl<'a, const D: usize> Reader<'a, D> {
         }
         self.index.leave_out_erased(&mut self.found);
         if self.index.any_foreign(&self.cells) {
-            self.foreign_looks.push(ball);
+            self.foreign_looks.push((ball, location.cell));
         }
         &self.found
     }

@@ -24,7 +24,7 @@ impl Neighbour {
 
     /// An integer that orders by distance and then by number: positive floats order as their bits.
     #[inline]
-    pub(super) fn rank(&self) -> u128 {
+    pub(crate) fn rank(&self) -> u128 {
         u128::from(self.distance_squared.to_bits()) << 64 | self.node as u128
     }
 }

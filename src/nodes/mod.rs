@@ -19,6 +19,6 @@ pub use parts::Parts;
 pub use report::{Phases, Report, ThreadWork};
 pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};
-pub(crate) use shifting::{DROPPED, shift};
+pub(crate) use shifting::Shift;
 pub(crate) use visibility::{Revision, WALL_MARGIN, WIDEST_SEARCH};
 pub(crate) use walls::{WIDEST_WALLS, Walls};

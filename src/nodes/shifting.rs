@@ -1,14 +1,67 @@
 //! Dropping nodes and making room for others, in place and without changing the order of those that stay.
 
+use std::ops::Range;
+
 use super::{GhostLink, Kind, NodeSet, Origin};
 
-/// The new number of a node that goes.
-pub(crate) const DROPPED: u32 = u32::MAX;
+/// A new numbering that keeps the order.
+#[derive(Default)]
+pub(crate) struct Shift {
+    /// Runs of nodes that stay, in order, each with the new number of its first.
+    runs: Vec<(Range<usize>, usize)>,
+    len: usize,
+}
+
+impl Shift {
+    /// Gives the next new numbers to the `old` nodes, which come after all that it has kept.
+    #[inline]
+    pub(crate) fn keep(&mut self, old: Range<usize>) {
+        match self.runs.last_mut() {
+            _ if old.is_empty() => {}
+            Some((run, new)) if run.end == old.start && *new + run.len() == self.len => {
+                run.end = old.end
+            }
+            _ => self.runs.push((old.clone(), self.len)),
+        }
+        self.len += old.len();
+    }
+
+    /// Leaves the next new number free, and gives it.
+    pub(crate) fn skip(&mut self) -> usize {
+        self.len += 1;
+        self.len - 1
+    }
+
+    /// The new number of an `old` node, unless it is dropped.
+    fn of(&self, old: u32) -> Option<u32> {
+        let old = old as usize;
+        let (run, new) = self.runs.get(self.runs.partition_point(|(run, _)| run.end <= old))?;
+        Some((new + old.checked_sub(run.start)?) as u32)
+    }
+
+    /// Moves the entries of `column`. Those in free places are `filler`, or stale.
+    pub(crate) fn apply<T: Copy>(&self, column: &mut Vec<T>, filler: T) {
+        column.reserve_exact(self.len.saturating_sub(column.len()));
+        column.resize(self.len.max(column.len()), filler);
+        // In this order no move overwrites what has yet to move.
+        let forward = self.runs.iter().filter(|(run, new)| *new < run.start);
+        let backward = self.runs.iter().rev().filter(|(run, new)| *new > run.start);
+        forward.chain(backward).for_each(|(run, new)| column.copy_within(run.clone(), *new));
+        column.truncate(self.len);
+        column.shrink_to_fit();
+    }
+
+    /// Each old number that stays, with its new one.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.runs.iter().flat_map(|(run, new)| run.clone().zip(*new..))
+    }
+}
 
 impl<const D: usize> NodeSet<D> {
-    /// Makes node `i` node `new[i]` of `len`. The nodes that none becomes are interior ones, whose positions,
-    /// spacings, origins and regions are the caller's to set. No stencil may hold a node that is dropped.
-    pub(crate) fn shift(&mut self, new: &[u32], len: usize) {
+    /// Renumbers the nodes. Those in free places are interior ones, whose positions, spacings, origins and
+    /// regions are the caller's to set. No stencil may hold a node that is dropped.
+    pub(crate) fn shift(&mut self, shift: &Shift) {
+        let count = self.len();
         // Every field is named, so that a new column cannot be forgotten here.
         let Self {
             positions,
@@ -23,44 +76,32 @@ impl<const D: usize> NodeSet<D> {
             dips: _,
             report: _,
         } = self;
-        shift(positions, new, len, [0.0; D]);
-        shift(spacings, new, len, 0.0);
-        shift(origins, new, len, Origin::default());
+        shift.apply(positions, [0.0; D]);
+        shift.apply(spacings, 0.0);
+        shift.apply(origins, Origin::default());
         if let Some(roles) = roles {
             // The zeros of the interior nodes take no memory as long as nothing writes them.
-            let (mut normals, mut groups) = (vec![[0.0; D]; len], vec![0; len]);
-            let mut kinds = vec![Kind::Interior; len];
-            for (old, (&kind, &new)) in roles.kinds.iter().zip(new).enumerate() {
-                if kind != Kind::Interior && new != DROPPED {
-                    let new = new as usize;
-                    (kinds[new], normals[new], groups[new]) =
-                        (kind, roles.normals[old], roles.groups[old]);
-                }
+            let (mut normals, mut groups) = (vec![[0.0; D]; shift.len], vec![0; shift.len]);
+            let mut kinds = vec![Kind::Interior; shift.len];
+            for (old, new) in shift.pairs().filter(|&(old, _)| roles.kinds[old] != Kind::Interior) {
+                (kinds[new], normals[new]) = (roles.kinds[old], roles.normals[old]);
+                groups[new] = roles.groups[old];
             }
             (roles.kinds, roles.normals, roles.groups) = (kinds, normals, groups);
             if !roles.regions.is_empty() {
-                shift(&mut roles.regions, new, len, [0; 2]);
+                shift.apply(&mut roles.regions, [0; 2]);
             }
         }
-        ghost_links.retain_mut(|GhostLink { ghost, boundary }| {
-            (*ghost, *boundary) = (new[*ghost as usize], new[*boundary as usize]);
-            *ghost != DROPPED
-        });
-        for members in stencils.iter_mut().map(|all| &mut all.nodes).chain(other_stencils) {
-            members.iter_mut().for_each(|node| *node = new[*node as usize]);
+        let link = |link: &GhostLink| {
+            Some(GhostLink { ghost: shift.of(link.ghost)?, boundary: shift.of(link.boundary)? })
+        };
+        *ghost_links = ghost_links.iter().filter_map(link).collect();
+        if let Some(stencils) = stencils {
+            let mut numbers = vec![0; count];
+            shift.pairs().for_each(|(old, new)| numbers[old] = new as u32);
+            for members in other_stencils.iter_mut().chain([&mut stencils.nodes]) {
+                members.iter_mut().for_each(|node| *node = numbers[*node as usize]);
+            }
         }
     }
-}
-
-/// The same for one column. What it gains is `filler`, or stale.
-pub(crate) fn shift<T: Copy>(column: &mut Vec<T>, new: &[u32], len: usize, filler: T) {
-    column.reserve_exact(len.saturating_sub(column.len()));
-    column.resize(len.max(column.len()), filler);
-    let moves = new.iter().enumerate().filter(|&(_, &new)| new != DROPPED);
-    let moves = moves.map(|(old, &new)| (old, new as usize));
-    // In these orders no move overwrites what has yet to move.
-    moves.clone().filter(|(old, new)| new < old).for_each(|(old, new)| column[new] = column[old]);
-    moves.rev().filter(|(old, new)| new > old).for_each(|(old, new)| column[new] = column[old]);
-    column.truncate(len);
-    column.shrink_to_fit();
 }

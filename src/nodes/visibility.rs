@@ -117,7 +117,7 @@ impl<const D: usize> Lookout<'_, D> {
 
     /// Prepares to tell which of the `candidates` the first of them sees within `region`.
     fn survey(&mut self, candidates: &[u32], region: u32) {
-        let Self { nodes, walls, tree, views, near, reach, .. } = self;
+        let Self { nodes, walls, tree, views, near, found, reach } = self;
         views.clear();
         near.clear();
         for node in candidates.iter().map(|&node| node as usize) {
@@ -135,11 +135,14 @@ impl<const D: usize> Lookout<'_, D> {
         let (centre, margin) = (nodes.positions[first], WALL_MARGIN * nodes.spacings[first]);
         let radius = distance(centre, nodes.positions[last]);
         *reach = reach.max(radius + margin);
-        tree.for_each_within(centre, radius + margin, |found| {
-            if found.distance() >= radius && nodes.kind(found.node) != Kind::Ghost {
-                near.extend(walls.wall(found.node, region));
-            }
+        found.clear();
+        tree.for_each_within(centre, radius + margin, |other| {
+            let is_wall = walls.touch(other.node as u32) && nodes.kind(other.node) != Kind::Ghost;
+            found.extend((is_wall && other.distance() >= radius).then_some(other));
         });
+        // The order of the walls can tip a verdict, and each rank's tree finds them in another.
+        found.sort_unstable_by_key(Neighbour::rank);
+        near.extend(found.iter().filter_map(|other| walls.wall(other.node, region)));
         near.retain(|wall| views.iter().flatten().any(|view| wall.faces(view.shallow)));
     }
 

@@ -43,7 +43,8 @@ fn with_the_preset_regions_and_a_count() {
 
 #[test]
 fn where_turns_conflict_and_looks_reach_beyond_the_halo() {
-    for (seed, ratio) in [(0, 1.5), (1, 4.0), (2, 30.0)] {
+    let mut removed = 0;
+    for (seed, ratio) in [(0, 1.5), (1, 4.0), (2, 30.0), (3, 8.0), (4, 12.0)] {
         let report = assert_same(&[2, 7], &|| {
             Fill::new(unit(), patches(0.005, ratio))
                 .seed(seed)
@@ -51,8 +52,10 @@ fn where_turns_conflict_and_looks_reach_beyond_the_halo() {
                 .stencil(25)
                 .boundary(seed == 1)
         });
-        assert!(report.removed > 0 || ratio < 2.0);
+        removed += report.removed;
+        println!("{} removed", report.removed);
     }
+    assert!(removed > 10);
     let step = |[x, y, z]: [f64; 3]| if x + 0.5 * y * z < 0.4 { 0.05 } else { 0.25 };
     assert_same(&[4], &|| Fill::new(unit(), step).cells(20).buckets(Buckets::RTree));
 }

@@ -105,9 +105,11 @@ impl Destination {
 
 /// Moves the file at `path`, if there is one, out of the way. It is deleted with its [`Undo`].
 pub(super) fn withdraw(path: &Path) -> io::Result<Option<Undo>> {
-    match Builder::new()
-        .prefix(DRAFT_PREFIX)
-        .make_in(directory_of(path), |name| fs::rename(path, name))
+    // Should the process be killed meanwhile, this name tells what the file was.
+    let name: String =
+        path.file_name().unwrap_or_default().to_string_lossy().chars().take(50).collect();
+    let prefix = format!("{DRAFT_PREFIX}{name}-");
+    match Builder::new().prefix(&prefix).make_in(directory_of(path), |name| fs::rename(path, name))
     {
         Ok(backup) => Ok(Some(Undo::Restore(backup.into_temp_path(), path.into()))),
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),

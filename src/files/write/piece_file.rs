@@ -78,7 +78,8 @@ fn stage(
     if ranks.own() > 0 {
         return Ok(());
     }
-    set.surplus(ranks.count()).into_iter().for_each(|path| batch.remove(path));
+    // Those of an earlier fill on more ranks would pass for part of the set.
+    set.found_from(ranks.count()).into_iter().for_each(|path| batch.remove(path));
     let Some(index) = set.index() else { return Ok(()) };
     let name = |rank| Some(set.piece(rank).file_name()?.to_str()?.to_owned());
     let names: Option<Vec<_>> = (0..ranks.count()).map(name).collect();
@@ -114,9 +115,9 @@ impl<'a> PieceSet<'a> {
             .with_added_extension(extension.unwrap_or("vtu".as_ref()))
     }
 
-    /// The pieces that an earlier fill on more than `count` ranks has left, and that would pass for part of the set.
-    pub(crate) fn surplus(&self, count: usize) -> Vec<PathBuf> {
-        (count..)
+    /// The pieces that a fill has left on the disk, from that of the rank `first` on.
+    pub(crate) fn found_from(&self, first: usize) -> Vec<PathBuf> {
+        (first..)
             .map(|rank| self.piece(rank))
             .take_while(|path| is_piece(path) == Some(true))
             .collect()

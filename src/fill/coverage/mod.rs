@@ -24,6 +24,7 @@ use crate::geometry::Node;
 use crate::nodes::Phases;
 use closing::Closing;
 use steep::SteepSearch;
+pub(super) use steep::warn_of_doubt;
 
 pub(super) struct Coverage<'a, const D: usize> {
     options: &'a Options<D>,

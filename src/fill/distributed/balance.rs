@@ -16,59 +16,55 @@ use crate::distributed::Ranks;
 const TOLERANCE: f64 = 0.12;
 
 pub(super) fn run<const D: usize>(holding: &mut Holding<D>, ranks: &Ranks) -> Result<(), Error> {
-    let (mut owners, mut counts) = census(holding, ranks)?;
-    let total: u64 = counts.iter().sum();
-    let mean = total as f64 / counts.len() as f64;
-    if counts.iter().any(|&count| (count as f64 / mean - 1.0).abs() > TOLERANCE) {
+    let mut census = Census::take(holding, ranks)?;
+    let total: u64 = census.counts.iter().sum();
+    let mean = total as f64 / ranks.count() as f64;
+    if census.counts.iter().any(|&count| (count as f64 / mean - 1.0).abs() > TOLERANCE) {
         let stride = (total as usize).div_ceil(SAMPLES_PER_RANK * ranks.count());
-        holding.subdomains.refine(samples(holding, &owners, stride), ranks)?;
-        (owners, counts) = census(holding, ranks)?;
+        holding.subdomains.refine(samples(holding, stride), ranks)?;
+        census = Census::take(holding, ranks)?;
     }
 
-    let (placed, own) = (holding.placed(), holding.subdomains.own);
     let mut lists = ranks.lists();
-    for node in placed.clone().filter(|&node| owners[node] != own) {
-        lists[owners[node] as usize].push(holding.pack(node));
+    for &node in &census.leaving {
+        lists[holding.owner(node)].push(holding.pack(node));
     }
-    let arrivals = ranks.swap(lists)?.concat();
-    holding.admit(arrivals, &|node| owners[node] == own || !placed.contains(&node));
-
-    let mut offsets = vec![0];
-    counts.iter().for_each(|count| offsets.push(offsets[offsets.len() - 1] + count));
-    holding.ids =
-        ids(&owners[..placed.start], holding.placed().len(), own, &owners[placed.end..], &offsets);
-    holding.rank_offsets = offsets;
+    holding.admit(ranks.swap(lists)?.concat(), &census.leaving);
+    number(holding, &census.counts);
     Ok(())
 }
 
-/// Whether `node` counts on this rank. Of the nodes that all ranks hold, each counts on its owner.
-fn counts_here<const D: usize>(holding: &Holding<D>, owners: &[u32], node: usize) -> bool {
-    holding.placed().contains(&node) || owners[node] == holding.subdomains.own
+struct Census {
+    /// How many nodes each rank owns.
+    counts: Vec<u64>,
+    /// The nodes that this rank has placed and another owns.
+    leaving: Vec<usize>,
 }
 
-/// The owner of each node that this rank holds, and how many nodes each rank owns.
-fn census<const D: usize>(
-    holding: &Holding<D>,
-    ranks: &Ranks,
-) -> Result<(Vec<u32>, Vec<u64>), Error> {
-    let owner = |node| {
-        let (cell, position) = holding.anchor(node);
-        holding.subdomains.owner(cell, position)
-    };
-    let owners: Vec<_> = (0..holding.nodes.len()).map(owner).collect();
-    let mut counts = vec![0_u64; ranks.count()];
-    for node in (0..owners.len()).filter(|&node| counts_here(holding, &owners, node)) {
-        counts[owners[node] as usize] += 1;
+impl Census {
+    fn take<const D: usize>(holding: &Holding<D>, ranks: &Ranks) -> Result<Self, Error> {
+        let (placed, own, mut leaving) = (holding.placed(), ranks.own(), Vec::new());
+        let mut counts = vec![0_u64; ranks.count()];
+        for node in 0..holding.nodes.len() {
+            let owner = holding.owner(node);
+            let leaves = owner != own && placed.contains(&node);
+            // Of the nodes that all ranks hold, each counts on its owner.
+            counts[owner] += u64::from(leaves || owner == own);
+            if leaves {
+                leaving.push(node);
+            }
+        }
+        let lists = counts.into_iter().map(|count| Vec::from_iter((count > 0).then_some(count)));
+        let count: u64 = ranks.swap(lists.collect())?.into_iter().flatten().sum();
+        Ok(Self { counts: ranks.gather(&[count])?, leaving })
     }
-    let lists = counts.into_iter().map(|count| Vec::from_iter((count > 0).then_some(count)));
-    let own: u64 = ranks.swap(lists.collect())?.into_iter().flatten().sum();
-    Ok((owners, ranks.gather(&[own])?))
 }
 
 /// One of every `stride` nodes that count on this rank. A fixed step could keep to one side of a front.
-fn samples<const D: usize>(holding: &Holding<D>, owners: &[u32], stride: usize) -> Vec<Sample<D>> {
-    let nodes: Vec<_> =
-        (0..owners.len()).filter(|&node| counts_here(holding, owners, node)).collect();
+fn samples<const D: usize>(holding: &Holding<D>, stride: usize) -> Vec<Sample<D>> {
+    let (placed, own) = (holding.placed(), holding.subdomains.own as usize);
+    let counts_here = |&node: &usize| placed.contains(&node) || holding.owner(node) == own;
+    let nodes: Vec<_> = (0..holding.nodes.len()).filter(counts_here).collect();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let sample = |nodes: &[usize]| {
         let (cell, position) = holding.anchor(nodes[random.random_range(0..nodes.len())]);
@@ -77,21 +73,28 @@ fn samples<const D: usize>(holding: &Holding<D>, owners: &[u32], stride: usize) 
     nodes.chunks(stride).map(sample).collect()
 }
 
-/// The ids of the `pinned` nodes, of so many `placed` ones of the rank `own`, and of the `ghosts`. The first
-/// and the last are given by their owners.
-fn ids(pinned: &[u32], placed: usize, own: u32, ghosts: &[u32], offsets: &[u64]) -> Vec<u64> {
-    let mut ids = Vec::with_capacity(pinned.len() + placed + ghosts.len());
-    let mut next = offsets.to_vec();
-    for &owner in pinned.iter().chain(std::iter::repeat_n(&own, placed)) {
-        ids.push(next[owner as usize]);
-        next[owner as usize] += 1;
+/// Numbers the nodes of ranks with these `counts`. Each rank has first its pinned nodes, and last its ghosts.
+fn number<const D: usize>(holding: &mut Holding<D>, counts: &[u64]) {
+    let mut offsets = vec![0];
+    counts.iter().for_each(|count| offsets.push(offsets[offsets.len() - 1] + count));
+    let (mut starts, mut ends) = (offsets.clone(), offsets[1..].to_vec());
+    let (placed, own) = (holding.placed(), holding.subdomains.own as usize);
+    (holding.rank_offsets, holding.numbers) = (offsets, vec![0; holding.nodes.len()]);
+    for node in (0..placed.start).chain((placed.end..holding.nodes.len()).rev()) {
+        let owner = holding.owner(node);
+        let id = if node < placed.start {
+            starts[owner] += 1;
+            starts[owner] - 1
+        } else {
+            ends[owner] -= 1;
+            ends[owner]
+        };
+        holding.numbers[node] = if owner == own {
+            (id - holding.rank_offsets[own]) as u32
+        } else {
+            holding.number_foreign(id)
+        };
     }
-    // A rank's ghosts are its last nodes.
-    let (first_ghost, mut ends) = (ids.len(), offsets[1..].to_vec());
-    for &owner in ghosts.iter().rev() {
-        ends[owner as usize] -= 1;
-        ids.push(ends[owner as usize]);
-    }
-    ids[first_ghost..].reverse();
-    ids
+    let first = (starts[own] - holding.rank_offsets[own]) as u32;
+    holding.numbers[placed].iter_mut().zip(first..).for_each(|(slot, number)| *slot = number);
 }

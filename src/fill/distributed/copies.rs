@@ -4,10 +4,11 @@
 //! enough. So it works with what it has, and then shows each look that has reached another subdomain to
 //! the rank of that. If a look lacked a node, it gets the node and does that work again.
 
-use super::subdomains::{Located, Subdomains};
+use super::subdomains::Subdomains;
 use crate::Error;
 use crate::distributed::{Ranks, Wire};
 use crate::geometry::{Ball, LENIENCE};
+use crate::index::Located;
 use crate::util::parallel;
 
 /// A look that lacked a node is answered this much farther, since its second try may differ. Each further try
@@ -18,8 +19,10 @@ const WIDENING: f64 = 1.5;
 /// How many looks a thread takes at a time.
 const TASK: usize = 2048;
 
-/// Calls its second argument with the place of each of some balls, and each node of this rank in that ball.
-type Within<'a, const D: usize> = dyn Fn(&[Ball<D>], &mut dyn FnMut(usize, u32)) + Sync + 'a;
+/// Given some looks of another rank, calls its last argument with the place of each, and each node of this rank
+/// in its ball. It may pass over nodes which that rank is sure to have.
+type Within<'a, const D: usize> =
+    dyn Fn(usize, &[Located<D>], &mut dyn FnMut(usize, u32)) + Sync + 'a;
 
 /// For each rank, a bit for each node.
 pub(super) struct Copies(Vec<Vec<u64>>);
@@ -67,9 +70,9 @@ impl Copies {
     ) -> Result<Option<Lacked<T>>, Error> {
         let (mut numbers, mut balls) = (ranks.lists(), ranks.lists());
         for (number, rank) in subdomains.reached(inquiry.looks, inquiry.look) {
-            let (Ball { centre, radius }, _) = (inquiry.look)(number);
+            let (Ball { centre, radius }, cell) = (inquiry.look)(number);
             numbers[rank].push(number);
-            balls[rank].push(Ball::new(centre, radius / LENIENCE.powi(2)));
+            balls[rank].push((Ball::new(centre, radius / LENIENCE.powi(2)), cell));
         }
         let mut answers = Vec::new();
         for (rank, balls) in ranks.swap(balls)?.into_iter().enumerate() {
@@ -96,7 +99,7 @@ impl Copies {
     fn answer<const D: usize>(
         &mut self,
         rank: usize,
-        balls: &[Ball<D>],
+        balls: &[Located<D>],
         repeats: i32,
         within: &Within<'_, D>,
         threads: usize,
@@ -104,7 +107,7 @@ impl Copies {
         let tasks: Vec<_> = balls.chunks(TASK).collect();
         let short = parallel::map(threads, tasks.len(), |task| {
             let mut short = Vec::new();
-            within(tasks[task], &mut |place, node| {
+            within(rank, tasks[task], &mut |place, node| {
                 let place = (task * TASK + place) as u64;
                 if !self.has(rank, node) && short.last() != Some(&place) {
                     short.push(place);
@@ -114,11 +117,11 @@ impl Copies {
         });
         let (short, factor) = (short.concat(), MARGIN * WIDENING.powi(repeats));
         let widened = |&place: &u64| {
-            let Ball { centre, radius } = balls[place as usize];
-            Ball::new(centre, factor * radius)
+            let (Ball { centre, radius }, cell) = balls[place as usize];
+            (Ball::new(centre, factor * radius), cell)
         };
         let mut nodes = Vec::new();
-        within(&Vec::from_iter(short.iter().map(widened)), &mut |_, node| {
+        within(rank, &Vec::from_iter(short.iter().map(widened)), &mut |_, node| {
             if !self.has(rank, node) {
                 self.add(rank, node);
                 nodes.push(node);

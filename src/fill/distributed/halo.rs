@@ -2,24 +2,20 @@
 //!
 //! A rank has every node of its own cells. In a fill that is not distributed, all this does next to nothing.
 
+use super::arrivals::{Copied, insert_earlier, insert_new};
 use super::copies::{Copies, Inquiry, Lacked};
 use super::holding::Dispersal;
-use super::subdomains::{Buffers, Located, Subdomains};
+use super::reach::Reach;
+use super::subdomains::{Buffers, Subdomains};
 use crate::Error;
-use crate::distributed::{Ranks, fields_on_wire};
+use crate::distributed::Ranks;
 use crate::fill::attempts::{Attempt, Filled};
 use crate::fill::bootstrap::Seeds;
-use crate::fill::fronts::BATCH;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
-use crate::geometry::{Ball, Node};
-use crate::index::{Index, Location, Origin, Placed, Reader, Turn};
+use crate::geometry::Node;
+use crate::index::{Located, Location, Origin, Placed, Reader};
 use crate::util::parallel;
-use crate::util::sorting::sort_by;
-
-/// A node is copied to the ranks whose cells are within this many of its spacings. One is enough to show every
-/// conflict. Fronts look a little over two far, and the search for holes mostly under three.
-const REACH: f64 = 3.0;
 
 /// A rank's ledger has this many times its share of the rows, and up to so many more.
 const ROW_MARGIN: f64 = 1.25;
@@ -29,34 +25,16 @@ pub(in crate::fill) struct Halo<'a, const D: usize> {
     pub(in crate::fill) ranks: &'a Ranks<'a>,
     /// Present in a distributed fill.
     subdomains: Option<Subdomains<D>>,
+    reach: Reach,
     /// By rows of the ledger.
     copies: Copies,
     /// The cell of each pinned node, of all ranks.
     pinned: Vec<Origin>,
 }
 
-/// A node as it travels, with the turn that has placed it.
-#[derive(Clone, Copy)]
-struct Copied<const D: usize> {
-    node: Node<D>,
-    turn: u32,
-}
-
-fields_on_wire!(Copied: node turn);
-
-impl<const D: usize> Copied<D> {
-    fn of(index: &Index<D>, id: u32) -> Self {
-        Self { node: index.ledger().node(id), turn: index.ledger().turn(id) }
-    }
-}
-
-fn surroundings<const D: usize>(node: Node<D>, cell: u32) -> Located<D> {
-    (Ball::new(node.position, REACH * node.h), cell)
-}
-
 /// Does some tasks, given by their numbers, and gives the foreign looks of each.
 type Tasks<'a, const D: usize> =
-    dyn FnMut(&mut Placement<'_, D>, &[usize]) -> Result<Vec<Vec<Ball<D>>>, Halt> + 'a;
+    dyn FnMut(&mut Placement<'_, D>, &[usize]) -> Result<Vec<Vec<Located<D>>>, Halt> + 'a;
 
 /// A task that only reads the index.
 type Search<'a, const D: usize, T> =
@@ -64,7 +42,7 @@ type Search<'a, const D: usize, T> =
 
 impl<'a, const D: usize> Halo<'a, D> {
     pub(in crate::fill) fn new(attempt: &Attempt<'a, D>, seeds: &Seeds<D>) -> Result<Self, Error> {
-        let (ranks, mut subdomains) = (attempt.ranks, None);
+        let (ranks, mut subdomains, mut reach) = (attempt.ranks, None, Reach::default());
         if ranks.is_distributed() {
             let bits = |node: &Node<D>| {
                 node.position
@@ -75,9 +53,10 @@ impl<'a, const D: usize> Halo<'a, D> {
             let bounds = [attempt.bounds.lo, attempt.bounds.hi].map(|at| at.map(f64::to_bits));
             let differs = "its domain, spacing or arithmetic differs from that";
             ranks.require_alike((nodes, bounds, attempt.nodes), differs)?;
-            subdomains = Some(Subdomains::new(attempt, seeds)?);
+            (subdomains, reach) =
+                (Some(Subdomains::new(attempt, seeds)?), Reach::new(seeds.nodes.len()));
         }
-        Ok(Self { ranks, subdomains, copies: Copies::new(ranks), pinned: Vec::new() })
+        Ok(Self { ranks, subdomains, reach, copies: Copies::new(ranks), pinned: Vec::new() })
     }
 
     pub(in crate::fill) fn subdomains(&self) -> Option<&Subdomains<D>> {
@@ -111,15 +90,15 @@ impl<'a, const D: usize> Halo<'a, D> {
             if !placement.index.is_foreign(cell) {
                 own.push(node);
             } else if subdomains
-                .near(surroundings(node, cell), &mut buffers)
+                .near(self.reach.of(node, cell), &mut buffers)
                 .contains(&subdomains.own)
             {
                 copied.push(Copied { node, turn: 0 });
             }
         }
         let placed = placement.pin(&own)?;
-        let ball = |at: usize| surroundings(own[at], placed[at].location.cell);
-        for (at, rank) in subdomains.reached(own.len(), &ball) {
+        let ball = |at: usize| self.reach.of(own[at], placed[at].location.cell);
+        for (at, rank) in subdomains.reached(own.len(), ball) {
             self.copies.add(rank, placed[at].id);
         }
         insert_earlier(placement, copied)?;
@@ -182,9 +161,18 @@ impl<'a, const D: usize> Halo<'a, D> {
             for (&task, looks) in numbers.iter().zip(looks) {
                 all.extend(looks.into_iter().map(|ball| (task, ball)));
             }
-            let within = |balls: &[Ball<D>], visit: &mut dyn FnMut(usize, u32)| {
-                let mut reader = index.reader();
-                for (place, ball) in balls.iter().enumerate() {
+            let within = |rank, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
+                let (mut reader, mut near) = (index.reader(), Vec::new());
+                for (place, &(ball, cell)) in balls.iter().enumerate() {
+                    index.cells().near(ball, &mut Location::in_cell(cell), &mut near);
+                    let is_sent = |&cell: &u32| {
+                        index.is_foreign(cell) || self.reach.covers(cell, ball.radius)
+                    };
+                    if subdomains.cell_owners()[cell as usize] as usize == rank
+                        && near.iter().all(is_sent)
+                    {
+                        continue;
+                    }
                     for id in reader.within(ball.centre, ball.radius) {
                         if index.ledger().turn(id) < first_hidden && index.owns_node(id) {
                             visit(place, id);
@@ -194,7 +182,7 @@ impl<'a, const D: usize> Halo<'a, D> {
             };
             let inquiry = Inquiry {
                 looks: all.len(),
-                look: &|look| subdomains.locate(all[look].1),
+                look: &|look| all[look].1,
                 repeats,
                 within: &within,
                 pack: &|id| Copied::of(index, id),
@@ -248,9 +236,10 @@ impl<'a, const D: usize> Halo<'a, D> {
             return Ok(Vec::new());
         };
         let rows: Vec<_> = placement.runs[first_run..].iter().cloned().flatten().collect();
-        let ball = |at: usize| surroundings(index.ledger().node(rows[at]), index.cell_of(rows[at]));
+        let ball =
+            |at: usize| self.reach.of(index.ledger().node(rows[at]), index.cell_of(rows[at]));
         let mut lists = self.ranks.lists();
-        for (at, rank) in subdomains.reached(rows.len(), &ball) {
+        for (at, rank) in subdomains.reached(rows.len(), ball) {
             lists[rank].push(Copied::of(index, rows[at]));
             self.copies.add(rank, rows[at]);
         }
@@ -268,7 +257,7 @@ impl<'a, const D: usize> Halo<'a, D> {
             for &Placed { id, location } in &placed {
                 let node = placement.index.ledger().node(id);
                 self.copies.add(sender, id);
-                for &rank in subdomains.near(surroundings(node, location.cell), &mut buffers) {
+                for &rank in subdomains.near(self.reach.of(node, location.cell), &mut buffers) {
                     self.copies.add(rank as usize, id);
                 }
             }
@@ -298,64 +287,4 @@ impl<'a, const D: usize> Halo<'a, D> {
         let dispersal = Dispersal { subdomains, pinned: pinned.len(), turns };
         Ok(Filled { nodes, count, dispersal: Some(dispersal) })
     }
-}
-
-/// Inserts copies of nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
-fn insert_earlier<const D: usize>(
-    placement: &mut Placement<'_, D>,
-    mut copies: Vec<Copied<D>>,
-) -> Result<(), Halt> {
-    let Placement { index, workers, gaps, .. } = placement;
-    let (mut writer, state) = (index.alone(), &mut workers[0].state);
-    sort_by(&mut copies, |a, b| a.turn.cmp(&b.turn));
-    for copies in copies.chunk_by(|a, b| a.turn == b.turn) {
-        state.turn = Some(Turn { number: copies[0].turn, first_of_round: u32::MAX });
-        writer.session(state, |session| {
-            copies
-                .iter()
-                .try_for_each(|copy| session.pin(copy.node).map(|placed| gaps.push(placed.id)))
-        })?;
-        (state.turn, state.placed) = (None, state.placed - copies.len());
-    }
-    drop(writer);
-    placement.return_spare_rows();
-    Ok(())
-}
-
-/// Inserts the nodes of other ranks' `turns` in the round that began with `first_turn`, as if those were taken
-/// here. That flags their conflicts.
-fn insert_new<const D: usize>(
-    placement: &mut Placement<'_, D>,
-    turns: &[(usize, &[Copied<D>])],
-    first_turn: u32,
-) -> Result<Vec<Vec<Placed>>, Halt> {
-    let Placement { index, workers, .. } = placement;
-    let (shared, share) = (index.lock_free(), turns.len().div_ceil(workers.len()).max(1));
-    let shares = parallel::each(turns.chunks(share).zip(workers), |(turns, worker)| {
-        let (mut writer, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
-        for &(_, copies) in turns {
-            let mut placed = Vec::with_capacity(copies.len());
-            state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
-            for batch in copies.chunks(BATCH) {
-                writer.session(state, |session| {
-                    for &Copied { node, .. } in batch {
-                        let location = session.cells().locate(node.position);
-                        session.look(node.position, node.h, location);
-                        let inserted = session.insert(node, 0.0)?;
-                        let location = Location::in_cell(location.cell);
-                        placed.extend(inserted.map(|inserted| Placed { location, ..inserted }));
-                    }
-                    Ok::<_, Halt>(())
-                })?;
-            }
-            (state.turn, state.placed) = (None, state.placed - copies.len());
-            all.push(placed);
-        }
-        Ok::<_, Halt>(all)
-    });
-    let mut all = Vec::new();
-    for share in shares {
-        all.append(&mut share?);
-    }
-    Ok(all)
 }

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::subdomains::{Located, Subdomains};
+use super::subdomains::Subdomains;
 use crate::distributed::{Piece, Ranks, fields_on_wire};
 use crate::geometry::{Ball, Node};
-use crate::index::Origin;
+use crate::index::{Located, Origin};
+use crate::nodes::Shift;
 use crate::nodes::piece::Links;
-use crate::nodes::{DROPPED, shift};
 use crate::util::sorting::sort_by;
 use crate::{Error, NodeSet};
 
@@ -31,8 +31,10 @@ pub(super) struct Holding<const D: usize> {
     pinned: usize,
     /// For each node, a number that rises along the order of one process: its turn, and its place in that.
     pub(super) keys: Vec<u64>,
-    /// These two are empty until the nodes are balanced.
-    pub(super) ids: Vec<u64>,
+    /// For each node, its number in this rank's piece, or else the length of that plus its place among the
+    /// `foreign_ids`. These three are empty until the nodes are balanced.
+    pub(super) numbers: Vec<u32>,
+    pub(super) foreign_ids: Vec<u64>,
     pub(super) rank_offsets: Vec<u64>,
 }
 
@@ -62,7 +64,8 @@ impl<const D: usize> Holding<D> {
             let first = (u64::from(turn) << 32).max(keys.last().map_or(0, |last| last + 1));
             keys.extend(first..first + len as u64);
         }
-        Self { nodes, subdomains, pinned, keys, ids: Vec::new(), rank_offsets: Vec::new() }
+        let (numbers, foreign_ids, rank_offsets) = Default::default();
+        Self { nodes, subdomains, pinned, keys, numbers, foreign_ids, rank_offsets }
     }
 
     /// The nodes that only some ranks hold.
@@ -80,20 +83,40 @@ impl<const D: usize> Holding<D> {
     }
 
     #[inline]
+    pub(super) fn owner(&self, node: usize) -> usize {
+        let (cell, position) = self.anchor(node);
+        self.subdomains.owner(cell, position) as usize
+    }
+
+    #[inline]
     pub(super) fn ball(&self, node: usize, radius: f64) -> Located<D> {
         (Ball::new(self.nodes.positions[node], radius), self.anchor(node).0)
     }
 
-    pub(super) fn own_ids(&self) -> Range<u64> {
+    /// The number of this rank's own nodes.
+    #[inline]
+    pub(super) fn own_count(&self) -> u32 {
         let rank = self.subdomains.own as usize;
-        self.rank_offsets[rank]..self.rank_offsets[rank + 1]
+        (self.rank_offsets[rank + 1] - self.rank_offsets[rank]) as u32
     }
 
     /// The number that `node` will have in this rank's piece, if it is one of its own.
     #[inline]
     pub(super) fn own_number(&self, node: usize) -> Option<u32> {
-        let (id, own) = (self.ids[node], self.own_ids());
-        own.contains(&id).then(|| (id - own.start) as u32)
+        Some(self.numbers[node]).filter(|&number| number < self.own_count())
+    }
+
+    pub(super) fn id(&self, node: usize) -> u64 {
+        match self.own_number(node) {
+            Some(number) => self.rank_offsets[self.subdomains.own as usize] + u64::from(number),
+            None => self.foreign_ids[(self.numbers[node] - self.own_count()) as usize],
+        }
+    }
+
+    /// The entry of `numbers` for another rank's node with this `id`.
+    pub(super) fn number_foreign(&mut self, id: u64) -> u32 {
+        self.foreign_ids.push(id);
+        self.own_count() + self.foreign_ids.len() as u32 - 1
     }
 
     pub(super) fn pack(&self, node: usize) -> Traveller<D> {
@@ -103,29 +126,34 @@ impl<const D: usize> Holding<D> {
             cell: origins[node].cell() as u32,
             region: self.nodes.region(node).unwrap_or(0) as u32,
             key: self.keys[node],
-            id: self.ids.get(node).copied().unwrap_or(0),
+            id: if self.numbers.is_empty() { 0 } else { self.id(node) },
         }
     }
 
-    /// Takes in the `arrivals`, and drops the nodes that do not `stay`.
-    pub(super) fn admit(&mut self, mut arrivals: Vec<Traveller<D>>, stays: &dyn Fn(usize) -> bool) {
+    /// Takes in the `arrivals`, and drops the nodes that are `leaving`, which are in order.
+    pub(super) fn admit(&mut self, mut arrivals: Vec<Traveller<D>>, leaving: &[usize]) {
         sort_by(&mut arrivals, |a, b| a.key.cmp(&b.key));
-        let (mut new, mut places, mut len) = (vec![DROPPED; self.keys.len()], Vec::new(), 0);
-        for (node, &key) in self.keys.iter().enumerate().filter(|&(node, _)| stays(node)) {
-            while arrivals.get(places.len()).is_some_and(|arrival| arrival.key < key) {
-                places.push(len);
-                len += 1;
+        let (mut shift, mut places, mut next) = (Shift::default(), Vec::new(), 0);
+        for end in leaving.iter().copied().chain([self.keys.len()]) {
+            while let Some(arrival) = arrivals.get(places.len())
+                && self.keys.get(end).is_none_or(|&key| arrival.key < key)
+            {
+                let before = next
+                    + self.keys[next..end].iter().take_while(|&&key| key < arrival.key).count();
+                shift.keep(next..before);
+                places.push(shift.skip());
+                next = before;
             }
-            (new[node], len) = (len as u32, len + 1);
+            shift.keep(next..end);
+            next = end + 1;
         }
-        let last = len..len + arrivals.len() - places.len();
-        places.extend(last.clone());
 
         let has_regions = self.nodes.roles.as_ref().is_some_and(|roles| !roles.regions.is_empty());
-        self.nodes.shift(&new, last.end);
-        shift(&mut self.keys, &new, last.end, 0);
-        if !self.rank_offsets.is_empty() {
-            shift(&mut self.ids, &new, last.end, 0);
+        let is_numbered = !self.rank_offsets.is_empty();
+        self.nodes.shift(&shift);
+        shift.apply(&mut self.keys, 0);
+        if is_numbered {
+            shift.apply(&mut self.numbers, 0);
         }
         for (place, Traveller { node, cell, region, key, id }) in places.into_iter().zip(arrivals) {
             let NodeSet { positions, spacings, origins, roles, .. } = &mut self.nodes;
@@ -134,8 +162,8 @@ impl<const D: usize> Holding<D> {
             if let Some(roles) = roles.as_mut().filter(|_| has_regions) {
                 roles.regions[place] = [region; 2];
             }
-            if let Some(slot) = self.ids.get_mut(place) {
-                *slot = id;
+            if is_numbered {
+                self.numbers[place] = self.number_foreign(id);
             }
         }
     }
@@ -143,23 +171,21 @@ impl<const D: usize> Holding<D> {
     /// The halo of a piece without stencils.
     pub(super) fn swap_border_nodes(&self, ranks: &Ranks) -> Result<HaloNodes<D>, Error> {
         let ball = |node: usize| self.ball(node, PLAIN_HALO * self.nodes.spacings[node]);
-        let own: Vec<_> = (0..self.nodes.len() as u32)
-            .filter(|&node| self.own_number(node as usize).is_some())
-            .collect();
         let mut lists = ranks.lists();
-        for (place, rank) in self.subdomains.reached(own.len(), &|place| ball(own[place] as usize))
-        {
-            let node = own[place] as usize;
-            lists[rank].push((self.ids[node], self.nodes.positions[node]));
+        for (node, rank) in self.subdomains.reached(self.nodes.len(), ball) {
+            if self.own_number(node).is_some() {
+                lists[rank].push((self.id(node), self.nodes.positions[node]));
+            }
         }
         Ok(ranks.swap(lists)?.concat())
     }
 
     /// Keeps only this rank's own nodes. Any stencils are numbered for the piece already.
     pub(super) fn into_piece(mut self, halo: HaloNodes<D>) -> Piece<D> {
-        let new: Vec<_> =
-            (0..self.nodes.len()).map(|node| self.own_number(node).unwrap_or(DROPPED)).collect();
-        let len = self.own_ids().count();
+        let mut shift = Shift::default();
+        for node in (0..self.nodes.len()).filter(|&node| self.own_number(node).is_some()) {
+            shift.keep(node..node + 1);
+        }
         let links = Links {
             rank: self.subdomains.own as usize,
             rank_offsets: self.rank_offsets,
@@ -169,9 +195,7 @@ impl<const D: usize> Holding<D> {
             other_stencils: std::mem::take(&mut self.nodes.other_stencils),
             has_ghosts: !self.nodes.ghost_links.is_empty(),
         };
-        if len < new.len() {
-            self.nodes.shift(&new, len);
-        }
+        self.nodes.shift(&shift);
         Piece { nodes: self.nodes, links }
     }
 }

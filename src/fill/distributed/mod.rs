@@ -4,11 +4,13 @@
 //! the `copies` makes sure that no halo lacks a node that matters. Then the `holding` of each rank is
 //! brought into `balance` and numbered, and gets its `stencils`.
 
+mod arrivals;
 mod balance;
 mod bisection;
 mod copies;
 mod halo;
 mod holding;
+mod reach;
 mod stencils;
 mod subdomains;
 
@@ -18,7 +20,7 @@ use std::time::Instant;
 use super::attempts::Filled;
 use super::options::{Options, Strategy};
 use super::request::Request;
-use super::{Fill, finish, pipeline};
+use super::{Fill, coverage, finish, pipeline};
 use crate::distributed::{Exchange, Machine, Piece, Ranks};
 use crate::{Error, Warning};
 pub(super) use halo::Halo;
@@ -135,7 +137,7 @@ fn finish<const D: usize>(request: &Request<'_, D>, filled: Filled<D>) -> Result
     monitor.check().map(|()| piece)
 }
 
-/// Gives all `ranks` the first warning of uncertain coverage. Each has found the other `warnings` by itself.
+/// Gives all `ranks` any warning of uncertain coverage. Each has found the other `warnings` by itself.
 fn share_doubts(warnings: &mut Vec<Warning>, ranks: &Ranks) -> Result<(), Error> {
     let mut own = Vec::new();
     warnings.retain(|warning| {
@@ -143,7 +145,6 @@ fn share_doubts(warnings: &mut Vec<Warning>, ranks: &Ranks) -> Result<(), Error>
         own.push(point.clone());
         false
     });
-    let first = ranks.gather(&own)?.into_iter().next();
-    warnings.extend(first.map(|point| Warning::UncertainCoverage { point }));
+    ranks.gather(&own)?.into_iter().for_each(|point| coverage::warn_of_doubt(warnings, point));
     Ok(())
 }

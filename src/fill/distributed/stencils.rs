@@ -7,10 +7,10 @@ use super::holding::{HaloNodes, Holding, Traveller};
 use crate::fill::estimate::density;
 use crate::fill::finish::StencilSearch;
 use crate::fill::request::Request;
-use crate::geometry::Ball;
 use crate::geometry::vector::distance;
+use crate::index::Located;
 use crate::kd_tree::KdTree;
-use crate::nodes::{DROPPED, WALL_MARGIN, WIDEST_SEARCH};
+use crate::nodes::{WALL_MARGIN, WIDEST_SEARCH};
 use crate::util::sorting::sort_by;
 use crate::{Error, NodeSet};
 
@@ -51,8 +51,7 @@ fn find<const D: usize>(
     let mut copies = copy_border_nodes(holding, request, size)?;
     let mut tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
     // By the numbers of the piece, which stay as they are when nodes arrive.
-    let count = holding.own_ids().count();
-    let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..count as u32).collect(), Vec::new());
+    let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..holding.own_count()).collect(), Vec::new());
     for repeats in 0.. {
         request.monitor.check()?;
         let is_first = repeats == 0;
@@ -89,7 +88,7 @@ fn find<const D: usize>(
         due = due.into_iter().zip(is_short).filter(|due| due.1).map(|due| due.0).collect();
         if !nodes.is_empty() {
             drop(tree);
-            holding.admit(nodes, &|_| true);
+            holding.admit(nodes, &[]);
             tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
         }
     }
@@ -117,14 +116,14 @@ fn copy_border_nodes<const D: usize>(
         let others = (0..ranks.count()).filter(|&rank| rank != ranks.own());
         others.flat_map(|rank| (0..placed.len()).map(move |at| (at, rank))).collect()
     } else {
-        holding.subdomains.reached(placed.len(), &ball)
+        holding.subdomains.reached(placed.len(), ball)
     };
     let (mut copies, mut lists) = (Copies::new(ranks), ranks.lists());
     for (at, rank) in wanted {
         lists[rank].push(holding.pack(placed.start + at));
         copies.add(rank, holding.own_number(placed.start + at).expect("the others have left"));
     }
-    holding.admit(ranks.swap(lists)?.concat(), &|_| true);
+    holding.admit(ranks.swap(lists)?.concat(), &[]);
     Ok(copies)
 }
 
@@ -147,8 +146,8 @@ fn inquire<const D: usize>(
         let [first, last] = [0, stencil.len() - 1].map(|place| stencil[place] as usize);
         holding.ball(first, distance(positions[first], positions[last]).max(reach))
     };
-    let within = |balls: &[Ball<D>], visit: &mut dyn FnMut(usize, u32)| {
-        for (place, ball) in balls.iter().enumerate() {
+    let within = |_, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
+        for (place, (ball, _)) in balls.iter().enumerate() {
             tree.for_each_within(ball.centre, ball.radius, |found| {
                 if let Some(number) =
                     holding.own_number(found.node).filter(|_| placed.contains(&found.node))
@@ -169,25 +168,24 @@ fn inquire<const D: usize>(
     copies.inquire(&inquiry, &holding.subdomains, request.ranks)
 }
 
-/// Gives the members of the stencils their numbers in the piece, and returns the halo.
+/// Gives the members of the stencils their numbers in the piece, and returns the halo. The `holding` then
+/// tells own nodes from others, but no longer the ids of those.
 fn renumber<const D: usize>(holding: &mut Holding<D>) -> HaloNodes<D> {
-    let own = |node| holding.own_number(node).unwrap_or(DROPPED);
-    let mut numbers: Vec<_> = (0..holding.nodes.len()).map(own).collect();
-    let count = holding.own_ids().count() as u32;
-    let NodeSet { stencils, other_stencils, positions, .. } = &mut holding.nodes;
-    let mut lists: Vec<_> =
-        stencils.iter_mut().map(|all| &mut all.nodes).chain(other_stencils).collect();
-    let mut halo = Vec::new();
-    for &node in lists.iter().flat_map(|list| list.iter()) {
-        if numbers[node as usize] == DROPPED {
-            numbers[node as usize] = count;
-            halo.push(node as usize);
-        }
+    let (count, mut is_used) = (holding.own_count(), vec![false; holding.nodes.len()]);
+    let NodeSet { stencils, other_stencils, .. } = &holding.nodes;
+    for members in other_stencils.iter().chain(stencils.iter().map(|all| &all.nodes)) {
+        members.iter().for_each(|&node| is_used[node as usize] = true);
     }
-    sort_by(&mut halo, |&a, &b| holding.ids[a].cmp(&holding.ids[b]));
-    halo.iter().zip(count..).for_each(|(&node, number)| numbers[node] = number);
-    for list in &mut lists {
-        list.iter_mut().for_each(|node| *node = numbers[*node as usize]);
+    let used = (0..is_used.len()).filter(|&node| is_used[node] && holding.numbers[node] >= count);
+    let mut halo: Vec<_> = used.map(|node| (holding.id(node), node)).collect();
+    sort_by(&mut halo, Ord::cmp);
+
+    let Holding { nodes, numbers, .. } = holding;
+    halo.iter().zip(count..).for_each(|(&(_, node), number)| numbers[node] = number);
+    for members in
+        nodes.other_stencils.iter_mut().chain(nodes.stencils.iter_mut().map(|all| &mut all.nodes))
+    {
+        members.iter_mut().for_each(|node| *node = numbers[*node as usize]);
     }
-    halo.into_iter().map(|node| (holding.ids[node], positions[node])).collect()
+    halo.into_iter().map(|(id, node)| (id, nodes.positions[node])).collect()
 }

@@ -8,7 +8,7 @@ use crate::distributed::Ranks;
 use crate::fill::attempts::Attempt;
 use crate::fill::bootstrap::{self, Seeds};
 use crate::geometry::Ball;
-use crate::index::{Cells, Fence, Location};
+use crate::index::{Cells, Fence, Located, Location};
 use crate::util::parallel;
 
 /// The shares of the ranks are judged by this many samples each.
@@ -16,16 +16,16 @@ pub(super) const SAMPLES_PER_RANK: usize = 2000;
 
 /// A large fill can afford a sample for every so many nodes of one rank, and a small one no more than one for
 /// every few of all.
-const NODES_PER_SAMPLE: [usize; 2] = [64, 8];
+const NODES_PER_SAMPLE: [usize; 2] = [128, 8];
+
+/// Balls are widened by this factor, for the rounding of their radii and of the coordinates beside a cut.
+const MARGIN: f64 = 1.01;
 
 /// The owner of a cell that has several.
 const DIVIDED: u32 = u32::MAX;
 
 /// How many balls a thread takes at a time.
 const TASK: usize = 16_384;
-
-/// A ball, and the cell of its centre or of a point nearby.
-pub(in crate::fill) type Located<const D: usize> = (Ball<D>, u32);
 
 pub(in crate::fill) struct Subdomains<const D: usize> {
     pub(super) cells: Cells<D>,
@@ -105,22 +105,25 @@ impl<const D: usize> Subdomains<D> {
     }
 
     /// The ranks that may have a node in a ball, or whose subdomain it may reach. Every rank finds the same.
-    #[inline]
     pub(super) fn near<'a>(&self, (ball, cell): Located<D>, buffers: &'a mut Buffers) -> &'a [u32] {
-        let (owner, Buffers { cells, ranks }) = (self.owners[cell as usize], buffers);
-        // A margin for the rounding of its radius, and of the coordinates beside a cut.
-        let ball = Ball::new(ball.centre, 1.01 * ball.radius);
-        let fence = || self.cells.fence(cell, |other| self.owners[other as usize] != owner);
-        ranks.clear();
-        if owner != DIVIDED && self.fences[cell as usize].get_or_init(fence).encloses(ball) {
-            ranks.push(owner);
-        } else {
-            self.add_owners(ball, cell, cells, ranks);
+        buffers.ranks.clear();
+        match self.sole_owner((ball, cell)) {
+            Some(owner) => buffers.ranks.push(owner),
+            None => self.add_owners(Ball::new(ball.centre, MARGIN * ball.radius), cell, buffers),
         }
-        ranks
+        &buffers.ranks
     }
 
-    fn add_owners(&self, ball: Ball<D>, cell: u32, cells: &mut Vec<u32>, ranks: &mut Vec<u32>) {
+    /// The only rank that a ball is near, if that is plain to see.
+    #[inline(always)]
+    fn sole_owner(&self, (Ball { centre, radius }, cell): Located<D>) -> Option<u32> {
+        let owner = Some(self.owners[cell as usize]).filter(|&owner| owner != DIVIDED)?;
+        let fence = || self.cells.fence(cell, |other| self.owners[other as usize] != owner);
+        let fence = self.fences[cell as usize].get_or_init(fence);
+        fence.encloses(Ball::new(centre, MARGIN * radius)).then_some(owner)
+    }
+
+    fn add_owners(&self, ball: Ball<D>, cell: u32, Buffers { cells, ranks }: &mut Buffers) {
         self.cells.near(ball, &mut Location::in_cell(cell), cells);
         for &cell in &*cells {
             match self.owners[cell as usize] {
@@ -136,15 +139,16 @@ impl<const D: usize> Subdomains<D> {
     pub(in crate::fill) fn reached(
         &self,
         count: usize,
-        ball: &(dyn Fn(usize) -> Located<D> + Sync),
+        ball: impl Fn(usize) -> Located<D> + Sync,
     ) -> Vec<(usize, usize)> {
         let found = parallel::map(self.threads, count.div_ceil(TASK), |task| {
             let (mut buffers, mut found) = (Buffers::default(), Vec::new());
             for number in (task * TASK..count).take(TASK) {
-                for &rank in self.near(ball(number), &mut buffers) {
-                    if rank != self.own {
-                        found.push((number, rank as usize));
-                    }
+                let ball = ball(number);
+                if self.sole_owner(ball) != Some(self.own) {
+                    let others =
+                        self.near(ball, &mut buffers).iter().filter(|&&rank| rank != self.own);
+                    others.for_each(|&rank| found.push((number, rank as usize)));
                 }
             }
             found

@@ -16,12 +16,12 @@ use rand::{RngExt, SeedableRng};
 
 use super::pool::{Pool, Work};
 use super::turn::{CellTurn, Outcome};
+use crate::Error;
 use crate::fill::candidates::Spheres;
 use crate::fill::distributed::Halo;
 use crate::fill::placement::{Placement, Starts};
 use crate::fill::problem::Halt;
-use crate::geometry::Ball;
-use crate::index::Turn;
+use crate::index::{Located, Turn};
 use crate::util::parallel;
 use crate::util::sorting::sort_by;
 
@@ -73,7 +73,11 @@ pub(super) fn advance<const D: usize>(
         cells.iter().for_each(|&cell| precedence[cell as usize] = random.random::<u64>().max(1));
         let (first_turn, precedence) =
             (placement.turns + 1, (round > 0).then_some(&precedence[..]));
-        placement.turns += cells.len() as u32;
+        let turns = u32::try_from(placement.turns as usize + cells.len())
+            .ok()
+            .filter(|&turns| turns < u32::MAX - 1);
+        placement.turns = turns
+            .ok_or_else(|| Error::option("cells", "so many take more turns than 32 bits count"))?;
         placement.report.rounds += 1;
 
         let own = (first_turn..).zip(cells).filter(|&(_, cell)| !placement.index.is_foreign(cell));
@@ -114,7 +118,7 @@ impl<const D: usize> Round<'_, D> {
         due: &[Due<D>],
         places: &[usize],
         outcomes: &mut [Outcome<D>],
-    ) -> Result<Vec<Vec<Ball<D>>>, Halt> {
+    ) -> Result<Vec<Vec<Located<D>>>, Halt> {
         for &place in places {
             take(&mut outcomes[place].rows)
                 .into_iter()

@@ -11,7 +11,7 @@ use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::Suspects;
 use crate::fill::worker::Worker;
 use crate::geometry::Ball;
-use crate::index::{Location, Placed, Session, Writer};
+use crate::index::{Located, Location, Placed, Session, Writer};
 use crate::util::interleave;
 
 /// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
@@ -26,7 +26,7 @@ pub(super) struct Outcome<const D: usize> {
     /// What is left for a later round, of this cell or another.
     pub(super) waiting: Starts<D>,
     pub(super) suspects: Suspects,
-    pub(super) foreign_looks: Vec<Ball<D>>,
+    pub(super) foreign_looks: Vec<Located<D>>,
 }
 
 pub(super) struct CellTurn<'a, const D: usize> {

@@ -72,7 +72,7 @@ impl<const D: usize> SteepSearch<D> {
             if !holes.is_empty() {
                 self.uncleared.push(block);
             } else if let Some(point) = abandoned_at {
-                warn(&mut placement.report.warnings, point.to_vec());
+                warn_of_doubt(&mut placement.report.warnings, point.to_vec());
             }
             for hole in holes {
                 darts.push(hole.position);
@@ -84,10 +84,17 @@ impl<const D: usize> SteepSearch<D> {
     }
 }
 
-fn warn(warnings: &mut Vec<Warning>, point: Vec<f64>) {
-    if !warnings.iter().any(|warning| matches!(warning, Warning::UncertainCoverage { .. })) {
-        warnings.push(Warning::UncertainCoverage { point });
+/// Warns of uncertain coverage once, at the least of such points, which does not depend on who finds them.
+pub(in crate::fill) fn warn_of_doubt(warnings: &mut Vec<Warning>, point: Vec<f64>) {
+    for warning in &mut *warnings {
+        if let Warning::UncertainCoverage { point: least } = warning {
+            if point < *least {
+                *least = point;
+            }
+            return;
+        }
     }
+    warnings.push(Warning::UncertainCoverage { point });
 }
 
 /// The blocks of `bounds` that meet any of the `zones`. They do not depend on the order of those.

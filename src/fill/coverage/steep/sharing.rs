@@ -26,11 +26,11 @@ pub(super) fn own_blocks<const D: usize>(
     // A zone and a block meet in some subdomain, whose rank gets both.
     let (mut sent, mut asked) = (ranks.lists(), ranks.lists());
     let around = |block: Cuboid<D>| Ball::new(block.centre(), block.radius());
-    for (zone, rank) in subdomains.reached(zones.len(), &|at| subdomains.locate(zones[at].ball())) {
+    for (zone, rank) in subdomains.reached(zones.len(), |at| subdomains.locate(zones[at].ball())) {
         sent[rank].push(zones[zone]);
     }
     let ball = |at: usize| subdomains.locate(around(blocks[at].bounds));
-    for (block, rank) in subdomains.reached(blocks.len(), &ball) {
+    for (block, rank) in subdomains.reached(blocks.len(), ball) {
         asked[rank].push(blocks[block].bounds);
     }
     zones.extend(ranks.swap(sent)?.concat());

@@ -1,0 +1,85 @@
+//! Inserting the copies of other ranks' nodes into this rank's index.
+
+use crate::distributed::fields_on_wire;
+use crate::fill::fronts::BATCH;
+use crate::fill::placement::Placement;
+use crate::fill::problem::Halt;
+use crate::geometry::Node;
+use crate::index::{Index, Location, Placed, Turn};
+use crate::util::parallel;
+use crate::util::sorting::sort_by;
+
+/// A node as it travels, with the turn that has placed it.
+#[derive(Clone, Copy)]
+pub(super) struct Copied<const D: usize> {
+    pub(super) node: Node<D>,
+    pub(super) turn: u32,
+}
+
+fields_on_wire!(Copied: node turn);
+
+impl<const D: usize> Copied<D> {
+    pub(super) fn of(index: &Index<D>, id: u32) -> Self {
+        Self { node: index.ledger().node(id), turn: index.ledger().turn(id) }
+    }
+}
+
+/// Inserts copies of nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
+pub(super) fn insert_earlier<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    mut copies: Vec<Copied<D>>,
+) -> Result<(), Halt> {
+    let Placement { index, workers, gaps, .. } = placement;
+    let (mut writer, state) = (index.alone(), &mut workers[0].state);
+    sort_by(&mut copies, |a, b| a.turn.cmp(&b.turn));
+    for copies in copies.chunk_by(|a, b| a.turn == b.turn) {
+        state.turn = Some(Turn { number: copies[0].turn, first_of_round: u32::MAX });
+        writer.session(state, |session| {
+            copies
+                .iter()
+                .try_for_each(|copy| session.pin(copy.node).map(|placed| gaps.push(placed.id)))
+        })?;
+        (state.turn, state.placed) = (None, state.placed - copies.len());
+    }
+    drop(writer);
+    placement.return_spare_rows();
+    Ok(())
+}
+
+/// Inserts the nodes of other ranks' `turns` in the round that began with `first_turn`, as if those were taken
+/// here. That flags their conflicts.
+pub(super) fn insert_new<const D: usize>(
+    placement: &mut Placement<'_, D>,
+    turns: &[(usize, &[Copied<D>])],
+    first_turn: u32,
+) -> Result<Vec<Vec<Placed>>, Halt> {
+    let Placement { index, workers, .. } = placement;
+    let (shared, share) = (index.lock_free(), turns.len().div_ceil(workers.len()).max(1));
+    let shares = parallel::each(turns.chunks(share).zip(workers), |(turns, worker)| {
+        let (mut writer, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
+        for &(_, copies) in turns {
+            let mut placed = Vec::with_capacity(copies.len());
+            state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
+            for batch in copies.chunks(BATCH) {
+                writer.session(state, |session| {
+                    for &Copied { node, .. } in batch {
+                        let location = session.cells().locate(node.position);
+                        session.look(node.position, node.h, location);
+                        let inserted = session.insert(node, 0.0)?;
+                        let location = Location::in_cell(location.cell);
+                        placed.extend(inserted.map(|inserted| Placed { location, ..inserted }));
+                    }
+                    Ok::<_, Halt>(())
+                })?;
+            }
+            (state.turn, state.placed) = (None, state.placed - copies.len());
+            all.push(placed);
+        }
+        Ok::<_, Halt>(all)
+    });
+    let mut all = Vec::new();
+    for share in shares {
+        all.append(&mut share?);
+    }
+    Ok(all)
+}

@@ -1,0 +1,36 @@
+//! Which nodes other ranks get unasked, and which of their looks those are sure to serve.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::geometry::{Ball, Node};
+use crate::index::Located;
+
+/// A node is copied to the ranks whose cells are within this many of its spacings. One is enough to show every
+/// conflict. Fronts look a little over two far, and the search for holes mostly under three.
+const REACH: f64 = 3.0;
+
+/// For each cell, the bits of the least spacing among its nodes, which order as the spacings do. They are
+/// relaxed, since the end of a parallel step lies between any write and a read that counts.
+#[derive(Default)]
+pub(super) struct Reach(Vec<AtomicU64>);
+
+impl Reach {
+    pub(super) fn new(cells: usize) -> Self {
+        Self((0..cells).map(|_| AtomicU64::new(f64::INFINITY.to_bits())).collect())
+    }
+
+    /// The ball whose ranks get a `node` of `cell`. Every node of this rank's cells must come by here.
+    #[inline]
+    pub(super) fn of<const D: usize>(&self, node: Node<D>, cell: u32) -> Located<D> {
+        let least = &self.0[cell as usize];
+        if node.h.to_bits() < least.load(Relaxed) {
+            least.fetch_min(node.h.to_bits(), Relaxed);
+        }
+        (Ball::new(node.position, REACH * node.h), cell)
+    }
+
+    /// Whether every node of `cell` has gone to each rank that is within this `distance` of it.
+    pub(super) fn covers(&self, cell: u32, distance: f64) -> bool {
+        distance <= REACH * f64::from_bits(self.0[cell as usize].load(Relaxed))
+    }
+}
