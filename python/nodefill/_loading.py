@@ -70,7 +70,8 @@ def _groups(found: dict[str, Any]) -> dict[str, Any]:
     listed, met = found.pop("group_names", []), found.pop("groups_met", [])
     if "group" not in found:
         return {}
-    used = set(met)
+    # The pieces of a distributed fill share their list, so that their numbers agree.
+    used = set(listed if {"ids", "rank"} <= set(found) else met)
     names = list(dict.fromkeys([name for name in listed if name in used] + met))
     # The last entry serves the nodes whose group is -1.
     return {"group": _places([*met, ""], names)[found.pop("group")], "group_names": names}

@@ -31,7 +31,7 @@ impl Launch {
     pub fn detect() -> Option<Self> {
         let number = |name| env::var(name).ok()?.parse().ok();
         let read = |[rank, variable]: [&'static str; 2]| {
-            Some(Self { count: number(variable)?, rank: number(rank).unwrap_or(0), variable })
+            Some(Self { count: number(variable)?, rank: number(rank)?, variable })
         };
         VARIABLES.into_iter().find_map(read).filter(|launch| launch.count > 1)
     }

@@ -59,3 +59,40 @@ fn failed_jobs() {
         here.refuses(1, &format!("fill --out a.csv {flags}"), cause);
     }
 }
+
+#[test]
+fn what_ranks_would_each_write_is_refused_under_a_launcher() {
+    let here = Workspace::new();
+    let square = "--domain box:0,0:1,1 --spacing 0.1";
+    here.run(&format!("fill {square} --out a.csv"));
+    let launched = |variables: [(&str, &str); 2], line: &str| {
+        let output = here.command(&format!("{line} {square}")).envs(variables).output().unwrap();
+        (output.status.code(), String::from_utf8(output.stderr).unwrap())
+    };
+    for [rank, size] in [
+        ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
+        ["PMI_RANK", "PMI_SIZE"],
+        ["PMIX_RANK", "SLURM_STEP_NUM_TASKS"],
+    ] {
+        for line in ["fill --out b.csv", "check a.csv --report b.json"] {
+            let (code, message) = launched([(rank, "0"), (size, "4")], line);
+            assert!(code == Some(2) && message.contains("all 4 ranks") && message.contains(size));
+        }
+        assert_eq!(launched([(rank, "0"), (size, "4")], "check a.csv").0, Some(0));
+        assert_eq!(launched([(rank, "0"), (size, "1")], "fill --out a.csv").0, Some(0));
+    }
+    // Slurm without MPI runs tasks that have nothing to do with each other.
+    let tasks = [("SLURM_PROCID", "1"), ("SLURM_STEP_NUM_TASKS", "4")];
+    assert_eq!(launched(tasks, "fill --out a.csv").0, Some(0));
+    assert_eq!(here.files(), ["a.csv"]);
+}
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn a_build_without_mpi_says_how_to_get_it() {
+    Workspace::new().refuses(
+        2,
+        "fill --domain clover2d --distributed --out a.npz",
+        "--features mpi",
+    );
+}

@@ -3,6 +3,8 @@
 #![cfg(not(loom))]
 
 mod failures;
+#[cfg(feature = "files")]
+mod files;
 mod same_nodes;
 #[path = "../support/threads_as_ranks.rs"]
 mod threads_as_ranks;

@@ -6,6 +6,7 @@ use nodefill::Kind;
 use nodefill::files::{read_points, read_spacings};
 
 use crate::released;
+use crate::workspace::Workspace;
 
 fn column(set: &str, heading: &str) -> Option<Vec<String>> {
     let text = read_to_string(released(&format!("{set}.csv"))).unwrap();
@@ -69,4 +70,25 @@ fn a_plate_with_named_groups_ghosts_stencils_and_parts() {
 fn balls_in_three_and_four_dimensions() {
     assert_opens_whole::<3>("ball", 21);
     assert_opens_whole::<4>("ball4d", 14);
+}
+
+#[test]
+fn the_pieces_of_a_distributed_fill() {
+    let (here, folder) = (Workspace::new(), released("../pieces"));
+    for extension in ["npz", "csv", "pvtu"] {
+        let set = folder.join("disc").with_extension(extension);
+        here.run(&format!(
+            "check '{}' --domain ball:0,0:1 --spacing 0.4 --report r.json",
+            set.display()
+        ));
+        assert_eq!(here.json("r.json")["nodes"], 26);
+    }
+    for piece in ["disc.0", "disc.1"] {
+        let set = format!("../pieces/{piece}");
+        for extension in ["csv", "npz", "vtu"] {
+            let table = read_points(released(&format!("{set}.{extension}"))).unwrap();
+            assert_eq!(table.points().ok(), vectors::<2>(&set, "").as_deref());
+            assert_eq!(table.normals(), vectors::<2>(&set, "n").as_deref());
+        }
+    }
 }

@@ -9,7 +9,8 @@ use std::array::from_fn;
 use std::iter::once;
 use std::ops::Range;
 
-use super::{SteepBlock, zones};
+use super::blocks::SteepBlock;
+use super::zones;
 use crate::Error;
 use crate::fill::problem::Problem;
 use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};

@@ -3,11 +3,12 @@
 //! A block depends on all zones that meet it, of any rank. A rank's own zones give blocks that are no
 //! smaller than the true ones. It asks for the zones that meet those, and divides again.
 
+use super::blocks::{SteepBlock, blocks_meeting};
 use super::zones::Zone;
-use super::{SteepBlock, blocks_meeting};
 use crate::Error;
 use crate::fill::distributed::Halo;
 use crate::geometry::{Ball, Cuboid};
+use crate::util::sorting::sort_by;
 
 /// The blocks of `bounds` that this rank clears, given its own `zones`.
 pub(super) fn own_blocks<const D: usize>(
@@ -17,11 +18,11 @@ pub(super) fn own_blocks<const D: usize>(
     threads: usize,
 ) -> Result<Vec<SteepBlock<D>>, Error> {
     let (ranks, Some(subdomains)) = (halo.ranks, halo.subdomains()) else {
-        return Ok(blocks_meeting(bounds, zones, threads));
+        return Ok(blocks_meeting(bounds, zones, 0, threads));
     };
-    let own = ranks.own() as u32;
+    let (own, own_count) = (ranks.own() as u32, zones.len());
     zones.iter_mut().for_each(|zone| zone.rank = own);
-    let blocks = blocks_meeting(bounds, zones.clone(), threads);
+    let blocks = blocks_meeting(bounds, zones.clone(), own, threads);
 
     // A zone and a block meet in some subdomain, whose rank gets both.
     let (mut sent, mut asked) = (ranks.lists(), ranks.lists());
@@ -43,8 +44,15 @@ pub(super) fn own_blocks<const D: usize>(
             answers[rank].extend(zones.iter().zip(is_met).filter(|met| met.1).map(|met| *met.0));
         }
     }
-    zones.extend(ranks.swap(answers)?.concat());
-    let mut blocks = blocks_meeting(bounds, zones, threads);
+    // Several ranks may know of one zone.
+    let mut answers = ranks.swap(answers)?.concat();
+    answers.extend(zones.drain(own_count..));
+    let key =
+        |zone: &Zone<D>| (zone.node.position.map(f64::to_bits), zone.slope.to_bits(), zone.rank);
+    sort_by(&mut answers, |a, b| key(a).cmp(&key(b)));
+    answers.dedup_by_key(|zone| key(zone));
+    zones.append(&mut answers);
+    let mut blocks = blocks_meeting(bounds, zones, own, threads);
     blocks.retain(|block| block.rank == own);
     Ok(blocks)
 }
@@ -57,7 +65,7 @@ fn mark_met<const D: usize>(
     mut chosen: Vec<usize>,
     is_met: &mut [bool],
 ) {
-    chosen.retain(|&zone| !blocks.is_empty() && zones[zone].meets(&bounds));
+    chosen.retain(|&zone| !blocks.is_empty() && !is_met[zone] && zones[zone].meets(&bounds));
     if chosen.is_empty() || blocks == [bounds] {
         return chosen.into_iter().for_each(|zone| is_met[zone] = true);
     }
