@@ -33,7 +33,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A file to write: .csv .npy .npz .vtu .h5 .png .svg (repeatable)
+    /// A file to write: .csv .npy .npz .vtu .h5 .png .svg, or distributed .pvtu (repeatable)
     #[arg(long, value_name = "FILE", required = true)]
     pub(super) out: Vec<PathBuf>,
 

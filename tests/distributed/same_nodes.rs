@@ -38,7 +38,7 @@ fn with_the_preset_regions_and_a_count() {
             .count(50_000)
     });
     let pipe = Ball::new([0.0; 3], 1.0).difference(Ball::new([0.3, 0.0, 0.0], 0.6));
-    assert_same(&[5], &|| Fill::new(&pipe, 0.07).preset(Preset::RbfFd).ghost_layers(2).cells(12));
+    assert_same(&[5], &|| Fill::new(pipe, 0.07).preset(Preset::RbfFd).ghost_layers(2).cells(12));
 }
 
 #[test]
@@ -106,8 +106,7 @@ fn around_the_users_nodes() {
 fn with_the_same_warnings() {
     let slotted = unit::<2>().difference(Cuboid::new([0.1, 0.495], [2.0, 0.505]));
     for boundary in [false, true] {
-        let report =
-            assert_same(&[5], &|| Fill::new(&slotted, 0.01).boundary(boundary).stencil(30));
+        let report = assert_same(&[5], &|| Fill::new(slotted, 0.01).boundary(boundary).stencil(30));
         assert!(
             report.warnings.iter().any(|found| matches!(found, Warning::StencilsAcrossGap { .. }))
         );

@@ -42,21 +42,14 @@ type Search<'a, const D: usize, T> =
 
 impl<'a, const D: usize> Halo<'a, D> {
     pub(in crate::fill) fn new(attempt: &Attempt<'a, D>, seeds: &Seeds<D>) -> Result<Self, Error> {
-        let (ranks, mut subdomains, mut reach) = (attempt.ranks, None, Reach::default());
-        if ranks.is_distributed() {
-            let bits = |node: &Node<D>| {
-                node.position
-                    .iter()
-                    .fold(node.h.to_bits(), |all, x| all.rotate_left(7) ^ x.to_bits())
-            };
-            let nodes: Vec<_> = seeds.nodes.iter().chain(attempt.pinned).map(bits).collect();
-            let bounds = [attempt.bounds.lo, attempt.bounds.hi].map(|at| at.map(f64::to_bits));
-            let differs = "its domain, spacing or arithmetic differs from that";
-            ranks.require_alike((nodes, bounds, attempt.nodes), differs)?;
-            (subdomains, reach) =
-                (Some(Subdomains::new(attempt, seeds)?), Reach::new(seeds.nodes.len()));
+        let (ranks, copies, pinned) = (attempt.ranks, Copies::new(attempt.ranks), Vec::new());
+        if !ranks.is_distributed() {
+            return Ok(Self { ranks, subdomains: None, reach: Reach::new(0), copies, pinned });
         }
-        Ok(Self { ranks, subdomains, reach, copies: Copies::new(ranks), pinned: Vec::new() })
+        let differs = "its domain, spacing or arithmetic differs from that";
+        ranks.require_alike(fingerprints(attempt, seeds), differs)?;
+        let subdomains = Some(Subdomains::new(attempt, seeds)?);
+        Ok(Self { ranks, subdomains, reach: Reach::new(seeds.nodes.len()), copies, pinned })
     }
 
     pub(in crate::fill) fn subdomains(&self) -> Option<&Subdomains<D>> {
@@ -161,16 +154,13 @@ impl<'a, const D: usize> Halo<'a, D> {
             for (&task, looks) in numbers.iter().zip(looks) {
                 all.extend(looks.into_iter().map(|ball| (task, ball)));
             }
-            let within = |rank, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
+            let within = |rank, looks: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
                 let (mut reader, mut near) = (index.reader(), Vec::new());
-                for (place, &(ball, cell)) in balls.iter().enumerate() {
+                for (place, &(ball, cell)) in looks.iter().enumerate() {
+                    let is_from_own_cell = subdomains.cell_owners()[cell as usize] as usize == rank;
                     index.cells().near(ball, &mut Location::in_cell(cell), &mut near);
-                    let is_sent = |&cell: &u32| {
-                        index.is_foreign(cell) || self.reach.covers(cell, ball.radius)
-                    };
-                    if subdomains.cell_owners()[cell as usize] as usize == rank
-                        && near.iter().all(is_sent)
-                    {
+                    near.retain(|&cell| !index.is_foreign(cell));
+                    if is_from_own_cell && self.reach.covers(&near, ball.radius) {
                         continue;
                     }
                     for id in reader.within(ball.centre, ball.radius) {
@@ -287,4 +277,16 @@ impl<'a, const D: usize> Halo<'a, D> {
         let dispersal = Dispersal { subdomains, pinned: pinned.len(), turns };
         Ok(Filled { nodes, count, dispersal: Some(dispersal) })
     }
+}
+
+/// What every rank has worked out by itself so far, in short.
+fn fingerprints<const D: usize>(attempt: &Attempt<'_, D>, seeds: &Seeds<D>) -> Vec<u64> {
+    let of = |point: [f64; D], first| {
+        point.iter().fold(first, |all: u64, x| all.rotate_left(7) ^ x.to_bits())
+    };
+    let nodes =
+        seeds.nodes.iter().chain(attempt.pinned).map(|node| of(node.position, node.h.to_bits()));
+    nodes
+        .chain([of(attempt.bounds.lo, 0), of(attempt.bounds.hi, 0), attempt.nodes as u64])
+        .collect()
 }

@@ -1,8 +1,8 @@
 //! What a distributed fill adds to the pipeline. docs/distributed.md has the protocol.
 //!
-//! Each rank fills the cells of its one of the `subdomains`, with a `halo` of the others' nodes. A record of
-//! the `copies` makes sure that no halo lacks a node that matters. Then the `holding` of each rank is
-//! brought into `balance` and numbered, and gets its `stencils`.
+//! A `bisection` of the cells gives the `subdomains`. Each rank fills its own, with a `halo` of the `arrivals`
+//! that are within `reach`. A record of the `copies` makes sure that no halo lacks a node that matters. Then
+//! the `holding` of each rank is brought into `balance` and numbered, and gets its `stencils`.
 
 mod arrivals;
 mod balance;
@@ -74,10 +74,7 @@ pub(crate) fn unshareable(
     strategy: Strategy,
 ) -> Option<(&'static str, &'static str)> {
     if surface_only {
-        Some((
-            "surface_only",
-            "a distributed fill places the whole boundary on every rank, so none would save work",
-        ))
+        Some(("surface_only", "a distributed fill has the whole boundary on each rank"))
     } else if relax > 0 {
         Some(("relax", "a distributed fill cannot move nodes once they are placed"))
     } else if parts.is_some() {

@@ -11,7 +11,6 @@ const REACH: f64 = 3.0;
 
 /// For each cell, the bits of the least spacing among its nodes, which order as the spacings do. They are
 /// relaxed, since the end of a parallel step lies between any write and a read that counts.
-#[derive(Default)]
 pub(super) struct Reach(Vec<AtomicU64>);
 
 impl Reach {
@@ -29,8 +28,9 @@ impl Reach {
         (Ball::new(node.position, REACH * node.h), cell)
     }
 
-    /// Whether every node of `cell` has gone to each rank that is within this `distance` of it.
-    pub(super) fn covers(&self, cell: u32, distance: f64) -> bool {
-        distance <= REACH * f64::from_bits(self.0[cell as usize].load(Relaxed))
+    /// Whether every node of the `cells` has gone to each rank that is within this `distance` of it.
+    pub(super) fn covers(&self, cells: &[u32], distance: f64) -> bool {
+        let least = |cell: u32| f64::from_bits(self.0[cell as usize].load(Relaxed));
+        cells.iter().all(|&cell| distance <= REACH * least(cell))
     }
 }

@@ -29,6 +29,9 @@ use crate::util::sorting::sort_by;
 /// would show in the figures of a large fill, so nodes near a border try more candidates.
 const FEW_CELLS: usize = 48;
 
+/// Turns are numbered in 32 bits, and the last number is kept for what comes after all.
+const MOST_TURNS: u32 = u32::MAX - 1;
+
 /// What all turns of a round share.
 struct Round<'a, const D: usize> {
     first_turn: u32,
@@ -55,13 +58,10 @@ pub(super) fn advance<const D: usize>(
     let for_seams = (jobs.len() > FEW_CELLS).then(|| problem.spheres.for_seams()).flatten();
     let at_border = for_seams.as_ref().unwrap_or(problem.spheres);
     // The order in which darts were found depends on which rank has searched where.
-    parallel::map_owned(
-        placement.schedule.threads,
-        jobs.iter_mut().filter(|job| job.darts.len() > 1),
-        |job| {
-            sort_by(&mut job.darts, |a, b| a.map(f64::to_bits).cmp(&b.map(f64::to_bits)));
-        },
-    );
+    let with_darts = jobs.iter_mut().filter(|job| job.darts.len() > 1);
+    parallel::map_owned(placement.schedule.threads, with_darts, |job| {
+        sort_by(&mut job.darts, |a, b| a.map(f64::to_bits).cmp(&b.map(f64::to_bits)));
+    });
     for round in 0_u64.. {
         problem.monitor.check()?;
         let cells = halo.cells_with(&|cell| !jobs[cell].is_empty(), jobs.len())?;
@@ -71,13 +71,14 @@ pub(super) fn advance<const D: usize>(
         let mut precedence = vec![0; jobs.len()];
         let mut random = Xoshiro256PlusPlus::seed_from_u64(round);
         cells.iter().for_each(|&cell| precedence[cell as usize] = random.random::<u64>().max(1));
-        let (first_turn, precedence) =
-            (placement.turns + 1, (round > 0).then_some(&precedence[..]));
-        let turns = u32::try_from(placement.turns as usize + cells.len())
-            .ok()
-            .filter(|&turns| turns < u32::MAX - 1);
-        placement.turns = turns
-            .ok_or_else(|| Error::option("cells", "so many take more turns than 32 bits count"))?;
+        let precedence = (round > 0).then_some(&precedence[..]);
+        if cells.len() >= (MOST_TURNS - placement.turns) as usize {
+            return Err(
+                Error::option("cells", "so many take more turns than can be counted").into()
+            );
+        }
+        let first_turn = placement.turns + 1;
+        placement.turns += cells.len() as u32;
         placement.report.rounds += 1;
 
         let own = (first_turn..).zip(cells).filter(|&(_, cell)| !placement.index.is_foreign(cell));
