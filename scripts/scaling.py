@@ -90,9 +90,9 @@ def memory(command: str, mesh: str) -> None:
 def ranks(command: str, _: str) -> None:
     titles = "nodes,ranks,work,own nodes,peak MB,MB sent,halo,rounds,exchanges,CPU seconds of all"
     head(*titles.split(","))
-    jobs = [(0.00217, count) for count in [1, 2, 4, 8, 16, 32, 64]] + [(0.00434, 8), (0.00137, 8)]
+    jobs = [(0.003, count) for count in [1, 2, 4, 8, 16, 32, 64]] + [(0.006, 8), (0.0019, 8)]
     for scale, count in jobs:
-        report = fill(command, f"{CUBE} --spacing 1+x --scale {scale} --max-nodes 2e8", count)
+        report = fill(command, f"{CUBE} --spacing 1+x --scale {scale}", count)
         mean = report["nodes"] / count
         row(
             f"{report['nodes'] / 1e6:.3g} M",

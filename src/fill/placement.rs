@@ -9,8 +9,8 @@ use super::suspects::is_near_edge;
 use super::worker::Worker;
 use crate::Error;
 use crate::geometry::Node;
-use crate::index::{Cells, Columns, Index, Placed, Session, WriterState};
-use crate::nodes::{NodeSet, Report, ThreadWork};
+use crate::index::{Cells, Columns, Index, Ledger, Origin, Placed, Session, WriterState};
+use crate::nodes::{NodeSet, Report, Shift, ThreadWork};
 use crate::util::sorting::sort_by;
 use crate::util::{interleave, parallel};
 
@@ -165,16 +165,34 @@ impl<'a, const D: usize> Placement<'a, D> {
             .collect();
 
         let start = Instant::now();
-        let mut ledger = index.into_ledger();
+        let ledger = index.into_ledger();
         gaps.sort_unstable();
-        if schedule.reproducible {
-            ledger =
-                ledger.reordered(&without(&runs, &std::mem::take(&mut gaps)), schedule.threads)?;
-        }
-        let Columns { positions, spacings, origins } = ledger.into_columns(&gaps);
+        let Columns { positions, spacings, origins } = if schedule.reproducible {
+            in_order(ledger, &without(&runs, &gaps), schedule.threads)?
+        } else {
+            ledger.into_columns(&gaps)
+        };
         report.phases.output = start.elapsed();
         Ok(NodeSet { positions, spacings, origins, repairs, dips, report, ..NodeSet::default() })
     }
+}
+
+/// The `runs` of rows, in that order, labelled as if one thread had placed them all.
+fn in_order<const D: usize>(
+    ledger: Ledger<D>,
+    runs: &[Range<u32>],
+    threads: usize,
+) -> Result<Columns<D>, Error> {
+    // One thread mostly leaves them in order, which spares a copy.
+    if threads > 1 || !runs.is_sorted_by_key(|run| run.start) {
+        return Ok(ledger.reordered(runs, threads)?.into_columns(&[]));
+    }
+    let (mut columns, mut shift) = (ledger.into_columns(&[]), Shift::default());
+    runs.iter().for_each(|run| shift.keep(run.start as usize..run.end as usize));
+    shift.apply(&mut columns.positions, [0.0; D]);
+    shift.apply(&mut columns.spacings, 0.0);
+    shift.apply(&mut columns.origins, Origin::default());
+    Ok(columns)
 }
 
 /// The `runs`, cut at the sorted `gaps`.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use nodefill::distributed::Piece;
+use nodefill::distributed::{Exchange, Piece};
 use nodefill::{Fill, Kind, NodeSet, Report};
 
 use crate::threads_as_ranks::on_ranks;
@@ -12,7 +12,7 @@ pub fn pieces<'a, const D: usize>(
     fill: &(dyn Fn() -> Fill<'a, D> + Sync),
 ) -> Vec<Piece<D>> {
     on_ranks(ranks, |exchange| {
-        let threads = 1 + nodefill::distributed::Exchange::own_rank(exchange) % 2;
+        let threads = 1 + exchange.own_rank() % 2;
         fill().threads(threads).distributed(exchange).run().unwrap()
     })
 }
