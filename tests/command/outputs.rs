@@ -106,3 +106,24 @@ fn an_interrupt_while_writing_leaves_no_file() {
         assert!(here.files().is_empty(), "{:?}", here.files());
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn an_archive_that_runs_out_of_room_gives_one_message() {
+    let here = Workspace::new();
+    let fill = format!(
+        "'{}' fill --domain box:0,0:1,1 --count 1000 --out a.npz",
+        env!("CARGO_BIN_EXE_nodefill")
+    );
+    for blocks in [0, 1, 8, 16, 20] {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec {fill}");
+        let mut shell = std::process::Command::new("sh");
+        let output = shell.args(["-c", &script]).current_dir(here.path("")).output().unwrap();
+        let printed = String::from_utf8(output.stderr).unwrap();
+        assert!(printed.starts_with("error: a.npz: cannot be written"), "{printed}");
+        assert_eq!(
+            (output.status.code(), printed.lines().count(), here.files()),
+            (Some(1), 1, vec![])
+        );
+    }
+}

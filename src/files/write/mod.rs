@@ -6,6 +6,7 @@ pub(super) mod columns;
 mod csv;
 mod destination;
 pub(crate) mod escape;
+mod fused;
 mod hdf5;
 #[cfg(all(feature = "cli", not(test)))]
 mod in_memory;

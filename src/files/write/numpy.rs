@@ -7,6 +7,7 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::array::{Array, Integer, Values};
 use super::columns::NodeColumns;
+use super::fused::Fused;
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 /// The data starts at a multiple of this, so that it can be mapped into memory.
@@ -26,7 +27,7 @@ pub(super) fn write_npy(array: &Array, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub(super) fn write_npz(columns: &NodeColumns, out: impl Write + Seek) -> io::Result<()> {
-    let mut archive = ZipWriter::new(out);
+    let mut archive = ZipWriter::new(Fused::new(out));
     let vectors = [Some(columns.positions()), columns.normals()].into_iter().flatten();
     for array in vectors.chain(columns.scalars()).chain(columns.links()) {
         start_member(&mut archive, &array.name, array.bytes())?;
@@ -36,8 +37,7 @@ pub(super) fn write_npz(columns: &NodeColumns, out: impl Write + Seek) -> io::Re
         start_member(&mut archive, name, 0)?;
         write_strings(&strings, &mut archive)?;
     }
-    archive.finish()?;
-    Ok(())
+    archive.finish()?.close()
 }
 
 fn start_member(
