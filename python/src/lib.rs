@@ -107,7 +107,7 @@ mod _core {
                 }
             })
         };
-        py.detach(|| command::main(words, &connect))
+        py.detach(|| command::main_with(words, &connect))
     }
 
     /// Ends the jobs of other threads, so that none calls into an interpreter that is shutting down.

@@ -2,8 +2,6 @@
 
 use std::process::ExitCode;
 
-use nodefill::command;
-
 fn main() -> ExitCode {
-    command::main(std::env::args_os(), &command::connect).into()
+    nodefill::command::main(std::env::args_os()).into()
 }

@@ -50,8 +50,8 @@ pub use failure::{Blame, Failure};
 pub use function::{Condition, Function};
 pub use host::{Host, Meter, Outcome};
 pub use input::Input;
+pub use launch::Connect;
 use launch::Launch;
-pub use launch::{Connect, connect};
 use problem::Action;
 pub use problem::SpacingArg;
 pub use saving::Saving;
@@ -124,7 +124,12 @@ pub fn give_up(world: &dyn Exchange, reason: &str) {
 }
 
 /// Runs the command with these `words`, of which the first is its name, and gives its exit code.
-pub fn main(words: impl IntoIterator<Item = OsString>, connect: &Connect<'_>) -> u8 {
+pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
+    main_with(words, &launch::connect)
+}
+
+/// The same, with another way to `connect` the ranks.
+pub fn main_with(words: impl IntoIterator<Item = OsString>, connect: &Connect<'_>) -> u8 {
     let (mut console, launch) = (Console::default(), Launch::detect());
     let command = match Call::try_parse_from(words) {
         Ok(call) => call.command,
