@@ -50,7 +50,7 @@ pub(crate) struct Cells<const D: usize> {
 }
 
 /// Some of the borders of one cell.
-pub(crate) struct Fence<const D: usize> {
+pub(crate) struct Enclosure<const D: usize> {
     seed: [f64; D],
     borders: Vec<Border<D>>,
     /// No border that is not known is nearer to the seed.
@@ -59,7 +59,7 @@ pub(crate) struct Fence<const D: usize> {
     clearance: f64,
 }
 
-impl<const D: usize> Fence<D> {
+impl<const D: usize> Enclosure<D> {
     /// Whether `ball` surely crosses none of the borders.
     #[inline(always)]
     pub(crate) fn encloses(&self, ball: Ball<D>) -> bool {
@@ -107,14 +107,14 @@ impl<const D: usize> Cells<D> {
     }
 
     /// The borders of `cell` with those that it `is_kept_from`.
-    pub(crate) fn fence(&self, cell: u32, is_kept_from: impl Fn(u32) -> bool) -> Fence<D> {
+    pub(crate) fn enclosure(&self, cell: u32, is_kept_from: impl Fn(u32) -> bool) -> Enclosure<D> {
         let all = self.borders(cell as usize);
         let last = all.last().filter(|_| all.len() + 1 < self.len());
         let reach = last.map_or(f64::INFINITY, |last| last.offset);
         let borders: Vec<_> =
             all.iter().copied().filter(|border| is_kept_from(border.other)).collect();
         let clearance = borders.first().map_or(reach, |first| first.offset);
-        Fence { seed: self.seed(cell), borders, reach, clearance }
+        Enclosure { seed: self.seed(cell), borders, reach, clearance }
     }
 
     pub(crate) fn seed(&self, cell: u32) -> [f64; D] {

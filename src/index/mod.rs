@@ -29,7 +29,7 @@ pub use crate::kd_tree::{KdTree, Neighbour, Stencils};
 pub use buckets::Buckets;
 pub use concurrent::ConcurrentIndex;
 
-pub(crate) use cells::{Cells, Fence, Located, Location};
+pub(crate) use cells::{Cells, Enclosure, Located, Location};
 pub(crate) use ledger::{Columns, Full, Ledger};
 pub(crate) use origin::Origin;
 pub(crate) use session::{Placed, Session, Turn, WriterState};

@@ -8,7 +8,7 @@ use crate::distributed::Ranks;
 use crate::fill::attempts::Attempt;
 use crate::fill::bootstrap::{self, Seeds};
 use crate::geometry::Ball;
-use crate::index::{Cells, Fence, Located, Location};
+use crate::index::{Cells, Enclosure, Located, Location};
 use crate::util::parallel;
 
 /// The shares of the ranks are judged by this many samples each.
@@ -32,7 +32,7 @@ pub(in crate::fill) struct Subdomains<const D: usize> {
     bisection: Bisection<D>,
     /// For each cell: its rank, and its borders with cells that are not that rank's alone.
     owners: Vec<u32>,
-    fences: Vec<OnceLock<Fence<D>>>,
+    enclosures: Vec<OnceLock<Enclosure<D>>>,
     pub(super) own: u32,
     /// About what share of the nodes this rank will place.
     pub(super) share: f64,
@@ -53,8 +53,9 @@ impl<const D: usize> Subdomains<D> {
         let weights = weights(attempt, seeds, &cells)?;
         let bisection = Bisection::of_cells(&weights, &cells, attempt.ranks.count());
         let (own, threads) = (attempt.ranks.own() as u32, attempt.schedule.threads);
-        let (owners, fences) = Default::default();
-        let mut subdomains = Self { cells, bisection, owners, fences, own, share: 0.0, threads };
+        let (owners, enclosures) = Default::default();
+        let mut subdomains =
+            Self { cells, bisection, owners, enclosures, own, share: 0.0, threads };
         subdomains.tabulate();
         let held = weights.iter().zip(&subdomains.owners).filter(|&(_, &owner)| owner == own);
         subdomains.share =
@@ -83,7 +84,7 @@ impl<const D: usize> Subdomains<D> {
             if let [only] = owners[..] { only } else { DIVIDED }
         };
         self.owners = (0..self.cells.len() as u32).map(owner).collect();
-        self.fences = self.owners.iter().map(|_| OnceLock::new()).collect();
+        self.enclosures = self.owners.iter().map(|_| OnceLock::new()).collect();
     }
 
     /// The rank of each cell, as long as none is divided.
@@ -118,9 +119,9 @@ impl<const D: usize> Subdomains<D> {
     #[inline(always)]
     fn sole_owner(&self, (Ball { centre, radius }, cell): Located<D>) -> Option<u32> {
         let owner = Some(self.owners[cell as usize]).filter(|&owner| owner != DIVIDED)?;
-        let fence = || self.cells.fence(cell, |other| self.owners[other as usize] != owner);
-        let fence = self.fences[cell as usize].get_or_init(fence);
-        fence.encloses(Ball::new(centre, MARGIN * radius)).then_some(owner)
+        let enclosure = || self.cells.enclosure(cell, |other| self.owners[other as usize] != owner);
+        let enclosure = self.enclosures[cell as usize].get_or_init(enclosure);
+        enclosure.encloses(Ball::new(centre, MARGIN * radius)).then_some(owner)
     }
 
     fn add_owners(&self, ball: Ball<D>, cell: u32, Buffers { cells, ranks }: &mut Buffers) {
