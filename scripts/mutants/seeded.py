@@ -31,7 +31,7 @@ class Fault:
 
 
 LINK = "src/index/link.rs"
-SESSION = "src/index/session.rs"
+GUARD = "src/index/guard.rs"
 POOL = "src/fill/fronts/pool.rs"
 
 UNFLAGGED = "a conflict is not flagged"
@@ -39,59 +39,59 @@ UNORDERED = "Causality violation"
 HALF_WRITTEN = "a half-written node is read"
 LOST = "an insert is lost"
 
-BETWEEN_LOOKS = "«self.look_again()»; let Index"
+BETWEEN_QUERIES = "«self.recheck()»; let Index"
 
 FAULTS = [
     Fault(
         "drop-the-fence",
-        SESSION,
+        GUARD,
         "fence(«Ordering::SeqCst»);",
         "Ordering::AcqRel",
         "conflicts::across_a_cell_border",
         UNFLAGGED,
     ),
     Fault(
-        "drop-the-fence-between-looks",
-        SESSION,
-        BETWEEN_LOOKS,
+        "drop-the-fence-between-queries",
+        GUARD,
+        BETWEEN_QUERIES,
         "if self.watch.is_stale(&self.access) { self.flag_conflicts() } self.unchecked.clear()",
-        "conflicts::before_a_further_look",
+        "conflicts::before_a_further_query",
         UNFLAGGED,
     ),
     Fault(
-        "skip-the-second-look",
-        SESSION,
+        "skip-the-recheck",
+        GUARD,
         "self.passed_over || «self.watch.is_stale(&self.access)»",
         "false",
         "conflicts::in_one_bucket",
         UNFLAGGED,
     ),
     Fault(
-        "skip-the-second-look-between-looks",
-        SESSION,
-        BETWEEN_LOOKS,
+        "skip-the-recheck-between-queries",
+        GUARD,
+        BETWEEN_QUERIES,
         "()",
-        "conflicts::before_a_further_look",
+        "conflicts::before_a_further_query",
         UNFLAGGED,
     ),
     Fault(
-        "skip-the-last-second-look",
-        SESSION,
-        "«self.look_again()»; self.state.failed_cas",
+        "skip-the-last-recheck",
+        GUARD,
+        "«self.recheck()»; self.state.failed_cas",
         "()",
         "conflicts::in_one_bucket",
         UNFLAGGED,
     ),
     Fault(
         "skip-the-neighbouring-cell",
-        SESSION,
+        GUARD,
         "in «&self.cells» { let lock",
         "std::slice::from_ref(&self.location.cell)",
         "conflicts::across_a_cell_border",
         UNFLAGGED,
     ),
     Fault(
-        "follow-a-foreign-insert",
+        "follow-a-rival-insert",
         LINK,
         "& («self.word == change.before.word»)",
         "true",
@@ -100,7 +100,7 @@ FAULTS = [
     ),
     Fault(
         "forget-a-hidden-node",
-        SESSION,
+        GUARD,
         "«self.passed_over» || self.watch",
         "false",
         "conflicts::in_a_reproducible_round",
@@ -157,7 +157,7 @@ FAULTS = [
     Fault(
         "lose-the-tail-in-a-rebuild",
         "src/index/rtree.rs",
-        "old.with(«view.entries()», ledger)",
+        "old.with(«view.entries()», store)",
         "view.entries()[..SLOTS - 1].to_vec().into()",
         "pages::an_insert_against_a_rebuild",
         LOST,
@@ -173,10 +173,10 @@ FAULTS = [
     Fault(
         "query-without-a-pin",
         "src/index/concurrent.rs",
-        "«self.pinned(|access| { self.store.gather(…})»",
+        "«self.pinned(|access| { self.buckets.gather(…})»",
         "let access = unsafe { Access::shared(crossbeam_epoch::unprotected()) };"
         "let (ball, mut watch) = (Ball::new(centre, radius), Watch::default());"
-        "self.store.gather(0, ball, &self.ledger, &access, &mut watch, &mut found)",
+        "self.buckets.gather(0, ball, &self.store, &access, &mut watch, &mut found)",
         "public_index::a_query_beside_a_replacement",
         UNORDERED,
     ),
@@ -197,8 +197,8 @@ FAULTS = [
         "a node is removed for no finer or equal one that stays",
     ),
     Fault(
-        "trust-the-look-under-locks",
-        SESSION,
+        "trust-the-query-under-locks",
+        GUARD,
         "if «changed» && ",
         "false",
         "locked::at_a_cell_border",
@@ -206,7 +206,7 @@ FAULTS = [
     ),
     Fault(
         "lock-the-own-cell-first",
-        SESSION,
+        GUARD,
         "for &near in «&self.cells» {",
         "let mut cells = self.cells.clone(); cells.sort_by_key(|&near| near != cell); &*cells.leak()",
         "locked::at_a_cell_border",

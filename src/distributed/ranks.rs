@@ -19,7 +19,7 @@ const MOST_BYTES: usize = if cfg!(test) { 256 } else { 1 << 30 };
 /// Data, with which the sender has sent all, or has more for some rank.
 const LAST: u8 = 0;
 const MORE: u8 = 1;
-/// The sender's ledger is full, so all must start the attempt again.
+/// The sender's node store is full, so all must start the attempt again.
 const RESTART: u8 = 2;
 /// The sender has failed, for the reason in the message.
 const FAILED: u8 = 3;
@@ -206,7 +206,7 @@ impl<'a> Ranks<'a> {
         self.has_ended.set(false);
         if let Some(rank) = first_with(RESTART) {
             self.must_restart.set(true);
-            return Err(Error::RankFailed { rank, reason: "its ledger is full".into() });
+            return Err(Error::RankFailed { rank, reason: "its node store is full".into() });
         }
         Ok(received)
     }

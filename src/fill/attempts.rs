@@ -1,5 +1,5 @@
 //! What surrounds the placing of nodes: the boundary before it, and its repetition, at another scale
-//! to reach a count or with a larger ledger if that runs full.
+//! to reach a count or with a larger node store if that runs full.
 
 use std::time::Instant;
 
@@ -14,12 +14,12 @@ use crate::distributed::Ranks;
 use crate::geometry::{Cuboid, Node};
 use crate::{Error, NodeSet};
 
-/// The ledger has this many rows for each node of the estimate. Rows cost memory only when used, and
+/// The node store has this many rows for each node of the estimate. Rows cost memory only when used, and
 /// a fill that runs out of them starts again with as many times more.
 const HEADROOM: usize = 4;
 const SPARE_ROWS: usize = 512;
 
-/// One try at filling the domain, at a known scale and with a ledger of a fixed size.
+/// One try at filling the domain, at a known scale and with a node store of a fixed size.
 pub(super) struct Attempt<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     pub(super) options: &'a Options<D>,
@@ -153,7 +153,7 @@ impl<const D: usize> Attempts<'_, D> {
             options
                 .afford(estimate.saturating_add(pinned.len().saturating_mul(ranks.count() - 1)))?;
             problem.monitor.estimate = estimate.div_ceil(ranks.count());
-            // Whether a ledger runs full depends on timing, so reproducible cells must not follow that.
+            // Whether a node store runs full depends on timing, so reproducible cells must not follow that.
             let nodes = if options.reproducible { first_estimate } else { estimate };
             // Beyond the limit there are rows only for the gaps that threads leave.
             let most_rows = ceiling + ceiling / 8 + SPARE_ROWS;

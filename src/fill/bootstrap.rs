@@ -8,7 +8,7 @@ use super::placement::{Placement, Starts};
 use super::problem::{Halt, Problem};
 use crate::Error;
 use crate::geometry::Node;
-use crate::index::{Buckets, Index, Ledger, Origin};
+use crate::index::{Buckets, Index, NodeStore, Origin};
 
 /// Seeds are at least this many spacings apart, however many cells were asked for.
 const LEAST_AMPLIFICATION: f64 = 2.0;
@@ -91,9 +91,9 @@ pub(super) fn coarse_fill<const D: usize>(
         ..problem
     };
     let first = Node { position: darts[0], h: problem.spacing.at(darts[0])? * amplification };
-    let ledger = Ledger::new(most, false)?;
+    let store = NodeStore::new(most, false)?;
     let index =
-        Index::new(&[first], &problem.domain.bounds(), Buckets::Grid, problem.lanes, ledger)?;
+        Index::new(&[first], &problem.domain.bounds(), Buckets::Grid, problem.lanes, store)?;
     let schedule =
         Schedule { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
     let mut placement = Placement::new(coarse, index, schedule);

@@ -5,7 +5,7 @@ use super::bootstrap::Seeds;
 use super::distributed::Halo;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
-use crate::index::{Index, Ledger};
+use crate::index::{Index, NodeStore};
 
 /// The cells of the `seeds` with the pinned nodes in them, and the starts of this rank's first fronts.
 pub(super) fn around<'a, const D: usize>(
@@ -14,11 +14,11 @@ pub(super) fn around<'a, const D: usize>(
 ) -> Result<(Placement<'a, D>, Halo<'a, D>, Starts<D>), Halt> {
     let Attempt { problem, options, schedule, ref bounds, .. } = *attempt;
     let mut halo = Halo::new(attempt, seeds)?;
-    let ledger = Ledger::new(halo.rows(attempt) + 64 * schedule.threads, schedule.reproducible)?;
-    let (foreign, buckets) = (halo.foreign_cells(), options.buckets);
-    let index = Index::of_rank(&seeds.nodes, foreign, bounds, buckets, problem.lanes, ledger)?;
+    let store = NodeStore::new(halo.rows(attempt) + 64 * schedule.threads, schedule.reproducible)?;
+    let (remote, buckets) = (halo.remote_cells(), options.buckets);
+    let index = Index::of_rank(&seeds.nodes, remote, bounds, buckets, problem.lanes, store)?;
     let own =
-        (0..).zip(&seeds.nodes).filter(|&(cell, _)| seeds.are_inside && !index.is_foreign(cell));
+        (0..).zip(&seeds.nodes).filter(|&(cell, _)| seeds.are_inside && !index.is_remote(cell));
     let darts = own.map(|(_, seed)| seed.position).collect();
     let mut placement = Placement::new(problem, index, schedule);
     let starts = Starts { nodes: halo.pin(&mut placement, attempt.pinned)?, darts };

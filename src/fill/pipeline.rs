@@ -11,12 +11,12 @@ use super::placement::Starts;
 use super::request::Request;
 use super::{attempts, bootstrap, cells, fronts, post_pass};
 use crate::util::serial::Stopwatch;
-use crate::util::team::Team;
+use crate::util::thread_pool::ThreadPool;
 use crate::{Error, NodeSet, Report};
 
 pub(super) fn run<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
     let steps = || finish(request, place(request)?.nodes);
-    on_one_team(request.started, steps, |nodes| &mut nodes.report)
+    on_one_thread_pool(request.started, steps, |nodes| &mut nodes.report)
 }
 
 /// All steps but the finish.
@@ -38,16 +38,16 @@ pub(super) fn place<const D: usize>(request: &Request<'_, D>) -> Result<Filled<D
     })
 }
 
-/// Runs all `steps` on one team of threads. The wait for those to end counts as part of the fill.
-pub(super) fn on_one_team<T>(
+/// Runs all `steps` on one thread pool. The wait for those to end counts as part of the fill.
+pub(super) fn on_one_thread_pool<T>(
     started: Instant,
     steps: impl FnOnce() -> Result<T, Error>,
     report: fn(&mut T) -> &mut Report,
 ) -> Result<T, Error> {
-    let (serial, team) = (Stopwatch::start(), Team::new());
+    let (serial, pool) = (Stopwatch::start(), ThreadPool::new());
     let mut nodes = steps()?;
     let start = Instant::now();
-    drop(team);
+    drop(pool);
     let report = report(&mut nodes);
     report.phases.output += start.elapsed();
     (report.serial, report.total) = (serial.elapsed(), started.elapsed());

@@ -9,7 +9,7 @@ use super::suspects::is_near_edge;
 use super::worker::Worker;
 use crate::Error;
 use crate::geometry::Node;
-use crate::index::{Cells, Columns, Index, Ledger, Origin, Placed, Session, WriterState};
+use crate::index::{Cells, Columns, Guard, HandleState, Index, NodeStore, Origin, Placed};
 use crate::nodes::{NodeSet, Report, Shift, ThreadWork};
 use crate::util::sorting::sort_by;
 use crate::util::{interleave, parallel};
@@ -52,7 +52,7 @@ pub(crate) struct Placement<'a, const D: usize> {
     pub(crate) index: Index<D>,
     pub(crate) schedule: Schedule,
     pub(crate) report: Report,
-    /// The ledger's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
+    /// The node store's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
     /// In a reproducible fill the nodes in them come in a reproducible order.
     pub(crate) runs: Vec<Range<u32>>,
     /// The rows that are unused or erased, and those of copies from other ranks, which are in no run.
@@ -69,7 +69,7 @@ pub(crate) struct Placement<'a, const D: usize> {
 impl<'a, const D: usize> Placement<'a, D> {
     pub(crate) fn new(problem: Problem<'a, D>, index: Index<D>, schedule: Schedule) -> Self {
         let state =
-            |thread| WriterState { thread, block: schedule.block, ..WriterState::default() };
+            |thread| HandleState { thread, block: schedule.block, ..HandleState::default() };
         let workers = (0..schedule.threads)
             .map(|thread| Worker { state: state(thread), ..Worker::default() })
             .collect();
@@ -89,10 +89,10 @@ impl<'a, const D: usize> Placement<'a, D> {
 
     /// Places `nodes` as they are. Pinned before anything else, they keep their numbers to the end.
     pub(crate) fn pin(&mut self, nodes: &[Node<D>]) -> Result<Vec<Placed>, Halt> {
-        let pin_all = |session: &mut Session<'_, D>| {
-            nodes.iter().map(|&node| Ok(session.pin(node)?)).collect()
+        let pin_all = |guard: &mut Guard<'_, D>| {
+            nodes.iter().map(|&node| Ok(guard.insert_pinned(node)?)).collect()
         };
-        self.recording(|this| this.index.alone().session(&mut this.workers[0].state, pin_all))
+        self.recording(|this| this.index.alone().with_guard(&mut this.workers[0].state, pin_all))
     }
 
     /// Runs `place`, and records the rows that it claims as one run.
@@ -100,9 +100,9 @@ impl<'a, const D: usize> Placement<'a, D> {
         &mut self,
         place: impl FnOnce(&mut Self) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let first = self.index.ledger().claimed() as u32;
+        let first = self.index.node_store().claimed() as u32;
         let outcome = place(self)?;
-        self.runs.push(first..self.index.ledger().claimed() as u32);
+        self.runs.push(first..self.index.node_store().claimed() as u32);
         self.return_spare_rows();
         Ok(outcome)
     }
@@ -120,20 +120,20 @@ impl<'a, const D: usize> Placement<'a, D> {
             suspects.append(&mut worker.suspects.cells);
             at_boundary.append(&mut worker.suspects.at_boundary);
         }
-        let (domain, ledger) = (self.problem.domain, self.index.ledger());
+        let (domain, store) = (self.problem.domain, self.index.node_store());
         let pieces: Vec<_> = at_boundary.chunks(interleave::piece(1024)).collect();
         let at_edges = parallel::map(self.schedule.threads, pieces.len(), |piece| {
-            let is_suspect = |&id: &u32| is_near_edge(domain, ledger.node(id));
+            let is_suspect = |&id: &u32| is_near_edge(domain, store.node(id));
             pieces[piece].iter().copied().filter(is_suspect).collect::<Vec<_>>()
         });
         suspects.extend(at_edges.into_iter().flatten());
-        let place = |&id: &u32| ledger.position(id).map(f64::to_bits);
+        let place = |&id: &u32| store.position(id).map(f64::to_bits);
         sort_by(&mut suspects, |a, b| place(a).cmp(&place(b)));
         suspects.dedup();
         suspects
     }
 
-    /// Removes a node: no later look finds it.
+    /// Removes a node: no later range query finds it.
     pub(super) fn erase(&mut self, id: u32) {
         self.index.erase(id);
         self.gaps.push(id);
@@ -147,10 +147,10 @@ impl<'a, const D: usize> Placement<'a, D> {
 
     /// The number of nodes, without the copies from other ranks.
     pub(crate) fn len(&self) -> usize {
-        self.index.ledger().claimed() - self.gaps.len()
+        self.index.node_store().claimed() - self.gaps.len()
     }
 
-    /// Frees the index, and turns the ledger into a node set.
+    /// Frees the index, and turns the node store into a node set.
     pub(crate) fn into_nodes(self) -> Result<NodeSet<D>, Error> {
         let Self { index, schedule, mut report, runs, mut gaps, repairs, dips, workers, .. } = self;
         report.threads = schedule.threads;
@@ -165,12 +165,12 @@ impl<'a, const D: usize> Placement<'a, D> {
             .collect();
 
         let start = Instant::now();
-        let ledger = index.into_ledger();
+        let store = index.into_node_store();
         gaps.sort_unstable();
         let Columns { positions, spacings, origins } = if schedule.reproducible {
-            in_order(ledger, &without(&runs, &gaps), schedule.threads)?
+            in_order(store, &without(&runs, &gaps), schedule.threads)?
         } else {
-            ledger.into_columns(&gaps)
+            store.into_columns(&gaps)
         };
         report.phases.output = start.elapsed();
         Ok(NodeSet { positions, spacings, origins, repairs, dips, report, ..NodeSet::default() })
@@ -179,15 +179,15 @@ impl<'a, const D: usize> Placement<'a, D> {
 
 /// The `runs` of rows, in that order, labelled as if one thread had placed them all.
 fn in_order<const D: usize>(
-    ledger: Ledger<D>,
+    store: NodeStore<D>,
     runs: &[Range<u32>],
     threads: usize,
 ) -> Result<Columns<D>, Error> {
     // One thread mostly leaves them in order, which spares a copy.
     if threads > 1 || !runs.is_sorted_by_key(|run| run.start) {
-        return Ok(ledger.reordered(runs, threads)?.into_columns(&[]));
+        return Ok(store.reordered(runs, threads)?.into_columns(&[]));
     }
-    let (mut columns, mut shift) = (ledger.into_columns(&[]), Shift::default());
+    let (mut columns, mut shift) = (store.into_columns(&[]), Shift::default());
     runs.iter().for_each(|run| shift.keep(run.start as usize..run.end as usize));
     shift.apply(&mut columns.positions, [0.0; D]);
     shift.apply(&mut columns.spacings, 0.0);

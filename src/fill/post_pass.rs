@@ -13,7 +13,7 @@ use super::problem::Halt;
 use crate::Error;
 use crate::distributed::Ranks;
 use crate::geometry::Node;
-use crate::index::{Index, Ledger, Placed};
+use crate::index::{Index, NodeStore, Placed};
 use crate::nodes::Phases;
 use crate::util::sorting::sort_by;
 
@@ -33,9 +33,8 @@ pub(super) fn run<const D: usize>(
         let Placement { index, workers, .. } = placement;
         let flags = workers.iter_mut().flat_map(|worker| worker.state.conflicts.drain(..));
         // A turn that was undone has left its flags.
-        let ledger = index.ledger();
-        let conflicts: Vec<_> =
-            flags.filter(|&(a, b)| ledger.h(a).min(ledger.h(b)) > 0.0).collect();
+        let store = index.node_store();
+        let conflicts: Vec<_> = flags.filter(|&(a, b)| store.h(a).min(store.h(b)) > 0.0).collect();
         let Resolution { flagged, removed, erased, around } = if halo.ranks.is_distributed() {
             resolve_together(index, &conflicts, halo.ranks)?
         } else {
@@ -68,14 +67,14 @@ pub(super) fn run<const D: usize>(
 /// What tells the nodes of a reproducible fill apart on every rank: spacing, position and turn.
 type Identity<const D: usize> = (f64, ([f64; D], u32));
 
-fn identity<const D: usize>(ledger: &Ledger<D>, id: u32) -> Identity<D> {
-    (ledger.h(id), (ledger.position(id), ledger.turn(id)))
+fn identity<const D: usize>(store: &NodeStore<D>, id: u32) -> Identity<D> {
+    (store.h(id), (store.position(id), store.turn(id)))
 }
 
 /// The fixed order of nodes, which owes nothing to their numbers. The finer comes first, since a
 /// coarse node that goes can settle many conflicts. Two turns can place the very same node.
-fn priority<const D: usize>(ledger: &Ledger<D>, a: u32, b: u32) -> Ordering {
-    compare(&identity(ledger, a), &identity(ledger, b))
+fn priority<const D: usize>(store: &NodeStore<D>, a: u32, b: u32) -> Ordering {
+    compare(&identity(store, a), &identity(store, b))
 }
 
 fn compare<const D: usize>(a: &Identity<D>, b: &Identity<D>) -> Ordering {
@@ -113,8 +112,8 @@ pub(crate) fn resolve<const D: usize>(
     conflicts: &[(u32, u32)],
 ) -> Resolution<D> {
     let flagged = conflicts.iter().flat_map(|&(a, b)| [a, b]).collect::<HashSet<_>>().len();
-    let erased = losers(conflicts, |a, b| priority(index.ledger(), a, b));
-    let removed = erased.iter().map(|&id| index.ledger().node(id)).collect();
+    let erased = losers(conflicts, |a, b| priority(index.node_store(), a, b));
+    let removed = erased.iter().map(|&id| index.node_store().node(id)).collect();
     remove(index, flagged, removed, erased)
 }
 
@@ -125,8 +124,8 @@ fn resolve_together<const D: usize>(
     own: &[(u32, u32)],
     ranks: &Ranks,
 ) -> Result<Resolution<D>, Error> {
-    let ledger = index.ledger();
-    let own: Vec<_> = own.iter().map(|&(a, b)| [a, b].map(|id| identity(ledger, id))).collect();
+    let store = index.node_store();
+    let own: Vec<_> = own.iter().map(|&(a, b)| [a, b].map(|id| identity(store, id))).collect();
     let pairs = ranks.gather(&own)?;
     let mut nodes = pairs.concat();
     sort_by(&mut nodes, compare);
@@ -138,7 +137,7 @@ fn resolve_together<const D: usize>(
     for loser in losers(&conflicts, |a, b| a.cmp(&b)) {
         let loser @ (h, (position, _)) = nodes[loser as usize];
         removed.push(Node { position, h });
-        erased.extend(reader.within(position, h).filter(|&id| identity(ledger, id) == loser));
+        erased.extend(reader.within(position, h).filter(|&id| identity(store, id) == loser));
     }
     Ok(remove(index, nodes.len(), removed, erased))
 }
@@ -155,8 +154,9 @@ fn remove<const D: usize>(
         let near = reader.within(node.position, REFILL_REACH * node.h);
         around.extend(near.filter(|&id| index.owns_node(id)));
     }
-    sort_by(&mut around, |&a, &b| priority(index.ledger(), a, b).then(a.cmp(&b)));
+    sort_by(&mut around, |&a, &b| priority(index.node_store(), a, b).then(a.cmp(&b)));
     around.dedup();
-    let placed = |id| Placed { id, location: index.cells().locate(index.ledger().position(id)) };
+    let placed =
+        |id| Placed { id, location: index.cells().locate(index.node_store().position(id)) };
     Resolution { flagged, removed, erased, around: around.into_iter().map(placed).collect() }
 }

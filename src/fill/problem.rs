@@ -84,7 +84,7 @@ impl Monitor<'_> {
 /// Why the placing of nodes stopped early.
 #[derive(Debug)]
 pub(crate) enum Halt {
-    /// The ledger is full. A larger one may do.
+    /// The node store is full. A larger one may do.
     Full,
     /// Boxed, because the kernel returns this type for every node.
     Failed(Box<Error>),

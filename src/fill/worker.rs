@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::suspects::Suspects;
-use crate::index::{Writer, WriterState};
+use crate::index::{Handle, HandleState};
 
 /// Expansions between two reports of progress.
 const REPORT_EVERY: usize = 2048;
@@ -10,7 +10,7 @@ const REPORT_EVERY: usize = 2048;
 #[derive(Debug, Default)]
 #[repr(align(128))] // Each thread writes to its own for every node.
 pub(crate) struct Worker {
-    pub(crate) state: WriterState,
+    pub(crate) state: HandleState,
     pub(crate) expanded: usize,
     pub(crate) steals: usize,
     pub(super) suspects: Suspects,
@@ -22,10 +22,10 @@ impl Worker {
         &mut self,
         expanded: usize,
         problem: &Problem<'_, D>,
-        writer: &Writer<'_, D>,
+        handle: &Handle<'_, D>,
     ) {
         if self.state.thread == 0 && self.expanded % REPORT_EVERY + expanded >= REPORT_EVERY {
-            problem.monitor.report(|| writer.ledger().claimed());
+            problem.monitor.report(|| handle.node_store().claimed());
         }
         self.expanded += expanded;
     }

@@ -6,8 +6,8 @@ use std::str::FromStr;
 use crossbeam_utils::CachePadded;
 
 use super::grid::{self, Frame, Tile};
-use super::ledger::Ledger;
 use super::link::{Access, Link, View};
+use super::node_store::NodeStore;
 use super::rtree::Forest;
 use crate::Error;
 use crate::geometry::{Ball, Cuboid};
@@ -45,12 +45,12 @@ impl FromStr for Buckets {
 }
 
 /// The buckets of all cells.
-pub(super) enum Store<const D: usize> {
+pub(super) enum BucketStore<const D: usize> {
     Grids(Frame<D>, Lanes, Vec<Tile>),
     RTrees(Vec<CachePadded<Link<Forest<D>>>>),
 }
 
-/// The links that a look has read. Only the list of the store's kind is used.
+/// The links that a range query has read. Only the list of the store's kind is used.
 #[derive(Default)]
 pub(super) struct Watch<'g, const D: usize> {
     grid: grid::Scratch<'g, D>,
@@ -72,7 +72,7 @@ impl<'g, const D: usize> Watch<'g, D> {
     }
 }
 
-impl<const D: usize> Store<D> {
+impl<const D: usize> BucketStore<D> {
     /// Empty buckets for nodes within `bounds`, for cells whose nodes have about these `spacings`.
     pub(super) fn new(
         kind: Buckets,
@@ -95,7 +95,7 @@ impl<const D: usize> Store<D> {
         &'g self,
         cell: u32,
         ball: Ball<D>,
-        ledger: &Ledger<D>,
+        store: &NodeStore<D>,
         access: &Access<'g>,
         watch: &mut Watch<'g, D>,
         found: &mut Vec<u32>,
@@ -105,10 +105,10 @@ impl<const D: usize> Store<D> {
                 roots[cell as usize].gather(ball, frame, *lanes, access, &mut watch.grid, found)
             }
             Self::RTrees(links) => {
-                watch.forests.push(links[cell as usize].gather(ball, ledger, access, found))
+                watch.forests.push(links[cell as usize].gather(ball, store, access, found))
             }
         }
-        step(Step::Looked);
+        step(Step::Queried);
     }
 
     /// Publishes in `cell` the node `id`, whose row is written, and keeps `watch` from minding that.
@@ -117,20 +117,20 @@ impl<const D: usize> Store<D> {
         &'g self,
         cell: u32,
         id: u32,
-        ledger: &Ledger<D>,
+        store: &NodeStore<D>,
         access: &Access<'g>,
         watch: Option<&mut Watch<'g, D>>,
     ) {
         step(Step::Recorded);
         match self {
             Self::Grids(frame, _, roots) => {
-                let change = roots[cell as usize].insert(id, frame, ledger, access);
+                let change = roots[cell as usize].insert(id, frame, store, access);
                 if let Some(watch) = watch {
                     watch.grid.views.iter_mut().for_each(|view| view.follow(&change));
                 }
             }
             Self::RTrees(links) => {
-                let change = links[cell as usize].insert(id, ledger, access);
+                let change = links[cell as usize].insert(id, store, access);
                 if let Some(watch) = watch {
                     watch.forests.iter_mut().for_each(|view| view.follow(&change));
                 }

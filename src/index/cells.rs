@@ -217,9 +217,9 @@ mod tests {
 
     use super::*;
 
-    /// A wide look must leave a location that is still right for a narrower one.
+    /// A wide range query must leave a location that is still right for a narrower one.
     #[test]
-    fn looks_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
+    fn queries_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let mut point = || [(); 2].map(|()| random.random::<f64>().powi(3));
         let cells = Cells::new((0..300).map(|_| point()).collect()).unwrap();

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::buckets::{Buckets, Store, Watch};
+use super::buckets::{BucketStore, Buckets, Watch};
 use super::epochs::Epochs;
-use super::ledger::{Ledger, MOST_ROWS};
 use super::link::Access;
+use super::node_store::{MOST_ROWS, NodeStore};
 use super::origin::Origin;
 use crate::Error;
 use crate::geometry::vector::{dot, sub};
@@ -36,8 +36,8 @@ use crate::util::simd::Lanes;
 /// ```
 pub struct ConcurrentIndex<const D: usize> {
     bounds: Cuboid<D>,
-    store: Store<D>,
-    ledger: Ledger<D>,
+    buckets: BucketStore<D>,
+    store: NodeStore<D>,
     epochs: Epochs,
 }
 
@@ -54,8 +54,9 @@ impl<const D: usize> ConcurrentIndex<D> {
         if capacity > MOST_ROWS {
             return Err(Error::option("capacity", format!("{capacity} is more than {MOST_ROWS}")));
         }
-        let store = Store::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter());
-        Ok(Self { bounds, store, ledger: Ledger::new(capacity, false)?, epochs: Epochs::new() })
+        let buckets =
+            BucketStore::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter());
+        Ok(Self { bounds, buckets, store: NodeStore::new(capacity, false)?, epochs: Epochs::new() })
     }
 
     /// Adds `point`, and returns its number; they count from zero. `spacing` is about how far apart
@@ -74,11 +75,11 @@ impl<const D: usize> ConcurrentIndex<D> {
             return Err(Error::BadSpacing { point: point.to_vec(), value: spacing });
         }
         let rows = self
-            .ledger
+            .store
             .claim(1)
-            .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.ledger.rows() })?;
-        self.ledger.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
-        self.pinned(|access| self.store.insert(0, rows.start, &self.ledger, access, None));
+            .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.store.rows() })?;
+        self.store.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
+        self.pinned(|access| self.buckets.insert(0, rows.start, &self.store, access, None));
         Ok(rows.start as usize)
     }
 
@@ -95,17 +96,17 @@ impl<const D: usize> ConcurrentIndex<D> {
         }
         let mut found = Vec::with_capacity(256);
         self.pinned(|access| {
-            self.store.gather(
+            self.buckets.gather(
                 0,
                 Ball::new(centre, radius),
-                &self.ledger,
+                &self.store,
                 access,
                 &mut Watch::default(),
                 &mut found,
             )
         });
         for id in found {
-            let position = self.ledger.position(id);
+            let position = self.store.position(id);
             if is_within(sub(position, centre), radius) {
                 visit(id as usize, position);
             }
@@ -114,7 +115,7 @@ impl<const D: usize> ConcurrentIndex<D> {
 
     /// How many points have been inserted, or are being inserted.
     pub fn len(&self) -> usize {
-        self.ledger.claimed()
+        self.store.claimed()
     }
 
     /// Whether no insert has begun.

@@ -102,7 +102,7 @@ impl<R> Link<R> {
     #[inline]
     pub(super) fn view<'g>(&'g self, access: &Access<'g>) -> View<'g, R> {
         // Acquire: pairs with the release that wrote this word, which follows the writing of the
-        // page, of its counted slots, and of their nodes' rows in the ledger.
+        // page, of its counted slots, and of their nodes' rows in the node store.
         View { link: self, word: self.0.load(Ordering::Acquire, access.guard) }
     }
 

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTreeNode, RTreeObject, RTreeParams};
 
-use super::ledger::Ledger;
 use super::link::{Access, Change, Link, SLOTS, View};
+use super::node_store::NodeStore;
 use crate::geometry::Ball;
 use crate::geometry::vector::distance_squared;
 use crate::sync::Entries;
@@ -75,10 +75,10 @@ impl RTreeParams for Fanout {
 
 impl<const D: usize> Forest<D> {
     /// This forest and the `entries` of its full page.
-    fn with(&self, entries: Entries<'_>, ledger: &Ledger<D>) -> Self {
+    fn with(&self, entries: Entries<'_>, store: &NodeStore<D>) -> Self {
         let leaves = entries
             .iter()
-            .map(|&entry| Leaf { position: ledger.position(entry as u32), id: entry as u32 });
+            .map(|&entry| Leaf { position: store.position(entry as u32), id: entry as u32 });
         let mut loose: Vec<_> = self.loose.iter().copied().chain(leaves).collect();
         let mut trees = self.trees.clone();
         if loose.len() >= MOST_LOOSE {
@@ -100,7 +100,7 @@ impl<const D: usize> Link<Forest<D>> {
     pub(super) fn insert<'g>(
         &'g self,
         id: u32,
-        ledger: &Ledger<D>,
+        store: &NodeStore<D>,
         access: &Access<'g>,
     ) -> Change<'g, Forest<D>> {
         loop {
@@ -108,9 +108,8 @@ impl<const D: usize> Link<Forest<D>> {
             let change = if view.has_room() {
                 view.append(id.into(), access)
             } else {
-                let forest = view
-                    .rest()
-                    .map_or_else(Forest::default, |old| old.with(view.entries(), ledger));
+                let forest =
+                    view.rest().map_or_else(Forest::default, |old| old.with(view.entries(), store));
                 view.replace(forest, Some(id.into()), access)
             };
             if let Some(change) = change {
@@ -123,14 +122,14 @@ impl<const D: usize> Link<Forest<D>> {
     pub(super) fn gather<'g>(
         &'g self,
         Ball { centre, radius }: Ball<D>,
-        ledger: &Ledger<D>,
+        store: &NodeStore<D>,
         access: &Access<'g>,
         found: &mut Vec<u32>,
     ) -> View<'g, Forest<D>> {
         let view = self.view(access);
         let mut query = RangeQuery { centre, radius_squared: radius * radius, found };
         for &entry in view.entries().iter() {
-            query.leaf(&Leaf { position: ledger.position(entry as u32), id: entry as u32 });
+            query.leaf(&Leaf { position: store.position(entry as u32), id: entry as u32 });
         }
         if let Some(forest) = view.rest() {
             forest.loose.iter().for_each(|leaf| query.leaf(leaf));

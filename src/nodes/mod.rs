@@ -9,8 +9,8 @@ mod report;
 mod set;
 mod shifting;
 mod shortening;
+mod tangent_planes;
 mod visibility;
-mod walls;
 
 pub(crate) use crate::index::Origin;
 pub(crate) use ghosts::GhostLayout;
@@ -20,5 +20,5 @@ pub use report::{Phases, Report, ThreadWork};
 pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};
 pub(crate) use shifting::Shift;
-pub(crate) use visibility::{Revision, WALL_MARGIN, WIDEST_SEARCH};
-pub(crate) use walls::{WIDEST_WALLS, Walls};
+pub(crate) use tangent_planes::{TangentPlanes, WIDEST_PLANE_SPACING};
+pub(crate) use visibility::{PLANE_MARGIN, Revision, WIDEST_SEARCH};

@@ -5,7 +5,7 @@
 use std::iter::once;
 use std::mem::take;
 
-use super::walls::{Viewpoint, Wall, Walls};
+use super::tangent_planes::{TangentPlane, TangentPlanes, Viewpoint};
 use super::{Kind, NodeSet};
 use crate::Error;
 use crate::geometry::vector::distance;
@@ -16,7 +16,7 @@ use crate::util::parallel;
 pub(crate) const WIDEST_SEARCH: usize = 16;
 
 /// Walls count up to this many spacings beyond the candidates.
-pub(crate) const WALL_MARGIN: f64 = 1.5;
+pub(crate) const PLANE_MARGIN: f64 = 1.5;
 
 /// How many nodes a thread takes at a time.
 const TASK: usize = 4096;
@@ -46,7 +46,7 @@ impl<const D: usize> NodeSet<D> {
     pub(crate) fn keep_visible(
         &self,
         stencils: &mut Stencils,
-        walls: &Walls<D>,
+        planes: &TangentPlanes<D>,
         tree: &KdTree<D>,
         threads: usize,
         go_on: &(dyn Fn() -> Result<(), Error> + Sync),
@@ -55,7 +55,7 @@ impl<const D: usize> NodeSet<D> {
         let found = parallel::map(threads, rows.div_ceil(TASK), |task| {
             go_on()?;
             let (views, near, found, mut revised, mut reaches) = Default::default();
-            let mut lookout = Lookout { nodes: self, walls, tree, views, near, found, reach: 0.0 };
+            let mut lookout = Lookout { nodes: self, planes, tree, views, near, found, reach: 0.0 };
             for row in (task * TASK..rows).take(TASK) {
                 lookout.revise(row, stencils.of(row), &mut revised);
                 if lookout.reach > 0.0 {
@@ -84,12 +84,12 @@ impl<const D: usize> NodeSet<D> {
 /// One thread's view of the nodes, with its buffers.
 struct Lookout<'a, const D: usize> {
     nodes: &'a NodeSet<D>,
-    walls: &'a Walls<'a, D>,
+    planes: &'a TangentPlanes<'a, D>,
     tree: &'a KdTree<D>,
     /// For each candidate, unless it is of another region.
     views: Vec<Option<Viewpoint<D>>>,
     /// The walls that any candidate is ahead of, unless none is beyond one.
-    near: Vec<Wall<D>>,
+    near: Vec<TangentPlane<D>>,
     found: Vec<Neighbour>,
     /// How far it has asked the tree around the present node.
     reach: f64,
@@ -100,7 +100,7 @@ impl<const D: usize> Lookout<'_, D> {
     fn revise(&mut self, row: usize, nearest: &[u32], revised: &mut Vec<Revised>) {
         let regions = self.nodes.regions_of(nearest[0] as usize);
         let is_foreign = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
-        if !(nearest.iter().any(|&member| self.walls.touch(member))
+        if !(nearest.iter().any(|&member| self.planes.touch(member))
             || regions.is_some() && nearest.iter().any(is_foreign))
         {
             return;
@@ -117,39 +117,40 @@ impl<const D: usize> Lookout<'_, D> {
 
     /// Prepares to tell which of the `candidates` the first of them sees within `region`.
     fn survey(&mut self, candidates: &[u32], region: u32) {
-        let Self { nodes, walls, tree, views, near, found, reach } = self;
+        let Self { nodes, planes, tree, views, near, found, reach } = self;
         views.clear();
         near.clear();
         for node in candidates.iter().map(|&node| node as usize) {
             let belongs = nodes.regions_of(node).is_none_or(|both| both.contains(&region));
-            views.push(belongs.then(|| walls.viewpoint(nodes, node, region)));
-            near.extend(walls.wall(node, region));
+            views.push(belongs.then(|| planes.viewpoint(nodes, node, region)));
+            near.extend(planes.plane(node, region));
         }
-        let screens =
-            |wall: &Wall<D>| views.iter().flatten().any(|view| wall.screens(view.shallow));
-        if !(candidates.iter().any(|&node| walls.is_by_crack(node)) || near.iter().any(screens)) {
+        let screens = |plane: &TangentPlane<D>| {
+            views.iter().flatten().any(|view| plane.screens(view.shallow))
+        };
+        if !(candidates.iter().any(|&node| planes.is_by_crack(node)) || near.iter().any(screens)) {
             return near.clear();
         }
         // The walls on the edges of a slit lean, and those of its faces may lie beyond the candidates.
         let [first, last] = [0, candidates.len() - 1].map(|place| candidates[place] as usize);
-        let (centre, margin) = (nodes.positions[first], WALL_MARGIN * nodes.spacings[first]);
+        let (centre, margin) = (nodes.positions[first], PLANE_MARGIN * nodes.spacings[first]);
         let radius = distance(centre, nodes.positions[last]);
         *reach = reach.max(radius + margin);
         found.clear();
         tree.for_each_within(centre, radius + margin, |other| {
-            let is_wall = walls.touch(other.node as u32) && nodes.kind(other.node) != Kind::Ghost;
-            found.extend((is_wall && other.distance() >= radius).then_some(other));
+            let is_plane = planes.touch(other.node as u32) && nodes.kind(other.node) != Kind::Ghost;
+            found.extend((is_plane && other.distance() >= radius).then_some(other));
         });
         // The order of the walls can tip a verdict, and each rank's tree finds them in another.
         found.sort_unstable_by_key(Neighbour::rank);
-        near.extend(found.iter().filter_map(|other| walls.wall(other.node, region)));
-        near.retain(|wall| views.iter().flatten().any(|view| wall.faces(view.shallow)));
+        near.extend(found.iter().filter_map(|other| planes.plane(other.node, region)));
+        near.retain(|plane| views.iter().flatten().any(|view| plane.faces(view.shallow)));
     }
 
     fn sees(&self, place: usize, region: u32) -> bool {
         match (&self.views[0], &self.views[place]) {
             (Some(from), Some(to)) => {
-                self.near.is_empty() || !self.walls.hide([from, to], &self.near, region)
+                self.near.is_empty() || !self.planes.hide([from, to], &self.near, region)
             }
             _ => false,
         }

@@ -3,21 +3,21 @@
 use super::{BOTH, empty_index};
 use crate::Buckets;
 use crate::geometry::Node;
-use crate::index::{Location, Writer, WriterState};
+use crate::index::{Handle, HandleState, Location};
 
-/// Nodes along a side of the square, and in one session.
+/// Nodes along a side of the square, and in one guard.
 const SIDE: usize = 256;
 
 const SPACING: f64 = 1.0 / SIDE as f64;
 
-fn insert_rows(writer: &mut Writer<'_, 2>, rows: std::ops::Range<usize>) {
+fn insert_rows(handle: &mut Handle<'_, 2>, rows: std::ops::Range<usize>) {
     for row in rows {
-        writer.session(&mut WriterState::default(), |session| {
-            session.look([0.0; 2], 0.0, Location::in_cell(0));
+        handle.with_guard(&mut HandleState::default(), |guard| {
+            guard.range_query([0.0; 2], 0.0, Location::in_cell(0));
             for column in 0..SIDE {
                 // Packed so that a grid's boxes outgrow their first page.
                 let position = [column, row].map(|step| 0.6 * SPACING * step as f64);
-                session.insert(Node { position, h: SPACING }, 0.0).unwrap();
+                guard.insert(Node { position, h: SPACING }, 0.0).unwrap();
             }
         });
     }
@@ -33,7 +33,7 @@ fn garbage(buckets: Buckets, stalled: usize) -> f64 {
     let shared = index.lock_free();
     let (mut sleeper, mut worker) = (shared.join(), shared.join());
     let allocated = held(&mut || {
-        sleeper.session(&mut WriterState::default(), |_| insert_rows(&mut worker, 0..stalled));
+        sleeper.with_guard(&mut HandleState::default(), |_| insert_rows(&mut worker, 0..stalled));
         insert_rows(&mut worker, stalled..SIDE);
     });
     let garbage = (allocated - needed) / (SIDE * SIDE) as f64;
@@ -49,13 +49,13 @@ fn collection_keeps_up_with_inserts() {
 }
 
 #[test]
-fn a_stalled_writer_pins_garbage_in_proportion_to_the_inserts() {
+fn a_stalled_thread_pins_garbage_in_proportion_to_the_inserts() {
     assert!((4.0..15.0).contains(&garbage(Buckets::Grid, SIDE)));
     assert!((4.0..400.0).contains(&garbage(Buckets::RTree, SIDE)));
 }
 
 #[test]
-fn garbage_is_freed_once_the_writer_moves_on() {
+fn garbage_is_freed_once_the_thread_moves_on() {
     for buckets in BOTH {
         assert!(garbage(buckets, SIDE / 2) < 4.0, "garbage piles up");
     }

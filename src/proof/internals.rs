@@ -5,7 +5,7 @@
 use crate::fill::fronts::pool;
 use crate::fill::post_pass;
 use crate::geometry::vector::distance;
-use crate::index::{self, Ledger, WriterState};
+use crate::index::{self, HandleState, NodeStore};
 pub use crate::sync::crossing::open_crossing;
 pub use crate::sync::witness::{forget_pages, pages_alive};
 use crate::util::simd::Lanes;
@@ -18,8 +18,8 @@ fn inner((position, h): Node) -> geometry::Node<2> {
     geometry::Node { position, h }
 }
 
-fn with_nodes(ids: &[u32], ledger: &Ledger<2>) -> Vec<(u32, Node)> {
-    ids.iter().map(|&id| (id, (ledger.position(id), ledger.h(id)))).collect()
+fn with_nodes(ids: &[u32], store: &NodeStore<2>) -> Vec<(u32, Node)> {
+    ids.iter().map(|&id| (id, (store.position(id), store.h(id)))).collect()
 }
 
 pub struct Index(index::Index<2>);
@@ -27,13 +27,13 @@ pub struct Index(index::Index<2>);
 impl Index {
     pub fn new(seeds: &[Node], bounds: &Cuboid<2>, buckets: Buckets, rows: usize) -> Self {
         let seeds: Vec<_> = seeds.iter().copied().map(inner).collect();
-        let ledger = Ledger::new(rows, true).unwrap();
-        Self(index::Index::new(&seeds, bounds, buckets, Lanes::detect(), ledger).unwrap())
+        let store = NodeStore::new(rows, true).unwrap();
+        Self(index::Index::new(&seeds, bounds, buckets, Lanes::detect(), store).unwrap())
     }
 
     pub fn pin(&mut self, node: Node) -> u32 {
-        let pin = |session: &mut index::Session<'_, 2>| session.pin(inner(node));
-        self.0.alone().session(&mut WriterState::default(), pin).unwrap().id
+        let pin = |guard: &mut index::Guard<'_, 2>| guard.insert_pinned(inner(node));
+        self.0.alone().with_guard(&mut HandleState::default(), pin).unwrap().id
     }
 
     pub fn lock_free(&mut self) -> SharedIndex<'_> {
@@ -45,7 +45,7 @@ impl Index {
     }
 
     pub fn near(&self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
-        with_nodes(self.0.reader().near(centre, radius), self.0.ledger())
+        with_nodes(self.0.reader().near(centre, radius), self.0.node_store())
     }
 
     /// Runs the post-pass, and returns the nodes that it removed.
@@ -57,16 +57,16 @@ impl Index {
 pub struct SharedIndex<'a>(index::SharedIndex<'a, 2>);
 
 impl SharedIndex<'_> {
-    pub fn join(&self) -> Writer<'_> {
-        Writer(self.0.join(), WriterState::default())
+    pub fn join(&self) -> Handle<'_> {
+        Handle(self.0.join(), HandleState::default())
     }
 }
 
-pub struct Writer<'a>(index::Writer<'a, 2>, WriterState);
+pub struct Handle<'a>(index::Handle<'a, 2>, HandleState);
 
-impl Writer<'_> {
-    pub fn session<T>(&mut self, work: impl FnOnce(Session<'_, '_>) -> T) -> T {
-        self.0.session(&mut self.1, |session| work(Session(session)))
+impl Handle<'_> {
+    pub fn with_guard<T>(&mut self, work: impl FnOnce(Guard<'_, '_>) -> T) -> T {
+        self.0.with_guard(&mut self.1, |guard| work(Guard(guard)))
     }
 
     pub fn take_turn(&mut self, number: u32, first_of_round: u32) {
@@ -82,23 +82,23 @@ impl Writer<'_> {
     }
 }
 
-pub struct Session<'s, 'g>(&'s mut index::Session<'g, 2>);
+pub struct Guard<'s, 'g>(&'s mut index::Guard<'g, 2>);
 
-impl Session<'_, '_> {
-    pub fn look(&mut self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
-        self.look_from(centre, centre, radius)
+impl Guard<'_, '_> {
+    pub fn range_query(&mut self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
+        self.range_query_from(centre, centre, radius)
     }
 
-    /// A look that starts in the cell of `parent`, as that of one candidate does.
-    pub fn look_from(
+    /// A range query that starts in the cell of `parent`, as that of one candidate does.
+    pub fn range_query_from(
         &mut self,
         parent: [f64; 2],
         centre: [f64; 2],
         radius: f64,
     ) -> Vec<(u32, Node)> {
         let location = self.0.cells().locate(parent).moved(distance(parent, centre));
-        let ledger = self.0.ledger();
-        with_nodes(self.0.look(centre, radius, location), ledger)
+        let store = self.0.node_store();
+        with_nodes(self.0.range_query(centre, radius, location), store)
     }
 
     /// The number and the cell of the node, unless a locked insert refused it.

@@ -13,7 +13,7 @@ mod stalled;
 mod stress;
 
 use crate::geometry::Node;
-use crate::index::{Index, Ledger};
+use crate::index::{Index, NodeStore};
 use crate::sync::Step;
 use crate::util::simd::Lanes;
 use crate::{Buckets, Cuboid, Strategy};
@@ -23,13 +23,13 @@ const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
 const LOCKED: [Strategy; 2] = [Strategy::Locked, Strategy::LockedPerCandidate];
 
 const STEPS: [Step; 6] =
-    [Step::Looked, Step::Recorded, Step::Reserved, Step::Rebuilt, Step::Swapped, Step::Published];
+    [Step::Queried, Step::Recorded, Step::Reserved, Step::Rebuilt, Step::Swapped, Step::Published];
 
 fn unit_box<const D: usize>() -> Cuboid<D> {
     Cuboid::new([0.0; D], [1.0; D])
 }
 
 fn empty_index<const D: usize>(seeds: &[Node<D>], buckets: Buckets, rows: usize) -> Index<D> {
-    let ledger = Ledger::new(rows, true).unwrap();
-    Index::new(seeds, &unit_box(), buckets, Lanes::detect(), ledger).unwrap()
+    let store = NodeStore::new(rows, true).unwrap();
+    Index::new(seeds, &unit_box(), buckets, Lanes::detect(), store).unwrap()
 }

@@ -9,7 +9,7 @@ use super::{BOTH, empty_index};
 use crate::fill::post_pass::{losers, resolve};
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance};
-use crate::index::{Cells, Location, Turn, WriterState};
+use crate::index::{Cells, HandleState, Location, Turn};
 use crate::{Ball, Buckets};
 
 const VERTICES: u32 = 24;
@@ -41,8 +41,8 @@ fn seeds() -> impl Strategy<Value = Vec<Node<3>>> {
 
 fn check_cells(seeds: &[Node<3>], nodes: &[Node<3>], balls: &[Node<3>], buckets: Buckets) {
     let mut index = empty_index(seeds, buckets, nodes.len());
-    index.alone().session(&mut WriterState::default(), |session| {
-        nodes.iter().for_each(|&node| _ = session.pin(node).unwrap());
+    index.alone().with_guard(&mut HandleState::default(), |guard| {
+        nodes.iter().for_each(|&node| _ = guard.insert_pinned(node).unwrap());
     });
     let is_erased = |id: &u32| id % 7 == 3;
     (0..nodes.len() as u32).filter(is_erased).for_each(|id| index.erase(id));
@@ -116,12 +116,12 @@ fn of_two_equal_nodes_the_later_turn_loses_whichever_came_first() {
     let node = Node { position: [0.5], h: 0.1 };
     for (turns, loser) in [([1, 2], 1), ([2, 1], 0)] {
         let mut index = empty_index(&[node], Buckets::Grid, 2);
-        let (shared, mut state) = (index.lock_free(), WriterState::default());
+        let (shared, mut state) = (index.lock_free(), HandleState::default());
         for number in turns {
             state.turn = Some(Turn { number, first_of_round: 1 });
-            shared.join().session(&mut state, |session| {
-                session.look(node.position, node.h, Location::in_cell(0));
-                session.insert(node, 0.0).unwrap();
+            shared.join().with_guard(&mut state, |guard| {
+                guard.range_query(node.position, node.h, Location::in_cell(0));
+                guard.insert(node, 0.0).unwrap();
             });
         }
         let resolution = resolve(&mut index, &state.conflicts);

@@ -91,8 +91,8 @@ pub(crate) fn pause(attempts: u32) {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
     /// A cell's buckets have been read, for the first look or the second.
-    Looked,
-    /// The node is in the ledger, but in no bucket.
+    Queried,
+    /// The node is in the node store, but in no bucket.
     Recorded,
     /// The node has a slot, which its link does not count yet.
     Reserved,
@@ -100,7 +100,7 @@ pub(crate) enum Step {
     Rebuilt,
     /// The new page is swapped in, and the old one is not yet retired.
     Swapped,
-    /// The node is visible, and the second look is still to come.
+    /// The node is visible, and the recheck is still to come.
     Published,
 }
 

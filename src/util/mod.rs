@@ -11,5 +11,5 @@ pub(crate) mod serial;
 pub(crate) mod simd;
 pub(crate) mod sorting;
 #[allow(unsafe_code)]
-pub(crate) mod team;
+pub(crate) mod thread_pool;
 pub(crate) mod wording;

@@ -1,4 +1,4 @@
-//! The data-parallel steps, on the threads of a `team`. None waits for another before a step's end.
+//! The data-parallel steps, on the threads of a `thread_pool`. None waits for another before a step's end.
 //!
 //! The generic functions are compiled for every caller in every dimension. So they erase its types at
 //! once, and use plain loops, which compile several times faster than chains of iterators.
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use super::team::{Crew, Task};
+use super::thread_pool::{StepThreads, Task};
 use super::{interleave, serial};
 
 /// The number of threads that the machine runs at once.
@@ -135,8 +135,8 @@ fn fork(count: usize, task: &Task<'_>) {
         0 => {}
         1 => serial::excluding(|| task(0)),
         _ => {
-            let crew = Crew::hire(count - 1);
-            serial::excluding(|| crew.run(count, task));
+            let threads = StepThreads::reserve(count - 1);
+            serial::excluding(|| threads.run(count, task));
         }
     }
 }

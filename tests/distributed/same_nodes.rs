@@ -42,7 +42,7 @@ fn with_the_preset_regions_and_a_count() {
 }
 
 #[test]
-fn where_turns_conflict_and_looks_reach_beyond_the_halo() {
+fn where_turns_conflict_and_queries_reach_beyond_the_halo() {
     let mut removed = 0;
     for (seed, ratio) in [(0, 1.5), (1, 4.0), (2, 30.0), (3, 8.0), (4, 12.0)] {
         let report = assert_same(&[2, 7], &|| {
@@ -130,7 +130,7 @@ fn on_more_ranks_than_cells_or_nodes() {
 }
 
 #[test]
-fn when_one_rank_outgrows_its_ledger() {
+fn when_one_rank_outgrows_its_node_store() {
     // No sample of the estimate falls in the speck, which holds most of the nodes.
     let speck = |[x]: [f64; 1]| (1e-11 + 2e-2 * ((x - 0.3).abs() - 2e-6).max(0.0)).min(1e-3);
     let report = assert_same(&[3], &|| Fill::new(unit(), speck).cells(6));

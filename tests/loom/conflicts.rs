@@ -28,11 +28,11 @@ fn across_a_cell_border() {
     }
 }
 
-/// The second look is then the next look's to take, and the end of the session has none left.
+/// The recheck is then the next range query's to take, and the end of the guard has none left.
 #[test]
-fn before_a_further_look() {
+fn before_a_further_query() {
     for buckets in BOTH {
-        (AT_A_CELL_BORDER.race(buckets, Sharing::LookingOn, Preemptions(3, 5))).sometimes(&[
+        (AT_A_CELL_BORDER.race(buckets, Sharing::QueryingOn, Preemptions(3, 5))).sometimes(&[
             "a conflict",
             "both flag",
             "a refusal",
@@ -73,7 +73,7 @@ fn in_an_empty_bucket() {
     }
 }
 
-/// The second look must tell another thread's insert from the siblings on either side of it.
+/// The recheck must tell another thread's insert from the siblings on either side of it.
 #[test]
 fn between_two_siblings() {
     let racers: &[&[_]] = &[&[([1.5, 2.0], 1.0), ([2.7, 2.0], 1.0)], &[([2.1, 2.2], 1.0)]];

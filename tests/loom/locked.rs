@@ -28,7 +28,7 @@ fn at_a_full_page() {
 
 /// One thread's candidates lie on both sides of a border, and the other's node conflicts with each.
 #[test]
-fn with_a_look_for_each_candidate() {
+fn with_a_query_for_each_candidate() {
     let racers: &[&[_]] = &[&[([1.5, 2.0], 1.0), ([2.7, 2.0], 1.0)], &[([2.1, 2.2], 1.0)]];
     let scene = Scene { racers, ..AT_A_CELL_BORDER };
     for buckets in BOTH {

@@ -36,7 +36,7 @@ fn growth_against_growth() {
 
 /// The thread that retires the page leaves, and hands it to the collector.
 #[test]
-fn writers_join_and_leave_during_growth() {
+fn threads_join_and_leave_during_growth() {
     for buckets in BOTH {
         (Scene { crowd: SLOTS, ..IN_ONE_BUCKET }.race(
             buckets,
@@ -71,16 +71,16 @@ fn a_reader_beside_a_helper() {
             let mut index = scene.index(buckets);
             let mut placed = [Placed::new(), Placed::new(), Placed::new()];
             let shared = index.lock_free();
-            let mut writers = [(); 3].map(|()| warm(&shared));
+            let mut handles = [(); 3].map(|()| warm(&shared));
             let roles = [Some(FAR_APART[0]), Some(FAR_APART[1]), None];
-            each(writers.iter_mut().zip(roles).zip(&mut placed), |((writer, role), placed)| {
-                writer.session(|mut session| match role {
-                    Some(nodes) => *placed = scene.offer(&mut session, nodes),
-                    None => _ = scene.read(&mut session),
+            each(handles.iter_mut().zip(roles).zip(&mut placed), |((handle, role), placed)| {
+                handle.with_guard(|mut guard| match role {
+                    Some(nodes) => *placed = scene.offer(&mut guard, nodes),
+                    None => _ = scene.read(&mut guard),
                 });
             });
-            seen.note("help", writers.iter().any(|writer| writer.failed_cas() > 0));
-            drop(writers);
+            seen.note("help", handles.iter().any(|handle| handle.failed_cas() > 0));
+            drop(handles);
             drop(shared);
             scene.check_contents(&index, &placed.concat());
         })
@@ -98,19 +98,19 @@ fn a_reader_holding_a_retired_page() {
             let old_page = pages_alive().len() - 1;
             let (mut placed, mut found) = (Placed::new(), 0);
             let shared = index.lock_free();
-            let (mut reader, mut writer) = (warm(&shared), warm(&shared));
+            let (mut reader, mut handle) = (warm(&shared), warm(&shared));
             let write = || {
-                placed = writer.session(|mut session| scene.offer(&mut session, scene.racers[0]));
+                placed = handle.with_guard(|mut guard| scene.offer(&mut guard, scene.racers[0]));
                 // A writer's first pin advances the epoch if it can, and collects.
                 let collectors = [warm(&shared), warm(&shared)];
                 seen.note("the page freed early", !pages_alive()[old_page]);
                 seen.note("the page kept", pages_alive()[old_page]);
                 drop(collectors);
             };
-            together([write], || found = reader.session(|mut session| scene.read(&mut session)));
+            together([write], || found = reader.with_guard(|mut guard| scene.read(&mut guard)));
             seen.note("the old page read", found == SLOTS);
             seen.note("the new page read", found == SLOTS + 1);
-            drop((reader, writer));
+            drop((reader, handle));
             drop(shared);
             scene.check_contents(&index, &placed);
         })

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use nodefill::internals::{Index, Node, Session, SharedIndex, Writer, pages_alive};
+use nodefill::internals::{Guard, Handle, Index, Node, SharedIndex, pages_alive};
 use nodefill::{Buckets, Cuboid};
 
 use crate::model::{Preemptions, Seen, each, explore};
@@ -21,14 +21,14 @@ pub const THREE_CELLS: &[Node] = &[([1.4, 1.2], 1.0), ([2.6, 1.2], 1.0), ([2.0, 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sharing {
     LockFree,
-    /// Lock-free, and each racer goes on to look elsewhere in the same session, as workers do.
-    LookingOn,
+    /// Lock-free, and each racer goes on to look elsewhere in the same guard, as workers do.
+    QueryingOn,
     /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
     Turns,
     /// Lock-free, and the racers also join and leave the shared index, and so the collector, at once.
     Joining,
     Locked,
-    /// Locked, with a look for each node.
+    /// Locked, with a range query for each node.
     LockedPerCandidate,
 }
 
@@ -37,7 +37,7 @@ pub struct Scene {
     pub seeds: &'static [Node],
     /// How many nodes lie in the box at the origin beforehand, out of every racer's way.
     pub crowd: usize,
-    /// For each thread, the nodes that it inserts after one look, as an expansion does.
+    /// For each thread, the nodes that it inserts after one range query, as an expansion does.
     pub racers: &'static [&'static [Node]],
 }
 
@@ -54,10 +54,10 @@ fn conflict(a: Node, b: Node) -> bool {
 
 /// A writer that has pinned once. A first pin also collects garbage, which multiplies the
 /// interleavings, and its fences could stand in for one that the index lacks.
-pub fn warm<'a>(shared: &'a SharedIndex<'_>) -> Writer<'a> {
-    let mut writer = shared.join();
-    writer.session(|_| ());
-    writer
+pub fn warm<'a>(shared: &'a SharedIndex<'_>) -> Handle<'a> {
+    let mut handle = shared.join();
+    handle.with_guard(|_| ());
+    handle
 }
 
 impl Scene {
@@ -77,8 +77,8 @@ impl Scene {
         index
     }
 
-    /// Checks what a look at a ball has found, whenever it was taken.
-    fn check_look(self, found: &[(u32, Node)], centre: [f64; 2], radius: f64) {
+    /// Checks what a range query at a ball has found, whenever it was taken.
+    fn check_query(self, found: &[(u32, Node)], centre: [f64; 2], radius: f64) {
         for (place, &(id, node)) in found.iter().enumerate() {
             let is_whole = self.crowd().chain(self.racing()).any(|known| known == node);
             assert!(is_whole, "a half-written node is read: {node:?}");
@@ -90,26 +90,26 @@ impl Scene {
     }
 
     /// Looks at the crowd and around it, and returns how many nodes it found.
-    pub fn read(self, session: &mut Session<'_, '_>) -> usize {
-        let found = session.look([1.0; 2], 2.9);
-        self.check_look(&found, [1.0; 2], 2.9);
+    pub fn read(self, guard: &mut Guard<'_, '_>) -> usize {
+        let found = guard.range_query([1.0; 2], 2.9);
+        self.check_query(&found, [1.0; 2], 2.9);
         found.len()
     }
 
     /// Looks once, and inserts those of the `nodes` that conflict with nothing found.
-    pub fn offer(self, session: &mut Session<'_, '_>, nodes: &[Node]) -> Placed {
-        self.offer_from(session, nodes[0].0, nodes)
+    pub fn offer(self, guard: &mut Guard<'_, '_>, nodes: &[Node]) -> Placed {
+        self.offer_from(guard, nodes[0].0, nodes)
     }
 
-    /// The same, with a look that starts in the cell of `parent`.
-    fn offer_from(self, session: &mut Session<'_, '_>, parent: [f64; 2], nodes: &[Node]) -> Placed {
+    /// The same, with a range query that starts in the cell of `parent`.
+    fn offer_from(self, guard: &mut Guard<'_, '_>, parent: [f64; 2], nodes: &[Node]) -> Placed {
         let centre = nodes[0].0;
         let radius = nodes.iter().map(|node| distance(node.0, centre) + node.1).fold(0.0, f64::max);
-        let found = session.look_from(parent, centre, radius);
-        self.check_look(&found, centre, radius);
+        let found = guard.range_query_from(parent, centre, radius);
+        self.check_query(&found, centre, radius);
         let free = nodes.iter().filter(|&&node| found.iter().all(|old| !conflict(node, old.1)));
         let insert = |&node: &Node| {
-            session.insert(node, distance(node.0, centre)).map(|(id, cell)| (id, node, cell))
+            guard.insert(node, distance(node.0, centre)).map(|(id, cell)| (id, node, cell))
         };
         free.filter_map(insert).collect()
     }
@@ -117,7 +117,7 @@ impl Scene {
     /// Checks that the index holds the crowd and the `placed` nodes, each once, and no others.
     pub fn check_contents(self, index: &Index, placed: &[(u32, Node, u32)]) {
         let found = index.near([0.0; 2], 2.0 * SIDE);
-        self.check_look(&found, [0.0; 2], 2.0 * SIDE);
+        self.check_query(&found, [0.0; 2], 2.0 * SIDE);
         for &(id, node, _) in placed {
             assert!(found.contains(&(id, node)), "an insert is lost: {node:?}");
         }
@@ -164,21 +164,22 @@ impl Scene {
         let (flags, lost) = (RefCell::new(Vec::new()), Cell::new(0));
         each(racers.iter_mut().zip(self.racers).zip(1..), |(((warmed, placed), nodes), turn)| {
             let mut joined = None;
-            let writer = warmed.as_mut().unwrap_or_else(|| joined.insert(shared.join()));
+            let handle = warmed.as_mut().unwrap_or_else(|| joined.insert(shared.join()));
             if sharing == Sharing::Turns {
-                writer.take_turn(turn, 1);
+                handle.take_turn(turn, 1);
             }
-            *placed = writer.session(|mut session| {
-                let per_look = if sharing == Sharing::LockedPerCandidate { 1 } else { nodes.len() };
-                let offer = |some| self.offer_from(&mut session, nodes[0].0, some);
-                let placed = nodes.chunks(per_look).flat_map(offer).collect();
-                if sharing == Sharing::LookingOn {
-                    assert_eq!(session.look([SIDE - 1.0; 2], 0.5), []);
+            *placed = handle.with_guard(|mut guard| {
+                let per_query =
+                    if sharing == Sharing::LockedPerCandidate { 1 } else { nodes.len() };
+                let offer = |some| self.offer_from(&mut guard, nodes[0].0, some);
+                let placed = nodes.chunks(per_query).flat_map(offer).collect();
+                if sharing == Sharing::QueryingOn {
+                    assert_eq!(guard.range_query([SIDE - 1.0; 2], 0.5), []);
                 }
                 placed
             });
-            flags.borrow_mut().extend(writer.conflicts());
-            lost.set(lost.get() + writer.failed_cas());
+            flags.borrow_mut().extend(handle.conflicts());
+            lost.set(lost.get() + handle.failed_cas());
         });
         seen.note("a lost swap", lost.get() > 0);
         (racers.into_iter().flat_map(|(_, placed)| placed).collect(), flags.into_inner())

@@ -96,13 +96,13 @@ fn find_holes<const D: usize>(
     let pieces: Vec<_> = rows.chunks(interleave::piece(piece_size(D))).collect();
     let found = halo.search(placement, pieces.len(), &|piece, reader| {
         monitor.check()?;
-        let (ledger, mut buffers) = (reader.index().ledger(), Buffers::default());
+        let (store, mut buffers) = (reader.index().node_store(), Buffers::default());
         let mut gather = |centre, radius: f64, nodes: &mut Vec<Node<D>>| {
-            nodes.extend(reader.within(centre, radius).map(|row| ledger.node(row)));
+            nodes.extend(reader.within(centre, radius).map(|row| store.node(row)));
         };
         let mut found = Vec::new();
-        for &row in pieces[piece].iter().filter(|&&row| ledger.h(row) > 0.0) {
-            let node = ledger.node(row);
+        for &row in pieces[piece].iter().filter(|&&row| store.h(row) > 0.0) {
+            let node = store.node(row);
             match search.around(node, query, &mut gather, &mut buffers)? {
                 Finding::Covered => {}
                 finding => found.push((row, finding)),

@@ -187,14 +187,15 @@ impl<const D: usize> ComponentSearch<'_, D> {
             Verdict::Outside => return Ok(()),
             Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
             Verdict::Probe => {
-                let (ledger, radius) = (reader.index().ledger(), 0.5 * norm(block.bounds.sides()));
+                let (store, radius) =
+                    (reader.index().node_store(), 0.5 * norm(block.bounds.sides()));
                 let (mut nodes, mut h) = (Vec::with_capacity(2 * MOST_POINTS), block.h);
                 for id in reader.within(block.bounds.centre(), radius) {
-                    let position = ledger.position(id);
+                    let position = store.position(id);
                     if block.bounds.contains(position) {
                         nodes.push(position);
                         // The nodes may know of a finer spacing than the block's centre does.
-                        h = h.min(ledger.h(id));
+                        h = h.min(store.h(id));
                     }
                 }
                 if self.points(&block.bounds, h) <= 2.0 * MOST_POINTS as f64 {

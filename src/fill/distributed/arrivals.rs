@@ -20,7 +20,7 @@ fields_on_wire!(Copied: node turn);
 
 impl<const D: usize> Copied<D> {
     pub(super) fn of(index: &Index<D>, id: u32) -> Self {
-        Self { node: index.ledger().node(id), turn: index.ledger().turn(id) }
+        Self { node: index.node_store().node(id), turn: index.node_store().turn(id) }
     }
 }
 
@@ -30,18 +30,18 @@ pub(super) fn insert_earlier<const D: usize>(
     mut copies: Vec<Copied<D>>,
 ) -> Result<(), Halt> {
     let Placement { index, workers, gaps, .. } = placement;
-    let (mut writer, state) = (index.alone(), &mut workers[0].state);
+    let (mut handle, state) = (index.alone(), &mut workers[0].state);
     sort_by(&mut copies, |a, b| a.turn.cmp(&b.turn));
     for copies in copies.chunk_by(|a, b| a.turn == b.turn) {
         state.turn = Some(Turn { number: copies[0].turn, first_of_round: u32::MAX });
-        writer.session(state, |session| {
-            copies
-                .iter()
-                .try_for_each(|copy| session.pin(copy.node).map(|placed| gaps.push(placed.id)))
+        handle.with_guard(state, |guard| {
+            copies.iter().try_for_each(|copy| {
+                guard.insert_pinned(copy.node).map(|placed| gaps.push(placed.id))
+            })
         })?;
         (state.turn, state.placed) = (None, state.placed - copies.len());
     }
-    drop(writer);
+    drop(handle);
     placement.return_spare_rows();
     Ok(())
 }
@@ -56,16 +56,16 @@ pub(super) fn insert_new<const D: usize>(
     let Placement { index, workers, .. } = placement;
     let (shared, share) = (index.lock_free(), turns.len().div_ceil(workers.len()).max(1));
     let shares = parallel::each(turns.chunks(share).zip(workers), |(turns, worker)| {
-        let (mut writer, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
+        let (mut handle, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
         for &(_, copies) in turns {
             let mut placed = Vec::with_capacity(copies.len());
             state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
             for batch in copies.chunks(BATCH) {
-                writer.session(state, |session| {
+                handle.with_guard(state, |guard| {
                     for &Copied { node, .. } in batch {
-                        let location = session.cells().locate(node.position);
-                        session.look(node.position, node.h, location);
-                        let inserted = session.insert(node, 0.0)?;
+                        let location = guard.cells().locate(node.position);
+                        guard.range_query(node.position, node.h, location);
+                        let inserted = guard.insert(node, 0.0)?;
                         let location = Location::in_cell(location.cell);
                         placed.extend(inserted.map(|inserted| Placed { location, ..inserted }));
                     }

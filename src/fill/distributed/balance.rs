@@ -92,7 +92,7 @@ fn number<const D: usize>(holding: &mut Holding<D>, counts: &[u64]) {
         holding.numbers[node] = if owner == own {
             (id - holding.rank_offsets[own]) as u32
         } else {
-            holding.number_foreign(id)
+            holding.number_remote(id)
         };
     }
     let first = (starts[own] - holding.rank_offsets[own]) as u32;

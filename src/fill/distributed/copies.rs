@@ -1,8 +1,8 @@
 //! Which of this rank's nodes the others have copies of, and sending them those that they have looked for.
 //!
 //! A rank gets copies of the nodes near its subdomain unasked. But under a steep h no margin is sure to be
-//! enough. So it works with what it has, and then shows each look that has reached another subdomain to
-//! the rank of that. If a look lacked a node, it gets the node and does that work again.
+//! enough. So it works with what it has, and then shows each range query that has reached another subdomain to
+//! the rank of that. If a range query lacked a node, it gets the node and does that work again.
 
 use super::subdomains::Subdomains;
 use crate::Error;
@@ -11,15 +11,15 @@ use crate::geometry::{Ball, LENIENCE};
 use crate::index::Located;
 use crate::util::parallel;
 
-/// A look that lacked a node is answered this much farther, since its second try may differ. Each further try
+/// A range query that lacked a node is answered this much farther, since its second try may differ. Each further try
 /// widens that, which bounds their number.
 const MARGIN: f64 = 1.2;
 const WIDENING: f64 = 1.5;
 
-/// How many looks a thread takes at a time.
+/// How many range queries a thread takes at a time.
 const TASK: usize = 2048;
 
-/// Given some looks of another rank, calls its last argument with the place of each, and each node of this rank
+/// Given some range queries of another rank, calls its last argument with the place of each, and each node of this rank
 /// in its ball. It may pass over nodes which that rank is sure to have.
 type Within<'a, const D: usize> =
     dyn Fn(usize, &[Located<D>], &mut dyn FnMut(usize, u32)) + Sync + 'a;
@@ -27,20 +27,20 @@ type Within<'a, const D: usize> =
 /// For each rank, a bit for each node.
 pub(super) struct Copies(Vec<Vec<u64>>);
 
-/// The looks of this rank, and its nodes for those of the others.
+/// The range queries of this rank, and its nodes for those of the others.
 pub(super) struct Inquiry<'a, const D: usize, T> {
-    pub(super) looks: usize,
-    pub(super) look: &'a (dyn Fn(usize) -> Located<D> + Sync),
+    pub(super) queries: usize,
+    pub(super) query: &'a (dyn Fn(usize) -> Located<D> + Sync),
     /// How often this work has been done before.
     pub(super) repeats: i32,
     pub(super) within: &'a Within<'a, D>,
     pub(super) pack: &'a dyn Fn(u32) -> T,
 }
 
-/// What the looks of this rank have lacked.
+/// What the range queries of this rank have lacked.
 pub(super) struct Lacked<T> {
     /// Their numbers, perhaps more than once.
-    pub(super) looks: Vec<usize>,
+    pub(super) queries: Vec<usize>,
     pub(super) nodes: Vec<T>,
 }
 
@@ -61,7 +61,7 @@ impl Copies {
         words[word] |= 1 << (node % 64);
     }
 
-    /// Checks the looks of all ranks. It gives `None` if none has lacked a node.
+    /// Checks the range queries of all ranks. It gives `None` if none has lacked a node.
     pub(super) fn inquire<const D: usize, T: Wire>(
         &mut self,
         inquiry: &Inquiry<'_, D, T>,
@@ -69,8 +69,8 @@ impl Copies {
         ranks: &Ranks,
     ) -> Result<Option<Lacked<T>>, Error> {
         let (mut numbers, mut balls) = (ranks.lists(), ranks.lists());
-        for (number, rank) in subdomains.reached(inquiry.looks, inquiry.look) {
-            let (Ball { centre, radius }, cell) = (inquiry.look)(number);
+        for (number, rank) in subdomains.reached(inquiry.queries, inquiry.query) {
+            let (Ball { centre, radius }, cell) = (inquiry.query)(number);
             numbers[rank].push(number);
             balls[rank].push((Ball::new(centre, radius / LENIENCE.powi(2)), cell));
         }
@@ -87,8 +87,8 @@ impl Copies {
         let mut lacked = None;
         for (rank, answer) in ranks.swap(answers)?.into_iter().enumerate() {
             for (short, mut nodes) in answer {
-                let all = lacked.get_or_insert(Lacked { looks: Vec::new(), nodes: Vec::new() });
-                all.looks.extend(short.into_iter().map(|place| numbers[rank][place as usize]));
+                let all = lacked.get_or_insert(Lacked { queries: Vec::new(), nodes: Vec::new() });
+                all.queries.extend(short.into_iter().map(|place| numbers[rank][place as usize]));
                 all.nodes.append(&mut nodes);
             }
         }

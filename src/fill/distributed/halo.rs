@@ -17,7 +17,7 @@ use crate::geometry::Node;
 use crate::index::{Located, Location, Origin, Placed, Reader};
 use crate::util::parallel;
 
-/// A rank's ledger has this many times its share of the rows, and up to so many more.
+/// A rank's node store has this many times its share of the rows, and up to so many more.
 const ROW_MARGIN: f64 = 1.25;
 const SPARE_ROWS: usize = 1 << 18;
 
@@ -26,13 +26,13 @@ pub(in crate::fill) struct Halo<'a, const D: usize> {
     /// Present in a distributed fill.
     subdomains: Option<Subdomains<D>>,
     reach: Reach,
-    /// By rows of the ledger.
+    /// By rows of the node store.
     copies: Copies,
     /// The cell of each pinned node, of all ranks.
     pinned: Vec<Origin>,
 }
 
-/// Does some tasks, given by their numbers, and gives the foreign looks of each.
+/// Does some tasks, given by their numbers, and gives the remote range queries of each.
 type Tasks<'a, const D: usize> =
     dyn FnMut(&mut Placement<'_, D>, &[usize]) -> Result<Vec<Vec<Located<D>>>, Halt> + 'a;
 
@@ -56,7 +56,7 @@ impl<'a, const D: usize> Halo<'a, D> {
         self.subdomains.as_ref()
     }
 
-    /// The rows of this rank's ledger.
+    /// The rows of this rank's node store.
     pub(in crate::fill) fn rows(&self, attempt: &Attempt<'_, D>) -> usize {
         let Some(subdomains) = &self.subdomains else { return attempt.rows };
         let share = subdomains.share.max(1.0 / self.ranks.count() as f64);
@@ -64,7 +64,7 @@ impl<'a, const D: usize> Halo<'a, D> {
     }
 
     /// For each cell, whether it is another rank's.
-    pub(in crate::fill) fn foreign_cells(&self) -> Vec<bool> {
+    pub(in crate::fill) fn remote_cells(&self) -> Vec<bool> {
         let Some(subdomains) = &self.subdomains else { return Vec::new() };
         subdomains.cell_owners().iter().map(|&owner| owner != subdomains.own).collect()
     }
@@ -80,7 +80,7 @@ impl<'a, const D: usize> Halo<'a, D> {
         for &node in nodes {
             let cell = subdomains.cells.locate(node.position).cell;
             self.pinned.push(Origin::new(cell, 0));
-            if !placement.index.is_foreign(cell) {
+            if !placement.index.is_remote(cell) {
                 own.push(node);
             } else if subdomains
                 .near(self.reach.of(node, cell), &mut buffers)
@@ -148,42 +148,42 @@ impl<'a, const D: usize> Halo<'a, D> {
     ) -> Result<(), Halt> {
         let mut numbers: Vec<_> = (0..count).collect();
         for repeats in 0.. {
-            let looks = tasks(placement, &numbers)?;
+            let queries = tasks(placement, &numbers)?;
             let (Some(subdomains), index) = (&self.subdomains, &placement.index) else { break };
             let mut all = Vec::new();
-            for (&task, looks) in numbers.iter().zip(looks) {
-                all.extend(looks.into_iter().map(|ball| (task, ball)));
+            for (&task, queries) in numbers.iter().zip(queries) {
+                all.extend(queries.into_iter().map(|ball| (task, ball)));
             }
-            let within = |rank, looks: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
+            let within = |rank, queries: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
                 let (mut reader, mut near) = (index.reader(), Vec::new());
-                for (place, &(ball, cell)) in looks.iter().enumerate() {
+                for (place, &(ball, cell)) in queries.iter().enumerate() {
                     let is_from_own_cell = subdomains.cell_owners()[cell as usize] as usize == rank;
                     index.cells().near(ball, &mut Location::in_cell(cell), &mut near);
-                    near.retain(|&cell| !index.is_foreign(cell));
+                    near.retain(|&cell| !index.is_remote(cell));
                     if is_from_own_cell && self.reach.covers(&near, ball.radius) {
                         continue;
                     }
                     for id in reader.within(ball.centre, ball.radius) {
-                        if index.ledger().turn(id) < first_hidden && index.owns_node(id) {
+                        if index.node_store().turn(id) < first_hidden && index.owns_node(id) {
                             visit(place, id);
                         }
                     }
                 }
             };
             let inquiry = Inquiry {
-                looks: all.len(),
-                look: &|look| all[look].1,
+                queries: all.len(),
+                query: &|query| all[query].1,
                 repeats,
                 within: &within,
                 pack: &|id| Copied::of(index, id),
             };
-            let Some(Lacked { looks, nodes }) =
+            let Some(Lacked { queries, nodes }) =
                 self.copies.inquire(&inquiry, subdomains, self.ranks)?
             else {
                 break;
             };
             let mut is_short = vec![false; count];
-            looks.into_iter().for_each(|look| is_short[all[look].0] = true);
+            queries.into_iter().for_each(|query| is_short[all[query].0] = true);
             numbers.retain(|&task| is_short[task]);
             insert_earlier(placement, nodes)?;
         }
@@ -200,16 +200,16 @@ impl<'a, const D: usize> Halo<'a, D> {
         let mut found = Vec::new();
         found.resize_with(count, || None);
         self.settle(placement, count, u32::MAX, &mut |placement, numbers| {
-            let (index, mut looks) = (&placement.index, Vec::new());
+            let (index, mut queries) = (&placement.index, Vec::new());
             let outcomes = parallel::map(placement.schedule.threads, numbers.len(), |place| {
                 let mut reader = index.reader();
-                (task(numbers[place], &mut reader), reader.foreign_looks)
+                (task(numbers[place], &mut reader), reader.remote_queries)
             });
-            for (&number, (outcome, foreign)) in numbers.iter().zip(outcomes) {
+            for (&number, (outcome, remote)) in numbers.iter().zip(outcomes) {
                 found[number] = Some(outcome?);
-                looks.push(foreign);
+                queries.push(remote);
             }
-            Ok(looks)
+            Ok(queries)
         })?;
         Ok(found.into_iter().flatten().collect())
     }
@@ -227,7 +227,7 @@ impl<'a, const D: usize> Halo<'a, D> {
         };
         let rows: Vec<_> = placement.runs[first_run..].iter().cloned().flatten().collect();
         let ball =
-            |at: usize| self.reach.of(index.ledger().node(rows[at]), index.cell_of(rows[at]));
+            |at: usize| self.reach.of(index.node_store().node(rows[at]), index.cell_of(rows[at]));
         let mut lists = self.ranks.lists();
         for (at, rank) in subdomains.reached(rows.len(), ball) {
             lists[rank].push(Copied::of(index, rows[at]));
@@ -243,9 +243,9 @@ impl<'a, const D: usize> Halo<'a, D> {
             turns.iter().zip(insert_new(placement, &turns, first_turn)?)
         {
             placement.gaps.extend(placed.iter().map(|placed| placed.id));
-            placed.retain(|placed| !placement.index.is_foreign(placed.location.cell));
+            placed.retain(|placed| !placement.index.is_remote(placed.location.cell));
             for &Placed { id, location } in &placed {
-                let node = placement.index.ledger().node(id);
+                let node = placement.index.node_store().node(id);
                 self.copies.add(sender, id);
                 for &rank in subdomains.near(self.reach.of(node, location.cell), &mut buffers) {
                     self.copies.add(rank as usize, id);
@@ -269,7 +269,7 @@ impl<'a, const D: usize> Halo<'a, D> {
         placement.runs.remove(0);
         let runs = placement.rows().into_iter();
         let turns: Vec<_> =
-            runs.map(|run| (placement.index.ledger().turn(run.start), run.len())).collect();
+            runs.map(|run| (placement.index.node_store().turn(run.start), run.len())).collect();
         let mut nodes = placement.into_nodes()?;
         nodes.positions.splice(..0, pinned.iter().map(|node| node.position));
         nodes.spacings.splice(..0, pinned.iter().map(|node| node.h));

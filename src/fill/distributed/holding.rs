@@ -32,9 +32,9 @@ pub(super) struct Holding<const D: usize> {
     /// For each node, a number that rises along the order of one process: its turn, and its place in that.
     pub(super) keys: Vec<u64>,
     /// For each node, its number in this rank's piece, or else the length of that plus its place among the
-    /// `foreign_ids`. These three are empty until the nodes are balanced.
+    /// `remote_ids`. These three are empty until the nodes are balanced.
     pub(super) numbers: Vec<u32>,
-    pub(super) foreign_ids: Vec<u64>,
+    pub(super) remote_ids: Vec<u64>,
     pub(super) rank_offsets: Vec<u64>,
 }
 
@@ -64,8 +64,8 @@ impl<const D: usize> Holding<D> {
             let first = (u64::from(turn) << 32).max(keys.last().map_or(0, |last| last + 1));
             keys.extend(first..first + len as u64);
         }
-        let (numbers, foreign_ids, rank_offsets) = Default::default();
-        Self { nodes, subdomains, pinned, keys, numbers, foreign_ids, rank_offsets }
+        let (numbers, remote_ids, rank_offsets) = Default::default();
+        Self { nodes, subdomains, pinned, keys, numbers, remote_ids, rank_offsets }
     }
 
     /// The nodes that only some ranks hold.
@@ -109,14 +109,14 @@ impl<const D: usize> Holding<D> {
     pub(super) fn id(&self, node: usize) -> u64 {
         match self.own_number(node) {
             Some(number) => self.rank_offsets[self.subdomains.own as usize] + u64::from(number),
-            None => self.foreign_ids[(self.numbers[node] - self.own_count()) as usize],
+            None => self.remote_ids[(self.numbers[node] - self.own_count()) as usize],
         }
     }
 
     /// The entry of `numbers` for another rank's node with this `id`.
-    pub(super) fn number_foreign(&mut self, id: u64) -> u32 {
-        self.foreign_ids.push(id);
-        self.own_count() + self.foreign_ids.len() as u32 - 1
+    pub(super) fn number_remote(&mut self, id: u64) -> u32 {
+        self.remote_ids.push(id);
+        self.own_count() + self.remote_ids.len() as u32 - 1
     }
 
     pub(super) fn pack(&self, node: usize) -> Traveller<D> {
@@ -163,7 +163,7 @@ impl<const D: usize> Holding<D> {
                 roles.regions[place] = [region; 2];
             }
             if is_numbered {
-                self.numbers[place] = self.number_foreign(id);
+                self.numbers[place] = self.number_remote(id);
             }
         }
     }

@@ -61,7 +61,7 @@ impl<const D: usize> Fill<'_, D> {
     pub(crate) fn run_on(&self, ranks: &Ranks) -> Result<Piece<D>, Error> {
         self.with_request(&shared(&self.options, ranks)?, ranks, |request| {
             let steps = || finish(request, pipeline::place(request)?);
-            pipeline::on_one_team(request.started, steps, |piece| &mut piece.nodes.report)
+            pipeline::on_one_thread_pool(request.started, steps, |piece| &mut piece.nodes.report)
         })
     }
 }

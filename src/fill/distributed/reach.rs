@@ -1,4 +1,4 @@
-//! Which nodes other ranks get unasked, and which of their looks those are sure to serve.
+//! Which nodes other ranks get unasked, and which of their range queries those are sure to serve.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

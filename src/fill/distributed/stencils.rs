@@ -10,7 +10,7 @@ use crate::fill::request::Request;
 use crate::geometry::vector::distance;
 use crate::index::Located;
 use crate::kd_tree::KdTree;
-use crate::nodes::{WALL_MARGIN, WIDEST_SEARCH};
+use crate::nodes::{PLANE_MARGIN, WIDEST_SEARCH};
 use crate::util::sorting::sort_by;
 use crate::{Error, NodeSet};
 
@@ -76,14 +76,14 @@ fn find<const D: usize>(
                 none => *none = Some(stencils),
             }
         }
-        let Some(Lacked { looks, nodes }) =
+        let Some(Lacked { queries, nodes }) =
             inquire(holding, &tree, &due, &reaches, repeats, &mut copies, request)?
         else {
             break;
         };
         let mut is_short = vec![false; due.len()];
-        for look in looks {
-            is_short[look.checked_sub(due.len()).map_or(look, |wider| reaches[wider].0)] = true;
+        for query in queries {
+            is_short[query.checked_sub(due.len()).map_or(query, |wider| reaches[wider].0)] = true;
         }
         due = due.into_iter().zip(is_short).filter(|due| due.1).map(|due| due.0).collect();
         if !nodes.is_empty() {
@@ -106,7 +106,7 @@ fn copy_border_nodes<const D: usize>(
     let unit_ball =
         (2 + D % 2..=D).step_by(2).fold([1.0, 2.0][D % 2], |all, d| all * 2.0 * PI / d as f64);
     let radius = (size as f64 / (density(D) * unit_ball)).powf(1.0 / D as f64);
-    let margin = if request.options.visible_stencils { WALL_MARGIN } else { 0.0 };
+    let margin = if request.options.visible_stencils { PLANE_MARGIN } else { 0.0 };
     let (placed, ranks, reach) = (holding.placed(), request.ranks, REACH * radius + margin);
     let ball =
         |at| holding.ball(placed.start + at, reach * holding.nodes.spacings[placed.start + at]);
@@ -127,7 +127,7 @@ fn copy_border_nodes<const D: usize>(
     Ok(copies)
 }
 
-/// Checks the looks for the stencils that were `due`: one for the nearest nodes of each, and then the wider
+/// Checks the range queries for the stencils that were `due`: one for the nearest nodes of each, and then the wider
 /// `reaches` of some.
 fn inquire<const D: usize>(
     holding: &Holding<D>,
@@ -140,8 +140,9 @@ fn inquire<const D: usize>(
 ) -> Result<Option<Lacked<Traveller<D>>>, Error> {
     let (positions, placed) = (&holding.nodes.positions, holding.placed());
     let stencils = holding.nodes.stencils.as_ref().expect("they have been found");
-    let look = |look: usize| {
-        let (row, reach) = look.checked_sub(due.len()).map_or((look, 0.0), |wider| reaches[wider]);
+    let query = |query: usize| {
+        let (row, reach) =
+            query.checked_sub(due.len()).map_or((query, 0.0), |wider| reaches[wider]);
         let stencil = stencils.of(due[row] as usize);
         let [first, last] = [0, stencil.len() - 1].map(|place| stencil[place] as usize);
         holding.ball(first, distance(positions[first], positions[last]).max(reach))
@@ -159,8 +160,8 @@ fn inquire<const D: usize>(
     };
     let pack = |number: u32| holding.pack(stencils.of(number as usize)[0] as usize);
     let inquiry = Inquiry {
-        looks: due.len() + reaches.len(),
-        look: &look,
+        queries: due.len() + reaches.len(),
+        query: &query,
         repeats,
         within: &within,
         pack: &pack,

@@ -4,13 +4,13 @@ use crate::boundary::BoundaryNodes;
 use crate::fill::estimate::count::FillPurpose;
 use crate::fill::request::Request;
 use crate::kd_tree::{KdTree, Stencils};
-use crate::nodes::{Revision, WIDEST_WALLS, Walls};
+use crate::nodes::{Revision, TangentPlanes, WIDEST_PLANE_SPACING};
 use crate::{Error, NodeSet, Warning};
 
 pub(in crate::fill) struct StencilSearch<'a, const D: usize> {
     request: &'a Request<'a, D>,
     size: usize,
-    /// Points of the boundary, if its nodes are too few to serve as walls.
+    /// Points of the boundary, if its nodes are too few to serve as tangent planes.
     samples: Option<BoundaryNodes<D>>,
     threads: usize,
 }
@@ -23,10 +23,10 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         threads: usize,
     ) -> Result<Self, Error> {
         let options = request.options;
-        let lacks_walls =
-            !options.has_boundary() || options.boundary_spacing.is_some_and(|by| by > WIDEST_WALLS);
+        let lacks_planes = !options.has_boundary()
+            || options.boundary_spacing.is_some_and(|by| by > WIDEST_PLANE_SPACING);
         let sample = || request.boundary(&request.problem(scale), 1.0, &[], FillPurpose::Final);
-        let samples = (options.visible_stencils && lacks_walls).then(sample).transpose()?;
+        let samples = (options.visible_stencils && lacks_planes).then(sample).transpose()?;
         Ok(Self { request, size, samples, threads })
     }
 
@@ -43,11 +43,11 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         if !options.visible_stencils {
             return Ok((stencils, Revision::default()));
         }
-        let mut walls = Walls::of(nodes, partition, self.threads);
-        self.samples.iter().for_each(|samples| walls.add_samples(samples, nodes, tree));
-        walls.find_cracks(tree);
+        let mut planes = TangentPlanes::of(nodes, partition, self.threads);
+        self.samples.iter().for_each(|samples| planes.add_samples(samples, nodes, tree));
+        planes.find_cracks(tree);
         let go_on = || monitor.check();
-        let revision = nodes.keep_visible(&mut stencils, &walls, tree, self.threads, &go_on)?;
+        let revision = nodes.keep_visible(&mut stencils, &planes, tree, self.threads, &go_on)?;
         Ok((stencils, revision))
     }
 

@@ -10,7 +10,7 @@ use super::neighbourhood::UnitFrame;
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
 use crate::geometry::vector::add_scaled;
-use crate::index::{Placed, Session};
+use crate::index::{Guard, Placed};
 use crate::util::interleave;
 
 impl<const D: usize> Kernel<'_, D> {
@@ -18,14 +18,14 @@ impl<const D: usize> Kernel<'_, D> {
     #[inline(never)]
     pub(super) fn foresee(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         mut wave: Vec<(Placed, &Spheres<D>)>,
     ) {
         for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
             let (mut candidates, mut counts) = (Vec::new(), Vec::new());
             for &(placed, spheres) in &wave {
                 let before = candidates.len();
-                self.list_free(session, placed, spheres, attempts.clone(), &mut candidates);
+                self.list_free(guard, placed, spheres, attempts.clone(), &mut candidates);
                 counts.push(candidates.len() - before);
             }
             let answers = self.foresight[stage].ask(&self.problem, &candidates);
@@ -33,7 +33,7 @@ impl<const D: usize> Kernel<'_, D> {
             // These will try further spheres.
             wave.retain(|(placed, _)| {
                 let own = counts.next().and_then(|count| rest.split_off(..count));
-                let coarse = (1.0 + MOST_GROWTH) * session.ledger().h(placed.id);
+                let coarse = (1.0 + MOST_GROWTH) * guard.node_store().h(placed.id);
                 own.into_iter().flatten().any(|answer| answer.is_none_or(|h| h > coarse))
             });
         }
@@ -42,20 +42,21 @@ impl<const D: usize> Kernel<'_, D> {
     /// Adds the `candidates` of a node for which there may be room.
     fn list_free(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         placed: Placed,
         spheres: &Spheres<D>,
         attempts: Range<usize>,
         candidates: &mut Vec<[f64; D]>,
     ) {
-        let (lanes, ledger) = (self.problem.lanes, session.ledger());
-        let (parent, blur) = (ledger.node(placed.id), self.blur());
+        let (lanes, store) = (self.problem.lanes, guard.node_store());
+        let (parent, blur) = (store.node(placed.id), self.blur());
         let step = parent.h + blur;
         lanes.run(
             #[inline(always)]
             || {
-                let found = session.look(parent.position, step + parent.h + blur, placed.location);
-                self.near.load(found, ledger, &UnitFrame::new(parent, step));
+                let found =
+                    guard.range_query(parent.position, step + parent.h + blur, placed.location);
+                self.near.load(found, store, &UnitFrame::new(parent, step));
                 for sector in attempts.flat_map(|attempt| spheres.around(parent.position, attempt))
                 {
                     let mut free = lanes.free(&sector.fans, self.near.blockers());

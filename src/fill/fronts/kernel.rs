@@ -10,20 +10,20 @@ use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::geometry::{Ball, LENIENCE, Node};
-use crate::index::{Location, Placed, Session};
+use crate::index::{Guard, Location, Placed};
 
 /// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
 /// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
 pub(super) const SPHERES_AT_BOUNDARY: usize = 3;
 
-/// A look serves children whose spacing is at most this much greater than their parent's.
+/// A range query serves children whose spacing is at most this much greater than their parent's.
 pub(super) const MOST_GROWTH: f64 = 0.25;
 
 const MOST_REFUSERS: usize = 16;
 
 /// How often an expansion queries the index. The nodes that it places are the same.
 #[derive(Clone, Copy)]
-pub(super) enum Looks {
+pub(super) enum Queries {
     PerNode,
     /// As in the paper.
     PerCandidate,
@@ -31,16 +31,16 @@ pub(super) enum Looks {
 
 pub(super) struct Kernel<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
-    looks: Looks,
+    queries: Queries,
     /// The candidates of the next expansion.
     pub(super) spheres: &'a Spheres<D>,
     pub(super) near: Neighbourhood<D>,
     /// By what share the spacing has lately changed from parent to child.
     growth: f64,
-    /// Candidates so coarse that the parent's look does not cover them.
+    /// Candidates so coarse that the parent's range query does not cover them.
     coarse: Vec<Node<D>>,
     /// The last nodes that refused such a candidate. Beside a step in h they refuse many more, which
-    /// spares a look at all the fine nodes within a coarse spacing.
+    /// spares a range query of all the fine nodes within a coarse spacing.
     refusers: Vec<Node<D>>,
     /// For the first sphere of each node, and for its further ones.
     pub(super) foresight: [Foresight<D>; 2],
@@ -50,10 +50,10 @@ pub(super) struct Kernel<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Kernel<'a, D> {
-    pub(super) fn new(problem: Problem<'a, D>, looks: Looks) -> Self {
+    pub(super) fn new(problem: Problem<'a, D>, queries: Queries) -> Self {
         Self {
             problem,
-            looks,
+            queries,
             spheres: problem.spheres,
             near: Neighbourhood::default(),
             growth: 0.0,
@@ -72,43 +72,35 @@ impl<'a, const D: usize> Kernel<'a, D> {
     }
 
     /// Places every acceptable candidate of a node.
-    pub(super) fn expand(
-        &mut self,
-        session: &mut Session<'_, D>,
-        placed: Placed,
-    ) -> Result<(), Halt> {
-        match self.looks {
-            Looks::PerNode => self.problem.lanes.run(
+    pub(super) fn expand(&mut self, guard: &mut Guard<'_, D>, placed: Placed) -> Result<(), Halt> {
+        match self.queries {
+            Queries::PerNode => self.problem.lanes.run(
                 #[inline(always)]
-                || self.try_candidates::<false>(session, placed),
+                || self.try_candidates::<false>(guard, placed),
             ),
-            Looks::PerCandidate => self.query_candidates(session, placed),
+            Queries::PerCandidate => self.query_candidates(guard, placed),
         }?;
         while let Some(child) = self.coarse.pop() {
-            self.place(session, child, session.ledger().h(placed.id))?;
+            self.place(guard, child, guard.node_store().h(placed.id))?;
         }
         Ok(())
     }
 
     /// It is compiled apart, so that the other strategies do not pay for its branches.
     #[inline(never)]
-    fn query_candidates(
-        &mut self,
-        session: &mut Session<'_, D>,
-        placed: Placed,
-    ) -> Result<(), Halt> {
-        self.try_candidates::<true>(session, placed)
+    fn query_candidates(&mut self, guard: &mut Guard<'_, D>, placed: Placed) -> Result<(), Halt> {
+        self.try_candidates::<true>(guard, placed)
     }
 
     #[inline(always)]
     fn try_candidates<const PER_CANDIDATE: bool>(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         placed: Placed,
     ) -> Result<(), Halt> {
         let (Problem { domain, spacing, lanes, .. }, spheres) = (self.problem, self.spheres);
-        let ledger = session.ledger();
-        let parent = ledger.node(placed.id);
+        let store = guard.node_store();
+        let parent = store.node(placed.id);
         let blur = self.blur();
         let step = parent.h + blur;
         let covered = parent.h * (1.0 + self.growth);
@@ -117,8 +109,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let around = Ball::new(parent.position, step + covered + blur);
         if !PER_CANDIDATE {
             self.near.load(
-                session.look(around.centre, around.radius, placed.location),
-                ledger,
+                guard.range_query(around.centre, around.radius, placed.location),
+                store,
                 &frame,
             );
         }
@@ -137,7 +129,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     if PER_CANDIDATE {
                         let ball = Ball::new(position, covered + 2.0 * blur);
                         let location = placed.location.moved(step + blur);
-                        if let Some(h) = self.query(session, ball, location, parent.h, &frame) {
+                        if let Some(h) = self.query(guard, ball, location, parent.h, &frame) {
                             is_lowest &= parent.h < h;
                             continue;
                         }
@@ -159,8 +151,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
                     self.note_growth(change);
                     if child.h > covered {
                         self.coarse.push(child);
-                    } else if (child.h <= parent.h || !self.near.conflicts_with(&child, ledger))
-                        && let Some(placed) = session.insert(child, step + blur)?
+                    } else if (child.h <= parent.h || !self.near.conflicts_with(&child, store))
+                        && let Some(placed) = guard.insert(child, step + blur)?
                     {
                         self.born.push(placed);
                         self.near.add(placed.id, position, &frame);
@@ -174,15 +166,15 @@ impl<'a, const D: usize> Kernel<'a, D> {
             }
         }
 
-        // Only what the look is sure to have found may count, or the outcome would depend on timing.
+        // Only what the range query is sure to have found may count, or the outcome would depend on timing.
         let reach = parent.h + covered;
         let (steep, may_step) = (steep(D, at_boundary), steepest > LEAST_STEP);
         let is_varying = self.growth > steep;
         if PER_CANDIDATE && (is_varying || may_step || is_lowest) {
-            self.query(session, around, placed.location, 0.0, &frame);
+            self.query(guard, around, placed.location, 0.0, &frame);
         }
         let slope = if is_varying || may_step {
-            0.5 * self.near.variation(parent, reach, ledger)
+            0.5 * self.near.variation(parent, reach, store)
         } else {
             0.0
         };
@@ -200,7 +192,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         {
             self.suspects.steep.push((placed.id, slope.max(steepest)));
         }
-        if is_lowest && self.near.are_all_coarser(parent, reach, ledger) {
+        if is_lowest && self.near.are_all_coarser(parent, reach, store) {
             self.suspects.minima.push(placed.id);
         }
         Ok(())
@@ -211,7 +203,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
     #[inline(never)]
     fn query(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         Ball { centre, radius }: Ball<D>,
         location: Location,
         clear: f64,
@@ -220,14 +212,14 @@ impl<'a, const D: usize> Kernel<'a, D> {
         self.problem.lanes.run(
             #[inline(always)]
             || {
-                let (ledger, limit) = (session.ledger(), (clear * LENIENCE).powi(2));
-                let found = session.look(centre, radius, location);
-                let blocks = |&&id: &&u32| distance_squared(ledger.position(id), centre) < limit;
+                let (store, limit) = (guard.node_store(), (clear * LENIENCE).powi(2));
+                let found = guard.range_query(centre, radius, location);
+                let blocks = |&&id: &&u32| distance_squared(store.position(id), centre) < limit;
                 let blocker = found.iter().find(blocks);
                 if blocker.is_none() {
-                    self.near.load(found, ledger, frame);
+                    self.near.load(found, store, frame);
                 }
-                blocker.map(|&id| ledger.h(id))
+                blocker.map(|&id| store.h(id))
             },
         )
     }
@@ -235,19 +227,14 @@ impl<'a, const D: usize> Kernel<'a, D> {
     /// Places a point of the domain that has no parent, unless it conflicts with a node.
     pub(super) fn offer(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         position: [f64; D],
     ) -> Result<(), Halt> {
-        self.place(session, self.problem.node_at(position)?, 0.0)
+        self.place(guard, self.problem.node_at(position)?, 0.0)
     }
 
-    /// Places `node` after a look of its own, if it also keeps `least` from every other.
-    fn place(
-        &mut self,
-        session: &mut Session<'_, D>,
-        node: Node<D>,
-        least: f64,
-    ) -> Result<(), Halt> {
+    /// Places `node` after a range query of its own, if it also keeps `least` from every other.
+    fn place(&mut self, guard: &mut Guard<'_, D>, node: Node<D>, least: f64) -> Result<(), Halt> {
         let refuses = |other: &Node<D>| {
             node.conflicts_with(other)
                 || distance_squared(node.position, other.position) < (least * LENIENCE).powi(2)
@@ -255,13 +242,14 @@ impl<'a, const D: usize> Kernel<'a, D> {
         if self.refusers.iter().any(refuses) {
             return Ok(());
         }
-        let (ledger, location) = (session.ledger(), session.cells().locate(node.position));
-        let found = session.look(node.position, node.h, location).iter().map(|&id| ledger.node(id));
+        let (store, location) = (guard.node_store(), guard.cells().locate(node.position));
+        let found =
+            guard.range_query(node.position, node.h, location).iter().map(|&id| store.node(id));
         if let Some(refuser) = found.filter(refuses).max_by(|a, b| a.h.total_cmp(&b.h)) {
             self.refusers.truncate(MOST_REFUSERS - 1);
             self.refusers.insert(0, refuser);
         } else {
-            self.born.extend(session.insert(node, 0.0)?);
+            self.born.extend(guard.insert(node, 0.0)?);
         }
         Ok(())
     }

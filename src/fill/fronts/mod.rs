@@ -21,7 +21,7 @@ use super::options::Strategy;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::util::serial;
-use kernel::Looks;
+use kernel::Queries;
 pub(super) use stealing::{BATCH, joins_fronts};
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
@@ -47,21 +47,21 @@ pub(super) fn advance<const D: usize>(
                 Strategy::Locked => stealing::advance_together(
                     *problem,
                     &index.locked(),
-                    Looks::PerNode,
+                    Queries::PerNode,
                     &jobs,
                     workers,
                 ),
                 Strategy::LockedPerCandidate => stealing::advance_together(
                     *problem,
                     &index.locked(),
-                    Looks::PerCandidate,
+                    Queries::PerCandidate,
                     &jobs,
                     workers,
                 ),
                 Strategy::LockFree => stealing::advance_together(
                     *problem,
                     &index.lock_free(),
-                    Looks::PerNode,
+                    Queries::PerNode,
                     &jobs,
                     workers,
                 ),

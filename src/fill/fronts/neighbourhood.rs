@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use crate::geometry::{LENIENCE, Node};
-use crate::index::Ledger;
+use crate::index::NodeStore;
 use crate::util::simd::{Blockers, QUAD};
 
 /// Single precision blocks a candidate only if it is too close by this share of the squared spacing,
@@ -88,13 +88,13 @@ impl<const D: usize> Neighbourhood<D> {
     /// Starts anew with the nodes `ids`, among which is the parent.
     /// Some are listed twice, to make whole fours.
     #[inline(always)]
-    pub(super) fn load(&mut self, ids: &[u32], ledger: &Ledger<D>, frame: &UnitFrame<D>) {
+    pub(super) fn load(&mut self, ids: &[u32], store: &NodeStore<D>, frame: &UnitFrame<D>) {
         self.spacings.clear();
         self.set_len(ids.len().div_ceil(QUAD));
         let last =
             ids.last_chunk().copied().unwrap_or_else(|| from_fn(|lane| ids[lane % ids.len()]));
         let whole = ids.as_chunks().0;
-        let position = ledger.positions();
+        let position = store.positions();
         for (number, (quartet, blockers)) in
             self.quartets[..self.len].iter_mut().zip(&mut self.blockers).enumerate()
         {
@@ -145,12 +145,12 @@ impl<const D: usize> Neighbourhood<D> {
     }
 
     /// The greatest share by which the spacing of a node within `reach` of `node` differs from its own.
-    pub(super) fn variation(&self, node: Node<D>, reach: f64, ledger: &Ledger<D>) -> f64 {
+    pub(super) fn variation(&self, node: Node<D>, reach: f64, store: &NodeStore<D>) -> f64 {
         let mut most = 0.0_f64;
         for Quartet { positions, ids } in &self.quartets[..self.len] {
             let distances = distances_squared(positions, node.position);
             for lane in (0..QUAD).filter(|&lane| distances[lane] <= reach * reach) {
-                most = most.max((ledger.h(ids[lane]) - node.h).abs());
+                most = most.max((store.h(ids[lane]) - node.h).abs());
             }
         }
         most / node.h
@@ -158,27 +158,27 @@ impl<const D: usize> Neighbourhood<D> {
 
     /// Whether every other node within `reach` of `node` has a greater spacing.
     #[inline(always)]
-    pub(super) fn are_all_coarser(&self, node: Node<D>, reach: f64, ledger: &Ledger<D>) -> bool {
+    pub(super) fn are_all_coarser(&self, node: Node<D>, reach: f64, store: &NodeStore<D>) -> bool {
         self.quartets[..self.len].iter().all(|Quartet { positions, ids }| {
             let distances = distances_squared(positions, node.position);
             let is_other =
                 |lane: usize| (distances[lane] > 0.0) & (distances[lane] <= reach * reach);
             !(0..QUAD)
-                .fold(false, |any, lane| any | (is_other(lane) & (ledger.h(ids[lane]) <= node.h)))
+                .fold(false, |any, lane| any | (is_other(lane) & (store.h(ids[lane]) <= node.h)))
         })
     }
 
     /// Whether [`Node::conflicts_with`] holds for `node` and any other.
     #[inline(always)]
-    pub(super) fn conflicts_with(&mut self, node: &Node<D>, ledger: &Ledger<D>) -> bool {
+    pub(super) fn conflicts_with(&mut self, node: &Node<D>, store: &NodeStore<D>) -> bool {
         let mut least = [0.0; QUAD];
         for (number, Quartet { positions, ids }) in self.quartets[..self.len].iter().enumerate() {
             if number == self.spacings.len() {
                 self.spacings.push([
-                    ledger.h(ids[0]),
-                    ledger.h(ids[1]),
-                    ledger.h(ids[2]),
-                    ledger.h(ids[3]),
+                    store.h(ids[0]),
+                    store.h(ids[1]),
+                    store.h(ids[2]),
+                    store.h(ids[3]),
                 ]);
             }
             let allowed = lesser(self.spacings[number], [node.h; QUAD]).map(|h| h * LENIENCE);

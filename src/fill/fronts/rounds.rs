@@ -81,7 +81,7 @@ pub(super) fn advance<const D: usize>(
         placement.turns += cells.len() as u32;
         placement.report.rounds += 1;
 
-        let own = (first_turn..).zip(cells).filter(|&(_, cell)| !placement.index.is_foreign(cell));
+        let own = (first_turn..).zip(cells).filter(|&(_, cell)| !placement.index.is_remote(cell));
         let due =
             own.map(|(number, cell)| Due { number, cell, job: take(&mut jobs[cell as usize]) });
         let (due, round) = (Vec::from_iter(due), Round { first_turn, precedence, at_border });
@@ -101,7 +101,7 @@ pub(super) fn advance<const D: usize>(
         waiting.extend(halo.swap_new_nodes(placement, first_run, first_turn)?);
         sort_by(&mut waiting, |a, b| a.0.cmp(&b.0));
         for node in waiting.into_iter().flat_map(|(_, nodes)| nodes) {
-            if !placement.index.is_foreign(node.location.cell) {
+            if !placement.index.is_remote(node.location.cell) {
                 jobs[node.location.cell as usize].nodes.push(node);
             }
         }
@@ -112,7 +112,7 @@ pub(super) fn advance<const D: usize>(
 
 impl<const D: usize> Round<'_, D> {
     /// Takes the turns at these `places` among those that are `due`, and undoes any earlier try at them.
-    /// Gives the foreign looks of each.
+    /// Gives the remote range queries of each.
     fn take_turns(
         &self,
         placement: &mut Placement<'_, D>,
@@ -135,13 +135,13 @@ impl<const D: usize> Round<'_, D> {
         let shared = index.lock_free();
         let (pool, all_deques) = Pool::<()>::new(order.len(), workers.len().min(order.len()));
         let shares = parallel::each(all_deques.into_iter().zip(workers), |(deques, worker)| {
-            let (mut writer, mut outcomes) = (shared.join(), Vec::new());
+            let (mut handle, mut outcomes) = (shared.join(), Vec::new());
             let served = pool.serve(&deques, |piece| {
                 if let Work::Job(next) = piece {
                     let Due { number, cell, ref job } = due[order[next]];
                     worker.state.turn = Some(Turn { number, first_of_round: self.first_turn });
                     let turn = CellTurn::new(problem, self.at_border, cell, self.precedence, job);
-                    outcomes.push((order[next], turn.run(&mut writer, worker)?));
+                    outcomes.push((order[next], turn.run(&mut handle, worker)?));
                 }
                 Ok::<(), Halt>(())
             });
@@ -151,6 +151,6 @@ impl<const D: usize> Round<'_, D> {
         for share in shares {
             share?.into_iter().for_each(|(place, outcome)| outcomes[place] = outcome);
         }
-        Ok(places.iter().map(|&place| take(&mut outcomes[place].foreign_looks)).collect())
+        Ok(places.iter().map(|&place| take(&mut outcomes[place].remote_queries)).collect())
     }
 }

@@ -6,15 +6,15 @@
 
 use std::mem::{replace, take};
 
-use super::kernel::{Kernel, Looks};
+use super::kernel::{Kernel, Queries};
 use super::pool::{Deques, Pool, Work};
 use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
-use crate::index::{Placed, Session, SharedIndex, Writer};
+use crate::index::{Guard, Handle, Placed, SharedIndex};
 use crate::util::{interleave, parallel};
 
-/// Nodes in a batch: the unit of stealing, and about the length of a session.
+/// Nodes in a batch: the unit of stealing, and about the length of a guard.
 pub(in crate::fill) const BATCH: usize = 128;
 
 type Batch = Vec<Placed>;
@@ -28,25 +28,25 @@ pub(in crate::fill) fn joins_fronts(dimensions: usize) -> bool {
 /// Does the `jobs` on the calling thread.
 pub(super) fn advance_alone<const D: usize>(
     problem: Problem<'_, D>,
-    writer: Writer<'_, D>,
+    handle: Handle<'_, D>,
     jobs: &[Starts<D>],
     worker: &mut Worker,
 ) -> Result<(), Halt> {
     let (pool, all_deques) = Pool::new(jobs.len(), 1);
-    work(problem, writer, Looks::PerNode, jobs, &pool, &all_deques[0], worker)
+    work(problem, handle, Queries::PerNode, jobs, &pool, &all_deques[0], worker)
 }
 
 /// Does the `jobs` with a thread for each of the `workers`.
 pub(super) fn advance_together<const D: usize>(
     problem: Problem<'_, D>,
     shared: &SharedIndex<'_, D>,
-    looks: Looks,
+    queries: Queries,
     jobs: &[Starts<D>],
     workers: &mut [Worker],
 ) -> Result<(), Halt> {
     let (pool, all_deques) = Pool::new(jobs.len(), workers.len());
     let outcomes = parallel::each(all_deques.into_iter().zip(workers), |(deques, worker)| {
-        work(problem, shared.join(), looks, jobs, &pool, &deques, worker)
+        work(problem, shared.join(), queries, jobs, &pool, &deques, worker)
     });
     outcomes.into_iter().collect()
 }
@@ -54,15 +54,15 @@ pub(super) fn advance_together<const D: usize>(
 /// The life of one worker.
 fn work<const D: usize>(
     problem: Problem<'_, D>,
-    mut writer: Writer<'_, D>,
-    looks: Looks,
+    mut handle: Handle<'_, D>,
+    queries: Queries,
     jobs: &[Starts<D>],
     pool: &Pool<Batch>,
     deques: &Deques<Batch>,
     worker: &mut Worker,
 ) -> Result<(), Halt> {
     let mut front = Front {
-        kernel: Kernel::new(problem, looks),
+        kernel: Kernel::new(problem, queries),
         deques,
         young: Vec::new(),
         crossed: Vec::new(),
@@ -81,8 +81,8 @@ fn work<const D: usize>(
         while !pool.is_stopped() {
             problem.monitor.check()?;
             let (expanded, more) =
-                writer.session(&mut worker.state, |session| front.advance(session, &mut darts))?;
-            worker.note(expanded, &problem, &writer);
+                handle.with_guard(&mut worker.state, |guard| front.advance(guard, &mut darts))?;
+            worker.note(expanded, &problem, &handle);
             if !more {
                 break;
             }
@@ -109,7 +109,7 @@ impl<const D: usize> Front<'_, D> {
     /// Works for about one batch. Returns how many nodes it expanded, and whether work may be left.
     fn advance(
         &mut self,
-        session: &mut Session<'_, D>,
+        guard: &mut Guard<'_, D>,
         darts: &mut std::slice::Iter<'_, [f64; D]>,
     ) -> Result<(usize, bool), Halt> {
         let (mut expanded, mut offered) = (0, 0);
@@ -124,7 +124,7 @@ impl<const D: usize> Front<'_, D> {
             if batch.len() < least
                 && let Some(&dart) = darts.next()
             {
-                self.kernel.offer(session, dart)?;
+                self.kernel.offer(guard, dart)?;
                 self.young.append(&mut self.kernel.born);
                 offered += 1;
             } else if batch.is_empty() {
@@ -132,11 +132,11 @@ impl<const D: usize> Front<'_, D> {
             }
             if batch.len() > 1 && interleave::is_on() {
                 let wave = batch.iter().map(|&parent| (parent, self.kernel.spheres)).collect();
-                self.kernel.foresee(session, wave);
+                self.kernel.foresee(guard, wave);
             }
             expanded += batch.len();
             for parent in batch.drain(..) {
-                self.kernel.expand(session, parent)?;
+                self.kernel.expand(guard, parent)?;
                 self.queue_children(parent);
             }
             self.spare = batch;

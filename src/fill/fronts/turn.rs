@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::kernel::{Kernel, Looks};
+use super::kernel::{Kernel, Queries};
 use super::stealing::BATCH;
 use crate::fill::candidates::Spheres;
 use crate::fill::placement::Starts;
@@ -11,7 +11,7 @@ use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::Suspects;
 use crate::fill::worker::Worker;
 use crate::geometry::Ball;
-use crate::index::{Located, Location, Placed, Session, Writer};
+use crate::index::{Guard, Handle, Located, Location, Placed};
 use crate::util::interleave;
 
 /// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
@@ -26,7 +26,7 @@ pub(super) struct Outcome<const D: usize> {
     /// What is left for a later round, of this cell or another.
     pub(super) waiting: Starts<D>,
     pub(super) suspects: Suspects,
-    pub(super) foreign_looks: Vec<Located<D>>,
+    pub(super) remote_queries: Vec<Located<D>>,
 }
 
 pub(super) struct CellTurn<'a, const D: usize> {
@@ -54,7 +54,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
         Self {
             problem,
-            kernel: Kernel::new(problem, Looks::PerNode),
+            kernel: Kernel::new(problem, Queries::PerNode),
             at_border,
             cell,
             precedence,
@@ -67,42 +67,42 @@ impl<'a, const D: usize> CellTurn<'a, D> {
 
     pub(super) fn run(
         mut self,
-        writer: &mut Writer<'_, D>,
+        handle: &mut Handle<'_, D>,
         worker: &mut Worker,
     ) -> Result<Outcome<D>, Halt> {
         while !self.front.is_empty() || self.darts.len() > 0 {
             self.problem.monitor.check()?;
-            let expanded = writer.session(&mut worker.state, |session| self.advance(session))?;
-            worker.note(expanded, &self.problem, writer);
+            let expanded = handle.with_guard(&mut worker.state, |guard| self.advance(guard))?;
+            worker.note(expanded, &self.problem, handle);
         }
         Ok(Outcome { suspects: self.kernel.suspects, ..self.outcome })
     }
 
     /// Works for one batch, and returns how many nodes it expanded.
-    fn advance(&mut self, session: &mut Session<'_, D>) -> Result<usize, Halt> {
+    fn advance(&mut self, guard: &mut Guard<'_, D>) -> Result<usize, Halt> {
         let (mut expanded, mut foreseen) = (0, if interleave::is_on() { 0 } else { BATCH });
         for step in 0..BATCH {
             if step >= foreseen && self.front.len() > 1 {
                 let count = self.front.len().min(BATCH - step);
-                self.foresee(session, count);
+                self.foresee(guard, count);
                 foreseen = step + count;
             }
             if let Some(mut node) = self.front.pop_front() {
-                if let Some(spheres) = self.spheres_for(session, &mut node) {
+                if let Some(spheres) = self.spheres_for(guard, &mut node) {
                     self.kernel.spheres = spheres;
-                    self.kernel.expand(session, node)?;
+                    self.kernel.expand(guard, node)?;
                     expanded += 1;
                 } else {
                     self.outcome.waiting.nodes.push(node);
                 }
             } else if let Some(&dart) = self.darts.next() {
                 if self.has_way(
-                    session,
+                    guard,
                     dart,
                     self.problem.spacing.at(dart)?,
                     &mut Location::in_cell(self.cell),
                 ) {
-                    self.kernel.offer(session, dart)?;
+                    self.kernel.offer(guard, dart)?;
                 } else {
                     self.outcome.waiting.darts.push(dart);
                 }
@@ -111,29 +111,25 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             }
             self.queue_children();
         }
-        self.outcome.foreign_looks.append(&mut session.foreign_looks);
+        self.outcome.remote_queries.append(&mut guard.remote_queries);
         Ok(expanded)
     }
 
     /// Asks ahead for the first `count` nodes of the front.
-    fn foresee(&mut self, session: &mut Session<'_, D>, count: usize) {
+    fn foresee(&mut self, guard: &mut Guard<'_, D>, count: usize) {
         let mut wave = Vec::with_capacity(count);
         for place in 0..count {
             let mut node = self.front[place];
-            wave.extend(self.spheres_for(session, &mut node).map(|spheres| (node, spheres)));
+            wave.extend(self.spheres_for(guard, &mut node).map(|spheres| (node, spheres)));
         }
-        self.kernel.foresee(session, wave);
+        self.kernel.foresee(guard, wave);
     }
 
     /// The candidates of `node`, unless it has to wait for another round.
     #[inline]
-    fn spheres_for(
-        &mut self,
-        session: &Session<'_, D>,
-        node: &mut Placed,
-    ) -> Option<&'a Spheres<D>> {
-        let parent = session.ledger().node(node.id);
-        self.has_way(session, parent.position, parent.h, &mut node.location)
+    fn spheres_for(&mut self, guard: &Guard<'_, D>, node: &mut Placed) -> Option<&'a Spheres<D>> {
+        let parent = guard.node_store().node(node.id);
+        self.has_way(guard, parent.position, parent.h, &mut node.location)
             .then_some(if self.near.len() > 1 { self.at_border } else { self.problem.spheres })
     }
 
@@ -141,13 +137,13 @@ impl<'a, const D: usize> CellTurn<'a, D> {
     #[inline]
     fn has_way(
         &mut self,
-        session: &Session<'_, D>,
+        guard: &Guard<'_, D>,
         position: [f64; D],
         h: f64,
         location: &mut Location,
     ) -> bool {
         let reach = if self.precedence.is_some() { LATER_REACH } else { FIRST_REACH };
-        session.cells().near(Ball::new(position, reach * h), location, &mut self.near);
+        guard.cells().near(Ball::new(position, reach * h), location, &mut self.near);
         let is_first = |precedence: &[u64]| {
             self.near
                 .iter()

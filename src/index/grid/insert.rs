@@ -1,8 +1,8 @@
 //! Adding a node to a grid, whose boxes grow and split on the way.
 
 use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Older, Rest, Tile, WIDTH, box_number};
-use crate::index::ledger::Ledger;
 use crate::index::link::{Access, Change, Link, SLOTS, View};
+use crate::index::node_store::NodeStore;
 use crate::util::simd::CODE_SHIFTS;
 
 /// A box with this many nodes splits, whatever their spacings say, unless it is too small to.
@@ -15,17 +15,17 @@ impl Tile {
         &'g self,
         id: u32,
         frame: &Frame<D>,
-        ledger: &Ledger<D>,
+        store: &NodeStore<D>,
         access: &Access<'g>,
     ) -> Change<'g, Rest> {
-        Insertion::new(frame, ledger, id, 1).insert(&self.links, self.per_axis, access)
+        Insertion::new(frame, store, id, 1).insert(&self.links, self.per_axis, access)
     }
 }
 
 /// A node on its way down to its box.
 struct Insertion<'a, const D: usize> {
     frame: &'a Frame<D>,
-    ledger: &'a Ledger<D>,
+    store: &'a NodeStore<D>,
     id: u32,
     /// How many boxes like the current one would span the frame.
     boxes: i64,
@@ -35,9 +35,9 @@ struct Insertion<'a, const D: usize> {
 
 impl<'a, const D: usize> Insertion<'a, D> {
     #[inline]
-    fn new(frame: &'a Frame<D>, ledger: &'a Ledger<D>, id: u32, boxes: i64) -> Self {
-        let place = frame.place(ledger.position(id)).map(|x| x.wrapping_mul(boxes) & (WIDTH - 1));
-        Self { frame, ledger, id, boxes, place }
+    fn new(frame: &'a Frame<D>, store: &'a NodeStore<D>, id: u32, boxes: i64) -> Self {
+        let place = frame.place(store.position(id)).map(|x| x.wrapping_mul(boxes) & (WIDTH - 1));
+        Self { frame, store, id, boxes, place }
     }
 
     #[inline]
@@ -93,9 +93,9 @@ impl<'a, const D: usize> Insertion<'a, D> {
         // No spacing cuts a box that small either, so one that splits has no shared runs.
         let ids = || older.entries.iter().map(|&entry| entry as u32);
         let finest = ids()
-            .map(|id| self.ledger.h(id))
+            .map(|id| self.store.h(id))
             .filter(|&h| h > 0.0)
-            .fold(self.ledger.h(self.id), f64::min);
+            .fold(self.store.h(self.id), f64::min);
         let per_axis = self.frame.cuts(self.boxes, finest).max(1 + i64::from(crowded));
         if per_axis == 1 {
             let rest = if older.entries.is_empty() { Rest::Nothing } else { Rest::Older(older) };
@@ -103,8 +103,8 @@ impl<'a, const D: usize> Insertion<'a, D> {
         }
         let mut tile = Tile::new::<D>(per_axis);
         Link::prepare(&mut tile.links, |links, private| {
-            for id in ids().filter(|&id| self.ledger.h(id) > 0.0) {
-                Insertion::new(self.frame, self.ledger, id, self.boxes)
+            for id in ids().filter(|&id| self.store.h(id) > 0.0) {
+                Insertion::new(self.frame, self.store, id, self.boxes)
                     .insert(links, per_axis, private);
             }
         });

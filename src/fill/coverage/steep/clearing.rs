@@ -16,7 +16,7 @@ use crate::fill::problem::Problem;
 use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Ball, Cuboid, Node, Overlap};
-use crate::index::{Ledger, Reader};
+use crate::index::{NodeStore, Reader};
 
 /// The boxes after which a block is abandoned. Only a wide region that is within a hair of being a
 /// hole takes so many.
@@ -42,7 +42,7 @@ pub(super) struct Findings<const D: usize> {
 
 pub(super) struct Clearing<'a, 'i, const D: usize> {
     problem: Problem<'a, D>,
-    ledger: &'i Ledger<D>,
+    store: &'i NodeStore<D>,
     reader: &'a mut Reader<'i, D>,
     block: SteepBlock<D>,
     /// In spacings: the gap to prove, and that from which a point is a hole.
@@ -112,7 +112,7 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         let (gap, threshold) = if is_maximal { (1.0 + 5e-7, 1.0 + 1e-9) } else { (1.299, 1.2) };
         let mut clearing = Self {
             problem,
-            ledger: reader.index().ledger(),
+            store: reader.index().node_store(),
             reader,
             block,
             gap,
@@ -137,7 +137,7 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
     fn list(&mut self, centre: [f64; D], radius: f64) -> Listed<D> {
         let first = self.nodes.len();
         for id in self.reader.within(centre, radius) {
-            self.nodes.push(self.ledger.node(id));
+            self.nodes.push(self.store.node(id));
         }
         Listed { places: first..self.nodes.len(), ball: Ball::new(centre, radius) }
     }

@@ -62,7 +62,7 @@ pub(super) fn add_seen<const D: usize>(
     zones: &mut Vec<Zone<D>>,
 ) -> Result<(), Error> {
     let Placement { problem, index, workers, schedule, .. } = placement;
-    let ledger = index.ledger();
+    let store = index.node_store();
     let seen = |node: Node<D>, slope: f64| {
         let ball = Ball::new(node.position, Zone::<D>::REACH * node.h);
         // A maximal fill has no margin for a guess that is too low.
@@ -73,7 +73,7 @@ pub(super) fn add_seen<const D: usize>(
     for worker in workers {
         minima.append(&mut worker.suspects.minima);
         for (id, slope) in worker.suspects.steep.drain(..) {
-            zones.extend((ledger.h(id) > 0.0).then(|| seen(ledger.node(id), slope)));
+            zones.extend((store.h(id) > 0.0).then(|| seen(store.node(id), slope)));
         }
     }
 
@@ -82,8 +82,8 @@ pub(super) fn add_seen<const D: usize>(
     let pieces: Vec<_> = minima.chunks(interleave::piece(PIECE)).collect();
     let follow = |piece: usize| {
         let mut zones = Vec::new();
-        for &id in pieces[piece].iter().filter(|&&id| ledger.h(id) > 0.0) {
-            let node = ledger.node(id);
+        for &id in pieces[piece].iter().filter(|&&id| store.h(id) > 0.0) {
+            let node = store.node(id);
             let descent =
                 Descent { first_stride: 0.5 * node.h, last_stride: 0.1, reach: 2.0 * node.h };
             let bottom = descent.run(problem, node)?;
@@ -112,9 +112,9 @@ pub(super) fn add_unseen<const D: usize>(
     let nodes: f64 = [20_000.0, 4000.0, 500.0, 50.0].get(D - 1).copied().unwrap_or(0.0);
     let side = bounds.sides().iter().map(|side| side.powf(1.0 / D as f64)).product::<f64>();
     let coarse = side / nodes.powf(1.0 / D as f64);
-    let (index, ledger) = (&placement.index, placement.index.ledger());
-    for id in (0..ledger.claimed() as u32).filter(|&id| ledger.h(id) >= coarse) {
-        zones.extend(index.owns_node(id).then(|| Zone::around(ledger.node(id), STEEPEST)));
+    let (index, store) = (&placement.index, placement.index.node_store());
+    for id in (0..store.claimed() as u32).filter(|&id| store.h(id) >= coarse) {
+        zones.extend(index.owns_node(id).then(|| Zone::around(store.node(id), STEEPEST)));
     }
     // A corner can be so far from the nodes that it hides even a deep dip.
     let inside = corners(bounds).filter(|&at| index.owns(at) && problem.domain.contains(at));
@@ -145,7 +145,8 @@ fn add_by_bound<const D: usize>(
 ) -> Result<(), Error> {
     /// No part of a block gives a zone to a node that is more radii from the block's centre.
     const REACH: f64 = 4.7;
-    let (problem, index, ledger) = (placement.problem, &placement.index, placement.index.ledger());
+    let (problem, index, store) =
+        (placement.problem, &placement.index, placement.index.node_store());
     let mut slopes = Vec::new();
     let mut blocks = vec![problem.domain.bounds()];
     let mut budget = 256 + ranks.sum(placement.len())? / 2;
@@ -171,7 +172,7 @@ fn add_by_bound<const D: usize>(
             }
             // A dip in the block lies between these nodes, so its zone is theirs.
             let margin = 1.3 * h.min(2.0 * radius);
-            slopes.resize(ledger.claimed(), 0.0_f64);
+            slopes.resize(store.claimed(), 0.0_f64);
             for id in reader.within(centre, radius + margin) {
                 slopes[id as usize] = slopes[id as usize].max(slope);
             }
@@ -179,7 +180,7 @@ fn add_by_bound<const D: usize>(
     }
     for (id, slope) in (0..).zip(slopes) {
         let has_zone = slope > 0.0 && index.owns_node(id);
-        zones.extend(has_zone.then(|| Zone::around(ledger.node(id), slope)));
+        zones.extend(has_zone.then(|| Zone::around(store.node(id), slope)));
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::kd_tree::KdTree;
 use crate::util::parallel;
 
 /// Boundary nodes that are more spacings apart than this are too few to serve as the walls.
-pub(crate) const WIDEST_WALLS: f64 = 1.5;
+pub(crate) const WIDEST_PLANE_SPACING: f64 = 1.5;
 
 /// A wall stands for the boundary within this many spacings.
 const RADIUS: f64 = 2.0;
@@ -45,7 +45,7 @@ const NONE: u32 = u32::MAX;
 const TASK: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub(super) struct Wall<const D: usize> {
+pub(super) struct TangentPlane<const D: usize> {
     centre: [f64; D],
     normal: [f64; D],
     h: f64,
@@ -55,7 +55,7 @@ pub(super) struct Wall<const D: usize> {
     depths: [f64; 2],
 }
 
-impl<const D: usize> Wall<D> {
+impl<const D: usize> TangentPlane<D> {
     #[inline]
     fn height(&self, point: [f64; D]) -> f64 {
         dot(sub(point, self.centre), self.normal)
@@ -84,9 +84,9 @@ pub(super) struct Viewpoint<const D: usize> {
     h: f64,
 }
 
-pub(crate) struct Walls<'a, const D: usize> {
+pub(crate) struct TangentPlanes<'a, const D: usize> {
     partition: &'a Partition<'a, D>,
-    list: Vec<Wall<D>>,
+    list: Vec<TangentPlane<D>>,
     /// For each node, the wall that it or its boundary node is on, or one that it is near.
     places: Vec<u32>,
     /// The walls before this one are those of nodes.
@@ -95,13 +95,13 @@ pub(crate) struct Walls<'a, const D: usize> {
     is_by_crack: Vec<bool>,
 }
 
-impl<'a, const D: usize> Walls<'a, D> {
+impl<'a, const D: usize> TangentPlanes<'a, D> {
     /// A wall for each boundary and interface node.
     pub(crate) fn of(nodes: &NodeSet<D>, partition: &'a Partition<'a, D>, threads: usize) -> Self {
-        let is_on_wall =
+        let is_on_plane =
             |&node: &usize| matches!(nodes.kind(node), Kind::Boundary | Kind::Interface);
-        let owners: Vec<_> = (0..nodes.len()).filter(is_on_wall).collect();
-        let wall = |&node: &usize| {
+        let owners: Vec<_> = (0..nodes.len()).filter(is_on_plane).collect();
+        let plane = |&node: &usize| {
             let (centre, h) = (nodes.positions[node], nodes.spacings[node]);
             let normal = nodes.normals().unwrap_or_default()[node];
             let [region, other] = nodes.regions_of(node).unwrap_or_default();
@@ -115,11 +115,11 @@ impl<'a, const D: usize> Walls<'a, D> {
             };
             let depths =
                 [depth(region, -1.0), if other == region { 0.0 } else { depth(other, 1.0) }];
-            Wall { centre, normal, h, region, depths }
+            TangentPlane { centre, normal, h, region, depths }
         };
         let tasks: Vec<_> = owners.chunks(TASK).collect();
         let list = parallel::map(threads, tasks.len(), |task| {
-            tasks[task].iter().map(wall).collect::<Vec<_>>()
+            tasks[task].iter().map(plane).collect::<Vec<_>>()
         });
         let mut places = vec![NONE; nodes.len()];
         owners.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
@@ -146,8 +146,8 @@ impl<'a, const D: usize> Walls<'a, D> {
             let (normal, h, place) =
                 (samples.normals[sample], samples.spacings[sample], self.list.len());
             let region = samples.regions.get(sample).map_or(0, |[own, _]| *own);
-            self.list.push(Wall { centre, normal, h, region, depths: [0.0; 2] });
-            tree.for_each_within(centre, WIDEST_WALLS * h, |near| {
+            self.list.push(TangentPlane { centre, normal, h, region, depths: [0.0; 2] });
+            tree.for_each_within(centre, WIDEST_PLANE_SPACING * h, |near| {
                 let (old, point) = (self.places[near.node], nodes.positions[near.node]);
                 let is_nearer = || {
                     near.distance_squared < distance_squared(point, self.list[old as usize].centre)
@@ -162,7 +162,7 @@ impl<'a, const D: usize> Walls<'a, D> {
     /// Notes the nodes of `tree` that are near a crack, whose walls are too few to show it to all of them.
     pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>) {
         self.is_by_crack = vec![false; tree.len()];
-        for &Wall { centre, normal, h, region, .. } in &self.list {
+        for &TangentPlane { centre, normal, h, region, .. } in &self.list {
             if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
                 tree.for_each_within(centre, RADIUS * h, |near| self.is_by_crack[near.node] = true);
             }
@@ -182,21 +182,25 @@ impl<'a, const D: usize> Walls<'a, D> {
 
     /// The wall of `node`, facing out of `region`.
     #[inline]
-    pub(super) fn wall(&self, node: usize, region: u32) -> Option<Wall<D>> {
-        let wall = *self.list.get(self.places[node] as usize)?;
-        let [own, other] = wall.depths;
-        let turned =
-            || Wall { normal: wall.normal.map(|x| -x), region, depths: [other, own], ..wall };
-        Some(if wall.region == region { wall } else { turned() })
+    pub(super) fn plane(&self, node: usize, region: u32) -> Option<TangentPlane<D>> {
+        let plane = *self.list.get(self.places[node] as usize)?;
+        let [own, other] = plane.depths;
+        let turned = || TangentPlane {
+            normal: plane.normal.map(|x| -x),
+            region,
+            depths: [other, own],
+            ..plane
+        };
+        Some(if plane.region == region { plane } else { turned() })
     }
 
     /// From where `node` looks into `region`.
     #[inline]
     pub(super) fn viewpoint(&self, nodes: &NodeSet<D>, node: usize, region: u32) -> Viewpoint<D> {
         let (point, h) = (nodes.positions[node], nodes.spacings[node]);
-        match self.wall(node, region).filter(|_| self.places[node] < self.first_sample) {
+        match self.plane(node, region).filter(|_| self.places[node] < self.first_sample) {
             None => Viewpoint { shallow: point, deep: point, normal: None, h },
-            Some(Wall { centre, normal, depths: [depth, _], .. }) => Viewpoint {
+            Some(TangentPlane { centre, normal, depths: [depth, _], .. }) => Viewpoint {
                 shallow: add_scaled(centre, -depth.min(SHALLOW * h), normal),
                 deep: add_scaled(centre, -depth, normal),
                 normal: Some(normal),
@@ -206,24 +210,29 @@ impl<'a, const D: usize> Walls<'a, D> {
     }
 
     /// Whether the link between two viewpoints leaves `region`. `near` are the walls around them.
-    pub(super) fn hide(&self, [a, b]: [&Viewpoint<D>; 2], near: &[Wall<D>], region: u32) -> bool {
+    pub(super) fn hide(
+        &self,
+        [a, b]: [&Viewpoint<D>; 2],
+        near: &[TangentPlane<D>],
+        region: u32,
+    ) -> bool {
         let are_alike = a.normal.zip(b.normal).is_some_and(|(a, b)| dot(a, b) > ALIKE);
         let [from, to] = if are_alike { [a.deep, b.deep] } else { [a.shallow, b.shallow] };
         let (mut crossings, mut count) =
-            ([WallCrossing { normal: [0.0; D], off: 0.0, share: 0.0, run: 0.0 }; 8], 0);
-        for wall in near {
-            let [start, end] = [from, to].map(|point| wall.height(point) / wall.h);
+            ([Crossing { normal: [0.0; D], off: 0.0, share: 0.0, run: 0.0 }; 8], 0);
+        for plane in near {
+            let [start, end] = [from, to].map(|point| plane.height(point) / plane.h);
             if start.max(end) <= AHEAD || start.min(end) > AHEAD {
                 continue;
             }
             let share = (start / (start - end)).clamp(0.0, 1.0);
-            let off = distance(between(from, to, share), wall.centre) / wall.h;
+            let off = distance(between(from, to, share), plane.centre) / plane.h;
             let crossing =
-                WallCrossing { normal: wall.normal, off, share, run: 1.0 / (start - end).abs() };
+                Crossing { normal: plane.normal, off, share, run: 1.0 / (start - end).abs() };
             // Of walls that face the same way, the nearest knows best.
             match crossings[..count]
                 .iter()
-                .position(|known| dot(known.normal, wall.normal) > PARALLEL)
+                .position(|known| dot(known.normal, plane.normal) > PARALLEL)
             {
                 Some(place) if off < crossings[place].off => crossings[place] = crossing,
                 None if off < RADIUS && count < crossings.len() => {
@@ -236,7 +245,7 @@ impl<'a, const D: usize> Walls<'a, D> {
             (0.0..1.0).contains(&share)
                 && self.partition.locate(between(from, to, share)) != Some(region)
         };
-        let is_out_beside = |&WallCrossing { share, run, .. }: &WallCrossing<D>| {
+        let is_out_beside = |&Crossing { share, run, .. }: &Crossing<D>| {
             HEIGHTS
                 .iter()
                 .any(|height| is_out(share - height * run) || is_out(share + height * run))
@@ -250,7 +259,7 @@ impl<'a, const D: usize> Walls<'a, D> {
 
 /// Where a link crosses the plane of a wall.
 #[derive(Clone, Copy)]
-struct WallCrossing<const D: usize> {
+struct Crossing<const D: usize> {
     normal: [f64; D],
     /// How many spacings that is from the wall's centre, and what share of the way along the link.
     off: f64,

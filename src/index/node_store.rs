@@ -15,21 +15,21 @@ use crate::geometry::Node;
 use crate::sync::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use crate::util::parallel;
 
-/// The most rows that a ledger can have.
+/// The most rows that a node store can have.
 pub(crate) const MOST_ROWS: usize = u32::MAX as usize - 1;
 
-/// The ledger has no rows left.
+/// The node store has no rows left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Full;
 
-/// The arrays that a ledger leaves behind.
+/// The arrays that a node store leaves behind.
 pub(crate) struct Columns<const D: usize> {
     pub(crate) positions: Vec<[f64; D]>,
     pub(crate) spacings: Vec<f64>,
     pub(crate) origins: Vec<Origin>,
 }
 
-pub(crate) struct Ledger<const D: usize> {
+pub(crate) struct NodeStore<const D: usize> {
     positions: Vec<[AtomicU64; D]>,
     spacings: Vec<[AtomicU64; 1]>,
     origins: Vec<AtomicU32>,
@@ -39,7 +39,7 @@ pub(crate) struct Ledger<const D: usize> {
     claimed: CachePadded<AtomicU64>,
 }
 
-impl<const D: usize> Ledger<D> {
+impl<const D: usize> NodeStore<D> {
     pub(crate) fn new(rows: usize, with_turns: bool) -> Result<Self, Error> {
         let rows = rows.min(MOST_ROWS);
         Ok(Self {
@@ -177,12 +177,12 @@ mod tests {
 
     #[test]
     fn no_claims_wrap_the_count_of_rows() {
-        let ledger = Ledger::<1>::new(10, false).unwrap();
-        assert_eq!(ledger.claim(4), Ok(0..4));
-        assert_eq!(ledger.claim(usize::MAX), Ok(4..10));
+        let store = NodeStore::<1>::new(10, false).unwrap();
+        assert_eq!(store.claim(4), Ok(0..4));
+        assert_eq!(store.claim(usize::MAX), Ok(4..10));
         for count in [1, usize::MAX - 12, 1, usize::MAX, 1] {
-            assert_eq!(ledger.claim(count), Err(Full));
-            assert_eq!(ledger.claimed.load(Relaxed), 10);
+            assert_eq!(store.claim(count), Err(Full));
+            assert_eq!(store.claimed.load(Relaxed), 10);
         }
     }
 }

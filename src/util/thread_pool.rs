@@ -1,6 +1,6 @@
 //! Threads that are started once, and serve one parallel step after another.
 //!
-//! A step hires idle members of the calling thread's team, and starts more only if it finds too few.
+//! A step hires idle members of the calling thread's thread pool, and starts more only if it finds too few.
 //! A hired member does that step's task and no other. So steps can nest, and a task may wait for any
 //! other that has begun. In a pool whose waiting threads take up queued tasks, that could deadlock.
 
@@ -15,25 +15,25 @@ use super::interleave;
 pub(super) type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
 thread_local! {
-    /// The bench of the team that this thread leads or belongs to.
+    /// The bench of the thread pool that this thread leads or belongs to.
     static BENCH: RefCell<Option<Bench>> = const { RefCell::new(None) };
 }
 
 /// While this lives, the parallel steps of the thread that made it share their threads. Those have
 /// ended once it is dropped.
-pub(crate) struct Team {
+pub(crate) struct ThreadPool {
     bench: Bench,
     outer: Option<Bench>,
 }
 
-impl Team {
+impl ThreadPool {
     pub(crate) fn new() -> Self {
         let bench = Bench::default();
         Self { outer: Bench::install(Some(bench.clone())), bench }
     }
 }
 
-impl Drop for Team {
+impl Drop for ThreadPool {
     fn drop(&mut self) {
         Bench::install(self.outer.take());
         // Every member loses its sender before the first join, so that they all end at once.
@@ -45,7 +45,7 @@ impl Drop for Team {
     }
 }
 
-/// The idle members of a team.
+/// The idle members of a thread pool.
 #[derive(Clone, Default)]
 struct Bench(Arc<Mutex<Vec<Member>>>);
 
@@ -90,21 +90,21 @@ impl Member {
 }
 
 /// The members that one step has hired.
-pub(super) struct Crew {
+pub(super) struct StepThreads {
     bench: Bench,
     members: Vec<Member>,
-    /// For a step outside any team. It is dropped after the members are back on its bench.
-    _team: Option<Team>,
+    /// For a step outside any thread pool. It is dropped after the members are back on its bench.
+    _pool: Option<ThreadPool>,
 }
 
-impl Crew {
+impl StepThreads {
     /// As many as are `wanted`, or as the system allows.
-    pub(super) fn hire(wanted: usize) -> Self {
-        let (bench, _team) = match BENCH.try_with(|own| own.borrow().clone()) {
+    pub(super) fn reserve(wanted: usize) -> Self {
+        let (bench, _pool) = match BENCH.try_with(|own| own.borrow().clone()) {
             Ok(Some(bench)) => (bench, None),
             _ => {
-                let team = Team::new();
-                (team.bench.clone(), Some(team))
+                let pool = ThreadPool::new();
+                (pool.bench.clone(), Some(pool))
             }
         };
         let mut members = Vec::with_capacity(wanted);
@@ -113,7 +113,7 @@ impl Crew {
         drop(idle);
         let lacking = wanted - members.len();
         members.extend(std::iter::from_fn(|| Member::start(bench.clone())).take(lacking));
-        Self { bench, members, _team }
+        Self { bench, members, _pool }
     }
 
     /// Runs `task` for each number below `count`: the first on the calling thread, one on each member,
@@ -136,7 +136,7 @@ impl Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for StepThreads {
     fn drop(&mut self) {
         // In this order each gets the same number in the next step, and finds its own memory again.
         self.bench.idle().extend(self.members.drain(..).rev());
@@ -180,7 +180,7 @@ mod tests {
 
     #[test]
     fn each_number_keeps_its_thread_from_step_to_step() {
-        let _team = Team::new();
+        let _pool = ThreadPool::new();
         let first = threads(5);
         assert_eq!(first.iter().collect::<HashSet<_>>().len(), 5);
         assert_eq!(threads(3), first[..3]);
@@ -188,17 +188,17 @@ mod tests {
     }
 
     #[test]
-    fn nested_steps_all_run_at_once_and_share_the_team() {
-        let (team, barrier) = (Team::new(), Barrier::new(6));
+    fn nested_steps_all_run_at_once_and_share_the_pool() {
+        let (pool, barrier) = (ThreadPool::new(), Barrier::new(6));
         for _ in 0..3 {
             parallel::each(0..2, |_| parallel::each(0..3, |_| barrier.wait()));
         }
-        assert_eq!(team.bench.idle().len(), 5);
+        assert_eq!(pool.bench.idle().len(), 5);
     }
 
     #[test]
-    fn a_panic_waits_for_the_other_tasks_and_leaves_the_team_whole() {
-        let _team = Team::new();
+    fn a_panic_waits_for_the_other_tasks_and_leaves_the_pool_whole() {
+        let _pool = ThreadPool::new();
         let before = threads(3);
         for culprit in 0..3 {
             let (barrier, ended) = (Barrier::new(3), AtomicUsize::new(0));
@@ -219,7 +219,8 @@ mod tests {
     #[test]
     fn the_caller_does_the_tasks_that_got_no_thread() {
         let done = Mutex::new(Vec::new());
-        Crew::hire(1).run(4, &|number| done.lock().unwrap().push((number, thread::current().id())));
+        StepThreads::reserve(1)
+            .run(4, &|number| done.lock().unwrap().push((number, thread::current().id())));
         let mut done = done.into_inner().unwrap();
         done.sort_by_key(|&(number, _)| number);
         let is_callers = |(number, thread)| (number, thread == thread::current().id());

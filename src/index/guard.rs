@@ -5,7 +5,7 @@
 //!
 //! - **Sequential**, there is no other thread.
 //! - **Locked**, an insert write-locks every cell that the ball reaches, in ascending order. If any
-//!   has changed since the look it checks the node again, so no conflict arises.
+//!   has changed since the range query it checks the node again, so no conflict arises.
 //! - **Lock-free**, the thread publishes its nodes, executes `fence(SeqCst)`, and reads again the
 //!   links that it looked at. If one has changed, it looks around each new node and flags every
 //!   conflict. Of two racing threads, the one whose fence comes second sees the other's node.
@@ -17,8 +17,8 @@ use crossbeam_utils::CachePadded;
 use super::buckets::Watch;
 use super::cells::{Cells, Located, Location};
 use super::contention::Contention;
-use super::ledger::{Full, Ledger};
 use super::link::Access;
+use super::node_store::{Full, NodeStore};
 use super::origin::Origin;
 use super::two_level::Index;
 use crate::geometry::vector::distance_squared;
@@ -29,7 +29,7 @@ use crate::util::simd::CODE_SHIFTS;
 /// The lock of a cell, around the number of inserts into it.
 pub(super) type CellLock = CachePadded<RwLock<u64>>;
 
-/// How a writer keeps out of the way of the others. Between its sessions, a lock-free one holds a
+/// How a writer keeps out of the way of the others. Between its guards, a lock-free one holds a
 /// handle `H` on the collector.
 #[derive(Clone, Copy)]
 pub(super) enum Protocol<'g, H = ()> {
@@ -38,9 +38,9 @@ pub(super) enum Protocol<'g, H = ()> {
     LockFree(H),
 }
 
-/// What a writer keeps from one session to the next.
+/// What a writer keeps from one guard to the next.
 #[derive(Debug, Default)]
-pub(crate) struct WriterState {
+pub(crate) struct HandleState {
     /// The number that its nodes are labelled with.
     pub(crate) thread: usize,
     /// How many rows it claims at once, if more than one.
@@ -56,7 +56,7 @@ pub(crate) struct WriterState {
     pub(crate) conflicts: Vec<(u32, u32)>,
 }
 
-/// One cell's work in one round of a reproducible fill. Its looks find the nodes of earlier rounds
+/// One cell's work in one round of a reproducible fill. Its range queries find the nodes of earlier rounds
 /// and its own, and so nothing that depends on timing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turn {
@@ -71,13 +71,13 @@ pub(crate) struct Placed {
     pub(crate) location: Location,
 }
 
-/// A run of looks and inserts by one thread.
-pub(crate) struct Session<'g, const D: usize> {
+/// A run of range queries and inserts by one thread.
+pub(crate) struct Guard<'g, const D: usize> {
     index: &'g Index<D>,
     access: Access<'g>,
     protocol: Protocol<'g>,
-    state: &'g mut WriterState,
-    /// The location of the last look's centre, the cells that it reached, and what it found.
+    state: &'g mut HandleState,
+    /// The location of the last range query's centre, the cells that it reached, and what it found.
     location: Location,
     cells: Vec<u32>,
     found: Vec<u32>,
@@ -89,16 +89,16 @@ pub(crate) struct Session<'g, const D: usize> {
     /// Locked: the inserts that those cells had had, and their locks during an insert.
     inserts_seen: u64,
     held: Vec<RwLockWriteGuard<'g, u64>>,
-    /// The looks of a turn that have reached a foreign cell.
-    pub(crate) foreign_looks: Vec<Located<D>>,
+    /// The range queries of a turn that have reached a remote cell.
+    pub(crate) remote_queries: Vec<Located<D>>,
 }
 
-impl<'g, const D: usize> Session<'g, D> {
+impl<'g, const D: usize> Guard<'g, D> {
     pub(super) fn new(
         index: &'g Index<D>,
         access: Access<'g>,
         protocol: Protocol<'g>,
-        state: &'g mut WriterState,
+        state: &'g mut HandleState,
     ) -> Self {
         Self {
             index,
@@ -113,13 +113,13 @@ impl<'g, const D: usize> Session<'g, D> {
             unchecked: Vec::new(),
             inserts_seen: 0,
             held: Vec::new(),
-            foreign_looks: Vec::new(),
+            remote_queries: Vec::new(),
         }
     }
 
-    /// Takes the last second look, and returns how many pages the session retired.
+    /// Takes the last recheck, and returns how many pages the guard retired.
     pub(super) fn close(mut self) -> usize {
-        self.look_again();
+        self.recheck();
         self.state.failed_cas += self.access.lost();
         self.access.retired()
     }
@@ -128,16 +128,21 @@ impl<'g, const D: usize> Session<'g, D> {
         &self.index.cells
     }
 
-    pub(crate) fn ledger(&self) -> &'g Ledger<D> {
-        &self.index.ledger
+    pub(crate) fn node_store(&self) -> &'g NodeStore<D> {
+        &self.index.store
     }
 
     /// Every node within `radius` of `centre`, which lies at `location`, perhaps with some just beyond.
-    /// The previous look gets its second look first.
+    /// The previous range query gets its recheck first.
     #[inline]
-    pub(crate) fn look(&mut self, centre: [f64; D], radius: f64, location: Location) -> &[u32] {
-        self.look_again();
-        let Index { cells, store, ledger, .. } = self.index;
+    pub(crate) fn range_query(
+        &mut self,
+        centre: [f64; D],
+        radius: f64,
+        location: Location,
+    ) -> &[u32] {
+        self.recheck();
+        let Index { cells, buckets, store, .. } = self.index;
         self.location = location;
         let ball = Ball::new(centre, radius);
         cells.near(ball, &mut self.location, &mut self.cells);
@@ -149,31 +154,31 @@ impl<'g, const D: usize> Session<'g, D> {
                 Protocol::Locked(locks) => Some(self.state.contention.read(&locks[cell as usize])),
                 Protocol::Sequential | Protocol::LockFree(()) => None,
             };
-            store.gather(cell, ball, ledger, &self.access, &mut self.watch, &mut self.found);
+            buckets.gather(cell, ball, store, &self.access, &mut self.watch, &mut self.found);
             self.inserts_seen += lock.map_or(0, |inserts| *inserts);
         }
         self.index.leave_out_erased(&mut self.found);
         if const { D > CODE_SHIFTS.len() } {
             // Buckets tell only the first axes apart, so most of what they give is far beyond the ball.
             let limit = (radius / LENIENCE).powi(2);
-            self.found.retain(|&id| distance_squared(ledger.position(id), centre) <= limit);
+            self.found.retain(|&id| distance_squared(store.position(id), centre) <= limit);
         }
         if let Some(turn) = self.state.turn {
             let hidden = |&id: &u32| {
-                (ledger.turn(id) >= turn.first_of_round) & (ledger.turn(id) != turn.number)
+                (store.turn(id) >= turn.first_of_round) & (store.turn(id) != turn.number)
             };
             self.passed_over = self.found.iter().any(hidden);
             if self.passed_over {
                 self.found.retain(|id| !hidden(id));
             }
-            if self.index.any_foreign(&self.cells) {
-                self.foreign_looks.push((ball, self.location.cell));
+            if self.index.any_remote(&self.cells) {
+                self.remote_queries.push((ball, self.location.cell));
             }
         }
         &self.found
     }
 
-    /// Inserts a node at `distance` from the centre of the last look, which must have covered all
+    /// Inserts a node at `distance` from the centre of the last range query, which must have covered all
     /// within the node's own spacing. `None` means that a locked insert found a conflict.
     #[inline]
     pub(crate) fn insert(&mut self, node: Node<D>, distance: f64) -> Result<Option<Placed>, Full> {
@@ -188,7 +193,7 @@ impl<'g, const D: usize> Session<'g, D> {
     }
 
     /// Inserts a node whatever lies near it. Only a writer that is alone may do so.
-    pub(crate) fn pin(&mut self, node: Node<D>) -> Result<Placed, Full> {
+    pub(crate) fn insert_pinned(&mut self, node: Node<D>) -> Result<Placed, Full> {
         assert!(
             matches!(self.protocol, Protocol::Sequential),
             "nodes are pinned before threads start"
@@ -199,22 +204,22 @@ impl<'g, const D: usize> Session<'g, D> {
 
     #[inline]
     fn publish(&mut self, node: Node<D>, cell: u32) -> Result<u32, Full> {
-        let Index { store, ledger, .. } = self.index;
+        let Index { buckets, store, .. } = self.index;
         let state = &mut *self.state;
         if state.spare.is_empty() {
-            state.spare = ledger.claim(state.block.max(1))?;
+            state.spare = store.claim(state.block.max(1))?;
         }
         let id = state.spare.start;
         state.spare.start += 1;
         state.placed += 1;
-        ledger.write(
+        store.write(
             id,
             node,
             Origin::new(cell, state.thread),
             state.turn.map_or(0, |turn| turn.number),
         );
         let lock_free = matches!(self.protocol, Protocol::LockFree(()));
-        store.insert(cell, id, ledger, &self.access, lock_free.then_some(&mut self.watch));
+        buckets.insert(cell, id, store, &self.access, lock_free.then_some(&mut self.watch));
         if lock_free {
             self.unchecked.push(id);
         }
@@ -243,9 +248,9 @@ impl<'g, const D: usize> Session<'g, D> {
         outcome
     }
 
-    /// The second look at the nodes published since the first.
+    /// The recheck at the nodes published since the first.
     #[inline]
-    fn look_again(&mut self) {
+    fn recheck(&mut self) {
         if self.unchecked.is_empty() {
             return;
         }
@@ -261,29 +266,29 @@ impl<'g, const D: usize> Session<'g, D> {
     #[cold]
     fn flag_conflicts(&mut self) {
         while let Some(id) = self.unchecked.pop() {
-            self.conflicts_of(self.ledger().node(id));
+            self.conflicts_of(self.node_store().node(id));
             self.state
                 .conflicts
                 .extend(self.found.iter().filter(|&&other| other != id).map(|&other| (id, other)));
         }
     }
 
-    /// Replaces `found` by the nodes that are now too close to `node`, which the last look covered.
+    /// Replaces `found` by the nodes that are now too close to `node`, which the last range query covered.
     fn conflicts_of(&mut self, node: Node<D>) -> &[u32] {
-        let Index { store, ledger, .. } = self.index;
+        let Index { buckets, store, .. } = self.index;
         self.watch.clear();
         self.found.clear();
         for &cell in &self.cells {
-            store.gather(
+            buckets.gather(
                 cell,
                 Ball::new(node.position, node.h),
-                ledger,
+                store,
                 &self.access,
                 &mut self.watch,
                 &mut self.found,
             );
         }
-        self.found.retain(|&other| node.conflicts_with(&ledger.node(other)));
+        self.found.retain(|&other| node.conflicts_with(&store.node(other)));
         &self.found
     }
 }

@@ -1,6 +1,6 @@
 //! Who may read and write an [`Index`], and the three ways in which threads share it.
 //!
-//! Whoever writes to one has borrowed it mutably: as its only [`Writer`], or as a [`SharedIndex`],
+//! Whoever writes to one has borrowed it mutably: as its only [`Handle`], or as a [`SharedIndex`],
 //! whose writers all synchronise in one way. That is what makes the accesses in this file sound.
 
 use crossbeam_epoch::{Collector, LocalHandle};
@@ -8,9 +8,9 @@ use crossbeam_utils::CachePadded;
 
 use super::buckets::Watch;
 use super::cells::Located;
-use super::ledger::Ledger;
+use super::guard::{CellLock, Guard, HandleState, Protocol};
 use super::link::Access;
-use super::session::{CellLock, Protocol, Session, WriterState};
+use super::node_store::NodeStore;
 use super::two_level::Index;
 use crate::geometry::Ball;
 use crate::geometry::vector::distance_squared;
@@ -19,13 +19,13 @@ use crate::sync::RwLock;
 use crate::sync::observer::{Attachment, Observer};
 
 /// A lock-free writer collects garbage after retiring this many pages. Left to itself, the collector
-/// frees 4 pages for each pin, and a session retires more. Loom's models retire only one or two.
+/// frees 4 pages for each pin, and a guard retires more. Loom's models retire only one or two.
 const COLLECT_EVERY: usize = if cfg!(loom) { 1 } else { 32 };
 
 impl<const D: usize> Index<D> {
     /// The only writer, which needs no synchronisation.
-    pub(crate) fn alone(&mut self) -> Writer<'_, D> {
-        Writer::new(self, Protocol::Sequential)
+    pub(crate) fn alone(&mut self) -> Handle<'_, D> {
+        Handle::new(self, Protocol::Sequential)
     }
 
     /// For writers that guard each cell by a read-write lock.
@@ -49,7 +49,7 @@ impl<const D: usize> Index<D> {
             watch: Watch::default(),
             cells: Vec::new(),
             found: Vec::new(),
-            foreign_looks: Vec::new(),
+            remote_queries: Vec::new(),
         }
     }
 }
@@ -78,21 +78,21 @@ impl<'a, const D: usize> SharedIndex<'a, D> {
     }
 
     /// A writer for the calling thread.
-    pub(crate) fn join(&self) -> Writer<'_, D> {
+    pub(crate) fn join(&self) -> Handle<'_, D> {
         let protocol = match &self.synchronisation {
             Synchronisation::Locks(locks) => Protocol::Locked(locks),
             Synchronisation::Epochs(collector) => Protocol::LockFree(collector.register()),
         };
-        Writer {
+        Handle {
             #[cfg(test)]
             _observed: Some(self.observer.attach()),
-            ..Writer::new(self.index, protocol)
+            ..Handle::new(self.index, protocol)
         }
     }
 }
 
 /// One thread's right to write to an index.
-pub(crate) struct Writer<'a, const D: usize> {
+pub(crate) struct Handle<'a, const D: usize> {
     index: &'a Index<D>,
     protocol: Protocol<'a, LocalHandle>,
     /// Pages retired since it last collected garbage.
@@ -101,7 +101,7 @@ pub(crate) struct Writer<'a, const D: usize> {
     _observed: Option<Attachment>,
 }
 
-impl<'a, const D: usize> Writer<'a, D> {
+impl<'a, const D: usize> Handle<'a, D> {
     fn new(index: &'a Index<D>, protocol: Protocol<'a, LocalHandle>) -> Self {
         Self {
             index,
@@ -112,35 +112,35 @@ impl<'a, const D: usize> Writer<'a, D> {
         }
     }
 
-    pub(crate) fn ledger(&self) -> &'a Ledger<D> {
-        &self.index.ledger
+    pub(crate) fn node_store(&self) -> &'a NodeStore<D> {
+        &self.index.store
     }
 
-    /// Runs `work` in a session. A lock-free one pins the epoch throughout, so keep it short.
-    pub(crate) fn session<T>(
+    /// Runs `work` in a guard. A lock-free one pins the epoch throughout, so keep it short.
+    pub(crate) fn with_guard<T>(
         &mut self,
-        state: &mut WriterState,
-        work: impl FnOnce(&mut Session<'_, D>) -> T,
+        state: &mut HandleState,
+        work: impl FnOnce(&mut Guard<'_, D>) -> T,
     ) -> T {
         let mut pinned = None;
         let (access, protocol) = match &self.protocol {
-            // SAFETY: this writer is the index's only user, and a session reads no page after it inserts
+            // SAFETY: this writer is the index's only user, and a guard reads no page after it inserts
             // without a fresh view.
             Protocol::Sequential => (unsafe { Access::exclusive() }, Protocol::Sequential),
-            // SAFETY: a locked session reads a cell's pages only while it holds the lock under which it
+            // SAFETY: a locked guard reads a cell's pages only while it holds the lock under which it
             // viewed them, and changes them only under the write lock.
             Protocol::Locked(locks) => (unsafe { Access::exclusive() }, Protocol::Locked(locks)),
-            Protocol::LockFree(handle) => {
-                let guard = pinned.insert(handle.pin());
+            Protocol::LockFree(local) => {
+                let epoch = pinned.insert(local.pin());
                 // SAFETY: every writer of a shared index pins its collector.
-                (unsafe { Access::shared(guard) }, Protocol::LockFree(()))
+                (unsafe { Access::shared(epoch) }, Protocol::LockFree(()))
             }
         };
-        let mut session = Session::new(self.index, access, protocol, state);
-        let result = work(&mut session);
-        self.retired += session.close();
-        if let Some(guard) = pinned.filter(|_| self.retired >= COLLECT_EVERY) {
-            guard.flush();
+        let mut guard = Guard::new(self.index, access, protocol, state);
+        let result = work(&mut guard);
+        self.retired += guard.close();
+        if let Some(epoch) = pinned.filter(|_| self.retired >= COLLECT_EVERY) {
+            epoch.flush();
             self.retired = 0;
         }
         result
@@ -154,8 +154,8 @@ pub(crate) struct Reader<'a, const D: usize> {
     watch: Watch<'a, D>,
     cells: Vec<u32>,
     found: Vec<u32>,
-    /// The queries that have reached a foreign cell.
-    pub(crate) foreign_looks: Vec<Located<D>>,
+    /// The queries that have reached a remote cell.
+    pub(crate) remote_queries: Vec<Located<D>>,
 }
 
 impl<'a, const D: usize> Reader<'a, D> {
@@ -165,26 +165,26 @@ impl<'a, const D: usize> Reader<'a, D> {
 
     /// Every node within `radius` of `centre`, perhaps with some just beyond, in no fixed order.
     pub(crate) fn near(&mut self, centre: [f64; D], radius: f64) -> &[u32] {
-        let Index { cells, store, ledger, .. } = self.index;
+        let Index { cells, buckets, store, .. } = self.index;
         let (ball, mut location) = (Ball::new(centre, radius), cells.locate(centre));
         cells.near(ball, &mut location, &mut self.cells);
         self.watch.clear();
         self.found.clear();
         for &cell in &self.cells {
-            store.gather(cell, ball, ledger, &self.access, &mut self.watch, &mut self.found);
+            buckets.gather(cell, ball, store, &self.access, &mut self.watch, &mut self.found);
         }
         self.index.leave_out_erased(&mut self.found);
-        if self.index.any_foreign(&self.cells) {
-            self.foreign_looks.push((ball, location.cell));
+        if self.index.any_remote(&self.cells) {
+            self.remote_queries.push((ball, location.cell));
         }
         &self.found
     }
 
     /// Exactly the nodes within `radius` of `centre`, in no fixed order.
     pub(crate) fn within(&mut self, centre: [f64; D], radius: f64) -> impl Iterator<Item = u32> {
-        let ledger = &self.index.ledger;
+        let store = &self.index.store;
         let is_within =
-            move |&id: &u32| distance_squared(ledger.position(id), centre) <= radius * radius;
+            move |&id: &u32| distance_squared(store.position(id), centre) <= radius * radius;
         self.near(centre, radius).iter().copied().filter(is_within)
     }
 }
