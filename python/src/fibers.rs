@@ -1,7 +1,9 @@
-//! Fibers that wait for a vectorised function, so that one call answers many of them.
+//! Fibers (coroutines) that let many sequential searches share the calls of a vectorised function.
 //!
-//! The library asks for one point at a time. Within a fiber, [`ask`] suspends it with its question. Once
-//! no fiber can run, each function is called for all its points, and the fibers go on with the answers.
+//! A search evaluates one point at a time. Within a fiber, [`evaluate`] suspends the search with its point. Once
+//! all fibers are suspended, each function is called for all its points, and the fibers resume with the values.
+//!
+//! The user's code never runs on a fiber's small stack, but always on that of the thread.
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -10,48 +12,55 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use nodefill::command::interleave::WIDTH;
+use nodefill::command::fibers::{MOST_THREADS, WIDTH};
 
 /// Only the pages that are touched take memory.
 const STACK_BYTES: usize = 512 << 10;
 
-/// Each stack takes two of the 65,530 mappings that Linux gives a process.
-const MOST_STACKS: usize = 8192;
+/// Enough for two jobs on all the threads that run fibers. Each stack takes two of the 65,530 mappings that
+/// Linux gives a process.
+const MOST_STACKS: usize = 2 * MOST_THREADS * WIDTH;
 
 /// A function of many points.
-pub trait Vectorised {
+pub trait Vectorised: Sync {
     /// A value for each of `count` points, whose `coordinates` follow one another. It may unwind.
     fn evaluate(&self, coordinates: Vec<f64>, count: usize) -> Vec<f64>;
 }
 
-/// What a suspended fiber waits for. Both borrows are held by its call of [`ask`].
-struct Question {
+/// What a suspended fiber waits for. The borrows are held by its call of [`evaluate`].
+struct Request {
     function: *const dyn Vectorised,
-    point: *const [f64],
+    coordinates: *const [f64],
+    values: *mut [f64],
 }
 
 thread_local! {
     /// The way out of the fiber that this thread is running, or null.
-    static RUNNING: Cell<*const Yielder<f64, Question>> = const { Cell::new(ptr::null()) };
+    static RUNNING: Cell<*const Yielder<(), Request>> = const { Cell::new(ptr::null()) };
     static SPARE: RefCell<Stacks> = const { RefCell::new(Stacks { idle: Vec::new(), made: 0 }) };
 }
 
-/// The value of `function` at `point`.
+/// Writes the `values` of `function` at the points with these `coordinates`. A few points wait for those of other
+/// fibers, and many get a call of their own.
 #[inline]
-pub fn ask(function: &(dyn Vectorised + 'static), point: &[f64]) -> f64 {
+pub fn evaluate(function: &(dyn Vectorised + 'static), coordinates: &[f64], values: &mut [f64]) {
     // SAFETY: it is set only while the fiber whose stack holds that yielder runs, and this is that fiber.
-    let Some(yielder) = (unsafe { RUNNING.replace(ptr::null()).as_ref() }) else {
-        return function.evaluate(point.to_vec(), 1)[0];
-    };
-    let answer = yielder.suspend(Question { function, point });
-    RUNNING.set(yielder);
-    answer
+    match unsafe { RUNNING.get().as_ref() } {
+        Some(yielder) if values.len() < WIDTH => {
+            RUNNING.set(ptr::null());
+            yielder.suspend(Request { function, coordinates, values });
+            RUNNING.set(yielder);
+        }
+        _ => on_own_stack(|| {
+            values.copy_from_slice(&function.evaluate(coordinates.to_vec(), values.len()))
+        }),
+    }
 }
 
 /// Runs foreign code on the thread's own stack, since it may need more than a fiber's, or check which it is on.
 #[inline]
-pub fn on_own_stack(work: impl FnOnce() -> f64 + Send) -> f64 {
-    // SAFETY: as in `ask`.
+pub fn on_own_stack<T>(work: impl FnOnce() -> T + Send) -> T {
+    // SAFETY: as in `evaluate`.
     let Some(yielder) = (unsafe { RUNNING.replace(ptr::null()).as_ref() }) else { return work() };
     let value = yielder.on_parent_stack(work);
     RUNNING.set(yielder);
@@ -68,11 +77,11 @@ pub fn interleave(work: &dyn Fn()) {
     outcome.unwrap_or_else(|panic| resume_unwind(panic));
 }
 
-type Fiber = Coroutine<f64, Question, (), DefaultStack>;
+type Fiber = Coroutine<(), Request, (), DefaultStack>;
 
 #[derive(Default)]
 struct Fibers {
-    waiting: Vec<(Fiber, Question)>,
+    waiting: Vec<(Fiber, Request)>,
 }
 
 impl Fibers {
@@ -80,15 +89,15 @@ impl Fibers {
         while self.waiting.len() < WIDTH
             && let Some(stack) = SPARE.with_borrow_mut(Stacks::take)
         {
-            let body = |yielder: &Yielder<f64, Question>, _| {
+            let body = |yielder: &Yielder<(), Request>, _| {
                 RUNNING.set(yielder);
                 work();
                 RUNNING.set(ptr::null());
             };
             // SAFETY: `interleave` drops every fiber before it returns, so none outlives `work`.
             let mut fiber = unsafe { Fiber::with_stack_unchecked(stack, body) };
-            match fiber.resume(0.0) {
-                CoroutineResult::Yield(question) => self.waiting.push((fiber, question)),
+            match fiber.resume(()) {
+                CoroutineResult::Yield(request) => self.waiting.push((fiber, request)),
                 CoroutineResult::Return(()) => {
                     retire(fiber);
                     return self.finish();
@@ -98,26 +107,31 @@ impl Fibers {
         if self.waiting.is_empty() { work() } else { self.finish() }
     }
 
-    /// Answers the fibers until all have ended.
+    /// Serves the requests of the fibers until all have ended.
     fn finish(&mut self) {
         while let Some((_, first)) = self.waiting.first() {
             let function = first.function;
-            let (mut asking, mut coordinates) =
-                (Vec::with_capacity(self.waiting.len()), Vec::new());
-            for (number, (_, question)) in self.waiting.iter().enumerate() {
-                if ptr::addr_eq(question.function, function) {
-                    asking.push(number);
-                    // SAFETY: its fiber is suspended in `ask`, which borrows the point.
-                    coordinates.extend_from_slice(unsafe { &*question.point });
+            let (mut served, mut coordinates, mut count) =
+                (Vec::with_capacity(self.waiting.len()), Vec::new(), 0);
+            for (number, (_, request)) in self.waiting.iter().enumerate() {
+                if ptr::addr_eq(request.function, function) {
+                    served.push(number);
+                    count += request.values.len();
+                    // SAFETY: its fiber is suspended in `evaluate`, which borrows the coordinates.
+                    coordinates.extend_from_slice(unsafe { &*request.coordinates });
                 }
             }
-            // SAFETY: as for the points.
-            let answers = unsafe { &*function }.evaluate(coordinates, asking.len());
+            // SAFETY: as for the coordinates.
+            let values = unsafe { &*function }.evaluate(coordinates, count);
             // From the back, so that a removal moves only a fiber that has had its turn.
-            for (&number, answer) in asking.iter().zip(answers).rev() {
-                let (fiber, question) = &mut self.waiting[number];
-                match fiber.resume(answer) {
-                    CoroutineResult::Yield(next) => *question = next,
+            for &number in served.iter().rev() {
+                let (fiber, request) = &mut self.waiting[number];
+                // SAFETY: as above, and that borrow is exclusive and unused until the fiber resumes.
+                let own = unsafe { &mut *request.values };
+                count -= own.len();
+                own.copy_from_slice(&values[count..][..own.len()]);
+                match fiber.resume(()) {
+                    CoroutineResult::Yield(next) => *request = next,
                     CoroutineResult::Return(()) => retire(self.waiting.swap_remove(number).0),
                 }
             }

@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use nodefill::command::Failure;
-use nodefill::command::interleave::Scheduler;
+use nodefill::command::fibers::Scheduler;
+use nodefill::command::{Failure, STACK_BYTES};
 use pyo3::exceptions::{PyRuntimeError, PySystemExit};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
@@ -23,9 +23,6 @@ const TICK: Duration = Duration::from_millis(50);
 
 /// After an interrupt, a step that cannot stop within this time is left to end by itself.
 const GRACE: Duration = Duration::from_millis(400);
-
-/// As much as a main thread has.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Who is told of a job.
 #[derive(Clone, Copy, Default)]

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use crate::geometry::vector::{add_scaled, basis_across, between, distance, sub, unit, without};
-use crate::util::interleave;
+use crate::util::parallel;
 
 /// Asking ahead for this many halvings takes about as long as one more call.
 const LEVELS_AT_ONCE: u32 = 5;
@@ -49,7 +49,7 @@ impl<const D: usize> Context<'_, D> {
     pub(super) fn narrow(&self, mut bracket: Bracket<D>, width: f64) -> Bracket<D> {
         let (mut now, width) =
             (distance(bracket.inside, bracket.outside), width.max(self.rounding));
-        while now > width && interleave::is_on() {
+        while now > width && parallel::batches_searches() && self.domain.prefers_batches() {
             let mut levels = 0;
             while now > width && levels < LEVELS_AT_ONCE {
                 (levels, now) = (levels + 1, 0.5 * now);
@@ -80,7 +80,8 @@ impl<const D: usize> Context<'_, D> {
                 Bracket { outside: middle, ..whole },
             ]);
         }
-        let is_inside = interleave::map(forks, &|fork| self.domain.contains(tree[fork].middle()));
+        let middles: Vec<_> = tree[..forks].iter().map(|fork| fork.middle()).collect();
+        let is_inside = self.domain.are_inside(&middles);
         tree[(0..levels).fold(0, |fork, _| 2 * fork + 2 - usize::from(is_inside[fork]))]
     }
 

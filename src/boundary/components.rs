@@ -9,8 +9,8 @@ use super::hidden::{HiddenSheet, Leads};
 use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::geometry::vector::{distance, norm};
 use crate::geometry::{Cuboid, Overlap};
+use crate::util::parallel;
 use crate::util::sorting::select;
-use crate::util::{interleave, parallel};
 use crate::{Error, Warning};
 
 /// Blocks are halved until no side is longer than this many spacings.
@@ -68,7 +68,7 @@ pub(super) fn find<const D: usize>(hidden_sheet: &HiddenSheet<D>) -> Result<Shee
 
     let mut sieve = Sieve::new(context)?;
     let brackets: Vec<_> = searches.iter().flat_map(|search| &search.brackets).copied().collect();
-    for wave in brackets.chunks(4 * interleave::WIDTH) {
+    for wave in brackets.chunks(1024) {
         let leads =
             Leads { count: wave.len(), is_open: &|_, _| true, bracket: &|lead| Some(wave[lead]) };
         hidden_sheet.follow(&leads, &mut sieve, APART, &mut drop)?;

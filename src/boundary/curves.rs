@@ -8,7 +8,7 @@ use super::tiles::{Grain, Tiler};
 use crate::Error;
 use crate::geometry::surface::{Patch, SHARP};
 use crate::geometry::vector::{add_scaled, between, distance, dot, norm, sub, unit};
-use crate::util::{interleave, parallel};
+use crate::util::parallel;
 
 /// Two straight pieces that are each this many spacings long meet in a corner at any visible bend.
 const LONG: f64 = 3.0;
@@ -276,7 +276,7 @@ impl<const D: usize> Run<'_, D> {
             passed += length;
         }
         let node = |stop: usize| self.tiler.context.go_on().and_then(|()| self.node(stops[stop]));
-        interleave::map(stops.len(), &node).into_iter().filter_map(Result::transpose).collect()
+        parallel::searches(stops.len(), &node).into_iter().filter_map(Result::transpose).collect()
     }
 }
 

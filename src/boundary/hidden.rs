@@ -12,7 +12,7 @@ use super::sieve::{BoundaryNode, Room, Sieve};
 use crate::Error;
 use crate::geometry::surface::{Sheet, Side};
 use crate::geometry::vector::{add_scaled, basis_across, distance, unit, without};
-use crate::util::interleave;
+use crate::util::parallel;
 use crate::util::sorting::sort_by;
 
 /// How far from its parent a candidate is, in spacings.
@@ -65,10 +65,10 @@ impl<const D: usize> HiddenSheet<'_, D> {
     ) -> Result<(), Error> {
         self.context.go_on()?;
         let mut foreseen = Vec::new();
-        if interleave::is_on() {
+        if parallel::batches_searches() {
             let open: Vec<_> = (0..leads.count).map(|lead| (leads.is_open)(sieve, lead)).collect();
             // An error is left to the lead's turn, which may never come to it.
-            foreseen = interleave::map(leads.count, &|lead| {
+            foreseen = parallel::searches(leads.count, &|lead| {
                 let bracket = open[lead].then(|| (leads.bracket)(lead)).flatten();
                 let Some(bracket) = bracket else { return Some(None) };
                 let (rough, bracket) = self.rough(bracket).ok()?;
@@ -160,7 +160,7 @@ impl<const D: usize> HiddenSheet<'_, D> {
         sieve: &mut Sieve<D>,
     ) -> Result<(), Error> {
         let (mut random, mut tangents) = (self.context.random(), Vec::new());
-        let (mut wave, most) = (Vec::new(), if interleave::is_on() { WAVE } else { 1 });
+        let (mut wave, most) = (Vec::new(), if parallel::batches_searches() { WAVE } else { 1 });
         while !waiting.is_empty() {
             wave.clear();
             tangents.clear();

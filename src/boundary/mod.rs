@@ -36,7 +36,6 @@ mod wedge;
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
 use crate::geometry::{CheckedSpacing, Domain};
-use crate::util::interleave;
 use crate::{Error, Warning};
 use context::Context;
 use interface::Interfaces;
@@ -134,9 +133,9 @@ pub(crate) fn place<const D: usize>(
     let mut warnings = Vec::from_iter(covering::cover(&contexts, &mut surfaces, &mut sieve)?);
     let mut nodes = sieve.into_nodes();
     if factor != 1.0 {
-        for wave in nodes.chunks_mut(interleave::WIDTH) {
-            let spacings = interleave::map(wave.len(), &|node| spacing.at(wave[node].point));
-            wave.iter_mut().zip(spacings).try_for_each(|(node, h)| h.map(|h| node.h = h))?;
+        let points: Vec<_> = nodes.iter().map(|node| node.point).collect();
+        for (node, h) in nodes.iter_mut().zip(spacing.at_many(&points)) {
+            node.h = h?;
         }
     }
     let (places, names) = surfaces[0].group_names();

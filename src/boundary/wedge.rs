@@ -7,7 +7,6 @@ use std::sync::LazyLock;
 use super::bracket::Bracket;
 use super::context::Context;
 use crate::geometry::vector::{add_scaled, cross, dot, mean_direction, norm, sub, unit, without};
-use crate::util::interleave;
 
 /// The points of a ring. Two are on its first axis, and none at 45° or 90° to it, where the faces
 /// of a box would be.
@@ -69,7 +68,7 @@ impl<const D: usize> Context<'_, D> {
         radius: f64,
     ) -> impl Iterator<Item = (Bracket<D>, bool)> + use<D> {
         let points = RING.map(|point| plane.lift(centre, point.map(|x| radius * x)));
-        let inside = interleave::map(POINTS, &|point| self.domain.contains(points[point]));
+        let inside = self.domain.are_inside(&points);
         (0..POINTS).filter_map(move |from| {
             let to = (from + 1) % POINTS;
             (inside[from] != inside[to])

@@ -12,8 +12,8 @@ use super::problem::{Action, Problem, ProblemArgs};
 use super::{report, values};
 use crate::files::write::PieceSet;
 use crate::files::{Axis, PICTURE_EXTENSIONS, Plot, Table};
+use crate::geometry::batch::BATCH_POINTS;
 use crate::quality::{Check, Quality};
-use crate::util::interleave;
 use crate::{Kind, Spacing};
 
 /// How far a file's h may be from a multiple of the spacing, relatively, and still count as one.
@@ -161,9 +161,12 @@ fn scale_of<const D: usize>(
     let rows: Vec<_> = (0..points.len())
         .filter(|&row| kinds.is_none_or(|kinds| kinds[row] != Kind::Ghost))
         .collect();
-    let mut ratios = rows.chunks(interleave::WIDTH).flat_map(|rows| {
-        interleave::map(rows.len(), &|at| h[rows[at]] / spacing.at(points[rows[at]]))
-    });
+    let points: Vec<_> = rows.iter().map(|&row| points[row]).collect();
+    let mut spacings = vec![0.0; rows.len()];
+    for (points, spacings) in points.chunks(BATCH_POINTS).zip(spacings.chunks_mut(BATCH_POINTS)) {
+        spacing.at_many(points, spacings);
+    }
+    let mut ratios = rows.iter().zip(spacings).map(|(&row, spacing)| h[row] / spacing);
     let first = ratios.next().filter(|&ratio| ratio > 0.0 && ratio.is_finite())?;
     ratios.all(|ratio| same(ratio, first)).then_some(first)
 }

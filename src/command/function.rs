@@ -1,16 +1,30 @@
-//! Functions of a point: typed as text, or from a binding, which learns the dimension only at run time.
+//! Spacings and inside tests that a language binding supplies. They take points as slices, because a binding
+//! learns the dimension only at run time, and are adapted here to [`Spacing`] and [`Domain`].
 
 use std::sync::Arc;
 
 use super::failure::Failure;
-use crate::{Cuboid, Domain, Formula, Region, Spacing};
+use crate::geometry::Overlap;
+use crate::geometry::batch::test_where;
+use crate::{Cuboid, Domain, Formula, Spacing};
 
 pub trait Function: Send + Sync {
-    /// Comes before any question, on the thread that runs the job, with the corners of its bounds.
+    /// Is called before any evaluation, on the thread that runs the job, with the corners of its bounds.
     fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure>;
 
     /// The spacing. For a condition, anything but zero means that it holds.
     fn at(&self, point: &[f64]) -> f64;
+
+    /// As [`Spacing::at_many`], for at least one point. Their `coordinates` follow one another.
+    fn at_many(&self, coordinates: &[f64], values: &mut [f64]) {
+        let points = coordinates.chunks(coordinates.len() / values.len());
+        points.zip(values).for_each(|(point, value)| *value = self.at(point));
+    }
+
+    /// As [`Spacing::prefers_batches`], once it is prepared.
+    fn prefers_batches(&self) -> bool {
+        false
+    }
 
     /// As [`Spacing::slope_within`], for the box between two corners.
     fn slope_within(&self, _lo: &[f64], _hi: &[f64]) -> Option<f64> {
@@ -34,8 +48,51 @@ impl<const D: usize> Spacing<D> for Prepared {
         self.0.at(&point)
     }
 
+    fn at_many(&self, points: &[[f64; D]], spacings: &mut [f64]) {
+        if !points.is_empty() {
+            self.0.at_many(points.as_flattened(), spacings);
+        }
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.0.prefers_batches()
+    }
+
     fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
         self.0.slope_within(&block.lo(), &block.hi())
+    }
+}
+
+/// The points of a box at which a function is not zero. It is evaluated at no others.
+struct Support<const D: usize> {
+    bounds: Cuboid<D>,
+    function: Prepared,
+}
+
+impl<const D: usize> Domain<D> for Support<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.bounds
+    }
+
+    fn contains(&self, point: [f64; D]) -> bool {
+        self.bounds.contains(point) && self.function.at(point) != 0.0
+    }
+
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.bounds.contains_many(points, inside);
+        test_where(true, points, inside, &|points, inside| {
+            let mut values = vec![0.0; points.len()];
+            self.function.at_many(points, &mut values);
+            inside.iter_mut().zip(values).for_each(|(inside, value)| *inside = value != 0.0);
+        });
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.function.0.prefers_batches()
+    }
+
+    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
+        self.bounds.overlap(block).and(Overlap::Unknown)
     }
 }
 
@@ -54,9 +111,7 @@ impl Condition {
         Ok(match self {
             Self::Formula(text) => Box::new(Formula::parse(text)?.within(bounds)?),
             Self::Function(function) => {
-                let function = Prepared::new(function, bounds)?;
-                let holds = move |point: [f64; D]| function.at(point) != 0.0;
-                Box::new(Region::new(bounds.lo(), bounds.hi(), holds))
+                Box::new(Support { bounds, function: Prepared::new(function, bounds)? })
             }
         })
     }

@@ -124,20 +124,7 @@ pub struct Problem<const D: usize> {
 
 impl<const D: usize> Problem<D> {
     pub fn spacing(&self) -> impl Spacing<D> {
-        Lent(&*self.spacing)
-    }
-}
-
-/// A borrowed spacing. A closure around it would hide its bound on the slope.
-struct Lent<'a, const D: usize>(&'a dyn Spacing<D>);
-
-impl<const D: usize> Spacing<D> for Lent<'_, D> {
-    fn at(&self, point: [f64; D]) -> f64 {
-        self.0.at(point)
-    }
-
-    fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
-        self.0.slope_within(block)
+        &*self.spacing
     }
 }
 

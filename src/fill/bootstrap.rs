@@ -28,7 +28,7 @@ pub(super) fn seeds<const D: usize>(attempt: &Attempt<'_, D>) -> Result<Seeds<D>
         let centre = problem.node_at(attempt.bounds.centre()).map_err(|_| Error::EmptyDomain)?;
         return Ok(Seeds { nodes: vec![centre], are_inside: false });
     }
-    let wanted = options.cells(nodes, attempt.schedule.threads);
+    let wanted = options.cells(nodes, attempt.schedule.threads, problem.joins_fronts());
     let positions = amplify(problem, &inside, nodes as f64, wanted)?;
     Ok(Seeds { nodes: problem.nodes_at(&positions)?, are_inside: true })
 }

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::fronts::joins_fronts;
 use crate::Error;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::index::Buckets;
@@ -259,7 +258,7 @@ impl<const D: usize> Options<D> {
 
     /// The cells for a fill of about `nodes`: small enough for a front to stay in cache or for an
     /// R-tree to stay shallow, and enough of them to go round.
-    pub(super) fn cells(&self, nodes: usize, threads: usize) -> usize {
+    pub(super) fn cells(&self, nodes: usize, threads: usize, joins_fronts: bool) -> usize {
         let per_cell = match self.buckets {
             Buckets::Grid => [1 << 16, 1 << 16, 1 << 17, 1 << 20][D.min(4) - 1],
             Buckets::RTree => [1 << 11, 1 << 11, 1 << 13, 1 << 16][D.min(4) - 1],
@@ -269,7 +268,7 @@ impl<const D: usize> Options<D> {
             _ if self.reproducible => {
                 (nodes / (500 << D.min(8))).min((nodes / 6000).clamp(32, 128))
             }
-            _ if joins_fronts(D) => (64 * threads).min(nodes / 1000),
+            _ if joins_fronts => (64 * threads).min(nodes / 1000),
             1 => 1,
             _ => (4 * threads).min(nodes / 32),
         };

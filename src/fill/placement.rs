@@ -11,8 +11,8 @@ use crate::Error;
 use crate::geometry::Node;
 use crate::index::{Cells, Columns, Guard, HandleState, Index, NodeStore, Origin, Placed};
 use crate::nodes::{NodeSet, Report, Shift, ThreadWork};
+use crate::util::parallel;
 use crate::util::sorting::sort_by;
-use crate::util::{interleave, parallel};
 
 /// Where fronts start.
 #[derive(Clone, Debug, Default)]
@@ -121,7 +121,7 @@ impl<'a, const D: usize> Placement<'a, D> {
             at_boundary.append(&mut worker.suspects.at_boundary);
         }
         let (domain, store) = (self.problem.domain, self.index.node_store());
-        let pieces: Vec<_> = at_boundary.chunks(interleave::piece(1024)).collect();
+        let pieces = parallel::split(&at_boundary, 1024);
         let at_edges = parallel::map(self.schedule.threads, pieces.len(), |piece| {
             let is_suspect = |&id: &u32| is_near_edge(domain, store.node(id));
             pieces[piece].iter().copied().filter(is_suspect).collect::<Vec<_>>()

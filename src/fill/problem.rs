@@ -6,7 +6,6 @@ use super::candidates::Spheres;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::index::Full;
-use crate::util::interleave;
 use crate::util::simd::Lanes;
 
 /// A domain and its spacing, with what the kernel needs to fill it.
@@ -29,12 +28,21 @@ impl<const D: usize> Problem<'_, D> {
     /// A node at each of the `positions`.
     pub(super) fn nodes_at(&self, positions: &[[f64; D]]) -> Result<Vec<Node<D>>, Error> {
         let mut nodes = Vec::with_capacity(positions.len());
-        for wave in positions.chunks(16 * interleave::WIDTH) {
-            for node in interleave::map(wave.len(), &|number| self.node_at(wave[number])) {
-                nodes.push(node?);
-            }
+        for (&position, h) in positions.iter().zip(self.spacing.at_many(positions)) {
+            nodes.push(Node { position, h: h? });
         }
         Ok(nodes)
+    }
+
+    /// Whether the domain or the spacing is much faster in batches, so that it pays to prefetch.
+    pub(super) fn prefers_batches(&self) -> bool {
+        self.domain.prefers_batches() || self.spacing.prefers_batches()
+    }
+
+    /// Whether a worker advances the fronts of many cells as one. On a line each front has only two nodes,
+    /// which are too few for a batch.
+    pub(super) fn joins_fronts(&self) -> bool {
+        D == 1 && self.prefers_batches()
     }
 }
 

@@ -87,9 +87,10 @@ fn checked_bounds<const D: usize>(
     if bounds.sides().iter().any(|&side| side <= 0.0) {
         return Err(Error::EmptyDomain);
     }
-    let is_outside =
-        |point: [f64; D]| point.iter().any(|x| !x.is_finite()) || !domain.contains(point);
-    if let Some(point) = options.starts.iter().find(|&&point| is_outside(point)) {
+    let finite =
+        options.starts.iter().take_while(|point| point.iter().all(|x| x.is_finite())).count();
+    let outside = domain.are_inside(&options.starts[..finite]).iter().position(|inside| !inside);
+    if let Some(point) = options.starts.get(outside.unwrap_or(finite)) {
         return Err(Error::StartOutside { point: point.to_vec() });
     }
     let corners = [bounds.lo, bounds.hi];

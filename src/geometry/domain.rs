@@ -1,4 +1,4 @@
-//! What a fill needs to know about a domain.
+//! The trait [`Domain`]: the bounding box and the inside test by which a fill knows the region to fill.
 
 use super::{Cuboid, Surface};
 
@@ -13,7 +13,60 @@ pub trait Domain<const D: usize>: Sync {
     /// Whether `point` is in the domain.
     fn contains(&self, point: [f64; D]) -> bool;
 
-    /// How `block` lies to the domain, as far as that is cheap to know.
+    /// Sets each entry of `inside` to whether the point at the same place of `points` is in the domain.
+    /// The slices are equally long, and the results must be those of [`contains`](Self::contains).
+    ///
+    /// Implement it together with [`prefers_batches`](Self::prefers_batches) if a call costs far more
+    /// than a point, as with an interpreter or a GPU.
+    ///
+    /// ```
+    /// use nodefill::{Cuboid, Domain, Fill};
+    ///
+    /// struct Triangle;
+    ///
+    /// impl Domain<2> for Triangle {
+    ///     fn bounds(&self) -> Cuboid<2> {
+    ///         Cuboid::new([0.0, 0.0], [1.0, 1.0])
+    ///     }
+    ///
+    ///     fn contains(&self, point: [f64; 2]) -> bool {
+    ///         let mut inside = [false];
+    ///         self.contains_many(&[point], &mut inside);
+    ///         inside[0]
+    ///     }
+    ///
+    ///     fn contains_many(&self, points: &[[f64; 2]], inside: &mut [bool]) {
+    ///         for (&[x, y], inside) in points.iter().zip(inside) {
+    ///             *inside = x >= 0.0 && y >= 0.0 && x + y <= 1.0;
+    ///         }
+    ///     }
+    ///
+    ///     fn prefers_batches(&self) -> bool {
+    ///         true
+    ///     }
+    /// }
+    ///
+    /// assert!(Fill::new(Triangle, 0.01).run()?.len() > 4000);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        for (&point, inside) in points.iter().zip(inside) {
+            *inside = self.contains(point);
+        }
+    }
+
+    /// Whether [`contains_many`](Self::contains_many) is much faster than a call for each point. The
+    /// default is `false`.
+    ///
+    /// If it is, a fill passes slices, never empty ones, wherever it knows several points in advance. To
+    /// that end its fronts also test some candidates that they then do not need. Searches in which each
+    /// point depends on the last result, such as a bisection for the boundary, still call
+    /// [`contains`](Self::contains).
+    fn prefers_batches(&self) -> bool {
+        false
+    }
+
+    /// Whether `block` is wholly inside or outside the domain, as far as that is cheap to know.
     ///
     /// The search for separate components probes every block that is [`Overlap::Unknown`], so an
     /// answer here saves time. It must never be wrong.
@@ -31,7 +84,7 @@ pub trait Domain<const D: usize>: Sync {
     }
 }
 
-/// How a box lies to a domain.
+/// Whether a box is wholly inside a domain, or wholly outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Overlap {
@@ -44,7 +97,7 @@ pub enum Overlap {
 }
 
 impl Overlap {
-    /// How the box lies to all that is outside the domain.
+    /// The overlap of the box with the complement of the domain.
     pub(super) fn opposite(self) -> Self {
         match self {
             Self::Inside => Self::Outside,
@@ -53,8 +106,8 @@ impl Overlap {
         }
     }
 
-    /// How the box lies to what this domain has in common with an `other`.
-    pub(super) fn and(self, other: Self) -> Self {
+    /// The overlap of the box with the intersection of this domain and an `other`.
+    pub(crate) fn and(self, other: Self) -> Self {
         match (self, other) {
             (Self::Outside, _) | (_, Self::Outside) => Self::Outside,
             (Self::Inside, Self::Inside) => Self::Inside,
@@ -74,6 +127,14 @@ macro_rules! same_points {
             self.shape.contains(point)
         }
 
+        fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+            self.shape.contains_many(points, inside);
+        }
+
+        fn prefers_batches(&self) -> bool {
+            self.shape.prefers_batches()
+        }
+
         fn overlap(&self, block: &Cuboid<D>) -> Overlap {
             self.shape.overlap(block)
         }
@@ -90,6 +151,14 @@ macro_rules! forward_domain {
 
             fn contains(&self, point: [f64; D]) -> bool {
                 (**self).contains(point)
+            }
+
+            fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+                (**self).contains_many(points, inside);
+            }
+
+            fn prefers_batches(&self) -> bool {
+                (**self).prefers_batches()
             }
 
             fn overlap(&self, block: &Cuboid<D>) -> Overlap {

@@ -1,6 +1,7 @@
 //! Domains: the [`Domain`] trait and the shapes that implement it.
 
 mod ball;
+pub(crate) mod batch;
 mod bins;
 mod box_tree;
 mod combine;

@@ -1,5 +1,6 @@
 //! A domain divided into material regions.
 
+use super::batch::{subtract, test_where};
 use super::groups::merge_equal;
 use super::{Cuboid, Domain, Overlap, Surface};
 
@@ -29,6 +30,13 @@ impl<const D: usize> Claim<'_, D> {
     fn holds(&self, point: [f64; D]) -> bool {
         self.bounds.contains(point) && self.shape.contains(point)
     }
+
+    fn holds_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.bounds.contains_many(points, inside);
+        test_where(true, points, inside, &|points, inside| {
+            self.shape.contains_many(points, inside)
+        });
+    }
 }
 
 impl<'a, const D: usize> Partition<'a, D> {
@@ -51,6 +59,23 @@ impl<'a, const D: usize> Partition<'a, D> {
     /// The region that `point` would be in if the domain reached there.
     pub(crate) fn region_at(&self, point: [f64; D]) -> u32 {
         self.claims.iter().find(|claim| claim.holds(point)).map_or(0, |claim| claim.region)
+    }
+
+    /// What [`region_at`](Self::region_at) gives for each of the `points`.
+    pub(crate) fn regions_at(&self, points: &[[f64; D]]) -> Vec<u32> {
+        if !self.claims.iter().any(|claim| claim.shape.prefers_batches()) {
+            return points.iter().map(|&point| self.region_at(point)).collect();
+        }
+        let (mut regions, mut is_claimed) = (vec![None; points.len()], vec![false; points.len()]);
+        for claim in &self.claims {
+            test_where(false, points, &mut is_claimed, &|points, inside| {
+                claim.holds_many(points, inside)
+            });
+            for (region, &is_claimed) in regions.iter_mut().zip(&is_claimed) {
+                *region = region.or(is_claimed.then_some(claim.region));
+            }
+        }
+        regions.into_iter().map(|region| region.unwrap_or(0)).collect()
     }
 
     /// The region of `point`, if that is in the domain.
@@ -95,6 +120,22 @@ impl<const D: usize> Domain<D> for Territory<'_, D> {
         self.shape.contains(point)
             && self.domain.contains(point)
             && !self.later.iter().any(|claim| claim.holds(point))
+    }
+
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.shape.contains_many(points, inside);
+        test_where(true, points, inside, &|points, inside| {
+            self.domain.contains_many(points, inside)
+        });
+        for claim in &self.later {
+            subtract(points, inside, &|points, inside| claim.holds_many(points, inside));
+        }
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.shape.prefers_batches()
+            || self.domain.prefers_batches()
+            || self.later.iter().any(|claim| claim.shape.prefers_batches())
     }
 
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {

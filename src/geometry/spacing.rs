@@ -1,6 +1,8 @@
-//! What a fill needs to know about a spacing, and how it scales and checks every value.
+//! The trait [`Spacing`], which gives the node spacing h at each point, and the wrapper through which a fill
+//! scales h and turns invalid values into errors.
 
 use super::Cuboid;
+use super::batch::BATCH_POINTS;
 use crate::Error;
 
 /// The least spacing, in units of the rounding of the largest coordinate.
@@ -18,7 +20,24 @@ pub trait Spacing<const D: usize>: Sync {
     /// The spacing at `point`.
     fn at(&self, point: [f64; D]) -> f64;
 
-    /// A bound on the slope of the spacing throughout `block`, if one is known: the most that it
+    /// Sets each entry of `spacings` to the spacing at the point at the same place of `points`. The
+    /// slices are equally long, and the results must be those of [`at`](Self::at).
+    ///
+    /// Implement it together with [`prefers_batches`](Self::prefers_batches) if a call costs far more
+    /// than a point. [`Domain::contains_many`](super::Domain::contains_many) has an example.
+    fn at_many(&self, points: &[[f64; D]], spacings: &mut [f64]) {
+        for (&point, spacing) in points.iter().zip(spacings) {
+            *spacing = self.at(point);
+        }
+    }
+
+    /// Whether [`at_many`](Self::at_many) is much faster than a call for each point. The default is
+    /// `false`. It has the same effect as [`Domain::prefers_batches`](super::Domain::prefers_batches).
+    fn prefers_batches(&self) -> bool {
+        false
+    }
+
+    /// A Lipschitz bound of the spacing throughout `block`, if one is known: the most that it
     /// changes over a unit of distance, and infinity if it may jump. It must never be too low.
     ///
     /// With a bound, a fill finds every dip in the spacing, and searches nowhere without need. Without
@@ -45,6 +64,31 @@ impl<const D: usize, F: Fn([f64; D]) -> f64 + Sync> Spacing<D> for F {
         self(point)
     }
 }
+
+// Pointers to any `T: Spacing` would overlap with the closures above, so only trait objects forward.
+macro_rules! forward_spacing {
+    ($($pointer:ty),*) => {$(
+        impl<const D: usize> Spacing<D> for $pointer {
+            fn at(&self, point: [f64; D]) -> f64 {
+                (**self).at(point)
+            }
+
+            fn at_many(&self, points: &[[f64; D]], spacings: &mut [f64]) {
+                (**self).at_many(points, spacings);
+            }
+
+            fn prefers_batches(&self) -> bool {
+                (**self).prefers_batches()
+            }
+
+            fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
+                (**self).slope_within(block)
+            }
+        }
+    )*};
+}
+
+forward_spacing!(&(dyn Spacing<D> + '_), Box<dyn Spacing<D> + '_>);
 
 /// A spacing whose bad values become errors that name the point.
 #[derive(Clone, Copy)]
@@ -74,7 +118,26 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
 
     #[inline]
     pub(crate) fn at(&self, point: [f64; D]) -> Result<f64, Error> {
-        let value = self.scale * self.spacing.at(point);
+        self.checked(point, self.spacing.at(point))
+    }
+
+    /// What [`at`](Self::at) gives for each of the `points`, from as few calls as possible. Collect it into
+    /// a `Result` if every value must be valid.
+    pub(crate) fn at_many(&self, points: &[[f64; D]]) -> impl Iterator<Item = Result<f64, Error>> {
+        let mut values = vec![0.0; points.len()];
+        for (points, values) in points.chunks(BATCH_POINTS).zip(values.chunks_mut(BATCH_POINTS)) {
+            self.spacing.at_many(points, values);
+        }
+        points.iter().zip(values).map(|(&point, value)| self.checked(point, value))
+    }
+
+    pub(crate) fn prefers_batches(&self) -> bool {
+        self.spacing.prefers_batches()
+    }
+
+    #[inline]
+    fn checked(&self, point: [f64; D], unscaled: f64) -> Result<f64, Error> {
+        let value = self.scale * unscaled;
         if value >= LEAST_ROUNDINGS * self.rounding && value < f64::INFINITY {
             Ok(value.min(RANGE))
         } else {
@@ -82,7 +145,7 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
         }
     }
 
-    /// See [`Spacing::slope_within`]. A bound that is no number is as good as an infinite one.
+    /// See [`Spacing::slope_within`]. A NaN or a negative bound counts as infinite.
     pub(crate) fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
         let slope = self.scale * self.spacing.slope_within(block)?;
         Some(if slope >= 0.0 { slope } else { f64::INFINITY })

@@ -2,9 +2,10 @@
 
 use super::{Kind, NodeSet};
 use crate::Warning;
+use crate::geometry::batch::BATCH_POINTS;
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
-use crate::util::{interleave, parallel};
+use crate::util::parallel;
 
 impl<const D: usize> NodeSet<D> {
     /// The region of `node`, as an index into [`region_names`](Self::region_names), if
@@ -43,18 +44,16 @@ impl<const D: usize> NodeSet<D> {
     pub(crate) fn label_regions(&mut self, partition: &Partition<D>, threads: usize) {
         let Some(roles) = self.roles.as_mut().filter(|_| partition.is_divided()) else { return };
         roles.regions.resize(self.positions.len(), [0; 2]);
-        let share = interleave::piece(self.positions.len().div_ceil(threads));
-        parallel::map_owned(
-            threads,
-            roles.regions.chunks_mut(share).enumerate(),
-            |(piece, regions)| {
-                for (node, regions) in (piece * share..).zip(regions) {
-                    if roles.kinds[node] == Kind::Interior {
-                        *regions = [partition.region_at(self.positions[node]); 2];
-                    }
-                }
-            },
-        );
+        let tasks = roles.regions.chunks_mut(BATCH_POINTS).enumerate();
+        parallel::map_owned(threads, tasks, |(task, regions)| {
+            let first = task * BATCH_POINTS;
+            let is_interior = |&node: &usize| roles.kinds[node] == Kind::Interior;
+            let interior = (first..first + regions.len()).filter(is_interior);
+            let points: Vec<_> = interior.clone().map(|node| self.positions[node]).collect();
+            for (node, region) in interior.zip(partition.regions_at(&points)) {
+                regions[node - first] = [region; 2];
+            }
+        });
     }
 
     /// Numbers and names the regions that have nodes, here or `elsewhere`, and warns of the others.

@@ -7,7 +7,7 @@
 use super::NodeSet;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
-use crate::util::{interleave, parallel};
+use crate::util::parallel;
 use crate::{Domain, Error};
 
 /// No row is made shorter than this many spacings.
@@ -35,13 +35,11 @@ pub(super) fn shorten<const D: usize>(
     let normals = nodes.normals().unwrap_or_default();
     let mut rows = Rows { nodes, normals, layers, steps: vec![0.0; pinned] };
     let tree = KdTree::with_threads(&nodes.positions[..pinned], threads)?;
-    let share = interleave::piece(TASK);
-    let mut contested = parallel::try_concat(threads, hosts.len().div_ceil(share), |task| {
-        let survey = |at: usize| {
-            let step = rows.clear_of(domain, hosts[at], steps[at]);
-            (hosts[at], step, rows.rivals(&tree, hosts[at], step))
-        };
-        Ok::<_, Error>((task * share..hosts.len()).take(share).map(survey).collect())
+    let tasks: Vec<_> = hosts.chunks(TASK).zip(steps.chunks(TASK)).collect();
+    let mut contested = parallel::try_concat(threads, tasks.len(), |task| {
+        let (hosts, steps) = tasks[task];
+        let survey = |(&host, step)| (host, step, rows.rivals(&tree, host, step));
+        Ok::<_, Error>(hosts.iter().zip(rows.clear_of(domain, hosts, steps)).map(survey).collect())
     })?;
     contested.iter().for_each(|&(host, step, _)| rows.steps[host] = step);
     contested.retain(|(_, _, rivals)| !rivals.is_empty());
@@ -85,16 +83,26 @@ impl<const D: usize> Rows<'_, D> {
         (step > least).then(|| least.max(SHARE * step))
     }
 
-    /// `step`, shortened until the row and half a step beyond it are outside the `domain`.
-    fn clear_of(&self, domain: &dyn Domain<D>, host: usize, mut step: f64) -> f64 {
-        let enters = |step: f64| {
-            (2..=2 * self.layers + 1)
-                .any(|half| domain.contains(self.along(host, 0.5 * half as f64 * step)))
-        };
-        while let Some(shorter) = self.shorter(host, step).filter(|_| enters(step)) {
-            step = shorter;
+    /// The `steps` of the `hosts`, shortened until each row and half a step beyond it are outside the `domain`.
+    fn clear_of(&self, domain: &dyn Domain<D>, hosts: &[usize], steps: &[f64]) -> Vec<f64> {
+        let mut steps = steps.to_vec();
+        // The rows still to test, each with its next point in half steps from the boundary.
+        let mut open: Vec<_> = (0..hosts.len()).map(|row| (row, 2)).collect();
+        while !open.is_empty() {
+            open.retain(|&(row, _)| self.shorter(hosts[row], steps[row]).is_some());
+            let point = |&(row, half): &(usize, usize)| {
+                self.along(hosts[row], 0.5 * half as f64 * steps[row])
+            };
+            let inside = domain.are_inside(&Vec::from_iter(open.iter().map(point)));
+            for ((row, half), enters) in open.iter_mut().zip(inside) {
+                match self.shorter(hosts[*row], steps[*row]).filter(|_| enters) {
+                    Some(shorter) => (steps[*row], *half) = (shorter, 2),
+                    None => *half += 1,
+                }
+            }
+            open.retain(|&(_, half)| half <= 2 * self.layers + 1);
         }
-        step
+        steps
     }
 
     /// The nodes to which the row of `host` may have to give way: those whose own row, if it is no longer,

@@ -27,6 +27,12 @@ pub(crate) fn peak() -> Option<u64> {
     Some(1024 * figure(&read_to_string("/proc/self/status").ok()?, "VmHWM:")?)
 }
 
+/// The lesser of this process's limits on its address space and its data, if it has any.
+pub(super) fn address_limit() -> Option<u64> {
+    let limits = read_to_string("/proc/self/limits").ok()?;
+    ["Max address space", "Max data size"].iter().filter_map(|name| figure(&limits, name)).min()
+}
+
 /// Fails unless `needed` more bytes can be had.
 pub(crate) fn require(needed: u64) -> Result<(), Error> {
     if let Some(available) = available(Path::new("/")).filter(|&available| available < needed) {

@@ -4,7 +4,8 @@
     any(test, not(feature = "cli")),
     allow(dead_code, reason = "a binding adopts a scheduler")
 )]
-pub mod interleave;
+pub mod fibers;
+pub(crate) mod interleave;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod serial;

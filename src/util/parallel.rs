@@ -1,14 +1,24 @@
-//! The data-parallel steps, on the threads of a `thread_pool`. None waits for another before a step's end.
+//! Parallel loops on the threads of a fill's thread pool. No task waits for another before the loop ends.
+//!
+//! # Loops that evaluate the domain or the spacing
+//!
+//! - If the points are known in advance, pass them to `are_inside` of the domain or `at_many` of the
+//!   spacing. Nothing else is needed.
+//! - If each point depends on the last result, write the search for one point at a time, and run many
+//!   independent searches with [`map`], on tasks from [`split`] or as many as [`enough_tasks`], or with
+//!   [`searches`] on the calling thread. For a Python callable the tasks then run as [`fibers`] that share
+//!   its calls. So no task may hold a lock while it evaluates.
 //!
 //! The generic functions are compiled for every caller in every dimension. So they erase its types at
 //! once, and use plain loops, which compile several times faster than chains of iterators.
 
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::thread_pool::{StepThreads, Task};
-use super::{interleave, serial};
+use super::{fibers, serial};
 
 /// The number of threads that the machine runs at once.
 pub(crate) fn available() -> usize {
@@ -28,7 +38,7 @@ pub(crate) fn each<I: Send, O: Send>(
 }
 
 /// Computes `work(0)` to `work(count - 1)` on up to `threads` threads, which take the next number
-/// as they become free. The outputs are in order. A thread may [`interleave`] its tasks.
+/// as they become free. The outputs are in order.
 pub(crate) fn map<O: Send>(
     threads: usize,
     count: usize,
@@ -67,12 +77,60 @@ pub(crate) fn first_and_count(
     piece: usize,
     test: impl Fn(usize) -> bool + Sync,
 ) -> Option<(usize, usize)> {
-    let piece = interleave::piece(piece);
+    let piece = task_size(piece);
     let found = map(threads, count.div_ceil(piece), |task| {
         let mut passing = (task * piece..count).take(piece).filter(|&number| test(number));
         passing.next().map(|first| (first, 1 + passing.count()))
     });
     found.into_iter().flatten().reduce(|first, next| (first.0, first.1 + next.1))
+}
+
+/// Cuts `items`, each of which starts a search, into tasks for [`map`]. A task has `usual` items, or fewer if
+/// searches are batched, which takes many tasks. No result may depend on where the cuts fall.
+pub(crate) fn split<T>(items: &[T], usual: usize) -> Vec<&[T]> {
+    items.chunks(task_size(usual)).collect()
+}
+
+/// Into how many tasks of uneven cost to divide a search, so that `threads` stay busy.
+#[allow(dead_code)]
+pub(crate) fn enough_tasks(threads: usize) -> usize {
+    sharing(threads) * if batches_searches() { 2 * fibers::WIDTH } else { 64 }
+}
+
+/// Whether searches that are started from here share their calls of the domain and the spacing. It then pays to
+/// start many small ones, even some that may turn out to be needless.
+#[inline]
+pub(crate) fn batches_searches() -> bool {
+    fibers::are_available()
+}
+
+/// The results of the independent searches `search(0)` to `search(count - 1)`, run on the calling thread.
+pub(crate) fn searches<O>(count: usize, search: &dyn Fn(usize) -> O) -> Vec<O> {
+    if count < 2 || !batches_searches() {
+        return (0..count).map(search).collect();
+    }
+    let outputs = RefCell::new(Vec::with_capacity(count));
+    fibers::run(&|| {
+        loop {
+            let number = outputs.borrow().len();
+            if number == count {
+                return;
+            }
+            outputs.borrow_mut().push(None);
+            let output = search(number);
+            outputs.borrow_mut()[number] = Some(output);
+        }
+    });
+    outputs.into_inner().into_iter().flatten().collect()
+}
+
+pub(crate) fn task_size(usual: usize) -> usize {
+    if batches_searches() { usual.div_ceil(fibers::WIDTH) } else { usual }
+}
+
+/// How many of the `threads` share the tasks of a loop.
+fn sharing(threads: usize) -> usize {
+    threads.clamp(1, if batches_searches() { fibers::MOST_THREADS } else { usize::MAX })
 }
 
 /// Hands one value from one thread to another. The start and the end of a step keep the two apart, so
@@ -126,7 +184,7 @@ fn share(threads: usize, count: usize, task: &Task<'_>) {
             .take_while(|&number| number < count)
             .for_each(task);
     };
-    fork(threads.max(1).min(count), &|_| interleave::run(&take_tasks));
+    fork(sharing(threads).min(count), &|_| fibers::run(&take_tasks));
 }
 
 /// Runs `task(0)` on the calling thread, and each further number on a thread of its own.

@@ -1,43 +1,52 @@
-//! Threads that are started once, and serve one parallel step after another.
+//! A thread pool whose threads are started once for a fill, and serve one parallel step after another.
 //!
-//! A step hires idle members of the calling thread's thread pool, and starts more only if it finds too few.
-//! A hired member does that step's task and no other. So steps can nest, and a task may wait for any
-//! other that has begun. In a pool whose waiting threads take up queued tasks, that could deadlock.
+//! A step reserves idle threads of the pool, and starts more only if it finds too few. A reserved thread runs
+//! that step's task and no other. So steps can nest, and a task may wait for any other that has begun. In
+//! a pool whose waiting threads take up queued tasks, that could deadlock.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use super::interleave;
+use super::{fibers, memory};
+
+/// The stack of each thread that may run the user's code: the 8 MiB of a main thread, and room for our own
+/// frames. Only the pages that are touched take memory.
+pub const STACK_BYTES: usize = (8 << 20) + (512 << 10);
+
+/// Under a limit on the address space, as from `ulimit -v`, a pool's stacks may take one part in this many.
+/// The rest is for the nodes.
+const STACK_SHARE: u64 = 8;
 
 pub(super) type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
 thread_local! {
-    /// The bench of the thread pool that this thread leads or belongs to.
-    static BENCH: RefCell<Option<Bench>> = const { RefCell::new(None) };
+    /// The pool that this thread has made or belongs to.
+    static CURRENT: RefCell<Option<Shared>> = const { RefCell::new(None) };
 }
 
 /// While this lives, the parallel steps of the thread that made it share their threads. Those have
 /// ended once it is dropped.
 pub(crate) struct ThreadPool {
-    bench: Bench,
-    outer: Option<Bench>,
+    shared: Shared,
+    outer: Option<Shared>,
 }
 
 impl ThreadPool {
     pub(crate) fn new() -> Self {
-        let bench = Bench::default();
-        Self { outer: Bench::install(Some(bench.clone())), bench }
+        let shared = Shared::default();
+        Self { outer: Shared::install(Some(shared.clone())), shared }
     }
 }
 
 impl Drop for ThreadPool {
     fn drop(&mut self) {
-        Bench::install(self.outer.take());
+        Shared::install(self.outer.take());
         // Every member loses its sender before the first join, so that they all end at once.
-        let threads: Vec<_> = self.bench.idle().drain(..).map(|member| member.thread).collect();
+        let threads: Vec<_> = self.shared.idle().drain(..).map(|member| member.thread).collect();
         for thread in threads {
             // It has passed on any panic of a task.
             _ = thread.join();
@@ -45,18 +54,33 @@ impl Drop for ThreadPool {
     }
 }
 
-/// The idle members of a thread pool.
+/// The part of a pool that all its threads share.
 #[derive(Clone, Default)]
-struct Bench(Arc<Mutex<Vec<Member>>>);
+struct Shared(Arc<Members>);
 
-impl Bench {
-    /// Makes `bench` that of this thread, unless the thread is ending, and returns the one before.
-    fn install(bench: Option<Self>) -> Option<Self> {
-        BENCH.try_with(|own| own.replace(bench)).ok().flatten()
+#[derive(Default)]
+struct Members {
+    idle: Mutex<Vec<Member>>,
+    started: AtomicUsize,
+    most: OnceLock<usize>,
+}
+
+impl Shared {
+    /// Makes `shared` the pool of this thread, unless the thread is ending, and returns the one before.
+    fn install(shared: Option<Self>) -> Option<Self> {
+        CURRENT.try_with(|own| own.replace(shared)).ok().flatten()
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Member>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Counts one more thread, and tells whether the address space has room for its stack.
+    fn admits_thread(&self) -> bool {
+        let within = |limit: u64| (limit / STACK_SHARE / STACK_BYTES as u64) as usize;
+        let most = self.0.most.get_or_init(|| memory::address_limit().map_or(usize::MAX, within));
+        // Relaxed: it is only a count.
+        self.0.started.fetch_add(1, Relaxed) < *most
     }
 }
 
@@ -73,47 +97,50 @@ struct Order {
 }
 
 impl Member {
-    /// `None` if the system refuses a thread.
-    fn start(bench: Bench) -> Option<Self> {
+    /// `None` if there is no room for another thread, or the system refuses it.
+    fn start(shared: Shared) -> Option<Self> {
+        if !shared.admits_thread() {
+            return None;
+        }
         let (orders, inbox) = channel();
         let serve = move || {
-            Bench::install(Some(bench.clone()));
+            Shared::install(Some(shared.clone()));
             while let Ok(Order { task, number, done }) = inbox.recv() {
                 _ = done.send(catch_unwind(AssertUnwindSafe(|| task(number))));
             }
         };
-        Some(Self {
-            orders,
-            thread: thread::Builder::new().spawn(interleave::inheriting(serve)).ok()?,
-        })
+        // As for any Rust thread, this variable can ask for more.
+        let asked = std::env::var("RUST_MIN_STACK").ok().and_then(|bytes| bytes.parse().ok());
+        let builder = thread::Builder::new().stack_size(STACK_BYTES.max(asked.unwrap_or(0)));
+        Some(Self { orders, thread: builder.spawn(fibers::inheriting(serve)).ok()? })
     }
 }
 
-/// The members that one step has hired.
+/// The members that one step has reserved.
 pub(super) struct StepThreads {
-    bench: Bench,
+    shared: Shared,
     members: Vec<Member>,
-    /// For a step outside any thread pool. It is dropped after the members are back on its bench.
+    /// For a step outside any thread pool. It is dropped after the members are back in it.
     _pool: Option<ThreadPool>,
 }
 
 impl StepThreads {
     /// As many as are `wanted`, or as the system allows.
     pub(super) fn reserve(wanted: usize) -> Self {
-        let (bench, _pool) = match BENCH.try_with(|own| own.borrow().clone()) {
-            Ok(Some(bench)) => (bench, None),
+        let (shared, _pool) = match CURRENT.try_with(|own| own.borrow().clone()) {
+            Ok(Some(shared)) => (shared, None),
             _ => {
                 let pool = ThreadPool::new();
-                (pool.bench.clone(), Some(pool))
+                (pool.shared.clone(), Some(pool))
             }
         };
         let mut members = Vec::with_capacity(wanted);
-        let mut idle = bench.idle();
+        let mut idle = shared.idle();
         members.extend(std::iter::from_fn(|| idle.pop()).take(wanted));
         drop(idle);
         let lacking = wanted - members.len();
-        members.extend(std::iter::from_fn(|| Member::start(bench.clone())).take(lacking));
-        Self { bench, members, _pool }
+        members.extend(std::iter::from_fn(|| Member::start(shared.clone())).take(lacking));
+        Self { shared, members, _pool }
     }
 
     /// Runs `task` for each number below `count`: the first on the calling thread, one on each member,
@@ -139,7 +166,7 @@ impl StepThreads {
 impl Drop for StepThreads {
     fn drop(&mut self) {
         // In this order each gets the same number in the next step, and finds its own memory again.
-        self.bench.idle().extend(self.members.drain(..).rev());
+        self.shared.idle().extend(self.members.drain(..).rev());
     }
 }
 
@@ -169,7 +196,6 @@ impl Drop for Step {
 mod tests {
     use std::collections::HashSet;
     use std::sync::Barrier;
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
     use super::*;
     use crate::util::parallel;
@@ -193,7 +219,7 @@ mod tests {
         for _ in 0..3 {
             parallel::each(0..2, |_| parallel::each(0..3, |_| barrier.wait()));
         }
-        assert_eq!(pool.bench.idle().len(), 5);
+        assert_eq!(pool.shared.idle().len(), 5);
     }
 
     #[test]

@@ -1,13 +1,13 @@
-//! A vectorised Python callable as a function of one point.
+//! A vectorised Python callable, adapted to serve as a spacing or an inside test.
 //!
-//! If Python can trace it into a formula, that answers. Otherwise the questions of many [`fibers`] are
-//! answered by one call.
+//! If Python can trace it into a formula, the formula is evaluated in its place. Otherwise a slice of points takes
+//! one call, and the single points of sequential searches are gathered into calls by [`fibers`].
 
 mod verification;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use nodefill::command::interleave::{self, Scheduler};
+use nodefill::command::fibers::{Scheduler, adopt};
 use nodefill::command::{Failure, Function, MAX_DIMENSION};
 use nodefill::{Cuboid, Formula, Spacing};
 use numpy::{PyArray1, PyArrayMethods};
@@ -24,7 +24,7 @@ pub enum Meaning {
     Spacing,
     /// Anything but zero is inside.
     Inside,
-    /// The same, but it is asked only of boundary nodes.
+    /// The same, but it is evaluated only at boundary nodes.
     Group,
     /// Zero or less is inside.
     Level,
@@ -146,7 +146,7 @@ impl Function for Callable {
             .in_python(|py| self.wrapper.bind(py).call_method1("formula", (lo.len(),))?.extract());
         let formula = self.vetted(text.and_then(|text| Formula::parse(&text).ok()), lo, hi);
         if formula.is_none() {
-            interleave::adopt(&Fibers);
+            adopt(&Fibers);
         }
         self.prepared.get_or_init(|| Prepared { lo: lo.into(), hi: hi.into(), formula });
         Ok(())
@@ -154,7 +154,9 @@ impl Function for Callable {
 
     fn at(&self, point: &[f64]) -> f64 {
         let Some(formula) = self.formula() else {
-            return self.meaning.of(fibers::ask(self, point));
+            let mut value = [0.0];
+            fibers::evaluate(self, point, &mut value);
+            return self.meaning.of(value[0]);
         };
         let value = formula.at(padded(point));
         // NumPy and formulas differ in what comes of a NaN.
@@ -162,6 +164,20 @@ impl Function for Callable {
             self.brake.raise(Failed::trace());
         }
         self.meaning.of(value)
+    }
+
+    fn at_many(&self, coordinates: &[f64], values: &mut [f64]) {
+        if self.prefers_batches() {
+            fibers::evaluate(self, coordinates, values);
+            values.iter_mut().for_each(|value| *value = self.meaning.of(*value));
+        } else {
+            let points = coordinates.chunks(coordinates.len() / values.len());
+            points.zip(values).for_each(|(point, value)| *value = self.at(point));
+        }
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.formula().is_none()
     }
 
     fn slope_within(&self, lo: &[f64], hi: &[f64]) -> Option<f64> {

@@ -13,7 +13,6 @@ use super::problem::Problem;
 use super::request::Request;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
-use crate::util::interleave;
 use crate::util::sorting::select;
 
 /// Sampling goes on until this many points are inside, or the samples run out.
@@ -69,10 +68,8 @@ impl<const D: usize> Estimate<D> {
             let goal = sampler.taken + sampler.taken.max(32).next_multiple_of(sampler.blocks.len());
             while sampler.taken < goal {
                 let count = (goal - sampler.taken).min(ORDINARY_SAMPLES);
-                let mut samples: Vec<_> = (0..count).map(|_| sampler.next()).collect();
-                let is_inside = |number: usize| problem.domain.contains(samples[number]);
-                let mut verdicts = interleave::map(count, &is_inside).into_iter();
-                samples.retain(|_| verdicts.next() == Some(true));
+                let samples =
+                    problem.domain.keep_inside((0..count).map(|_| sampler.next()).collect());
                 estimate.hits.append(&mut problem.nodes_at(&samples)?);
             }
             estimate.weigh(&sampler);

@@ -3,8 +3,8 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
-use super::foresight::Foresight;
 use super::neighbourhood::{Neighbourhood, UnitFrame};
+use super::prefetch::Prefetched;
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, steep};
@@ -43,7 +43,7 @@ pub(super) struct Kernel<'a, const D: usize> {
     /// spares a range query of all the fine nodes within a coarse spacing.
     refusers: Vec<Node<D>>,
     /// For the first sphere of each node, and for its further ones.
-    pub(super) foresight: [Foresight<D>; 2],
+    pub(super) prefetched: [Prefetched<D>; 2],
     /// The nodes placed since the caller last emptied this.
     pub(super) born: Vec<Placed>,
     pub(super) suspects: Suspects,
@@ -59,7 +59,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             growth: 0.0,
             coarse: Vec::new(),
             refusers: Vec::new(),
-            foresight: Default::default(),
+            prefetched: Default::default(),
             born: Vec::new(),
             suspects: Suspects::default(),
         }
@@ -134,15 +134,15 @@ impl<'a, const D: usize> Kernel<'a, D> {
                             continue;
                         }
                     }
-                    let foreseen = self.foresight[attempt.min(1)].recall(position);
-                    if !foreseen.map_or_else(|| domain.contains(position), |h| h.is_some()) {
+                    let known = self.prefetched[attempt.min(1)].get(position);
+                    if !known.map_or_else(|| domain.contains(position), |h| h.is_some()) {
                         at_boundary = at_boundary || !self.near.any_within(position, parent.h);
                         continue;
                     }
                     if self.near.any_within(position, parent.h) {
                         continue;
                     }
-                    let h = if let Some(Some(h)) = foreseen { h } else { spacing.at(position)? };
+                    let h = if let Some(Some(h)) = known { h } else { spacing.at(position)? };
                     let child = Node { position, h };
                     let change = (child.h * per_h - 1.0).abs();
                     if change > steepest {
@@ -225,12 +225,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
     }
 
     /// Places a point of the domain that has no parent, unless it conflicts with a node.
-    pub(super) fn offer(
-        &mut self,
-        guard: &mut Guard<'_, D>,
-        position: [f64; D],
-    ) -> Result<(), Halt> {
-        self.place(guard, self.problem.node_at(position)?, 0.0)
+    pub(super) fn offer(&mut self, guard: &mut Guard<'_, D>, dart: Node<D>) -> Result<(), Halt> {
+        self.place(guard, dart, 0.0)
     }
 
     /// Places `node` after a range query of its own, if it also keeps `least` from every other.

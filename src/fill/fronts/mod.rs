@@ -3,10 +3,10 @@
 //! The `kernel` expands one node. Which node comes next, and on which thread, is decided by work
 //! `stealing`, or in a reproducible fill by `rounds`.
 
-mod foresight;
 mod kernel;
 mod neighbourhood;
 pub(crate) mod pool;
+mod prefetch;
 #[cfg(all(test, not(loom)))]
 mod reordering;
 mod rounds;
@@ -22,7 +22,7 @@ use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::util::serial;
 use kernel::Queries;
-pub(super) use stealing::{BATCH, joins_fronts};
+pub(super) use stealing::BATCH;
 
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
 pub(super) fn advance<const D: usize>(
@@ -35,7 +35,7 @@ pub(super) fn advance<const D: usize>(
     if placement.schedule.reproducible {
         rounds::advance(placement, halo, jobs)?;
     } else if !starts.is_empty() {
-        if joins_fronts(D) {
+        if placement.problem.joins_fronts() {
             let share = jobs.len().div_ceil(placement.schedule.threads);
             jobs = jobs.chunks(share).map(Starts::joined).collect();
         }

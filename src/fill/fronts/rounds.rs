@@ -140,7 +140,7 @@ impl<const D: usize> Round<'_, D> {
                 if let Work::Job(next) = piece {
                     let Due { number, cell, ref job } = due[order[next]];
                     worker.state.turn = Some(Turn { number, first_of_round: self.first_turn });
-                    let turn = CellTurn::new(problem, self.at_border, cell, self.precedence, job);
+                    let turn = CellTurn::new(problem, self.at_border, cell, self.precedence, job)?;
                     outcomes.push((order[next], turn.run(&mut handle, worker)?));
                 }
                 Ok::<(), Halt>(())

@@ -11,19 +11,14 @@ use super::pool::{Deques, Pool, Work};
 use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
+use crate::geometry::Node;
 use crate::index::{Guard, Handle, Placed, SharedIndex};
-use crate::util::{interleave, parallel};
+use crate::util::parallel;
 
 /// Nodes in a batch: the unit of stealing, and about the length of a guard.
 pub(in crate::fill) const BATCH: usize = 128;
 
 type Batch = Vec<Placed>;
-
-/// Whether a worker advances the fronts of many cells as one. On a line each has only two nodes, which
-/// are too few to ask ahead for.
-pub(in crate::fill) fn joins_fronts(dimensions: usize) -> bool {
-    dimensions == 1 && interleave::is_on()
-}
 
 /// Does the `jobs` on the calling thread.
 pub(super) fn advance_alone<const D: usize>(
@@ -69,11 +64,11 @@ fn work<const D: usize>(
         spare: Vec::new(),
     };
     pool.serve(deques, |piece| {
-        let mut darts = [].iter();
+        let mut darts = Vec::new().into_iter();
         match piece {
             Work::Job(job) => {
                 jobs[job].nodes.chunks(BATCH).for_each(|batch| deques.front.push(batch.to_vec()));
-                darts = jobs[job].darts.iter();
+                darts = problem.nodes_at(&jobs[job].darts)?.into_iter();
             }
             Work::Own(batch) => front.young = batch,
             Work::Stolen(batch) => (front.young, worker.steals) = (batch, worker.steals + 1),
@@ -110,11 +105,12 @@ impl<const D: usize> Front<'_, D> {
     fn advance(
         &mut self,
         guard: &mut Guard<'_, D>,
-        darts: &mut std::slice::Iter<'_, [f64; D]>,
+        darts: &mut std::vec::IntoIter<Node<D>>,
     ) -> Result<(usize, bool), Halt> {
         let (mut expanded, mut offered) = (0, 0);
+        let prefetches = self.kernel.problem.prefers_batches();
         // A dart starts a new front whenever fewer nodes than this wait.
-        let least = if joins_fronts(D) { BATCH } else { 1 };
+        let least = if self.kernel.problem.joins_fronts() { BATCH } else { 1 };
         while expanded + offered < BATCH {
             let mut batch = self
                 .deques
@@ -122,7 +118,7 @@ impl<const D: usize> Front<'_, D> {
                 .pop()
                 .unwrap_or_else(|| replace(&mut self.young, take(&mut self.spare)));
             if batch.len() < least
-                && let Some(&dart) = darts.next()
+                && let Some(dart) = darts.next()
             {
                 self.kernel.offer(guard, dart)?;
                 self.young.append(&mut self.kernel.born);
@@ -130,9 +126,9 @@ impl<const D: usize> Front<'_, D> {
             } else if batch.is_empty() {
                 return Ok((expanded, false));
             }
-            if batch.len() > 1 && interleave::is_on() {
-                let wave = batch.iter().map(|&parent| (parent, self.kernel.spheres)).collect();
-                self.kernel.foresee(guard, wave);
+            if batch.len() > 1 && prefetches {
+                let parents = batch.iter().map(|&parent| (parent, self.kernel.spheres)).collect();
+                self.kernel.prefetch(guard, parents);
             }
             expanded += batch.len();
             for parent in batch.drain(..) {

@@ -10,9 +10,8 @@ use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::Suspects;
 use crate::fill::worker::Worker;
-use crate::geometry::Ball;
+use crate::geometry::{Ball, Node};
 use crate::index::{Guard, Handle, Located, Location, Placed};
-use crate::util::interleave;
 
 /// A node is near the cells within this many spacings. Its children lie one away and keep one clear,
 /// and after the first round those of another cell can reach one across the border.
@@ -38,7 +37,7 @@ pub(super) struct CellTurn<'a, const D: usize> {
     /// That of each cell, after the first round.
     precedence: Option<&'a [u64]>,
     front: VecDeque<Placed>,
-    darts: std::slice::Iter<'a, [f64; D]>,
+    darts: std::vec::IntoIter<Node<D>>,
     near: Vec<u32>,
     outcome: Outcome<D>,
 }
@@ -49,20 +48,19 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         at_border: &'a Spheres<D>,
         cell: u32,
         precedence: Option<&'a [u64]>,
-        job: &'a Starts<D>,
-    ) -> Self {
-        let (front, darts) = (job.nodes.iter().copied().collect(), job.darts.iter());
-        Self {
+        job: &Starts<D>,
+    ) -> Result<Self, Halt> {
+        Ok(Self {
             problem,
             kernel: Kernel::new(problem, Queries::PerNode),
             at_border,
             cell,
             precedence,
-            front,
-            darts,
+            front: job.nodes.iter().copied().collect(),
+            darts: problem.nodes_at(&job.darts)?.into_iter(),
             near: Vec::new(),
             outcome: Outcome::default(),
-        }
+        })
     }
 
     pub(super) fn run(
@@ -80,12 +78,13 @@ impl<'a, const D: usize> CellTurn<'a, D> {
 
     /// Works for one batch, and returns how many nodes it expanded.
     fn advance(&mut self, guard: &mut Guard<'_, D>) -> Result<usize, Halt> {
-        let (mut expanded, mut foreseen) = (0, if interleave::is_on() { 0 } else { BATCH });
+        let (mut expanded, mut prefetched) =
+            (0, if self.problem.prefers_batches() { 0 } else { BATCH });
         for step in 0..BATCH {
-            if step >= foreseen && self.front.len() > 1 {
+            if step >= prefetched && self.front.len() > 1 {
                 let count = self.front.len().min(BATCH - step);
-                self.foresee(guard, count);
-                foreseen = step + count;
+                self.prefetch(guard, count);
+                prefetched = step + count;
             }
             if let Some(mut node) = self.front.pop_front() {
                 if let Some(spheres) = self.spheres_for(guard, &mut node) {
@@ -95,16 +94,11 @@ impl<'a, const D: usize> CellTurn<'a, D> {
                 } else {
                     self.outcome.waiting.nodes.push(node);
                 }
-            } else if let Some(&dart) = self.darts.next() {
-                if self.has_way(
-                    guard,
-                    dart,
-                    self.problem.spacing.at(dart)?,
-                    &mut Location::in_cell(self.cell),
-                ) {
+            } else if let Some(dart) = self.darts.next() {
+                if self.has_way(guard, dart.position, dart.h, &mut Location::in_cell(self.cell)) {
                     self.kernel.offer(guard, dart)?;
                 } else {
-                    self.outcome.waiting.darts.push(dart);
+                    self.outcome.waiting.darts.push(dart.position);
                 }
             } else {
                 break;
@@ -115,14 +109,14 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         Ok(expanded)
     }
 
-    /// Asks ahead for the first `count` nodes of the front.
-    fn foresee(&mut self, guard: &mut Guard<'_, D>, count: usize) {
-        let mut wave = Vec::with_capacity(count);
+    /// Evaluates in advance the candidates of the first `count` nodes of the front.
+    fn prefetch(&mut self, guard: &mut Guard<'_, D>, count: usize) {
+        let mut parents = Vec::with_capacity(count);
         for place in 0..count {
             let mut node = self.front[place];
-            wave.extend(self.spheres_for(guard, &mut node).map(|spheres| (node, spheres)));
+            parents.extend(self.spheres_for(guard, &mut node).map(|spheres| (node, spheres)));
         }
-        self.kernel.foresee(guard, wave);
+        self.kernel.prefetch(guard, parents);
     }
 
     /// The candidates of `node`, unless it has to wait for another round.

@@ -1,5 +1,6 @@
 //! Union, intersection and difference.
 
+use crate::geometry::batch::{subtract, test_where};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
 /// The points in either of two shapes: see [`Shape::union`](super::Shape::union).
@@ -23,6 +24,15 @@ impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Union<A, B> {
         self.0.contains(point) || self.1.contains(point)
     }
 
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.0.contains_many(points, inside);
+        test_where(false, points, inside, &|points, inside| self.1.contains_many(points, inside));
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.0.prefers_batches() || self.1.prefers_batches()
+    }
+
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         self.0.overlap(block).opposite().and(self.1.overlap(block).opposite()).opposite()
     }
@@ -41,6 +51,15 @@ impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Intersection<A, B
         self.0.contains(point) && self.1.contains(point)
     }
 
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.0.contains_many(points, inside);
+        test_where(true, points, inside, &|points, inside| self.1.contains_many(points, inside));
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.0.prefers_batches() || self.1.prefers_batches()
+    }
+
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         self.0.overlap(block).and(self.1.overlap(block))
     }
@@ -57,6 +76,15 @@ impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Difference<A, B> 
 
     fn contains(&self, point: [f64; D]) -> bool {
         self.0.contains(point) && !self.1.contains(point)
+    }
+
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        self.0.contains_many(points, inside);
+        subtract(points, inside, &|points, inside| self.1.contains_many(points, inside));
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.0.prefers_batches() || self.1.prefers_batches()
     }
 
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {

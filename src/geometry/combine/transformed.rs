@@ -26,6 +26,15 @@ impl<const D: usize, S: Domain<D>> Domain<D> for Transformed<D, S> {
         self.shape.contains(self.map.back(point))
     }
 
+    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
+        let points: Vec<_> = points.iter().map(|&point| self.map.back(point)).collect();
+        self.shape.contains_many(&points, inside);
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.shape.prefers_batches()
+    }
+
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         self.shape.overlap(&self.map.back_box(block))
     }

@@ -1,7 +1,8 @@
-//! Asking ahead for the candidates of a wave of nodes, where questions are [interleaved](interleave).
+//! Evaluating the domain and the spacing in advance, at the candidates of many nodes at once, if either
+//! is much faster in batches.
 //!
-//! Nodes are only added, so the candidates that have room before the wave include all that have room when
-//! their parent's turn comes. The expansions then run as always, and place the same nodes.
+//! Nodes are only ever added, so a candidate that is free when its parent is expanded was also free before.
+//! The expansions then run as usual, find their values here, and place the same nodes as without a prefetch.
 
 use std::ops::Range;
 
@@ -11,30 +12,29 @@ use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
 use crate::geometry::vector::add_scaled;
 use crate::index::{Guard, Placed};
-use crate::util::interleave;
 
 impl<const D: usize> Kernel<'_, D> {
-    /// Asks at once for all that the expansions of a `wave` of nodes, each with its spheres, are likely to.
+    /// Evaluates the candidates that the expansions of the `parents`, each with its spheres, are likely to need.
     #[inline(never)]
-    pub(super) fn foresee(
+    pub(super) fn prefetch(
         &mut self,
         guard: &mut Guard<'_, D>,
-        mut wave: Vec<(Placed, &Spheres<D>)>,
+        mut parents: Vec<(Placed, &Spheres<D>)>,
     ) {
         for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
             let (mut candidates, mut counts) = (Vec::new(), Vec::new());
-            for &(placed, spheres) in &wave {
+            for &(placed, spheres) in &parents {
                 let before = candidates.len();
                 self.list_free(guard, placed, spheres, attempts.clone(), &mut candidates);
                 counts.push(candidates.len() - before);
             }
-            let answers = self.foresight[stage].ask(&self.problem, &candidates);
-            let (mut rest, mut counts) = (&answers[..], counts.into_iter());
+            let values = self.prefetched[stage].evaluate(&self.problem, &candidates);
+            let (mut rest, mut counts) = (&values[..], counts.into_iter());
             // These will try further spheres.
-            wave.retain(|(placed, _)| {
+            parents.retain(|(placed, _)| {
                 let own = counts.next().and_then(|count| rest.split_off(..count));
                 let coarse = (1.0 + MOST_GROWTH) * guard.node_store().h(placed.id);
-                own.into_iter().flatten().any(|answer| answer.is_none_or(|h| h > coarse))
+                own.into_iter().flatten().any(|value| value.is_none_or(|h| h > coarse))
             });
         }
     }
@@ -73,40 +73,47 @@ impl<const D: usize> Kernel<'_, D> {
 }
 
 /// The spacing at a candidate, or `None` outside the domain.
-pub(super) type Answer = Option<f64>;
+pub(super) type Value = Option<f64>;
 
-/// Answers, in the order in which they may be needed.
+/// Candidates and their values, in the order in which they may be needed.
 #[derive(Default)]
-pub(super) struct Foresight<const D: usize> {
-    answers: Vec<([f64; D], Answer)>,
+pub(super) struct Prefetched<const D: usize> {
+    values: Vec<([f64; D], Value)>,
     passed: usize,
 }
 
-impl<const D: usize> Foresight<D> {
-    /// Replaces the answers by those for the `candidates`, and gives these. A bad spacing is left to
-    /// the expansion, which may never come to it.
-    fn ask(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Answer> {
-        let answers = interleave::map(candidates.len(), &|number| {
-            let position = candidates[number];
-            problem.domain.contains(position).then(|| problem.spacing.at(position).ok())
-        });
-        self.passed = 0;
-        self.answers.clear();
-        for (&position, &answer) in candidates.iter().zip(&answers) {
-            self.answers.extend((answer != Some(None)).then_some((position, answer.flatten())));
+impl<const D: usize> Prefetched<D> {
+    /// Replaces the values by those at the `candidates`, and returns these. An invalid spacing is not stored, so
+    /// it becomes an error only if an expansion gets to that candidate.
+    fn evaluate(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Value> {
+        let are_inside = problem.domain.are_inside(candidates);
+        let mut inside = Vec::with_capacity(candidates.len());
+        for (&candidate, &is_inside) in candidates.iter().zip(&are_inside) {
+            inside.extend(is_inside.then_some(candidate));
         }
-        answers.into_iter().map(Option::flatten).collect()
+        let (mut spacings, mut values) =
+            (problem.spacing.at_many(&inside), Vec::with_capacity(candidates.len()));
+        self.passed = 0;
+        self.values.clear();
+        for (&candidate, is_inside) in candidates.iter().zip(are_inside) {
+            let value = if is_inside { spacings.next().and_then(Result::ok) } else { None };
+            if value.is_some() == is_inside {
+                self.values.push((candidate, value));
+            }
+            values.push(value);
+        }
+        values
     }
 
     #[inline(always)]
-    pub(super) fn recall(&mut self, candidate: [f64; D]) -> Option<Answer> {
-        if self.passed == self.answers.len() { None } else { self.find(candidate) }
+    pub(super) fn get(&mut self, candidate: [f64; D]) -> Option<Value> {
+        if self.passed == self.values.len() { None } else { self.find(candidate) }
     }
 
     #[cold]
-    fn find(&mut self, candidate: [f64; D]) -> Option<Answer> {
-        let ahead = self.answers[self.passed..].iter().position(|known| known.0 == candidate)?;
+    fn find(&mut self, candidate: [f64; D]) -> Option<Value> {
+        let ahead = self.values[self.passed..].iter().position(|known| known.0 == candidate)?;
         self.passed += ahead + 1;
-        Some(self.answers[self.passed - 1].1)
+        Some(self.values[self.passed - 1].1)
     }
 }
