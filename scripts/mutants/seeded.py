@@ -141,7 +141,7 @@ FAULTS = [
     Fault(
         "take-a-lost-slot-for-won",
         LINK,
-        "«access.settle(won)».then_some",
+        "«access.count_if_lost(won)».then_some",
         "true",
         "conflicts::in_one_bucket",
         LOST,

@@ -1,4 +1,5 @@
-//! The bottom level of the index: for each cell, buckets of one of two kinds.
+//! The bottom level of the index: the containers (*buckets*) in which each cell lists its nodes.
+//! This file dispatches queries and inserts to the chosen kind, nested grids or R-trees.
 
 use std::fmt;
 use std::str::FromStr;
@@ -50,7 +51,8 @@ pub(super) enum BucketStore<const D: usize> {
     RTrees(Vec<CachePadded<Link<Forest<D>>>>),
 }
 
-/// The links that a range query has read. Only the list of the store's kind is used.
+/// The links that a range query has read, with the values that it saw, for the recheck to compare.
+/// Only one of the two lists is used, by the kind of bucket.
 #[derive(Default)]
 pub(super) struct Watch<'g, const D: usize> {
     grid: grid::Scratch<'g, D>,
@@ -111,7 +113,8 @@ impl<const D: usize> BucketStore<D> {
         step(Step::Queried);
     }
 
-    /// Publishes in `cell` the node `id`, whose row is written, and keeps `watch` from minding that.
+    /// Publishes in `cell` the node `id`, whose row is already written. `watch` is updated, so that
+    /// this insert alone does not make it stale.
     #[inline]
     pub(super) fn insert<'g>(
         &'g self,
@@ -139,8 +142,9 @@ impl<const D: usize> BucketStore<D> {
         step(Step::Published);
     }
 
-    /// Frees the buckets in parallel, with a thread for each of the cells' `owners`. Allocators lock a
-    /// pool per allocating thread, so the cells that one thread filled are best freed together.
+    /// Frees the buckets in parallel, with one thread for each distinct value in `owners`, which
+    /// names the thread that filled each cell. Allocators lock an arena for each allocating thread,
+    /// so this avoids contention.
     pub(super) fn free(self, owners: &[usize]) {
         match self {
             Self::Grids(.., roots) => free(roots, owners),

@@ -1,4 +1,6 @@
-//! The read-only top level of the index: the Voronoi cells of the seeds.
+//! The top level of the index: the Voronoi cells of the seed nodes. It finds the cell of a point,
+//! and the cells that a ball intersects. It never changes during a fill, so threads share it
+//! freely.
 
 use std::sync::OnceLock;
 
@@ -12,8 +14,8 @@ use crate::kd_tree::KdTree;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Location {
     pub(crate) cell: u32,
-    /// No other cell is nearer than this. A child inherits it, less its distance from its parent,
-    /// so that nodes far from a border never search the top level.
+    /// A lower bound on the distance to any other cell. A child inherits its parent's, less the
+    /// distance between them, so that nodes far from a border never search the top level.
     clearance: f64,
 }
 
@@ -23,8 +25,8 @@ impl Location {
         Self { cell, clearance: 0.0 }
     }
 
-    /// Where to start from for a point at `distance`. That may lie in another cell, which
-    /// [`Cells::near`] then lists.
+    /// The location to assume for a point at `distance` from this one. If that point is in fact in
+    /// another cell, [`Cells::near`] still lists that cell.
     #[inline]
     pub(crate) fn moved(self, distance: f64) -> Self {
         Self { clearance: self.clearance - distance, ..self }
@@ -45,17 +47,18 @@ struct Border<const D: usize> {
 pub(crate) struct Cells<const D: usize> {
     seeds: Vec<[f64; D]>,
     tree: KdTree<D>,
-    /// For each seed, its borders with the nearest others, nearest first. A rank needs those of few.
+    /// For each seed, its borders with the nearest other seeds, nearest first. They are computed on
+    /// demand, since one rank of a distributed fill needs those of only a few cells.
     borders: Vec<OnceLock<Box<[Border<D>]>>>,
 }
 
-/// Some of the borders of one cell.
+/// A chosen subset of one cell's borders, to test quickly that a ball crosses none of them.
 pub(crate) struct Enclosure<const D: usize> {
     seed: [f64; D],
     borders: Vec<Border<D>>,
-    /// No border that is not known is nearer to the seed.
+    /// The distance from the seed within which all of the cell's borders are known.
     reach: f64,
-    /// Nor is any of those that are.
+    /// The distance from the seed to the nearest of `borders`, or `reach` if there are none.
     clearance: f64,
 }
 
@@ -84,7 +87,8 @@ impl<const D: usize> Cells<D> {
         Ok(Self { borders: vec![OnceLock::new(); seeds.len()], seeds, tree })
     }
 
-    /// Finds the borders of `cell` now, so that no thread can come to wait for another that does.
+    /// Computes the borders of `cell` in advance. During the fill, a thread could block on another
+    /// that is computing them.
     pub(super) fn prepare(&self, cell: usize) {
         self.borders(cell);
     }
@@ -106,7 +110,7 @@ impl<const D: usize> Cells<D> {
         })
     }
 
-    /// The borders of `cell` with those that it `is_kept_from`.
+    /// The borders between `cell` and the cells for which `is_kept_from` is true.
     pub(crate) fn enclosure(&self, cell: u32, is_kept_from: impl Fn(u32) -> bool) -> Enclosure<D> {
         let all = self.borders(cell as usize);
         let last = all.last().filter(|_| all.len() + 1 < self.len());
@@ -164,10 +168,11 @@ impl<const D: usize> Cells<D> {
         };
         let from_seed = sub(centre, self.seeds[own]);
         let length = norm(from_seed);
-        // Nodes join a cell by rounded distances, so they can lie this far beyond its true border.
-        let blur =
+        // Nodes are assigned to cells by rounded distances, so they can lie this far beyond the
+        // true border.
+        let rounding =
             16.0 * f64::EPSILON * (length + radius) * (1.0 + (length + radius) / first.offset);
-        let (reach, beyond) = (radius + blur, length + blur);
+        let (reach, beyond) = (radius + rounding, length + rounding);
 
         let mut clearance =
             if borders.len() + 1 < self.len() { last.offset - length } else { f64::INFINITY };
@@ -190,10 +195,11 @@ impl<const D: usize> Cells<D> {
             }
         }
         cells.sort_unstable();
-        clearance - blur
+        clearance - rounding
     }
 
-    /// The location of a point at `distance` from a centre that lies at `location` and near `cells`.
+    /// The location of a point at `distance` from the centre of a range query, given the centre's
+    /// `location` and the `cells` that the query reached.
     #[inline]
     pub(super) fn beside(
         &self,

@@ -1,4 +1,5 @@
-//! Large zeroed arrays of atomics, which cost memory only where they are written.
+//! Allocates the node store's large arrays of atomics as zeroed memory, so that the operating
+//! system commits only the pages that are written.
 
 use crate::Error;
 use crate::sync::{AtomicU32, AtomicU64};

@@ -1,4 +1,5 @@
-//! The lock-free buckets as a type of their own.
+//! [`ConcurrentIndex`]: the lock-free buckets of the fill's index, as a point set that users can
+//! insert into and query from many threads.
 
 use std::fmt;
 

@@ -1,10 +1,12 @@
-//! Taking the lock of a cell, and counting the waits.
+//! Takes the lock of a cell, and records how often and how long the thread had to wait, for the
+//! fill's report.
 
 use std::time::{Duration, Instant};
 
 use crate::sync::{self, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// How often and how long one thread has waited for locks. A free lock costs no look at the clock.
+/// How often and how long one thread has waited for locks. The clock is read only if it has to
+/// wait.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Contention {
     pub(crate) locks: usize,

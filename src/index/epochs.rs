@@ -1,8 +1,10 @@
-//! An epoch collector that any thread can pin, and that frees all its garbage when it is dropped.
+//! Epoch-based memory reclamation for `ConcurrentIndex`: any thread can use it, and dropping it
+//! frees all retired pages.
 //!
-//! Crossbeam's default collector keeps a bag of garbage in each thread, where no other can reach it,
-//! and one retired page there keeps alive all the R-trees that it shared. So these handles, and
-//! their bags, belong to the collector, and a thread borrows one for each operation.
+//! Crossbeam's default collector keeps retired objects in thread-local lists, which other threads
+//! cannot free, and one retired page there keeps alive all the R-trees that it shared. So this
+//! collector owns its handles, and with them those lists. A thread borrows a handle for each
+//! operation.
 
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -16,25 +18,26 @@ use crate::sync::{AtomicBool, Ordering, UnsafeCell, thread_local};
 const HANDLES: usize = if cfg!(loom) { 1 } else { 256 };
 
 thread_local! {
-    /// Where this thread last found a free handle. Threads that meet move apart, and stay so.
+    /// Where this thread last found a free handle. It tries there first, so threads that have
+    /// collided once keep to different handles.
     #[allow(clippy::missing_const_for_thread_local, reason = "loom's macro takes no `const`")]
     static LAST_FREE: Cell<usize> = Cell::new(0);
 }
 
-/// A handle that one thread after another uses. It is registered by the first.
-struct Loan {
+/// A handle that threads borrow one at a time. The first registers it with the collector.
+struct PooledHandle {
     is_taken: AtomicBool,
     handle: UnsafeCell<Option<LocalHandle>>,
 }
 
 // SAFETY: a handle points to a record on the heap that is tied to no thread. It is not `Send` because
 // it shares unsynchronised counters with its guards, and no guard outlives `Epochs::pinned`.
-unsafe impl Send for Loan {}
+unsafe impl Send for PooledHandle {}
 // SAFETY: only the thread that has set `is_taken` touches the handle, until it clears that again.
-unsafe impl Sync for Loan {}
+unsafe impl Sync for PooledHandle {}
 
 pub(super) struct Epochs {
-    loans: Box<[CachePadded<Loan>]>,
+    handles: Box<[CachePadded<PooledHandle>]>,
     collector: Collector,
 }
 
@@ -44,9 +47,10 @@ impl RefUnwindSafe for Epochs {}
 
 impl Epochs {
     pub(super) fn new() -> Self {
-        let loan = |_| Loan { is_taken: AtomicBool::new(false), handle: UnsafeCell::new(None) };
-        let loans = (0..HANDLES).map(loan).map(CachePadded::new).collect();
-        Self { loans, collector: Collector::new() }
+        let pooled =
+            |_| PooledHandle { is_taken: AtomicBool::new(false), handle: UnsafeCell::new(None) };
+        let handles = (0..HANDLES).map(pooled).map(CachePadded::new).collect();
+        Self { handles, collector: Collector::new() }
     }
 
     /// Runs `work` with the calling thread pinned.
@@ -56,24 +60,24 @@ impl Epochs {
             let handle = handle.get_or_insert_with(|| self.collector.register());
             let guard = handle.pin();
             work(&guard);
-            // A model is too short for the collector to get round to it.
+            // A loom model ends before the collector would run by itself.
             #[cfg(loom)]
             guard.flush();
         };
-        let Some(loan) = self.take() else { return run(&mut None) };
-        // SAFETY: this thread has taken the loan.
-        loan.handle.with_mut(|handle| run(unsafe { &mut *handle }));
+        let Some(pooled) = self.take() else { return run(&mut None) };
+        // SAFETY: this thread has set `is_taken`.
+        pooled.handle.with_mut(|handle| run(unsafe { &mut *handle }));
         // Release: hands the handle's counters and garbage to the next thread that takes it.
-        loan.is_taken.store(false, Ordering::Release);
+        pooled.is_taken.store(false, Ordering::Release);
     }
 
     #[inline]
-    fn take(&self) -> Option<&Loan> {
+    fn take(&self) -> Option<&PooledHandle> {
         let first = LAST_FREE.with(Cell::get);
         // Acquire: pairs with the release by the last thread that had it.
-        let takes = |&place: &usize| !self.loans[place].is_taken.swap(true, Ordering::Acquire);
+        let takes = |&place: &usize| !self.handles[place].is_taken.swap(true, Ordering::Acquire);
         let place = (first..HANDLES).chain(0..first).find(takes)?;
         LAST_FREE.with(|last| last.set(place));
-        Some(&self.loans[place])
+        Some(&self.handles[place])
     }
 }

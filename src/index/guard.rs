@@ -1,14 +1,18 @@
-//! Look, insert, look again: the three ways in which threads keep out of each other's way.
+//! Range queries and inserts, and how each strategy keeps threads from placing nodes too close
+//! together.
 //!
-//! A thread looks at a ball once, and inserts nodes on the strength of that look. Another thread may
-//! insert there meanwhile.
+//! A thread makes one range query, and inserts the candidates that are far enough from the nodes
+//! found. Between the query and the insert, another thread may insert a node nearby. Two nodes that
+//! end up too close in this way are a *conflict*.
 //!
-//! - **Sequential**, there is no other thread.
-//! - **Locked**, an insert write-locks every cell that the ball reaches, in ascending order. If any
-//!   has changed since the range query it checks the node again, so no conflict arises.
-//! - **Lock-free**, the thread publishes its nodes, executes `fence(SeqCst)`, and reads again the
-//!   links that it looked at. If one has changed, it looks around each new node and flags every
-//!   conflict. Of two racing threads, the one whose fence comes second sees the other's node.
+//! - **Sequential.** There is no other thread, so nothing needs to be done.
+//! - **Locked.** An insert write-locks every cell that the query reached, in ascending order. If
+//!   any has changed since the query, it tests the node again, so no conflict arises.
+//! - **Lock-free.** The thread publishes its nodes, executes `fence(SeqCst)`, and reloads the links
+//!   (the atomic pointers to buckets) that the query read. This is the *recheck*. If a link has
+//!   changed, the thread searches around each new node and records every conflict, for the
+//!   post-pass to resolve. Of two racing threads, the one whose fence comes second sees the other's
+//!   node, so no conflict is missed.
 
 use std::ops::Range;
 
@@ -26,11 +30,11 @@ use crate::geometry::{Ball, LENIENCE, Node};
 use crate::sync::{Ordering, RwLock, RwLockWriteGuard, fence};
 use crate::util::simd::CODE_SHIFTS;
 
-/// The lock of a cell, around the number of inserts into it.
+/// The lock of a cell. The value inside counts the inserts into that cell.
 pub(super) type CellLock = CachePadded<RwLock<u64>>;
 
-/// How a writer keeps out of the way of the others. Between its guards, a lock-free one holds a
-/// handle `H` on the collector.
+/// How a thread synchronises with the others. In a `Handle`, `H` is the thread's registration with
+/// the epoch collector. A guard needs none, since its `Access` holds the pin.
 #[derive(Clone, Copy)]
 pub(super) enum Protocol<'g, H = ()> {
     Sequential,
@@ -38,12 +42,12 @@ pub(super) enum Protocol<'g, H = ()> {
     LockFree(H),
 }
 
-/// What a writer keeps from one guard to the next.
+/// The state and statistics of one thread, which outlast its guards.
 #[derive(Debug, Default)]
 pub(crate) struct HandleState {
-    /// The number that its nodes are labelled with.
+    /// The thread number that its nodes are labelled with.
     pub(crate) thread: usize,
-    /// How many rows it claims at once, if more than one.
+    /// How many rows of the node store it claims at once. Zero means one.
     pub(crate) block: usize,
     /// Rows that it has claimed and not used.
     pub(crate) spare: Range<u32>,
@@ -52,12 +56,12 @@ pub(crate) struct HandleState {
     pub(crate) placed: usize,
     pub(crate) failed_cas: usize,
     pub(crate) contention: Contention,
-    /// The conflicts that it has flagged.
+    /// The pairs of nodes that its rechecks have found too close.
     pub(crate) conflicts: Vec<(u32, u32)>,
 }
 
-/// One cell's work in one round of a reproducible fill. Its range queries find the nodes of earlier rounds
-/// and its own, and so nothing that depends on timing.
+/// One cell's work in one round of a reproducible fill. Range queries during a turn return only the
+/// nodes of earlier rounds and of the turn itself, so their results do not depend on timing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turn {
     pub(crate) number: u32,
@@ -71,25 +75,28 @@ pub(crate) struct Placed {
     pub(crate) location: Location,
 }
 
-/// A run of range queries and inserts by one thread.
+/// One thread's access to the index for a short run of range queries and inserts. Under the
+/// lock-free protocol the thread's epoch is pinned meanwhile, as with crossbeam's `Guard`.
 pub(crate) struct Guard<'g, const D: usize> {
     index: &'g Index<D>,
     access: Access<'g>,
     protocol: Protocol<'g>,
     state: &'g mut HandleState,
-    /// The location of the last range query's centre, the cells that it reached, and what it found.
+    /// Of the last range query: the location of its centre, the cells that it reached, and the
+    /// nodes that it found.
     location: Location,
     cells: Vec<u32>,
     found: Vec<u32>,
-    /// Lock-free: the links that it read, whether it passed over nodes of other turns, and the nodes
-    /// that are published but not looked at again.
+    /// For the recheck: the links that the query read, whether it left out nodes of concurrent
+    /// turns, and the nodes that have been published since.
     watch: Watch<'g, D>,
     passed_over: bool,
     unchecked: Vec<u32>,
-    /// Locked: the inserts that those cells had had, and their locks during an insert.
+    /// For locked inserts: the sum of those cells' insert counts at the time of the query, and the
+    /// write locks that an insert holds.
     inserts_seen: u64,
     held: Vec<RwLockWriteGuard<'g, u64>>,
-    /// The range queries of a turn that have reached a remote cell.
+    /// The range queries of a turn that have reached a cell of another rank.
     pub(crate) remote_queries: Vec<Located<D>>,
 }
 
@@ -117,7 +124,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
     }
 
-    /// Takes the last recheck, and returns how many pages the guard retired.
+    /// Rechecks the last inserts, and returns how many pages the guard retired.
     pub(super) fn close(mut self) -> usize {
         self.recheck();
         self.state.failed_cas += self.access.lost();
@@ -132,8 +139,8 @@ impl<'g, const D: usize> Guard<'g, D> {
         &self.index.store
     }
 
-    /// Every node within `radius` of `centre`, which lies at `location`, perhaps with some just beyond.
-    /// The previous range query gets its recheck first.
+    /// Every node within `radius` of `centre`, which lies at `location`, and perhaps some just
+    /// beyond. The nodes inserted since the previous query are rechecked first.
     #[inline]
     pub(crate) fn range_query(
         &mut self,
@@ -159,7 +166,8 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
         self.index.leave_out_erased(&mut self.found);
         if const { D > CODE_SHIFTS.len() } {
-            // Buckets tell only the first axes apart, so most of what they give is far beyond the ball.
+            // Grid entries encode only the first few axes, so most nodes that pass their filter are
+            // far outside the ball.
             let limit = (radius / LENIENCE).powi(2);
             self.found.retain(|&id| distance_squared(store.position(id), centre) <= limit);
         }
@@ -178,8 +186,9 @@ impl<'g, const D: usize> Guard<'g, D> {
         &self.found
     }
 
-    /// Inserts a node at `distance` from the centre of the last range query, which must have covered all
-    /// within the node's own spacing. `None` means that a locked insert found a conflict.
+    /// Inserts a node at `distance` from the centre of the last range query. That query must have
+    /// covered the ball of radius `node.h` around the node. `None` means that a locked insert found
+    /// a conflict, and inserted nothing.
     #[inline]
     pub(crate) fn insert(&mut self, node: Node<D>, distance: f64) -> Result<Option<Placed>, Full> {
         let location = self.index.cells.beside(node.position, distance, self.location, &self.cells);
@@ -192,7 +201,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         Ok(id.map(|id| Placed { id, location }))
     }
 
-    /// Inserts a node whatever lies near it. Only a writer that is alone may do so.
+    /// Inserts a node without regard to its neighbours. Only the sequential protocol allows this.
     pub(crate) fn insert_pinned(&mut self, node: Node<D>) -> Result<Placed, Full> {
         assert!(
             matches!(self.protocol, Protocol::Sequential),
@@ -248,7 +257,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         outcome
     }
 
-    /// The recheck at the nodes published since the first.
+    /// Finds the conflicts of the nodes that were published since the last range query.
     #[inline]
     fn recheck(&mut self) {
         if self.unchecked.is_empty() {
@@ -273,7 +282,8 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
     }
 
-    /// Replaces `found` by the nodes that are now too close to `node`, which the last range query covered.
+    /// Replaces `found` by the nodes that are now too close to `node`. It searches the cells that
+    /// the last range query reached.
     fn conflicts_of(&mut self, node: Node<D>) -> &[u32] {
         let Index { buckets, store, .. } = self.index;
         self.watch.clear();

@@ -1,7 +1,10 @@
-//! Who may read and write an [`Index`], and the three ways in which threads share it.
+//! How threads get access to an [`Index`]: one alone, several with locks, several lock-free, or any
+//! number that only read.
 //!
-//! Whoever writes to one has borrowed it mutably: as its only [`Handle`], or as a [`SharedIndex`],
-//! whose writers all synchronise in one way. That is what makes the accesses in this file sound.
+//! As in crossbeam-epoch, a thread keeps a [`Handle`], from which it gets a short-lived [`Guard`]
+//! for its queries and inserts. Writing needs a mutable borrow of the index, held either by a
+//! single handle or by a [`SharedIndex`], whose handles all follow the same protocol. So the borrow
+//! checker rules out a mix of protocols, and the `unsafe` blocks here rely on that.
 
 use crossbeam_epoch::{Collector, LocalHandle};
 use crossbeam_utils::CachePadded;
@@ -18,30 +21,33 @@ use crate::sync::RwLock;
 #[cfg(test)]
 use crate::sync::observer::{Attachment, Observer};
 
-/// A lock-free writer collects garbage after retiring this many pages. Left to itself, the collector
-/// frees 4 pages for each pin, and a guard retires more. Loom's models retire only one or two.
+/// A lock-free handle collects garbage after retiring this many pages. Left to itself, the
+/// collector frees 4 pages for each pin, and a guard retires more. Loom's models retire only one or
+/// two.
 const COLLECT_EVERY: usize = if cfg!(loom) { 1 } else { 32 };
 
 impl<const D: usize> Index<D> {
-    /// The only writer, which needs no synchronisation.
+    /// A handle for a single thread, which needs no synchronisation.
     pub(crate) fn alone(&mut self) -> Handle<'_, D> {
         Handle::new(self, Protocol::Sequential)
     }
 
-    /// For writers that guard each cell by a read-write lock.
+    /// Shares the index between threads that take a read-write lock for each cell.
     pub(crate) fn locked(&mut self) -> SharedIndex<'_, D> {
         let locks = (0..self.cells.len()).map(|_| CachePadded::new(RwLock::new(0))).collect();
         SharedIndex::new(self, Synchronisation::Locks(locks))
     }
 
-    /// For writers that take no locks. What they retire is freed with the shared index at the latest.
+    /// Shares the index between threads that take no locks. The pages that they retire are freed,
+    /// at the latest, when the result is dropped.
     pub(crate) fn lock_free(&mut self) -> SharedIndex<'_, D> {
         SharedIndex::new(self, Synchronisation::Epochs(Collector::new()))
     }
 
-    /// One of any number of threads that only read.
+    /// Read-only access, which any number of threads may have at once.
     pub(crate) fn reader(&self) -> Reader<'_, D> {
-        // SAFETY: writers borrow the index mutably and lend it to nobody, so there is none.
+        // SAFETY: handles need a mutable borrow of the index, so none exists while it is borrowed
+        // here.
         let access = unsafe { Access::exclusive() };
         Reader {
             index: self,
@@ -77,7 +83,7 @@ impl<'a, const D: usize> SharedIndex<'a, D> {
         }
     }
 
-    /// A writer for the calling thread.
+    /// A handle for the calling thread.
     pub(crate) fn join(&self) -> Handle<'_, D> {
         let protocol = match &self.synchronisation {
             Synchronisation::Locks(locks) => Protocol::Locked(locks),
@@ -91,7 +97,7 @@ impl<'a, const D: usize> SharedIndex<'a, D> {
     }
 }
 
-/// One thread's right to write to an index.
+/// One thread's write access to an index.
 pub(crate) struct Handle<'a, const D: usize> {
     index: &'a Index<D>,
     protocol: Protocol<'a, LocalHandle>,
@@ -116,7 +122,8 @@ impl<'a, const D: usize> Handle<'a, D> {
         &self.index.store
     }
 
-    /// Runs `work` in a guard. A lock-free one pins the epoch throughout, so keep it short.
+    /// Runs `work` with a guard. Keep it short: a lock-free guard pins the epoch throughout, and no
+    /// page that is retired meanwhile can be freed.
     pub(crate) fn with_guard<T>(
         &mut self,
         state: &mut HandleState,
@@ -124,7 +131,7 @@ impl<'a, const D: usize> Handle<'a, D> {
     ) -> T {
         let mut pinned = None;
         let (access, protocol) = match &self.protocol {
-            // SAFETY: this writer is the index's only user, and a guard reads no page after it inserts
+            // SAFETY: this handle is the index's only user, and a guard reads no page after it inserts
             // without a fresh view.
             Protocol::Sequential => (unsafe { Access::exclusive() }, Protocol::Sequential),
             // SAFETY: a locked guard reads a cell's pages only while it holds the lock under which it
@@ -132,7 +139,7 @@ impl<'a, const D: usize> Handle<'a, D> {
             Protocol::Locked(locks) => (unsafe { Access::exclusive() }, Protocol::Locked(locks)),
             Protocol::LockFree(local) => {
                 let epoch = pinned.insert(local.pin());
-                // SAFETY: every writer of a shared index pins its collector.
+                // SAFETY: every handle of a shared index pins the same collector.
                 (unsafe { Access::shared(epoch) }, Protocol::LockFree(()))
             }
         };
@@ -154,7 +161,7 @@ pub(crate) struct Reader<'a, const D: usize> {
     watch: Watch<'a, D>,
     cells: Vec<u32>,
     found: Vec<u32>,
-    /// The queries that have reached a remote cell.
+    /// The queries that have reached a cell of another rank.
     pub(crate) remote_queries: Vec<Located<D>>,
 }
 

@@ -1,16 +1,18 @@
-//! The lock-free core of both bucket kinds: a link to a page of append-only slots.
+//! The lock-free core of both kinds of bucket: an atomic pointer (a *link*) to a block of 15
+//! append-only slots (a *page*).
 //!
-//! A link is one word: the address of a page and, in its low bits, how many of the page's slots
-//! are published. Published slots never change, and neither does the rest of a page, so a reader
-//! needs one load to get a consistent view, and one more to learn whether anything has happened since.
+//! A link is one word: the address of a page and, in its low bits, how many of the page's slots are
+//! published. Published slots never change, and neither does the rest of a page. So one load gives
+//! a reader a consistent snapshot, and a second load tells whether the bucket has changed since.
 //!
-//! **Append.** Swap the first unpublished slot from empty to the entry, then count it in the link.
-//! A thread that finds the slot taken counts it on the owner's behalf and tries the next one, so
-//! nobody waits for a thread that stalls between the two steps.
+//! **Append.** Compare-and-swap the first unpublished slot from empty to the new entry, then
+//! increment the count in the link. A thread that finds the slot taken increments the count on the
+//! winner's behalf and tries the next slot, so nobody waits for a thread that stalls between the
+//! two steps.
 //!
 //! **Replace.** A full page is immutable, so no append can be lost while it is copied. Any thread
-//! that finds one builds a successor and tries to swap it in. The winner retires the old page,
-//! which is freed once every thread that may have seen it has unpinned its epoch.
+//! that finds one builds a successor and tries to swap it in. The winner retires the old page to
+//! epoch-based reclamation, which frees it once every thread that may have seen it has unpinned.
 
 use std::cell::Cell;
 
@@ -20,13 +22,14 @@ use crossbeam_epoch::{Atomic, Guard, Owned, Shared, unprotected};
 use crate::sync::witness::Witness;
 use crate::sync::{AtomicU64, Entries, Ordering, Step, step};
 
-/// Slots in a page: as many as four tag bits count, since allocators align to 16 bytes for free.
+/// Slots in a page: the largest count that fits in four bits. A pointer has those to spare, since
+/// allocators align to 16 bytes anyway.
 pub(super) const SLOTS: usize = 15;
 
 /// No entry is all ones, because no node has the number `u32::MAX`.
 const EMPTY: u64 = u64::MAX;
 
-/// A short appendable tail, and the immutable `rest` of its bucket.
+/// The newest entries of a bucket, in `slots`, and the immutable `rest` of it.
 #[repr(C, align(16))]
 struct Page<R> {
     rest: R,
@@ -35,7 +38,8 @@ struct Page<R> {
     witness: Witness,
 }
 
-/// The right to use links, and how they must be changed.
+/// Permission to use links. It also says whether changes need compare-and-swap (`shared`) or plain
+/// stores, and it counts failed swaps and retired pages.
 pub(super) struct Access<'g> {
     guard: &'g Guard,
     shared: bool,
@@ -44,7 +48,7 @@ pub(super) struct Access<'g> {
 }
 
 impl<'g> Access<'g> {
-    /// Access beside other threads that read and write.
+    /// Access while other threads read and write the same links.
     ///
     /// # Safety
     /// Every other access to the same links meanwhile must be shared too, with a guard of the same
@@ -71,7 +75,7 @@ impl<'g> Access<'g> {
         self.shared
     }
 
-    /// How many compare-and-swap attempts another thread beat.
+    /// How many of its compare-and-swap attempts lost to another thread.
     pub(super) fn lost(&self) -> usize {
         self.lost.get()
     }
@@ -81,7 +85,7 @@ impl<'g> Access<'g> {
         self.retired.get()
     }
 
-    fn settle(&self, won: bool) -> bool {
+    fn count_if_lost(&self, won: bool) -> bool {
         if !won {
             self.lost.set(self.lost.get() + 1);
         }
@@ -89,7 +93,7 @@ impl<'g> Access<'g> {
     }
 }
 
-/// The entrance to a bucket. It owns the page that it points to.
+/// The atomic pointer to a bucket's current page, which it owns.
 pub(super) struct Link<R>(Atomic<Page<R>>);
 
 impl<R> Default for Link<R> {
@@ -123,7 +127,7 @@ impl<R> Drop for Link<R> {
     }
 }
 
-/// A link as it was at one moment.
+/// A snapshot of a link: the page and the count that one load gave.
 pub(super) struct View<'g, R> {
     link: &'g Link<R>,
     word: Shared<'g, Page<R>>,
@@ -190,7 +194,8 @@ impl<'g, R: Send + 'static> View<'g, R> {
         self.link.0.load(Ordering::Relaxed, access.guard) != self.word
     }
 
-    /// Takes the thread's own `change` into this view, if nothing else came between the two.
+    /// Updates this view by the thread's own `change`, so that the recheck does not mistake that
+    /// for another thread's insert. If the link changed in between, the view stays stale.
     #[inline]
     pub(super) fn follow(&mut self, change: &Change<'g, R>) {
         let same = std::ptr::eq(self.link, change.before.link) & (self.word == change.before.word);
@@ -203,13 +208,15 @@ impl<'g, R: Send + 'static> View<'g, R> {
         (1..SLOTS).contains(&self.len())
     }
 
-    /// Publishes `entry` in the next slot. `None` means that another thread took it: view again.
+    /// Publishes `entry` in the next slot. `None` means that another thread took the slot: retry
+    /// with a new view.
     #[inline]
     pub(super) fn append(self, entry: u64, access: &Access<'g>) -> Option<Change<'g, R>> {
         let slot = &self.page()?.slots[self.len()];
         let after = self.word.with_tag(self.len() + 1);
         if access.shared {
-            // Release: whoever counts the slot must see the node's row. Acquire: on failure, that is us.
+            // Release: whichever thread publishes the slot must have seen the node's row. Acquire:
+            // if we lose, we publish the winner's slot, and so must see the winner's row.
             let won =
                 slot.compare_exchange(EMPTY, entry, Ordering::Release, Ordering::Acquire).is_ok();
             step(Step::Reserved);
@@ -221,7 +228,7 @@ impl<'g, R: Send + 'static> View<'g, R> {
                 Ordering::Relaxed,
                 access.guard,
             );
-            access.settle(won).then_some(Change { before: self, after })
+            access.count_if_lost(won).then_some(Change { before: self, after })
         } else {
             // Relaxed: whatever makes the access exclusive orders these stores.
             slot.store(entry, Ordering::Relaxed);
@@ -231,8 +238,9 @@ impl<'g, R: Send + 'static> View<'g, R> {
         }
     }
 
-    /// Swaps in a new page of `rest`, with `first` in its first slot. A page without one takes no
-    /// appends. `None` means that another thread replaced the page first: view again.
+    /// Swaps in a new page that holds `rest`, with `first` in its first slot. Without a `first`,
+    /// the page takes no appends. `None` means that another thread replaced the page first: retry
+    /// with a new view.
     pub(super) fn replace(
         self,
         rest: R,
@@ -260,7 +268,7 @@ impl<'g, R: Send + 'static> View<'g, R> {
                 Ordering::Relaxed,
                 access.guard,
             );
-            access.settle(swap.is_ok());
+            access.count_if_lost(swap.is_ok());
             swap.ok()?
         } else {
             let page = page.into_shared(access.guard);

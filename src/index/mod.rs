@@ -1,9 +1,18 @@
-//! The concurrent index that a fill grows. The k-d tree for a finished set is offered here too.
+//! Spatial indexes: the concurrent one that threads insert into and query during a fill, and a
+//! static k-d tree for a finished node set.
 
-// From the bottom up: `link` is the lock-free core, on which `grid` and `rtree` build the two kinds
-// of `buckets`. `two_level` puts those under the `cells`, beside the `store`. `guard` is the
-// protocol of range queries and inserts, and `handles` says who may follow it when. `concurrent` offers one
-// cell's buckets alone, under its own `epochs`.
+// The index of a fill has two levels (`two_level`). The top level is read-only: the Voronoi cells
+// of the seed nodes (`cells`). Each cell lists the numbers of its nodes in `buckets`, which are
+// nested grids (`grid`) or R-trees (`rtree`). Positions and spacings are in the `node_store`.
+//
+// To study the concurrency, read these in order, with docs/concurrency.md:
+//
+// 1. `link`: the lock-free append and replacement, on which both kinds of bucket are built.
+// 2. `guard`: range query, insert and recheck, for one thread, with locks, or lock-free.
+// 3. `handle`: how a thread gets a guard, and why its access is sound.
+//
+// `concurrent` wraps the buckets of a single cell as a public type, which reclaims memory through
+// `epochs`.
 
 mod buckets;
 mod cells;

@@ -1,8 +1,9 @@
-//! The exact data of every node, by number. Buckets hold only numbers.
+//! The position, spacing and origin of every node, in arrays indexed by the node's number. The
+//! buckets of the index refer to nodes by these numbers.
 //!
-//! Threads claim rows in blocks, and write a row before they publish its number in a bucket. That
-//! publication orders the row, so every access here is relaxed. At the end the columns become the
-//! node set's arrays in place.
+//! Threads claim rows in blocks, and write a row before they publish its number in a bucket. The
+//! release and acquire of that publication order the row's write before any read, so every access
+//! here is relaxed. At the end of a fill, the arrays become those of the node set without a copy.
 
 use std::ops::Range;
 
@@ -22,7 +23,7 @@ pub(crate) const MOST_ROWS: usize = u32::MAX as usize - 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Full;
 
-/// The arrays that a node store leaves behind.
+/// The contents of a node store, as plain arrays.
 pub(crate) struct Columns<const D: usize> {
     pub(crate) positions: Vec<[f64; D]>,
     pub(crate) spacings: Vec<f64>,
@@ -35,7 +36,8 @@ pub(crate) struct NodeStore<const D: usize> {
     origins: Vec<AtomicU32>,
     /// Which turn of a reproducible fill placed each node. Empty in other fills.
     turns: Vec<AtomicU32>,
-    /// It exceeds the rows by at most one claim for each thread, which 64 bits hold on any target.
+    /// How many rows have been asked for. It exceeds the capacity by at most one claim for each
+    /// thread, so 64 bits cannot overflow.
     claimed: CachePadded<AtomicU64>,
 }
 
@@ -67,7 +69,8 @@ impl<const D: usize> NodeStore<D> {
         if first < rows {
             Ok(first as u32..(first + count).min(rows) as u32)
         } else {
-            // Refusals must not add up. The count never falls below the rows again.
+            // Reset the count, so that repeated refusals cannot overflow it. It stays at or above
+            // the capacity.
             self.claimed.store(rows, Relaxed);
             Err(Full)
         }
@@ -147,7 +150,8 @@ impl<const D: usize> NodeStore<D> {
         Ok(copy)
     }
 
-    /// The claimed rows without the sorted `gaps`, which are filled from the end.
+    /// The claimed rows without the unused ones, which `gaps` lists in ascending order. The last
+    /// rows move into their places.
     pub(crate) fn into_columns(mut self, gaps: &[u32]) -> Columns<D> {
         let claimed = self.claimed();
         self.positions.truncate(claimed);

@@ -1,4 +1,4 @@
-//! Which cell a node lies in and which thread placed it, in four bytes.
+//! The cell that a node lies in and the thread that placed it, packed into 32 bits.
 
 const THREAD_BITS: u32 = 12;
 
@@ -6,7 +6,8 @@ const THREAD_BITS: u32 = 12;
 pub(crate) struct Origin(pub(super) u32);
 
 impl Origin {
-    /// Only a distributed fill can have more. Their numbers then wrap around.
+    /// The most cells that can be told apart. Only a distributed fill can have more, and their
+    /// numbers then wrap around.
     pub(crate) const MOST_CELLS: usize = 1 << (u32::BITS - THREAD_BITS);
 
     pub(crate) fn new(cell: u32, thread: usize) -> Self {

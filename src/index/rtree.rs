@@ -1,8 +1,10 @@
-//! R-tree buckets: immutable bulk-loaded trees, and a short appendable tail.
+//! R-tree buckets: each cell has a few immutable, bulk-loaded R-trees, and one page of recent
+//! inserts.
 //!
-//! A cell has one link. When its page is full, the successor takes the page's nodes into a loose
-//! list, and a long enough list into a tree. Trees of like size are merged, so a node is bulk-loaded
-//! a logarithmic number of times, and every other tree is shared with the old page.
+//! When the page is full, its successor moves those nodes to an unsorted list, and builds a tree
+//! from the list once that is long enough. Trees of similar size are merged (the logarithmic
+//! method), so a node is bulk-loaded O(log n) times. The new page shares all other trees with the
+//! old one.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! The index of one fill: cells above, and buckets below.
+//! The index of one fill. It has two levels: the Voronoi cells of the seeds, which never change,
+//! and within each cell the buckets that nodes are inserted into.
 
 use super::buckets::{BucketStore, Buckets};
 use super::cells::Cells;
@@ -12,8 +13,8 @@ pub(crate) struct Index<const D: usize> {
     pub(super) cells: Cells<D>,
     pub(super) buckets: BucketStore<D>,
     pub(super) store: NodeStore<D>,
-    /// For each cell, whether it is another rank's, so that some of its nodes may be missing here. Empty
-    /// if none is.
+    /// For each cell, whether it is remote: it belongs to another rank, so some of its nodes may be
+    /// missing here. Empty on a single process.
     remote: Vec<bool>,
     /// Whether some bucket still lists a node that was removed.
     has_erased: bool,
@@ -106,10 +107,11 @@ impl<const D: usize> Index<D> {
         }
     }
 
-    /// Frees the buckets.
+    /// Frees the buckets, and returns the nodes.
     pub(crate) fn into_node_store(self) -> NodeStore<D> {
         let mut owners = vec![0; self.cells.len()];
-        // The earliest sample of a cell counts, since later nodes are often a thief's.
+        // Guess from a sample of nodes which thread allocated each cell's buckets. The earliest
+        // node decides, since later ones often come from stolen work.
         let rows = self.store.claimed();
         for id in (0..rows as u32).step_by(1 + rows / (16 * owners.len())).rev() {
             let origin = self.store.origin(id);

@@ -1,11 +1,12 @@
-//! How much memory retired pages hold, with and without a writer that stalls while it is pinned.
+//! Measures the memory held by pages that the lock-free index has replaced but not yet freed, with
+//! and without a thread that stalls while its epoch is pinned.
 
 use super::{BOTH, empty_index};
 use crate::Buckets;
 use crate::geometry::Node;
 use crate::index::{Handle, HandleState, Location};
 
-/// Nodes along a side of the square, and in one guard.
+/// Nodes along a side of the square, and inserts under one guard.
 const SIDE: usize = 256;
 
 const SPACING: f64 = 1.0 / SIDE as f64;
@@ -24,7 +25,7 @@ fn insert_rows(handle: &mut Handle<'_, 2>, rows: std::ops::Range<usize>) {
 }
 
 /// Bytes for each node that are allocated when the last node is in, less those that the buckets need.
-/// Another writer stays pinned while the first `stalled` rows go in.
+/// Another thread stays pinned while the first `stalled` rows go in.
 fn garbage(buckets: Buckets, stalled: usize) -> f64 {
     let held = |insert: &mut dyn FnMut()| allocation_counter::measure(insert).bytes_current as f64;
     let new = || empty_index(&[Node { position: [0.5; 2], h: SPACING }], buckets, SIDE * SIDE);

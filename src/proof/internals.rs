@@ -1,4 +1,5 @@
-//! The private parts that the models in `tests/loom` run, in two dimensions. This only forwards.
+//! Thin public wrappers, in two dimensions, around the private index, post-pass and work queues, so
+//! that the loom models in `tests/loom` can run them.
 
 #![allow(missing_docs, missing_debug_implementations)]
 
@@ -121,7 +122,7 @@ impl Pool {
         (Self(pool), all_deques.into_iter().map(Deques).collect())
     }
 
-    /// Gives `work` each piece, and whether it is stolen.
+    /// Calls `work` with each job or batch, and whether it was stolen.
     pub fn serve<E>(
         &self,
         deques: &Deques,

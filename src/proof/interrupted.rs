@@ -1,6 +1,8 @@
-//! An insert is stopped at each of its steps in turn, while other inserts and queries run to their end.
+//! Tests that the index is lock-free: an insert is suspended at each of its steps in turn, and
+//! other inserts and a query must still finish.
 //!
-//! They run on the stopped insert's own thread, so it cannot move until they have finished.
+//! They run on the suspended insert's own thread, from a hook, so that insert cannot continue until
+//! they have finished.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -1,4 +1,5 @@
-//! The parts of the proof that need the crate's private names. See docs/proof.md.
+//! The tests of the concurrent code that need the crate's private items: stress tests, stalled
+//! threads, memory reclamation and property tests. docs/proof.md describes them.
 
 #[path = "../../tests/support/effort.rs"]
 mod effort;

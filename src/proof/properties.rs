@@ -1,4 +1,5 @@
-//! Properties of private parts: the post-pass on any graph, and the two-level index against a list.
+//! Property tests: the post-pass resolves any graph of conflicts correctly, and range queries on
+//! the two-level index agree with a brute-force search.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -30,7 +31,7 @@ fn node() -> impl Strategy<Value = Node<3>> {
     (point(), -2.5..0.5).prop_map(|(position, power)| Node { position, h: 10_f64.powf(power) })
 }
 
-/// Often more than a cell lists borders with.
+/// Often more seeds than a cell keeps borders for.
 fn seeds() -> impl Strategy<Value = Vec<Node<3>>> {
     vec(node(), 1..200).prop_map(|mut seeds| {
         seeds.sort_by_key(|seed| seed.position.map(f64::to_bits));
@@ -92,7 +93,8 @@ proptest! {
         check_cells(&seeds, &nodes, &balls, buckets);
     }
 
-    /// A location keeps what earlier balls around its point have shown, whether wider or narrower.
+    /// A `Location` caches what earlier queries around its point have shown. That must hold for
+    /// later ones of any radius.
     #[test]
     fn a_location_hides_no_cell_from_a_later_ball(
         seeds in seeds(),

@@ -1,4 +1,5 @@
-//! `ConcurrentIndex` between threads under load, and the memory that it takes and gives back.
+//! Tests of `ConcurrentIndex` under load: queries find every finished insert exactly once, dropping
+//! the index frees all its memory, and equal points do not cost quadratic work.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -106,7 +107,7 @@ fn a_dropped_index_keeps_no_memory() {
     }
 }
 
-/// Whatever an insert copies, it allocates for.
+/// An insert allocates for whatever it copies, so the bytes allocated measure its work.
 #[test]
 fn equal_points_take_no_quadratic_work() {
     for buckets in BOTH {

@@ -1,6 +1,8 @@
-//! One of two workers is parked inside the index, until the other can do no more.
+//! Tests what a stalled thread does to a fill. One of two workers is parked inside the index: a
+//! lock-free fill must get almost to its end without it, and a locked fill must block.
 //!
-//! No clock decides that. The other worker itself tells that it finds no work, or that a lock is taken.
+//! The tests use no timeouts. The parked worker is released when the other reports that it finds no
+//! work, or that it waits for a lock.
 
 use std::iter::repeat;
 use std::sync::{Arc, Condvar, Mutex};

@@ -1,4 +1,5 @@
-//! Real races, forced by 64 threads that give way at random steps in cells of a few nodes.
+//! Stress tests that provoke real races: 64 threads fill cells of a few nodes each, and yield at
+//! random steps inside the index. The node sets must still meet all guarantees.
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -1,8 +1,10 @@
-//! Makes loom try every order of the threads' steps.
+//! Makes the model checker loom explore every order of the threads' steps in the index.
 //!
-//! Loom compares a store only with the last access to its atomic. If that is the same thread's load,
-//! as it is at every link, loom never tries the store before an earlier load by another thread. So
-//! each step stores to one atomic that all threads share. Nobody loads it, so it orders nothing.
+//! Loom prunes interleavings by comparing a store only with the last access to the same atomic. If
+//! that is a load by the same thread, as it is at every link, loom never tries the store before an
+//! earlier load by another thread. So each step also stores to one dummy atomic that all threads
+//! share, which makes all steps depend on each other. Nobody loads it, so it adds no
+//! synchronisation.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -1,7 +1,7 @@
-//! A stand-in for crossbeam-deque, which does not run under loom.
+//! A work-stealing deque for the loom models, since crossbeam-deque does not run under loom.
 //!
-//! It orders nothing but a push before the taking of that item. The real deque orders more, so a
-//! pool that is right with this one leans on nothing that the real one lacks.
+//! Its only ordering is that a push happens before the taking of that item. The real deque
+//! guarantees more, so code that is correct with this one is correct with the real one.
 
 use std::sync::{Arc, Mutex};
 

@@ -1,5 +1,5 @@
-//! The one place where loom's types replace the standard ones, so that the code that ships is the
-//! code that is model-checked.
+//! The atomics, locks and deques of the concurrent code. Under `cfg(loom)` they are replaced by
+//! those of the model checker loom, so that the code that ships is the code that is checked.
 
 #[cfg(loom)]
 pub(crate) mod crossing;
@@ -32,8 +32,9 @@ pub(crate) use loom::{cell::UnsafeCell, thread_local};
 #[cfg(not(loom))]
 pub(crate) use std::thread_local;
 
-/// The published slots of a page. Two checkers get a copy: loom's atomics cannot be viewed as plain
-/// words, and ThreadSanitizer takes a failing compare-and-swap on such a slot for a write.
+/// The published slots of a page. Under loom and ThreadSanitizer they are copied: loom's atomics
+/// cannot be viewed as plain words, and ThreadSanitizer takes a failing compare-and-swap on such a
+/// slot for a write.
 #[cfg(not(any(loom, crossbeam_sanitize_thread)))]
 pub(crate) type Entries<'a> = &'a [u64];
 #[cfg(any(loom, crossbeam_sanitize_thread))]
@@ -71,7 +72,7 @@ pub(crate) fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
     lock.write().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Lets other threads run, after `attempts` fruitless looks for work.
+/// Lets other threads run, after the given number of failed `attempts` to find work.
 pub(crate) fn pause(attempts: u32) {
     #[cfg(test)]
     observer::tell(observer::Event::Idle);
@@ -90,7 +91,7 @@ pub(crate) fn pause(attempts: u32) {
 /// The points inside the index between which another thread can act.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
-    /// A cell's buckets have been read, for the first look or the second.
+    /// A cell's buckets have been read, for a range query or a search for conflicts.
     Queried,
     /// The node is in the node store, but in no bucket.
     Recorded,

@@ -1,4 +1,5 @@
-//! Lets a test follow, delay or stall the workers of its own fill, and of no other.
+//! Test hooks: a test can follow, delay or stall the worker threads of its own fill at each step of
+//! a query or an insert, without affecting tests that run at the same time.
 
 use std::cell::RefCell;
 use std::sync::{Arc, TryLockError, TryLockResult};
@@ -25,7 +26,7 @@ thread_local! {
     static ATTACHED: Slot = const { RefCell::new(None) };
 }
 
-/// Whoever is told of a worker's events, on that worker's thread.
+/// A callback for a worker's events, which runs on that worker's thread.
 #[derive(Clone)]
 pub(crate) struct Observer(Option<Hook>);
 
@@ -34,7 +35,7 @@ impl Observer {
         Self(Some(Arc::new(hook)))
     }
 
-    /// Runs `fill`, and observes the writers of every shared index that it makes.
+    /// Runs `fill`, and observes the threads that join any shared index that it makes.
     pub(crate) fn over<T>(&self, fill: impl FnOnce() -> T) -> T {
         let _planned = self.put_in(&PLANNED);
         fill()

@@ -1,4 +1,6 @@
-//! Shows loom the life of a page, whose plain fields it cannot see otherwise.
+//! Lets the loom models detect data races on a page of the index, use after free, and leaks. Loom
+//! tracks only its own types, so under loom each page holds one that is touched whenever the page
+//! is.
 
 use std::cell::RefCell;
 use std::sync::Mutex;

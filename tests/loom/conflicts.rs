@@ -1,4 +1,5 @@
-//! Lock-free inserts that conflict: each conflict is flagged, and the post-pass resolves it.
+//! Models in which lock-free threads insert nodes too close together. Each such conflict must be
+//! flagged, and the post-pass must resolve it.
 
 use nodefill::Buckets;
 
@@ -28,7 +29,7 @@ fn across_a_cell_border() {
     }
 }
 
-/// The recheck is then the next range query's to take, and the end of the guard has none left.
+/// Here the recheck happens at the start of the next range query, and not when the guard ends.
 #[test]
 fn before_a_further_query() {
     for buckets in BOTH {
@@ -118,7 +119,7 @@ fn coarse_against_fine() {
     }
 }
 
-/// Turns of one round pass over each other's nodes, so the outcome is the same in every interleaving.
+/// Turns of one round ignore each other's nodes, so the outcome is the same in every interleaving.
 #[test]
 fn in_a_reproducible_round() {
     for buckets in BOTH {

@@ -1,4 +1,5 @@
-//! The locked strategies: no deadlock, which loom would report, and no conflict.
+//! Models of the locked strategies. They must neither deadlock, which loom would report, nor place
+//! two nodes too close together.
 
 use crate::conflicts::{AT_A_CELL_BORDER, AT_A_CORNER, IN_ONE_BUCKET};
 use crate::model::{ANY, Preemptions};

@@ -1,4 +1,5 @@
-//! Model checks of the shipped index, post-pass and pool. See docs/proof.md.
+//! Model checks of the index, the post-pass and the work queues. Loom runs each small scenario on
+//! the shipped code, in every interleaving up to a bound on preemptions. See docs/proof.md.
 //!
 //! ```text
 //! RUSTFLAGS="--cfg loom --cfg crossbeam_loom --cfg crossbeam_sanitize" \

@@ -1,4 +1,5 @@
-//! Running a model: its bounds, its threads, and a record of what the interleavings showed.
+//! Runs a model under loom with a bound on preemptions, and records which outcomes occurred, so
+//! that a test can assert that it reached the race that it is meant for.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};

@@ -1,4 +1,5 @@
-//! Pages that fill up, are replaced and are freed while other threads use them.
+//! Models in which a page of the index fills up, is replaced and is freed while other threads use
+//! it.
 
 use nodefill::Buckets;
 use nodefill::internals::{Node, pages_alive};
@@ -98,10 +99,10 @@ fn a_reader_holding_a_retired_page() {
             let old_page = pages_alive().len() - 1;
             let (mut placed, mut found) = (Placed::new(), 0);
             let shared = index.lock_free();
-            let (mut reader, mut handle) = (warm(&shared), warm(&shared));
+            let (mut reader, mut writer) = (warm(&shared), warm(&shared));
             let write = || {
-                placed = handle.with_guard(|mut guard| scene.offer(&mut guard, scene.racers[0]));
-                // A writer's first pin advances the epoch if it can, and collects.
+                placed = writer.with_guard(|mut guard| scene.offer(&mut guard, scene.racers[0]));
+                // A handle's first pin advances the epoch if it can, and collects.
                 let collectors = [warm(&shared), warm(&shared)];
                 seen.note("the page freed early", !pages_alive()[old_page]);
                 seen.note("the page kept", pages_alive()[old_page]);
@@ -110,7 +111,7 @@ fn a_reader_holding_a_retired_page() {
             together([write], || found = reader.with_guard(|mut guard| scene.read(&mut guard)));
             seen.note("the old page read", found == SLOTS);
             seen.note("the new page read", found == SLOTS + 1);
-            drop((reader, handle));
+            drop((reader, writer));
             drop(shared);
             scene.check_contents(&index, &placed);
         })

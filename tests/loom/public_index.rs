@@ -1,5 +1,5 @@
-//! `ConcurrentIndex`, through its public methods. Under loom it keeps one handle on its collector, so
-//! threads both pass that on and find it taken.
+//! Models of `ConcurrentIndex`, through its public methods. Under loom it keeps only one handle on
+//! its epoch collector, so the models cover both reusing that handle and finding it taken.
 
 use std::cell::RefCell;
 

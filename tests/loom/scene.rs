@@ -1,4 +1,5 @@
-//! Threads that race to insert nodes, and all that must hold afterwards.
+//! The scenario that most models share: threads race to insert a few given nodes, the post-pass
+//! runs, and the contents of the index and the flagged conflicts are checked.
 
 use std::cell::{Cell, RefCell};
 
@@ -21,7 +22,7 @@ pub const THREE_CELLS: &[Node] = &[([1.4, 1.2], 1.0), ([2.6, 1.2], 1.0), ([2.0, 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sharing {
     LockFree,
-    /// Lock-free, and each racer goes on to look elsewhere in the same guard, as workers do.
+    /// Lock-free, and each racer goes on to query elsewhere under the same guard, as workers do.
     QueryingOn,
     /// Lock-free, and each racer is a turn of the same round of a reproducible fill.
     Turns,
@@ -52,7 +53,7 @@ fn conflict(a: Node, b: Node) -> bool {
     distance(a.0, b.0) < a.1.min(b.1)
 }
 
-/// A writer that has pinned once. A first pin also collects garbage, which multiplies the
+/// A handle that has pinned once. A first pin also collects garbage, which multiplies the
 /// interleavings, and its fences could stand in for one that the index lacks.
 pub fn warm<'a>(shared: &'a SharedIndex<'_>) -> Handle<'a> {
     let mut handle = shared.join();
@@ -77,7 +78,7 @@ impl Scene {
         index
     }
 
-    /// Checks what a range query at a ball has found, whenever it was taken.
+    /// Checks what a range query has found, by rules that hold whenever it ran.
     fn check_query(self, found: &[(u32, Node)], centre: [f64; 2], radius: f64) {
         for (place, &(id, node)) in found.iter().enumerate() {
             let is_whole = self.crowd().chain(self.racing()).any(|known| known == node);
@@ -89,14 +90,14 @@ impl Scene {
         }
     }
 
-    /// Looks at the crowd and around it, and returns how many nodes it found.
+    /// Queries the crowd and its surroundings, and returns how many nodes it found.
     pub fn read(self, guard: &mut Guard<'_, '_>) -> usize {
         let found = guard.range_query([1.0; 2], 2.9);
         self.check_query(&found, [1.0; 2], 2.9);
         found.len()
     }
 
-    /// Looks once, and inserts those of the `nodes` that conflict with nothing found.
+    /// Makes one range query, and inserts those of the `nodes` that conflict with nothing found.
     pub fn offer(self, guard: &mut Guard<'_, '_>, nodes: &[Node]) -> Placed {
         self.offer_from(guard, nodes[0].0, nodes)
     }

@@ -1,4 +1,5 @@
-//! The pool: every piece is done once, no worker leaves before that, and loom reports any that stays.
+//! Models of work stealing and its termination: each piece of work is done exactly once, no worker
+//! leaves while work can still appear, and none waits for ever.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,5 @@
-//! Finding the nodes near a point in a grid.
+//! The range query on grid buckets. It descends to the boxes that the ball's bounding box overlaps,
+//! then filters their entries by approximate distance, with SIMD integer arithmetic.
 
 use std::array::from_fn;
 
@@ -22,7 +23,8 @@ struct Probe<'g, const D: usize> {
 /// The working lists of a query.
 #[derive(Default)]
 pub(in crate::index) struct Scratch<'g, const D: usize> {
-    /// Every link at which the descent ended, as it was seen, if other threads can change them.
+    /// A view of every link at which the descent ended, for the recheck. Empty unless the access is
+    /// shared.
     pub(in crate::index) views: Vec<View<'g, Rest>>,
     tiles: Vec<Probe<'g, D>>,
     filters: Vec<Filter<'g>>,
@@ -40,7 +42,7 @@ impl Tile {
         scratch: &mut Scratch<'g, D>,
         found: &mut Vec<u32>,
     ) {
-        // Places and radius are rounded.
+        // Allow for the rounding of positions and radius to fixed point.
         let radius = frame.fixed(radius, WIDEST_RADIUS) + 4;
 
         let mut next = Some(Probe { tile: self, centre: frame.place(centre), radius });
@@ -53,8 +55,9 @@ impl Tile {
 }
 
 impl<'g, const D: usize> Probe<'g, D> {
-    /// Sorts the boxes that the ball's bounds touch into tiles and filters. If they are one tile, as
-    /// they mostly are near the root, returns that.
+    /// Queues each box that the ball's bounding box overlaps: a tile to be visited, or a list of
+    /// entries to be filtered. If there is just one box and it is a tile, as is usual near the
+    /// root, returns that instead.
     #[inline(always)]
     fn visit(self, access: &Access<'g>, scratch: &mut Scratch<'g, D>) -> Option<Self> {
         let Tile { per_axis, ref links } = *self.tile;
@@ -65,7 +68,7 @@ impl<'g, const D: usize> Probe<'g, D> {
         let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - radius));
         let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + radius));
 
-        // The ball as the box `at` sees it.
+        // The ball in the coordinates of the box `at`.
         let (centre, radius, stride) = if radius > WIDEST_RADIUS {
             ([0; D], WIDEST_RADIUS, 0)
         } else {
@@ -80,7 +83,7 @@ impl<'g, const D: usize> Probe<'g, D> {
             return Some(Self { tile, centre: from(first), radius });
         }
 
-        // Codes, centre and radius are rounded down.
+        // Allow for codes, centre and radius being rounded down.
         let radius_squared = ((radius >> CODE_BITS) as i32 + 3).pow(2);
         let mut at = first;
         loop {
@@ -100,7 +103,8 @@ impl<'g, const D: usize> Probe<'g, D> {
 }
 
 impl<'g, const D: usize> Scratch<'g, D> {
-    /// Notes one box. Whether it is empty is a toss-up at a front, so nothing branches on that.
+    /// Queues one box. Near a front it is unpredictable whether a box is empty, so nothing branches
+    /// on that.
     #[inline(always)]
     fn take(
         &mut self,

@@ -1,4 +1,5 @@
-//! Adding a node to a grid, whose boxes grow and split on the way.
+//! The insert into grid buckets. It descends to the node's box and appends there. If the box's page
+//! is full, it lengthens the box's list or subdivides the box.
 
 use super::{BITS, CODE_BITS, Frame, MOST_BOXES, Older, Rest, Tile, WIDTH, box_number};
 use crate::index::link::{Access, Change, Link, SLOTS, View};
@@ -80,7 +81,8 @@ impl<'a, const D: usize> Insertion<'a, D> {
         codes.fold(u64::from(self.id), |entry, code| entry | code)
     }
 
-    /// Replaces a missing or full page: by one that has this node too, or by a tile, which does not.
+    /// Replaces a missing or full page by one that also holds this node, or else by a tile. A tile
+    /// does not hold the node yet, so the result is then `None` and the caller tries again.
     fn renew<'g>(&self, view: View<'g, Rest>, access: &Access<'g>) -> Option<Change<'g, Rest>> {
         let older = match view.rest() {
             Some(Rest::Older(older)) => older.with(view.entries().iter()),
@@ -90,7 +92,8 @@ impl<'a, const D: usize> Insertion<'a, D> {
         if crowded && self.boxes >= MOST_BOXES {
             return view.replace(Rest::Older(older.into_shared()), Some(self.entry()), access);
         }
-        // No spacing cuts a box that small either, so one that splits has no shared runs.
+        // Only boxes of the smallest size have shared runs, and those are never subdivided. So if
+        // this box is, `entries` lists all its nodes.
         let ids = || older.entries.iter().map(|&entry| entry as u32);
         let finest = ids()
             .map(|id| self.store.h(id))

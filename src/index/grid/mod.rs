@@ -1,12 +1,14 @@
-//! Grid buckets: nested grids whose finest boxes are a few spacings wide.
+//! Grid buckets: an adaptive hierarchy of uniform grids, whose finest boxes are a few spacings
+//! wide.
 //!
-//! A box that is much wider than the spacing of its first node becomes a *tile*: a grid of smaller
-//! boxes. Any other box holds its nodes. When its page is full it grows, or splits into a tile if
-//! finer nodes have arrived. Tiles are never replaced, and exist only where nodes are, so memory
-//! follows the node count.
+//! A box that is much wider than the spacing of its first node is subdivided into a grid of smaller
+//! boxes, called a *tile*. Any other box lists its nodes in a page. When that is full, the box gets
+//! a longer list, or is subdivided if finer nodes have arrived. Tiles are never replaced, and exist
+//! only where nodes are, so memory is proportional to the node count.
 //!
-//! Places are fixed-point fractions of the current box. Descending into a tile multiplies and
-//! subtracts integers, so an insert and a query agree exactly at any depth.
+//! Positions are fixed-point fractions of the current box. Descending into a tile only multiplies
+//! and subtracts integers, so an insert and a query agree exactly, at any depth, on the box of a
+//! point.
 
 mod gather;
 mod insert;
@@ -22,10 +24,12 @@ use crate::geometry::Cuboid;
 const BITS: u32 = 48;
 const WIDTH: i64 = 1 << BITS;
 
-/// An entry keeps the top byte of its place on each axis.
+/// A bucket entry keeps the top byte of the node's fixed-point position on each axis, its *code*.
+/// This shift gives that byte.
 const CODE_BITS: u32 = BITS - 8;
 
-/// A tile divides no more axes than this, since it has at least two boxes along each.
+/// A tile subdivides at most this many axes, since it has at least two boxes along each, and so
+/// 2^axes in all.
 const MOST_AXES: usize = 10;
 
 /// The most boxes that an axis of the frame is cut into.
@@ -57,7 +61,8 @@ impl<const D: usize> Frame<D> {
         Self { origin: bounds.lo, per_length: WIDTH as f64 / side }
     }
 
-    /// Points outside the cube move onto it, which brings no two points farther apart.
+    /// The fixed-point position of `point`. Points outside the cube are clamped to it, which
+    /// increases no distance, so a query misses nothing.
     #[inline]
     fn place(&self, point: [f64; D]) -> [i64; D] {
         std::array::from_fn(|axis| self.fixed(point[axis] - self.origin[axis], WIDTH - 1))
@@ -74,11 +79,12 @@ impl<const D: usize> Frame<D> {
         ((within + SHIFT).to_bits() - SHIFT.to_bits()) as i64
     }
 
-    /// Into how many to cut, along each axis, a box that is one of `boxes` across the frame, for
-    /// nodes of spacing `h`. One means that it should hold them itself.
+    /// Into how many parts to cut each axis of a box, for nodes of spacing `h`. The box's width is
+    /// the frame's divided by `boxes`. One means that the box should hold the nodes itself.
     fn cuts(&self, boxes: i64, h: f64) -> i64 {
-        // The width in spacings of a box for about ten nodes; the most such boxes across a tile,
-        // few enough for the spacing to vary little; and the most tiles across a tile.
+        // `ideal` is the width, in spacings, of a box that holds about ten nodes. `of_nodes` is the
+        // most such boxes across a tile, few enough for the spacing to vary little within it.
+        // `of_tiles` is the most tiles across a tile.
         let (ideal, of_nodes, of_tiles) = match D {
             1 => (10.0, 32.0, 64.0),
             2 => (3.4, 12.0, 32.0),

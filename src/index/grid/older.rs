@@ -1,12 +1,14 @@
-//! The entries that a box has beyond those in its page's slots.
+//! The entries of a grid box that no longer fit in its page's slots: an immutable list, which is
+//! extended each time that a full page is replaced.
 
 use std::slice::Iter;
 use std::sync::Arc;
 
 /// A list of entries that each new page copies, and runs of still older ones that it shares.
 ///
-/// Only a box that is too small to split has such runs, so in practice one with equal points. Each is
-/// longer than the one before, and an entry is copied a logarithmic number of times.
+/// Only a box that is too small to subdivide has shared runs, which in practice takes many equal
+/// points. Each run is longer than the one before, so an entry is copied a logarithmic number of
+/// times.
 #[derive(Default)]
 pub(in crate::index) struct Older {
     pub(super) entries: Box<[u64]>,
