@@ -1,4 +1,5 @@
-//! The points within a ball around one point after another. Those of a leaf share one walk of the tree.
+//! Radius queries around every point of the tree, each with its own radius. The points of one leaf
+//! share a single traversal.
 
 use std::array::from_fn;
 

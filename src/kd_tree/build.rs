@@ -1,4 +1,5 @@
-//! Building the tree: median splits across the widest axis, with the halves on separate threads.
+//! Builds the k-d tree by median splits along the widest axis, with the two halves on separate
+//! threads.
 
 use super::{Entry, Extent, KdTree};
 use crate::Error;
@@ -51,7 +52,7 @@ fn split<const D: usize>(entries: &mut [Entry<D>], extents: &mut [Extent<D>], th
         return;
     }
     let (axis, half) = (extent[0].widest_axis(), entries.len() / 2);
-    entries.select_nth_unstable_by_key(half, |entry| entry.rank_along(axis));
+    entries.select_nth_unstable_by_key(half, |entry| entry.sort_key_along(axis));
     (extent[0].axis, extent[0].split) = (axis as u32, entries[half].point[axis]);
     let (left, right) = entries.split_at_mut(half);
     let (left_extents, right_extents) = below.split_at_mut(below.len() / 2);
@@ -69,7 +70,7 @@ fn split<const D: usize>(entries: &mut [Entry<D>], extents: &mut [Extent<D>], th
 impl<const D: usize> Entry<D> {
     /// An integer that orders entries by one coordinate and then by number, without a branch.
     #[inline]
-    fn rank_along(&self, axis: usize) -> i128 {
+    fn sort_key_along(&self, axis: usize) -> i128 {
         // Adding zero turns -0 into 0. Negative floats order backwards, so their bits are flipped.
         let bits = (self.point[axis] + 0.0).to_bits() as i64;
         let ordered = bits ^ ((bits >> 63) & i64::MAX);

@@ -1,9 +1,11 @@
-//! The lower envelope of cones that stand on the points of a tree.
+//! Evaluates the lower envelope of cones, `min_i (v_i + L |x - x_i|)`, over the points `x_i` of a
+//! k-d tree, by branch and bound. It is the largest function with Lipschitz constant `L` that is at
+//! most `v_i` at each `x_i`, and serves to limit the gradation of a spacing.
 
 use super::{KdTree, Subtree};
 use crate::geometry::vector::distance;
 
-/// A cone of one slope on each point, with its tip at a height of its own.
+/// A cone on each point. All have the same `slope`, and each tip has its own height.
 #[derive(Clone, Debug)]
 pub(crate) struct Cones {
     slope: f64,

@@ -1,8 +1,8 @@
-//! A static k-d tree over a finished list of points.
+//! A static k-d tree, for exact nearest-neighbour and radius queries on a finished list of points.
 //!
 //! Every split is at the median, so the tree is complete and needs no pointers: a [`Subtree`] is
-//! found by arithmetic. Points are ordered by distance and then by number, in the splits as in the
-//! results. Each subtree knows its least number, so a search skips ties that cannot win, and a
+//! found by index arithmetic. Ties are broken by the points' numbers, in the splits as in the
+//! results. Each subtree stores its lowest number, so a search skips ties that cannot win, and a
 //! million copies of one point cost no more than a million distinct points.
 
 mod balls;
@@ -111,7 +111,7 @@ struct Extent<const D: usize> {
     lo: [f64; D],
     hi: [f64; D],
     least_node: u32,
-    /// Unless it is a leaf, its first child ends and its second begins at `split` along `axis`.
+    /// Unless it is a leaf, its two children are separated at the coordinate `split` along `axis`.
     axis: u32,
     split: f64,
 }

@@ -1,4 +1,5 @@
-//! Queries around one point.
+//! The k-d tree's queries around one point: the nearest neighbour, the k nearest, and all within a
+//! radius.
 
 use super::{Entry, Extent, KdTree, Subtree};
 use crate::geometry::vector::distance_squared;
@@ -133,8 +134,9 @@ impl<const D: usize> KdTree<D> {
         }
     }
 
-    /// Replaces `best` by any nearer point of `subtree`. The first leaf is nearly always close enough for
-    /// the splitting planes to rule out the rest, so it is reached without a look at any box.
+    /// Replaces `best` by any nearer point of `subtree`. The descent to the first leaf tests no
+    /// bounding box, since that leaf is nearly always close enough for the splitting planes alone
+    /// to rule out the rest.
     fn approach(&self, subtree: Subtree, point: [f64; D], best: &mut Neighbour) {
         if let Some(children) = subtree.children() {
             let Extent { axis, split, .. } = self.extents[subtree.index];
@@ -158,7 +160,7 @@ impl<const D: usize> KdTree<D> {
         };
     }
 
-    /// No point of `subtree` ranks before this.
+    /// A lower bound on the [`Neighbour::rank`] of the points of `subtree`.
     #[inline]
     fn least_rank(&self, subtree: Subtree, point: [f64; D]) -> u128 {
         let extent = &self.extents[subtree.index];

@@ -1,4 +1,5 @@
-//! The nearest neighbours of all points at once.
+//! Stencils: the K nearest neighbours of every point, computed for all points at once and in
+//! parallel.
 
 use std::iter::once;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -87,7 +88,7 @@ impl<const D: usize> KdTree<D> {
         self.stencils_of(self.len(), &|node| Some(node as usize), size, threads)
     }
 
-    /// The same for only `count` of the points, each of which has a row.
+    /// The same for only `count` of the points: those to which `row_of` gives a row of the result.
     pub(crate) fn stencils_of(
         &self,
         count: usize,

@@ -1,9 +1,11 @@
-//! Nearest neighbours for one point after another, leaf by leaf.
+//! A fast k-nearest-neighbour search for all the points of the tree, taken leaf by leaf so that
+//! neighbouring points share work.
 //!
-//! The points of a leaf share one list of candidates: all that lie within some reach of the leaf's
-//! box. A point guesses its search radius from the point before it. If the guess is within the
-//! reach and holds enough candidates, the nearest of those are exactly the nearest of all. Where
-//! guessing fails, as at a jump in density or among duplicates, the point gets a query of its own.
+//! The points of a leaf share one list of candidates: all points within some distance, the *reach*,
+//! of the leaf's bounding box. Each point guesses its search radius from that of the previous
+//! point. If the guess is within the reach and its ball holds at least k candidates, the k nearest
+//! of those are exact. Where guessing fails, as at a jump in density or among duplicates, the point
+//! gets an ordinary query.
 
 use std::array::from_fn;
 

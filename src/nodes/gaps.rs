@@ -1,6 +1,7 @@
-//! Finding the stencils that reach across a gap in the domain.
+//! Finds stencils that reach across a gap in the domain, such as a slit, so that the fill can warn
+//! of them.
 //!
-//! Cutting a concave corner or grazing a hole does little harm, and is not counted.
+//! A stencil that only cuts a concave corner or grazes a hole does little harm, and is not counted.
 
 use super::{Kind, NodeSet};
 use crate::Domain;
@@ -8,10 +9,12 @@ use crate::geometry::Overlap;
 use crate::geometry::vector::{add_scaled, basis_across, between, dot, norm, sub, unit};
 use crate::util::parallel;
 
-/// A node is beyond a boundary node if it is this many spacings ahead of it, which roughness is not.
+/// A node counts as across a gap from a boundary node only if it is this many spacings ahead of it,
+/// along the normal. Less may be mere roughness of the surface.
 const AHEAD: f64 = 0.3;
 
-/// Without boundary nodes, the longest link of each stencil is probed, and more up to this many in all.
+/// Without boundary nodes, the segment from each node to the farthest in its stencil is tested, and
+/// about this many further segments in all.
 const PROBES: usize = 200_000;
 
 /// How many nodes a thread takes at a time.
@@ -50,7 +53,8 @@ impl<const D: usize> NodeSet<D> {
         let (here, h) = (self.positions[stencil[0] as usize], self.spacings[stencil[0] as usize]);
         stencil[1..].iter().any(|&other| {
             let other = other as usize;
-            // A ghost stands for its boundary node, which is not beyond a gap if it faces the same way.
+            // A ghost counts as being at its boundary node, which is not across a gap if it faces
+            // the same way.
             let host = match self.kind(other) {
                 Kind::Ghost if self.normals().is_some_and(|all| dot(all[other], normal) > 0.0) => {
                     return false;
@@ -64,7 +68,8 @@ impl<const D: usize> NodeSet<D> {
     }
 }
 
-/// Whether the middle of a link is outside the `domain`, and in no corner or hollow, which would lie to one side.
+/// Whether the midpoint of a segment is outside the `domain`, and not merely in a concave corner or
+/// a hollow. There the domain would lie on just one side of the segment.
 fn spans_gap<const D: usize>([from, to]: [[f64; D]; 2], domain: &dyn Domain<D>) -> bool {
     let (middle, along) = (between(from, to, 0.5), sub(to, from));
     let is_alike = |&side: &[f64; D]| {

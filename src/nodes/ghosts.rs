@@ -1,4 +1,6 @@
-//! Ghost nodes: in rows along the normals of boundary nodes, each linked to its own.
+//! Ghost nodes: one or more layers outside the domain, along the normals of the boundary nodes.
+//! Each is linked to its boundary node, and a warning tells of those that are too close to other
+//! nodes.
 
 use super::shortening::shorten;
 use super::{Kind, NodeSet};
@@ -7,14 +9,14 @@ use crate::kd_tree::KdTree;
 use crate::util::{memory, parallel};
 use crate::{Domain, Error, Warning};
 
-/// Ghosts harm a solution if they are closer to another node than this share of h, and of their own
-/// distance from the boundary.
+/// A ghost harms a solution if another node is closer than this share of h, or of the distance
+/// between layers if that is less.
 const CROWDED: f64 = 0.5;
 
 /// Where the ghosts of a boundary node go.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GhostLayout {
-    /// From one to the next, in spacings.
+    /// The distance between layers, in spacings.
     pub(crate) distance: f64,
     pub(crate) layers: usize,
     pub(crate) shorten: bool,

@@ -1,4 +1,5 @@
-//! The finished node set, and what is computed from it.
+//! The result of a fill, [`NodeSet`], and what is added to it for a solver: ghost nodes, regions,
+//! stencils and a division into parts.
 
 mod gaps;
 mod ghosts;

@@ -1,4 +1,5 @@
-//! One rank's share of a distributed fill.
+//! [`Piece`]: what one rank gets from a distributed fill. It has the rank's own nodes, its halo,
+//! and their global ids.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ pub struct Piece<const D: usize> {
     pub(crate) links: Links,
 }
 
-/// What ties a piece to the others.
+/// How a piece relates to those of the other ranks: global ids, the halo, and stencils that refer
+/// to it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Links {
     pub(crate) rank: usize,

@@ -1,4 +1,4 @@
-//! What a fill did, and how long it took.
+//! [`Report`]: the counts, timings and warnings of one fill.
 
 use std::time::Duration;
 

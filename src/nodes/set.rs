@@ -1,4 +1,4 @@
-//! The node set: parallel arrays with one entry a node.
+//! [`NodeSet`]: the nodes that a fill returns, stored as one array for each attribute.
 
 use super::{GhostLink, Origin, Parts, Report};
 use crate::geometry::Node;
@@ -26,7 +26,7 @@ pub struct NodeSet<const D: usize> {
     pub(crate) origins: Vec<Origin>,
     /// Present if boundary nodes were asked for.
     pub(crate) roles: Option<Roles<D>>,
-    /// Neither number falls along the list.
+    /// Sorted by ghost, and so also by boundary node.
     pub(crate) ghost_links: Vec<GhostLink>,
     pub(crate) stencils: Option<Stencils>,
     /// With visible stencils, that of each interface node in its other region, in the order of the nodes.

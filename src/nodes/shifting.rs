@@ -1,4 +1,5 @@
-//! Dropping nodes and making room for others, in place and without changing the order of those that stay.
+//! Removes nodes from a node set and opens slots for new ones, in place and without changing the
+//! order of those that stay.
 
 use std::ops::Range;
 
@@ -39,7 +40,7 @@ impl Shift {
         Some((new + old.checked_sub(run.start)?) as u32)
     }
 
-    /// Moves the entries of `column`. Those in free places are `filler`, or stale.
+    /// Moves the entries of `column`. The slots left free hold `filler` or a stale value.
     pub(crate) fn apply<T: Copy>(&self, column: &mut Vec<T>, filler: T) {
         column.reserve_exact(self.len.saturating_sub(column.len()));
         column.resize(self.len.max(column.len()), filler);
@@ -58,8 +59,8 @@ impl Shift {
 }
 
 impl<const D: usize> NodeSet<D> {
-    /// Renumbers the nodes. Those in free places are interior ones, whose positions, spacings, origins and
-    /// regions are the caller's to set. No stencil may hold a node that is dropped.
+    /// Renumbers the nodes. The free slots become interior nodes, whose positions, spacings,
+    /// origins and regions the caller must set. No stencil may hold a node that is dropped.
     pub(crate) fn shift(&mut self, shift: &Shift) {
         let count = self.len();
         // Every field is named, so that a new column cannot be forgotten here.

@@ -1,8 +1,9 @@
-//! The boundary and the interfaces as small flat walls, and whether they let one node see another.
+//! The visibility test for stencils: whether the segment between two nodes leaves their region. The
+//! boundary and the interfaces are approximated by the tangent planes at their nodes.
 //!
-//! A link can leave its region only by crossing the plane of a wall near that wall's centre. Such a
-//! crossing says where to probe, and the inside test decides. So a slit is found however thin it is, and
-//! a wall that overhangs a corner hides nothing.
+//! A segment can leave its region only by crossing one of these planes near the plane's node. Such
+//! a crossing only says where to sample the segment, and the domain's inside test decides. So a
+//! slit is found however thin it is, and a plane that extends past a corner hides nothing.
 
 use super::{Kind, NodeSet};
 use crate::boundary::BoundaryNodes;
@@ -11,29 +12,33 @@ use crate::geometry::vector::{add_scaled, between, distance, distance_squared, d
 use crate::kd_tree::KdTree;
 use crate::util::parallel;
 
-/// Boundary nodes that are more spacings apart than this are too few to serve as the walls.
+/// If boundary nodes are more than this many spacings apart, their tangent planes are too sparse,
+/// and the boundary is sampled separately.
 pub(crate) const WIDEST_PLANE_SPACING: f64 = 1.5;
 
-/// A wall stands for the boundary within this many spacings.
+/// A plane approximates the boundary within this many spacings.
 const RADIUS: f64 = 2.0;
 
-/// A node on a wall looks from this many spacings behind it. Towards a node that faces a like way it
-/// looks from deeper, so that neighbours on a hollow wall see each other.
+/// A node on the boundary is moved `SHALLOW` spacings into its region before a segment from it is
+/// tested. If the cosine between the normals at the two ends exceeds `ALIKE`, both are moved `DEEP`
+/// spacings, so that neighbours on a concave surface see each other.
 const SHALLOW: f64 = 0.03;
 const DEEP: f64 = 0.25;
 const ALIKE: f64 = 0.5;
 
-/// A point is ahead of a wall from this many spacings on.
+/// A point is ahead of a plane if it is more than this many spacings to the outer side.
 const AHEAD: f64 = 1e-4;
 
-/// It is beyond the wall if the sine of its angle from the plane is this, which a gentle hollow does not make.
+/// It is beyond the plane if also the sine of its elevation, seen from the plane's node, exceeds
+/// this. A gently concave surface stays below that.
 const BEYOND: f64 = 0.2;
 
-/// A link that crosses a wall is probed at this step, and at these heights on both sides of the wall.
+/// A segment that crosses a plane is sampled every `STEP` spacings, and at these `HEIGHTS`, in
+/// spacings, on both sides of the plane.
 const STEP: f64 = 0.25;
 const HEIGHTS: [f64; 4] = [1e-6, 1e-3, 0.01, 0.05];
 
-/// Walls face the same way if the cosine between them is above this.
+/// Planes face the same way if the cosine between them is above this.
 const PARALLEL: f64 = 0.95;
 
 /// A gap is a crack if it is narrower than this many spacings. Its two sides then share their nodes.
@@ -41,7 +46,7 @@ const CRACK: f64 = 0.55;
 
 const NONE: u32 = u32::MAX;
 
-/// How many walls a thread takes at a time.
+/// How many planes a thread takes at a time.
 const TASK: usize = 4096;
 
 #[derive(Clone, Copy)]
@@ -74,12 +79,13 @@ impl<const D: usize> TangentPlane<D> {
     }
 }
 
-/// The place from which a node sees and is seen.
+/// The point that stands for a node in the visibility test: a boundary node is moved slightly into
+/// its region.
 #[derive(Clone, Copy)]
 pub(super) struct Viewpoint<const D: usize> {
     pub(super) shallow: [f64; D],
     deep: [f64; D],
-    /// If it is on a wall.
+    /// If the node is on the boundary or an interface.
     normal: Option<[f64; D]>,
     h: f64,
 }
@@ -87,16 +93,17 @@ pub(super) struct Viewpoint<const D: usize> {
 pub(crate) struct TangentPlanes<'a, const D: usize> {
     partition: &'a Partition<'a, D>,
     list: Vec<TangentPlane<D>>,
-    /// For each node, the wall that it or its boundary node is on, or one that it is near.
+    /// For each node, the index of its plane: its own, that of its boundary node if it is a ghost,
+    /// or that of a boundary sample nearby.
     places: Vec<u32>,
-    /// The walls before this one are those of nodes.
+    /// The planes before this index belong to nodes, and the rest to samples of the boundary.
     first_sample: u32,
     /// For each node, whether a crack is near.
     is_by_crack: Vec<bool>,
 }
 
 impl<'a, const D: usize> TangentPlanes<'a, D> {
-    /// A wall for each boundary and interface node.
+    /// A plane for each boundary and interface node.
     pub(crate) fn of(nodes: &NodeSet<D>, partition: &'a Partition<'a, D>, threads: usize) -> Self {
         let is_on_plane =
             |&node: &usize| matches!(nodes.kind(node), Kind::Boundary | Kind::Interface);
@@ -135,7 +142,8 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         }
     }
 
-    /// Gives each interior node beside the boundary the nearest of its `samples` as a wall.
+    /// Gives each interior node near the boundary the tangent plane at the nearest of the
+    /// boundary's `samples`.
     pub(crate) fn add_samples(
         &mut self,
         samples: &BoundaryNodes<D>,
@@ -159,7 +167,8 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         }
     }
 
-    /// Notes the nodes of `tree` that are near a crack, whose walls are too few to show it to all of them.
+    /// Marks the nodes of `tree` that are near a crack. A crack has too few planes for each of
+    /// those nodes to find one among its neighbours.
     pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>) {
         self.is_by_crack = vec![false; tree.len()];
         for &TangentPlane { centre, normal, h, region, .. } in &self.list {
@@ -174,13 +183,13 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         self.is_by_crack[node as usize]
     }
 
-    /// Whether `node` is on a wall or near one.
+    /// Whether `node` has a plane: it is on or near the boundary or an interface.
     #[inline]
     pub(super) fn touch(&self, node: u32) -> bool {
         self.places[node as usize] != NONE
     }
 
-    /// The wall of `node`, facing out of `region`.
+    /// The plane of `node`, facing out of `region`.
     #[inline]
     pub(super) fn plane(&self, node: usize, region: u32) -> Option<TangentPlane<D>> {
         let plane = *self.list.get(self.places[node] as usize)?;
@@ -194,7 +203,7 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         Some(if plane.region == region { plane } else { turned() })
     }
 
-    /// From where `node` looks into `region`.
+    /// The viewpoint of `node` within `region`.
     #[inline]
     pub(super) fn viewpoint(&self, nodes: &NodeSet<D>, node: usize, region: u32) -> Viewpoint<D> {
         let (point, h) = (nodes.positions[node], nodes.spacings[node]);
@@ -209,7 +218,7 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         }
     }
 
-    /// Whether the link between two viewpoints leaves `region`. `near` are the walls around them.
+    /// Whether the segment between two viewpoints leaves `region`. `near` are the planes around them.
     pub(super) fn hide(
         &self,
         [a, b]: [&Viewpoint<D>; 2],
@@ -229,7 +238,7 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             let off = distance(between(from, to, share), plane.centre) / plane.h;
             let crossing =
                 Crossing { normal: plane.normal, off, share, run: 1.0 / (start - end).abs() };
-            // Of walls that face the same way, the nearest knows best.
+            // Of planes that face the same way, only the one whose node is nearest to the crossing counts.
             match crossings[..count]
                 .iter()
                 .position(|known| dot(known.normal, plane.normal) > PARALLEL)
@@ -257,13 +266,13 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     }
 }
 
-/// Where a link crosses the plane of a wall.
+/// Where a segment crosses a tangent plane.
 #[derive(Clone, Copy)]
 struct Crossing<const D: usize> {
     normal: [f64; D],
-    /// How many spacings that is from the wall's centre, and what share of the way along the link.
+    /// How many spacings that is from the plane's centre, and what share of the way along the segment.
     off: f64,
     share: f64,
-    /// The share of the link in which it rises by one spacing.
+    /// The share of the segment in which it rises by one spacing.
     run: f64,
 }

@@ -1,6 +1,8 @@
-//! Stencils of the nearest nodes that can be seen: none across a gap, or in another region.
+//! Visible stencils: for each node, the nearest nodes that can be reached by a straight line within
+//! its region. So no stencil reaches across a slit or into another material.
 //!
-//! Only stencils that hold a node on or near a wall are looked at again.
+//! The ordinary nearest-neighbour stencils are the start. Only those that hold a node on or near
+//! the boundary or an interface, or a node of another region, are tested.
 
 use std::iter::once;
 use std::mem::take;
@@ -15,7 +17,7 @@ use crate::util::parallel;
 /// A stencil is picked from at most this many times its size of nearest nodes.
 pub(crate) const WIDEST_SEARCH: usize = 16;
 
-/// Walls count up to this many spacings beyond the candidates.
+/// Tangent planes are considered up to this many spacings beyond the candidates.
 pub(crate) const PLANE_MARGIN: f64 = 1.5;
 
 /// How many nodes a thread takes at a time.
@@ -26,18 +28,18 @@ struct Revised {
     row: usize,
     members: Vec<u32>,
     is_of_other_region: bool,
-    /// Whether it had to be made up with hidden nodes.
+    /// Whether too few nodes were visible, so that it was completed with hidden ones.
     is_short: bool,
 }
 
-/// What is found beside the visible stencils.
+/// The by-products of making stencils visible.
 #[derive(Default)]
 pub(crate) struct Revision {
     /// The stencils of the interface nodes in their other regions.
     pub(crate) others: Vec<Vec<u32>>,
-    /// The node of each stencil that had to be made up with hidden nodes.
+    /// The node of each stencil that had to be completed with hidden nodes.
     pub(crate) short: Vec<u32>,
-    /// The rows for which more than the nearest nodes were looked at, and within what distance.
+    /// The rows whose search went beyond the nearest nodes, each with the radius that it reached.
     pub(crate) reaches: Vec<(usize, f64)>,
 }
 
@@ -55,11 +57,12 @@ impl<const D: usize> NodeSet<D> {
         let found = parallel::map(threads, rows.div_ceil(TASK), |task| {
             go_on()?;
             let (views, near, found, mut revised, mut reaches) = Default::default();
-            let mut lookout = Lookout { nodes: self, planes, tree, views, near, found, reach: 0.0 };
+            let mut search =
+                VisibleSearch { nodes: self, planes, tree, views, near, found, reach: 0.0 };
             for row in (task * TASK..rows).take(TASK) {
-                lookout.revise(row, stencils.of(row), &mut revised);
-                if lookout.reach > 0.0 {
-                    Vec::push(&mut reaches, (row, take(&mut lookout.reach)));
+                search.revise(row, stencils.of(row), &mut revised);
+                if search.reach > 0.0 {
+                    Vec::push(&mut reaches, (row, take(&mut search.reach)));
                 }
             }
             Ok::<_, Error>((revised, reaches))
@@ -81,27 +84,27 @@ impl<const D: usize> NodeSet<D> {
     }
 }
 
-/// One thread's view of the nodes, with its buffers.
-struct Lookout<'a, const D: usize> {
+/// One thread's search for visible nodes, with its buffers.
+struct VisibleSearch<'a, const D: usize> {
     nodes: &'a NodeSet<D>,
     planes: &'a TangentPlanes<'a, D>,
     tree: &'a KdTree<D>,
     /// For each candidate, unless it is of another region.
     views: Vec<Option<Viewpoint<D>>>,
-    /// The walls that any candidate is ahead of, unless none is beyond one.
+    /// The planes that some candidate is ahead of. Empty if no candidate can be hidden.
     near: Vec<TangentPlane<D>>,
     found: Vec<Neighbour>,
-    /// How far it has asked the tree around the present node.
+    /// The largest radius of a tree query around the current node.
     reach: f64,
 }
 
-impl<const D: usize> Lookout<'_, D> {
-    /// Adds what takes the place of the stencil of the `nearest` nodes, if anything.
+impl<const D: usize> VisibleSearch<'_, D> {
+    /// Adds to `revised` the replacement for the stencil of the `nearest` nodes, if it needs one.
     fn revise(&mut self, row: usize, nearest: &[u32], revised: &mut Vec<Revised>) {
         let regions = self.nodes.regions_of(nearest[0] as usize);
-        let is_foreign = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
+        let is_of_other_region = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
         if !(nearest.iter().any(|&member| self.planes.touch(member))
-            || regions.is_some() && nearest.iter().any(is_foreign))
+            || regions.is_some() && nearest.iter().any(is_of_other_region))
         {
             return;
         }
@@ -131,7 +134,8 @@ impl<const D: usize> Lookout<'_, D> {
         if !(candidates.iter().any(|&node| planes.is_by_crack(node)) || near.iter().any(screens)) {
             return near.clear();
         }
-        // The walls on the edges of a slit lean, and those of its faces may lie beyond the candidates.
+        // The planes at the edges of a slit are tilted, and those of its faces may belong to nodes
+        // beyond the candidates.
         let [first, last] = [0, candidates.len() - 1].map(|place| candidates[place] as usize);
         let (centre, margin) = (nodes.positions[first], PLANE_MARGIN * nodes.spacings[first]);
         let radius = distance(centre, nodes.positions[last]);
@@ -141,7 +145,8 @@ impl<const D: usize> Lookout<'_, D> {
             let is_plane = planes.touch(other.node as u32) && nodes.kind(other.node) != Kind::Ghost;
             found.extend((is_plane && other.distance() >= radius).then_some(other));
         });
-        // The order of the walls can tip a verdict, and each rank's tree finds them in another.
+        // The order of the planes can change the result, and each rank's tree finds them in a
+        // different order.
         found.sort_unstable_by_key(Neighbour::rank);
         near.extend(found.iter().filter_map(|other| planes.plane(other.node, region)));
         near.retain(|plane| views.iter().flatten().any(|view| plane.faces(view.shallow)));
@@ -156,7 +161,8 @@ impl<const D: usize> Lookout<'_, D> {
         }
     }
 
-    /// As many nodes of `region` as the `nearest` are, the nearest that the first of those sees.
+    /// The stencil of node `nearest[0]` in `region`: the nearest visible nodes, as many as
+    /// `nearest` has.
     fn pick(&mut self, row: usize, nearest: &[u32], region: u32) -> Revised {
         let (node, size) = (nearest[0], nearest.len());
         let (mut members, mut count, mut judged) = (vec![node], 2 * size, 1);

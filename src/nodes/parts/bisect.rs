@@ -1,4 +1,5 @@
-//! Recursive bisection by planes, one level at a time.
+//! The first stage of partitioning: recursive bisection of the nodes by planes, with the subsets of
+//! each level split in parallel.
 
 use std::array::from_fn;
 use std::cmp::Ordering;

@@ -1,4 +1,6 @@
-//! Stencils as a graph of units: a unit is a node together with its ghosts, if it has any.
+//! The graph that is partitioned. Its edges (*links*) join each node to the others in its stencil.
+//! Its vertices (*units*) are single nodes, except that a boundary node and its ghosts form one
+//! unit, so that they stay in one part.
 
 use std::ops::Range;
 
@@ -72,7 +74,8 @@ impl<'a> LinkGraph<'a> {
     }
 }
 
-/// The nodes that stay together. All boundary nodes that have ghosts have as many, in a row.
+/// Which nodes form a unit. Every boundary node with ghosts has the same number of them, numbered
+/// consecutively.
 pub(super) struct Units {
     /// For each node its first ghost or its boundary node, or else itself.
     partners: Vec<u32>,

@@ -1,8 +1,10 @@
-//! Dividing a node set into compact parts of equal size, for a distributed solver.
+//! Partitions a node set into compact parts of equal size, for a distributed solver. The aim is to
+//! cut few *links*, the edges from a node to the others in its stencil.
 //!
-//! Recursive bisection tries several directions for each cut and keeps the one that cuts the
-//! fewest stencil links. Nodes along the cuts then change sides where that cuts fewer still.
-//! Plain recursive coordinate bisection is the baseline, and the start instead whenever it wins.
+//! Recursive bisection tries several directions for each cutting plane, and keeps the one that cuts
+//! the fewest links. Nodes along the cuts then change sides where that cuts fewer still. Plain
+//! recursive coordinate bisection is computed as a baseline, and is refined instead if it is no
+//! worse.
 
 mod bisect;
 mod graph;
@@ -34,7 +36,8 @@ struct Links {
 }
 
 impl Parts {
-    /// As a file has them, which has no halos without stencils, and never the shares.
+    /// Parts read from a file. A file has halos only if it has stencils, and never has the shares
+    /// of cut links.
     #[cfg(all(feature = "cli", not(test)))]
     pub(crate) fn stored(starts: Vec<usize>, halos: Vec<Vec<u32>>) -> Self {
         let links = Links { halos, cut_share: f64::NAN, bisection_cut_share: f64::NAN };

@@ -1,4 +1,5 @@
-//! Moving units along the cuts to the part that most of their links lead to.
+//! The second stage of partitioning: greedy refinement. A node beside a cut moves, with its ghosts,
+//! to the part that most of its stencil links lead to, as long as the parts stay balanced.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +8,7 @@ use super::graph::LinkGraph;
 /// How far the size of a part may stray from the mean.
 const TOLERANCE: f64 = 0.03;
 
-/// How often a unit is looked at, at most.
+/// The most passes over the units along the cuts.
 const SWEEPS: usize = 12;
 
 /// Relabels units so that no more links are cut, and no part's size leaves the tolerance.
@@ -35,8 +36,8 @@ pub(super) fn improve(graph: &LinkGraph, labels: &mut [u32], count: usize) {
     graph.label_ghosts(labels);
 }
 
-/// The units at either end of a cut link, each with the unit at the other end of all its links,
-/// both ways.
+/// The units that have a cut link, with their adjacency lists in compressed rows. Links count in
+/// both directions.
 struct Band {
     units: Vec<u32>,
     starts: Vec<usize>,

@@ -1,4 +1,5 @@
-//! Numbering the nodes part by part, and listing what each part needs from the others.
+//! The last stage of partitioning: renumbers the nodes so that each part is a contiguous range, and
+//! lists each part's halo.
 
 use super::graph::Units;
 use crate::Error;
