@@ -1,14 +1,15 @@
-//! Sines and cosines of multiples of a polar angle, without trigonometry.
+//! Rewrites `cos(k * atan2(y, x) + c)` and the like, so that they are evaluated without
+//! trigonometric functions.
 //!
-//! Shapes in polar form are full of `cos(k * atan2(y, x) + c)`. For a whole `k`, that comes from
-//! the `k`th power of the complex number `(x + iy) / r`.
+//! Shapes in polar form are full of such terms. For a whole `k`, the cosine and sine of `k` times
+//! the angle are the two parts of `((x + iy) / r)^k`, by de Moivre's formula.
 
 use std::f64::consts::FRAC_PI_2;
 
 use super::op::{Id, Op};
 
 /// Beyond this multiple the products are no faster than the functions that they replace.
-const MOST_TURNS: f64 = 16.0;
+const LARGEST_MULTIPLE: f64 = 16.0;
 
 /// The value `multiple * atan2(y, x) + phase`.
 #[derive(Clone, Copy)]
@@ -40,13 +41,15 @@ impl Angle {
     /// Its cosine as a weighted sum of operations on `y` and `x`, if its multiple is a small whole number.
     pub(super) fn cosine(self) -> Option<impl Iterator<Item = (Op, f64)>> {
         let Self { multiple, phase, .. } = self.times(self.multiple.signum());
-        if !((1.0..=MOST_TURNS).contains(&multiple) && multiple.fract() == 0.0 && phase.abs() < 1e3)
+        if !((1.0..=LARGEST_MULTIPLE).contains(&multiple)
+            && multiple.fract() == 0.0
+            && phase.abs() < 1e3)
         {
             return None;
         }
-        let turns = multiple as u8;
-        let waves = [(Op::CosOfTurns(turns), phase.cos()), (Op::SinOfTurns(turns), -phase.sin())];
+        let k = multiple as u8;
+        let terms = [(Op::CosOfMultiple(k), phase.cos()), (Op::SinOfMultiple(k), -phase.sin())];
         // A weight this small is the rounding of a phase that is a multiple of a right angle.
-        Some(waves.into_iter().filter(|(_, weight)| weight.abs() > 4.0 * f64::EPSILON))
+        Some(terms.into_iter().filter(|(_, weight)| weight.abs() > 4.0 * f64::EPSILON))
     }
 }

@@ -1,15 +1,16 @@
-//! The domain of a condition.
+//! [`FormulaDomain`]: the points of a box at which a condition, typed as a formula, holds. Interval
+//! arithmetic classifies whole blocks as inside or outside.
 
 use std::array::from_fn;
 use std::fmt;
 
 use super::Formula;
+use super::inside_grid::InsideGrid;
 use super::interval::Interval;
 use super::op::is_true;
-use super::verdicts::Verdicts;
 use crate::geometry::{Cuboid, Domain, Overlap};
 
-/// The grid of verdicts has at most two to this power cells.
+/// The grid has at most two to this power cells.
 const DEEPEST_GRID: u32 = 14;
 
 /// A long formula gets a coarser grid, so that cells times steps stay below this.
@@ -20,18 +21,18 @@ const GRID_WORK: usize = 1 << 20;
 pub struct FormulaDomain<const D: usize> {
     condition: Formula<D>,
     bounds: Cuboid<D>,
-    verdicts: Verdicts<D>,
+    grid: InsideGrid<D>,
 }
 
 impl<const D: usize> FormulaDomain<D> {
     pub(super) fn new(condition: Formula<D>, bounds: Cuboid<D>) -> Self {
         let depth = (1 + GRID_WORK / condition.program.steps()).ilog2().min(DEEPEST_GRID);
-        let verdicts = Verdicts::new(&bounds, depth, &|block| judge(&condition, block));
-        Self { condition, bounds, verdicts }
+        let grid = InsideGrid::new(&bounds, depth, &|block| classify(&condition, block));
+        Self { condition, bounds, grid }
     }
 }
 
-fn judge<const D: usize>(condition: &Formula<D>, block: &Cuboid<D>) -> Overlap {
+fn classify<const D: usize>(condition: &Formula<D>, block: &Cuboid<D>) -> Overlap {
     let truth = condition.evaluate(from_fn(|axis| Interval::new(block.lo[axis], block.hi[axis])));
     match (truth.may_be_true(), truth.must_be_true()) {
         (false, _) => Overlap::Outside,
@@ -47,7 +48,7 @@ impl<const D: usize> Domain<D> for FormulaDomain<D> {
 
     fn contains(&self, point: [f64; D]) -> bool {
         self.bounds.contains(point)
-            && match self.verdicts.at(point) {
+            && match self.grid.at(point) {
                 Overlap::Unknown => is_true(self.condition.evaluate(point)),
                 verdict => verdict == Overlap::Inside,
             }
@@ -56,7 +57,7 @@ impl<const D: usize> Domain<D> for FormulaDomain<D> {
     fn overlap(&self, block: &Cuboid<D>) -> Overlap {
         match self.bounds.overlap(block) {
             Overlap::Outside => Overlap::Outside,
-            of_bounds => match judge(&self.condition, block) {
+            of_bounds => match classify(&self.condition, block) {
                 Overlap::Inside => of_bounds,
                 verdict => verdict,
             },

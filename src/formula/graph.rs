@@ -1,4 +1,5 @@
-//! A formula as a graph of operations, simplified while it is built.
+//! The expression graph of a formula. Constants are folded, common subexpressions are shared, and
+//! powers and polar angles get cheaper forms while it is built.
 
 use std::collections::HashMap;
 
@@ -125,8 +126,8 @@ impl Graph {
 
     fn cosine(&mut self, angle: Angle) -> Option<Id> {
         angle.cosine()?.fold(None, |sum, (op, weight)| {
-            let (wave, weight) = (self.binary(op, angle.y, angle.x), self.constant(weight));
-            let product = self.binary(Op::Mul, wave, weight);
+            let (term, weight) = (self.binary(op, angle.y, angle.x), self.constant(weight));
+            let product = self.binary(Op::Mul, term, weight);
             Some(sum.map_or(product, |sum| self.binary(Op::Add, sum, product)))
         })
     }

@@ -1,7 +1,8 @@
-//! The operations on intervals.
+//! Interval arithmetic for every operation of a formula, to bound its values over a box.
 //!
-//! An interval holds every value that evaluation at a point can give, rounding included. Correctly
-//! rounded operations are monotone, so their ends need no margin; library functions get one.
+//! The result holds every value that floating-point evaluation at a point of the box can give.
+//! Correctly rounded operations are monotone, so their endpoints need no margin. Library functions
+//! such as `exp` get one.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -11,7 +12,8 @@ use super::program::Value;
 /// The margin for functions that are not correctly rounded: thousands of times their error.
 const MARGIN: f64 = 1e-12;
 
-/// Larger angles are not placed within their period.
+/// Beyond this angle, range reduction is not trusted, and a periodic function is taken to have its
+/// whole range.
 const LARGEST_ANGLE: f64 = 1e6;
 
 /// The numbers from `lo` to `hi`, of which there may be none, and perhaps NaN.
@@ -142,9 +144,9 @@ fn of_numbers(op: Op, a: Interval, b: Interval) -> Interval {
         Op::Equal if a.hi < b.lo || b.hi < a.lo => 0.0.into(),
         Op::Equal | Op::And | Op::Or | Op::Not | Op::Gate => Interval::new(0.0, 1.0),
         Op::Atan2 => atan2(a, b),
-        Op::CosOfTurns(turns) => turned(Op::Cos, a, b, turns),
-        Op::SinOfTurns(turns) => turned(Op::Sin, a, b, turns),
-        Op::Sin | Op::Cos => wave(op, a),
+        Op::CosOfMultiple(k) => of_multiple_angle(Op::Cos, a, b, k),
+        Op::SinOfMultiple(k) => of_multiple_angle(Op::Sin, a, b, k),
+        Op::Sin | Op::Cos => sinusoid(op, a),
         Op::Tan if passes(a, FRAC_PI_2, PI) => ANYTHING,
         Op::Identity | Op::Neg | Op::Floor | Op::Ceil | Op::Round | Op::Trunc | Op::Sign => {
             ends(op, a)
@@ -190,7 +192,7 @@ fn passes(angles: Interval, at: f64, period: f64) -> bool {
 }
 
 /// The sine or the cosine.
-fn wave(op: Op, angles: Interval) -> Interval {
+fn sinusoid(op: Op, angles: Interval) -> Interval {
     let crest = if op == Op::Sin { FRAC_PI_2 } else { 0.0 };
     let between = ends(op, angles);
     let lo = if passes(angles, crest + PI, TAU) { -1.0 } else { between.lo - MARGIN };
@@ -199,16 +201,16 @@ fn wave(op: Op, angles: Interval) -> Interval {
 }
 
 fn atan2(y: Interval, x: Interval) -> Interval {
-    let meets_the_jump = y.holds(0.0) && x.lo <= 0.0;
-    if meets_the_jump { Interval::new(-PI, PI) } else { corners(Op::Atan2, y, x) }.widened()
+    let meets_branch_cut = y.holds(0.0) && x.lo <= 0.0;
+    if meets_branch_cut { Interval::new(-PI, PI) } else { corners(Op::Atan2, y, x) }.widened()
 }
 
-/// The sine or the cosine of `turns * atan2(y, x)`, which has no jump on the negative x axis.
-fn turned(op: Op, y: Interval, x: Interval, turns: u8) -> Interval {
+/// The sine or the cosine of `k * atan2(y, x)`, which has no jump on the negative x axis.
+fn of_multiple_angle(op: Op, y: Interval, x: Interval, k: u8) -> Interval {
     let angles = if x.hi < 0.0 {
         corners(Op::Add, atan2(ends(Op::Neg, y), ends(Op::Neg, x)), PI.into())
     } else {
         atan2(y, x)
     };
-    wave(op, corners(Op::Mul, angles, f64::from(turns).into()))
+    sinusoid(op, corners(Op::Mul, angles, f64::from(k).into()))
 }

@@ -1,19 +1,21 @@
-//! Formulas typed as text, for spacings and domains.
+//! Compiles formulas typed as text, such as `0.01 + 0.1 * hypot(x, y)`, for use as spacings and
+//! domains.
 //!
-//! Text becomes tokens, tokens a graph of simplified operations, and the graph a flat program,
-//! which runs on numbers for a point and on intervals for its values and its slope in a box.
+//! The text is split into tokens, parsed into a simplified expression graph, and flattened into a
+//! program. The same program runs on floats, to evaluate a point, and on intervals, to bound the
+//! formula's values and its Lipschitz constant in a box.
 
 mod angle;
 mod domain;
 mod graph;
+mod inside_grid;
 mod interval;
+mod lipschitz;
 mod names;
 mod op;
 mod parse;
 mod program;
-mod slope;
 mod token;
-mod verdicts;
 
 use std::array::from_fn;
 use std::fmt;
@@ -21,8 +23,8 @@ use std::str::FromStr;
 
 use crate::{Cuboid, Error, Spacing};
 pub use domain::FormulaDomain;
+use lipschitz::Bounds;
 use program::{Program, Value};
-use slope::Sloped;
 
 /// How many coordinates have a name.
 const VARIABLES: usize = 6;
@@ -110,8 +112,8 @@ impl<const D: usize> Spacing<D> for Formula<D> {
     }
 
     fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
-        let point = from_fn(|axis| Sloped::variable(axis, block.lo[axis], block.hi[axis]));
-        Some(self.evaluate(point).slope())
+        let point = from_fn(|axis| Bounds::variable(axis, block.lo[axis], block.hi[axis]));
+        Some(self.evaluate(point).lipschitz_bound())
     }
 }
 

@@ -1,4 +1,5 @@
-//! The variables, constants and functions that a formula can name.
+//! The variables, constants and functions that a formula can name, and the suggestions that a
+//! misspelt name gets.
 
 use std::f64::consts::{E, PI, TAU};
 use std::ops::RangeInclusive;

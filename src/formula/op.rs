@@ -1,4 +1,4 @@
-//! The operations that formulas compile to, and their values at a point.
+//! The primitive operations that formulas compile to, and their evaluation in floating point.
 
 /// The position of a term in its graph. Operands come before their users.
 pub(super) type Id = usize;
@@ -15,9 +15,9 @@ pub(super) enum Op {
     Max,
     Atan2,
     /// `cos(k * atan2(a, b))`.
-    CosOfTurns(u8),
+    CosOfMultiple(u8),
     /// `sin(k * atan2(a, b))`.
-    SinOfTurns(u8),
+    SinOfMultiple(u8),
     Less,
     AtMost,
     Equal,
@@ -68,8 +68,8 @@ impl Op {
             Self::Min => defined(if a < b { a } else { b }),
             Self::Max => defined(if a > b { a } else { b }),
             Self::Atan2 => a.atan2(b),
-            Self::CosOfTurns(turns) => turned(a, b, turns)[0],
-            Self::SinOfTurns(turns) => turned(a, b, turns)[1],
+            Self::CosOfMultiple(k) => multiple_angle(a, b, k)[0],
+            Self::SinOfMultiple(k) => multiple_angle(a, b, k)[1],
             Self::Less => defined(f64::from(a < b)),
             Self::AtMost => defined(f64::from(a <= b)),
             Self::Equal => defined(f64::from(a == b)),
@@ -118,21 +118,22 @@ pub(super) fn is_true(value: f64) -> bool {
     value.abs() > 0.0
 }
 
-/// The cosine and sine of `turns * atan2(y, x)`.
+/// The cosine and sine of `k * atan2(y, x)`.
 #[inline]
-fn turned(y: f64, x: f64, turns: u8) -> [f64; 2] {
+fn multiple_angle(y: f64, x: f64, k: u8) -> [f64; 2] {
     let radius_squared = x * x + y * y;
     if !(1e-300..1e300).contains(&radius_squared) {
-        let angle = f64::from(turns) * y.atan2(x);
+        let angle = f64::from(k) * y.atan2(x);
         return [angle.cos(), angle.sin()];
     }
     let radius = radius_squared.sqrt();
     let (cos, sin) = (x / radius, y / radius);
-    let power = (1..turns).fold([cos, sin], |[c, s], _| [c * cos - s * sin, c * sin + s * cos]);
-    power.map(|wave| wave.clamp(-1.0, 1.0))
+    let power = (1..k).fold([cos, sin], |[c, s], _| [c * cos - s * sin, c * sin + s * cos]);
+    power.map(|part| part.clamp(-1.0, 1.0))
 }
 
-/// Faster than the standard library's, which serves near zero, where this form loses digits.
+/// Faster than the standard library's `tanh`. That is still used near zero, where this form loses
+/// digits.
 #[inline]
 fn tanh(x: f64) -> f64 {
     if x.abs() > 0.125 {

@@ -1,6 +1,7 @@
-//! The grammar of formulas, one function for each level of precedence.
+//! A recursive-descent parser for formulas, with one function for each level of precedence.
 //!
-//! Expression crates were passed over because none gives a form that also runs on intervals.
+//! No existing expression crate is used, because none gives a form that can also be evaluated on
+//! intervals.
 
 use super::graph::Graph;
 use super::invalid;

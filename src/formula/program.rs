@@ -1,4 +1,5 @@
-//! A formula as a flat list of steps on registers.
+//! The compiled form of a formula: a flat list of instructions on registers, and the interpreter
+//! that runs it on floats or intervals.
 
 use super::VARIABLES;
 use super::graph::{Graph, Term};

@@ -1,4 +1,4 @@
-//! The words and signs of a formula.
+//! The tokeniser: splits the text of a formula into numbers, names and operators.
 
 use super::invalid;
 use crate::Error;

@@ -1,4 +1,6 @@
-//! The distance to a boundary, or to some of its groups, as that to small discs that cover it.
+//! Approximates the distance to a domain's boundary, or to some of its groups, for graded spacings.
+//! The boundary is sampled, each sample gets a small tangent disc, and the distance is that to the
+//! disc of the nearest sample.
 
 use crate::boundary::{self, BoundaryNodes, Layout, Settings};
 use crate::geometry::surface::Sheet;
@@ -108,7 +110,8 @@ fn sample<const D: usize>(
     boundary::place(domain, spacing, Layout { wanted, ..Layout::PLAIN }, settings)
 }
 
-/// Removes the `discs` that lie on a face with `others`, which are as far `apart`, unless all do.
+/// Removes the `discs` that lie on the same face as some of the `others`, unless that would remove
+/// all. Near the discs, both kinds of sample are about `apart` from each other.
 fn leave_out_covered<const D: usize>(
     discs: &mut Vec<[[f64; D]; 2]>,
     others: &BoundaryNodes<D>,

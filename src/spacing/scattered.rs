@@ -1,4 +1,5 @@
-//! A spacing interpolated from values at scattered points.
+//! A spacing interpolated from values at scattered points by a local Shepard method, with an
+//! optional Lipschitz bound on the result.
 
 use super::Spacing;
 use crate::Error;
@@ -42,7 +43,8 @@ pub struct Scattered<const D: usize> {
     values: Vec<f64>,
     /// About how far apart the points would be if they were spread evenly.
     mean_distance: f64,
-    /// Under a limit on the slope: the cones that rise from the values, and upside down those that fall.
+    /// With a Lipschitz bound L: the cones `v + L d` that bound the spacing from above, and the
+    /// cones `-v + L d` that bound its negative.
     envelopes: Option<[Cones; 2]>,
 }
 

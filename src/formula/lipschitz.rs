@@ -1,4 +1,5 @@
-//! Bounds on a formula's derivatives throughout a box, by the chain rule on intervals.
+//! Computes a Lipschitz bound of a formula on a box, by forward differentiation in interval
+//! arithmetic.
 
 use std::array::from_fn;
 
@@ -7,32 +8,33 @@ use super::interval::Interval;
 use super::op::Op;
 use super::program::Value;
 
-/// A term's values in a box, and how fast it can change along each axis there: infinitely if it may jump.
+/// Bounds on a term's values in a box, and on the magnitude of each partial derivative there. The
+/// latter is infinite if the term may jump.
 #[derive(Clone, Copy)]
-pub(super) struct Sloped {
+pub(super) struct Bounds {
     values: Interval,
     rates: [f64; VARIABLES],
 }
 
-impl Sloped {
+impl Bounds {
     /// The coordinate along `axis`, from `lo` to `hi`.
     pub(super) fn variable(axis: usize, lo: f64, hi: f64) -> Self {
         Self { values: Interval::new(lo, hi), rates: from_fn(|other| f64::from(other == axis)) }
     }
 
     /// A bound on the length of the gradient.
-    pub(super) fn slope(self) -> f64 {
+    pub(super) fn lipschitz_bound(self) -> f64 {
         self.rates.iter().map(|rate| rate * rate).sum::<f64>().sqrt()
     }
 }
 
-impl From<f64> for Sloped {
+impl From<f64> for Bounds {
     fn from(value: f64) -> Self {
         Self { values: value.into(), rates: [0.0; VARIABLES] }
     }
 }
 
-impl Value for Sloped {
+impl Value for Bounds {
     fn apply(op: Op, a: Self, b: Self) -> Self {
         let values = Interval::apply(op, a.values, b.values);
         let [by_a, by_b] = match values.constant() {
@@ -40,7 +42,7 @@ impl Value for Sloped {
             None if values.may_be_undefined() => JUMP,
             None => partials(op, a.values, b.values, values),
         };
-        // Whatever does not change adds nothing, even to a term that is infinitely sensitive to it.
+        // Take 0 times infinity as 0: a constant operand contributes nothing to the derivative.
         let times = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
         let rates = from_fn(|axis| {
             let (a, b) = (times(by_a, a.rates[axis]), times(by_b, b.rates[axis]));
@@ -67,9 +69,9 @@ fn partials(op: Op, a: Interval, b: Interval, result: Interval) -> [f64; 2] {
         }
         Op::Min => return [!b.is_below(a), !a.is_below(b)].map(f64::from),
         Op::Max => return [!a.is_below(b), !b.is_below(a)].map(f64::from),
-        // Across its jump it takes every angle.
+        // A box that crosses the branch cut gives the whole range of 2π.
         Op::Atan2 if result.width() < 6.0 => return [per_radius; 2],
-        Op::CosOfTurns(turns) | Op::SinOfTurns(turns) => return [f64::from(turns) * per_radius; 2],
+        Op::CosOfMultiple(k) | Op::SinOfMultiple(k) => return [f64::from(k) * per_radius; 2],
         Op::Gate if a.must_be_true() => return [0.0, 1.0],
         Op::Atan2 | Op::Gate | Op::Less | Op::AtMost | Op::Equal | Op::And | Op::Or => return JUMP,
         Op::Not | Op::Floor | Op::Ceil | Op::Round | Op::Trunc | Op::Sign => f64::INFINITY,

@@ -1,15 +1,17 @@
-//! A coarse grid of known answers, which spares most inside tests the formula.
+//! A coarse grid whose cells are classified in advance as inside a formula's domain, outside it, or
+//! unknown. Most inside tests are then a table lookup, and need not evaluate the formula.
 
 use std::array::from_fn;
 
 use crate::geometry::{Cuboid, Overlap};
 
-/// Cells are judged this much larger, in cell widths, to cover the rounding in finding a cell.
+/// Cells are enlarged by this many cell widths when they are classified, to cover the rounding in
+/// finding a point's cell.
 const MARGIN: f64 = 1e-6;
 
-/// How each cell of a grid over some bounds lies to a domain.
+/// For each cell of a grid, whether it is inside the domain, outside it, or unknown.
 #[derive(Clone)]
-pub(super) struct Verdicts<const D: usize> {
+pub(super) struct InsideGrid<const D: usize> {
     origin: [f64; D],
     cells_per_length: [f64; D],
     /// The axes in the order in which they are halved.
@@ -19,12 +21,12 @@ pub(super) struct Verdicts<const D: usize> {
     cells: Vec<Overlap>,
 }
 
-impl<const D: usize> Verdicts<D> {
-    /// Halves `bounds` up to `depth` times, as long as `judge` does not know the answer.
+impl<const D: usize> InsideGrid<D> {
+    /// Halves `bounds` up to `depth` times, as long as `classify` does not know the answer.
     pub(super) fn new(
         bounds: &Cuboid<D>,
         depth: u32,
-        judge: &dyn Fn(&Cuboid<D>) -> Overlap,
+        classify: &dyn Fn(&Cuboid<D>) -> Overlap,
     ) -> Self {
         let sides = bounds.sides();
         let divisible = D > 0 && sides.iter().all(|side| (1e-290..1e290).contains(side));
@@ -35,7 +37,7 @@ impl<const D: usize> Verdicts<D> {
             counts[widest] *= 2;
             halvings.push(widest);
         }
-        let mut verdicts = Self {
+        let mut grid = Self {
             origin: bounds.lo,
             cells_per_length: from_fn(|axis| f64::from(counts[axis]) / sides[axis]),
             cells: vec![Overlap::Unknown; 1 << halvings.len()],
@@ -43,9 +45,9 @@ impl<const D: usize> Verdicts<D> {
             counts,
         };
         if divisible {
-            verdicts.settle([0; D], counts, 0, None, judge);
+            grid.settle([0; D], counts, 0, None, classify);
         }
-        verdicts
+        grid
     }
 
     /// The verdict on the cell of `point`, which is within the bounds.
@@ -69,15 +71,15 @@ impl<const D: usize> Verdicts<D> {
         hi: [u32; D],
         depth: usize,
         known: Option<Overlap>,
-        judge: &dyn Fn(&Cuboid<D>) -> Overlap,
+        classify: &dyn Fn(&Cuboid<D>) -> Overlap,
     ) {
         let corner = |cell: [u32; D], margin: f64| {
             from_fn(|axis| {
                 self.origin[axis] + (f64::from(cell[axis]) + margin) / self.cells_per_length[axis]
             })
         };
-        let verdict =
-            known.unwrap_or_else(|| judge(&Cuboid::new(corner(lo, -MARGIN), corner(hi, MARGIN))));
+        let verdict = known
+            .unwrap_or_else(|| classify(&Cuboid::new(corner(lo, -MARGIN), corner(hi, MARGIN))));
         let Some(&axis) = self.halvings.get(depth) else {
             let index = self.index(lo);
             self.cells[index] = verdict;
@@ -87,7 +89,7 @@ impl<const D: usize> Verdicts<D> {
         let (mut lower_end, mut upper_start) = (hi, lo);
         lower_end[axis] = lo[axis].midpoint(hi[axis]);
         upper_start[axis] = lower_end[axis];
-        self.settle(lo, lower_end, depth + 1, known, judge);
-        self.settle(upper_start, hi, depth + 1, known, judge);
+        self.settle(lo, lower_end, depth + 1, known, classify);
+        self.settle(upper_start, hi, depth + 1, known, classify);
     }
 }
