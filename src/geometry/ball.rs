@@ -1,4 +1,5 @@
-//! The ball.
+//! [`Ball`]: an interval, disc or ball in any dimension. It is a domain, and also the region of a
+//! range query.
 
 use std::array::from_fn;
 

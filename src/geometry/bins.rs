@@ -1,4 +1,5 @@
-//! Many short lists in one allocation.
+//! Many short lists stored in one array, as in the compressed rows of a sparse matrix, and built by
+//! a counting sort.
 
 use std::ops::Range;
 

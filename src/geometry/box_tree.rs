@@ -1,4 +1,5 @@
-//! Finding, among many boxes, those that meet a given one.
+//! A bounding volume hierarchy (an R-tree) over a fixed list of axis-aligned boxes, to find those
+//! that intersect a given box.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};

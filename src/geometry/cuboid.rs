@@ -1,4 +1,5 @@
-//! The axis-aligned box.
+//! [`Cuboid`]: an axis-aligned box. It is a domain, and also serves as the bounding box of
+//! everything else.
 
 use std::array::from_fn;
 
@@ -73,7 +74,7 @@ impl<const D: usize> Cuboid<D> {
         0.5 * norm(self.sides())
     }
 
-    /// The greatest absolute value of a coordinate, which sets how finely they resolve.
+    /// The greatest absolute value of a coordinate, which sets the size of their rounding errors.
     pub(crate) fn magnitude(&self) -> f64 {
         self.lo.iter().chain(&self.hi).fold(0.0, |most, x| most.max(x.abs()))
     }

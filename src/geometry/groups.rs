@@ -1,8 +1,9 @@
-//! The names of boundary groups and of regions.
+//! Helpers for the lists that name boundary groups and regions: merging equal names, dropping
+//! unused ones, and renumbering the references to them.
 
 use std::collections::HashMap;
 
-/// The distinct names in order of appearance, after the place of each of `names` among them.
+/// For each of `names` its index among the distinct names, and those in order of first appearance.
 pub(super) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
     let mut distinct = Vec::new();
     let mut places = HashMap::new();
@@ -15,7 +16,7 @@ pub(super) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
     (names.into_iter().map(place).collect(), distinct)
 }
 
-/// The `names` whose place is among `uses`, which become places in the result.
+/// Keeps the `names` that some index in `uses` refers to, and renumbers `uses` to match.
 pub(crate) fn keep_used(names: Vec<String>, uses: &mut [u32]) -> Vec<String> {
     let mut is_used = vec![false; names.len()];
     uses.iter().for_each(|&place| is_used[place as usize] = true);

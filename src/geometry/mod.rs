@@ -1,4 +1,5 @@
-//! Domains: the [`Domain`] trait and the shapes that implement it.
+//! The domains that can be filled: the [`Domain`] trait, and boxes, balls, polygons, triangle
+//! meshes, implicit and parametric shapes, and their CSG combinations.
 
 mod ball;
 pub(crate) mod batch;

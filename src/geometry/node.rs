@@ -1,8 +1,10 @@
-//! A node, and when two of them are too close.
+//! A node as a position with its spacing h, and the separation rule: two nodes conflict if they are
+//! closer than the smaller of their spacings.
 
 use super::vector::distance_squared;
 
-/// Distances are compared with this share of a spacing, because many pairs lie exactly h apart.
+/// Distances are compared with h times this factor. Many pairs lie exactly h apart, and rounding
+/// must not put them in conflict.
 pub(crate) const LENIENCE: f64 = 1.0 - 1e-10;
 
 /// A position, and the spacing there.

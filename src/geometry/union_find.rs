@@ -1,4 +1,5 @@
-//! Disjoint sets whose members each face one of two ways.
+//! Union-find with a parity bit: besides the sets, it tracks whether two members have the same or
+//! opposite orientation. Mesh repair uses that to orient connected triangles consistently.
 
 use crate::geometry::bins::Bins;
 
@@ -17,13 +18,13 @@ impl UnionFind {
     pub(crate) fn find(&mut self, mut member: u32) -> (u32, bool) {
         let mut opposed = false;
         loop {
-            let (parent, turn) = self.links[member as usize];
+            let (parent, flip) = self.links[member as usize];
             if parent == member {
                 return (member, opposed);
             }
             let (grandparent, further) = self.links[parent as usize];
-            self.links[member as usize] = (grandparent, turn != further);
-            opposed ^= turn != further;
+            self.links[member as usize] = (grandparent, flip != further);
+            opposed ^= flip != further;
             member = grandparent;
         }
     }
@@ -35,15 +36,15 @@ impl UnionFind {
     /// Puts `a` and `b` in one set, facing different ways if `opposed`. Returns false if they were
     /// in one already, and faced otherwise.
     pub(crate) fn join(&mut self, a: u32, b: u32, opposed: bool) -> bool {
-        let ((a, turn_a), (b, turn_b)) = (self.find(a), self.find(b));
-        let turn = turn_a ^ turn_b ^ opposed;
+        let ((a, flip_a), (b, flip_b)) = (self.find(a), self.find(b));
+        let flip = flip_a ^ flip_b ^ opposed;
         if a != b {
-            self.links[a.max(b) as usize] = (a.min(b), turn);
+            self.links[a.max(b) as usize] = (a.min(b), flip);
         }
-        a != b || !turn
+        a != b || !flip
     }
 
-    /// The sets in the order of their least members, after the number of each member's set.
+    /// The number of each member's set, and the sets, in the order of their least members.
     pub(super) fn sets(&mut self) -> (Vec<u32>, Bins<u32>) {
         let mut numbers = Vec::with_capacity(self.links.len());
         let mut count = 0;

@@ -1,4 +1,4 @@
-//! Arithmetic on points, which are plain arrays.
+//! Vector arithmetic on points, which are plain arrays `[f64; D]`.
 
 use std::array::from_fn;
 

@@ -238,7 +238,8 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             let off = distance(between(from, to, share), plane.centre) / plane.h;
             let crossing =
                 Crossing { normal: plane.normal, off, share, run: 1.0 / (start - end).abs() };
-            // Of planes that face the same way, only the one whose node is nearest to the crossing counts.
+            // Of planes that face the same way, only the one whose node is nearest to the crossing
+            // counts.
             match crossings[..count]
                 .iter()
                 .position(|known| dot(known.normal, plane.normal) > PARALLEL)

@@ -1,15 +1,17 @@
-//! Winding numbers from short rays.
+//! Computes the winding number of a closed polygon or mesh by ray casting, with rays that are only
+//! a few voxels long.
 //!
-//! Each column of a lattice knows its runs: the stretches of voxels that facets pass through. The
-//! winding number is constant in the gaps between them, so a ray need only reach the top of its own
-//! run. A run that is crowded with small facets, such as a detailed body in a large box, has finer
-//! columns of its own.
+//! The voxel grid is stored as vertical columns. Each column lists its *runs*: the stretches of
+//! consecutive voxels that facets pass through. The winding number is constant in the gaps between
+//! runs, and is stored. So a ray from a point need only go up to the top of that point's run. A run
+//! that is crowded with small facets, such as a detailed body in a large box, gets a finer grid of
+//! its own.
 
 use std::cmp::Reverse;
 use std::ops::{Range, RangeInclusive};
 
 use super::Facets;
-use super::crossing::{crossing, facing, is_on_edge, turn};
+use super::crossing::{crossing, facing, is_on_edge, orientation};
 use super::footprint::{self, Footprint};
 use super::lattice::{Lattice, MAX_COUNT, VoxelRange};
 use crate::geometry::Cuboid;
@@ -28,21 +30,21 @@ const MAX_DEPTH: usize = 4;
 #[derive(Clone, Debug)]
 pub(super) struct WindingColumns<const D: usize> {
     pub(super) lattice: Lattice<D>,
-    /// Those that a ray may cross: by run, from the top down.
+    /// The pieces of facets that a ray may cross, run by run, each from the top down.
     pieces: Vec<Footprint>,
     /// By column, from the top down.
-    runs: Bins<Span>,
+    runs: Bins<Run>,
     finer: Vec<WindingColumns<D>>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Span {
+struct Run {
     levels: [u16; 2],
     /// The winding number just above it.
     above: i32,
     /// The winding number just below it.
     below: i32,
-    /// Its share of the pieces.
+    /// Its range in the list of pieces.
     pieces: Range<u32>,
     finer: Option<u32>,
 }
@@ -71,7 +73,7 @@ impl<const D: usize> WindingColumns<D> {
         for (foot, column) in Lattice::feet(lattice.all()).zip(0..) {
             let pieces = pieces.get(column as usize);
             let line = lattice.bounds(VoxelRange { first: foot, last: foot }).centre();
-            let mut last = Span::default();
+            let mut last = Run::default();
             while let Some(mut run) = last.next(pieces) {
                 let own = run.share(pieces);
                 let hit = own.iter().filter(reaching(&lattice, line));
@@ -87,7 +89,7 @@ impl<const D: usize> WindingColumns<D> {
                 }
                 let first = kept.len() as u32;
                 kept.extend(own.iter().filter(|piece| run.finer.is_none() && !piece.is_upright()));
-                runs.push((column, Span { pieces: first..kept.len() as u32, ..run }));
+                runs.push((column, Run { pieces: first..kept.len() as u32, ..run }));
                 last = run;
             }
         }
@@ -115,7 +117,7 @@ impl<const D: usize> WindingColumns<D> {
         let (column, level) = (self.lattice.column(voxel), voxel[D - 1]);
         match self.run_at(column, level..=level) {
             Err(winding) => winding,
-            Ok(Span { above, finer: Some(finer), .. }) => {
+            Ok(Run { above, finer: Some(finer), .. }) => {
                 above + self.finer[*finer as usize].winding(facets, point)
             }
             Ok(run) => {
@@ -134,7 +136,7 @@ impl<const D: usize> WindingColumns<D> {
         let (column, level) = (self.lattice.column(voxel), voxel[D - 1]);
         match self.run_at(column, level..=level) {
             Err(_) => false,
-            Ok(Span { finer: Some(finer), .. }) => {
+            Ok(Run { finer: Some(finer), .. }) => {
                 self.finer[*finer as usize].is_on_edge(facets, point)
             }
             Ok(run) => (run.share(&self.pieces).iter())
@@ -166,7 +168,7 @@ impl<const D: usize> WindingColumns<D> {
 
     /// The highest run of `column` that meets `levels`, or else the winding number there.
     #[inline]
-    fn run_at(&self, column: usize, levels: RangeInclusive<usize>) -> Result<&Span, i32> {
+    fn run_at(&self, column: usize, levels: RangeInclusive<usize>) -> Result<&Run, i32> {
         let runs = self.runs.get(column);
         match runs.get(runs.partition_point(|run| usize::from(run.levels[0]) > *levels.end())) {
             Some(run) if usize::from(run.levels[1]) >= *levels.start() => Ok(run),
@@ -176,7 +178,7 @@ impl<const D: usize> WindingColumns<D> {
     }
 }
 
-impl Span {
+impl Run {
     /// The run under this one among a column's `pieces`, with its own crossings not yet counted.
     fn next(&self, pieces: &[Footprint]) -> Option<Self> {
         let start = self.pieces.end;
@@ -218,7 +220,8 @@ impl Span {
     }
 }
 
-/// A test for the pieces of its column that the vertical line through `point` may meet.
+/// A filter for the pieces in the column of `point`: whether the vertical line through it may meet
+/// them.
 #[inline]
 fn reaching<const D: usize>(
     lattice: &Lattice<D>,
@@ -241,7 +244,7 @@ fn lattice_for<const D: usize>(
         let sides = Cuboid::around(corners).clipped(bounds).sides().map(|side| side.max(0.0));
         widths = add_scaled(widths, 1.0, sides);
         if D == 3 {
-            let area = 0.5 * turn(corners[0], corners[1], corners[D - 1]).abs();
+            let area = 0.5 * orientation(corners[0], corners[1], corners[D - 1]).abs();
             shadow += area.min(sides[0] * sides[1]);
         }
     }

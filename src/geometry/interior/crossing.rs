@@ -1,8 +1,9 @@
-//! Whether a ray crosses a facet, decided exactly.
+//! The exact test of whether a vertical ray crosses an edge in 2-D or a triangle in 3-D.
 //!
-//! Rays go up the last axis. A ray that would hit an edge or a vertex, or start on a facet, starts
-//! from a point moved by ε up, ε² along x and ε³ along y, for a vanishing ε. All facets see the
-//! same move, so no crossing is lost or counted twice.
+//! Rays go up the last axis. Degenerate cases, in which a ray hits an edge or a vertex or starts on
+//! a facet, are resolved by symbolic perturbation: the start moves by ε up, ε² along x and ε³ along
+//! y, for an infinitesimal ε. All facets see the same perturbation, so no crossing is lost or
+//! counted twice.
 
 use robust::{Coord, Coord3D, orient2d, orient3d};
 
@@ -14,15 +15,15 @@ use crate::geometry::{Cuboid, Domain};
 /// A facet is an edge with the inside on its left, or a triangle whose normal points out.
 #[inline]
 pub(in crate::geometry) fn crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> i32 {
-    plain_crossing(facet, point).unwrap_or_else(|| exact_crossing(facet.map(|&at| at), point))
+    filtered_crossing(facet, point).unwrap_or_else(|| exact_crossing(facet.map(|&at| at), point))
 }
 
-/// The crossing of a triangle, unless rounding leaves it open.
+/// The floating-point filter: the crossing of a triangle, or `None` if rounding leaves it in doubt.
 ///
 /// The depth is made of the same three determinants that tell the sides. The bounds on their errors are
 /// Shewchuk's, 3 and 7 roundings, each with one to spare.
 #[inline(always)]
-fn plain_crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> Option<i32> {
+fn filtered_crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> Option<i32> {
     if D != 3 {
         return None;
     }
@@ -32,8 +33,9 @@ fn plain_crossing<const D: usize>(facet: [&[f64; D]; D], point: [f64; D]) -> Opt
         (left - right, 2.0 * f64::EPSILON * (left.abs() + right.abs()))
     };
     let sides = [side(b, c), side(c, a), side(a, b)];
-    let lefts: i32 = sides.iter().map(|&(turn, error)| i32::from(turn > error)).sum();
-    let rights: i32 = sides.iter().map(|&(turn, error)| i32::from(turn < -error)).sum();
+    let lefts: i32 = sides.iter().map(|&(determinant, error)| i32::from(determinant > error)).sum();
+    let rights: i32 =
+        sides.iter().map(|&(determinant, error)| i32::from(determinant < -error)).sum();
     if lefts * rights > 0 {
         return Some(0);
     }
@@ -60,7 +62,7 @@ pub(super) fn facing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i
     }
     let side = |from: usize, to: usize| {
         let (a, b) = (facet[from], facet[to]);
-        match sign(turn(a, b, point)) {
+        match sign(orientation(a, b, point)) {
             0 if a[1] != b[1] => sign(a[1] - b[1]),
             0 => sign(b[0] - a[0]),
             side => side,
@@ -76,12 +78,16 @@ pub(super) fn facing<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> i
 pub(super) fn is_on_edge<const D: usize>(edge: [[f64; D]; D], point: [f64; D]) -> bool {
     let bounds = Cuboid::around(edge);
     let allowance = || 2.0 * f64::EPSILON * bounds.magnitude() * bounds.sides().iter().sum::<f64>();
-    bounds.contains(point) && turn(edge[0], edge[1], point).abs() <= allowance()
+    bounds.contains(point) && orientation(edge[0], edge[1], point).abs() <= allowance()
 }
 
 /// Positive if `c` is to the left of the line from `a` to `b`, on the first two axes.
 #[inline]
-pub(in crate::geometry) fn turn<const D: usize>(a: [f64; D], b: [f64; D], c: [f64; D]) -> f64 {
+pub(in crate::geometry) fn orientation<const D: usize>(
+    a: [f64; D],
+    b: [f64; D],
+    c: [f64; D],
+) -> f64 {
     let flat = |point: [f64; D]| Coord { x: point[0], y: point[1] };
     orient2d(flat(a), flat(b), flat(c))
 }
@@ -90,7 +96,7 @@ pub(in crate::geometry) fn turn<const D: usize>(a: [f64; D], b: [f64; D], c: [f6
 #[inline]
 fn depth<const D: usize>(facet: [[f64; D]; D], point: [f64; D]) -> f64 {
     if D == 2 {
-        return turn(facet[0], facet[1], point);
+        return orientation(facet[0], facet[1], point);
     }
     let solid = |point: [f64; D]| Coord3D { x: point[0], y: point[1], z: point[D - 1] };
     orient3d(solid(facet[0]), solid(facet[1]), solid(facet[D - 1]), solid(point))
@@ -120,7 +126,7 @@ mod tests {
             let on = between(between(facet[0], facet[1], share()), facet[2], share());
             let off = 10_f64.powi(random.random_range(-18..-12));
             let point = on.map(|x| x + off * random.random_range(-1.0..1.0));
-            let plain = plain_crossing(facet.each_ref(), point);
+            let plain = filtered_crossing(facet.each_ref(), point);
             assert!(plain.is_none_or(|plain| plain == exact_crossing(facet, point)));
             outcomes[(plain.unwrap_or(2) + 1) as usize] += 1;
         }

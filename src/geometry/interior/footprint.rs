@@ -1,13 +1,14 @@
-//! The voxels of a lattice that a facet may pass through.
+//! Conservative voxelisation of a facet: it is cut into one piece for each column of the voxel grid
+//! that it overlaps, and each piece records which voxels of its column it may pass through.
 
 use std::array::from_fn;
 
-use super::crossing::turn;
+use super::crossing::orientation;
 use super::lattice::{Lattice, VoxelRange};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, sub};
 
-/// A column is cut into this many strips along each level axis, for a quick first test.
+/// A column is cut into this many strips along each horizontal axis, for a quick first test.
 const STRIPS: u32 = 16;
 
 /// The part of a facet that is in one column.
@@ -23,7 +24,7 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
-    /// Whether no ray can cross it. Machined parts have many such triangles.
+    /// Whether it is vertical, so that no ray can cross it. Machined parts have many such triangles.
     pub(super) fn is_upright(&self) -> bool {
         self.strips == 0
     }
@@ -44,7 +45,7 @@ pub(super) fn strips<const D: usize>(foot: [usize; D], lo: [f64; D], hi: [f64; D
     })
 }
 
-/// Appends the pieces of the facet with these `corners`, each after the number of its column.
+/// Appends the pieces of the facet with these `corners`, each with the number of its column.
 pub(super) fn cut<const D: usize>(
     lattice: &Lattice<D>,
     facet: u32,
@@ -56,7 +57,7 @@ pub(super) fn cut<const D: usize>(
     // A corner far outside the lattice brings its larger rounding error into the clipping.
     let margins = lattice.margins().map(|margin| margin + 1e-9 + 1e-14 * whole.magnitude());
     let small = whole.sides().iter().all(|&side| side < 2.5);
-    let is_upright = D == 3 && turn(corners[0], corners[1], corners[D - 1]) == 0.0;
+    let is_upright = D == 3 && orientation(corners[0], corners[1], corners[D - 1]) == 0.0;
     let mut cutter = Cutter { lattice, margins, facet, small, is_upright, pieces };
     if small {
         let (reach, voxels) = cutter.reach(whole);
@@ -118,8 +119,8 @@ impl<const D: usize> Cutter<'_, D> {
     }
 }
 
-/// A clipped facet. Each of two slabs at most doubles the corners of a triangle, and would add no
-/// more than two but for rounding.
+/// A facet clipped to slabs, as a polygon. Each of two slabs adds at most two corners in exact
+/// arithmetic. With rounding it can at worst double them, hence the room for 12.
 struct ClippedFacet<const D: usize> {
     room: [[f64; D]; 12],
     count: usize,
@@ -143,9 +144,9 @@ impl<const D: usize> ClippedFacet<D> {
         let mut from = self.room[self.count - 1];
         for &to in self.corners() {
             let (a, b) = (from[axis], to[axis]);
-            for wall in if a < b { [lo, hi] } else { [hi, lo] } {
-                if a.min(b) < wall && wall < a.max(b) {
-                    part.push(add_scaled(from, (wall - a) / (b - a), sub(to, from)));
+            for limit in if a < b { [lo, hi] } else { [hi, lo] } {
+                if a.min(b) < limit && limit < a.max(b) {
+                    part.push(add_scaled(from, (limit - a) / (b - a), sub(to, from)));
                 }
             }
             if (lo..=hi).contains(&b) {

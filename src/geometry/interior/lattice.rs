@@ -1,4 +1,5 @@
-//! A box divided into equal voxels, which stand in columns along the last axis.
+//! The uniform voxel grid of the inside test. The last axis counts as vertical, and the voxels are
+//! numbered column by column.
 
 use std::array::from_fn;
 
@@ -74,7 +75,8 @@ impl<const D: usize> Lattice<D> {
         VoxelRange { first: [0; D], last: self.counts.map(|count| count - 1) }
     }
 
-    /// Where `point` is, in voxels from the origin. It never falls as a coordinate rises.
+    /// Where `point` is, in voxels from the origin. It is monotone in each coordinate, even with
+    /// rounding.
     #[inline]
     pub(super) fn place(&self, point: [f64; D]) -> [f64; D] {
         from_fn(|axis| (point[axis] - self.origin[axis]) * self.density[axis])

@@ -1,5 +1,8 @@
-//! The inside test of polygons and meshes: a grid that answers most questions by one look-up, and
-//! exact rays for the voxels that the surface passes through.
+//! The point-in-polygon and point-in-mesh test.
+//!
+//! A voxel grid is classified in advance, so most points need one table lookup. For a point in a
+//! voxel that the surface passes through, the winding number is found by casting a short ray, with
+//! exact predicates.
 
 mod columns;
 mod crossing;
@@ -10,13 +13,13 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use columns::WindingColumns;
-pub(super) use crossing::{crossing, turn};
+pub(super) use crossing::{crossing, orientation};
 use lattice::Lattice;
 pub(super) use lattice::VoxelRange;
 
 use super::{Cuboid, Overlap};
 
-/// The coordinates and sizes, and their inverses, for which no predicate overflows or underflows.
+/// Coordinates up to this, and sizes down to its inverse, make no predicate overflow or underflow.
 const MAX_COORDINATE: f64 = 1e50;
 
 /// What is wrong with a corner of a polygon or mesh, if anything.
@@ -87,7 +90,7 @@ pub(super) enum Voxel {
     Inside,
     /// Facets may pass through it, so each point needs its winding number.
     Crossed,
-    /// The winding number of the facets is not enough to go by.
+    /// The mesh has a hole nearby, so the caller must compute the generalised winding number.
     Undecided,
 }
 
@@ -173,17 +176,17 @@ impl<const D: usize> Interior<D> {
         Lattice::feet(voxels).all(alike).then_some(first)
     }
 
-    /// Leaves the points of `voxels` to the caller.
-    pub(super) fn abstain(&mut self, voxels: VoxelRange<D>) {
+    /// Marks `voxels` as [`Voxel::Undecided`].
+    pub(super) fn mark_undecided(&mut self, voxels: VoxelRange<D>) {
         for foot in Lattice::feet(voxels) {
             let stretch = self.stretch(foot, voxels);
             self.voxels[stretch].fill(Voxel::Undecided);
         }
     }
 
-    /// Judges `voxels` by a winding number that is lower by `offset`.
-    pub(super) fn lower(&mut self, voxels: VoxelRange<D>, offset: i32) {
-        self.abstain(voxels);
+    /// Classifies `voxels` again, with `offset` subtracted from their winding numbers.
+    pub(super) fn subtract_winding(&mut self, voxels: VoxelRange<D>, offset: i32) {
+        self.mark_undecided(voxels);
         for foot in Lattice::feet(voxels) {
             let column = self.lattice().column(foot);
             let start = column * self.lattice().levels();
@@ -195,7 +198,7 @@ impl<const D: usize> Interior<D> {
         }
     }
 
-    /// The places of those of `voxels` that are in the column of `foot`.
+    /// The indices of those `voxels` that are in the same column as `foot`.
     #[inline]
     fn stretch(&self, foot: [usize; D], voxels: VoxelRange<D>) -> Range<usize> {
         let start = self.lattice().column(foot) * self.lattice().levels();

@@ -1,16 +1,19 @@
-//! Telling solids from cavities, and turning each so that its normals point out of the material.
+//! Decides which connected surfaces (*bodies*) of a mesh bound solids and which bound cavities, and
+//! orients each so that its normals point out of the material.
 //!
-//! A body that lies in no other is solid. One within another is the opposite of that if it is wound
-//! the other way. Anything else is a [`Guess`].
+//! A body that lies inside no other is solid. One that lies inside another and has the opposite
+//! orientation is a cavity in a solid, or a solid in a cavity. Every other case is decided by a
+//! heuristic, and recorded as a [`Guess`] for a warning.
 
 use super::body::{Body, Contact, Openness};
-use super::copies::Cancelled;
+use super::duplicates::Cancelled;
 use super::guess::{Ambiguity, Guess};
 use super::shells::Shells;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
 
-/// A body's winding counts if its outwardness is beyond this: if three quarters of its area agree.
+/// A body's orientation in the file is trusted if its `outwardness` exceeds this in magnitude,
+/// which means that three quarters of its area agree.
 const MOSTLY: f64 = 0.5;
 
 /// What [`orient`] found.
@@ -27,7 +30,7 @@ pub(super) struct Orientation {
 }
 
 #[derive(Clone, Copy)]
-struct Ruling {
+struct Classification {
     is_solid: bool,
     ambiguity: Option<Ambiguity>,
 }
@@ -54,7 +57,7 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         larger.sort_unstable();
         let holder =
             larger.iter().rev().find_map(|&other| Some((other, bodies[other].holds(body)?)));
-        let Ruling { is_solid, ambiguity } = match holder {
+        let Classification { is_solid, ambiguity } = match holder {
             Some((holder, contact)) => within(body, &bodies[holder], solid[holder], contact),
             None => among(body, larger.iter().filter(|&&at| solid[at]).map(|&at| &bodies[at])),
         };
@@ -82,8 +85,8 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
     Orientation { has_cavities: solid.contains(&false), ..found }
 }
 
-/// Judges a `body` by the least one that holds it.
-fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Ruling {
+/// Classifies a `body` by the smallest one that contains it.
+fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -> Classification {
     let likeness = body.outwardness * holder.outwardness;
     let is_told = body.outwardness.abs().min(holder.outwardness.abs()) > MOSTLY;
     let (differs, ambiguity) = if body.openness == Openness::Attached {
@@ -99,13 +102,13 @@ fn within(body: &Body, holder: &Body, holder_is_solid: bool, contact: Contact) -
     } else {
         (false, Some(Ambiguity::AlikeAndTouching))
     };
-    Ruling { is_solid: holder_is_solid != differs, ambiguity }
+    Classification { is_solid: holder_is_solid != differs, ambiguity }
 }
 
-/// Judges a `body` that lies within no other by the larger `solids` around it.
-fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Ruling {
+/// Classifies a `body` that lies within no other by the larger `solids` around it.
+fn among<'a>(body: &Body, solids: impl Iterator<Item = &'a Body<'a>>) -> Classification {
     let opposed = solids.filter(|solid| solid.outwardness * body.outwardness == -1.0);
     let share: f64 = opposed.map(|solid| solid.share_of(body)).sum();
     let is_cavity = share > 0.5 && body.openness == Openness::Closed;
-    Ruling { is_solid: !is_cavity, ambiguity: (share > 0.0).then_some(Ambiguity::Crossing) }
+    Classification { is_solid: !is_cavity, ambiguity: (share > 0.0).then_some(Ambiguity::Crossing) }
 }

@@ -1,4 +1,5 @@
-//! One connected surface, and how it lies to another.
+//! One connected surface of a mesh (a *body*): its volume and orientation, and the tests of whether
+//! it contains or touches another.
 
 use std::cell::OnceCell;
 
@@ -10,10 +11,10 @@ use crate::geometry::interior::{Facets, crossing};
 use crate::geometry::vector::{add_scaled, area_vector, between, dot, norm, sub, unit};
 use crate::geometry::{Cuboid, Domain};
 
-/// A surface with holes encloses something if it winds this far around some point. Just behind a
-/// flat sheet, the winding number is 0.5.
+/// A surface with holes encloses something if its generalised winding number exceeds this at some
+/// point. Just behind a flat sheet, that number is 0.5.
 const LEAST_WINDING: f64 = 0.6;
-/// How many points are tried for that, and whenever each costs a sum over all triangles.
+/// How many points are tried for that test, each at the cost of a sum over all triangles.
 const PROBES: usize = 64;
 
 /// Where the surface of a body ends.
@@ -45,7 +46,8 @@ pub(super) struct Body<'a> {
     pub(super) volume: f64,
     /// From 1 if the file winds all its area outward, to -1 if inward.
     pub(super) outwardness: f64,
-    /// The share of its area that the file lists in both windings, which has no say in that.
+    /// The share of its area that the file lists in both orientations. It does not count towards
+    /// `outwardness`.
     pub(super) two_sided: f64,
     pub(super) openness: Openness,
     tree: OnceCell<BoxTree<3>>,
@@ -68,7 +70,8 @@ impl<'a> Body<'a> {
             moment = add_scaled(moment, norm(normal), middle);
             opening = add_scaled(opening, 1.0, normal);
         }
-        // With holes the volume depends on the point of view, which is the surface's own centroid.
+        // The divergence theorem gives an open surface a volume that depends on the origin. Take
+        // the surface's centroid for that.
         let volume = (flux - dot(moment, opening) / area) / 3.0;
         Self {
             mesh,
@@ -94,7 +97,7 @@ impl<'a> Body<'a> {
             && (self.openness == Openness::Closed || self.sample(PROBES).any(winds_behind))
     }
 
-    /// The distance from its surface that counts as none.
+    /// The tolerance within which a point counts as on its surface.
     pub(super) fn gap(&self) -> f64 {
         tolerance(self.bounds.radius(), self.bounds.magnitude())
     }

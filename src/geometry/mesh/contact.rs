@@ -1,11 +1,13 @@
-//! Whether two triangles touch.
+//! Tests, with a tolerance, of whether two triangles touch or lie flat on each other. They tell how
+//! the bodies of a mesh meet.
 
 use super::edges::PARALLEL;
 use crate::geometry::vector::{add_scaled, area_vector, cross, distance, dot, norm, sub, unit};
 
 /// Whether a side of either triangle comes through the other, or ends within `gap` of it.
 ///
-/// Triangles in one plane never do. Where two bodies meet in a plane, their neighbours tell.
+/// It is false for coplanar triangles. Where two bodies meet in a plane, the adjoining triangles
+/// show the contact.
 pub(super) fn touch(a: [[f64; 3]; 3], b: [[f64; 3]; 3], gap: f64) -> bool {
     let pierced = |triangle, by| sides(by).into_iter().any(|side| pierces(side, triangle, gap));
     pierced(a, b) || pierced(b, a)

@@ -1,4 +1,5 @@
-//! Which triangles meet at each edge.
+//! The edge adjacency of a triangle mesh: for each edge, the half-edges (*sides* of triangles)
+//! along it. An edge may have any number, since the mesh need not be manifold.
 
 use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
@@ -7,7 +8,7 @@ use crate::geometry::vector::{cross, dot, sub, unit, without};
 /// The cosine of the angle within which two triangles are parallel.
 pub(super) const PARALLEL: f64 = 0.999;
 /// How many of the sides at one edge are compared with one another.
-pub(super) const MAX_CROWD: usize = 16;
+pub(super) const MAX_COMPARED: usize = 16;
 
 /// One side of one triangle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +29,7 @@ impl HalfEdge {
         a ^ b ^ c ^ self.ends[0] ^ self.ends[1]
     }
 
-    /// The direction in which its triangle leaves it, at a right angle.
+    /// The unit vector that points from it into its triangle, at a right angle to it.
     pub(super) fn heading(&self, mesh: &Facets<3>) -> [f64; 3] {
         let [start, end] = self.points(mesh);
         let offset = sub(mesh.vertices[self.apex(mesh) as usize], start);
@@ -62,7 +63,7 @@ impl HalfEdge {
 
 /// Whether the triangles of two of the `sides` at one edge lie flat on each other.
 pub(super) fn any_lie_on_each_other(mesh: &Facets<3>, sides: &[HalfEdge]) -> bool {
-    let sides = &sides[..sides.len().min(MAX_CROWD)];
+    let sides = &sides[..sides.len().min(MAX_COMPARED)];
     (1..sides.len()).any(|at| sides[..at].iter().any(|other| sides[at].lies_on(other, mesh)))
 }
 

@@ -1,5 +1,6 @@
-//! Shells whose rims run close together, as the faces of a CAD part do that were each triangulated
-//! on their own.
+//! Joins open shells whose boundary edges (*rims*) run side by side across a narrow gap, and
+//! orients them consistently. Such gaps are typical of CAD parts whose faces were triangulated
+//! separately.
 
 use std::collections::BTreeMap;
 

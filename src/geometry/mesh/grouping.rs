@@ -1,4 +1,5 @@
-//! The boundary groups of repaired triangles.
+//! Carries the boundary group of each input triangle over to the triangles that the repair of the
+//! mesh has made from it.
 
 use crate::Error;
 use crate::geometry::groups::merge_equal;

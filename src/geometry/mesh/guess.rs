@@ -1,4 +1,5 @@
-//! Bodies of which a file leaves open whether they are solid.
+//! The warnings for bodies of a mesh where the file does not make clear whether they are solids or
+//! cavities, so that a heuristic had to decide.
 
 use crate::Warning;
 use crate::geometry::Cuboid;

@@ -1,12 +1,14 @@
-//! The winding number of a mesh with holes.
+//! The generalised winding number of a mesh with holes, which defines its inside.
 //!
-//! Each hole gets a cap. The capped mesh is closed, so rays count its winding number exactly, and
-//! that of the mesh itself is this count less the winding number of the caps alone.
+//! Each hole is closed by a *cap* of extra triangles. Ray casting gives the winding number of the
+//! capped mesh exactly. That of the original mesh is this integer minus the winding number of the
+//! caps alone, which is their solid angle over 4π.
 //!
-//! A cap is made by halving its rim again and again: each stretch of rim is closed by its chord,
-//! and one triangle lies between that and the chords of its halves. From afar a stretch acts as a
-//! dipole, with a known error, so only the few triangles near a point need their solid angles.
-//! For a single point and short rims, summing them all in vector registers is faster still.
+//! A cap is built by recursive bisection of the hole's rim. Each stretch of rim is closed by its
+//! chord, and one triangle lies between that chord and those of the two halves. This gives a tree
+//! for a Barnes-Hut summation: from afar a stretch acts as a dipole, with a known error bound, so
+//! only the few triangles near a point need exact solid angles. For small caps, summing all
+//! triangles with SIMD is faster still.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -21,7 +23,7 @@ use crate::geometry::vector::{
 };
 use crate::util::simd::{Lanes, QUAD};
 
-/// The error allowed to each dipole: at first, and then for as long as the answer is open.
+/// The error allowed to each dipole: at first, and then tighter while the rounded sum is in doubt.
 const TOLERANCES: [f64; 4] = [2e-2, 1e-3, 1e-5, 0.0];
 
 /// Caps of up to this many triangles are summed whole.
@@ -42,7 +44,7 @@ impl Caps {
         let loops = loops(rims.iter().map(|rim| rim.side.directed(mesh)));
         let tree = Cap::gather(loops.iter().map(|rim| Cap::span(mesh, rim)).collect())?;
         let quartet = |triangles: &[[u32; 3]]| {
-            // The last is made up with triangles that are single points.
+            // The last group is padded with degenerate triangles.
             let vertex = |lane, at: usize| triangles.get(lane).map_or(0, |all: &[u32; 3]| all[at]);
             from_fn(|at| {
                 from_fn(|axis| from_fn(|lane| mesh.vertices[vertex(lane, at) as usize][axis]))
@@ -77,7 +79,7 @@ impl Caps {
 
     /// Corrects `voxels` of the capped mesh's `interior` for the caps, or leaves them undecided.
     /// No block is divided that is at most `finest` voxels wide.
-    pub(super) fn discount(
+    pub(super) fn subtract_from(
         &self,
         interior: &mut Interior<3>,
         voxels: VoxelRange<3>,
@@ -88,11 +90,12 @@ impl Caps {
         let is_clear = || matches!(interior.common(voxels), Some(Voxel::Inside | Voxel::Outside));
         match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
             Some(0) => {}
-            Some(offset) => interior.lower(voxels, offset),
-            None if voxels.longest().0 <= finest => interior.abstain(voxels),
-            None => {
-                voxels.halves().into_iter().for_each(|half| self.discount(interior, half, finest))
-            }
+            Some(offset) => interior.subtract_winding(voxels, offset),
+            None if voxels.longest().0 <= finest => interior.mark_undecided(voxels),
+            None => voxels
+                .halves()
+                .into_iter()
+                .for_each(|half| self.subtract_from(interior, half, finest)),
         }
     }
 }
@@ -107,7 +110,7 @@ struct Cap {
     dipole: [f64; 3],
     /// The ends of the stretch of rim, unless it is closed.
     chord: Option<[[f64; 3]; 2]>,
-    /// What the halves leave open.
+    /// The triangle between its chord and those of its halves.
     triangle: Option<[[f64; 3]; 3]>,
     halves: Option<Box<[Cap; 2]>>,
 }
@@ -206,7 +209,7 @@ impl WindingRange {
             && self.spread > 0.0
         {
             // These chords are the rim of the triangles that were added.
-            self.error += self.spread * slope(chord, self.block.centre(), self.spread);
+            self.error += self.spread * gradient_bound(chord, self.block.centre(), self.spread);
         }
     }
 
@@ -237,7 +240,7 @@ impl WindingRange {
 
 /// The most that one edge of a rim adds to the gradient of the winding number within `spread` of
 /// `point`, by the law of Biot and Savart.
-fn slope(edge: [[f64; 3]; 2], point: [f64; 3], spread: f64) -> f64 {
+fn gradient_bound(edge: [[f64; 3]; 2], point: [f64; 3], spread: f64) -> f64 {
     let clearance = (segment_distance(edge, point) - spread).max(0.0);
     (distance(edge[0], edge[1]) / clearance).min(PI) / (4.0 * PI * clearance)
 }

@@ -1,13 +1,15 @@
-//! The solid that a triangle mesh encloses.
+//! [`TriangleMesh`]: the solid that a triangle mesh encloses, even if the mesh is imperfect.
 //!
-//! The triangles are welded and stitched (`weld`), rid of spare `copies`, joined into `shells` that
-//! are wound one way, and turned as solids or cavities (`bodies`). What is still open is capped
-//! (`holes`). A point is then inside if its winding number says so.
+//! The mesh is repaired in steps. Coincident vertices are merged and cracks closed (`weld`).
+//! Duplicate faces are removed (`duplicates`). The triangles are joined into consistently oriented
+//! `shells`, and each is classified as a solid or a cavity (`bodies`). Remaining holes are capped
+//! (`holes`). The inside test then uses the winding number, which for a mesh with holes is the
+//! generalised one.
 
 mod bodies;
 mod body;
 mod contact;
-mod copies;
+mod duplicates;
 pub(super) mod edges;
 mod gaps;
 mod grouping;
@@ -23,7 +25,7 @@ mod weld;
 use std::fmt;
 use std::sync::OnceLock;
 
-use copies::Copies;
+use duplicates::Duplicates;
 use edges::Edges;
 use grouping::Grouping;
 use holes::Caps;
@@ -88,8 +90,8 @@ impl TriangleMesh {
     /// there, or the triangles enclose nothing.
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self, Error> {
         let given = triangles.len();
-        let Repaired { soup, mut shells, copies, bounds } = repair(vertices, triangles)?;
-        let Copies { two_sided, mut cancelled } = copies;
+        let Repaired { soup, mut shells, duplicates, bounds } = repair(vertices, triangles)?;
+        let Duplicates { two_sided, mut cancelled } = duplicates;
         let Soup { mut mesh, sources } = soup;
         let orientation = bodies::orient(&mut mesh, &mut shells);
         let open_edges = shells.rims.len();
@@ -106,7 +108,8 @@ impl TriangleMesh {
         }
 
         let caps = Caps::close(&mut mesh, &shells.rims);
-        // Cavities that overlap wind backwards. Without any, only a surface that crosses itself does.
+        // Where cavities overlap, the winding number is negative and the point is outside. Without
+        // cavities it is negative only where the surface crosses itself, and that counts as inside.
         let rule =
             if orientation.has_cavities { WindingRule::Positive } else { WindingRule::NonZero };
         let mut interior = Interior::new(mesh, rule, SPARE_CELLS);
@@ -114,7 +117,7 @@ impl TriangleMesh {
             // The work for each block grows with the rims, so long rims get fewer blocks.
             let finest = if open_edges < 5000 { 2 } else { 4 };
             let all = interior.lattice().all();
-            caps.discount(&mut interior, all, finest);
+            caps.subtract_from(&mut interior, all, finest);
         }
         let mut solid = Self {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
@@ -126,7 +129,7 @@ impl TriangleMesh {
             bounds,
         };
         cancelled.extend(orientation.cancelled);
-        let lost = copies::lost_bodies(&cancelled, |face| solid.is_beside(face));
+        let lost = duplicates::lost_bodies(&cancelled, |face| solid.is_beside(face));
         let guesses = orientation.guesses.into_iter().chain(lost);
         solid.warnings.extend(guess::warnings(guesses.collect()));
         Ok(solid)
@@ -188,11 +191,11 @@ impl TriangleMesh {
     }
 }
 
-/// Triangles that are welded, rid of copies, and wound one way within each shell.
+/// Triangles that are welded, rid of duplicates, and wound one way within each shell.
 struct Repaired {
     soup: Soup,
     shells: Shells,
-    copies: Copies,
+    duplicates: Duplicates,
     bounds: Cuboid<3>,
 }
 
@@ -208,13 +211,13 @@ fn repair(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Repaired,
         return Err(refusal(&fault));
     }
     let mut edges = soup.stitch(&bounds);
-    let copies = Copies::drop_from(&mut soup, &edges);
-    if copies.is_some() {
+    let duplicates = Duplicates::drop_from(&mut soup, &edges);
+    if duplicates.is_some() {
         edges = Edges::new(&soup.mesh);
     }
-    let copies = copies.unwrap_or_default();
-    let shells = Shells::new(&mut soup, &edges, &copies.two_sided);
-    Ok(Repaired { soup, shells, copies, bounds })
+    let duplicates = duplicates.unwrap_or_default();
+    let shells = Shells::new(&mut soup, &edges, &duplicates.two_sided);
+    Ok(Repaired { soup, shells, duplicates, bounds })
 }
 
 fn refusal(why: &str) -> Error {

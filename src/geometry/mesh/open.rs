@@ -1,4 +1,5 @@
-//! Triangles that need not enclose anything.
+//! [`OpenSurface`]: a triangle mesh that need not enclose a volume, for fills that place nodes only
+//! on a surface.
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -12,7 +13,8 @@ use crate::geometry::surface::{MeshPieces, MeshView};
 use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
-/// A shell has an outside if its openings, seen from anywhere, are less than this share of its area.
+/// A shell counts as nearly closed, and so as having an outside, if its vector area is less than
+/// this share of its area.
 const NEARLY_CLOSED: f64 = 0.1;
 
 /// A surface of triangles that may end in a rim, such as a plate, a terrain or a pipe's wall.

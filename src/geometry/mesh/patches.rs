@@ -1,4 +1,5 @@
-//! Triangles joined across the edges that no third one shares.
+//! Splits a mesh into manifold patches: sets of triangles that are connected across edges with
+//! exactly two triangles.
 
 use super::edges::{Edges, HalfEdge};
 use crate::geometry::bins::Bins;

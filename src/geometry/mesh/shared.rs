@@ -1,4 +1,6 @@
-//! How often each patch counts, where patches that are listed several times meet others.
+//! Decides how many copies of each duplicated patch of a mesh to keep, so that the result is a
+//! closed surface at every non-manifold edge. This tells a face that two bodies share (an inner
+//! *wall*) from one that a file merely repeats.
 
 use std::cmp::Reverse;
 
@@ -20,7 +22,7 @@ pub(super) struct Listing {
 #[derive(Clone, Copy)]
 pub(super) struct Kept {
     pub(super) copies: u32,
-    /// Whether the winding says so.
+    /// Whether the orientations of the copies decided it. Otherwise it is a guess.
     pub(super) is_as_wound: bool,
 }
 
@@ -31,7 +33,7 @@ struct PatchListing {
     net: Option<i32>,
 }
 
-/// What holds at all the crowded edges of some patches that hang together.
+/// What holds at all the non-manifold edges of a connected set of patches.
 #[derive(Clone)]
 struct Cluster {
     /// The patches close up if each counts once.
@@ -61,9 +63,9 @@ pub(super) fn copies_to_keep(
         PatchListing { count, net: nets.next().filter(|&first| nets.all(|net| net == first)) }
     };
     let listed: Vec<_> = patches.members.iter().map(of_patch).collect();
-    let crowds: Vec<_> = edges.iter().filter(|sides| sides.len() > 2).collect();
+    let junctions: Vec<_> = edges.iter().filter(|sides| sides.len() > 2).collect();
     let mut union_find = UnionFind::new(listed.len());
-    for pair in crowds.iter().flat_map(|sides| sides.windows(2)) {
+    for pair in junctions.iter().flat_map(|sides| sides.windows(2)) {
         union_find.join(patches.of(&pair[0]) as u32, patches.of(&pair[1]) as u32, false);
     }
     let (numbers, sets) = union_find.sets();
@@ -82,8 +84,8 @@ pub(super) fn copies_to_keep(
 
     let copies = |patch: usize| listed[patch].count / clusters[numbers[patch] as usize].least_count;
     let copies: Vec<_> = (0..listed.len()).map(copies).collect();
-    let is_wall = walls(faces, patches, &crowds, &copies);
-    for sides in crowds {
+    let is_wall = walls(faces, patches, &junctions, &copies);
+    for sides in junctions {
         let flow = |side: &HalfEdge| {
             let net = listed[patches.of(side)].net.unwrap_or(0);
             net * patches.senses[side.triangle as usize] * if side.rises() { 1 } else { -1 }
@@ -108,12 +110,13 @@ pub(super) fn copies_to_keep(
     (0..listed.len()).map(keep).collect()
 }
 
-/// Marks the patches that two bodies share, whatever the winding. They are flat, have several
-/// `copies`, and leave an even number of faces at each of the `crowds`, as far as that can be had.
+/// Marks the patches that two bodies share, whatever their orientation. They are flat and have
+/// several `copies`. As far as possible, removing them leaves an even number of faces at each of
+/// the `junctions`, the non-manifold edges.
 fn walls(
     faces: &Facets<3>,
     patches: &Patches,
-    crowds: &[&[HalfEdge]],
+    junctions: &[&[HalfEdge]],
     copies: &[u32],
 ) -> Vec<bool> {
     let may_be_wall = |patch: usize| {
@@ -121,30 +124,32 @@ fn walls(
     };
     let mut is_wall: Vec<_> =
         (0..copies.len()).map(|patch| (!may_be_wall(patch)).then_some(false)).collect();
-    let meetings = (crowds.iter().zip(0u32..))
-        .flat_map(|(sides, crowd)| sides.iter().map(move |side| (patches.of(side) as u32, crowd)));
-    let crowds_of = Bins::new(copies.len(), meetings);
-    let mut waiting: Vec<u32> = (0..crowds.len() as u32).collect();
+    let meetings = (junctions.iter().zip(0u32..)).flat_map(|(sides, junction)| {
+        sides.iter().map(move |side| (patches.of(side) as u32, junction))
+    });
+    let junctions_of = Bins::new(copies.len(), meetings);
+    let mut waiting: Vec<u32> = (0..junctions.len() as u32).collect();
     // Where there is a choice, the likeliest wall is the one among the most other faces.
     let mut order: Vec<_> = (0..copies.len()).collect();
-    let company = |patch| crowds_of.get(patch).iter().map(|&crowd| crowds[crowd as usize].len());
+    let company =
+        |patch| junctions_of.get(patch).iter().map(|&junction| junctions[junction as usize].len());
     order.sort_by_cached_key(|&patch| {
         Reverse((company(patch).min(), company(patch).sum::<usize>()))
     });
     for patch in order {
-        // The last open patch at an edge has no choice.
-        while let Some(crowd) = waiting.pop() {
-            let around = crowds[crowd as usize].iter().map(|side| patches.of(side));
+        // Parity decides the last undecided patch at an edge.
+        while let Some(junction) = waiting.pop() {
+            let around = junctions[junction as usize].iter().map(|side| patches.of(side));
             let mut open = around.clone().filter(|&other| is_wall[other].is_none());
             if let (Some(last), None) = (open.next(), open.next()) {
                 let kept = around.filter(|&other| is_wall[other] == Some(false)).count();
                 is_wall[last] = Some(kept % 2 == 0);
-                waiting.extend(crowds_of.get(last));
+                waiting.extend(junctions_of.get(last));
             }
         }
         if is_wall[patch].is_none() {
             is_wall[patch] = Some(true);
-            waiting.extend(crowds_of.get(patch));
+            waiting.extend(junctions_of.get(patch));
         }
     }
     is_wall.into_iter().map(|is_wall| is_wall == Some(true)).collect()

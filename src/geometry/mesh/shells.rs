@@ -1,6 +1,8 @@
-//! Pairing the sides of triangles, which joins them into shells that are each wound one way.
+//! Joins the triangles of a mesh into *shells*: connected surfaces with a consistent orientation.
+//! It pairs up the half-edges at each edge, also where more than two meet. Those left over border
+//! holes.
 
-use super::edges::{Edges, HalfEdge, MAX_CROWD, PARALLEL, any_lie_on_each_other};
+use super::edges::{Edges, HalfEdge, MAX_COMPARED, PARALLEL, any_lie_on_each_other};
 use super::gaps::Gaps;
 use super::patches::are_parallel;
 use super::weld::Soup;
@@ -19,15 +21,15 @@ pub(super) struct Shells {
 
 /// A side without a partner, which borders a hole.
 pub(super) struct Rim {
-    /// Its direction is not kept up.
+    /// Its direction is not updated when its triangle is flipped.
     pub(super) side: HalfEdge,
     /// Whether it lies along an edge of other triangles.
     pub(super) is_attached: bool,
 }
 
 impl Shells {
-    /// Finds the shells, drops the spare ones, and turns the lesser part of each to agree with the rest.
-    /// The given triangles that are `two_sided`, in order, have no say in that.
+    /// Finds the shells, drops redundant ones, and in each flips the triangles that disagree with
+    /// most of its area. The input triangles that the sorted list `two_sided` names have no vote.
     pub(super) fn new(soup: &mut Soup, edges: &Edges, two_sided: &[u32]) -> Self {
         let mut pairing = Pairing::new(&soup.mesh, edges);
         let spare = pairing.spare_triangles(&soup.mesh);
@@ -68,7 +70,7 @@ impl Shells {
 /// Why a side has no partner.
 #[derive(Clone, Copy, PartialEq)]
 enum Loose {
-    /// It borders a hole, or its shell has only one face, like a Möbius strip.
+    /// It borders a hole, or its shell is not orientable, like a Möbius strip.
     Rim,
     /// The other sides at its edge paired up among themselves.
     Extra,
@@ -85,17 +87,19 @@ impl Pairing {
     fn new(mesh: &Facets<3>, edges: &Edges) -> Self {
         let mut pairing =
             Self { union_find: UnionFind::new(mesh.corners.len()), loose: Vec::new() };
-        let (mut crowded, mut well_wound) = (Vec::new(), true);
+        let (mut non_manifold, mut well_wound) = (Vec::new(), true);
         for sides in edges.iter() {
             let rising = sides.iter().filter(|side| side.rises()).count();
             well_wound &= rising.abs_diff(sides.len() - rising) <= 1;
             match *sides {
                 [side] => pairing.loose.push((side, Loose::Rim)),
                 [a, b] => pairing.pair(a, b),
-                _ => crowded.push(sides),
+                _ => non_manifold.push(sides),
             }
         }
-        crowded.into_iter().for_each(|sides| pairing.pair_crowd(mesh, sides, well_wound));
+        non_manifold
+            .into_iter()
+            .for_each(|sides| pairing.pair_non_manifold(mesh, sides, well_wound));
         pairing
     }
 
@@ -110,13 +114,13 @@ impl Pairing {
     /// Sides that are in one shell already go together. The rest go by their winding if the mesh is
     /// `well_wound`, or else with their neighbours around the edge. Where faces lie on each other
     /// they go by their order, because files list one body after the other.
-    fn pair_crowd(&mut self, mesh: &Facets<3>, sides: &[HalfEdge], well_wound: bool) {
+    fn pair_non_manifold(&mut self, mesh: &Facets<3>, sides: &[HalfEdge], well_wound: bool) {
         let mut left = self.without_settled_pairs(sides);
         if left.len() % 2 == 1 {
             let is_copy = |&place: &usize| {
                 sides.iter().filter(|side| side.apex(mesh) == left[place].apex(mesh)).count() > 1
             };
-            let (place, why) = match (0..left.len()).rev().take(MAX_CROWD).find(is_copy) {
+            let (place, why) = match (0..left.len()).rev().take(MAX_COMPARED).find(is_copy) {
                 Some(place) => (place, Loose::Copy),
                 None => (odd_one_out(mesh, &left), Loose::Extra),
             };
@@ -130,7 +134,7 @@ impl Pairing {
                 let other = left[place];
                 (well_wound && other.rises() == side.rises(), other.apex(mesh) == side.apex(mesh))
             };
-            if let Some(place) = (0..left.len()).rev().take(MAX_CROWD).min_by_key(misfit) {
+            if let Some(place) = (0..left.len()).rev().take(MAX_COMPARED).min_by_key(misfit) {
                 self.pair(side, left.remove(place));
             }
         }
@@ -186,7 +190,7 @@ fn sort_around_edge(mesh: &Facets<3>, sides: &mut [HalfEdge]) {
 
 /// The place of the side whose triangle is the worst continuation of any other.
 fn odd_one_out(mesh: &Facets<3>, sides: &[HalfEdge]) -> usize {
-    let headings: Vec<_> = sides.iter().take(MAX_CROWD).map(|side| side.heading(mesh)).collect();
+    let headings: Vec<_> = sides.iter().take(MAX_COMPARED).map(|side| side.heading(mesh)).collect();
     let bend =
         |place: usize| headings.iter().map(|&to| dot(headings[place], to)).fold(1.0, f64::min);
     (0..headings.len()).max_by(|&a, &b| bend(a).total_cmp(&bend(b))).unwrap_or(0)

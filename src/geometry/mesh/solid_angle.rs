@@ -1,4 +1,5 @@
-//! Winding numbers from solid angles.
+//! The generalised winding number of a set of triangles about a point: the sum of their signed
+//! solid angles, over 4π.
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -33,13 +34,13 @@ impl<const N: usize> SolidAngle<N> {
             let (a, b, c) = (corner(0), corner(1), corner(2));
             let (la, lb, lc) = (norm(a), norm(b), norm(c));
             let x = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb;
-            self.turn(lane, [x, dot(a, cross(b, c))]);
+            self.multiply(lane, [x, dot(a, cross(b, c))]);
         }
     }
 
     /// Multiplies the product of a `lane` by a number, unless that is zero. Nothing here branches.
     #[inline(always)]
-    fn turn(&mut self, lane: usize, [x, y]: [f64; 2]) {
+    fn multiply(&mut self, lane: usize, [x, y]: [f64; 2]) {
         let (re, im) = (self.products[0][lane], self.products[1][lane]);
         let product = [re * x - im * y, re * y + im * x];
         let size = product[0].abs() + product[1].abs();
@@ -55,9 +56,9 @@ impl<const N: usize> SolidAngle<N> {
     /// The angle as a share of the whole sphere.
     pub(super) fn winding(&self) -> f64 {
         let mut all = SolidAngle::<1>::at(self.point);
-        (0..N).for_each(|lane| all.turn(0, self.products.map(|parts| parts[lane])));
+        (0..N).for_each(|lane| all.multiply(0, self.products.map(|parts| parts[lane])));
         let [[re], [im]] = all.products;
-        // Adding zero turns -0 into 0, which is the side of the axis that `turn` takes it for.
+        // Adding zero turns -0 into 0, which is the side of the axis that `multiply` takes it for.
         all.laps[0] + self.laps.iter().sum::<f64>() + (im + 0.0).atan2(re) / TAU
     }
 }

@@ -1,4 +1,5 @@
-//! Joining triangles that meet in space but not by their vertex numbers.
+//! The first step of mesh repair: turns a triangle soup into a connected mesh. It merges coincident
+//! vertices, closes hairline cracks, and splits triangles at T-junctions.
 
 use std::collections::HashMap;
 
@@ -16,8 +17,9 @@ pub(super) struct Soup {
     pub(super) sources: Vec<u32>,
 }
 
-/// The gap that counts as none beside a feature of this `size`: what single precision or six
-/// printed digits lose at coordinates of this `magnitude`, but no sizeable part of the feature.
+/// The tolerance for gaps beside a feature of this `size`. It is about what single precision or six
+/// printed digits lose at coordinates of this `magnitude`, but never a sizeable part of the
+/// feature.
 pub(super) fn tolerance(size: f64, magnitude: f64) -> f64 {
     (1e-4 * size).min(2e-6 * magnitude)
 }
@@ -141,7 +143,7 @@ fn split(mut corners: [u32; 3], mut stops: [&[u32]; 3], triangles: &mut Vec<[u32
     split([stops[0][middle], b, c], [&stops[0][middle + 1..], stops[1], &[]], triangles);
 }
 
-/// The open edges, each with the gap that counts as none beside it, and their ends.
+/// The open edges, each with its tolerance for gaps, and their ends.
 struct Seams {
     edges: Vec<(HalfEdge, f64)>,
     ends: Vec<u32>,
@@ -155,7 +157,7 @@ impl Seams {
             let [a, b] = edge.points(mesh);
             distance(a, b)
         };
-        // A crack that is wider than a sliver beside it would swallow that.
+        // Limit the tolerance by the shortest open edge at each vertex, or slivers would collapse.
         let mut shortest = vec![f64::INFINITY; mesh.vertices.len()];
         for (edge, end) in open.iter().flat_map(|edge| edge.ends.map(|end| (edge, end as usize))) {
             shortest[end] = shortest[end].min(length(edge));

@@ -1,4 +1,4 @@
-//! The outline of a sitting rabbit.
+//! The built-in 2-D test domain `bunny2d`: the outline of a sitting rabbit, as a smoothed polygon.
 
 use crate::geometry::Polygon;
 use crate::geometry::vector::{add_scaled, sub};

@@ -1,7 +1,8 @@
-//! The clovers and their spacings, almost without trigonometry.
+//! The built-in clover domains in 2-D and 3-D, and their spacings.
 //!
-//! With φ the azimuth, cos(3(φ − π/6)) is sin 3φ, and that and cos 3φ are cubics in x and y over the
-//! cubed distance from the z axis.
+//! For speed they are evaluated almost without trigonometric functions. With φ the azimuth, cos(3(φ
+//! − π/6)) is sin 3φ, and both sin 3φ and cos 3φ are cubics in x and y divided by the cubed
+//! distance from the z axis.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -10,25 +11,25 @@ use crate::geometry::surface::Chart;
 use crate::geometry::vector::{dot, norm};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
-/// The radius that the leaves swing about.
+/// The radius about which the boundary oscillates.
 const MEAN_RADIUS: f64 = 1.5;
-/// The [`swing`] at the equator, which is the greatest.
-const MAX_SWING: f64 = PI * PI * PI * PI / 128.0;
-/// No less than the slope of the [`swing`] anywhere.
-const MAX_SWING_SLOPE: f64 = 0.75;
+/// The [`amplitude`] at the equator, which is the greatest.
+const MAX_AMPLITUDE: f64 = PI * PI * PI * PI / 128.0;
+/// A Lipschitz bound of the [`amplitude`].
+const AMPLITUDE_LIPSCHITZ: f64 = 0.75;
 
 /// The clover in 2 or 3 dimensions.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clover<const D: usize>;
 
 /// The distance from the origin to the boundary at an azimuth with this `sine` of 3φ, where the
-/// leaves have this `swing`: 1 in the plane, and [`swing`] in space.
-pub(crate) fn radius(sine: f64, swing: f64) -> f64 {
-    MEAN_RADIUS - sine * sine * sine * swing
+/// leaves have this `amplitude`: 1 in the plane, and [`amplitude`] in space.
+pub(crate) fn radius(sine: f64, amplitude: f64) -> f64 {
+    MEAN_RADIUS - sine * sine * sine * amplitude
 }
 
-/// How far the leaves in space swing in and out, at this angle from the z axis.
-pub(crate) fn swing(polar: f64) -> f64 {
+/// The amplitude of the radius in 3-D, at this angle from the z axis.
+pub(crate) fn amplitude(polar: f64) -> f64 {
     (polar * (PI - polar)).powi(2) / 8.0
 }
 
@@ -62,9 +63,9 @@ pub(super) fn spacing_3d([x, y, z]: [f64; 3]) -> f64 {
 /// The point of the boundary at this azimuth and, in space, this angle from the z axis.
 fn boundary_point<const D: usize>([azimuth, polar]: [f64; 2]) -> [f64; D] {
     let (sine, cosine) = azimuth.sin_cos();
-    let ((level, height), swing) =
-        if D == 2 { ((1.0, 0.0), 1.0) } else { (polar.sin_cos(), swing(polar)) };
-    let radius = radius(sine * (3.0 - 4.0 * sine * sine), swing);
+    let ((level, height), amplitude) =
+        if D == 2 { ((1.0, 0.0), 1.0) } else { (polar.sin_cos(), amplitude(polar)) };
+    let radius = radius(sine * (3.0 - 4.0 * sine * sine), amplitude);
     from_fn(|axis| radius * [level * cosine, level * sine, height][axis])
 }
 
@@ -83,15 +84,16 @@ impl<const D: usize> Domain<D> for Clover<D> {
 
     fn contains(&self, point: [f64; D]) -> bool {
         let (distance, sine) = (norm(point), triple_angle(point[0], point[1])[1]);
-        let within = |swing| distance <= radius(sine, swing);
+        let within = |amplitude| distance <= radius(sine, amplitude);
         if D == 2 {
             return within(1.0);
         }
-        // θ (π − θ) / sin θ runs from π²/4 to π, which brackets the swing and settles most points.
+        // θ (π − θ) / sin θ runs from π²/4 to π, which brackets the amplitude and settles most
+        // points.
         let level = (point[0] * point[0] + point[1] * point[1]) / dot(point, point).max(0.01);
-        match [MAX_SWING * level, MAX_SWING.min(PI * PI / 8.0 * level)].map(within) {
+        match [MAX_AMPLITUDE * level, MAX_AMPLITUDE.min(PI * PI / 8.0 * level)].map(within) {
             [least, most] if least == most => least,
-            _ => within(swing(polar_angle(point))),
+            _ => within(amplitude(polar_angle(point))),
         }
     }
 
@@ -102,15 +104,15 @@ impl<const D: usize> Domain<D> for Clover<D> {
             3.0 * angle_of(0.5 * norm([sides[0], sides[1]]), norm([centre[0], centre[1]])),
             [-1.0, 1.0],
         );
-        let swings = match D {
+        let amplitudes = match D {
             2 => [1.0; 2],
             _ => around(
-                swing(polar_angle(centre)),
-                MAX_SWING_SLOPE * angle_of(reach, norm(centre)),
-                [0.0, MAX_SWING],
+                amplitude(polar_angle(centre)),
+                AMPLITUDE_LIPSCHITZ * angle_of(reach, norm(centre)),
+                [0.0, MAX_AMPLITUDE],
             ),
         };
-        let radii = sines.map(|sine| swings.map(|swing| radius(sine, swing)));
+        let radii = sines.map(|sine| amplitudes.map(|amplitude| radius(sine, amplitude)));
         if radii.as_flattened().iter().all(|&radius| norm(centre) + reach < radius) {
             Overlap::Inside
         } else if radii.as_flattened().iter().all(|&radius| norm(centre) - reach > radius) {

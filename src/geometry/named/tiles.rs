@@ -1,9 +1,10 @@
-//! Shapes made of the boxes between axis-aligned planes.
+//! Shapes that are unions of cells (*tiles*) of a rectilinear grid, such as the built-in mazes and
+//! heatsinks, and their conversion to a polygon or a triangle mesh.
 
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::geometry::interior::turn;
+use crate::geometry::interior::orientation;
 use crate::geometry::{Polygon, TriangleMesh};
 
 /// The planes, from 0 up, that bound `count` stripes of this `width` with a `gap` between them.
@@ -39,7 +40,7 @@ impl<const D: usize> Tiles<D> {
     }
 
     /// Each face between a filled tile and an empty one: its least corner, its axis, and whether it
-    /// looks up that axis.
+    /// faces in the positive direction.
     fn faces(&self) -> impl Iterator<Item = ([usize; D], usize, bool)> {
         let sides = |&tile| (0..D).flat_map(move |axis| [(tile, axis, false), (tile, axis, true)]);
         let exposed = |&(tile, axis, up): &([usize; D], usize, bool)| {
@@ -70,7 +71,8 @@ impl Tiles<2> {
         let onward: BTreeMap<_, _> = self.faces().map(anticlockwise).collect();
         let walk = std::iter::successors(onward.keys().next(), |corner| onward.get(*corner));
         let points: Vec<_> = walk.take(onward.len() + 2).map(|&at| self.point(at)).collect();
-        let bends = points.windows(3).filter(|three| turn(three[0], three[1], three[2]) != 0.0);
+        let bends =
+            points.windows(3).filter(|three| orientation(three[0], three[1], three[2]) != 0.0);
         Polygon::new(bends.map(|three| three[1])).expect("tiles have an area")
     }
 }

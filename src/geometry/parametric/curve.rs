@@ -1,4 +1,5 @@
-//! The region within a closed parametric curve.
+//! [`ParametricCurve`]: the 2-D domain inside a closed parametric curve. The curve is sampled
+//! adaptively into a polygon for the inside test.
 
 use std::fmt;
 use std::ops::Range;

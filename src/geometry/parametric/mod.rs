@@ -1,4 +1,5 @@
-//! Shapes that a parametric curve or surface encloses.
+//! Domains given by a parametrisation of their boundary: a closed curve in 2-D, or a closed surface
+//! in 3-D.
 
 mod curve;
 mod surface;

@@ -1,4 +1,5 @@
-//! The solid within a closed parametric surface.
+//! [`ParametricSurface`]: the 3-D domain inside a closed parametric surface. The surface is
+//! triangulated on a regular grid of parameters for the inside test.
 
 use std::fmt;
 use std::ops::Range;

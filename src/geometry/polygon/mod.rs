@@ -1,4 +1,4 @@
-//! The polygon, with holes and several parts.
+//! [`Polygon`]: a 2-D domain with straight edges, which may have holes and several parts.
 
 mod ring;
 mod sweep;

@@ -1,8 +1,9 @@
-//! One closed outline of a polygon.
+//! One closed outline (*ring*) of a polygon: it is validated, freed of repeated points, and
+//! oriented so that the inside is on its left.
 
 use crate::Error;
 use crate::geometry::Cuboid;
-use crate::geometry::interior::{fault_of, fault_of_size, turn};
+use crate::geometry::interior::{fault_of, fault_of_size, orientation};
 use crate::geometry::vector::{add_scaled, distance, sub};
 
 /// A closed outline of at least three points, of which none repeats the one before it.
@@ -34,7 +35,7 @@ impl Ring {
         if let Some(fault) = fault_of_size(&Cuboid::around(points.iter().copied())) {
             return refuse(&fault);
         }
-        if points.iter().all(|&point| turn(points[0], points[1], point) == 0.0) {
+        if points.iter().all(|&point| orientation(points[0], points[1], point) == 0.0) {
             return refuse("encloses nothing: its points lie on one line");
         }
         Ok(Self { groups: vec![number; points.len()], points, is_turned: false })
@@ -58,11 +59,11 @@ impl Ring {
     pub(super) fn orient(&mut self, inside: impl Fn([f64; 2]) -> bool) {
         let vote = |[start, end]: [[f64; 2]; 2]| {
             let (along, length) = (sub(end, start), distance(start, end));
-            let hair =
+            let nudge =
                 1e-7 + 8.0 * f64::EPSILON * Cuboid::around([start, end]).magnitude() / length;
             let middle = add_scaled(start, 0.5, along);
             let side = |step| f64::from(inside(add_scaled(middle, step, [-along[1], along[0]])));
-            length * (side(hair) - side(-hair))
+            length * (side(nudge) - side(-nudge))
         };
         if self.edges().step_by(self.points.len().div_ceil(64)).map(vote).sum::<f64>() < 0.0 {
             self.points[1..].reverse();

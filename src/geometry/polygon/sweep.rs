@@ -1,14 +1,16 @@
-//! Finding where a ring crosses itself, by the sweep of Shamos and Hoey, in n log n time.
+//! Finds a point where a polygon's outline (a *ring*) crosses itself, for a warning. It uses the
+//! sweep-line algorithm of Shamos and Hoey, in O(n log n) time.
 //!
-//! Two edges that cross between their ends are neighbours on the sweep line before they do. A ring
-//! can also cross at a corner, or along a stretch that it runs twice, and there it may only touch.
-//! Winding numbers tell the two apart: a ring that never crosses itself has just two, 1 apart.
+//! Two edges that cross in their interiors become neighbours on the sweep line before they do. A
+//! ring can also meet itself at a vertex, or along a stretch that it runs twice, and there it may
+//! either cross or merely touch. Winding numbers tell the two apart: a ring that never crosses
+//! itself divides the plane into areas of just two winding numbers, which differ by 1.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::Ring;
-use crate::geometry::interior::turn;
+use crate::geometry::interior::orientation;
 use crate::geometry::vector::between;
 
 /// A ring that passes a corner more often than this between two others is taken to cross there.
@@ -71,14 +73,15 @@ impl SweptEdge {
         if point == self.left || point == self.right {
             return Ordering::Equal;
         }
-        turn(self.left, self.right, point).partial_cmp(&0.0).unwrap_or(Ordering::Equal)
+        orientation(self.left, self.right, point).partial_cmp(&0.0).unwrap_or(Ordering::Equal)
     }
 
     /// Where the two cross between their ends.
     fn crossing(&self, other: &Self) -> Option<[f64; 2]> {
         let separates = |a: &Self, b: &Self| a.side(b.left) as i8 * (a.side(b.right) as i8) < 0;
         (separates(self, other) && separates(other, self)).then(|| {
-            let [from, to] = [other.left, other.right].map(|end| turn(self.left, self.right, end));
+            let [from, to] =
+                [other.left, other.right].map(|end| orientation(self.left, self.right, end));
             between(other.left, other.right, from / (from - to))
         })
     }

@@ -1,4 +1,5 @@
-//! Which vertices of a mesh stand out, and which sink in.
+//! Estimates the signed mean curvature at the vertices of a mesh from its dihedral angles. A convex
+//! vertex next to a concave one marks noise, as in a scan, rather than a true sharp edge.
 
 use crate::geometry::mesh::edges::HalfEdge;
 use crate::geometry::vector::{cross, distance_squared, dot, norm, sub};

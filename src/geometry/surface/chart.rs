@@ -1,4 +1,5 @@
-//! Curves in the plane and surfaces in space that a function gives.
+//! The boundary of a shape that is given by a parametrisation: a curve in 2-D or a surface in 3-D.
+//! Normals come from finite differences.
 
 use std::array::from_fn;
 

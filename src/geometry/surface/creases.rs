@@ -1,4 +1,5 @@
-//! The sharp edges and tips of a triangle mesh.
+//! Finds the sharp features of a triangle mesh: edges at which the normal turns by more than a
+//! threshold angle, chained from corner to corner, and pointed vertices such as the apex of a cone.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,5 @@
-//! The surface of a triangle mesh.
+//! Describes a triangle mesh for the placing of boundary nodes: its triangles, sharp edges, pointed
+//! vertices and open rims, each as a parametric patch.
 
 use std::sync::OnceLock;
 

@@ -1,8 +1,9 @@
-//! How a shape describes its boundary.
+//! The description of a shape's boundary from which boundary nodes are placed.
 //!
-//! A [`Surface`] is a list of sheets. A sheet is a [`Patch`], which gives the points of a corner,
-//! an edge or a face by parameters, or it is hidden: known only by an inside test. Combining shapes
-//! joins their lists and notes that parts of every sheet may now be buried.
+//! A [`Surface`] is a list of parts, called *sheets*. A sheet is either parametric (a [`Patch`],
+//! which gives the points of corners, edges or faces), or an implicit surface that is known only by
+//! an inside test (`Form::Hidden`). A CSG operation concatenates the lists of its operands, and
+//! marks every sheet as possibly *buried*: parts of it may not lie on the boundary of the result.
 
 mod bulges;
 mod chart;

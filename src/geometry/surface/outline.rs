@@ -1,4 +1,5 @@
-//! The boundary of a polygon.
+//! Describes a polygon for the placing of boundary nodes: its edges with their outward normals, and
+//! which of its vertices are corners.
 
 use super::segments::{Segment, Segments};
 use super::{SHARP, Sheet, Surface};

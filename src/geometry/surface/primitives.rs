@@ -1,4 +1,5 @@
-//! The surfaces of the box and the ball, in any dimension.
+//! Parametrisations of the boundaries of the box and the ball, in any dimension, for the placing of
+//! boundary nodes.
 
 use std::array::from_fn;
 use std::borrow::Cow;

@@ -1,4 +1,5 @@
-//! Straight edges in a row, and lone points.
+//! A list of straight segments or single points as a parametric patch of a boundary. It serves for
+//! polygons, and for the sharp features of meshes.
 
 use super::Patch;
 use crate::geometry::vector::between;

@@ -1,8 +1,10 @@
-//! Faces that a file lists more than once, in one winding or in both.
+//! Removes duplicate faces from a mesh, whether they are repeated with the same orientation or the
+//! opposite one.
 //!
-//! A repeated or two-sided face counts once. But the same triangles also come twice where two bodies
-//! share a face, and then count twice or not at all. The edges at which more than two distinct faces
-//! meet tell which it is: the faces that stay must close up there.
+//! A face that is merely repeated, or listed two-sided, should count once. But a face also appears
+//! twice where two bodies share it, and then it should count twice or not at all. The non-manifold
+//! edges, where more than two distinct faces meet, tell the cases apart: the faces that are kept
+//! must form a closed surface there.
 
 use std::collections::HashMap;
 
@@ -20,9 +22,9 @@ use crate::geometry::vector::{area_vector, dot};
 /// The cosine of the most that a warped polygon of a file may bend.
 const WARPED: f64 = 0.7;
 
-/// What became of the copies.
+/// What became of the duplicate faces.
 #[derive(Default)]
-pub(super) struct Copies {
+pub(super) struct Duplicates {
     /// The given triangles that stand for a face listed equally often in both windings, in order.
     pub(super) two_sided: Vec<u32>,
     /// The faces of which no copy is left.
@@ -32,11 +34,11 @@ pub(super) struct Copies {
 /// A face that bounds nothing.
 pub(super) struct Cancelled {
     pub(super) corners: [[f64; 3]; 3],
-    /// Whether its winding says so.
+    /// Whether the orientations of its copies show that they cancel. Otherwise that is a guess.
     pub(super) is_as_wound: bool,
 }
 
-impl Copies {
+impl Duplicates {
     /// Drops the spare copies from `soup`, or gives `None` if no face lies on another.
     pub(super) fn drop_from(soup: &mut Soup, edges: &Edges) -> Option<Self> {
         let is_plain = |sides: &[HalfEdge]| match sides {
