@@ -1,4 +1,5 @@
-//! Why a file could not be read or written.
+//! The error type for files. It carries the path, the line and column or the byte offset, and the
+//! cause.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -88,7 +89,7 @@ impl Error {
         }
     }
 
-    /// Adds `advice`, unless one from nearer to the fault is there.
+    /// Adds `advice`, unless the error already has some, which is more specific.
     pub(crate) fn advising(mut self, advice: impl Into<String>) -> Self {
         self.0.advice.get_or_insert_with(|| advice.into());
         self

@@ -1,4 +1,5 @@
-//! Reading geometry and tables; writing node sets and pictures.
+//! File input and output: readers for meshes, polygons and tables of points, writers for node sets,
+//! and pictures.
 
 #[cfg(all(feature = "cli", not(test)))]
 pub(crate) mod arrays;

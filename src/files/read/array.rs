@@ -1,4 +1,5 @@
-//! An array of a binary format, unpacked.
+//! An array of numbers or strings, decoded from a binary file, in the form that the NumPy, HDF5 and
+//! VTK readers share.
 
 use std::collections::BTreeMap;
 

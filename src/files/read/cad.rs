@@ -1,4 +1,5 @@
-//! The way from a CAD file, which is not read, to a mesh, which is.
+//! CAD files such as STEP are not read. For one of those, this file composes the advice in the
+//! error message: the Gmsh command that turns it into a mesh.
 
 use std::path::Path;
 

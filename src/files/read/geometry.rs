@@ -1,4 +1,5 @@
-//! What a geometry file gives.
+//! [`Geometry`]: the result of reading a geometry file, which is a polygon, a solid mesh or an open
+//! surface.
 
 use super::text::has_escaped_byte;
 use crate::Warning;

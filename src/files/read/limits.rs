@@ -1,7 +1,8 @@
-//! How much a file may hold, and whether memory can hold it.
+//! Limits on the size of input files and on the memory that reading them takes.
 //!
-//! A reader asks before each step whose memory grows with the file, so that a file too large for
-//! the machine gives an error where the allocator would abort or the kernel kill.
+//! A reader checks here before each allocation that grows with the file. So a file that is too
+//! large for the machine, or that decompresses to far more than its size, gives an error instead of
+//! an abort or an out-of-memory kill.
 
 use std::io::Read;
 

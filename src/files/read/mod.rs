@@ -1,4 +1,4 @@
-//! Reading geometry and tables of points, in the format that a file's extension names.
+//! Reads geometry and tables of points, in the format that a file's extension names.
 //!
 //! Crates parse CSV fields, XML, JSON, HDF5, zip archives and compressed blocks. The mesh and WKT
 //! parsers are our own: the crates for these formats do not give the place of a fault, and each

@@ -1,4 +1,4 @@
-//! Numbering the group names that a file mentions.
+//! Numbers the group names that a file mentions, in the order of their first use.
 
 use std::collections::HashMap;
 

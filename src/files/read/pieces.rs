@@ -1,4 +1,5 @@
-//! Reading the pieces of a distributed fill together.
+//! Reads the files that a distributed fill wrote, one for each rank, and checks that together they
+//! are one complete node set.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -24,7 +25,7 @@ pub(crate) fn files_meant_by(path: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(if pieces.is_empty() { vec![path.into()] } else { pieces })
 }
 
-/// The table of each of the `paths` that has points. Pieces that tell of their fill must make up the whole of it.
+/// The table of each of the `paths` that has points. Pieces with global ids must make up a whole fill.
 pub(crate) fn read_pieces(paths: &[PathBuf]) -> Result<Vec<(&Path, Table)>, Error> {
     let (mut tables, mut shares, mut last_empty) = (Vec::new(), Vec::new(), None);
     for path in paths {

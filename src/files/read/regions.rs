@@ -1,4 +1,5 @@
-//! A file's domain together with its material regions.
+//! Reads a geometry file whose named parts are material regions, and gives both the whole domain
+//! and the shape of each region.
 
 use std::fmt;
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! Splitting text into rows and fields, by the parser of the `csv` crate.
+//! Splits delimited text into rows and fields, with the parser of the `csv` crate. The fields stay
+//! slices of the text, so that an error can give its line and column.
 
 use std::cell::RefCell;
 
@@ -31,7 +32,7 @@ pub(super) fn comment(line: &str) -> Option<&str> {
 /// The fields of the first row of `text`.
 pub(super) fn fields(text: &str, separator: Separator) -> Vec<&str> {
     thread_local! {
-        /// Building one takes as long as splitting a hundred rows.
+        /// Cached, since building one takes as long as splitting a hundred rows.
         static SPLITTERS: RefCell<[Splitter; 5]> = RefCell::new(SEPARATORS.map(Splitter::new));
     }
     let mut fields = Vec::new();

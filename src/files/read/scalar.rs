@@ -1,4 +1,5 @@
-//! The types of numbers in binary files.
+//! The numeric types of binary files (integer or float, size and byte order), and their conversion
+//! to `f64`.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Class {

@@ -1,4 +1,5 @@
-//! Reading a file whose keywords are text, and whose numbers are either text or binary.
+//! A tokeniser for formats whose keywords are text and whose numbers are either text or binary:
+//! Gmsh's MSH and legacy VTK.
 
 use super::scalar::Scalar;
 use super::text::{self, CUT_OFF, Text, quoted};

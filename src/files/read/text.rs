@@ -1,4 +1,5 @@
-//! Decoding text, and the places and numbers in it. Every text format passes through here.
+//! What all text formats share: decoding a file to UTF-8, parsing numbers, and turning an offset
+//! into the line and column of an error message.
 
 use std::borrow::Cow;
 use std::fmt::Write;

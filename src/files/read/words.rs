@@ -1,4 +1,5 @@
-//! Reading text word by word and line by line, as the mesh formats are laid out.
+//! A tokeniser for the text mesh formats, which consist of lines of words separated by blanks, with
+//! `#` comments.
 
 use super::text::Text;
 use crate::files::Error;

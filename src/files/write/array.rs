@@ -1,4 +1,5 @@
-//! A named array that streams its values as little-endian bytes, without a copy of them.
+//! A named array for the binary writers. It streams its values as little-endian bytes, in chunks,
+//! so that no copy of a large array is made.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,5 @@
-//! Files that are written together or not at all.
+//! Writes several files as one transaction. Each goes to a temporary file (a *draft*) first, and
+//! all are renamed into place at the end. If one fails, the others are rolled back.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
@@ -35,7 +36,7 @@ const BUFFER_BYTES: usize = 1 << 18;
 #[must_use = "nothing is written until the batch is committed"]
 pub struct Batch<'a> {
     staged: Vec<Staged>,
-    /// Files that go when ranks commit theirs together.
+    /// Old files to delete when the ranks commit together.
     removed: Vec<PathBuf>,
     cancel: Option<&'a AtomicBool>,
 }
@@ -113,8 +114,9 @@ impl<'a> Batch<'a> {
 
     /// Commits the batches of all `ranks`, or none.
     ///
-    /// The first rank's earlier files go before any other is touched, and its new ones come last. So wherever a
-    /// rank is killed, a set with a first piece is whole and of one fill.
+    /// Rank 0 removes its old files before any other rank touches one, and installs its new files
+    /// last. So whenever a rank is killed, a set of files that has rank 0's piece is complete and
+    /// comes from one fill.
     pub(crate) fn commit_together(self, ranks: &Ranks) -> Result<(), Error> {
         undoing_on_failure(|done| {
             ranks.together(|| {

@@ -1,4 +1,5 @@
-//! A node set of any dimension as the named arrays that the formats share.
+//! Presents a node set as the named arrays that all output formats share. This view is not generic
+//! over the dimension, so the writers are compiled only once.
 
 use super::array::{Array, Integer};
 use crate::kd_tree::Stencils;
@@ -112,7 +113,8 @@ impl<'a> NodeColumns<'a> {
         }
     }
 
-    /// What a file calls the node with this number, and -1 for none.
+    /// Maps a node's number to what the file stores for it: that number, or the global id in a
+    /// piece, or -1 for no node.
     #[inline]
     pub(super) fn reference(&self) -> impl Fn(Option<usize>) -> i64 + Copy + use<'a> {
         let links = self.links;
@@ -225,7 +227,7 @@ impl<'a> NodeColumns<'a> {
         arrays
     }
 
-    /// Where and by whom each node was placed.
+    /// The cell in which each node was placed, and the thread that placed it.
     pub(super) fn origins(&self) -> [Array<'a>; 2] {
         let nodes = self.nodes;
         [

@@ -1,4 +1,5 @@
-//! CSV: a header, then a row for each node, with the shortest digits that read back exactly.
+//! Writes a node set as CSV: a header, then a row for each node. Floats get the fewest digits that
+//! read back exactly.
 
 use std::io::{self, Write};
 

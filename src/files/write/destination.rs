@@ -1,4 +1,6 @@
-//! Where the bytes for a path end up, and how a draft of them takes that place.
+//! Replaces one output file atomically: it resolves the path, creates a temporary file (a *draft*)
+//! beside it, renames that into place, and keeps what is needed to undo this. For a pipe or a
+//! device, the finished draft is copied instead.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};

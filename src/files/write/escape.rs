@@ -1,4 +1,5 @@
-//! Keeping names from other people's files plain text in ours.
+//! Escapes group and region names for XML and CSV output. The names come from input files, so they
+//! must not be able to inject markup, spreadsheet formulas or terminal control codes.
 
 /// `text` for an XML element or attribute.
 pub(crate) fn xml(text: &str) -> String {

@@ -1,10 +1,11 @@
-//! A file that fails only once.
+//! A writer that reports its first I/O error and silently discards all output after it.
 //!
-//! A zip archive that is dropped after a failure tries to finish itself, and prints the error if that fails too.
+//! The NPZ writer needs this. A zip archive that is dropped after a failure tries to finish itself,
+//! and prints a second error if that fails too.
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-/// After its first failure, it only pretends to write.
+/// Wraps `out`, which is dropped at its first failure.
 pub(super) struct Fused<W> {
     out: Option<W>,
     position: u64,
@@ -17,7 +18,7 @@ impl<W> Fused<W> {
         Self { out: Some(out), position: 0, len: 0 }
     }
 
-    /// Fails if anything has, in case that went unheeded.
+    /// Fails if any operation has failed, in case its error was ignored.
     pub(super) fn close(self) -> io::Result<()> {
         self.out.map(drop).ok_or_else(|| io::Error::other("a part of it was refused"))
     }

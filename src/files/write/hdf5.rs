@@ -1,4 +1,5 @@
-//! HDF5 as Medusa loads it: the group `domain`, and beside it the other arrays of an NPZ file.
+//! Writes a node set as HDF5, in the layout that the meshless library Medusa loads: the group
+//! `domain`, and beside it the other arrays that an NPZ file would have.
 
 use std::io::{self, Write};
 

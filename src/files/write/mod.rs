@@ -1,4 +1,5 @@
-//! Writing node sets, each file whole or not at all.
+//! Writes node sets as CSV, NPY, NPZ, VTU or HDF5. Every write is atomic: a failure leaves no
+//! partial file.
 
 mod array;
 mod batch;

@@ -1,4 +1,5 @@
-//! A node set on its way to a file, in the format that the extension names.
+//! [`NodeFile`]: saves a node set, with any fields of the user's, in the format that the file's
+//! extension names.
 
 use std::path::Path;
 
@@ -8,14 +9,14 @@ use crate::NodeSet;
 use crate::files::Error;
 use crate::util::wording::counted;
 
-/// What the formats call their own arrays, apart from the axes.
+/// Array names that the formats use, besides the axes, and that a field may not have.
 const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
                               part_offsets halos halo_offsets stencils boundary_of cell thread";
 
-/// What they call further arrays if there are regions.
+/// Further reserved names if there are regions.
 const REGION_NAMES: &str = "region other_region region_names other_stencils interface_normals";
 
-/// And those of a piece.
+/// Further reserved names in a rank's piece.
 const PIECE_NAMES: &str = "id ids rank rank_offsets halo_ids halo_owners halo_positions";
 
 /// A format for node sets.

@@ -1,4 +1,5 @@
-//! NumPy's formats: NPY, version 1.0, and NPZ, an uncompressed zip archive of NPY files.
+//! Writes NumPy's formats: NPY, version 1.0, and NPZ, which is an uncompressed zip archive of NPY
+//! files.
 
 use std::io::{self, Seek, Write};
 

@@ -1,4 +1,5 @@
-//! The pieces of a distributed fill on their way to a file for each rank.
+//! [`PieceFile`]: saves the result of a distributed fill as one file for each rank, with an index
+//! file for ParaView if the format is PVTU.
 
 use std::fs::File;
 use std::io::Read;
@@ -78,7 +79,7 @@ fn stage(
     if ranks.own() > 0 {
         return Ok(());
     }
-    // Those of an earlier fill on more ranks would pass for part of the set.
+    // Pieces left by an earlier fill on more ranks would be mistaken for part of this set.
     set.found_from(ranks.count()).into_iter().for_each(|path| batch.remove(path));
     let Some(index) = set.index() else { return Ok(()) };
     let name = |rank| Some(set.piece(rank).file_name()?.to_str()?.to_owned());

@@ -1,4 +1,5 @@
-//! VTK's XML unstructured grid, with a vertex for each node and the arrays inline as base64.
+//! Writes a node set as a VTK XML unstructured grid (`.vtu`), for ParaView. Each node is a vertex
+//! cell, and the arrays are inline in base64.
 
 use std::collections::HashSet;
 use std::io::{self, Write};

@@ -1,4 +1,5 @@
-//! The list of faces that every mesh format fills.
+//! Collects the vertices, polygonal faces and group names that a mesh reader finds, and
+//! triangulates them into a solid or an open surface.
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -1,4 +1,5 @@
-//! Whether a list of faces is a solid, or a region of the plane.
+//! Turns the faces of a surface mesh into a domain: a 2-D polygon if they all lie in a plane of
+//! constant z, and otherwise the solid that they enclose.
 
 use super::cells::{CellMesh, CellType, Figure, is_flat};
 use super::faces::Faces;

@@ -1,4 +1,6 @@
-//! The mesh formats. Those of surfaces fill a list of `faces`, and Gmsh and VTK one of `cells`.
+//! Chooses the reader for a mesh file, and turns its result into a domain. The surface formats
+//! (STL, OBJ, OFF, PLY) give a list of `faces`, and the finite element formats (Gmsh, VTK) a list
+//! of `cells`.
 
 mod cells;
 mod faces;

@@ -1,4 +1,5 @@
-//! Wavefront OBJ: its vertices, faces and groups. Materials, textures and normals are passed over.
+//! Reads the vertices, faces and groups of a Wavefront OBJ file. Materials, textures and normals
+//! are skipped.
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -1,5 +1,5 @@
-//! Geomview's OFF. The colour of a face names its group; all else after a vertex or a face is
-//! passed over.
+//! Reads Geomview's OFF format. The colour of a face names its boundary group, and any other data
+//! after a vertex or a face is skipped.
 
 use super::faces::Faces;
 use super::{TOO_LONG, no_such_vertex, too_short};

@@ -1,4 +1,4 @@
-//! STL, as text or binary. Its normals are often wrong, so they are never read.
+//! Reads STL, as text or binary. The normals in such files are often wrong, so they are ignored.
 
 use super::faces::Faces;
 use super::{TOO_LONG, too_short};

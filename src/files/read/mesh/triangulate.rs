@@ -1,4 +1,4 @@
-//! Cutting a face, which may be concave, into triangles by clipping its ears.
+//! Triangulates a polygonal face, which may be concave, by ear clipping.
 //!
 //! The earcut crate drops corners that lie on a straight edge, which would open the mesh where the
 //! next face uses them. Here a face of n corners always gives n - 2 triangles.
@@ -15,16 +15,16 @@ const STRAIGHT: f64 = 1e-10;
 pub(super) fn face(corners: &[u32], vertices: &[[f64; 3]], triangles: &mut Vec<[u32; 3]>) {
     let points = flattened(corners, vertices);
     let count = points.len();
-    let is_dent = |&at: &usize| {
+    let is_reflex = |&at: &usize| {
         !turns_left(points[(at + count - 1) % count], points[at], points[(at + 1) % count])
     };
-    let mut dents: Vec<usize> = (0..count).filter(is_dent).collect();
-    if dents.is_empty() {
+    let mut reflex: Vec<usize> = (0..count).filter(is_reflex).collect();
+    if reflex.is_empty() {
         return fan(corners, triangles);
     }
-    dents.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]));
+    reflex.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]));
     let links = (0..count).map(|at| Some([(at + count - 1) % count, (at + 1) % count])).collect();
-    let mut outline = Remainder { points, links, dents };
+    let mut outline = Remainder { points, links, reflex };
     outline.clip_ears(|ear| triangles.push(ear.map(|at| corners[at])));
     // More than a triangle is left only of a face that crosses itself or has no area.
     let left = (0..count).filter(|&at| outline.links[at].is_some());
@@ -56,7 +56,7 @@ struct Remainder {
     /// The corners before and after each corner that is not yet clipped.
     links: Vec<Option<[usize; 2]>>,
     /// The corners that were not convex at the start, by x. Only they can spoil an ear.
-    dents: Vec<usize>,
+    reflex: Vec<usize>,
 }
 
 impl Remainder {
@@ -84,8 +84,8 @@ impl Remainder {
             return true;
         }
         let Cuboid { lo, hi } = Cuboid::around(ear);
-        let first = self.dents.partition_point(|&at| self.points[at][0] < lo[0]);
-        let mut near = self.dents[first..].iter().take_while(|&&at| self.points[at][0] <= hi[0]);
+        let first = self.reflex.partition_point(|&at| self.points[at][0] < lo[0]);
+        let mut near = self.reflex[first..].iter().take_while(|&&at| self.points[at][0] <= hi[0]);
         let spoils = |&at: &usize| {
             let point = self.points[at];
             let beyond = |(from, to)| turns_left(to, from, point);

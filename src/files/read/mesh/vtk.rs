@@ -1,4 +1,5 @@
-//! The cells of a VTK file as a domain. A cell array `group` gives the groups of the boundary.
+//! Turns the cells of a VTK file into a mesh that describes a domain. A cell array named `group`
+//! gives the boundary groups.
 
 use super::cells::{CellMesh, CellType, Figure, Numbering};
 use super::faces::strip;

@@ -1,8 +1,9 @@
-//! Aerofoil files: titles, pairs of numbers, and notes.
+//! Reads aerofoil coordinate files: pairs of numbers, with title lines before and notes after them.
 //!
-//! Selig's convention runs from the trailing edge over the top and back along the bottom. Lednicer's
-//! gives the number of points on each surface, and then each from the leading edge. Neither has a
-//! mark of its own, so a file is known by the shape that its points have.
+//! There are two conventions. Selig's runs from the trailing edge over the upper surface and back
+//! along the lower. Lednicer's gives the number of points on each surface, and then each surface
+//! from the leading edge. Neither has a signature, so a file is recognised by the shape that its
+//! points form.
 
 use super::parts::{Ring, union};
 use crate::files::Error;

@@ -1,4 +1,5 @@
-//! A polygon as a table with a row for each corner.
+//! Reads a polygon from a table with a row for each corner, and works out where one closed outline
+//! (a *ring*) ends and the next begins.
 
 use super::parts::{Ring, union};
 use crate::files::Error;

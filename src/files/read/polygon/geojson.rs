@@ -1,4 +1,5 @@
-//! GeoJSON: the union of all its polygons, or that of each feature. Coordinates are taken as they are, not projected.
+//! Reads polygons from GeoJSON, as the union of all or as one shape for each feature. Coordinates
+//! are used as they are, without a map projection.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! The polygon formats.
+//! Chooses the reader for a polygon file, by its extension and its content: GeoJSON, well-known
+//! text (WKT), an aerofoil, or a table of corners.
 
 mod aerofoil;
 mod corners;

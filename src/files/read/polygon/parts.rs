@@ -1,4 +1,4 @@
-//! From the rings that a file lists to a polygon.
+//! Builds a polygon from the parts that a file lists, each an outer outline with its holes.
 
 use crate::files::Error;
 use crate::files::read::limits::afford_polygon;

@@ -1,6 +1,7 @@
-//! Well-known text: the union of all its polygons.
+//! Reads well-known text (WKT), the geometry notation of GIS programs, as the union of all its
+//! polygons.
 //!
-//! What stands between geometries is passed over, such as an SRID or a title.
+//! Text between geometries, such as an SRID or a title, is skipped.
 
 use super::parts::{Part, union};
 use crate::files::Error;

@@ -1,4 +1,5 @@
-//! Well-known text in a column of a table, as GeoPandas, QGIS and PostGIS write it.
+//! Reads polygons from a table that has well-known text (WKT) in one column, as GeoPandas, QGIS and
+//! PostGIS write it.
 
 use super::parts::{Part, union};
 use super::wkt;

@@ -1,4 +1,5 @@
-//! Tables from the arrays of the binary formats.
+//! Builds a table of points from the arrays of a binary file (NumPy, HDF5 or VTK), and checks their
+//! shapes and values.
 
 use std::collections::BTreeMap;
 

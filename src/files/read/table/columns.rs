@@ -1,4 +1,5 @@
-//! Which column holds what.
+//! Decides which columns of a table hold the coordinates, the spacing, the normals and so on, by
+//! their names in the header or else by their positions.
 
 use super::{NO_SPACINGS, Purpose};
 use crate::files::Error;

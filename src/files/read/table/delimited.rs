@@ -1,4 +1,5 @@
-//! Tables in text: CSV and its relatives.
+//! Reads the rows of a text table: CSV, and its relatives with semicolons, tabs, bars or blanks as
+//! separators.
 
 use super::columns::ColumnRoles;
 use super::layout::Layout;

@@ -1,4 +1,5 @@
-//! HDF5 in the layout of Medusa, with or without the arrays that we write beside its group.
+//! Reads a node set from HDF5 in the layout of the meshless library Medusa, with or without the
+//! further arrays that nodefill writes there.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! Finding where a table starts in its text, what separates its fields, and its header.
+//! Detects the layout of a text table: where it starts after any titles and comments, what
+//! separates its fields, and whether it has a header.
 
 use std::ops::Range;
 

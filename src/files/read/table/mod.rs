@@ -1,4 +1,5 @@
-//! Tables of points: start nodes, scattered spacings and node files.
+//! [`Table`]: points read from a file, with any spacings, kinds, normals and groups. Start points,
+//! scattered spacings and saved node sets are all read this way.
 
 mod arrays;
 mod columns;

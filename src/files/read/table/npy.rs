@@ -1,4 +1,4 @@
-//! NumPy's NPY: one array of numbers or strings, with one or two axes.
+//! Reads NumPy's NPY format: one array of numbers or strings, with one or two axes.
 
 use super::NO_POINTS;
 use crate::files::read::array::{Array, STRING_SIZE};

@@ -1,4 +1,5 @@
-//! NumPy's NPZ: a zip archive of named arrays, compressed or not.
+//! Reads a table of points from NumPy's NPZ format: a zip archive of named arrays, compressed or
+//! not.
 
 use std::io::Cursor;
 

@@ -1,7 +1,8 @@
-//! Whether a first row of 0, 1, 2 is a point, or the header that pandas gives unnamed columns.
+//! Decides whether a first row such as `0,1,2` is a point, or the header that pandas writes for
+//! unnamed columns.
 //!
-//! pandas writes every value of a column in one way, and a float always with a point or an
-//! exponent. So the rows below usually tell.
+//! pandas formats all values of a column alike, and always writes a float with a decimal point or
+//! an exponent. So the rows below usually settle it.
 
 use super::Purpose;
 use crate::files::Error;

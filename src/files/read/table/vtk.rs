@@ -1,4 +1,4 @@
-//! The points of a VTK file as a table, with their data.
+//! Reads the points of a VTK file, and the arrays of data on them, as a table.
 
 use super::{Purpose, SPACE, Table, arrays, resized, used_axes};
 use crate::files::Error;

@@ -1,4 +1,5 @@
-//! What every VTK format holds: points, cells, and arrays on either.
+//! The contents of a VTK file, whatever its format: points, cells, and named arrays of data on
+//! each.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

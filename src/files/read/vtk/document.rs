@@ -1,4 +1,5 @@
-//! The elements of a VTK XML file that describe its arrays. `quick-xml` does the parsing.
+//! Parses the XML of a VTK file with `quick-xml`, and keeps the elements that describe its pieces
+//! and arrays. The arrays themselves are decoded later.
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};

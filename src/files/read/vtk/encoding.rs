@@ -1,4 +1,5 @@
-//! The bytes of an array in a VTK XML file: raw or in base64, and whole or in compressed blocks.
+//! Decodes the bytes of an array in a VTK XML file. They are raw or in base64, and may be
+//! compressed in blocks with zlib, LZ4 or LZMA.
 
 use std::borrow::Cow;
 use std::io::Read;

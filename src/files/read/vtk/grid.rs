@@ -1,4 +1,5 @@
-//! The points and cells that a structured dataset implies.
+//! Generates the points and cells of a structured VTK dataset, which the file gives only
+//! implicitly.
 
 use super::dataset::Dataset;
 use crate::files::Error;

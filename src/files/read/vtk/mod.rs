@@ -1,4 +1,5 @@
-//! VTK's formats: XML (`.vtu` and `.vtp`) and the legacy `.vtk`. Meshes and tables both start here.
+//! Reads VTK files, in the XML formats (`.vtu` and `.vtp`) or the legacy one (`.vtk`). Both the
+//! mesh reader and the table reader build on this.
 
 pub(super) mod dataset;
 mod document;

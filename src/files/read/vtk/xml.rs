@@ -1,4 +1,5 @@
-//! VTK's XML formats for unstructured grids and polygonal data, in every encoding.
+//! Reads VTK's XML formats for unstructured grids (`.vtu`) and polygonal data (`.vtp`), in every
+//! encoding.
 
 use super::Portion;
 use super::dataset::{self, Attributes, Dataset, POLYHEDRON, runs};

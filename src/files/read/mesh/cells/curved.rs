@@ -1,7 +1,9 @@
-//! Cutting a face of higher order into flat ones, through the nodes on its edges.
+//! Subdivides the curved face of a higher-order element into flat faces, through the nodes on its
+//! edges.
 //!
-//! The vertices within the face are blended from its edges. So no format's order of inner nodes is
-//! needed, and elements without such nodes are no different.
+//! Vertices inside the face come from transfinite interpolation of its edges. So the file's own
+//! interior nodes, whose order differs between formats, are not needed, and serendipity elements
+//! need no special case.
 
 use crate::files::Error;
 use crate::files::read::mesh::faces::Faces;

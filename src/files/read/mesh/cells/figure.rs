@@ -1,4 +1,5 @@
-//! The kinds of cell in a finite element mesh: their corners, sides and further nodes.
+//! The element shapes of a finite element mesh (triangle, tetrahedron, hexahedron and so on), with
+//! the numbering of their corners, faces and edge nodes.
 
 /// What the corners of a cell make. Gmsh and VTK number them alike.
 #[derive(Clone, Copy, Debug, PartialEq)]

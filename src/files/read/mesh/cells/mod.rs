@@ -1,8 +1,8 @@
-//! The domain that the cells of a mesh cover, or that they enclose.
+//! Turns a finite element mesh into a domain.
 //!
-//! The cells of the highest dimension decide. Solids give their outer faces, flat faces their outer
-//! edges, and other faces or lines are the boundary itself. Cells of one dimension less only say
-//! which group a part of that boundary is in.
+//! The cells of the highest dimension define it. Of 3-D cells, the outer faces are the boundary,
+//! and of faces in a plane, the outer edges. Faces in space, or lines, are themselves the boundary.
+//! Cells of one dimension less only assign parts of the boundary to groups.
 
 mod curved;
 mod figure;

@@ -1,4 +1,5 @@
-//! The polygon that a flat mesh covers, or that lines in a plane enclose.
+//! Traces the boundary edges of a 2-D mesh into closed outlines, and builds the polygon that they
+//! enclose. The mesh may consist of faces, or only of boundary lines.
 
 use std::collections::{BTreeMap, HashMap};
 

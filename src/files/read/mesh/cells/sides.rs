@@ -1,4 +1,5 @@
-//! Matching the sides of cells: the faces of solids, and the edges of faces.
+//! Finds the boundary of a finite element mesh: the sides that belong to only one cell. The sides
+//! are faces for 3-D cells, and edges for 2-D cells.
 
 use super::{CellMesh, Figure, MeshCell};
 use crate::files::Error;
@@ -28,7 +29,7 @@ struct Incidence {
     side: u32,
 }
 
-/// The sides of the cells of this `dimension` that have a cell on one hand only.
+/// The sides of the cells of this `dimension` that no other cell shares.
 pub(super) fn outer(mesh: &CellMesh, dimension: usize) -> Result<Vec<CellSide>, Error> {
     outer_and_joins(mesh, dimension, &mut |_| {})
 }

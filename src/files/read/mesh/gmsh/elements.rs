@@ -1,4 +1,4 @@
-//! Gmsh's numbers for the types of element.
+//! Translates Gmsh's element type numbers into a shape, a polynomial order and a node count.
 
 use crate::files::read::mesh::cells::{CellType, Figure, Numbering};
 

@@ -1,4 +1,5 @@
-//! Gmsh's MSH, versions 2.2 and 4.1, as text or binary. Physical groups name the boundary's groups.
+//! Reads Gmsh's MSH format, versions 2.2 and 4.1, as text or binary. Its physical groups become the
+//! boundary groups.
 
 mod elements;
 mod version2;

@@ -1,4 +1,5 @@
-//! The sections of MSH 2.2: one list of nodes, and one of elements that each name a physical group.
+//! Reads the sections specific to Gmsh's MSH 2.2: one list of nodes, and one list of elements, each
+//! of which names its physical group.
 
 use super::elements::ElementType;
 use super::{MshReader, Tag};

@@ -1,5 +1,5 @@
-//! The sections of MSH 4.1: blocks of nodes and elements, one for each entity of the model. It is
-//! the entities that are in physical groups.
+//! Reads the sections specific to Gmsh's MSH 4.1. Nodes and elements come in blocks, one for each
+//! entity of the model, and an element has the physical groups of its entity.
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! The header of a PLY file, which lists its elements and their properties.
+//! Parses the header of a PLY file, which declares its elements and their properties.
 
 use crate::files::Error;
 use crate::files::read::{scalar::Scalar, words::Words};

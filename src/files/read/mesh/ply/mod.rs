@@ -1,4 +1,4 @@
-//! Stanford's PLY, as text or binary in either byte order.
+//! Reads the faces of a mesh in Stanford's PLY format, as text or binary in either byte order.
 
 mod header;
 

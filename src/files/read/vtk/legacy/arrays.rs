@@ -1,4 +1,5 @@
-//! The arrays of a legacy file. Those that mean nothing to us are read too, to find their end.
+//! Reads the data arrays of a legacy VTK file. Arrays that nodefill does not use are parsed too,
+//! since that is the only way to find where they end.
 
 use super::{DataSection, LegacyReader};
 use crate::files::Error;

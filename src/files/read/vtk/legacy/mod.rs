@@ -1,4 +1,5 @@
-//! VTK's legacy format, as text or binary, in the layouts before and since its version 5.
+//! Reads VTK's legacy format (`.vtk`), as text or binary, with the cell layout of version 5 or of
+//! earlier versions.
 
 mod arrays;
 
