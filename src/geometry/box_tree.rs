@@ -17,7 +17,7 @@ impl<const D: usize> BoxTree<D> {
         Self(RTree::bulk_load(boxes.into_iter().enumerate().map(entry).collect()))
     }
 
-    /// The places in the list of the boxes that meet `block`.
+    /// The indices of the boxes that meet `block`.
     pub(super) fn meeting(&self, block: Cuboid<D>) -> impl Iterator<Item = usize> {
         let found = self.0.locate_in_envelope_intersecting(AABB::from_corners(block.lo, block.hi));
         found.map(|entry| entry.data)

@@ -112,7 +112,8 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             let (centre, h) = (nodes.positions[node], nodes.spacings[node]);
             let normal = nodes.normals().unwrap_or_default()[node];
             let [region, other] = nodes.regions_of(node).unwrap_or_default();
-            // The first depth that is in the region, as is half of it: a fin may be thinner.
+            // The greatest of these depths at which both the point and the one halfway to it are in
+            // the region. A thin fin may not have room for `DEEP`.
             let depth = |region, way: f64| {
                 let is_within = |by: f64| {
                     partition.locate(add_scaled(centre, way * by, normal)) == Some(region)

@@ -44,7 +44,8 @@ pub(crate) struct Revision {
 }
 
 impl<const D: usize> NodeSet<D> {
-    /// Revises the `stencils` of the nearest nodes, which need not be those of all. `tree` has all nodes.
+    /// Turns nearest-neighbour `stencils` into visible ones. There may be stencils for only some
+    /// nodes, but `tree` has all.
     pub(crate) fn keep_visible(
         &self,
         stencils: &mut Stencils,

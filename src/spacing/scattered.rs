@@ -16,7 +16,8 @@ const MOST_NEIGHBOURS: usize = 16;
 /// it, or else by the mean distance between points.
 const LEAST_MARGIN: f64 = 0.25;
 
-/// The weighted mean is taken to be at most this many times as steep as its values are.
+/// The slope of the weighted mean is assumed to be at most this many times the Lipschitz constant
+/// of the data.
 const STEEPENING: f64 = 4.0;
 
 /// How many points a thread takes at a time.

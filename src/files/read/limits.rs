@@ -28,7 +28,7 @@ pub(super) fn afford(count: usize, size: usize) -> Result<(), Error> {
     if bytes < MIB {
         return Ok(());
     }
-    // The margin is for the steps that are too small to ask about.
+    // The margin covers the allocations that are too small to be checked.
     memory::require(bytes.saturating_add(8 * MIB)).map_err(Error::too_large_for_memory)
 }
 
@@ -70,8 +70,8 @@ pub(super) fn read_within(source: impl Read, size: u64, limit: u64) -> Result<Ve
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// How many numbers the arrays of one file may still unpack to. It keeps the time and the memory
-/// of reading in proportion to the file.
+/// The budget of numbers that the arrays of one file may still decompress to. It keeps the time and
+/// memory of reading in proportion to the file's size.
 pub(super) struct Allowance {
     whole: u64,
     left: u64,
@@ -93,7 +93,7 @@ impl Allowance {
                 self.whole / MIB
             ))
         })?;
-        // As bytes, as numbers, and as a column of the result.
+        // Each value is held up to three times: as bytes, as a number, and in the result.
         afford(count, 3 * size_of::<f64>())
     }
 }

@@ -25,7 +25,8 @@ pub(crate) fn files_meant_by(path: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(if pieces.is_empty() { vec![path.into()] } else { pieces })
 }
 
-/// The table of each of the `paths` that has points. Pieces with global ids must make up a whole fill.
+/// The table of each of the `paths` that has points. If they are NPZ pieces, which record their
+/// global ids, they must make up exactly one fill.
 pub(crate) fn read_pieces(paths: &[PathBuf]) -> Result<Vec<(&Path, Table)>, Error> {
     let (mut tables, mut shares, mut last_empty) = (Vec::new(), Vec::new(), None);
     for path in paths {
@@ -46,7 +47,7 @@ pub(crate) fn read_pieces(paths: &[PathBuf]) -> Result<Vec<(&Path, Table)>, Erro
     last_empty.filter(|_| tables.is_empty()).map_or(Ok(tables), Err)
 }
 
-/// What a piece says of its place in the fill.
+/// The ids of one piece, and the first id of every rank as that piece records them.
 struct Share<'a> {
     path: &'a Path,
     ids: Range<u64>,

@@ -86,7 +86,7 @@ impl Splitter {
             }
             let field;
             (field, rest) = self.field(rest, whole(rest));
-            // One field more than any row may have is enough to refuse it.
+            // One field beyond the limit is enough for the caller to refuse the row.
             if fields.len() <= MAX_FIELDS {
                 fields.push(field);
             }
@@ -117,7 +117,8 @@ impl Splitter {
     /// The length of the first field of `bytes`.
     #[inline]
     fn extent(&mut self, bytes: &[u8]) -> usize {
-        // At the start of a row, the reader passes over what ends one.
+        // The `csv` reader skips terminators at the start of a row, but here they mean an empty
+        // field.
         if matches!(bytes, [b'\n' | b'\r', ..])
             || (self.separator == b' ' && bytes.starts_with(b"\t"))
         {

@@ -63,7 +63,8 @@ impl<'a> Text<'a> {
 
     pub(super) fn decode(bytes: &'a [u8]) -> Result<Self, Error> {
         let text = Self::decode_markup(bytes)?;
-        // Unicode's own line ends are taken as such only for want of others: a name may have them.
+        // Unicode's other line separators end lines only if the file has no ordinary line ends,
+        // since a name may contain them.
         let whole = text.as_str().trim_end();
         if whole.contains('\n') || whole.contains('\r') || whole.is_ascii() {
             return Ok(text);

@@ -73,7 +73,7 @@ impl Destination {
         let Self::File { path, permissions } = self else {
             return NamedTempFile::with_prefix(DRAFT_PREFIX);
         };
-        // Created like any other file, where the default would be private to its owner.
+        // Give it ordinary permissions. By default a temporary file is private to its owner.
         let draft = Builder::new()
             .prefix(DRAFT_PREFIX)
             .make_in(directory_of(path), |name| File::create_new(name))?;

@@ -97,7 +97,7 @@ impl<const D: usize> WindingColumns<D> {
         Self { lattice, pieces: kept, runs, finer }
     }
 
-    /// The gaps of a column, each as its levels and its winding number.
+    /// The gaps between the runs of a column, each as its range of voxels and its winding number.
     pub(super) fn gaps(&self, column: usize) -> impl Iterator<Item = (Range<usize>, i32)> {
         let runs = self.runs.get(column);
         let floors = runs.iter().map(|run| usize::from(run.levels[1]) + 1).chain([0]);
@@ -166,7 +166,8 @@ impl<const D: usize> WindingColumns<D> {
         Lattice::feet(voxels).all(|foot| in_column(foot) == Some(winding)).then_some(winding)
     }
 
-    /// The highest run of `column` that meets `levels`, or else the winding number there.
+    /// The highest run of `column` that meets the voxels `levels`, or else the constant winding
+    /// number there.
     #[inline]
     fn run_at(&self, column: usize, levels: RangeInclusive<usize>) -> Result<&Run, i32> {
         let runs = self.runs.get(column);

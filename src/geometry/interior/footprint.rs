@@ -36,7 +36,8 @@ impl Footprint {
     }
 }
 
-/// The strips of the column at `foot` that reach from the place `lo` to the place `hi`.
+/// The bit mask of the strips between the grid coordinates `lo` and `hi`, in the column whose
+/// lowest voxel is `foot`.
 #[inline]
 pub(super) fn strips<const D: usize>(foot: [usize; D], lo: [f64; D], hi: [f64; D]) -> u32 {
     (0..D - 1).fold(0, |bits, axis| {

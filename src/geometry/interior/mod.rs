@@ -42,7 +42,7 @@ pub(super) fn fault_of_size<const D: usize>(bounds: &Cuboid<D>) -> Option<String
 #[derive(Clone, Debug)]
 pub(super) struct Facets<const D: usize> {
     pub(super) vertices: Vec<[f64; D]>,
-    /// Places in `vertices`.
+    /// For each facet, indices into `vertices`.
     pub(super) corners: Vec<[u32; D]>,
 }
 

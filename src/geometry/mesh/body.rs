@@ -21,7 +21,7 @@ const PROBES: usize = 64;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Openness {
     Closed,
-    /// Only on edges of other bodies, like a wall between two materials.
+    /// It ends only on edges of other bodies, like a wall between two materials.
     Attached,
     Open,
 }
@@ -131,7 +131,8 @@ impl<'a> Body<'a> {
         within / all
     }
 
-    /// For each triangle of `other` that lies flat on this body, how far rounding parts them.
+    /// For each triangle of `other` that lies flat on this body, the distance that rounding has
+    /// left between them.
     pub(super) fn flush_gaps(&self, other: &Self) -> impl Iterator<Item = f64> {
         let gap = other.gap();
         other.sample(usize::MAX).filter_map(move |corners| {

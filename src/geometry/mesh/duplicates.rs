@@ -137,8 +137,9 @@ impl DistinctFaces {
     }
 }
 
-/// The sets of `cancelled` faces that may have been a body: with no material on either side, and not
-/// just the flat, two-sided footprint of a cavity on a wall.
+/// The connected sets of `cancelled` faces that may have been a body, for a warning. They have no
+/// material on either side, and are not just the flat, two-sided area where a cavity touches a
+/// wall.
 pub(super) fn lost_bodies(
     cancelled: &[Cancelled],
     is_beside_material: impl Fn([[f64; 3]; 3]) -> bool,

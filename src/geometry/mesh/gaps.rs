@@ -11,7 +11,7 @@ use crate::geometry::interior::Facets;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub, unit};
 
-/// The widest gap beside a rim, as a share of its length.
+/// The widest gap that is bridged, as a share of the length of the edge beside it.
 const WIDEST: f64 = 0.1;
 /// The cosine of the angle within which two rims run side by side.
 const ALONGSIDE: f64 = 0.9;

@@ -10,7 +10,7 @@ pub(super) struct Grouping {
     /// How many triangles were given, and which of them each triangle comes from.
     given: usize,
     sources: Vec<u32>,
-    /// For each triangle, a place in `names`.
+    /// For each triangle, an index into `names`.
     pub(super) groups: Vec<u32>,
     pub(super) names: Vec<String>,
 }

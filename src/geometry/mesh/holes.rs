@@ -77,8 +77,9 @@ impl Caps {
         decisive.unwrap_or_else(|| within(0.0).value().round() as i32)
     }
 
-    /// Corrects `voxels` of the capped mesh's `interior` for the caps, or leaves them undecided.
-    /// No block is divided that is at most `finest` voxels wide.
+    /// Subtracts the caps' winding number from `voxels` of the capped mesh's `interior`. Where its
+    /// rounded value is not provably constant, the block is halved, and at a width of `finest`
+    /// voxels it is marked as undecided.
     pub(super) fn subtract_from(
         &self,
         interior: &mut Interior<3>,
@@ -181,7 +182,7 @@ struct WindingRange {
     /// What the triangles and the dipoles give at the block's centre.
     near: SolidAngle,
     far: f64,
-    /// How far from that the truth may be anywhere in the block, but for jumps.
+    /// A bound on how far the true value is from that anywhere in the block, apart from jumps.
     error: f64,
     /// Whether a cap may pass through the block, across which the winding number jumps by 1.
     may_jump: bool,

@@ -140,7 +140,8 @@ impl Pairing {
         }
     }
 
-    /// `sides` in order, but for pairs that run opposite ways in one shell.
+    /// `sides` in the order of their triangles, without the pairs that are already in one shell and
+    /// run in opposite directions.
     fn without_settled_pairs(&mut self, sides: &[HalfEdge]) -> Vec<HalfEdge> {
         let keyed = sides.iter().map(|&side| {
             let (root, opposed) = self.union_find.find(side.triangle);
@@ -188,7 +189,8 @@ fn sort_around_edge(mesh: &Facets<3>, sides: &mut [HalfEdge]) {
     sides.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
 }
 
-/// The place of the side whose triangle is the worst continuation of any other.
+/// The index of the side whose triangle is farthest from continuing any of the others in a straight
+/// line.
 fn odd_one_out(mesh: &Facets<3>, sides: &[HalfEdge]) -> usize {
     let headings: Vec<_> = sides.iter().take(MAX_COMPARED).map(|side| side.heading(mesh)).collect();
     let bend =

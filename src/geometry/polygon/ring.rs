@@ -11,7 +11,7 @@ use crate::geometry::vector::{add_scaled, distance, sub};
 pub(crate) struct Ring {
     /// The corners. The last is joined to the first.
     pub(crate) points: Vec<[f64; 2]>,
-    /// For the edge that starts at each corner, its place among the polygon's group names.
+    /// For the edge that starts at each corner, an index into the polygon's group names.
     pub(crate) groups: Vec<u32>,
     /// Whether it runs the other way than it was given.
     is_turned: bool,

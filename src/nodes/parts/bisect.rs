@@ -170,8 +170,8 @@ impl<const D: usize> Bisector<'_, D> {
         normals
     }
 
-    /// The plane with this normal that gives each half its share of the nodes. Shares count from
-    /// the very first part, so that roundings do not add up over the levels.
+    /// The plane with this normal that gives each half its share of the nodes. Shares are counted
+    /// from part 0 of the whole set, so that rounding errors do not add up over the levels.
     fn balance(&self, piece: &Subset<D>, origin: [f64; D], normal: [f64; D]) -> CuttingPlane<D> {
         let plane = CuttingPlane { origin, normal, level: (0.0, 0) };
         let mut levels: Vec<Level> =

@@ -124,8 +124,9 @@ struct LinkCounts {
 }
 
 impl LinkCounts {
-    /// The other part with the most links, if it has as many as `own`. A move that gains nothing
-    /// lets a step in a cut wander until it meets another and both vanish.
+    /// The other part with the most links, if it has at least as many as `own`. Moves that gain
+    /// nothing are allowed, so that a kink in a cut can wander until it meets another and both
+    /// vanish.
     fn best_move(&mut self, own: u32, around: impl Iterator<Item = u32>) -> Option<u32> {
         let mut kept = 0;
         for part in around {

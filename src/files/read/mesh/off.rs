@@ -20,7 +20,8 @@ enum Flow {
 }
 
 pub(super) fn parse<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
-    // The counts allow only one of these. If they allow none, the usual one shows the fault.
+    // Try each layout: only one fits the declared counts. If none does, report the error of the
+    // usual one.
     let read = |vertices, faces| OffReader::new(text)?.read(vertices, faces);
     let free = || read(Flow::Free, Flow::ByLine).or_else(|_| read(Flow::Free, Flow::Free));
     read(Flow::ByLine, Flow::ByLine).or_else(|error| free().or(Err(error)))
@@ -84,7 +85,7 @@ impl<'a> OffReader<'a> {
     fn face(&mut self, flow: Flow, is_free: bool) -> Result<(), Error> {
         let (text, count) = (self.words.text, self.vertices);
         let corners = self.words.count("the number of corners of a face")?;
-        // A stray 0 must not pass for a face where nothing else marks one.
+        // In a free layout, a stray 0 must not be taken for a face without corners.
         if corners < 3 && is_free {
             return Err(text.error(self.words.rest(), "a face needs 3 corners"));
         }

@@ -26,7 +26,7 @@ fn binary(bytes: &[u8]) -> Result<Faces, Error> {
     let room = |start: usize| (bytes.len() - start - HEADER) / FACET;
     let first = match declared(bytes) {
         None => return Err(error(bytes.len(), "the file ends within its header; is it cut off?")),
-        // A writer that streams its facets cannot go back to count them.
+        // A program that streams its facets cannot go back to fill in the count, and leaves it zero.
         Some(0) => room(0),
         Some(count) if count <= room(0) => count,
         Some(count) => return Err(error(bytes.len(), &too_short(room(0), count, "facet"))),

@@ -23,7 +23,7 @@ const SLACK: f64 = 0.02;
 /// With fewer points than this, only a chord of 1 makes an aerofoil.
 const MANY_POINTS: usize = 10;
 
-/// The polygon, if `text` is such a file, and has more to it than a table of corners.
+/// The polygon, if `text` is an aerofoil file. A plain table of corners gives `None`.
 pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
     let list = PairList::of(text)?;
     let points = &list.points[..];
@@ -59,13 +59,14 @@ pub(super) fn parse(text: &Text<'_>) -> Option<Result<Polygon, Error>> {
 #[derive(Default)]
 struct PairList<'a> {
     points: Vec<[f64; 2]>,
-    /// The line of the first.
+    /// The line of the first pair.
     first: &'a str,
-    /// Those that follow a blank line.
+    /// The indices of the first two pairs that follow a blank line.
     gaps: Vec<usize>,
     /// Whether it has titles or notes.
     has_prose: bool,
-    /// The first line that is among the pairs, or looks like one, but is none.
+    /// The first line that stands among the pairs, or resembles one, but cannot be parsed as a
+    /// pair.
     fault: Option<&'a str>,
 }
 
@@ -101,7 +102,8 @@ impl<'a> PairList<'a> {
         (list.points.len() > 3).then_some(list)
     }
 
-    /// The outline if the first pair counts the points of two surfaces, or why it fails to.
+    /// Lednicer's convention: the outline if the first pair gives the point counts of the two
+    /// surfaces, or an error if those counts do not fit.
     fn counted(&self) -> Option<Result<Ring, String>> {
         let ([upper, lower], points) = (self.points[0], &self.points[1..]);
         let [upper, lower] = [whole(upper)?, whole(lower)?].map(|count| count as usize);
@@ -159,7 +161,7 @@ fn is_wider_row(words: &[&str], count: usize) -> bool {
     numbers >= 2 && (count > 0 || (numbers < 4 && is_small(words[0])))
 }
 
-/// Whether such a line may be a point with a slip in it, and no title or note.
+/// Whether a line may be a point with a typing error, rather than a title or a note.
 fn may_be_damaged_pair(words: &[&str], count: usize) -> bool {
     let has_letters = |word: &&str| word.bytes().filter(u8::is_ascii_alphabetic).count() > 1;
     let is_coordinate =

@@ -33,8 +33,8 @@ pub(super) fn parse(text: &Text<'_>) -> Result<Polygon, Error> {
     with_edges_named(joined, &rings, &edge_groups)
 }
 
-/// Puts each edge of the `polygon` of these `rings` in the group that the row of its first corner gives.
-/// A blank, or one number for a whole ring, leaves it in the group of its ring.
+/// Puts each edge of `polygon` in the group that `rows` gives for its first corner. An edge keeps
+/// the group of its ring if that field is empty, or if the whole ring has the same number there.
 fn with_edges_named(
     polygon: Polygon,
     rings: &[LabelledRing<'_>],
@@ -109,7 +109,8 @@ fn rings<'a>(points: &[[f64; 2]], runs: &[LabelRun<'a>], gaps: &[usize]) -> Vec<
 }
 
 impl LabelledRing<'_> {
-    /// Of its group, if it is the ring of this `place`. Labels that are numbers name nothing.
+    /// The name of its group, if it is ring number `place`. An empty or numeric label gives
+    /// `ring0`, `ring1` and so on.
     fn name(&self, place: usize) -> String {
         match self.label {
             label if label.is_empty() || number(label).is_some() => format!("ring{place}"),
@@ -123,8 +124,9 @@ fn polygon(rings: &[LabelledRing<'_>]) -> Result<Polygon, Error> {
     Ok(union(vec![rings.iter().map(|ring| ring.corners.clone()).collect()])?.with_groups(names)?)
 }
 
-/// The polygon with a ring for each value of a further `column`, if that undoes the crossings of the
-/// `joined` one. Otherwise the column may as well label the edges of one ring. Its rings come with it.
+/// Tries a further `column` as the ring labels. Returns the polygon and its rings if that removes
+/// the self-crossings of the `joined` polygon. Otherwise the column could equally label the edges
+/// of one ring.
 fn parted_by<'a>(
     column: &LabelColumn<'a>,
     points: &[[f64; 2]],
@@ -177,8 +179,10 @@ fn in_plane(table: &Table) -> Result<Ring, Error> {
     )))
 }
 
-/// Ends a ring where it returns to its first corner, unless the outline only passes through that
-/// corner: it comes back there, or too little follows. `gaps` are the rows after blank lines.
+/// Splits `points` into rings, ending one wherever it returns to its first corner. The outline may
+/// also just pass through that corner, so there is no split if fewer than three points follow, or
+/// if the outline ends there too and no blank line marks the split. `gaps` are the rows after blank
+/// lines.
 fn split_where_closed(points: &[[f64; 2]], gaps: &[usize]) -> Vec<Ring> {
     let (mut rings, mut start) = (Vec::new(), 0);
     for end in 1..=points.len() {

@@ -13,7 +13,7 @@ use crate::files::read::text::{Text, number};
 /// The most lines of titles and comments before a table.
 const MAX_PREAMBLE: usize = 1000;
 
-/// That many, a header, a row of units, and enough rows to judge the header by.
+/// Enough for the longest preamble, a header, a row of units, and rows to check the header against.
 const LINES_SEARCHED: usize = 2 * MAX_PREAMBLE;
 
 /// A line of more fields than this is no header.
@@ -231,7 +231,7 @@ fn names(line: &str, separator: Separator) -> Vec<&str> {
     }
     let is_prose = |name: &&str| ["and", "of", "the", "by", "vs"].contains(name);
     let is_title = if separator == b' ' { names.iter().any(is_prose) } else { names.len() == 1 };
-    // Tabs in a run line up columns, as spaces would.
+    // Several tabs in a row only align the columns, and do not mark empty fields.
     let is_aligned =
         separator == b'\t' && names.iter().skip_while(|n| n.is_empty()).any(|n| n.is_empty());
     if is_title || is_aligned || names.len() > WIDEST_HEADER {
@@ -255,7 +255,7 @@ fn all_numbers(line: &Line<'_>) -> Option<(Separator, usize)> {
         let numbers = filled(&row).iter().skip_while(|field| field.is_empty());
         numbers.map(|field| number(field).map(|_| 1)).sum::<Option<usize>>()
     };
-    // Without names to go by, tabs are blanks like any other.
+    // Without a header, tabs count as ordinary blanks.
     let separators = SEPARATORS.into_iter().filter(|&separator| separator != b'\t');
     let splits = separators.filter_map(|separator| Some((separator, width(separator)?)));
     splits.rev().max_by_key(|&(_, width)| width).filter(|&(_, width)| width > 0 && !line.is_comment)

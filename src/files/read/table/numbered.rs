@@ -9,7 +9,8 @@ use crate::files::Error;
 use crate::files::read::rows::{Separator, fields, filled};
 use crate::files::read::text::{Text, number, quoted};
 
-/// Nobody types so many rows, or a number so long, without a whole number among them.
+/// A table with this many rows and no bare integer among its floats, or with a float of this many
+/// digits, is taken to be written by a program.
 const MANY_ROWS: usize = 8;
 const MANY_DIGITS: usize = 7;
 

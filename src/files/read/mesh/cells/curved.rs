@@ -1,5 +1,5 @@
-//! Subdivides the curved face of a higher-order element into flat faces, through the nodes on its
-//! edges.
+//! Subdivides the curved face of a higher-order element into flat triangles, through the nodes on
+//! its edges.
 //!
 //! Vertices inside the face come from transfinite interpolation of its edges. So the file's own
 //! interior nodes, whose order differs between formats, are not needed, and serendipity elements

@@ -12,13 +12,14 @@ use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{norm, sub};
 use crate::util::wording::rounded;
 
-/// A ring with less area than this, over the square of its size, is a seam between faces.
+/// A ring whose area is less than this times the square of its size is only a crack between faces,
+/// and is dropped.
 const SEAM: f64 = 1e-7;
 
 /// The memory that tracing takes for an edge.
 const EDGE_BYTES: usize = 300;
 
-/// Faces that hang together by their edges are one part, so parts may overlap.
+/// Each set of faces connected by edges becomes one part of the polygon. Parts may overlap.
 pub(super) fn of_faces(mesh: &CellMesh) -> Result<Geometry, Error> {
     afford(mesh.len(), size_of::<(u32, bool)>())?;
     let mut joined = UnionFind::new(mesh.len());
@@ -135,6 +136,6 @@ fn with_area(ring: Vec<RingCorner>) -> Option<(f64, Vec<RingCorner>)> {
         let triangle = (a[0] * b[1] - a[1] * b[0]) / 2.0;
         (area, swept, reach) = (area + triangle, swept + triangle.abs(), reach.max(norm(b)));
     }
-    // Not by `area`, whose parts cancel if the ring crosses itself.
+    // Test the unsigned sum, since the terms of `area` cancel if the ring crosses itself.
     (swept > SEAM * reach * reach).then_some((area.abs(), ring))
 }

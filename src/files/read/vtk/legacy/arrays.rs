@@ -44,7 +44,7 @@ impl LegacyReader<'_> {
                 return self.numbers(colours.saturating_mul(4), Scalar::BYTE).map(drop);
             }
             ("COLOR_SCALARS", _) => {
-                // Bytes are written so, and in text as shares of 255.
+                // Colours are bytes in a binary file, and numbers from 0 to 1 in text.
                 let width = self.scanner.count("the number of components")?.max(1);
                 let scale = if self.scanner.is_binary() { 1.0 } else { 255.0 };
                 let mut values = self.numbers(rows.saturating_mul(width), Scalar::BYTE)?;

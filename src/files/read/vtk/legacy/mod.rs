@@ -59,7 +59,7 @@ impl LegacyReader<'_> {
                 .error("this is no VTK file, which starts with XML or `# vtk`"));
         }
         let (_version, _title) = (self.scanner.line(), self.scanner.line());
-        // A line of its own may stand between any two.
+        // Tolerate one extra line before the encoding.
         if !self.accept_encoding() {
             self.scanner.line();
             if !self.accept_encoding() {
