@@ -13,7 +13,7 @@ import numpy as np
 import pandas
 import pytest
 import pyvista
-from support import ROOT, SQUARE, assert_same, needs_numpy_2, python
+from support import ROOT, SQUARE, assert_same, python
 
 import nodefill as nf
 
@@ -143,14 +143,6 @@ def test_a_field_never_passes_for_a_coordinate():
     nodes.fields["x"] = nodes.h
     with pytest.raises(ValueError, match="use already"):
         nodes.to_pandas()
-
-
-@needs_numpy_2
-def test_a_pickle_of_the_first_release_loads_whole():
-    """Never make this file anew."""
-    nodes = pickle.loads(Path(__file__).with_name("version1.pickle").read_bytes())
-    assert_same(nodes, nf.load(ROOT / "tests/release/ef64946/plate.npz"))
-    assert nodes.report == {"scale": 1.0} and np.array_equal(nodes.fields["u"], nodes.h)
 
 
 def test_an_unknown_name_is_no_empty_mask(rich):

@@ -1,4 +1,6 @@
-//! Node files of the release open whole. The judge is their CSV, split at its commas.
+//! Node files of the releases open whole. The judge is their CSV, split at its commas.
+//!
+//! Regions, stencils and halos have no accessor on a `Table`, so the Python tests read those.
 
 use std::fs::read_to_string;
 
@@ -7,6 +9,9 @@ use nodefill::files::{read_points, read_spacings};
 
 use crate::released;
 use crate::workspace::Workspace;
+
+const FIRST_FORMATS: &[&str] = &["npy", "csv", "npz", "vtu"];
+const WITH_HDF5: &[&str] = &["npy", "csv", "npz", "vtu", "h5"];
 
 fn column(set: &str, heading: &str) -> Option<Vec<String>> {
     let text = read_to_string(released(&format!("{set}.csv"))).unwrap();
@@ -26,23 +31,28 @@ fn vectors<const D: usize>(set: &str, prefix: &str) -> Option<Vec<[f64; D]>> {
     Some((0..axes[0].len()).map(|row| std::array::from_fn(|axis| axes[axis][row])).collect())
 }
 
-fn assert_opens_whole<const D: usize>(set: &str, nodes: usize) {
+fn assert_opens_whole<const D: usize>(set: &str, nodes: usize, extensions: &[&str]) {
     let (positions, h) = (vectors::<D>(set, "").unwrap(), numbers(set, "h"));
     assert_eq!(positions.len(), nodes);
     let kind = |word: &String| match word.as_str() {
         "interior" => Kind::Interior,
         "boundary" => Kind::Boundary,
-        _ => Kind::Ghost,
+        "interface" => Kind::Interface,
+        "ghost" => Kind::Ghost,
+        _ => panic!("{word} is no kind"),
     };
     let kinds: Vec<_> = column(set, "kind").unwrap().iter().map(kind).collect();
     let groups = column(set, "group").unwrap_or_else(|| vec![String::new(); nodes]);
     let parts =
         numbers(set, "part").map(|parts| parts.iter().map(|&p| p as u32).collect::<Vec<_>>());
 
-    assert_eq!(read_points(released(&format!("{set}.npy"))).unwrap().points(), Ok(&positions[..]));
-    for name in ["csv", "npz", "vtu"].map(|extension| format!("{set}.{extension}")) {
+    for &extension in extensions {
+        let name = format!("{set}.{extension}");
         let table = read_points(released(&name)).unwrap();
         assert_eq!(table.points(), Ok(&positions[..]), "{name}");
+        if extension == "npy" {
+            continue;
+        }
         assert_eq!(table.h(), h.as_deref(), "{name}");
         assert_eq!(table.kinds(), Some(&kinds[..]), "{name}");
         assert_eq!(table.normals(), vectors::<D>(set, "n").as_deref(), "{name}");
@@ -57,38 +67,42 @@ fn assert_opens_whole<const D: usize>(set: &str, nodes: usize) {
 
 #[test]
 fn interior_nodes_on_a_line() {
-    assert_opens_whole::<1>("line", 5);
+    assert_opens_whole::<1>("ef64946/line", 5, FIRST_FORMATS);
 }
 
 #[test]
 fn a_plate_with_named_groups_ghosts_stencils_and_parts() {
-    assert!(column("plate", "group").unwrap().contains(&"Fuß <&> wall".into()));
-    assert_opens_whole::<2>("plate", 63);
+    assert!(column("ef64946/plate", "group").unwrap().contains(&"Fuß <&> wall".into()));
+    assert_opens_whole::<2>("ef64946/plate", 63, FIRST_FORMATS);
 }
 
 #[test]
 fn balls_in_three_and_four_dimensions() {
-    assert_opens_whole::<3>("ball", 21);
-    assert_opens_whole::<4>("ball4d", 14);
+    assert_opens_whole::<3>("ef64946/ball", 21, FIRST_FORMATS);
+    assert_opens_whole::<4>("ef64946/ball4d", 14, FIRST_FORMATS);
+}
+
+#[test]
+fn two_materials_in_the_plane_and_in_space() {
+    for set in ["2412b7c/plane", "2412b7c/space"] {
+        assert!(column(set, "kind").unwrap().contains(&"interface".into()));
+    }
+    assert_opens_whole::<2>("2412b7c/plane", 40, WITH_HDF5);
+    assert_opens_whole::<3>("2412b7c/space", 57, WITH_HDF5);
 }
 
 #[test]
 fn the_pieces_of_a_distributed_fill() {
-    let (here, folder) = (Workspace::new(), released("../pieces"));
+    let here = Workspace::new();
     for extension in ["npz", "csv", "pvtu"] {
-        let set = folder.join("disc").with_extension(extension);
+        let set = released("2412b7c/disc").with_extension(extension);
         here.run(&format!(
             "check '{}' --domain ball:0,0:1 --spacing 0.4 --report r.json",
             set.display()
         ));
         assert_eq!(here.json("r.json")["nodes"], 26);
     }
-    for piece in ["disc.0", "disc.1"] {
-        let set = format!("../pieces/{piece}");
-        for extension in ["csv", "npz", "vtu"] {
-            let table = read_points(released(&format!("{set}.{extension}"))).unwrap();
-            assert_eq!(table.points().ok(), vectors::<2>(&set, "").as_deref());
-            assert_eq!(table.normals(), vectors::<2>(&set, "n").as_deref());
-        }
+    for (piece, nodes) in [("2412b7c/disc.0", 20), ("2412b7c/disc.1", 22)] {
+        assert_opens_whole::<2>(piece, nodes, &["csv", "npz", "vtu"]);
     }
 }

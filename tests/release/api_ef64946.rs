@@ -1,4 +1,4 @@
-//! A program written against the release. It also names the paths and bounds that the release's own
+//! A program written against release ef64946. It also names the paths and bounds that the release's own
 //! tests do not, so that none can go unnoticed.
 
 use std::fmt::Debug;

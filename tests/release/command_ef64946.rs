@@ -1,8 +1,6 @@
-//! Every flag of the release is still taken, and what it wrote is still written.
+//! Every flag of release ef64946 is still taken, and what it wrote is still written.
 
-use serde_json::Value;
-
-use crate::released;
+use crate::reports::assert_report_extends;
 use crate::workspace::Workspace;
 
 const PROBLEM: &str = "--domain box:0,0:1,1 --inside 'x+y < 1.7' --spacing 0.2 --grade 0.1,0.5 \
@@ -18,24 +16,6 @@ fn workspace() -> Workspace {
     here
 }
 
-/// Panics unless `now` has every field of `then`, with a value of the same type.
-fn assert_extends(now: &Value, then: &Value, path: &str) {
-    let same_type = std::mem::discriminant(now) == std::mem::discriminant(then);
-    assert!(same_type, "{path} was {then}, and is {now}");
-    for (name, field) in then.as_object().into_iter().flatten() {
-        let present = now.get(name).unwrap_or_else(|| panic!("{path}.{name} is gone"));
-        assert_extends(present, field, &format!("{path}.{name}"));
-    }
-    if let (Some(now), Some(then)) = (now.get(0), then.get(0)) {
-        assert_extends(now, then, &format!("{path}[0]"));
-    }
-}
-
-fn assert_report_extends(here: &Workspace, name: &str) {
-    let then = serde_json::from_slice(&std::fs::read(released(name)).unwrap()).unwrap();
-    assert_extends(&here.json(name), &then, name);
-}
-
 #[test]
 fn fill_and_check_take_their_flags_and_report_their_fields() {
     let here = workspace();
@@ -44,7 +24,7 @@ fn fill_and_check_take_their_flags_and_report_their_fields() {
          --strategy lock-free --buckets rtree --colour part --no-cut-away --width 300 \
          --out a.csv --out a.npy --out a.npz --out a.vtu --out a.png --out a.svg --report fill.json"
     ));
-    assert_report_extends(&here, "fill.json");
+    assert_report_extends(&here, "ef64946", "fill.json");
     assert!(here.text("a.csv").starts_with("x,y,h,kind,nx,ny,group,part"));
     let has =
         |file, name: String| here.bytes(file).windows(name.len()).any(|w| w == name.as_bytes());
@@ -59,7 +39,7 @@ fn fill_and_check_take_their_flags_and_report_their_fields() {
 
     here.run(&format!("check a.npz {PROBLEM} --threads 1 --out a.svg --report check.json"));
     here.run(&format!("check a.vtu {PROBLEM} --plot a.png"));
-    assert_report_extends(&here, "check.json");
+    assert_report_extends(&here, "ef64946", "check.json");
 }
 
 #[test]
@@ -86,6 +66,6 @@ fn compare_takes_its_flags_and_reports_its_fields() {
         "compare {PROBLEM} {METHOD} --strategy sequential,lock-free --buckets grid,rtree \
          --threads 1,2 --repeats 1 --out a.svg --report compare.json"
     ));
-    assert_report_extends(&here, "compare.json");
+    assert_report_extends(&here, "ef64946", "compare.json");
     here.run("compare --domain ball:0,0:1 --count 100 --repeats 1 --plot a.png");
 }
