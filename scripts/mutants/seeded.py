@@ -190,7 +190,7 @@ FAULTS = [
     ),
     Fault(
         "resolve-a-chain-wrongly",
-        "src/fill/post_pass.rs",
+        "src/fill/conflicts.rs",
         "«!removed.contains(&stronger)» && removed",
         "true",
         "conflicts::three_in_a_chain",

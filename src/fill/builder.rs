@@ -3,13 +3,12 @@
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
-use super::distributed::DistributedFill;
 use super::options::{Ghosts, Options, Size, Strategy};
 use super::pipeline;
 use super::preset::Preset;
 use super::problem::{Monitor, Progress};
 use super::request::Request;
-use crate::distributed::{Exchange, Ranks};
+use crate::distributed::Ranks;
 use crate::geometry::partition::{Partition, RegionShape};
 use crate::nodes::GhostLayout;
 use crate::{Buckets, Domain, Error, NodeSet, Shape, Spacing};
@@ -395,28 +394,6 @@ impl<'a, const D: usize> Fill<'a, D> {
     #[inline(never)] // See `precompiled`.
     pub fn run(&self) -> Result<NodeSet<D>, Error> {
         self.with_request(&self.options, &Ranks::default(), pipeline::run)
-    }
-
-    /// Shares the fill among the ranks of `exchange`, all of which must ask for the same. The nodes are
-    /// those of a [`reproducible`](Self::reproducible) fill in one process.
-    ///
-    /// [`surface_only`](Self::surface_only), [`relax`](Self::relax), [`parts`](Self::parts) and the
-    /// strategies with locks are refused. [`max_nodes`](Self::max_nodes) holds for all ranks together.
-    /// The [`threads`](Self::threads) and the [`progress`](Self::progress) are each rank's own.
-    ///
-    /// ```no_run
-    /// # #[cfg(feature = "mpi")] {
-    /// use nodefill::{Ball, Fill};
-    ///
-    /// let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
-    /// let world = universe.world();
-    /// let piece = Fill::new(Ball::new([0.0; 3], 1.0), 0.01).stencil(35).distributed(&world).run()?;
-    /// println!("ids {:?}, and a halo of {}", piece.ids(), piece.halo_ids().len());
-    /// # }
-    /// # Ok::<(), nodefill::Error>(())
-    /// ```
-    pub fn distributed(self, exchange: &'a dyn Exchange) -> DistributedFill<'a, D> {
-        DistributedFill { fill: self, exchange }
     }
 
     /// Checks this fill with the given `options`, and then does `work` on it.

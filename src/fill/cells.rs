@@ -2,7 +2,7 @@
 
 use super::attempts::Attempt;
 use super::bootstrap::Seeds;
-use super::distributed::Halo;
+use super::halo::Halo;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::index::{Index, NodeStore};
@@ -11,10 +11,13 @@ use crate::index::{Index, NodeStore};
 pub(super) fn around<'a, const D: usize>(
     seeds: &Seeds<D>,
     attempt: &Attempt<'a, D>,
-) -> Result<(Placement<'a, D>, Halo<'a, D>, Starts<D>), Halt> {
+    halo: &mut dyn Halo<D>,
+) -> Result<(Placement<'a, D>, Starts<D>), Halt> {
     let Attempt { problem, options, schedule, ref bounds, .. } = *attempt;
-    let mut halo = Halo::new(attempt, seeds)?;
-    let store = NodeStore::new(halo.rows(attempt) + 64 * schedule.threads, schedule.reproducible)?;
+    let store = NodeStore::new(
+        halo.share_of_rows(attempt.rows) + 64 * schedule.threads,
+        schedule.reproducible,
+    )?;
     let (remote, buckets) = (halo.remote_cells(), options.buckets);
     let index = Index::of_rank(&seeds.nodes, remote, bounds, buckets, problem.lanes, store)?;
     let own =
@@ -23,5 +26,5 @@ pub(super) fn around<'a, const D: usize>(
     let mut placement = Placement::new(problem, index, schedule);
     let starts = Starts { nodes: halo.pin(&mut placement, attempt.pinned)?, darts };
     placement.report.phases.bootstrap = attempt.started.elapsed();
-    Ok((placement, halo, starts))
+    Ok((placement, starts))
 }

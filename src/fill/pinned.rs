@@ -2,9 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::estimate::count::FillPurpose;
 use super::problem::Problem;
-use super::request::Request;
+use super::request::{FillPurpose, Request};
 use crate::boundary::BoundaryNodes;
 use crate::geometry::Node;
 use crate::nodes::Roles;

@@ -1,12 +1,16 @@
-//! The algorithm, step by step. In a distributed fill every rank takes these steps, with a `halo` of the
-//! others' nodes.
+//! The whole algorithm, step by step.
+//!
+//! Every rank of a distributed fill takes these same steps, and meets the nodes of the other ranks through its
+//! halo. In a single process the halo is empty.
 
 use std::time::Instant;
 
-use super::attempts::Filled;
+use super::attempts::{Attempt, Filled};
+use super::bootstrap::Seeds;
 use super::coverage::Coverage;
 use super::estimate::Estimate;
 use super::finish::finish;
+use super::halo::{EmptyHalo, Halo};
 use super::placement::Starts;
 use super::request::Request;
 use super::{attempts, bootstrap, cells, fronts, post_pass};
@@ -14,18 +18,26 @@ use crate::util::serial::Stopwatch;
 use crate::util::thread_pool::ThreadPool;
 use crate::{Error, NodeSet, Report};
 
+/// A fill in one process.
 pub(super) fn run<const D: usize>(request: &Request<'_, D>) -> Result<NodeSet<D>, Error> {
-    let steps = || finish(request, place(request)?.nodes);
+    let steps = || finish(request, place(request, &|_, _| Ok(EmptyHalo::default()))?.nodes);
     on_one_thread_pool(request.started, steps, |nodes| &mut nodes.report)
 }
 
+/// Makes the halo of an attempt, once its seeds are known.
+type NewHalo<'a, const D: usize, H> = dyn Fn(&Attempt<'_, D>, &Seeds<D>) -> Result<H, Error> + 'a;
+
 /// All steps but the finish.
-pub(super) fn place<const D: usize>(request: &Request<'_, D>) -> Result<Filled<D>, Error> {
+pub(super) fn place<const D: usize, H: Halo<D>>(
+    request: &Request<'_, D>,
+    new_halo: &NewHalo<'_, D, H>,
+) -> Result<Filled<D, H::Distribution>, Error> {
     let estimate = Estimate::new(request)?;
     // There is more than one attempt only to find the scale for a count, or if the estimate is far too low.
     attempts::run(request, &estimate, &|attempt| {
         let seeds = bootstrap::seeds(attempt)?;
-        let (mut placement, mut halo, mut starts) = cells::around(&seeds, attempt)?;
+        let mut halo = new_halo(attempt, &seeds)?;
+        let (mut placement, mut starts) = cells::around(&seeds, attempt, &mut halo)?;
         let mut coverage = Coverage::new(attempt, seeds.nodes[0]);
         loop {
             fronts::advance(&mut placement, &mut halo, &starts)?;
@@ -38,7 +50,7 @@ pub(super) fn place<const D: usize>(request: &Request<'_, D>) -> Result<Filled<D
     })
 }
 
-/// Runs all `steps` on one thread pool. The wait for those to end counts as part of the fill.
+/// Runs all `steps` on one thread pool. The wait for its threads to end counts as part of the fill.
 pub(super) fn on_one_thread_pool<T>(
     started: Instant,
     steps: impl FnOnce() -> Result<T, Error>,

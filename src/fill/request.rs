@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use super::candidates::Spheres;
-use super::estimate::count::FillPurpose;
 use super::options::{MOST_NODES, Options, Strategy};
 use super::problem::{Monitor, Problem};
 use crate::boundary::{self, BoundaryNodes, Layout};
@@ -13,6 +12,13 @@ use crate::geometry::{CheckedSpacing, Cuboid};
 use crate::util::parallel;
 use crate::util::simd::Lanes;
 use crate::{Domain, Error, Spacing};
+
+/// Whether a fill only serves to find the scale.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FillPurpose {
+    Trial,
+    Final,
+}
 
 pub(super) struct Request<'a, const D: usize> {
     /// The domain, with any regions.

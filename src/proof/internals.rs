@@ -3,8 +3,8 @@
 
 #![allow(missing_docs, missing_debug_implementations)]
 
+use crate::fill::conflicts;
 use crate::fill::fronts::pool;
-use crate::fill::post_pass;
 use crate::geometry::vector::distance;
 use crate::index::{self, HandleState, NodeStore};
 pub use crate::sync::crossing::open_crossing;
@@ -51,7 +51,7 @@ impl Index {
 
     /// Runs the post-pass, and returns the nodes that it removed.
     pub fn resolve(&mut self, conflicts: &[(u32, u32)]) -> Vec<u32> {
-        post_pass::resolve(&mut self.0, conflicts).erased
+        conflicts::resolve(&mut self.0, conflicts).erased
     }
 }
 

@@ -7,7 +7,7 @@ use proptest::sample::select;
 
 use super::effort::seeded;
 use super::{BOTH, empty_index};
-use crate::fill::post_pass::{losers, resolve};
+use crate::fill::conflicts::{losers, resolve};
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance};
 use crate::index::{Cells, HandleState, Location, Turn};

@@ -6,7 +6,7 @@
 use std::mem::take;
 
 use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
-use crate::fill::distributed::Halo;
+use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use crate::geometry::Node;
@@ -50,9 +50,9 @@ impl Closing {
     pub(super) fn next_round<const D: usize>(
         &mut self,
         placement: &mut Placement<'_, D>,
-        halo: &mut Halo<'_, D>,
+        halo: &mut dyn Halo<D>,
     ) -> Result<Vec<[f64; D]>, Halt> {
-        let nodes = halo.ranks.sum(placement.len())?;
+        let nodes = halo.ranks().sum(placement.len())?;
         if self.nodes.replace(nodes) == Some(nodes) {
             return Ok(Vec::new());
         }
@@ -63,7 +63,7 @@ impl Closing {
         };
         self.suspects.extend(placement.runs[self.runs_seen..].iter().cloned().flatten());
         self.runs_seen = placement.runs.len();
-        if halo.ranks.sum(self.suspects.len())? == 0 {
+        if halo.ranks().sum(self.suspects.len())? == 0 {
             return Ok(Vec::new());
         }
         let problem = placement.problem;
@@ -87,7 +87,7 @@ impl Closing {
 /// Those of `rows` whose cells may not be covered, in order, each with what was found.
 fn find_holes<const D: usize>(
     placement: &mut Placement<'_, D>,
-    halo: &mut Halo<'_, D>,
+    halo: &mut dyn Halo<D>,
     search: &HoleSearch<'_, D>,
     rows: &[u32],
     query: Query,

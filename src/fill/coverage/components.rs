@@ -10,8 +10,8 @@ use std::array::from_fn;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::fill::distributed::Halo;
 use crate::fill::estimate::SpacingRange;
+use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::{Halt, Problem};
 use crate::geometry::vector::{distance_squared, norm};
@@ -62,11 +62,11 @@ enum Verdict {
 /// `range` is that of the spacing in the domain.
 pub(super) fn uncovered<const D: usize>(
     placement: &mut Placement<'_, D>,
-    halo: &mut Halo<'_, D>,
+    halo: &mut dyn Halo<D>,
     range: SpacingRange,
 ) -> Result<Vec<[f64; D]>, Halt> {
-    let nodes = halo.ranks.sum(placement.len())?;
-    let threads = placement.schedule.threads * halo.ranks.count();
+    let nodes = halo.ranks().sum(placement.len())?;
+    let threads = placement.schedule.threads * halo.ranks().count();
     let Placement { problem, ref index, ref mut report, .. } = *placement;
     let range = SpacingRange { least: 0.5 * range.least, ..range };
     let mut search = ComponentSearch { problem, range, pitch: 2.0 / (D as f64).sqrt() };

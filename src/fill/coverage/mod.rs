@@ -13,12 +13,12 @@ mod steep;
 use std::time::Instant;
 
 use super::attempts::Attempt;
-use super::distributed::Halo;
 use super::estimate::SpacingRange;
-use super::estimate::count::FillPurpose;
+use super::halo::Halo;
 use super::options::Options;
 use super::placement::Placement;
 use super::problem::Halt;
+use super::request::FillPurpose;
 use super::suspects::{ENOUGH_CANDIDATES, WIDEST_HOLE};
 use crate::geometry::Node;
 use crate::nodes::Phases;
@@ -53,7 +53,7 @@ impl<'a, const D: usize> Coverage<'a, D> {
     pub(super) fn uncovered(
         &mut self,
         placement: &mut Placement<'_, D>,
-        halo: &mut Halo<'_, D>,
+        halo: &mut dyn Halo<D>,
     ) -> Result<Option<Vec<[f64; D]>>, Halt> {
         if let Some(range) = self.range.take() {
             let start = Instant::now();

@@ -1,7 +1,7 @@
-//! Dividing cells among ranks by recursive bisection.
+//! Dividing the cells among the ranks by recursive coordinate bisection.
 //!
-//! A cut orders nodes by the seeds of their cells, and only within one cell by their own positions. So it
-//! follows the borders of the cells, and divides at most one.
+//! A cut sorts nodes along an axis by the seeds of their cells, and by their own positions only within a cell.
+//! So it follows the borders between cells, and divides at most one cell.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::index::Cells;
 use crate::util::sorting::sort_by;
 
 /// A cut keeps its former axis unless the variance along another is this many times greater.
-const LOYALTY: f64 = 2.5;
+const AXIS_CHANGE_RATIO: f64 = 2.5;
 
 /// A point of a cell that stands for so many nodes.
 #[derive(Clone, Copy)]
@@ -87,7 +87,7 @@ impl<const D: usize> Bisection<D> {
         let spreads: [f64; D] = std::array::from_fn(|axis| {
             let centre = mean(&|sample| sample.position[axis]);
             let variance = mean(&|sample| (sample.position[axis] - centre).powi(2));
-            variance * if cut.axis as usize == axis { LOYALTY } else { 1.0 }
+            variance * if cut.axis as usize == axis { AXIS_CHANGE_RATIO } else { 1.0 }
         });
         let axis =
             (0..D).fold(0, |best, axis| if spreads[axis] > spreads[best] { axis } else { best });

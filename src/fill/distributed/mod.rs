@@ -1,37 +1,40 @@
-//! What a distributed fill adds to the pipeline. docs/distributed.md has the protocol.
+//! A fill that several ranks share. It runs the ordinary pipeline with a halo that is not empty, and then a
+//! finish of its own. docs/distributed.md describes the protocol.
 //!
-//! A `bisection` of the cells gives the `subdomains`. Each rank fills its own, with a `halo` of the `arrivals`
-//! that are within `reach`. A record of the `copies` makes sure that no halo lacks a node that matters. Then
-//! the `holding` of each rank is brought into `balance` and numbered, and gets its `stencils`.
+//! Recursive `bisection` divides the cells into `subdomains`, one for each rank. The `halo` sends other ranks
+//! the nodes within the `halo_width` of their subdomains, and `query_check` finds any range query for which
+//! that was not enough. After the fill, `balance` evens out and numbers the `local_nodes` of each rank, which
+//! then get their `stencils`.
 
-mod arrivals;
 mod balance;
 mod bisection;
-mod copies;
+mod conflicts;
 mod halo;
-mod holding;
-mod reach;
+mod halo_nodes;
+mod halo_width;
+mod local_nodes;
+mod query_check;
 mod stencils;
 mod subdomains;
 
 use std::fmt;
 use std::time::Instant;
 
-use super::attempts::Filled;
+use super::attempts::{Attempt, Filled};
+use super::bootstrap::Seeds;
 use super::options::{Options, Strategy};
 use super::request::Request;
 use super::{Fill, coverage, finish, pipeline};
 use crate::distributed::{Exchange, Machine, Piece, Ranks};
 use crate::{Error, Warning};
-pub(super) use halo::Halo;
-pub(super) use holding::Dispersal;
-use holding::Holding;
+use halo::RankHalo;
+use local_nodes::{Distribution, LocalNodes};
 
 /// A fill that all ranks of an [`Exchange`] share: see [`Fill::distributed`].
 #[must_use = "a fill does nothing until it is run"]
 pub struct DistributedFill<'a, const D: usize> {
-    pub(super) fill: Fill<'a, D>,
-    pub(super) exchange: &'a dyn Exchange,
+    fill: Fill<'a, D>,
+    exchange: &'a dyn Exchange,
 }
 
 impl<const D: usize> DistributedFill<'_, D> {
@@ -55,12 +58,37 @@ impl<const D: usize> fmt::Debug for DistributedFill<'_, D> {
     }
 }
 
-impl<const D: usize> Fill<'_, D> {
+impl<'a, const D: usize> Fill<'a, D> {
+    /// Shares the fill among the ranks of `exchange`, all of which must ask for the same. The nodes are
+    /// those of a [`reproducible`](Self::reproducible) fill in one process.
+    ///
+    /// [`surface_only`](Self::surface_only), [`relax`](Self::relax), [`parts`](Self::parts) and the
+    /// strategies with locks are refused. [`max_nodes`](Self::max_nodes) holds for all ranks together.
+    /// The [`threads`](Self::threads) and the [`progress`](Self::progress) are each rank's own.
+    ///
+    /// ```no_run
+    /// # #[cfg(feature = "mpi")] {
+    /// use nodefill::{Ball, Fill};
+    ///
+    /// let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
+    /// let world = universe.world();
+    /// let piece = Fill::new(Ball::new([0.0; 3], 1.0), 0.01).stencil(35).distributed(&world).run()?;
+    /// println!("ids {:?}, and a halo of {}", piece.ids(), piece.halo_ids().len());
+    /// # }
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn distributed(self, exchange: &'a dyn Exchange) -> DistributedFill<'a, D> {
+        DistributedFill { fill: self, exchange }
+    }
+
     /// This rank's piece. The caller tells the other `ranks` of a failure.
     #[inline(never)] // See `precompiled`.
     pub(crate) fn run_on(&self, ranks: &Ranks) -> Result<Piece<D>, Error> {
         self.with_request(&shared(&self.options, ranks)?, ranks, |request| {
-            let steps = || finish(request, pipeline::place(request)?);
+            let new_halo = |attempt: &Attempt<'_, D>, seeds: &Seeds<D>| {
+                RankHalo::new(request.ranks, attempt, seeds)
+            };
+            let steps = || finish(request, pipeline::place(request, &new_halo)?);
             pipeline::on_one_thread_pool(request.started, steps, |piece| &mut piece.nodes.report)
         })
     }
@@ -108,23 +136,26 @@ fn shared<const D: usize>(options: &Options<D>, ranks: &Ranks) -> Result<Options
 }
 
 /// The steps on the filled set: regions, ghost nodes, balance, ids, and stencils or a halo.
-fn finish<const D: usize>(request: &Request<'_, D>, filled: Filled<D>) -> Result<Piece<D>, Error> {
+fn finish<const D: usize>(
+    request: &Request<'_, D>,
+    filled: Filled<D, Distribution<D>>,
+) -> Result<Piece<D>, Error> {
     let start = Instant::now();
     let Request { options, ranks, partition, monitor, .. } = *request;
-    let Filled { mut nodes, count, dispersal } = filled;
+    let Filled { mut nodes, count, distribution } = filled;
     let threads = options.schedule(nodes.len()).threads;
     nodes.label_regions(partition, threads);
     finish::add_ghosts(request, &mut nodes, count, threads)?;
-    share_doubts(&mut nodes.report.warnings, ranks)?;
+    share_coverage_warning(&mut nodes.report.warnings, ranks)?;
 
-    let mut holding = Holding::new(nodes, dispersal.expect("the fill is distributed"));
-    balance::run(&mut holding, ranks)?;
+    let mut local = LocalNodes::new(nodes, distribution.expect("the fill is distributed"));
+    balance::run(&mut local, ranks)?;
     monitor.check()?;
     let halo = match options.stencil {
-        Some(size) => stencils::add(&mut holding, request, size, threads)?,
-        None => holding.swap_border_nodes(ranks)?,
+        Some(size) => stencils::add(&mut local, request, size, threads)?,
+        None => local.swap_border_nodes(ranks)?,
     };
-    let mut piece = holding.into_piece(halo);
+    let mut piece = local.into_piece(halo);
     let regions = piece.nodes.roles.iter().flat_map(|roles| roles.regions.as_flattened());
     let mut is_used = vec![false; partition.names.len()];
     regions.for_each(|&region| is_used[region as usize] = true);
@@ -135,7 +166,7 @@ fn finish<const D: usize>(request: &Request<'_, D>, filled: Filled<D>) -> Result
 }
 
 /// Gives all `ranks` any warning of uncertain coverage. Each has found the other `warnings` by itself.
-fn share_doubts(warnings: &mut Vec<Warning>, ranks: &Ranks) -> Result<(), Error> {
+fn share_coverage_warning(warnings: &mut Vec<Warning>, ranks: &Ranks) -> Result<(), Error> {
     let mut own = Vec::new();
     warnings.retain(|warning| {
         let Warning::UncertainCoverage { point } = warning else { return true };

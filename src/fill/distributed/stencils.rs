@@ -1,9 +1,12 @@
-//! The stencils of a rank's own nodes among the nodes of all ranks.
+//! Finding the stencils of a rank's own nodes among the nodes of all ranks.
+//!
+//! Ranks first send each other the nodes near their borders. A search that reached farther is found by the
+//! same check as a range query of the fill, and is repeated with the missing nodes.
 
 use std::f64::consts::PI;
 
-use super::copies::{Copies, Inquiry, Lacked};
-use super::holding::{HaloNodes, Holding, Traveller};
+use super::local_nodes::{LocalNodes, PackedNode, PieceHalo};
+use super::query_check::{Missed, QueryCheck, SentNodes};
 use crate::fill::estimate::density;
 use crate::fill::finish::StencilSearch;
 use crate::fill::request::Request;
@@ -18,40 +21,40 @@ use crate::{Error, NodeSet};
 /// and the first search for visible nodes at a face, reach about as far.
 const REACH: f64 = 1.7;
 
-/// Gives `holding` the stencils of this `size`, by the numbers of the piece, and returns their halo.
+/// Gives `local` the stencils of this `size`, by the numbers of the piece, and returns their halo.
 pub(super) fn add<const D: usize>(
-    holding: &mut Holding<D>,
+    local: &mut LocalNodes<D>,
     request: &Request<'_, D>,
     size: usize,
     threads: usize,
-) -> Result<HaloNodes<D>, Error> {
-    let search = StencilSearch::new(request, size, holding.nodes.report.scale, threads)?;
-    let short = find(holding, &search, request, size, threads)?;
+) -> Result<PieceHalo<D>, Error> {
+    let search = StencilSearch::new(request, size, local.nodes.report.scale, threads)?;
+    let short = find(local, &search, request, size, threads)?;
 
-    let total = holding.rank_offsets[request.ranks.count()] as usize;
-    let faulty = search.faulty(&holding.nodes, &short, total).map(|(first, count)| {
-        (holding.keys[first], (holding.nodes.positions[first], count as u64))
-    });
+    let total = local.rank_offsets[request.ranks.count()] as usize;
+    let faulty = search
+        .faulty(&local.nodes, &short, total)
+        .map(|(first, count)| (local.keys[first], (local.nodes.positions[first], count as u64)));
     let all = request.ranks.gather(faulty.as_slice())?;
     if let Some(&(_, (point, _))) = all.iter().min_by_key(|(key, _)| key) {
         let count = all.iter().map(|&(_, (_, count))| count as usize).sum();
-        holding.nodes.report.warnings.push(search.warning(point, count));
+        local.nodes.report.warnings.push(search.warning(point, count));
     }
-    Ok(renumber(holding))
+    Ok(renumber(local))
 }
 
 /// Finds the stencils, and again those that lacked a node. Gives the node of each that is short of visible ones.
 fn find<const D: usize>(
-    holding: &mut Holding<D>,
+    local: &mut LocalNodes<D>,
     search: &StencilSearch<'_, D>,
     request: &Request<'_, D>,
     size: usize,
     threads: usize,
 ) -> Result<Vec<u32>, Error> {
-    let mut copies = copy_border_nodes(holding, request, size)?;
-    let mut tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
+    let mut sent = copy_border_nodes(local, request, size)?;
+    let mut tree = KdTree::with_threads(&local.nodes.positions, threads)?;
     // By the numbers of the piece, which stay as they are when nodes arrive.
-    let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..holding.own_count()).collect(), Vec::new());
+    let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..local.own_count()).collect(), Vec::new());
     for repeats in 0.. {
         request.monitor.check()?;
         let is_first = repeats == 0;
@@ -60,15 +63,15 @@ fn find<const D: usize>(
             let row = |number| {
                 if is_first { Some(number as usize) } else { due.binary_search(&number).ok() }
             };
-            let row_of = |node: u32| holding.own_number(node as usize).and_then(row);
-            let (stencils, revision) = search.run(&holding.nodes, &tree, due.len(), &row_of)?;
+            let row_of = |node: u32| local.own_number(node as usize).and_then(row);
+            let (stencils, revision) = search.run(&local.nodes, &tree, due.len(), &row_of)?;
             short.retain(|&number| row(number).is_none());
-            short.extend(revision.short.iter().flat_map(|&node| holding.own_number(node as usize)));
-            let mut others = holding.nodes.other_stencils.clone();
+            short.extend(revision.short.iter().flat_map(|&node| local.own_number(node as usize)));
+            let mut others = local.nodes.other_stencils.clone();
             others.retain(|stencil| row_of(stencil[0]).is_none());
             others.extend(revision.others);
-            (holding.nodes.other_stencils, reaches) = (others, revision.reaches);
-            match &mut holding.nodes.stencils {
+            (local.nodes.other_stencils, reaches) = (others, revision.reaches);
+            match &mut local.nodes.stencils {
                 Some(all) => due
                     .iter()
                     .zip(stencils.iter())
@@ -76,8 +79,8 @@ fn find<const D: usize>(
                 none => *none = Some(stencils),
             }
         }
-        let Some(Lacked { queries, nodes }) =
-            inquire(holding, &tree, &due, &reaches, repeats, &mut copies, request)?
+        let Some(Missed { queries, nodes }) =
+            check_queries(local, &tree, &due, &reaches, repeats, &mut sent, request)?
         else {
             break;
         };
@@ -88,100 +91,99 @@ fn find<const D: usize>(
         due = due.into_iter().zip(is_short).filter(|due| due.1).map(|due| due.0).collect();
         if !nodes.is_empty() {
             drop(tree);
-            holding.admit(nodes, &[]);
-            tree = KdTree::with_threads(&holding.nodes.positions, threads)?;
+            local.admit(nodes, &[]);
+            tree = KdTree::with_threads(&local.nodes.positions, threads)?;
         }
     }
-    sort_by(&mut holding.nodes.other_stencils, |a, b| a[0].cmp(&b[0]));
-    let stencils = holding.nodes.stencils.iter();
+    sort_by(&mut local.nodes.other_stencils, |a, b| a[0].cmp(&b[0]));
+    let stencils = local.nodes.stencils.iter();
     Ok(stencils.flat_map(|all| short.iter().map(|&number| all.of(number as usize)[0])).collect())
 }
 
 /// Gives each rank the nodes that its stencils are likely to need. The record is by the numbers of the piece.
 fn copy_border_nodes<const D: usize>(
-    holding: &mut Holding<D>,
+    local: &mut LocalNodes<D>,
     request: &Request<'_, D>,
     size: usize,
-) -> Result<Copies, Error> {
+) -> Result<SentNodes, Error> {
     let unit_ball =
         (2 + D % 2..=D).step_by(2).fold([1.0, 2.0][D % 2], |all, d| all * 2.0 * PI / d as f64);
     let radius = (size as f64 / (density(D) * unit_ball)).powf(1.0 / D as f64);
     let margin = if request.options.visible_stencils { PLANE_MARGIN } else { 0.0 };
-    let (placed, ranks, reach) = (holding.placed(), request.ranks, REACH * radius + margin);
-    let ball =
-        |at| holding.ball(placed.start + at, reach * holding.nodes.spacings[placed.start + at]);
+    let (placed, ranks, reach) = (local.placed(), request.ranks, REACH * radius + margin);
+    let ball = |at| local.ball(placed.start + at, reach * local.nodes.spacings[placed.start + at]);
     // A search that ran out of nodes here could not tell how far it would have gone.
     let widest = WIDEST_SEARCH.saturating_mul(size) as u64;
-    let wanted = if holding.rank_offsets.windows(2).any(|ends| ends[1] - ends[0] <= widest) {
+    let wanted = if local.rank_offsets.windows(2).any(|ends| ends[1] - ends[0] <= widest) {
         let others = (0..ranks.count()).filter(|&rank| rank != ranks.own());
         others.flat_map(|rank| (0..placed.len()).map(move |at| (at, rank))).collect()
     } else {
-        holding.subdomains.reached(placed.len(), ball)
+        local.subdomains.reached(placed.len(), ball)
     };
-    let (mut copies, mut lists) = (Copies::new(ranks), ranks.lists());
+    let (mut sent, mut lists) = (SentNodes::new(ranks), ranks.lists());
     for (at, rank) in wanted {
-        lists[rank].push(holding.pack(placed.start + at));
-        copies.add(rank, holding.own_number(placed.start + at).expect("the others have left"));
+        lists[rank].push(local.pack(placed.start + at));
+        sent.add(rank, local.own_number(placed.start + at).expect("the others have left"));
     }
-    holding.admit(ranks.swap(lists)?.concat(), &[]);
-    Ok(copies)
+    local.admit(ranks.swap(lists)?.concat(), &[]);
+    Ok(sent)
 }
 
 /// Checks the range queries for the stencils that were `due`: one for the nearest nodes of each, and then the wider
 /// `reaches` of some.
-fn inquire<const D: usize>(
-    holding: &Holding<D>,
+fn check_queries<const D: usize>(
+    local: &LocalNodes<D>,
     tree: &KdTree<D>,
     due: &[u32],
     reaches: &[(usize, f64)],
     repeats: i32,
-    copies: &mut Copies,
+    sent: &mut SentNodes,
     request: &Request<'_, D>,
-) -> Result<Option<Lacked<Traveller<D>>>, Error> {
-    let (positions, placed) = (&holding.nodes.positions, holding.placed());
-    let stencils = holding.nodes.stencils.as_ref().expect("they have been found");
+) -> Result<Option<Missed<PackedNode<D>>>, Error> {
+    let (positions, placed) = (&local.nodes.positions, local.placed());
+    let stencils = local.nodes.stencils.as_ref().expect("they have been found");
     let query = |query: usize| {
         let (row, reach) =
             query.checked_sub(due.len()).map_or((query, 0.0), |wider| reaches[wider]);
         let stencil = stencils.of(due[row] as usize);
         let [first, last] = [0, stencil.len() - 1].map(|place| stencil[place] as usize);
-        holding.ball(first, distance(positions[first], positions[last]).max(reach))
+        local.ball(first, distance(positions[first], positions[last]).max(reach))
     };
     let within = |_, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
         for (place, (ball, _)) in balls.iter().enumerate() {
             tree.for_each_within(ball.centre, ball.radius, |found| {
                 if let Some(number) =
-                    holding.own_number(found.node).filter(|_| placed.contains(&found.node))
+                    local.own_number(found.node).filter(|_| placed.contains(&found.node))
                 {
                     visit(place, number);
                 }
             });
         }
     };
-    let pack = |number: u32| holding.pack(stencils.of(number as usize)[0] as usize);
-    let inquiry = Inquiry {
+    let pack = |number: u32| local.pack(stencils.of(number as usize)[0] as usize);
+    let check = QueryCheck {
         queries: due.len() + reaches.len(),
         query: &query,
         repeats,
         within: &within,
         pack: &pack,
     };
-    copies.inquire(&inquiry, &holding.subdomains, request.ranks)
+    sent.check_queries(&check, &local.subdomains, request.ranks)
 }
 
-/// Gives the members of the stencils their numbers in the piece, and returns the halo. The `holding` then
+/// Gives the members of the stencils their numbers in the piece, and returns the halo. The `local` then
 /// tells own nodes from others, but no longer the ids of those.
-fn renumber<const D: usize>(holding: &mut Holding<D>) -> HaloNodes<D> {
-    let (count, mut is_used) = (holding.own_count(), vec![false; holding.nodes.len()]);
-    let NodeSet { stencils, other_stencils, .. } = &holding.nodes;
+fn renumber<const D: usize>(local: &mut LocalNodes<D>) -> PieceHalo<D> {
+    let (count, mut is_used) = (local.own_count(), vec![false; local.nodes.len()]);
+    let NodeSet { stencils, other_stencils, .. } = &local.nodes;
     for members in other_stencils.iter().chain(stencils.iter().map(|all| &all.nodes)) {
         members.iter().for_each(|&node| is_used[node as usize] = true);
     }
-    let used = (0..is_used.len()).filter(|&node| is_used[node] && holding.numbers[node] >= count);
-    let mut halo: Vec<_> = used.map(|node| (holding.id(node), node)).collect();
+    let used = (0..is_used.len()).filter(|&node| is_used[node] && local.numbers[node] >= count);
+    let mut halo: Vec<_> = used.map(|node| (local.id(node), node)).collect();
     sort_by(&mut halo, Ord::cmp);
 
-    let Holding { nodes, numbers, .. } = holding;
+    let LocalNodes { nodes, numbers, .. } = local;
     halo.iter().zip(count..).for_each(|(&(_, node), number)| numbers[node] = number);
     for members in
         nodes.other_stencils.iter_mut().chain(nodes.stencils.iter_mut().map(|all| &mut all.nodes))

@@ -1,4 +1,4 @@
-//! The subdomains: the part of space that each rank has, and which of those a ball reaches.
+//! The subdomains, which are the parts of space that the ranks own, and the test for which of them a ball reaches.
 
 use std::sync::OnceLock;
 
@@ -27,7 +27,7 @@ const DIVIDED: u32 = u32::MAX;
 /// How many balls a thread takes at a time.
 const TASK: usize = 16_384;
 
-pub(in crate::fill) struct Subdomains<const D: usize> {
+pub(super) struct Subdomains<const D: usize> {
     pub(super) cells: Cells<D>,
     bisection: Bisection<D>,
     /// For each cell: its rank, and its borders with cells that are not that rank's alone.
@@ -48,11 +48,15 @@ pub(super) struct Buffers {
 
 impl<const D: usize> Subdomains<D> {
     /// Whole cells around the `seeds`, so that the ranks have about equal work.
-    pub(super) fn new(attempt: &Attempt<'_, D>, seeds: &Seeds<D>) -> Result<Self, Error> {
+    pub(super) fn new(
+        ranks: &Ranks,
+        attempt: &Attempt<'_, D>,
+        seeds: &Seeds<D>,
+    ) -> Result<Self, Error> {
         let cells = Cells::new(seeds.nodes.iter().map(|seed| seed.position).collect())?;
-        let weights = weights(attempt, seeds, &cells)?;
-        let bisection = Bisection::of_cells(&weights, &cells, attempt.ranks.count());
-        let (own, threads) = (attempt.ranks.own() as u32, attempt.schedule.threads);
+        let weights = weights(ranks.count(), attempt, seeds, &cells)?;
+        let bisection = Bisection::of_cells(&weights, &cells, ranks.count());
+        let (own, threads) = (ranks.own() as u32, attempt.schedule.threads);
         let (owners, enclosures) = Default::default();
         let mut subdomains =
             Self { cells, bisection, owners, enclosures, own, share: 0.0, threads };
@@ -101,7 +105,7 @@ impl<const D: usize> Subdomains<D> {
         }
     }
 
-    pub(in crate::fill) fn locate(&self, ball: Ball<D>) -> Located<D> {
+    pub(super) fn locate(&self, ball: Ball<D>) -> Located<D> {
         (ball, self.cells.locate(ball.centre).cell)
     }
 
@@ -137,7 +141,7 @@ impl<const D: usize> Subdomains<D> {
     }
 
     /// Each number below `count` in turn, with each other rank that its `ball` is [`near`](Self::near).
-    pub(in crate::fill) fn reached(
+    pub(super) fn reached(
         &self,
         count: usize,
         ball: impl Fn(usize) -> Located<D> + Sync,
@@ -160,11 +164,12 @@ impl<const D: usize> Subdomains<D> {
 
 /// About how many nodes each cell will have, in proportion: from a small fill, which every rank makes.
 fn weights<const D: usize>(
+    ranks: usize,
     attempt: &Attempt<'_, D>,
     seeds: &Seeds<D>,
     cells: &Cells<D>,
 ) -> Result<Vec<f64>, Error> {
-    let (nodes, ranks) = (attempt.nodes, attempt.ranks.count());
+    let nodes = attempt.nodes;
     let wanted = (SAMPLES_PER_RANK * ranks).max(nodes / (NODES_PER_SAMPLE[0] * ranks));
     let wanted = wanted.min(nodes / NODES_PER_SAMPLE[1]);
     let mut weights = vec![0.1; cells.len()];

@@ -1,8 +1,7 @@
 //! The stencils that a request asks for: the nearest nodes, or the nearest that are visible.
 
 use crate::boundary::BoundaryNodes;
-use crate::fill::estimate::count::FillPurpose;
-use crate::fill::request::Request;
+use crate::fill::request::{FillPurpose, Request};
 use crate::kd_tree::{KdTree, Stencils};
 use crate::nodes::{Revision, TangentPlanes, WIDEST_PLANE_SPACING};
 use crate::{Error, NodeSet, Warning};

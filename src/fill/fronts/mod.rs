@@ -16,7 +16,7 @@ mod turn;
 use std::slice;
 use std::time::Instant;
 
-use super::distributed::Halo;
+use super::halo::Halo;
 use super::options::Strategy;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
@@ -27,7 +27,7 @@ pub(super) use stealing::BATCH;
 /// Advances fronts from the `starts` until they end. Conflicts are flagged, and left to the post-pass.
 pub(super) fn advance<const D: usize>(
     placement: &mut Placement<'_, D>,
-    halo: &mut Halo<'_, D>,
+    halo: &mut dyn Halo<D>,
     starts: &Starts<D>,
 ) -> Result<(), Halt> {
     let start = Instant::now();

@@ -18,7 +18,7 @@ use super::pool::{Pool, Work};
 use super::turn::{CellTurn, Outcome};
 use crate::Error;
 use crate::fill::candidates::Spheres;
-use crate::fill::distributed::Halo;
+use crate::fill::halo::Halo;
 use crate::fill::placement::{Placement, Starts};
 use crate::fill::problem::Halt;
 use crate::index::{Located, Turn};
@@ -51,7 +51,7 @@ struct Due<const D: usize> {
 /// Does the `jobs`, one for each cell, and records the new nodes in a reproducible order.
 pub(super) fn advance<const D: usize>(
     placement: &mut Placement<'_, D>,
-    halo: &mut Halo<'_, D>,
+    halo: &mut dyn Halo<D>,
     mut jobs: Vec<Starts<D>>,
 ) -> Result<(), Halt> {
     let problem = placement.problem;
@@ -87,7 +87,7 @@ pub(super) fn advance<const D: usize>(
         let (due, round) = (Vec::from_iter(due), Round { first_turn, precedence, at_border });
         let mut outcomes = Vec::new();
         outcomes.resize_with(due.len(), Outcome::default);
-        halo.settle(placement, due.len(), first_turn, &mut |placement, places| {
+        halo.run_tasks(placement, due.len(), first_turn, &mut |placement, places| {
             round.take_turns(placement, &due, places, &mut outcomes)
         })?;
 

@@ -10,7 +10,7 @@ mod sharing;
 mod zones;
 
 use crate::Warning;
-use crate::fill::distributed::Halo;
+use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use blocks::SteepBlock;
@@ -34,7 +34,7 @@ impl<const D: usize> SteepSearch<D> {
     pub(super) fn next_round(
         &mut self,
         placement: &mut Placement<'_, D>,
-        halo: &mut Halo<'_, D>,
+        halo: &mut dyn Halo<D>,
     ) -> Result<Vec<[f64; D]>, Halt> {
         let (mut blocks, mut zones) =
             (std::mem::take(&mut self.uncleared), std::mem::take(&mut self.zones));

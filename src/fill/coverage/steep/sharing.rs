@@ -6,7 +6,7 @@
 use super::blocks::{SteepBlock, blocks_meeting};
 use super::zones::Zone;
 use crate::Error;
-use crate::fill::distributed::Halo;
+use crate::fill::halo::Halo;
 use crate::geometry::{Ball, Cuboid};
 use crate::util::sorting::sort_by;
 
@@ -14,12 +14,13 @@ use crate::util::sorting::sort_by;
 pub(super) fn own_blocks<const D: usize>(
     bounds: Cuboid<D>,
     mut zones: Vec<Zone<D>>,
-    halo: &Halo<'_, D>,
+    halo: &dyn Halo<D>,
     threads: usize,
 ) -> Result<Vec<SteepBlock<D>>, Error> {
-    let (ranks, Some(subdomains)) = (halo.ranks, halo.subdomains()) else {
+    let ranks = halo.ranks();
+    if !ranks.is_distributed() {
         return Ok(blocks_meeting(bounds, zones, 0, threads));
-    };
+    }
     let (own, own_count) = (ranks.own() as u32, zones.len());
     zones.iter_mut().for_each(|zone| zone.rank = own);
     let blocks = blocks_meeting(bounds, zones.clone(), own, threads);
@@ -27,11 +28,11 @@ pub(super) fn own_blocks<const D: usize>(
     // A zone and a block meet in some subdomain, whose rank gets both.
     let (mut sent, mut asked) = (ranks.lists(), ranks.lists());
     let around = |block: Cuboid<D>| Ball::new(block.centre(), block.radius());
-    for (zone, rank) in subdomains.reached(zones.len(), |at| subdomains.locate(zones[at].ball())) {
+    for (zone, rank) in halo.ranks_reached(zones.len(), &|at| zones[at].ball()) {
         sent[rank].push(zones[zone]);
     }
-    let ball = |at: usize| subdomains.locate(around(blocks[at].bounds));
-    for (block, rank) in subdomains.reached(blocks.len(), ball) {
+    let ball = |at: usize| around(blocks[at].bounds);
+    for (block, rank) in halo.ranks_reached(blocks.len(), &ball) {
         asked[rank].push(blocks[block].bounds);
     }
     zones.extend(ranks.swap(sent)?.concat());

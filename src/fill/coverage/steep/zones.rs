@@ -5,7 +5,7 @@ use std::array::from_fn;
 use crate::Error;
 use crate::distributed::{Ranks, fields_on_wire};
 use crate::fill::descent::Descent;
-use crate::fill::distributed::Halo;
+use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use crate::fill::suspects::WIDEST_HOLE;
@@ -100,12 +100,12 @@ pub(super) fn add_seen<const D: usize>(
 /// Adds the zones in which h may have a dip that shows at no node.
 pub(super) fn add_unseen<const D: usize>(
     placement: &mut Placement<'_, D>,
-    halo: &mut Halo<'_, D>,
+    halo: &mut dyn Halo<D>,
     zones: &mut Vec<Zone<D>>,
 ) -> Result<(), Halt> {
     let (problem, bounds) = (placement.problem, placement.problem.domain.bounds());
     if problem.spacing.slope_within(&bounds).is_some() {
-        return Ok(add_by_bound(placement, halo.ranks, zones)?);
+        return Ok(add_by_bound(placement, halo.ranks(), zones)?);
     }
     // Nothing rules out a dip anywhere. A search of the whole domain would cost several fills, so it
     // is limited to where h is so coarse that the bounds would hold no more than this many nodes.

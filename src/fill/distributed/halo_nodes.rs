@@ -1,4 +1,4 @@
-//! Inserting the copies of other ranks' nodes into this rank's index.
+//! Inserting halo nodes, which other ranks have placed and sent, into this rank's index.
 
 use crate::distributed::fields_on_wire;
 use crate::fill::fronts::BATCH;
@@ -9,25 +9,25 @@ use crate::index::{Index, Location, Placed, Turn};
 use crate::util::parallel;
 use crate::util::sorting::sort_by;
 
-/// A node as it travels, with the turn that has placed it.
+/// A node as it is sent, with the turn that has placed it.
 #[derive(Clone, Copy)]
-pub(super) struct Copied<const D: usize> {
+pub(super) struct HaloNode<const D: usize> {
     pub(super) node: Node<D>,
     pub(super) turn: u32,
 }
 
-fields_on_wire!(Copied: node turn);
+fields_on_wire!(HaloNode: node turn);
 
-impl<const D: usize> Copied<D> {
+impl<const D: usize> HaloNode<D> {
     pub(super) fn of(index: &Index<D>, id: u32) -> Self {
         Self { node: index.node_store().node(id), turn: index.node_store().turn(id) }
     }
 }
 
-/// Inserts copies of nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
+/// Inserts halo nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
 pub(super) fn insert_earlier<const D: usize>(
     placement: &mut Placement<'_, D>,
-    mut copies: Vec<Copied<D>>,
+    mut copies: Vec<HaloNode<D>>,
 ) -> Result<(), Halt> {
     let Placement { index, workers, gaps, .. } = placement;
     let (mut handle, state) = (index.alone(), &mut workers[0].state);
@@ -50,7 +50,7 @@ pub(super) fn insert_earlier<const D: usize>(
 /// here. That flags their conflicts.
 pub(super) fn insert_new<const D: usize>(
     placement: &mut Placement<'_, D>,
-    turns: &[(usize, &[Copied<D>])],
+    turns: &[(usize, &[HaloNode<D>])],
     first_turn: u32,
 ) -> Result<Vec<Vec<Placed>>, Halt> {
     let Placement { index, workers, .. } = placement;
@@ -62,7 +62,7 @@ pub(super) fn insert_new<const D: usize>(
             state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
             for batch in copies.chunks(BATCH) {
                 handle.with_guard(state, |guard| {
-                    for &Copied { node, .. } in batch {
+                    for &HaloNode { node, .. } in batch {
                         let location = guard.cells().locate(node.position);
                         guard.range_query(node.position, node.h, location);
                         let inserted = guard.insert(node, 0.0)?;

@@ -1,8 +1,8 @@
-//! Which of this rank's nodes the others have copies of, and sending them those that they have looked for.
+//! Checking that no range query has missed a node of another rank.
 //!
-//! A rank gets copies of the nodes near its subdomain unasked. But under a steep h no margin is sure to be
-//! enough. So it works with what it has, and then shows each range query that has reached another subdomain to
-//! the rank of that. If a range query lacked a node, it gets the node and does that work again.
+//! Where h is steep, no fixed halo width is sure to be enough. So a rank works with the halo that it has, and
+//! afterwards sends each query that reached another subdomain to the rank of that subdomain. That rank knows
+//! which nodes it has sent. If the query missed one, it sends the node, and the work that made the query is repeated.
 
 use super::subdomains::Subdomains;
 use crate::Error;
@@ -24,11 +24,11 @@ const TASK: usize = 2048;
 type Within<'a, const D: usize> =
     dyn Fn(usize, &[Located<D>], &mut dyn FnMut(usize, u32)) + Sync + 'a;
 
-/// For each rank, a bit for each node.
-pub(super) struct Copies(Vec<Vec<u64>>);
+/// For each other rank, a bit for each of this rank's nodes: whether it is in that rank's halo.
+pub(super) struct SentNodes(Vec<Vec<u64>>);
 
 /// The range queries of this rank, and its nodes for those of the others.
-pub(super) struct Inquiry<'a, const D: usize, T> {
+pub(super) struct QueryCheck<'a, const D: usize, T> {
     pub(super) queries: usize,
     pub(super) query: &'a (dyn Fn(usize) -> Located<D> + Sync),
     /// How often this work has been done before.
@@ -38,13 +38,13 @@ pub(super) struct Inquiry<'a, const D: usize, T> {
 }
 
 /// What the range queries of this rank have lacked.
-pub(super) struct Lacked<T> {
+pub(super) struct Missed<T> {
     /// Their numbers, perhaps more than once.
     pub(super) queries: Vec<usize>,
     pub(super) nodes: Vec<T>,
 }
 
-impl Copies {
+impl SentNodes {
     pub(super) fn new(ranks: &Ranks) -> Self {
         Self(ranks.lists())
     }
@@ -54,7 +54,7 @@ impl Copies {
         self.0[rank].get(node as usize / 64).is_some_and(|bits| bits >> (node % 64) & 1 == 1)
     }
 
-    /// Notes that `rank` has a copy of `node`.
+    /// Notes that `rank` has been sent `node`.
     pub(super) fn add(&mut self, rank: usize, node: u32) {
         let (words, word) = (&mut self.0[rank], node as usize / 64);
         words.resize(words.len().max(word + 1), 0);
@@ -62,23 +62,23 @@ impl Copies {
     }
 
     /// Checks the range queries of all ranks. It gives `None` if none has lacked a node.
-    pub(super) fn inquire<const D: usize, T: Wire>(
+    pub(super) fn check_queries<const D: usize, T: Wire>(
         &mut self,
-        inquiry: &Inquiry<'_, D, T>,
+        check: &QueryCheck<'_, D, T>,
         subdomains: &Subdomains<D>,
         ranks: &Ranks,
-    ) -> Result<Option<Lacked<T>>, Error> {
+    ) -> Result<Option<Missed<T>>, Error> {
         let (mut numbers, mut balls) = (ranks.lists(), ranks.lists());
-        for (number, rank) in subdomains.reached(inquiry.queries, inquiry.query) {
-            let (Ball { centre, radius }, cell) = (inquiry.query)(number);
+        for (number, rank) in subdomains.reached(check.queries, check.query) {
+            let (Ball { centre, radius }, cell) = (check.query)(number);
             numbers[rank].push(number);
             balls[rank].push((Ball::new(centre, radius / LENIENCE.powi(2)), cell));
         }
         let mut answers = Vec::new();
         for (rank, balls) in ranks.swap(balls)?.into_iter().enumerate() {
             let (short, nodes) =
-                self.answer(rank, &balls, inquiry.repeats, inquiry.within, subdomains.threads);
-            answers.push(vec![(short, Vec::from_iter(nodes.into_iter().map(inquiry.pack)))]);
+                self.answer(rank, &balls, check.repeats, check.within, subdomains.threads);
+            answers.push(vec![(short, Vec::from_iter(nodes.into_iter().map(check.pack)))]);
         }
         // One answer that is not empty goes with one to every rank, which tells them all to go on.
         if answers.iter().all(|answer| answer[0].0.is_empty()) {
@@ -87,7 +87,7 @@ impl Copies {
         let mut lacked = None;
         for (rank, answer) in ranks.swap(answers)?.into_iter().enumerate() {
             for (short, mut nodes) in answer {
-                let all = lacked.get_or_insert(Lacked { queries: Vec::new(), nodes: Vec::new() });
+                let all = lacked.get_or_insert(Missed { queries: Vec::new(), nodes: Vec::new() });
                 all.queries.extend(short.into_iter().map(|place| numbers[rank][place as usize]));
                 all.nodes.append(&mut nodes);
             }

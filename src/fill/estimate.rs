@@ -1,7 +1,5 @@
 //! A first look at the domain, by quasi-random samples: how many nodes it takes, and where some of it is.
 
-pub(super) mod count;
-
 use std::array::from_fn;
 
 use rand::rngs::Xoshiro256PlusPlus;

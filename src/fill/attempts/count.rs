@@ -1,7 +1,8 @@
 //! Finding the scale that gives a wanted number of nodes.
 
+use super::Filled;
 use crate::Error;
-use crate::fill::attempts::Filled;
+use crate::fill::request::FillPurpose;
 
 /// A fill this close to the count is the result.
 const PROMISE: f64 = 0.03;
@@ -15,23 +16,16 @@ const MOST_FILLS: usize = 16;
 const TRIAL_SHARE: f64 = 1.0 / 30.0;
 const DRAFT_SHARE: f64 = 1.0 / 4.0;
 
-/// Whether a fill only serves to find the scale.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::fill) enum FillPurpose {
-    Trial,
-    Final,
-}
-
 /// The fill nearest to `wanted` nodes. `guess` is the scale that the domain's volume suggests, and
 /// `dimensions` those of what is filled, which for a surface are one fewer. If a trial `has_drafts` for
 /// its boundary, it pays at smaller counts.
-pub(in crate::fill) fn reach<const D: usize>(
+pub(super) fn reach<const D: usize, T>(
     wanted: usize,
     guess: f64,
     dimensions: usize,
     has_drafts: bool,
-    mut fill: impl FnMut(f64, FillPurpose) -> Result<Filled<D>, Error>,
-) -> Result<Filled<D>, Error> {
+    mut fill: impl FnMut(f64, FillPurpose) -> Result<Filled<D, T>, Error>,
+) -> Result<Filled<D, T>, Error> {
     let target = wanted as f64;
     let dimensions = dimensions as f64;
     let (mut scale, mut exponent) = (guess, dimensions);

@@ -1,24 +1,25 @@
-//! Which nodes other ranks get unasked, and which of their range queries those are sure to serve.
+//! The width of the halo: which nodes we send to neighbouring ranks as they are placed, and which range
+//! queries of those ranks are then sure to be complete.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::geometry::{Ball, Node};
 use crate::index::Located;
 
-/// A node is copied to the ranks whose cells are within this many of its spacings. One is enough to show every
-/// conflict. Fronts look a little over two far, and the search for holes mostly under three.
+/// A node is sent to the ranks whose cells are within this many of its spacings. One is enough to show every
+/// conflict. The range queries of fronts reach a little over two, and those for holes mostly under three.
 const REACH: f64 = 3.0;
 
 /// For each cell, the bits of the least spacing among its nodes, which order as the spacings do. They are
 /// relaxed, since the end of a parallel step lies between any write and a read that counts.
-pub(super) struct Reach(Vec<AtomicU64>);
+pub(super) struct HaloWidth(Vec<AtomicU64>);
 
-impl Reach {
+impl HaloWidth {
     pub(super) fn new(cells: usize) -> Self {
         Self((0..cells).map(|_| AtomicU64::new(f64::INFINITY.to_bits())).collect())
     }
 
-    /// The ball whose ranks get a `node` of `cell`. Every node of this rank's cells must come by here.
+    /// The ball whose ranks get a `node` of `cell`. It must be called for every node of this rank's cells.
     #[inline]
     pub(super) fn of<const D: usize>(&self, node: Node<D>, cell: u32) -> Located<D> {
         let least = &self.0[cell as usize];

@@ -1,7 +1,8 @@
-//! The nodes that a rank holds between the fill and its piece.
+//! The nodes that one rank holds from the end of the fill until they become its piece of the result.
 //!
-//! They are in the order that one process would give them: the pinned nodes, those of each turn, and the
-//! ghosts. So even ties within a stencil fall the same way. Every rank holds all pinned nodes and ghosts.
+//! They are kept in the order that a single process would give them: the pinned nodes, the nodes of each turn,
+//! and the ghosts. So ties in distance within a stencil are broken the same way on any number of ranks. Every
+//! rank holds all pinned nodes and ghosts.
 
 use std::ops::Range;
 
@@ -18,14 +19,14 @@ use crate::{Error, NodeSet};
 const PLAIN_HALO: f64 = 2.0;
 
 /// How the nodes of an attempt are spread over the ranks.
-pub(in crate::fill) struct Dispersal<const D: usize> {
+pub(super) struct Distribution<const D: usize> {
     pub(super) subdomains: Subdomains<D>,
     /// The number of pinned nodes, and then the turn and the length of each run of this rank's nodes.
     pub(super) pinned: usize,
     pub(super) turns: Vec<(u32, usize)>,
 }
 
-pub(super) struct Holding<const D: usize> {
+pub(super) struct LocalNodes<const D: usize> {
     pub(super) nodes: NodeSet<D>,
     pub(super) subdomains: Subdomains<D>,
     pinned: usize,
@@ -40,7 +41,7 @@ pub(super) struct Holding<const D: usize> {
 
 /// A node that is neither pinned nor a ghost, on its way to another rank.
 #[derive(Clone, Copy)]
-pub(super) struct Traveller<const D: usize> {
+pub(super) struct PackedNode<const D: usize> {
     node: Node<D>,
     cell: u32,
     region: u32,
@@ -48,15 +49,15 @@ pub(super) struct Traveller<const D: usize> {
     id: u64,
 }
 
-fields_on_wire!(Traveller: node cell region key id);
+fields_on_wire!(PackedNode: node cell region key id);
 
 /// The ids and positions of a piece's halo, in order.
-pub(super) type HaloNodes<const D: usize> = Vec<(u64, [f64; D])>;
+pub(super) type PieceHalo<const D: usize> = Vec<(u64, [f64; D])>;
 
-impl<const D: usize> Holding<D> {
+impl<const D: usize> LocalNodes<D> {
     /// `nodes` have their ghosts.
-    pub(super) fn new(nodes: NodeSet<D>, dispersal: Dispersal<D>) -> Self {
-        let Dispersal { subdomains, pinned, turns } = dispersal;
+    pub(super) fn new(nodes: NodeSet<D>, distribution: Distribution<D>) -> Self {
+        let Distribution { subdomains, pinned, turns } = distribution;
         let mut keys = Vec::with_capacity(nodes.len());
         for (turn, len) in
             [(0, pinned)].into_iter().chain(turns).chain([(u32::MAX, nodes.ghost_links.len())])
@@ -119,9 +120,9 @@ impl<const D: usize> Holding<D> {
         self.own_count() + self.remote_ids.len() as u32 - 1
     }
 
-    pub(super) fn pack(&self, node: usize) -> Traveller<D> {
+    pub(super) fn pack(&self, node: usize) -> PackedNode<D> {
         let NodeSet { positions, spacings, origins, .. } = &self.nodes;
-        Traveller {
+        PackedNode {
             node: Node { position: positions[node], h: spacings[node] },
             cell: origins[node].cell() as u32,
             region: self.nodes.region(node).unwrap_or(0) as u32,
@@ -131,7 +132,7 @@ impl<const D: usize> Holding<D> {
     }
 
     /// Takes in the `arrivals`, and drops the nodes that are `leaving`, which are in order.
-    pub(super) fn admit(&mut self, mut arrivals: Vec<Traveller<D>>, leaving: &[usize]) {
+    pub(super) fn admit(&mut self, mut arrivals: Vec<PackedNode<D>>, leaving: &[usize]) {
         sort_by(&mut arrivals, |a, b| a.key.cmp(&b.key));
         let (mut shift, mut places, mut next) = (Shift::default(), Vec::new(), 0);
         for end in leaving.iter().copied().chain([self.keys.len()]) {
@@ -155,7 +156,8 @@ impl<const D: usize> Holding<D> {
         if is_numbered {
             shift.apply(&mut self.numbers, 0);
         }
-        for (place, Traveller { node, cell, region, key, id }) in places.into_iter().zip(arrivals) {
+        for (place, PackedNode { node, cell, region, key, id }) in places.into_iter().zip(arrivals)
+        {
             let NodeSet { positions, spacings, origins, roles, .. } = &mut self.nodes;
             (positions[place], spacings[place]) = (node.position, node.h);
             (origins[place], self.keys[place]) = (Origin::new(cell, 0), key);
@@ -169,7 +171,7 @@ impl<const D: usize> Holding<D> {
     }
 
     /// The halo of a piece without stencils.
-    pub(super) fn swap_border_nodes(&self, ranks: &Ranks) -> Result<HaloNodes<D>, Error> {
+    pub(super) fn swap_border_nodes(&self, ranks: &Ranks) -> Result<PieceHalo<D>, Error> {
         let ball = |node: usize| self.ball(node, PLAIN_HALO * self.nodes.spacings[node]);
         let mut lists = ranks.lists();
         for (node, rank) in self.subdomains.reached(self.nodes.len(), ball) {
@@ -181,7 +183,7 @@ impl<const D: usize> Holding<D> {
     }
 
     /// Keeps only this rank's own nodes. Any stencils are numbered for the piece already.
-    pub(super) fn into_piece(mut self, halo: HaloNodes<D>) -> Piece<D> {
+    pub(super) fn into_piece(mut self, halo: PieceHalo<D>) -> Piece<D> {
         let mut shift = Shift::default();
         for node in (0..self.nodes.len()).filter(|&node| self.own_number(node).is_some()) {
             shift.keep(node..node + 1);

@@ -1,16 +1,15 @@
 //! What surrounds the placing of nodes: the boundary before it, and its repetition, at another scale
 //! to reach a count or with a larger node store if that runs full.
 
+mod count;
+
 use std::time::Instant;
 
-use super::distributed::Dispersal;
-use super::estimate::count::{self, FillPurpose};
 use super::estimate::{Estimate, SpacingRange};
 use super::options::{Options, Schedule, Size};
 use super::pinned::Pinned;
 use super::problem::{Halt, Problem};
-use super::request::Request;
-use crate::distributed::Ranks;
+use super::request::{FillPurpose, Request};
 use crate::geometry::{Cuboid, Node};
 use crate::{Error, NodeSet};
 
@@ -23,7 +22,6 @@ const SPARE_ROWS: usize = 512;
 pub(super) struct Attempt<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     pub(super) options: &'a Options<D>,
-    pub(super) ranks: &'a Ranks<'a>,
     pub(super) purpose: FillPurpose,
     pub(super) schedule: Schedule,
     /// The box that holds the domain and the `pinned` nodes.
@@ -39,30 +37,30 @@ pub(super) struct Attempt<'a, const D: usize> {
 }
 
 /// What an attempt has placed.
-pub(super) struct Filled<const D: usize> {
+pub(super) struct Filled<const D: usize, T> {
     /// All pinned nodes, and then those that this rank has placed.
     pub(super) nodes: NodeSet<D>,
     /// The number of nodes on all ranks together.
     pub(super) count: usize,
-    /// Present in a distributed fill.
-    pub(super) dispersal: Option<Dispersal<D>>,
+    /// In a distributed fill, how the nodes are spread over the ranks.
+    pub(super) distribution: Option<T>,
 }
 
-impl<const D: usize> From<NodeSet<D>> for Filled<D> {
+impl<const D: usize, T> From<NodeSet<D>> for Filled<D, T> {
     fn from(nodes: NodeSet<D>) -> Self {
-        Self { count: nodes.len(), nodes, dispersal: None }
+        Self { count: nodes.len(), nodes, distribution: None }
     }
 }
 
 /// Places all nodes of an attempt.
-type Place<'a, const D: usize> = dyn Fn(&Attempt<'_, D>) -> Result<Filled<D>, Halt> + 'a;
+type Place<'a, const D: usize, T> = dyn Fn(&Attempt<'_, D>) -> Result<Filled<D, T>, Halt> + 'a;
 
 /// Gives `place` as many attempts as the `request` takes.
-pub(super) fn run<const D: usize>(
+pub(super) fn run<const D: usize, T>(
     request: &Request<'_, D>,
     estimate: &Estimate<D>,
-    place: &Place<'_, D>,
-) -> Result<Filled<D>, Error> {
+    place: &Place<'_, D, T>,
+) -> Result<Filled<D, T>, Error> {
     let Request { options, monitor, .. } = *request;
     let attempts = Attempts { request, estimate, place };
     let mut filled = match options.size {
@@ -91,15 +89,20 @@ pub(super) fn run<const D: usize>(
     monitor.check().map(|()| filled)
 }
 
-struct Attempts<'a, const D: usize> {
+struct Attempts<'a, const D: usize, T> {
     request: &'a Request<'a, D>,
     estimate: &'a Estimate<D>,
-    place: &'a Place<'a, D>,
+    place: &'a Place<'a, D, T>,
 }
 
-impl<const D: usize> Attempts<'_, D> {
+impl<const D: usize, T> Attempts<'_, D, T> {
     /// `factor` is the spacing at this `scale` over the one that was sampled.
-    fn at_scale(&self, scale: f64, factor: f64, purpose: FillPurpose) -> Result<Filled<D>, Error> {
+    fn at_scale(
+        &self,
+        scale: f64,
+        factor: f64,
+        purpose: FillPurpose,
+    ) -> Result<Filled<D, T>, Error> {
         let start = Instant::now();
         let (options, limit) = (self.request.options, self.request.options.limit());
         let mut problem = self.request.problem(scale);
@@ -141,7 +144,7 @@ impl<const D: usize> Attempts<'_, D> {
         pinned: &[Node<D>],
         range: Option<SpacingRange>,
         interior: f64,
-    ) -> Result<Filled<D>, Error> {
+    ) -> Result<Filled<D, T>, Error> {
         let Request { options, ranks, bounds, .. } = *self.request;
         let limit = options.limit();
         let first_estimate = (interior as usize).saturating_add(pinned.len()).clamp(1, limit);
@@ -161,7 +164,6 @@ impl<const D: usize> Attempts<'_, D> {
             let attempt = Attempt {
                 problem,
                 options,
-                ranks,
                 purpose,
                 schedule: options.schedule(nodes / ranks.count()),
                 bounds,
