@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::util::memory::Shortage;
 use crate::util::wording::{counted, rounded};
 
 /// Why a fill, or the construction of one of its inputs, failed.
@@ -109,6 +110,12 @@ impl Error {
 
     pub(crate) fn option(name: &'static str, reason: impl Into<String>) -> Self {
         Self::InvalidOption { name, reason: reason.into() }
+    }
+}
+
+impl From<Shortage> for Error {
+    fn from(Shortage { needed, available }: Shortage) -> Self {
+        Self::OutOfMemory { needed, available }
     }
 }
 

@@ -61,6 +61,16 @@ def test_one_call_serves_many_nodes(dimension, h):
     assert max(spacing.calls, inside.calls) < len(nodes) / 10
 
 
+def test_many_threads_keep_the_batches():
+    def calls(threads):
+        spacing, inside = Counted(valley(0.002)), Counted(roof)
+        domain = nf.Region([0, 0], [1, 1], inside)
+        nf.fill(domain, spacing, threads=threads, reproducible=True, boundary=True, trace=False)
+        return spacing.calls + inside.calls
+
+    assert calls(128) < 1.5 * calls(32)
+
+
 @pytest.mark.filterwarnings("ignore::nodefill.NodefillWarning")
 @pytest.mark.parametrize(("dimension", "h"), [(2, 0.015), (3, 0.1)])
 @pytest.mark.parametrize(

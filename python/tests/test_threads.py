@@ -97,6 +97,47 @@ def test_a_forked_child_can_fill():
     assert done.stdout == "True\n", done.stderr
 
 
+def test_a_compiled_function_has_the_stack_of_a_main_thread():
+    """Beside a callable it is called from fibers too."""
+    done = python("""
+        import numba
+        from numba.core import cgutils
+
+        @numba.extending.intrinsic
+        def take_stack(_):
+            def build(context, builder, *_):
+                block = cgutils.alloca_once(builder, cgutils.int8_t, size=8_000_000)
+                for offset in range(0, 8_000_000, 100_000):
+                    byte = builder.gep(block, [cgutils.int32_t(offset)])
+                    builder.store_atomic(cgutils.int8_t(1), byte, "seq_cst", 1)
+                builder.asm(cgutils.ir.FunctionType(cgutils.ir.VoidType(), [block.type]),
+                            "", "r", [block], True)
+                return context.get_dummy_value()
+            return numba.void(), build
+
+        @numba.cfunc("float64(float64, float64)")
+        def spacing(x, y):
+            take_stack()
+            return 0.02
+
+        for inside in [None, lambda p: np.asarray(p)[:, 0] < 0.9]:
+            nodes = nf.fill(nf.Box([0, 0], [1, 1]), spacing, inside=inside, threads=4, boundary=True)
+            print(len(nodes) > 1500)
+    """)
+    assert (done.returncode, done.stdout) == (0, "True\nTrue\n"), done.stderr
+
+
+def test_many_threads_fit_a_limit_on_the_address_space():
+    """Their stacks alone would take more than twice the room that is left."""
+    done = python("""
+        import resource
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (1 << 30),) * 2)
+        print(len(nf.fill(nf.Box([0, 0], [1, 1]), 0.002, threads=256)) > 200_000)
+    """)
+    assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
+
+
 def test_progress_comes_on_the_calling_thread_and_ends_with_the_count(capsys):
     news = []
     nodes = nf.fill(

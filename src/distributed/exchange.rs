@@ -1,4 +1,4 @@
-//! All that a distributed fill needs from a network.
+//! The trait [`Exchange`]: an all-to-all exchange of bytes, which is the only communication in a distributed fill.
 
 use std::io;
 

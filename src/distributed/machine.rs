@@ -1,4 +1,4 @@
-//! Which ranks share a machine, and so its cores and its memory.
+//! Finding which ranks run on the same machine, so that they can divide its cores and its memory.
 
 use std::fs::read_to_string;
 

@@ -1,6 +1,6 @@
-//! The exchange over MPI.
+//! [`Exchange`] for the communicators of the `mpi` crate.
 //!
-//! It uses collective calls alone, which no message of the caller's on the same communicator can match.
+//! It uses only collective calls, so it cannot interfere with the caller's own messages on the same communicator.
 
 use std::io;
 use std::thread::{sleep, yield_now};

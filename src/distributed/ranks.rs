@@ -1,9 +1,9 @@
-//! The steps that all ranks take together, and how a failure on one ends them all.
+//! Collective operations, such as gather and sum, that cannot hang when one rank fails.
 //!
-//! Every step is the same call of the [`Exchange`]. So a rank that has failed need not know which step the
-//! others are in: it takes one more, with its reason in place of data. That step fails on all the others,
-//! and then nobody takes another. Each message ends in a byte that says which of these it is, but for an
-//! empty one of data.
+//! Each operation consists of *steps*, and every step is the same all-to-all call of the [`Exchange`]. So a rank
+//! that has failed need not know which operation the others are in: it takes one more step, and sends its error
+//! in place of data. That step fails on all the other ranks, and none takes another. The last byte of a
+//! message says whether it is data or an error. An empty message is data.
 
 use std::cell::Cell;
 use std::fmt::Display;

@@ -1,4 +1,4 @@
-//! Values as little-endian bytes, for the way from one rank to another.
+//! Serialising values as little-endian bytes, to send them from one rank to another.
 
 use std::array::from_fn;
 

@@ -1,5 +1,5 @@
-//! Seeds for the cells: a small sequential fill at an amplified spacing, so that cells hold about
-//! equal numbers of nodes.
+//! The bootstrap: a small sequential fill at a multiple of the spacing. Its nodes become the seeds of the cells,
+//! which therefore hold about equal numbers of nodes in the real fill.
 
 use super::attempts::Attempt;
 use super::fronts;

@@ -1,4 +1,4 @@
-//! The public way to ask for a fill.
+//! [`Fill`], the public builder that collects a domain, a spacing and options, and starts the pipeline.
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;

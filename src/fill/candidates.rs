@@ -1,5 +1,5 @@
-//! The directions of a node's candidates: a table of randomly turned spheres, so that an expansion
-//! needs no trigonometry and no random state.
+//! The directions from a node to its candidates. They come from a precomputed table of randomly rotated point
+//! sets on the unit sphere, so that an expansion needs no trigonometry and no random state.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};

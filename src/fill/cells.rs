@@ -1,4 +1,4 @@
-//! The empty index of an attempt, with a cell around each seed.
+//! Setting up the index for a fill: a Voronoi cell around each seed, with the pinned nodes inserted.
 
 use super::attempts::Attempt;
 use super::bootstrap::Seeds;

@@ -1,4 +1,5 @@
-//! A first look at the domain, by quasi-random samples: how many nodes it takes, and where some of it is.
+//! Estimating the number of nodes by quasi-Monte Carlo integration of 1/h^D over the domain. The samples that
+//! are inside also give the first fronts their starting points.
 
 use std::array::from_fn;
 
@@ -10,6 +11,7 @@ use super::options::Size;
 use super::problem::Problem;
 use super::request::Request;
 use crate::Error;
+use crate::geometry::batch::keep_where;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
 use crate::util::sorting::select;
 
@@ -66,8 +68,9 @@ impl<const D: usize> Estimate<D> {
             let goal = sampler.taken + sampler.taken.max(32).next_multiple_of(sampler.blocks.len());
             while sampler.taken < goal {
                 let count = (goal - sampler.taken).min(ORDINARY_SAMPLES);
-                let samples =
-                    problem.domain.keep_inside((0..count).map(|_| sampler.next()).collect());
+                let mut samples: Vec<_> = (0..count).map(|_| sampler.next()).collect();
+                let inside = problem.domain.are_inside(&samples);
+                keep_where(&mut samples, &inside);
                 estimate.hits.append(&mut problem.nodes_at(&samples)?);
             }
             estimate.weigh(&sampler);

@@ -1,4 +1,4 @@
-//! The fill. `pipeline` has the algorithm on one screen, and names the file or folder of each step.
+//! Filling a domain with nodes. Start reading at `pipeline`, which has the whole algorithm on one screen.
 
 mod attempts;
 mod bootstrap;

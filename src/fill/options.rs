@@ -281,7 +281,7 @@ impl<const D: usize> Options<D> {
     pub(super) fn afford(&self, nodes: usize) -> Result<(), Error> {
         let bytes = (nodes.div_ceil(self.ranks) as u64).saturating_mul(self.bytes_per_node());
         memory::check(bytes)?;
-        memory::check_machine(bytes.saturating_mul(self.ranks_here as u64))
+        Ok(memory::check_machine(bytes.saturating_mul(self.ranks_here as u64))?)
     }
 
     /// About how much memory a node takes at the peak.
@@ -294,7 +294,7 @@ impl<const D: usize> Options<D> {
         // A far larger stencil may exceed the node count, which is the better error to give later.
         let stencil = 4 * self.stencil.unwrap_or(0).min(1000) as u64;
         let finish = stencil + self.parts.map_or(0, |_| stencil + 3 * row);
-        let tethers = if self.relax > 0 { [200, 260, 500, 2000][D.clamp(1, 4) - 1] } else { 0 };
-        row + finish.max(bucket).max(tethers) + if self.reproducible { row } else { 0 }
+        let limits = if self.relax > 0 { [200, 260, 500, 2000][D.clamp(1, 4) - 1] } else { 0 };
+        row + finish.max(bucket).max(limits) + if self.reproducible { row } else { 0 }
     }
 }

@@ -1,4 +1,5 @@
-//! The nodes of one fill while they are being placed.
+//! The state of a fill in progress: the index with the nodes so far, the order in which they were placed, and
+//! the workers. At the end it is turned into a node set.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -55,7 +56,7 @@ pub(crate) struct Placement<'a, const D: usize> {
     /// The node store's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
     /// In a reproducible fill the nodes in them come in a reproducible order.
     pub(crate) runs: Vec<Range<u32>>,
-    /// The rows that are unused or erased, and those of copies from other ranks, which are in no run.
+    /// The rows that are unused or erased, and those of halo nodes, which are in no run.
     pub(super) gaps: Vec<u32>,
     /// Where the post-pass has removed nodes.
     pub(super) repairs: Vec<[f64; D]>,
@@ -145,7 +146,7 @@ impl<'a, const D: usize> Placement<'a, D> {
         without(&self.runs, &self.gaps)
     }
 
-    /// The number of nodes, without the copies from other ranks.
+    /// The number of nodes, without the halo.
     pub(crate) fn len(&self) -> usize {
         self.index.node_store().claimed() - self.gaps.len()
     }

@@ -1,4 +1,4 @@
-//! Settings that were measured to suit a kind of solver.
+//! Presets: combinations of options that were measured to suit a kind of solver.
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,4 +1,5 @@
-//! What every step of a fill works from, and the ways in which a step can be cut short.
+//! The inputs that every step of a fill shares, which are the domain and the scaled spacing, together with
+//! progress reports, cancellation and the errors that stop a step.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -1,4 +1,4 @@
-//! What the user has asked for, once it is checked.
+//! A fill's domain, spacing and options after validation, from which each attempt derives its problem and its boundary nodes.
 
 use std::time::Instant;
 

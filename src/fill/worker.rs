@@ -1,4 +1,5 @@
-//! What one thread keeps over all the steps of a fill.
+//! The state that one thread keeps from step to step of a fill: its counters, and the nodes that it has marked
+//! for the search for holes.
 
 use super::problem::Problem;
 use super::suspects::Suspects;

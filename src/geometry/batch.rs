@@ -27,13 +27,12 @@ impl<const D: usize> dyn Domain<D> + '_ {
         }
         inside
     }
+}
 
-    /// Those of the `points` that are inside, in order.
-    pub(crate) fn keep_inside(&self, mut points: Vec<[f64; D]>) -> Vec<[f64; D]> {
-        let mut inside = self.are_inside(&points).into_iter();
-        points.retain(|_| inside.next() == Some(true));
-        points
-    }
+/// Keeps those `items` whose entry of `keep` is true.
+pub(crate) fn keep_where<T>(items: &mut Vec<T>, keep: &[bool]) {
+    let mut keep = keep.iter();
+    items.retain(|_| keep.next() == Some(&true));
 }
 
 /// Runs `test` on those `points` whose entry of `inside` is `undecided`, and writes its results there.

@@ -1,4 +1,4 @@
-//! A domain divided into material regions.
+//! Dividing a domain into material regions by a list of shapes, and finding the region of a point.
 
 use super::batch::{subtract, test_where};
 use super::groups::merge_equal;

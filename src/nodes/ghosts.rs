@@ -4,6 +4,7 @@
 
 use super::shortening::shorten;
 use super::{Kind, NodeSet};
+use crate::geometry::batch::BATCH_POINTS;
 use crate::geometry::vector::add_scaled;
 use crate::kd_tree::KdTree;
 use crate::util::{memory, parallel};
@@ -103,7 +104,12 @@ impl<const D: usize> NodeSet<D> {
         }
         let room =
             |ghost: usize| CROWDED * steps[ghost / layout.layers].min(self.spacings[owners[ghost]]);
-        let is_misplaced = |point| !visible && domain.contains(point);
+        let ghosts = &self.positions[self.len() - self.ghost_links.len()..];
+        let batches: Vec<_> = ghosts.chunks(BATCH_POINTS).filter(|_| !visible).collect();
+        let inside =
+            parallel::map(threads, batches.len(), |batch| domain.are_inside(batches[batch]))
+                .concat();
+        let is_misplaced = |ghost: usize| !visible && inside[ghost];
         let warning = self.crowding(pinned, &room, &is_misplaced, threads)?;
         self.report.warnings.extend(warning);
         Ok(())
@@ -115,7 +121,7 @@ impl<const D: usize> NodeSet<D> {
         &self,
         pinned: usize,
         room: &(dyn Fn(usize) -> f64 + Sync),
-        is_misplaced: &(dyn Fn([f64; D]) -> bool + Sync),
+        is_misplaced: &(dyn Fn(usize) -> bool + Sync),
         threads: usize,
     ) -> Result<Option<Warning>, Error> {
         let ghosts = &self.positions[self.len() - self.ghost_links.len()..];
@@ -123,7 +129,7 @@ impl<const D: usize> NodeSet<D> {
         let crowded = parallel::first_and_count(threads, ghosts.len(), 2048, |ghost| {
             let mut near = 0;
             tree.for_each_within(ghosts[ghost], room(ghost), |_| near += 1);
-            near > 1 || is_misplaced(ghosts[ghost])
+            near > 1 || is_misplaced(ghost)
         });
         Ok(crowded
             .map(|(first, nodes)| Warning::CrowdedGhosts { point: ghosts[first].to_vec(), nodes }))

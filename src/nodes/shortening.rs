@@ -1,8 +1,8 @@
-//! Shortening the rows of ghosts until none crowds another node or enters the domain.
+//! Moving ghost nodes closer to the boundary wherever they would crowd another node or enter the domain.
 //!
-//! Of two rows that crowd, the longer gives way. All rows shorten at once, so two that mirror each other
-//! stay alike, and the order of the nodes does not matter. Boundary nodes are at least h/2 apart, so rows
-//! of the least length never crowd.
+//! The ghosts of one boundary node form a row along its normal. Of two rows that crowd each other, the longer is
+//! shortened. All rows are shortened at once, so the result keeps any symmetry and does not depend on the order of
+//! the nodes. Boundary nodes are at least h/2 apart, so rows of the least length never crowd.
 
 use super::NodeSet;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};

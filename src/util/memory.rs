@@ -3,20 +3,26 @@
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
-
 /// Asking the system costs more than a job of this size.
 const TRIFLE: u64 = 32 << 20;
 
+/// A job needs more bytes than are available. It converts to the library's error.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Shortage {
+    pub(crate) needed: u64,
+    /// `None` if the allocator has refused, which does not tell how much is left.
+    pub(crate) available: Option<u64>,
+}
+
 /// Fails unless `needed` more bytes can be had, or they are too few to ask about.
-pub(crate) fn check(needed: u64) -> Result<(), Error> {
+pub(crate) fn check(needed: u64) -> Result<(), Shortage> {
     if needed <= TRIFLE { Ok(()) } else { require(needed) }
 }
 
 /// Fails unless the machine has `needed` more bytes for all its processes together.
-pub(crate) fn check_machine(needed: u64) -> Result<(), Error> {
+pub(crate) fn check_machine(needed: u64) -> Result<(), Shortage> {
     match (needed > TRIFLE).then(|| on_machine(Path::new("/"))).flatten() {
-        Some(free) if free < needed => Err(Error::OutOfMemory { needed, available: Some(free) }),
+        Some(free) if free < needed => Err(Shortage { needed, available: Some(free) }),
         _ => Ok(()),
     }
 }
@@ -34,16 +40,16 @@ pub(super) fn address_limit() -> Option<u64> {
 }
 
 /// Fails unless `needed` more bytes can be had.
-pub(crate) fn require(needed: u64) -> Result<(), Error> {
+pub(crate) fn require(needed: u64) -> Result<(), Shortage> {
     if let Some(available) = available(Path::new("/")).filter(|&available| available < needed) {
-        return Err(Error::OutOfMemory { needed, available: Some(available) });
+        return Err(Shortage { needed, available: Some(available) });
     }
     // The pages are never touched, so this only asks whether the allocator would give them.
     let mut probe = Vec::<u8>::new();
     let reserved =
         usize::try_from(needed).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
     std::hint::black_box(&probe);
-    if reserved { Ok(()) } else { Err(Error::OutOfMemory { needed, available: None }) }
+    if reserved { Ok(()) } else { Err(Shortage { needed, available: None }) }
 }
 
 /// The least that Linux leaves this process: on the machine, under its resource limits, and in its
@@ -151,7 +157,7 @@ mod tests {
 
     #[test]
     fn an_exabyte_is_refused_and_a_small_job_is_not() {
-        assert!(matches!(check(1 << 60), Err(Error::OutOfMemory { .. })));
+        assert!(matches!(check(1 << 60), Err(Shortage { .. })));
         assert_eq!(check(TRIFLE + 1), Ok(()));
     }
 

@@ -1,4 +1,4 @@
-//! Measuring the time in which only one thread can work: all that is spent outside parallel steps.
+//! Measuring a fill's serial time, as in Amdahl's law: all the time that is spent outside parallel steps.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};

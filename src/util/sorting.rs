@@ -1,6 +1,6 @@
-//! One compiled sort and one selection, for all the short or rare lists.
+//! A sort and a selection that are compiled only once, for lists that are short or rarely sorted.
 //!
-//! The standard sorts are compiled anew for every type, order and dimension, and they are large.
+//! The standard sorts are large, and are compiled anew for every type, order and dimension, which slows the build.
 
 use std::cmp::Ordering;
 

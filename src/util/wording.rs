@@ -1,4 +1,4 @@
-//! Counts and points as a person reads them in a message.
+//! Formatting counts and points for error messages and warnings.
 
 /// The count and its noun, as in "1 node" and "2 nodes".
 pub(crate) fn counted(count: usize, noun: &str) -> String {

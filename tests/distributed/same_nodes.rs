@@ -8,7 +8,7 @@ fn unit<const D: usize>() -> Cuboid<D> {
     Cuboid::new([0.0; D], [1.0; D])
 }
 
-/// Fine and coarse patches, `ratio` times apart in h. Turns conflict there, and looks reach far.
+/// Fine and coarse patches, `ratio` times apart in h. Turns conflict there, and range queries reach far.
 fn patches(fine: f64, ratio: f64) -> impl Fn([f64; 2]) -> f64 + Sync + Copy {
     move |[x, y]| if (11.0 * x).sin() * (9.0 * y).sin() > 0.2 { fine } else { ratio * fine }
 }

@@ -105,8 +105,8 @@ fn assert_halo<const D: usize>(piece: &Piece<D>, rank: usize, all: &[[f64; D]]) 
         let others = (0..piece.nodes().len()).flat_map(|node| piece.other_stencil(node)).flatten();
         let used =
             stencils.as_slice().iter().chain(others).map(|&number| piece.id(number as usize));
-        let foreign: HashSet<_> = used.filter(|id| !piece.ids().contains(id)).collect();
-        assert_eq!(foreign.len(), ids.len());
+        let remote: HashSet<_> = used.filter(|id| !piece.ids().contains(id)).collect();
+        assert_eq!(remote.len(), ids.len());
     }
 }
 

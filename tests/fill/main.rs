@@ -1,13 +1,16 @@
 //! The fill as a library user sees it.
 
+mod batches;
 mod components;
 mod control;
 mod errors;
+mod layers;
 mod options;
 mod promise;
 #[path = "../support/promises.rs"]
 mod promises;
 mod reproducible;
+mod stacks;
 
 use nodefill::{Buckets, Cuboid, Domain, Fill, NodeSet, Strategy};
 

@@ -1,4 +1,5 @@
-//! Testing that a callable is a function of a point, and that a traced formula is the same function.
+//! Two checks of a Python callable: that its value at a point does not depend on the other points of the batch,
+//! and that a formula traced from it gives the same values.
 
 use nodefill::{Kind, Spacing};
 use pyo3::exceptions::PyValueError;

@@ -29,7 +29,8 @@ pub(super) fn afford(count: usize, size: usize) -> Result<(), Error> {
         return Ok(());
     }
     // The margin covers the allocations that are too small to be checked.
-    memory::require(bytes.saturating_add(8 * MIB)).map_err(Error::too_large_for_memory)
+    memory::require(bytes.saturating_add(8 * MIB))
+        .map_err(|shortage| Error::too_large_for_memory(shortage.into()))
 }
 
 /// Fails unless there is memory to build a polygon with so many `corners` and `parts`.

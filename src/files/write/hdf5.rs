@@ -35,7 +35,9 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
         others.push(Array::floats(INTERFACE_NORMALS, &normals).in_rows_of(columns.dimension));
     }
     // The library holds the whole file until it is written.
-    memory::check(own.iter().chain(&others).map(Array::bytes).sum()).map_err(io::Error::other)?;
+    memory::check(own.iter().chain(&others).map(Array::bytes).sum())
+        .map_err(crate::Error::from)
+        .map_err(io::Error::other)?;
 
     let mut file = FileBuilder::new();
     file.with_libver_bounds(LibVer::Earliest, LibVer::V18);

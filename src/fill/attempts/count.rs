@@ -1,4 +1,5 @@
-//! Finding the scale that gives a wanted number of nodes.
+//! Finding the factor on the spacing that gives a requested number of nodes, by extrapolating from small trial
+//! fills and then correcting with full ones.
 
 use super::Filled;
 use crate::Error;

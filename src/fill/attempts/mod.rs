@@ -1,5 +1,6 @@
-//! What surrounds the placing of nodes: the boundary before it, and its repetition, at another scale
-//! to reach a count or with a larger node store if that runs full.
+//! The loop around a fill. Each attempt checks that the job fits the limits, places the pinned nodes, and fills
+//! the interior. It is repeated at another scale if it misses a requested count, and with a larger node store
+//! if that runs full.
 
 mod count;
 

@@ -27,19 +27,19 @@ impl<const D: usize> HaloNode<D> {
 /// Inserts halo nodes from earlier rounds, whose conflicts the ranks of their cells have seen.
 pub(super) fn insert_earlier<const D: usize>(
     placement: &mut Placement<'_, D>,
-    mut copies: Vec<HaloNode<D>>,
+    mut nodes: Vec<HaloNode<D>>,
 ) -> Result<(), Halt> {
     let Placement { index, workers, gaps, .. } = placement;
     let (mut handle, state) = (index.alone(), &mut workers[0].state);
-    sort_by(&mut copies, |a, b| a.turn.cmp(&b.turn));
-    for copies in copies.chunk_by(|a, b| a.turn == b.turn) {
-        state.turn = Some(Turn { number: copies[0].turn, first_of_round: u32::MAX });
+    sort_by(&mut nodes, |a, b| a.turn.cmp(&b.turn));
+    for nodes in nodes.chunk_by(|a, b| a.turn == b.turn) {
+        state.turn = Some(Turn { number: nodes[0].turn, first_of_round: u32::MAX });
         handle.with_guard(state, |guard| {
-            copies.iter().try_for_each(|copy| {
-                guard.insert_pinned(copy.node).map(|placed| gaps.push(placed.id))
+            nodes.iter().try_for_each(|remote| {
+                guard.insert_pinned(remote.node).map(|placed| gaps.push(placed.id))
             })
         })?;
-        (state.turn, state.placed) = (None, state.placed - copies.len());
+        (state.turn, state.placed) = (None, state.placed - nodes.len());
     }
     drop(handle);
     placement.return_spare_rows();
@@ -57,10 +57,10 @@ pub(super) fn insert_new<const D: usize>(
     let (shared, share) = (index.lock_free(), turns.len().div_ceil(workers.len()).max(1));
     let shares = parallel::each(turns.chunks(share).zip(workers), |(turns, worker)| {
         let (mut handle, state, mut all) = (shared.join(), &mut worker.state, Vec::new());
-        for &(_, copies) in turns {
-            let mut placed = Vec::with_capacity(copies.len());
-            state.turn = Some(Turn { number: copies[0].turn, first_of_round: first_turn });
-            for batch in copies.chunks(BATCH) {
+        for &(_, nodes) in turns {
+            let mut placed = Vec::with_capacity(nodes.len());
+            state.turn = Some(Turn { number: nodes[0].turn, first_of_round: first_turn });
+            for batch in nodes.chunks(BATCH) {
                 handle.with_guard(state, |guard| {
                     for &HaloNode { node, .. } in batch {
                         let location = guard.cells().locate(node.position);
@@ -72,7 +72,7 @@ pub(super) fn insert_new<const D: usize>(
                     Ok::<_, Halt>(())
                 })?;
             }
-            (state.turn, state.placed) = (None, state.placed - copies.len());
+            (state.turn, state.placed) = (None, state.placed - nodes.len());
             all.push(placed);
         }
         Ok::<_, Halt>(all)

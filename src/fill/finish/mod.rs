@@ -1,4 +1,4 @@
-//! The steps on a filled set, as far as each is asked for: relaxation, regions, ghost nodes, stencils and parts.
+//! The optional steps after all nodes are placed: relaxation, regions, ghost nodes, stencils and parts.
 
 mod relax;
 mod stencils;

@@ -1,4 +1,5 @@
-//! The stencils that a request asks for: the nearest nodes, or the nearest that are visible.
+//! Finding each node's stencil, which is its nearest nodes or the nearest that are visible from it, and warning
+//! of stencils that cross a gap in the domain.
 
 use crate::boundary::BoundaryNodes;
 use crate::fill::request::{FillPurpose, Request};

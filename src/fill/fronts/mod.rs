@@ -1,4 +1,5 @@
-//! Advancing fronts: each node in turn places its acceptable candidates, which then do the same.
+//! The advancing-front method: each node in a queue is expanded, which turns its acceptable candidates into new
+//! nodes, and those join the queue.
 //!
 //! The `kernel` expands one node. Which node comes next, and on which thread, is decided by work
 //! `stealing`, or in a reproducible fill by `rounds`.

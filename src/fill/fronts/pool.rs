@@ -1,4 +1,4 @@
-//! Who works on what, and when all is done.
+//! The work-stealing scheduler of the fronts, and its detection of the end of all work.
 //!
 //! Jobs are handed out by a counter. All other work lies in the workers' own deques, from which idle
 //! workers steal. Only a *busy* worker holds or makes work: it counts as busy before it takes any,

@@ -10,6 +10,7 @@ use super::kernel::{Kernel, MOST_GROWTH, SPHERES_AT_BOUNDARY};
 use super::neighbourhood::UnitFrame;
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
+use crate::geometry::batch::keep_where;
 use crate::geometry::vector::add_scaled;
 use crate::index::{Guard, Placed};
 
@@ -87,10 +88,8 @@ impl<const D: usize> Prefetched<D> {
     /// it becomes an error only if an expansion gets to that candidate.
     fn evaluate(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Value> {
         let are_inside = problem.domain.are_inside(candidates);
-        let mut inside = Vec::with_capacity(candidates.len());
-        for (&candidate, &is_inside) in candidates.iter().zip(&are_inside) {
-            inside.extend(is_inside.then_some(candidate));
-        }
+        let mut inside = candidates.to_vec();
+        keep_where(&mut inside, &are_inside);
         let (mut spacings, mut values) =
             (problem.spacing.at_many(&inside), Vec::with_capacity(candidates.len()));
         self.passed = 0;

@@ -1,7 +1,7 @@
-//! A reproducible fill does the very same work in whatever order the turns of a round are taken.
+//! Tests that a reproducible fill does exactly the same work in whatever order the turns of a round are taken.
 //!
 //! Equal nodes would not show that, since most searches find nothing. So the tests also compare the
-//! points at which the fill asks for the domain and the spacing.
+//! points at which the fill evaluates the domain and the spacing.
 
 use std::cell::Cell;
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -1,13 +1,13 @@
-//! Fronts whose outcome does not depend on threads, ranks or timing.
+//! The fronts of a reproducible fill, whose nodes do not depend on threads, ranks or timing.
 //!
-//! Cells advance in rounds. In its *turn* a cell sees the nodes of earlier rounds and its own, so
-//! the turn is a function of its inputs, of which only border nodes come from other cells. Turns of
-//! one round run in parallel on the lock-free index. Their conflicts are flagged as in any fill,
-//! and which pairs conflict does not depend on who notices.
+//! The fill advances in rounds, in each of which every cell that has work takes one *turn*. A turn sees only the
+//! nodes of earlier rounds and its own, so it is deterministic, although the turns of a round run in parallel
+//! on the lock-free index. Nodes that two turns place too close together are flagged as conflicts, and the
+//! same pairs are flagged whichever turn runs first.
 //!
-//! To keep conflicts rare, cells take turns at their borders. In the first round no node near a
-//! border is expanded. In each later round the cells with work draw a new precedence, and a node waits
-//! if it is near a cell that precedes its own.
+//! To keep conflicts rare, neighbouring cells do not work at their common border in the same round. In the first
+//! round no node near a border is expanded. In each later round the cells get a new pseudo-random precedence,
+//! and a node waits if it is near a cell that precedes its own.
 
 use std::mem::take;
 

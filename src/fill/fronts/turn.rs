@@ -1,4 +1,5 @@
-//! One cell's turn in a round of a reproducible fill: a function of its job, and of the nodes of earlier rounds.
+//! The work of one cell in one round of a reproducible fill. It advances the cell's front, and sets aside for a
+//! later round the nodes that are too near another cell.
 
 use std::collections::VecDeque;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Making shapes from shapes.
+//! Constructive solid geometry: the trait [`Shape`], which combines, transforms and labels domains.
 
 mod affine;
 mod boolean;

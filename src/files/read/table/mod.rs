@@ -157,7 +157,8 @@ impl Table {
                 used_axes(&self.coordinates, found) <= dimension
             };
             fits.then_some(()).ok_or_else(mismatch)?;
-            memory::check((2 * dimension * size_of::<f64>() * self.len()) as u64)?;
+            memory::check((2 * dimension * size_of::<f64>() * self.len()) as u64)
+                .map_err(crate::Error::from)?;
         }
         let Vectors { coordinates, normals } = slot.get_or_init(|| Vectors {
             coordinates: resized(&self.coordinates, found, dimension),

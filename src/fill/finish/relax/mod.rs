@@ -1,31 +1,37 @@
-//! Relaxation: neighbours push one another apart like [`springs`], as far as the promises allow.
+//! Relaxation, which evens out the distances between nodes: neighbours push one another apart like
+//! [`springs`], but only as far as separation and coverage allow.
 //!
-//! All nodes move at once, so each move is made safe whatever the others do. The new position is tested
-//! to be inside, a node uses at most half of the slack between it and each neighbour, and [`tethers`] see
-//! to the rest. They cost as much as many sweeps, so each serves several.
+//! All nodes move at once, so each move must be safe whatever the others do. The new position is tested to be
+//! inside the domain, and a node uses at most half of the slack between it and each neighbour. The
+//! [`move_limits`] protect the more distant nodes and coverage. They cost as much as many sweeps, so each is reused
+//! for several.
 
+mod move_limits;
 mod springs;
-mod tethers;
 
 use std::mem::swap;
 
 use crate::fill::options::Options;
 use crate::fill::problem::Problem;
 use crate::geometry::Node;
-use crate::geometry::vector::{add_scaled, sub};
+use crate::geometry::batch::keep_where;
+use crate::geometry::vector::add_scaled;
 use crate::kd_tree::{KdTree, Subtree};
 use crate::util::parallel;
 use crate::{Error, Kind, NodeSet};
+use move_limits::{MoveLimit, MoveLimits, SURROUNDINGS};
 use springs::Springs;
-use tethers::{SURROUNDINGS, Tether, Tethers};
 
-const SWEEPS_PER_TETHER: usize = 10;
+const SWEEPS_PER_LIMIT: usize = 10;
 
 /// Coverage leaves the nodes of a maximal fill so little room that they soon need new cells.
-const SWEEPS_PER_TETHER_IF_MAXIMAL: usize = 2;
+const SWEEPS_PER_LIMIT_IF_MAXIMAL: usize = 2;
 
 /// Unless the fill is maximal, no move leaves a point farther than this many spacings from a node.
 const REACH: f64 = 1.15;
+
+/// A node tries these shares of its step in turn, and takes the first that is safe.
+const STEP_SHARES: [f64; 3] = [1.0, 0.5, 0.25];
 
 /// The bottom of a dip is taken to be no lower than this share of the least h that was seen in it.
 const DIP_MARGIN: f64 = 0.9;
@@ -49,7 +55,7 @@ pub(super) fn relax<const D: usize>(
         reach: if options.maximal { 1.0 } else { REACH },
         threads: nodes.report.threads,
     };
-    let sweeps = if options.maximal { SWEEPS_PER_TETHER_IF_MAXIMAL } else { SWEEPS_PER_TETHER };
+    let sweeps = if options.maximal { SWEEPS_PER_LIMIT_IF_MAXIMAL } else { SWEEPS_PER_LIMIT };
     for done in (0..options.relax).step_by(sweeps) {
         if !relaxation.run(nodes, sweeps.min(options.relax - done))? {
             break;
@@ -70,7 +76,7 @@ struct Relaxation<'a, const D: usize> {
 }
 
 impl<const D: usize> Relaxation<'_, D> {
-    /// Ties the nodes where they are, and makes some `sweeps`. Tells whether any node has moved.
+    /// Computes the move limits at the present positions, and makes some `sweeps`. Tells whether any node has moved.
     fn run(&self, nodes: &mut NodeSet<D>, sweeps: usize) -> Result<bool, Error> {
         // The sweeps number the nodes in the order of the tree, in which neighbours are close in memory.
         let tree = KdTree::with_threads(&nodes.positions, self.threads)?;
@@ -79,21 +85,21 @@ impl<const D: usize> Relaxation<'_, D> {
             numbers[node] = now.len() as u32;
             now.push(Node { position: nodes.positions[node], h: nodes.spacings[node] });
         }
-        let tie = |task| self.tie(nodes, &tree, task, &numbers, &now);
-        let tethers = parallel::map_owned(self.threads, tree.tasks(), tie);
-        let tethers = tethers.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let limits_of = |task| self.limits_of(nodes, &tree, task, &numbers, &now);
+        let limits = parallel::map_owned(self.threads, tree.tasks(), limits_of);
+        let limits = limits.into_iter().collect::<Result<Vec<_>, _>>()?;
         drop(tree);
 
         let mut next = now.clone();
         for _ in 0..sweeps {
             let (mut rest, mut tasks) = (&mut next[..], Vec::new());
-            for tethers in &tethers {
+            for limits in &limits {
                 let first = now.len() - rest.len();
                 tasks.extend(
-                    rest.split_off_mut(..tethers.all.len()).map(|moved| (tethers, first, moved)),
+                    rest.split_off_mut(..limits.all.len()).map(|moved| (limits, first, moved)),
                 );
             }
-            let sweep = |(tethers, first, moved)| self.sweep(tethers, &now, first, moved);
+            let sweep = |(limits, first, moved)| self.sweep(limits, &now, first, moved);
             parallel::map_owned(self.threads, tasks, sweep)
                 .into_iter()
                 .collect::<Result<(), _>>()?;
@@ -108,24 +114,24 @@ impl<const D: usize> Relaxation<'_, D> {
         Ok(has_moved)
     }
 
-    /// The tethers of one `task` of the `tree` of all `nodes`. `numbers` gives the place of each among the `anchors`.
-    fn tie(
+    /// The move limits of one `task` of the `tree` of all `nodes`. `numbers` gives the place of each among the `anchors`.
+    fn limits_of(
         &self,
         nodes: &NodeSet<D>,
         tree: &KdTree<D>,
         task: Subtree,
         numbers: &[u32],
         anchors: &[Node<D>],
-    ) -> Result<Tethers<D>, Error> {
+    ) -> Result<MoveLimits<D>, Error> {
         self.problem.monitor.check()?;
-        let (mut tethers, mut near, mut others) = (Tethers::default(), Vec::new(), Vec::new());
+        let (mut limits, mut near, mut others) = (MoveLimits::default(), Vec::new(), Vec::new());
         let is_free =
             |node: u32| node as usize >= self.pinned && nodes.kind(node as usize) == Kind::Interior;
         let anchor = |node: u32| anchors[numbers[node as usize] as usize];
         let radius = |node: u32| if is_free(node) { SURROUNDINGS * anchor(node).h } else { 0.0 };
         tree.for_each_ball(task, &radius, &mut |node, found| {
             if !is_free(node) {
-                return tethers.all.push(None);
+                return limits.all.push(None);
             }
             near.clear();
             near.extend(
@@ -137,29 +143,73 @@ impl<const D: usize> Relaxation<'_, D> {
             self.dip_tree.for_each_within(anchor.position, self.reach * anchor.h, |found| {
                 dip = dip.min(DIP_MARGIN * self.dips[found.node].h);
             });
-            tethers.tie(anchor, &others, &near, dip, self.reach);
+            limits.add(anchor, &others, &near, dip, self.reach);
         });
-        Ok(tethers)
+        Ok(limits)
     }
 
-    /// Writes to `moved` where the nodes of these `tethers` go. They are those of `all` from `first` on.
+    /// Writes to `moved` where the nodes of these `limits` go. They are those of `all` from `first` on.
     fn sweep(
         &self,
-        tethers: &Tethers<D>,
+        limits: &MoveLimits<D>,
         all: &[Node<D>],
         first: usize,
         moved: &mut [Node<D>],
     ) -> Result<(), Error> {
         self.problem.monitor.check()?;
+        if self.problem.prefers_batches() {
+            return self.sweep_in_batches(limits, all, first, moved);
+        }
         let mut springs = Springs::default();
-        for ((tether, &node), moved) in tethers.all.iter().zip(&all[first..]).zip(moved) {
-            if let Some(tether) = tether {
-                springs.attach(
-                    node,
-                    tethers.neighbours(tether).iter().map(|&other| all[other as usize]),
-                );
-                *moved = self.moved(node, &springs, tethers, tether)?;
+        for ((limit, &node), moved) in limits.all.iter().zip(&all[first..]).zip(moved) {
+            if let Some(limit) = limit {
+                springs.attach(node, limits.neighbours(limit, all));
+                *moved = self.moved(node, &springs, limits, limit)?;
             }
+        }
+        Ok(())
+    }
+
+    /// The same sweep with the loops exchanged: all nodes try one share of their steps before any tries the next,
+    /// so that the domain and the spacing get all those points at once.
+    fn sweep_in_batches(
+        &self,
+        limits: &MoveLimits<D>,
+        all: &[Node<D>],
+        first: usize,
+        moved: &mut [Node<D>],
+    ) -> Result<(), Error> {
+        let (nodes, mut springs, mut waiting) =
+            (&all[first..][..moved.len()], Springs::default(), Vec::new());
+        moved.copy_from_slice(nodes);
+        for (number, (limit, &node)) in limits.all.iter().zip(nodes).enumerate() {
+            if let Some(limit) = limit {
+                springs.attach(node, limits.neighbours(limit, all));
+                waiting
+                    .extend(springs.step(limit.margin(), node.h).map(|step| (number, limit, step)));
+            }
+        }
+        for share in STEP_SHARES {
+            let (mut tried, mut points) = (Vec::new(), Vec::new());
+            for &(number, limit, step) in &waiting {
+                let position = add_scaled(nodes[number].position, share, step);
+                if limits.cover(limit, position) {
+                    tried.push((number, limit));
+                    points.push(position);
+                }
+            }
+            let inside = self.problem.domain.are_inside(&points);
+            keep_where(&mut tried, &inside);
+            keep_where(&mut points, &inside);
+            let mut has_moved = vec![false; nodes.len()];
+            for ((number, limit), target) in tried.into_iter().zip(self.problem.nodes_at(&points)?)
+            {
+                springs.attach(nodes[number], limits.neighbours(limit, all));
+                if limit.allows(target) && springs.allow(nodes[number], target) {
+                    (moved[number], has_moved[number]) = (target, true);
+                }
+            }
+            waiting.retain(|&(number, ..)| !has_moved[number]);
         }
         Ok(())
     }
@@ -170,17 +220,15 @@ impl<const D: usize> Relaxation<'_, D> {
         &self,
         node: Node<D>,
         springs: &Springs<D>,
-        tethers: &Tethers<D>,
-        tether: &Tether<D>,
+        limits: &MoveLimits<D>,
+        limit: &MoveLimit<D>,
     ) -> Result<Node<D>, Error> {
-        let Some(step) = springs.step(1.02 - tether.least, node.h) else { return Ok(node) };
-        for share in [1.0, 0.5, 0.25] {
+        let Some(step) = springs.step(limit.margin(), node.h) else { return Ok(node) };
+        for share in STEP_SHARES {
             let position = add_scaled(node.position, share, step);
-            if tethers.cover(tether, position) && self.problem.domain.contains(position) {
+            if limits.cover(limit, position) && self.problem.domain.contains(position) {
                 let moved = self.problem.node_at(position)?;
-                if tether.allows(moved)
-                    && springs.allow(sub(position, node.position), (moved.h - node.h).max(0.0))
-                {
+                if limit.allows(moved) && springs.allow(node, moved) {
                     return Ok(moved);
                 }
             }

@@ -1,4 +1,5 @@
-//! The push of a node's neighbours, and how far they let it go.
+//! The spring forces on one node in relaxation, the step that they give, and the test that this step keeps the
+//! node separated from its neighbours.
 
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, dot, lesser, norm, sub};
@@ -77,9 +78,10 @@ impl<const D: usize> Springs<D> {
         (length > 1e-4 * h).then(|| step.map(|x| x * lesser(MOST_STEP * h / length, 1.0)))
     }
 
-    /// Whether the node may take `step`, along which its h grows by `growth`.
+    /// Whether the move from `node` to `moved` stays within its half of the slack to each neighbour.
     #[inline]
-    pub(super) fn allow(&self, step: [f64; D], growth: f64) -> bool {
+    pub(super) fn allow(&self, node: Node<D>, moved: Node<D>) -> bool {
+        let (step, growth) = (sub(moved.position, node.position), (moved.h - node.h).max(0.0));
         self.all.iter().fold(true, |all, spring| {
             all & (dot(step, spring.towards) + f64::from(spring.is_finer) * growth <= spring.slack)
         })

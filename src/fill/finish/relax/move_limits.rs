@@ -1,9 +1,9 @@
-//! What ties a node to its anchor, the place that it had when the tethers were made.
+//! Limits on how far each node may move in relaxation from its anchor, the position at which the limit was computed.
 //!
-//! - **Separation.** Two nodes within [`LINKED`] spacings are neighbours, and mind each other in every sweep.
-//!   Of the slack to any other node, the leash allows at most half.
-//! - **Coverage.** A node stays within reach of all of its anchor's Voronoi cell. Those cells cover the
-//!   domain, so every point keeps a node within reach. A node with an open cell cannot move.
+//! - **Separation.** Two nodes within [`LINKED`] spacings are neighbours, whose distance is checked in every sweep.
+//!   A node stays within a radius of its anchor that is at most half the slack to any other node.
+//! - **Coverage.** A node stays near enough to every vertex of its anchor's Voronoi cell. Those cells cover the
+//!   domain, so every point keeps a node nearby. A node whose cell is unbounded cannot move.
 
 use std::ops::Range;
 
@@ -24,34 +24,34 @@ const HORIZON: f64 = i16::MAX as f64;
 /// The most by which that, and single precision, can shorten a distance.
 const BLUR: f64 = 2.1;
 
-/// The tethers of a run of nodes.
+/// The move limits of a run of nodes.
 #[derive(Default)]
-pub(super) struct Tethers<const D: usize> {
+pub(super) struct MoveLimits<const D: usize> {
     /// `None` for a node that cannot move.
-    pub(super) all: Vec<Option<Tether<D>>>,
+    pub(super) all: Vec<Option<MoveLimit<D>>>,
     neighbours: Vec<u32>,
     vertices: Vec<[i16; D]>,
     cell: VoronoiCell<D>,
 }
 
-pub(super) struct Tether<const D: usize> {
+pub(super) struct MoveLimit<const D: usize> {
     anchor: Node<D>,
     /// The most that the node's distance from its anchor and the growth of its h may add up to.
-    leash: f64,
+    radius: f64,
     /// The least h to expect in the cell, as a share of the anchor's.
-    pub(super) least: f64,
+    least: f64,
     /// Units of the vertices in a unit of length, and the distance of the farthest vertex in those.
     scale: f64,
     farthest: f64,
     neighbours: Range<u32>,
-    /// Those that the leash would let out of reach.
+    /// The vertices of its cell that a move within the radius could leave uncovered.
     vertices: Range<u32>,
 }
 
-impl<const D: usize> Tethers<D> {
-    /// Adds the tether of `anchor`, given the `others` in its surroundings and their `numbers`. No point of
+impl<const D: usize> MoveLimits<D> {
+    /// Adds the move limit of `anchor`, given the `others` in its surroundings and their `numbers`. No point of
     /// its cell has an h below `dip`, and each is to stay within `reach` spacings of it.
-    pub(super) fn tie(
+    pub(super) fn add(
         &mut self,
         anchor: Node<D>,
         others: &[Node<D>],
@@ -65,7 +65,7 @@ impl<const D: usize> Tethers<D> {
         if farthest > 1.0 {
             return self.all.push(None);
         }
-        let (first, mut leash) = (self.neighbours.len() as u32, 0.5 * (LINKED - 1.0) * anchor.h);
+        let (first, mut radius) = (self.neighbours.len() as u32, 0.5 * (LINKED - 1.0) * anchor.h);
         for (other, &number) in others.iter().zip(numbers) {
             let (squared, h) =
                 (distance_squared(anchor.position, other.position), anchor.h.min(other.h));
@@ -73,18 +73,18 @@ impl<const D: usize> Tethers<D> {
             self.neighbours.push(number);
             self.neighbours.truncate(self.neighbours.len() - usize::from(!is_linked));
             if other.h < anchor.h && !is_linked {
-                leash = leash.min(0.5 * (squared.sqrt() - h));
+                radius = radius.min(0.5 * (squared.sqrt() - h));
             }
         }
         let least = Grading::among(anchor, others).least.min(dip / anchor.h);
         let (start, safe) =
-            (self.vertices.len() as u32, (least - leash / self.cell.horizon()).max(0.0));
+            (self.vertices.len() as u32, (least - radius / self.cell.horizon()).max(0.0));
         for vertex in self.cell.vertices().filter(|&vertex| dot(vertex, vertex) > safe * safe) {
             self.vertices.push(vertex.map(|x| (x * HORIZON) as i16));
         }
-        self.all.push(Some(Tether {
+        self.all.push(Some(MoveLimit {
             anchor,
-            leash,
+            radius,
             least,
             scale: HORIZON / self.cell.horizon(),
             farthest: farthest * HORIZON,
@@ -94,32 +94,44 @@ impl<const D: usize> Tethers<D> {
     }
 
     #[inline]
-    pub(super) fn neighbours(&self, tether: &Tether<D>) -> &[u32] {
-        &self.neighbours[tether.neighbours.start as usize..tether.neighbours.end as usize]
+    pub(super) fn neighbours(
+        &self,
+        limit: &MoveLimit<D>,
+        all: &[Node<D>],
+    ) -> impl Iterator<Item = Node<D>> {
+        let numbers =
+            &self.neighbours[limit.neighbours.start as usize..limit.neighbours.end as usize];
+        numbers.iter().map(|&other| all[other as usize])
     }
 
-    /// Whether the node of `tether` has all its cell within reach from `position`, if that is within its leash.
+    /// Whether the node of `limit` has all its cell within reach from `position`, if that is within its radius.
     #[inline]
-    pub(super) fn cover(&self, tether: &Tether<D>, position: [f64; D]) -> bool {
-        let offset = sub(position, tether.anchor.position).map(|x| x * tether.scale);
-        let reach = (tether.least * HORIZON - BLUR).max(0.0);
-        norm(offset) + tether.farthest <= reach || {
-            let (offset, limit) = (offset.map(|x| x as f32), (reach * reach) as f32);
+    pub(super) fn cover(&self, limit: &MoveLimit<D>, position: [f64; D]) -> bool {
+        let offset = sub(position, limit.anchor.position).map(|x| x * limit.scale);
+        let reach = (limit.least * HORIZON - BLUR).max(0.0);
+        norm(offset) + limit.farthest <= reach || {
+            let (offset, squared) = (offset.map(|x| x as f32), (reach * reach) as f32);
             let vertices =
-                &self.vertices[tether.vertices.start as usize..tether.vertices.end as usize];
+                &self.vertices[limit.vertices.start as usize..limit.vertices.end as usize];
             vertices.iter().all(|vertex| {
                 (0..D).map(|axis| (f32::from(vertex[axis]) - offset[axis]).powi(2)).sum::<f32>()
-                    <= limit
+                    <= squared
             })
         }
     }
 }
 
-impl<const D: usize> Tether<D> {
-    /// Whether the leash lets its node become `moved`.
+impl<const D: usize> MoveLimit<D> {
+    /// How much slack a step must leave for each unit of its length, since h may grow along it.
+    #[inline]
+    pub(super) fn margin(&self) -> f64 {
+        1.02 - self.least
+    }
+
+    /// Whether `moved` is within the radius of the limit.
     #[inline]
     pub(super) fn allows(&self, moved: Node<D>) -> bool {
-        let room = self.leash - (moved.h - self.anchor.h).max(0.0);
+        let room = self.radius - (moved.h - self.anchor.h).max(0.0);
         room >= 0.0 && distance_squared(moved.position, self.anchor.position) <= room * room
     }
 }
