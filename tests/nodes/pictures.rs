@@ -1,7 +1,7 @@
 //! Pictures of node sets.
 
 use nodefill::files::{Colour, Picture};
-use nodefill::{Ball, Cuboid, Fill, NodeSet};
+use nodefill::{Ball, Cuboid, Fill, Kind, NodeSet, Preset, Shape};
 
 use crate::clouds::assert_fails;
 use crate::saved::{Png, Svg};
@@ -38,6 +38,62 @@ fn a_png_shows_the_dots_of_the_svg() {
         let [red, green, blue] = png.pixels[y as usize * 900 + x as usize];
         assert!(drawn.0.contains(&format!("cy=\"{y:.2}\"")) && [red, green, blue] != [255; 3]);
         assert!(drawn.0.contains(&format!("#{red:02x}{green:02x}{blue:02x}")));
+    }
+}
+
+/// The circles of the ghosts, which come first, and those of the other nodes.
+fn ghosts_and_others<const D: usize>(nodes: &NodeSet<D>, drawn: &Svg) -> [Vec<[f64; 3]>; 2] {
+    let mut dots = drawn.circles();
+    dots.drain(..dots.len() - nodes.len());
+    let others = dots.split_off(nodes.ghost_links().len());
+    [dots, others]
+}
+
+fn assert_ghosts_touch_no_dot<const D: usize>(nodes: &NodeSet<D>) {
+    let [ghosts, others] = ghosts_and_others(nodes, &svg(Picture::new(nodes)));
+    assert!(!ghosts.is_empty());
+    for (place, [x, y, radius]) in ghosts.iter().enumerate() {
+        for other in ghosts[..place].iter().chain(&others) {
+            let apart = (x - other[0]).hypot(y - other[1]);
+            assert!(*radius > 0.0 && radius + other[2] < apart, "at {x}, {y}");
+        }
+    }
+}
+
+#[test]
+fn ghosts_touch_no_other_dot_even_in_rows_and_in_a_slit() {
+    let slit = Cuboid::new([0.0; 2], [1.0; 2]).difference(Cuboid::new([0.4, 0.48], [2.0, 0.52]));
+    let preset = || Fill::new(&slit, |[x, _]: [f64; 2]| 0.03 + 0.03 * x).preset(Preset::RbfFd);
+    for fill in [preset(), preset().ghost_layers(3), preset().ghost_distance(1.0)] {
+        assert_ghosts_touch_no_dot(&fill.reproducible(true).run().unwrap());
+    }
+    assert_ghosts_touch_no_dot(&cube::<1>(0.02).preset(Preset::RbfFd).run().unwrap());
+}
+
+#[test]
+fn only_near_ghosts_are_moved_and_the_caption_says_so() {
+    for (distance, drawn_at, caption) in [(0.3, 0.75, "and farther out<"), (1.0, 1.0, "small<")] {
+        let disc = Fill::new(Ball::new([0.0; 2], 1.0), 0.1).ghosts(true);
+        let nodes = disc.ghost_distance(distance).run().unwrap();
+        let drawn = svg(Picture::new(&nodes));
+        drawn.assert_says(caption);
+        let png = Png::of(|path| Picture::new(&nodes).width(900).save(path)).unwrap();
+        let is_paper = |x: f64, y: f64| png.pixels[y as usize * 900 + x as usize] == [255; 3];
+
+        let [ghosts, others] = ghosts_and_others(&nodes, &drawn);
+        let h = others[0][2] / 0.4;
+        for (&[x, y, _], link) in ghosts.iter().zip(nodes.ghost_links()) {
+            let boundary = link.boundary as usize;
+            assert_eq!(nodes.kind(boundary), Kind::Boundary);
+            let ([from_x, from_y, radius], [nx, ny]) =
+                (others[boundary], nodes.normals().unwrap()[boundary]);
+            let out = |steps: f64| (from_x + steps * h * nx, from_y - steps * h * ny);
+            assert!((x - out(drawn_at).0).hypot(y - out(drawn_at).1) < 0.1);
+            assert_eq!(radius, others[0][2], "a boundary node keeps its size");
+            assert!(
+                !is_paper(x, y) && !is_paper(from_x, from_y) && is_paper(out(0.49).0, out(0.49).1)
+            );
+        }
     }
 }
 

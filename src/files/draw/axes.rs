@@ -1,4 +1,4 @@
-//! A pair of axes around an area of the page.
+//! Draws a pair of axes, with their ticks and labels, around an area of the page.
 
 use super::drawing::{Area, Drawing, LINE, MARGIN, Point, Stroke, Text, width_of};
 use super::rgb::Rgb;

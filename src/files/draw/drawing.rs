@@ -1,4 +1,5 @@
-//! A list of marks on a page, in units of one SVG pixel with y pointing down.
+//! A drawing, which is the list of dots, lines, rectangles and texts that both PNG and SVG are written
+//! from. Its unit is one SVG pixel, and y points down.
 
 use super::rgb::Rgb;
 

@@ -1,4 +1,5 @@
-//! What all views share: the nodes without their dimension, the layout, and thinning out dots.
+//! The code that all views share: access to the nodes that does not depend on their dimension, the
+//! layout of the page, and the thinning of dots where there are more than the format can show.
 
 use crate::files::draw::drawing::{
     Area, Drawing, LINE, MARGIN, PAGE_WIDTH, Point, Text, below_title,
@@ -21,6 +22,8 @@ pub(super) struct Nodes<'a> {
     pub(super) spacings: &'a [f64],
     pub(super) is_drawn: &'a dyn Fn(usize) -> bool,
     pub(super) is_ghost: &'a dyn Fn(usize) -> bool,
+    /// For a ghost, its boundary node and the nearest of that node's ghosts.
+    pub(super) row_of: &'a dyn Fn(usize) -> Option<[usize; 2]>,
     pub(super) colour_of: &'a dyn Fn(usize) -> Rgb,
 }
 
@@ -102,7 +105,7 @@ impl Canvas<'_> {
     }
 
     /// Those of `flats` that the format has room for, earlier ones first. A PNG has room for one a
-    /// pixel. If an SVG leaves some out, `notes` says so. Spots that stand in for others get
+    /// pixel. If an SVG leaves some out, `notes` says so. Dots that stand in for others get
     /// `widening` times their distance as their spacing.
     pub(super) fn thin(
         &self,

@@ -1,4 +1,4 @@
-//! What a picture's colours show.
+//! Gives each node of a picture its colour, from a property or a field, and makes the legend for that.
 
 use std::fmt;
 use std::str::FromStr;

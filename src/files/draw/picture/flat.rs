@@ -1,6 +1,7 @@
 //! Views with two axes: h along a line, the plane, and a slice through more dimensions.
 
 use super::canvas::{Canvas, FlatNode, MOST_SVG_DOTS, Nodes};
+use super::ghosts;
 use crate::files::draw::axes::{Axes, BELOW};
 use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
 use crate::files::draw::format::Format;
@@ -9,6 +10,9 @@ use crate::files::write::columns::axis_name;
 
 /// The radius of a dot, in spacings.
 const RADIUS: f32 = 0.4;
+
+/// The farthest that a ghost's dot can extend from its true place, in spacings.
+const GHOST_REACH: f64 = (ghosts::DISTANCE + ghosts::RADIUS) as f64;
 
 /// A dot of this many pixels covers all of the pixel that it lies in, so dense dots leave no paper.
 const LEAST_RADIUS: f32 = 1.25;
@@ -42,8 +46,10 @@ pub(super) fn plan(page: &Canvas) -> Drawing {
     let count = slice.as_ref().map_or(nodes.len(), Vec::len);
     let node_at = |place: usize| slice.as_ref().map_or(place, |slice| slice[place]);
     let [x, y] = [0, 1].map(|axis| {
-        let ends =
-            |node| [-0.6, 0.6].map(|side| nodes.position(node)[axis] + side * nodes.spacings[node]);
+        let ends = |node| {
+            let reach = if (nodes.is_ghost)(node) { GHOST_REACH } else { 0.6 };
+            [-reach, reach].map(|side| nodes.position(node)[axis] + side * nodes.spacings[node])
+        };
         let scale = Scale::around((0..count).map(node_at).flat_map(ends), false);
         scale.expect("there are nodes").padded(0.015)
     });
@@ -104,9 +110,20 @@ fn draw(
     let stride = if page.format == Format::Svg && count > MOST_SVG_DOTS { LARGE_PRIME } else { 1 };
     let shuffled = |place: usize| flat((place as u64 * stride % count as u64) as usize);
     let mut kept = page.thin(&frame.area, &mut (0..count).map(shuffled), 1.25, &mut notes);
-    // A ghost may be near enough to hide its boundary node.
-    kept.sort_by_key(|flat| !(page.nodes.is_ghost)(flat.node));
-    let dots = kept.into_iter().map(dot).collect();
+    // Dots of the least radius merge into solid colour on purpose, so only the others are set apart.
+    // Ghosts come first, so that there they lie beneath their boundary nodes.
+    let is_ghost = |flat: &FlatNode| (page.nodes.is_ghost)(flat.node);
+    let is_distinct = |flat: &FlatNode| RADIUS * flat.spacing > least_radius;
+    let has_ghosts = kept.iter().any(is_ghost);
+    if has_ghosts {
+        kept.sort_by_key(|flat| (is_distinct(flat), !is_ghost(flat)));
+    }
+    let mut dots: Vec<_> = kept.iter().copied().map(dot).collect();
+    let merged = kept.partition_point(|flat| !is_distinct(flat));
+    if has_ghosts && kept.get(merged).is_some_and(is_ghost) {
+        let moved = ghosts::draw_apart(&page.nodes, &kept[merged..], &mut dots[merged..]);
+        notes.push(format!("ghosts drawn small{}", if moved { " and farther out" } else { "" }));
+    }
     let mut drawing = page.drawing(frame.area.bottom + BELOW, &notes);
     frame.draw(&mut drawing, names, false);
     drawing.marks.push(Mark::Dots(dots));

@@ -1,8 +1,9 @@
-//! Pictures of node sets.
+//! Pictures of node sets: the public `Picture`, which chooses a view for the dimension.
 
 mod canvas;
 mod colouring;
 mod flat;
+mod ghosts;
 mod relief;
 mod solid;
 
@@ -25,6 +26,9 @@ const WIDTHS: RangeInclusive<usize> = 300..=8000;
 /// One dimension is drawn as h against x, two as they are, three as a shaded view with one corner
 /// cut away, and more as a slice through the middle. An SVG has at most 50,000 dots, and says so
 /// if that leaves nodes out.
+///
+/// Except in three dimensions, ghosts are small dots. One that would touch its boundary node is drawn
+/// 0.75 h from it if there is room, and the caption says so.
 ///
 /// ```
 /// use nodefill::NodeSet;
@@ -104,6 +108,10 @@ impl<'a, const D: usize> Picture<'a, D> {
         // Ghosts would hide a solid, so there they are drawn only when they are the subject.
         let ghosts = D != 3 || self.source == Source::Own(Colour::Kind);
         let is_ghost = |node| self.nodes.kind(node) == Kind::Ghost;
+        let row_of = |ghost| {
+            let boundary = self.nodes.boundary_of(ghost)?;
+            Some([boundary, self.nodes.ghost_of(boundary)?])
+        };
         let is_drawn = |node| ghosts || !is_ghost(node);
         let Colouring { legend, colour_of } =
             Colouring::new(self.nodes, &self.source, &is_drawn).map_err(invalid)?;
@@ -113,6 +121,7 @@ impl<'a, const D: usize> Picture<'a, D> {
             spacings: self.nodes.spacings(),
             is_drawn: &is_drawn,
             is_ghost: &is_ghost,
+            row_of: &row_of,
             colour_of: &colour_of,
         };
         let page = Canvas { nodes, legend, title: &self.title, format, pixels: self.width };
@@ -124,7 +133,7 @@ impl<'a, const D: usize> Picture<'a, D> {
         drawing.stage(batch, path, self.width)
     }
 
-    /// Such a surface has no inside to show.
+    /// An open surface has no inside, so no corner of it is cut away.
     fn is_of_open_surface(&self) -> bool {
         self.nodes.group_names().iter().any(|name| name == RIM)
             && (0..self.nodes.len()).all(|node| self.nodes.kind(node) != Kind::Interior)

@@ -1,6 +1,6 @@
-//! Light and shade for the shape that the balls make together.
+//! Shading for the 3-D view, so that the balls of the nodes show the shape of the domain.
 //!
-//! The visible balls give a map of heights. A ball is lit by the slope of that map around it, and
+//! The visible balls give a map of heights towards the viewer (a depth buffer). A ball is lit by the slope of that map around it, and
 //! darkened by how much of the map rises above it, as in a gap or an inner corner.
 
 use std::f32::consts::TAU;
@@ -64,8 +64,8 @@ impl Relief {
         })
     }
 
-    /// The gradient of the map, by least squares. A cliff belongs to another surface, so there the
-    /// opposite sample stands in.
+    /// The gradient of the map, by least squares. A sample beyond a jump in height belongs to
+    /// another surface, so only the opposite sample is used there.
     fn slope(&self, ball: &SolidNode, reach: f32) -> Point {
         let (mut moments, mut spread) = ([0.0; 2], f32::EPSILON);
         for (offset, rises) in self.rises(ball, reach) {
