@@ -1,4 +1,4 @@
-//! Every figure and plot of docs/performance.md and docs/locks.md.
+//! Measures every figure and plot of docs/performance.md and docs/locks.md.
 //!
 //! `cargo bench --features peers` runs all sections and rewrites their tables. Without the feature, those
 //! that compare with other crates are left out. `cargo bench -- NAME` runs the section or page of that name.
@@ -18,6 +18,8 @@ mod jobs;
 mod locks;
 mod memory;
 mod meshes;
+#[path = "../../tests/support/optional.rs"]
+mod optional;
 mod page;
 mod parallel;
 #[cfg(feature = "peers")]
@@ -35,7 +37,7 @@ mod textbook;
 mod workload;
 mod writes;
 
-// Shared with `nodefill compare`, so that both instruments measure and print alike.
+// Shared with `nodefill compare`, so that both measure and print in the same way.
 #[path = "../../src/command/machine.rs"]
 mod machine;
 #[path = "../../src/command/suspension.rs"]

@@ -1,12 +1,14 @@
-//! The meshes to fill: public ones where they lie beside the checkout, else generated ones.
+//! The meshes to fill: public ones if the folder in `NODEFILL_MESHES` has them, or else generated ones.
 
 use std::f64::consts::{PI, TAU};
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use nodefill::files::{self, Geometry};
 use nodefill::geometry::TriangleMesh;
 use tempfile::TempDir;
+
+use crate::optional::find_mesh;
 
 pub struct MeshFile {
     pub name: String,
@@ -15,15 +17,14 @@ pub struct MeshFile {
 }
 
 impl MeshFile {
-    /// The file of this name in ../shared/meshes, or a lumpy ball with about as many `faces`.
+    /// The public mesh of this name, or a lumpy ball with about as many `faces`.
     pub fn find(file: &str, faces: usize) -> Self {
         Self::public(file).unwrap_or_else(|| Self::generated(faces))
     }
 
-    /// The file of this name in ../shared/meshes.
+    /// The public mesh of this name. docs/performance.md says where to get them.
     pub fn public(file: &str) -> Option<Self> {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes").join(file);
-        path.exists().then(|| Self { name: file.into(), path, _directory: None })
+        find_mesh(file).map(|path| Self { name: file.into(), path, _directory: None })
     }
 
     /// A closed, lumpy ball with about so many `faces`.

@@ -9,6 +9,9 @@ mod layer;
 mod limits;
 mod meshes;
 mod open;
+#[cfg(feature = "files")]
+#[path = "../support/optional.rs"]
+mod optional;
 mod parametric;
 mod polygons;
 mod primitives;

@@ -109,14 +109,10 @@ fn public_meshes_are_covered() {
     use nodefill::files::{Geometry, read_geometry};
 
     use crate::layer::probes;
+    use crate::optional::mesh_or_skip;
 
     for name in ["fandisk.obj", "spot.obj", "rocker-arm.obj", "bunny.off", "cube.off"] {
-        let path =
-            std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes").join(name);
-        if !path.exists() {
-            println!("skipped: {} is missing", path.display());
-            continue;
-        }
+        let Some(path) = mesh_or_skip(name) else { continue };
         let Ok(Geometry::Mesh(mesh)) = read_geometry(path) else { panic!("{name} is no mesh") };
         let h = distance(mesh.bounds().lo(), mesh.bounds().hi()) / 60.0;
         let layer = Layer::of(&mesh, h);

@@ -7,6 +7,8 @@ mod fill;
 mod formats;
 mod inputs;
 mod manual;
+#[path = "../support/optional.rs"]
+mod optional;
 mod outputs;
 mod problems;
 mod python;

@@ -3,7 +3,6 @@
 //! The interpreter is `NODEFILL_PYTHON`, or `python3`. A test says that it skipped if that lacks a
 //! module which it needs.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -11,17 +10,13 @@ use nodefill::Fill;
 use nodefill::files::NodeFile;
 use nodefill::geometry::Polygon;
 
+use crate::optional::{checker_or_skip, mesh_or_skip, skip};
 use crate::workspace::{Workspace, words};
 
 const FORMATS: [&str; 5] = ["a.csv", "a.npy", "a.npz", "a.vtu", "a.h5"];
 
 fn python() -> Command {
     Command::new(std::env::var_os("NODEFILL_PYTHON").unwrap_or("python3".into()))
-}
-
-/// Not through `eprintln!`, which the test harness hides for a test that passes.
-fn skip(reason: &str) {
-    std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }
 
 pub fn has_modules(modules: &str) -> bool {
@@ -99,15 +94,12 @@ fn pyvista_finds_an_array_that_a_group_is_named_after() {
 
 #[test]
 fn the_independent_checker_accepts_the_nodes() {
-    let checker = "../shared/check_nodes.py";
-    if !in_checkout(checker).exists() {
-        return skip(&format!("there is no {checker}"));
-    }
+    let Some(checker) = checker_or_skip("check_nodes.py") else { return };
+    let Some(bunny) = mesh_or_skip("bunny.off") else { return };
     if !has_modules("numpy, scipy, trimesh") {
         return;
     }
     let here = Workspace::new();
-    let bunny = in_checkout("../shared/meshes/bunny.off");
     for (problem, flags, file) in [
         (
             &*format!("--domain '{}' --spacing 1+4*(180-z)/180", bunny.display()),
@@ -120,7 +112,11 @@ fn the_independent_checker_accepts_the_nodes() {
     ] {
         here.run(&format!("fill {problem} {flags} --count 20000 --out {file} --report r.json"));
         let scale = &here.json("r.json")["scale"];
-        script(&here, checker, &words(&format!("{file} {problem} --scale {scale}")));
+        script(
+            &here,
+            checker.to_str().unwrap(),
+            &words(&format!("{file} {problem} --scale {scale}")),
+        );
     }
 }
 
@@ -133,10 +129,7 @@ fn gmsh_physical_groups_are_regions_that_numpy_pyvista_and_h5py_read() {
 
 #[test]
 fn the_independent_solver_is_accurate_on_the_preset() {
-    let solver = "../shared/solve_check.py";
-    if !in_checkout(solver).exists() {
-        return skip(&format!("there is no {solver}"));
-    }
+    let Some(solver) = checker_or_skip("solve_check.py") else { return };
     if !has_modules("rbf") {
         return;
     }
@@ -146,15 +139,11 @@ fn the_independent_solver_is_accurate_on_the_preset() {
         ("cases/slit.wkt", 0.02, "--jump", 0.015),
         ("meshes/fandisk.obj", 0.17, "", 0.008),
     ] {
-        let domain = in_checkout("../shared").join(domain);
+        let domain = solver.with_file_name(domain);
         let problem = format!("--domain '{}' --spacing {spacing}", domain.display());
         here.run(&format!("fill {problem} --preset rbf-fd --reproducible --out a.npz"));
-        let output = python()
-            .arg(in_checkout(solver))
-            .arg(here.path("a.npz"))
-            .args(words(flags))
-            .output()
-            .unwrap();
+        let output =
+            python().arg(&solver).arg(here.path("a.npz")).args(words(flags)).output().unwrap();
         let error: f64 = String::from_utf8_lossy(&output.stdout).trim().parse().expect("an error");
         assert!(error < bound, "{problem}: {error}");
     }

@@ -5,3 +5,6 @@
 #[cfg(feature = "files")]
 mod files;
 mod formulas;
+#[cfg(feature = "files")]
+#[path = "../support/optional.rs"]
+mod optional;

@@ -5,6 +5,9 @@ mod cavities;
 mod damage;
 mod holes;
 mod named;
+#[cfg(feature = "files")]
+#[path = "../support/optional.rs"]
+mod optional;
 mod polygon;
 mod probe;
 mod refusals;

@@ -1,19 +1,14 @@
 //! Real meshes, against brute-force winding numbers. They are not part of the repository.
 
-use std::path::Path;
-
 use nodefill::files::{Geometry, read_geometry};
 use nodefill::{Cuboid, Domain, TriangleMesh, Warning};
 
+use crate::optional::mesh_or_skip;
 use crate::probe::assert_matches_in;
 use crate::soup::{triangles_of, volume, winding};
 
 fn read(name: &str) -> Option<TriangleMesh> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes").join(name);
-    if !path.exists() {
-        eprintln!("skipped: {} is missing", path.display());
-        return None;
-    }
+    let path = mesh_or_skip(name)?;
     let Geometry::Mesh(mesh) = read_geometry(path).unwrap() else { panic!("{name} is no mesh") };
     Some(mesh)
 }
@@ -28,7 +23,7 @@ fn closed_meshes_keep_their_volume_and_follow_the_winding_number() {
         ("rocker-arm.obj", 0.042_513_6),
         ("fandisk.obj", 20.2434),
     ] {
-        let Some(mesh) = read(name) else { return };
+        let Some(mesh) = read(name) else { continue };
         let soup = triangles_of(&mesh);
         assert_eq!(mesh.warnings(), [], "{name}");
         assert!((volume(&soup) / expected - 1.0).abs() < 1e-4, "{name} has {}", volume(&soup));

@@ -1,7 +1,6 @@
 //! Meshes in every format give the right solid.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use nodefill::Warning;
 use nodefill::files::{Geometry, parse_geometry, read_geometry};
@@ -259,12 +258,8 @@ fn random_star_shaped_faces_are_covered_exactly() {
 
 #[test]
 fn public_meshes_have_their_known_size() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
-    if !folder.exists() {
-        return eprintln!("skipped: {} is missing", folder.display());
-    }
-    let read = |name| match read_geometry(folder.join(name)).unwrap() {
-        Geometry::Mesh(mesh) => mesh,
+    let read = |name| match read_geometry(crate::optional::mesh_or_skip(name)?).unwrap() {
+        Geometry::Mesh(mesh) => Some(mesh),
         other => panic!("{other:?}"),
     };
     for (name, size) in [
@@ -275,8 +270,9 @@ fn public_meshes_have_their_known_size() {
         ("rocker-arm.obj", [0.0425136, 1.29655]),
         ("fandisk.obj", [20.2434, 60.6691]),
     ] {
-        assert_closed(&read(name), size);
+        read(name).inspect(|mesh| assert_closed(mesh, size));
     }
-    assert_eq!(read("tetrahedron.stl").triangles().len(), 4);
-    assert!((volume_and_area(&read("stanford-bunny.obj"))[1] - 0.0571288).abs() < 1e-6);
+    read("tetrahedron.stl").inspect(|mesh| assert_eq!(mesh.triangles().len(), 4));
+    read("stanford-bunny.obj")
+        .inspect(|mesh| assert!((volume_and_area(mesh)[1] - 0.0571288).abs() < 1e-6));
 }
