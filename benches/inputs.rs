@@ -1,4 +1,4 @@
-//! What typed formulas cost beside compiled code, and how long a geometry file takes to read.
+//! Times typed formulas against compiled code, and the reading of geometry files.
 //!
 //! `cargo bench --bench inputs -- [FILE]...`
 

@@ -1,4 +1,5 @@
-//! Against the textbook fill, on a plain grid and on an R-tree, and the crate fast_poisson.
+//! Times nodefill against three baselines: the textbook fill on a plain grid, the same on an R-tree,
+//! and the crate fast_poisson.
 
 use fast_poisson::Poisson;
 use nodefill::geometry::named;

@@ -1,4 +1,4 @@
-//! What the command line asks of a benchmark.
+//! Parses a benchmark's command line: which sections to run, and whether at full size.
 
 use crate::document::Outcome;
 

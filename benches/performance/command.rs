@@ -1,4 +1,4 @@
-//! `nodefill fill` as a child process, in a directory of its own.
+//! Runs `nodefill fill` as a child process, in a temporary directory of its own.
 
 use std::ffi::OsStr;
 use std::process::{Child, Command, Stdio};

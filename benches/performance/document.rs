@@ -1,4 +1,5 @@
-//! A page under docs/, of which only the text between `<!-- NAME -->` and `<!-- /NAME -->` is ours.
+//! Rewrites the measured parts of a page under docs/. Each lies between `<!-- NAME -->` and `<!--
+//! /NAME -->`, and the rest of the page is left as it is.
 
 use std::error::Error;
 use std::ops::Range;

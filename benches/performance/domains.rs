@@ -1,4 +1,5 @@
-//! Sequential, locked and lock-free fills on the paper's eight domains, and on both kinds of bucket.
+//! Times sequential, locked and lock-free fills on the paper's eight domains, and with both kinds of
+//! bucket.
 
 use nodefill::geometry::named;
 use nodefill::{Ball, Buckets};

@@ -1,4 +1,5 @@
-//! A section in which each row is compared with the next one of its workload.
+//! A table of timings whose last column divides the time of each row by that of the next row with the
+//! same workload.
 
 use crate::race::{Contender, Effort};
 use crate::section::{Section, ratio, table, whole};

@@ -1,4 +1,5 @@
-//! Steps that may follow a fill: writing it, closing its holes, and relaxing it.
+//! Times the steps that may follow a fill: writing the file, closing holes (`--maximal`), and
+//! relaxation.
 
 use nodefill::files::NodeFile;
 

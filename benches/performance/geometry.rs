@@ -1,4 +1,4 @@
-//! What a hard spacing, a large mesh and typed formulas cost.
+//! Times a 1000:1 refinement, a large mesh and typed formulas, each against a simple counterpart.
 
 use std::time::Instant;
 

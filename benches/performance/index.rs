@@ -1,4 +1,4 @@
-//! The concurrent index alone, beside a plain R-tree.
+//! Times inserts and range queries of the concurrent index alone, against a plain R-tree.
 
 use std::hint::black_box;
 use std::thread;

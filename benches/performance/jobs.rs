@@ -1,4 +1,4 @@
-//! Whole jobs as users run them: the command, from a domain's file to a node file.
+//! Times whole jobs as users run them: the command, from a domain's file to a node file.
 
 use std::ffi::OsString;
 use std::time::Instant;

@@ -1,4 +1,5 @@
-//! Where locks and none differ in a fill: when threads share few cells, and when one is held up.
+//! Times locked against lock-free fills where they differ: when threads share few cells, and when one
+//! thread is suspended.
 
 use std::time::Duration;
 

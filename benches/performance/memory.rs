@@ -1,4 +1,4 @@
-//! The peak memory of the command.
+//! Measures the peak resident memory of the command on a large fill.
 
 use std::time::Duration;
 
@@ -24,7 +24,7 @@ pub fn run(effort: Effort) -> Section {
 /// The nodes that the command placed, and the most bytes that it had resident.
 fn peak(domain: &str, count: usize) -> Option<(f64, f64)> {
     let mut job = Job::start(domain, &format!("--count {count} --out nodes.npy"));
-    // The high-water mark never falls, so the last look, while the file is written, has the peak.
+    // The high-water mark never falls, so the last reading, while the file is written, has the peak.
     // The figure that comes with the exit status would count this process's own peak too.
     let mut bytes = None;
     while let Some(process) = job.process() {

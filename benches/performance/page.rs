@@ -1,4 +1,5 @@
-//! A page of timings: the machine, and the sections that were measured on it.
+//! Writes a page of timings: the description of the machine, and the sections that were measured on
+//! it.
 
 use crate::document::{Document, Outcome};
 use crate::machine;

@@ -1,4 +1,4 @@
-//! Locks against none, by threads.
+//! Times the locked and the lock-free strategy at several thread counts, against the sequential one.
 
 use nodefill::files::{Axis, Plot};
 

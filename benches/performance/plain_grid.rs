@@ -1,4 +1,4 @@
-//! The baseline's index: a linked list of nodes for each of many equal boxes.
+//! The spatial index of the baseline: a uniform grid with a linked list of nodes for each box.
 
 use std::array::from_fn;
 

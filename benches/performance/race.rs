@@ -1,4 +1,5 @@
-//! Running contenders in turn, for as many rounds as the time allows.
+//! Times several contenders in interleaved rounds, so that noise affects them alike, for as many
+//! rounds as the time allows.
 
 use std::time::Instant;
 

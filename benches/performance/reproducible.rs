@@ -1,4 +1,5 @@
-//! What it costs to get the same bytes on any number of threads.
+//! Times reproducible fills, which give the same bytes on any number of threads, against default
+//! ones.
 
 use nodefill::geometry::named;
 

@@ -1,4 +1,5 @@
-//! Sets of points in the unit square that threads share: ours, and two that take locks.
+//! Concurrent sets of points in the unit square, for the benchmark of the index: the lock-free one of
+//! nodefill, and two that take locks.
 
 use std::sync::RwLock;
 

@@ -1,4 +1,4 @@
-//! What an experiment hands to the page: tables and plots.
+//! The result of one experiment: the tables and plots of one section of a page.
 
 use std::fmt;
 

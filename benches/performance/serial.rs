@@ -1,4 +1,5 @@
-//! The serial time and the work at each thread count, and the speed-up that they would allow.
+//! Measures the serial and the parallel part of a fill's time at each thread count, and projects the
+//! speed-up from them by Amdahl's law.
 
 use crate::machine;
 use crate::race::{Effort, Run};

@@ -1,4 +1,4 @@
-//! From a thousand nodes to sixteen million.
+//! Times fills of a thousand to sixteen million nodes.
 
 use crate::duel::Duels;
 use crate::parallel::speed_up_plot;

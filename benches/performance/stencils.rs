@@ -1,4 +1,5 @@
-//! Stencils against the crate kiddo, each from the bare points to a flat array of node numbers.
+//! Times the search for stencils against the crate kiddo, each from the bare points to a flat array
+//! of node numbers.
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicU32, Ordering};

@@ -1,5 +1,5 @@
-//! The textbook fill: one thread, one queue, and one index. Each candidate gets the domain test and
-//! a query for any node within its parent's h.
+//! The baseline, a textbook advancing-front fill with one thread, one queue and one spatial index.
+//! Each candidate gets the inside test, and a query for any node within its parent's h.
 
 use std::f64::consts::TAU;
 

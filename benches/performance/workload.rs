@@ -1,4 +1,5 @@
-//! A domain and a spacing at a fixed scale, and the ways to fill it.
+//! A workload to time, which is a domain and a spacing at a fixed scale, and the options to fill it
+//! with.
 
 use std::rc::Rc;
 

@@ -1,4 +1,4 @@
-//! The index alone against locked ones, under a mixture of inserts and queries.
+//! Times the lock-free index alone against locked ones, under a mixture of inserts and queries.
 
 use std::hint::black_box;
 use std::sync::{Barrier, RwLock};

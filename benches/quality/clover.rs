@@ -1,4 +1,5 @@
-//! The paper's clover with the paper's spacing, and the ways to fill it.
+//! The paper's 2-D clover with its spacing, and the strategies that the study of quality fills it
+//! with.
 
 use nodefill::geometry::named::clover2d;
 use nodefill::quality::{Check, Quality};

@@ -1,4 +1,4 @@
-//! What closing the holes and relaxing do to the figures.
+//! Measures how `--maximal` and `--relax` change the quality figures of a fill.
 
 use nodefill::quality::Check;
 use nodefill::{Ball, Fill};

@@ -1,4 +1,4 @@
-//! Every table and plot of docs/quality.md: `cargo bench --bench quality`.
+//! Measures the tables and plots of docs/quality.md: `cargo bench --bench quality`.
 //!
 //! `cargo bench --bench quality -- NAME` runs only the sections with those names. Under
 //! `cargo test` the sizes are tiny and nothing is written.

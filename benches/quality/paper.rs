@@ -1,4 +1,5 @@
-//! The paper's own study: neighbour distances, and the node set ratio under refinement.
+//! Repeats the paper's study of quality: the distances to neighbours, and the node set ratio under
+//! refinement.
 
 use nodefill::files::{Axis, Plot};
 

@@ -1,4 +1,5 @@
-//! Nodes near cell borders and near repaired conflicts, against the rest.
+//! Compares the quality of nodes near cell borders and near repaired conflicts with that of the other
+//! nodes.
 
 use nodefill::NodeSet;
 use nodefill::index::KdTree;

@@ -1,4 +1,5 @@
-//! One way of placing nodes, tried at several sizes with several seeds.
+//! A convergence study: solves the problem with one way of placing nodes, at several sizes and with
+//! several seeds.
 
 use crate::problem::{self, Outcome, Placing};
 use crate::rbf_fd::Result;

@@ -1,4 +1,4 @@
-//! The examples' command lines.
+//! A small parser for the examples' command lines.
 
 use std::fmt::Display;
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-//! The sparse solver.
+//! Solves the sparse system by preconditioned BiCGStab.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::matrix_free::IdentityPrecond;
