@@ -174,7 +174,11 @@ def raises_mine(*_):
         ({"no_such_keyword": 1}, TypeError),
         ({"domain": "missing.stl"}, FileNotFoundError),
         ({"out": "missing/a.npz"}, FileNotFoundError),
-        ({"spacing": 2e-5, "max_nodes": 1e10, "stencil": 999}, MemoryError),
+        pytest.param(
+            {"spacing": 2e-5, "max_nodes": 1e10, "stencil": 999},
+            MemoryError,
+            marks=pytest.mark.skipif(sys.platform != "linux", reason="free memory is unknown here"),
+        ),
         ({"spacing": raises_mine}, Mine),
     ],
 )
