@@ -63,7 +63,7 @@ fn assert_ghosts_touch_no_dot<const D: usize>(nodes: &NodeSet<D>) {
 #[test]
 fn ghosts_touch_no_other_dot_even_in_rows_and_in_a_slit() {
     let slit = Cuboid::new([0.0; 2], [1.0; 2]).difference(Cuboid::new([0.4, 0.48], [2.0, 0.52]));
-    let preset = || Fill::new(&slit, |[x, _]: [f64; 2]| 0.03 + 0.03 * x).preset(Preset::RbfFd);
+    let preset = || Fill::new(slit, |[x, _]: [f64; 2]| 0.03 + 0.03 * x).preset(Preset::RbfFd);
     for fill in [preset(), preset().ghost_layers(3), preset().ghost_distance(1.0)] {
         assert_ghosts_touch_no_dot(&fill.reproducible(true).run().unwrap());
     }
