@@ -1,10 +1,13 @@
-//! Following the spacing downhill, within the domain.
+//! Finding a local minimum of h within the domain, by a compass search, which needs no derivatives.
+//!
+//! The nodes only sample h, so its least value can lie between them. Coverage and the estimate both need that value.
 
 use super::problem::Problem;
 use crate::Error;
 use crate::geometry::Node;
 use crate::geometry::vector::distance;
 
+/// Ends a search that crawls along a narrow valley.
 const MOST_STEPS: usize = 256;
 
 /// A search along the axes, whose stride halves whenever no step leads down.

@@ -11,7 +11,6 @@ use super::options::Size;
 use super::problem::Problem;
 use super::request::Request;
 use crate::Error;
-use crate::geometry::batch::keep_where;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
 use crate::util::sorting::select;
 
@@ -68,9 +67,8 @@ impl<const D: usize> Estimate<D> {
             let goal = sampler.taken + sampler.taken.max(32).next_multiple_of(sampler.blocks.len());
             while sampler.taken < goal {
                 let count = (goal - sampler.taken).min(ORDINARY_SAMPLES);
-                let mut samples: Vec<_> = (0..count).map(|_| sampler.next()).collect();
-                let inside = problem.domain.are_inside(&samples);
-                keep_where(&mut samples, &inside);
+                let samples = (0..count).map(|_| sampler.next()).collect();
+                let samples = problem.domain.keep_inside(samples);
                 estimate.hits.append(&mut problem.nodes_at(&samples)?);
             }
             estimate.weigh(&sampler);

@@ -21,6 +21,7 @@ mod post_pass;
 mod preset;
 mod problem;
 mod request;
+mod step;
 mod suspects;
 mod worker;
 

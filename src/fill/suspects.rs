@@ -1,12 +1,13 @@
-//! Telling the suspects: the few nodes around which fronts can leave a hole that breaks the promise of coverage.
+//! Choosing the suspects: the few nodes around which the fronts may have left a hole wider than the promised 1.3 h.
 //!
-//! Away from the boundary and under a gentle spacing, holes stay below 1.2 h. They can be wider
-//! where h is steep, since a coarse node keeps its candidates far from fine ones, and in the edges and
-//! corners of the domain, where few directions are inside. The kernel notes the nodes there, and coverage
-//! searches around them later.
+//! Away from the boundary and under a gentle spacing, the fronts leave no hole much beyond 1.2 h. Holes can be wider
+//! where h is steep, since a coarse node keeps its candidates far from fine ones, and in the edges and corners of the
+//! domain, where few directions lead inside. The kernel notes the nodes there, and `coverage` searches around them later.
 
 use super::problem::Problem;
-use crate::geometry::vector::{add_scaled, between, norm};
+use super::step::{PARTS, has_step, shows_step};
+use crate::Error;
+use crate::geometry::vector::{add_scaled, norm};
 use crate::geometry::{Domain, Node};
 
 /// The numbers of the nodes that an expansion has found suspect.
@@ -14,9 +15,9 @@ use crate::geometry::{Domain, Node};
 pub(super) struct Suspects {
     /// Where h is [`steep`]: their Voronoi cells may have holes.
     pub(super) cells: Vec<u32>,
-    /// With room outside the domain. So may theirs, if an edge [is near](is_near_edge).
+    /// With a free candidate outside the domain. Their cells may have holes if an edge [is near](is_near_edge).
     pub(super) at_boundary: Vec<u32>,
-    /// Where h steps, or is too steep to pass as linear across a cell, each with the slope that it has seen.
+    /// Where h [is not nearly linear](is_nonlinear), each with the slope that it has seen.
     pub(super) steep: Vec<(u32, f64)>,
     /// Finer than all their neighbours, and so perhaps on the side of a dip.
     pub(super) minima: Vec<u32>,
@@ -31,48 +32,58 @@ impl Suspects {
     }
 }
 
-/// From this slope on, h does not pass as linear across a cell.
-pub(super) const VERY_STEEP: f64 = 0.25;
+/// The promise: no point is farther than this many spacings from a node.
+pub(super) const PROMISED_GAP: f64 = 1.3;
 
-/// A step in h by less than this share is within the margin of the promise.
-pub(super) const LEAST_STEP: f64 = 0.08;
-
-/// Whether h may step between two nodes about a spacing apart: it changes by most of [`LEAST_STEP`] within an
-/// eighth of the way, which is twice as fast as [`VERY_STEEP`].
-#[inline(never)]
-pub(super) fn has_step<const D: usize>(problem: &Problem<'_, D>, mut ends: [Node<D>; 2]) -> bool {
-    let least = 0.75 * LEAST_STEP * ends[0].h;
-    (0..3).all(|_| {
-        let position = between(ends[0].position, ends[1].position, 0.5);
-        let middle = problem.domain.contains(position).then(|| problem.node_at(position));
-        let Some(Ok(middle)) = middle else { return true };
-        let [before, after] = ends.map(|end| (end.h - middle.h).abs());
-        ends[usize::from(before > after)] = middle;
-        before.max(after) > least
-    })
-}
-
-/// Holes wider than this many spacings are closed, which leaves a margin to the promised 1.3.
+/// The search of Voronoi cells closes holes wider than this many spacings. That is beyond what the fronts usually
+/// leave, and keeps a margin to the promise.
 pub(super) const WIDEST_HOLE: f64 = 1.25;
 
-/// With fewer candidates on a circle than this, every node is a suspect.
+/// With fewer candidates on a circle than this, the fronts leave wide holes anywhere, so every node is a suspect.
 pub(super) const ENOUGH_CANDIDATES: usize = 12;
 
-/// The spacing is steep if it changes by this share from a parent to its child. Inside a solid, fronts
-/// leave narrower holes than in the plane or at a boundary, so it takes more to widen them too far.
+/// Up to this slope the fronts alone keep the promise, and h can hide no dip that matters between the nodes.
+pub(super) const GENTLE_SLOPE: f64 = 0.1;
+
+/// Up to this slope h is taken to be linear across a Voronoi cell, so that the widest gap is at a vertex. Beyond
+/// it, h changes by over a half among the neighbours of a node, and only the branch and bound is reliable.
+pub(super) const LINEAR_SLOPE: f64 = 0.25;
+
+/// A change in h by this share, however abrupt, widens a hole of 1.2 h to less than the promised gap.
+pub(super) const HARMLESS_CHANGE: f64 = 0.08;
+
+/// The slope beyond which the Voronoi cell of a node is searched. Inside a solid, fronts leave narrower holes than
+/// in the plane or at a boundary, so it takes twice the slope to widen them too far.
 pub(super) const fn steep(dimensions: usize, at_boundary: bool) -> f64 {
-    if dimensions <= 2 || at_boundary { 0.1 } else { 0.2 }
+    if dimensions <= 2 || at_boundary { GENTLE_SLOPE } else { 2.0 * GENTLE_SLOPE }
 }
 
-/// A node looks this many spacings around for an edge, since the node nearest to a hole in a corner
-/// can lie along one wall with the other out of its candidates' reach.
-const SIGHT: f64 = 3.0;
+/// Whether h is too steep around a node to be taken as linear, or steps there. It changes by the share `change`
+/// between the `ends`, the node and a child, and has about this `slope` out to the nodes two spacings away.
+#[inline]
+pub(super) fn is_nonlinear<const D: usize>(
+    problem: &Problem<'_, D>,
+    ends: [Node<D>; 2],
+    change: f64,
+    slope: f64,
+) -> Result<bool, Error> {
+    // The nodes two spacings away may not be placed yet, so bisection has the last word. It looks for a
+    // stretch that is twice too steep to be taken as linear.
+    Ok(slope.max(change) > LINEAR_SLOPE
+        || (change > HARMLESS_CHANGE
+            && shows_step([0.0, 2.0 * slope], [change].into_iter())
+            && has_step(problem, ends, 2.0 * LINEAR_SLOPE * ends[0].h / f64::from(PARTS))?))
+}
+
+/// An edge is sought this many spacings around a node, since the node nearest to a hole in a corner
+/// can lie along one face with the other out of its candidates' reach.
+const EDGE_REACH: f64 = 3.0;
 
 /// Whether a convex edge or a thin part of the domain is near `node`: some line through it leaves the
 /// domain at both ends, which none does at a flat or concave boundary.
 pub(super) fn is_near_edge<const D: usize>(domain: &dyn Domain<D>, node: Node<D>) -> bool {
     let leaves_twice = |line: [f64; D]| {
-        let reach = SIGHT * node.h / norm(line);
+        let reach = EDGE_REACH * node.h / norm(line);
         [reach, -reach]
             .into_iter()
             .all(|reach| !domain.contains(add_scaled(node.position, reach, line)))

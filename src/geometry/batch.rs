@@ -27,6 +27,13 @@ impl<const D: usize> dyn Domain<D> + '_ {
         }
         inside
     }
+
+    /// Those of the `points` that are inside.
+    pub(crate) fn keep_inside(&self, mut points: Vec<[f64; D]>) -> Vec<[f64; D]> {
+        let inside = self.are_inside(&points);
+        keep_where(&mut points, &inside);
+        points
+    }
 }
 
 /// Keeps those `items` whose entry of `keep` is true.

@@ -1,4 +1,4 @@
-//! A broken promise, and its place.
+//! The ways in which a node set can break the promises of a fill, each with the place where it does.
 
 use std::fmt;
 

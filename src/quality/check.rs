@@ -1,4 +1,4 @@
-//! The options of a check, and its steps.
+//! The builder [`Check`]: the options of a check, the order of its steps, and how much work each search may do.
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;
@@ -8,6 +8,7 @@ use super::cloud::Cloud;
 use super::coverage::LargestHoles;
 use super::neighbours::Distances;
 use super::probes::Probes;
+use super::sampling::Sampling;
 use super::{Breach, Quality};
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
@@ -18,10 +19,11 @@ use crate::{Domain, Error, Kind, NodeSet, Spacing};
 /// Measures node sets against a domain and a spacing.
 ///
 /// The nodes outside, the separation and the neighbour distances are exact. The largest empty ball
-/// is sought in the Voronoi cell of every node, and by probes of the whole domain. The ball that is
-/// reported is always empty, so the gap is never too large. It can be too small at the tip of a
-/// sharp spike of the domain, and from five dimensions up, where only some vertices of some cells
-/// are visited. No figure depends on the number of threads.
+/// is sought in the Voronoi cell of every node, by probes of the whole domain, and by random samples
+/// that share no code with the searches of a fill. The ball that is reported is always empty, so the
+/// gap is never too large. It can be too small at the tip of a sharp spike of the domain, in a narrow
+/// dip of h, and from five dimensions up, where only some vertices of some cells are visited. No
+/// figure depends on the number of threads.
 ///
 /// ```
 /// use nodefill::Ball;
@@ -129,7 +131,13 @@ impl<'a, const D: usize> Check<'a, D> {
         kinds: Option<&[Kind]>,
         scale: f64,
     ) -> Result<Quality, Error> {
-        self.validate(points.len(), scale)?;
+        validate(
+            points.len(),
+            scale,
+            self.threads,
+            self.among.as_deref(),
+            &self.domain.bounds().sides(),
+        )?;
         let (domain, threads) = (&*self.domain, self.threads);
         let spacing = CheckedSpacing::new(&*self.spacing, scale, &domain.bounds());
         let mut cloud = Cloud::new(points, kinds, domain, spacing, threads)?;
@@ -177,41 +185,21 @@ impl<'a, const D: usize> Check<'a, D> {
         if self.surface_only {
             return LargestHoles::on_surface(probes);
         }
-        let most_blocks = match (&self.among, self.quick) {
-            (Some(_), _) => 0,
-            (None, true) => 1 << 15,
-            (None, false) => (8 * chosen.len()).clamp(1 << 18, 1 << 22),
-        };
-        let most_cells = match (D <= MOST_EXACT_DIMENSIONS, self.quick) {
-            (true, false) => usize::MAX,
-            (true, true) => (1 << 17) >> (2 * D - 2),
-            (false, false) => 1 << 13,
-            (false, true) => 1 << 8,
-        };
+        let effort = Effort::new(D, chosen.len(), self.quick, self.among.is_some());
         let cells = chosen.iter().copied().zip(reaches.iter().copied());
-        let cells: Vec<_> = cells.step_by(chosen.len().div_ceil(most_cells)).collect();
-        LargestHoles::search(probes, &probes.largest_holes(most_blocks)?, &cells)
+        let cells: Vec<_> = cells.step_by(chosen.len().div_ceil(effort.cells)).collect();
+        let mut holes =
+            LargestHoles::search(probes, &probes.largest_holes(effort.probes)?, &cells)?;
+        let Probes { cloud, domain, spacing, threads, monitor } = *probes;
+        let sampling = Sampling { cloud, domain, spacing, threads, monitor };
+        if let Some(sample) = sampling.wider_than(holes.gap.size(), effort.samples)? {
+            holes.include(sample);
+        }
+        Ok(holes)
     }
 
     fn includes(&self, node: usize) -> bool {
         self.among.as_ref().is_none_or(|nodes| nodes.binary_search(&node).is_ok())
-    }
-
-    fn validate(&self, nodes: usize, scale: f64) -> Result<(), Error> {
-        let sides = self.domain.bounds().sides();
-        if !(scale > 0.0 && scale.is_finite()) {
-            Err(Error::option("scale", format!("{scale} is not positive and finite")))
-        } else if self.threads == 0 {
-            Err(Error::option("threads", "there must be at least one"))
-        } else if let Some(node) = self.among.iter().flatten().find(|&&node| node >= nodes) {
-            Err(Error::option("among", format!("there is no node {node} in a set of {nodes}")))
-        } else if sides.iter().any(|&side| side < 0.0) {
-            Err(Error::EmptyDomain)
-        } else if D == 0 || !sides.iter().all(|side| side.is_finite()) {
-            Err(Error::geometry("the bounds of the domain are not finite"))
-        } else {
-            Ok(())
-        }
     }
 }
 
@@ -222,5 +210,54 @@ impl<const D: usize> fmt::Debug for Check<'_, D> {
             .field("threads", &self.threads)
             .field("quick", &self.quick)
             .finish_non_exhaustive()
+    }
+}
+
+/// The most Voronoi cells, probes of one size and random samples that the search for the gap may use.
+struct Effort {
+    cells: usize,
+    probes: usize,
+    samples: usize,
+}
+
+impl Effort {
+    /// For a check of this many `nodes`. If they are a part of the set, only their own cells count.
+    fn new(dimensions: usize, nodes: usize, quick: bool, is_part: bool) -> Self {
+        // Each dimension makes a cell about four times as dear, and the nearest node dearer too.
+        let (cells, samples) = match (dimensions <= MOST_EXACT_DIMENSIONS, quick) {
+            (true, false) => (usize::MAX, 1 << 20),
+            (true, true) => ((1 << 17) >> (2 * dimensions - 2), 1 << 13),
+            (false, false) => (1 << 13, 1 << 17),
+            (false, true) => (1 << 8, 1 << 12),
+        };
+        let probes = if quick { 1 << 15 } else { (8 * nodes).clamp(1 << 18, 1 << 22) };
+        let samples = (32 * nodes).clamp(1 << 12, samples);
+        if is_part {
+            Self { cells, probes: 0, samples: 0 }
+        } else {
+            Self { cells, probes, samples }
+        }
+    }
+}
+
+fn validate(
+    nodes: usize,
+    scale: f64,
+    threads: usize,
+    among: Option<&[usize]>,
+    sides: &[f64],
+) -> Result<(), Error> {
+    if !(scale > 0.0 && scale.is_finite()) {
+        Err(Error::option("scale", format!("{scale} is not positive and finite")))
+    } else if threads == 0 {
+        Err(Error::option("threads", "there must be at least one"))
+    } else if let Some(node) = among.into_iter().flatten().find(|&&node| node >= nodes) {
+        Err(Error::option("among", format!("there is no node {node} in a set of {nodes}")))
+    } else if sides.iter().any(|&side| side < 0.0) {
+        Err(Error::EmptyDomain)
+    } else if sides.is_empty() || !sides.iter().all(|side| side.is_finite()) {
+        Err(Error::geometry("the bounds of the domain are not finite"))
+    } else {
+        Ok(())
     }
 }

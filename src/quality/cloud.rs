@@ -1,10 +1,10 @@
-//! The nodes under check: validated, without ghosts, with their spacings and an index.
+//! The nodes that a check works on: validated, without the ghosts, each with its spacing, and in a k-d tree.
 
 use super::Breach;
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::kd_tree::KdTree;
+use crate::util::parallel;
 use crate::util::wording::counted;
-use crate::util::{interleave, parallel};
 use crate::{Error, Kind};
 
 /// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
@@ -13,7 +13,7 @@ pub(super) const PIECE: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct CheckedNode<const D: usize> {
-    pub(super) site: Node<D>,
+    pub(super) node: Node<D>,
     /// Its place in the caller's list.
     pub(super) number: usize,
     /// On the boundary or on an interface.
@@ -43,24 +43,30 @@ impl<const D: usize> Cloud<D> {
                 format!("{} for {}", counted(kinds.len(), "kind"), counted(points.len(), "point"));
             return Err(Error::option("kinds", reason));
         }
-        let share = interleave::piece(PIECE);
-        let pieces = parallel::map(threads, points.len().div_ceil(share), |piece| {
-            let (mut members, mut outside) = (Vec::with_capacity(share), Vec::new());
-            for (number, &position) in points.iter().enumerate().skip(piece * share).take(share) {
-                let kind = kinds.map_or(Kind::Interior, |kinds| kinds[number]);
-                if kind == Kind::Ghost {
-                    continue;
-                }
+        let kind = |number: usize| kinds.map_or(Kind::Interior, |kinds| kinds[number]);
+        let is_boundary = |number| matches!(kind(number), Kind::Boundary | Kind::Interface);
+        let pieces = parallel::map(threads, points.len().div_ceil(PIECE), |piece| {
+            let numbers = (piece * PIECE..points.len()).take(PIECE);
+            let numbers: Vec<_> = numbers.filter(|&number| kind(number) != Kind::Ghost).collect();
+            let (mut positions, mut interior) = (Vec::new(), Vec::new());
+            for &number in &numbers {
+                let position = points[number];
                 if !position.iter().all(|x| x.is_finite()) {
                     let reason = format!("node {number} is at {position:?}, which is not finite");
                     return Err(Error::option("points", reason));
                 }
-                let is_boundary = matches!(kind, Kind::Boundary | Kind::Interface);
-                let is_outside = !is_boundary && !domain.contains(position);
+                positions.push(position);
+                interior.extend((!is_boundary(number)).then_some(position));
+            }
+            let mut inside = domain.are_inside(&interior).into_iter();
+            let (mut members, mut outside) = (Vec::with_capacity(numbers.len()), Vec::new());
+            for (number, h) in numbers.into_iter().zip(spacing.at_many(&positions)) {
+                let (position, is_boundary) = (points[number], is_boundary(number));
+                let is_outside = !is_boundary && inside.next() == Some(false);
                 outside.extend(is_outside.then_some(number));
-                match spacing.at(position) {
+                match h {
                     Ok(h) => members.push(CheckedNode {
-                        site: Node { position, h },
+                        node: Node { position, h },
                         number,
                         is_boundary,
                     }),
@@ -80,7 +86,7 @@ impl<const D: usize> Cloud<D> {
             let cause = outside.first().and_then(|&node| spacing.at(points[node]).err());
             return Err(cause.unwrap_or_else(|| Error::option("points", "there are no nodes")));
         }
-        let positions: Vec<_> = members.iter().map(|member| member.site.position).collect();
+        let positions: Vec<_> = members.iter().map(|member| member.node.position).collect();
         Ok(Self { tree: KdTree::with_threads(&positions, threads)?, members, outside })
     }
 
@@ -91,12 +97,12 @@ impl<const D: usize> Cloud<D> {
 
     /// The distance from `point` to the nearest member, and h at that member.
     pub(super) fn nearest(&self, point: [f64; D]) -> Option<(f64, f64)> {
-        self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].site.h))
+        self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].node.h))
     }
 
     pub(super) fn gather(&self, centre: [f64; D], radius: f64, neighbours: &mut Vec<Node<D>>) {
         self.tree.for_each_within(centre, radius, |found| {
-            neighbours.push(self.members[found.node].site)
+            neighbours.push(self.members[found.node].node)
         });
     }
 }

@@ -1,11 +1,15 @@
-//! The largest empty ball: the best that probes of the domain and searches of the cells find.
+//! Finding the largest empty ball, which gives the gap and the fill distance.
+//!
+//! The main search starts from the best of the `probes`, and tries to beat that in the Voronoi cell of each node, by the
+//! same code as a fill. A ball that the independent `sampling` finds counts too.
 
 use super::cloud::PIECE;
 use super::probes::Probes;
+use super::sampling::Sample;
 use crate::boundary::{self, Layout, Settings};
 use crate::fill::coverage::holes::{Buffers, Finding, Goal, Hole, HoleSearch, Query};
+use crate::util::parallel;
 use crate::util::simd::Lanes;
-use crate::util::{interleave, parallel};
 use crate::{DEFAULT_MAX_NODES, Error};
 
 /// A surface is probed at points this many spacings apart.
@@ -29,12 +33,21 @@ impl<const D: usize> LargestHoles<D> {
     ) -> Result<Self, Error> {
         let cloud = probes.cloud;
         let gap = largest_in(probes, cells, Goal::Largest, largest(probed))?;
-        let is_uniform = cloud.members.iter().all(|member| member.site.h == gap.h);
+        let is_uniform = cloud.members.iter().all(|member| member.node.h == gap.h);
         let for_node =
             |hole: &Hole<D>| cloud.nearest(hole.centre).map(|(_, h)| Hole { h, ..*hole });
         let known = largest(&probed.iter().chain([&gap]).filter_map(for_node).collect::<Vec<_>>());
         let cells = if is_uniform { &[] } else { cells };
         Ok(Self { gap, for_node: largest_in(probes, cells, Goal::LargestForNode, known)? })
+    }
+
+    /// Takes the empty ball around `sample` into account.
+    pub(super) fn include(&mut self, Sample { point, distance, h, h_at_node }: Sample<D>) {
+        for (largest, h) in [(&mut self.gap, h), (&mut self.for_node, h_at_node)] {
+            if distance / h > largest.size() {
+                *largest = Hole { centre: point, radius: distance, h };
+            }
+        }
     }
 
     /// The largest whose centre is one of many points on the domain's surface.
@@ -62,25 +75,25 @@ fn largest_in<const D: usize>(
     known: Option<Hole<D>>,
 ) -> Result<Hole<D>, Error> {
     let search = HoleSearch::new(probes.domain, probes.spacing, Lanes::detect(), goal);
-    let pieces: Vec<_> = cells.chunks(interleave::piece(PIECE / D)).collect();
+    let pieces = parallel::split(cells, PIECE / D);
     let search_piece = |piece: usize| {
         probes.monitor.check()?;
         let (mut best, mut scratch) = (known, Buffers::default());
-        let mut gather = |centre, radius, sites: &mut _| probes.cloud.gather(centre, radius, sites);
+        let mut gather = |centre, radius, nodes: &mut _| probes.cloud.gather(centre, radius, nodes);
         for &(member, reach) in pieces[piece] {
-            let site = probes.cloud.members[member].site;
+            let node = probes.cloud.members[member].node;
             // Coincident nodes share one cell, and the first of them searches it.
             let is_first =
-                || probes.cloud.tree.nearest(site.position).is_some_and(|n| n.node == member);
+                || probes.cloud.tree.nearest(node.position).is_some_and(|n| n.node == member);
             if reach == 0.0 && !is_first() {
                 continue;
             }
             // Neither the record nor the extent may be zero, or the search could never widen.
-            let extent = if reach > 0.0 { reach } else { site.h };
-            let least = 0.01 * (extent / site.h).min(1.0);
+            let extent = if reach > 0.0 { reach } else { node.h };
+            let least = 0.01 * (extent / node.h).min(1.0);
             let record = best.map_or(0.0, |hole| hole.size()).max(least);
             let query = Query { threshold: record, extent, may_share: false };
-            if let Finding::Hole(hole) = search.around(site, query, &mut gather, &mut scratch)? {
+            if let Finding::Hole(hole) = search.around(node, query, &mut gather, &mut scratch)? {
                 best = Some(hole);
             }
         }

@@ -1,4 +1,4 @@
-//! The histogram of neighbour distances.
+//! The histogram of the distances from each node to its nearest neighbours, in units of h.
 
 use std::ops::Range;
 

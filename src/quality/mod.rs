@@ -23,6 +23,7 @@ mod coverage;
 mod histogram;
 mod neighbours;
 mod probes;
+mod sampling;
 
 pub use breach::Breach;
 pub use check::Check;

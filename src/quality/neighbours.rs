@@ -1,4 +1,4 @@
-//! The figures that come from the distances between nodes.
+//! The exact figures of a check: the separation, and the statistics of the distances to the nearest neighbours.
 
 use super::cloud::{Cloud, PIECE};
 use super::{Breach, Histogram};
@@ -7,6 +7,7 @@ use crate::geometry::vector::{distance, distance_squared};
 use crate::kd_tree::Neighbour;
 use crate::util::parallel;
 
+/// As many as surround a node of a hexagonal lattice. It reproduces the figures of the paper.
 const NEIGHBOURS: usize = 6;
 
 /// Two members, and their distance over the least that is allowed.
@@ -22,7 +23,7 @@ impl Pair {
     fn new<const D: usize>(cloud: &Cloud<D>, member: usize, other: Neighbour) -> Self {
         let (a, b) = (cloud.members[member], cloud.members[other.node]);
         let share = if a.is_boundary && b.is_boundary { 0.5 } else { 1.0 };
-        let ratio = other.distance() / (share * a.site.h.min(b.site.h));
+        let ratio = other.distance() / (share * a.node.h.min(b.node.h));
         Self { ratio, members: [member, other.node] }
     }
 
@@ -33,11 +34,11 @@ impl Pair {
     /// The breach, if they are too close even allowing for the `rounding` of a coordinate.
     pub(super) fn breach<const D: usize>(self, cloud: &Cloud<D>, rounding: f64) -> Option<Breach> {
         let [a, b] = self.members.map(|member| cloud.members[member]);
-        let apart = distance(a.site.position, b.site.position);
+        let apart = distance(a.node.position, b.node.position);
         let slack = 1e-9 + (4.0 * rounding / apart).min(0.01);
         (self.ratio < 1.0 - slack).then(|| Breach::Separation {
             nodes: [a.number, b.number],
-            point: a.site.position.to_vec(),
+            point: a.node.position.to_vec(),
             ratio: self.ratio,
         })
     }
@@ -64,7 +65,7 @@ impl Distances {
         threads: usize,
     ) -> Result<Self, Error> {
         let stencils = cloud.tree.stencils(cloud.members.len().min(NEIGHBOURS + 1), threads)?;
-        let position = |member: usize| cloud.members[member].site.position;
+        let position = |member: usize| cloud.members[member].node.position;
         let pieces: Vec<_> = chosen.chunks(PIECE).collect();
         let measure_piece = |piece: usize| {
             let (mut sums, mut found) = (Self::new(), Vec::new());
@@ -114,7 +115,7 @@ impl Distances {
         let (Some(first), Some(last)) = (nearest.first(), nearest.last()) else {
             return;
         };
-        let h = cloud.members[member].site.h;
+        let h = cloud.members[member].node.h;
         let mut mean = 0.0;
         for &other in nearest {
             mean += other.distance() / (h * nearest.len() as f64);
@@ -150,9 +151,9 @@ impl Distances {
             for (&member, &reach) in
                 chosen.iter().zip(&self.reaches).skip(piece * PIECE).take(PIECE)
             {
-                let site = cloud.members[member].site;
-                if reach < closest.ratio * site.h {
-                    cloud.tree.for_each_within(site.position, closest.ratio * site.h, |other| {
+                let node = cloud.members[member].node;
+                if reach < closest.ratio * node.h {
+                    cloud.tree.for_each_within(node.position, closest.ratio * node.h, |other| {
                         if other.node != member {
                             closest = closest.closer(Pair::new(cloud, member, other));
                         }

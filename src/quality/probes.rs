@@ -1,4 +1,4 @@
-//! Probes of the whole domain, for the holes that no node's cell leads to: separate components
+//! Probing the whole domain on a lattice, for the holes that no node's Voronoi cell leads to: separate components,
 //! and large regions without a node.
 
 use std::array::from_fn;
@@ -9,10 +9,10 @@ use crate::fill::Monitor;
 use crate::fill::coverage::holes::{Climb, Hole};
 use crate::geometry::vector::norm;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Overlap};
+use crate::util::parallel;
 use crate::util::sorting::{select, sort_by};
-use crate::util::{interleave, parallel};
 
-/// How many of the best probes are improved by a climb.
+/// How many of the best probes are improved by a climb. The best probe need not lie in the largest hole.
 const CLIMBS: usize = 32;
 
 /// Halves the bounds again and again, and probes the centre of each block.
@@ -30,14 +30,14 @@ impl<const D: usize> Probes<'_, D> {
     /// are more than `most_blocks` of them.
     pub(super) fn largest_holes(&self, most_blocks: usize) -> Result<Vec<Hole<D>>, Error> {
         let bounds = self.domain.bounds();
-        let coarsest = self.cloud.members.iter().map(|member| member.site.h).fold(0.0, f64::max);
+        let coarsest = self.cloud.members.iter().map(|member| member.node.h).fold(0.0, f64::max);
         // However large h is, a few probes are needed to climb from.
         let coarsest = coarsest.min(norm(bounds.sides()) / 8.0);
         let (mut centres, mut half) =
             (vec![bounds.centre()], bounds.sides().map(|side| side / 2.0));
         let mut holes = Vec::new();
         while !centres.is_empty() && centres.len() <= most_blocks {
-            let pieces: Vec<_> = centres.chunks(interleave::piece(PIECE)).collect();
+            let pieces: Vec<_> = centres.chunks(PIECE).collect();
             let probed = parallel::map(self.threads, pieces.len(), |piece| {
                 self.probe(pieces[piece], half, coarsest)
             });
@@ -69,15 +69,19 @@ impl<const D: usize> Probes<'_, D> {
     ) -> Result<(Vec<Hole<D>>, Vec<[f64; D]>), Error> {
         self.monitor.check()?;
         let (mut holes, mut too_large) = (Vec::new(), Vec::new());
-        for &centre in centres {
+        let may_be_inside = |centre: &[f64; D]| {
             let corner = |sign: f64| from_fn(|axis| centre[axis] + sign * half[axis]);
-            if self.domain.overlap(&Cuboid::new(corner(-1.0), corner(1.0))) == Overlap::Outside {
-                continue;
-            }
-            let hole = self.hole_at(centre)?;
+            self.domain.overlap(&Cuboid::new(corner(-1.0), corner(1.0))) != Overlap::Outside
+        };
+        let centres: Vec<_> = centres.iter().copied().filter(may_be_inside).collect();
+        let results =
+            self.domain.are_inside(&centres).into_iter().zip(self.spacing.at_many(&centres));
+        for (&centre, (is_inside, h)) in centres.iter().zip(results) {
             // Outside the domain h may be anything, so it is only a hint.
-            let h = hole.map_or_else(|| self.spacing.at(centre).unwrap_or(coarsest), |hole| hole.h);
-            holes.extend(hole);
+            let h = if is_inside { h? } else { h.unwrap_or(coarsest) };
+            if is_inside && let Some((radius, _)) = self.cloud.nearest(centre) {
+                holes.push(Hole { centre, radius, h });
+            }
             too_large.extend((norm(half) > h.min(coarsest)).then_some(centre));
         }
         keep_largest(&mut holes);

@@ -5,7 +5,6 @@
     allow(dead_code, reason = "a binding adopts a scheduler")
 )]
 pub mod fibers;
-pub(crate) mod interleave;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod serial;

@@ -92,7 +92,6 @@ pub(crate) fn split<T>(items: &[T], usual: usize) -> Vec<&[T]> {
 }
 
 /// Into how many tasks of uneven cost to divide a search, so that `threads` stay busy.
-#[allow(dead_code)]
 pub(crate) fn enough_tasks(threads: usize) -> usize {
     sharing(threads) * if batches_searches() { 2 * fibers::WIDTH } else { 64 }
 }

@@ -1,4 +1,5 @@
-//! A concurrent index beside a plain list, for the property test and the fuzzer.
+//! Applies the same operations to a concurrent index and to a plain list, and compares their answers. The property
+//! test and the fuzzer both use it.
 
 use nodefill::index::ConcurrentIndex;
 use nodefill::{Buckets, Cuboid};

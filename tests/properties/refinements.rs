@@ -1,7 +1,8 @@
-//! Coverage under steep spacings: cones and steps of h at corners, edges, faces, inner points and lines.
+//! Coverage under a steep h, which grows linearly or by a step from places of refinement: corners, edges, faces,
+//! inner points and lines.
 //!
-//! The judge knows where h is least, probes around those places at every scale, and climbs from its
-//! best probes. It measures distances by brute force, and calls nothing of the library.
+//! The gap is measured without the library, by brute force. The test knows where h is least, samples around those
+//! places at every scale, and improves its best samples by a random local search.
 
 use std::array::from_fn;
 

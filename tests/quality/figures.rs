@@ -1,4 +1,4 @@
-//! Inside, separation and the neighbour distances.
+//! The exact figures of a check: nodes outside the domain, the separation, and the distances to neighbours.
 
 use nodefill::Kind::{Boundary, Ghost, Interior};
 use nodefill::quality::{Breach, Check};

@@ -71,6 +71,19 @@ fn at_a_step_in_the_spacing() {
     assert_near(quality.gap, 2.5_f64.sqrt(), 1e-4);
 }
 
+/// The dip is between two nodes. It reaches no vertex of their cells, and its neighbours' spacings hardly show it.
+#[test]
+fn in_a_dip_between_the_nodes() {
+    let (points, bottom) = (lattice::<2>(30), [0.4, 0.55]);
+    let h = |point| (0.01 + distance(point, bottom)).min(0.025);
+    let check = || Check::new(unit_box(), h);
+    let cells = check().among(0..points.len()).points(&points, None).unwrap();
+    assert!(cells.gap < 1.0, "{}", cells.gap);
+    let quality = check().points(&points, None).unwrap();
+    assert_near(quality.gap, clearance(&points, bottom) / 0.01, 0.01);
+    assert!(matches!(quality.breaches[..], [Breach::Coverage { .. }]));
+}
+
 #[test]
 fn of_lattices_is_half_the_diagonal() {
     fn check<const D: usize>(side: usize) {

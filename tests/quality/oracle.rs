@@ -1,4 +1,4 @@
-//! Point sets, and slow but plain ways to measure them.
+//! Point sets for the tests, and slow but plain ways to measure them that share no code with the library.
 
 use std::array::from_fn;
 

@@ -1,4 +1,5 @@
-//! The paper's table of neighbour distances. Coarser clovers have steeper h and other figures.
+//! A fill of the 2-D clover reproduces the table of neighbour distances in the paper of Depolli, Slak and Kosec.
+//! That holds at the paper's spacing: coarser clovers have a steeper h, and other figures.
 
 use nodefill::geometry::named::clover2d;
 use nodefill::quality::Check;

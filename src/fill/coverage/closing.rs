@@ -1,24 +1,22 @@
-//! Closing holes in rounds: search around the nodes, offer what is found as new nodes, and repeat.
+//! Closing holes in rounds: search the Voronoi cells of some nodes, put a node in each hole found, and repeat.
 //!
-//! Each search gives at most one hole, so a later round searches again around the nodes that gave
-//! one, and around the new nodes. Whatever is left of a hole borders one of these.
+//! The search of a cell gives at most one hole. So the next round searches the cells that gave one again, and those of
+//! the new nodes. Whatever is left of a hole touches one of these.
 
 use std::mem::take;
 
+use super::ROUNDING_MARGIN;
 use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
 use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use crate::geometry::Node;
-use crate::util::interleave;
+use crate::util::parallel;
 
 /// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
 const fn piece_size(dimensions: usize) -> usize {
     if dimensions < 6 { 4096 >> (2 * dimensions - 2) } else { 4 }
 }
-
-/// Many points lie exactly one spacing from a node, and rounding must not make holes of them.
-const MARGIN: f64 = 1.0 + 1e-9;
 
 pub(super) struct Closing {
     /// Only holes wider than this many spacings are closed. It is at least 1.
@@ -46,7 +44,7 @@ impl Closing {
     }
 
     /// The centres of more holes, unless the last round has added no node. Nodes at which h is too
-    /// steep for this search become suspects of that for steep spacings.
+    /// steep for this search are handed to the branch and bound.
     pub(super) fn next_round<const D: usize>(
         &mut self,
         placement: &mut Placement<'_, D>,
@@ -57,7 +55,7 @@ impl Closing {
             return Ok(Vec::new());
         }
         let query = Query {
-            threshold: MARGIN * self.gap,
+            threshold: ROUNDING_MARGIN * self.gap,
             extent: f64::INFINITY,
             may_share: self.runs_seen == 0,
         };
@@ -93,7 +91,7 @@ fn find_holes<const D: usize>(
     query: Query,
 ) -> Result<Vec<(u32, Finding<D>)>, Halt> {
     let monitor = placement.problem.monitor;
-    let pieces: Vec<_> = rows.chunks(interleave::piece(piece_size(D))).collect();
+    let pieces = parallel::split(rows, piece_size(D));
     let found = halo.search(placement, pieces.len(), &|piece, reader| {
         monitor.check()?;
         let (store, mut buffers) = (reader.index().node_store(), Buffers::default());

@@ -1,9 +1,9 @@
-//! Finding the parts of the domain that no front has reached.
+//! Finding the parts of the domain that no front has reached, such as a separate component.
 //!
-//! The bounds are halved again and again. A block outside the domain is dropped. A block inside it
-//! is connected, so one covered point shows that it is filled. Any other is cut down until a small
-//! lattice spans it, fine enough to hit every ball two spacings across. The nodes in the block tick
-//! off the lattice points near them, and only the rest cost a test of the domain.
+//! The bounding box is halved recursively. A block outside the domain is dropped. A block inside it is connected, so
+//! one covered point shows that a front has filled it. Any other block is halved until a small lattice spans it, fine
+//! enough to hit every ball two spacings across. Lattice points near a node are skipped, and only the rest cost an
+//! inside test.
 
 use std::array::from_fn;
 
@@ -17,16 +17,18 @@ use crate::fill::problem::{Halt, Problem};
 use crate::geometry::vector::{distance_squared, norm};
 use crate::geometry::{Ball, Cuboid, Domain, Overlap};
 use crate::index::Reader;
-use crate::util::interleave;
+use crate::util::parallel;
 use crate::{Error, Warning};
 
-/// A point this many spacings from a node counts as covered.
+/// A point this many spacings from a node counts as covered. The fronts leave few points farther away, so this
+/// search seldom finds a mere hole.
 const COVERED: f64 = 1.15;
 
-/// The most points in one block's lattice.
+/// The most points in one block's lattice. One range query serves them all, and their table fits on the stack.
 const MOST_POINTS: usize = 512;
 
-/// The lattice is coarsened, with a warning, beyond this many points or this many for each node.
+/// A small domain in wide bounds could take inside tests without end. So the lattice is coarsened, with a warning,
+/// once it has both this many points and this many for each node.
 const BUDGET: f64 = 2e8;
 const BUDGET_PER_NODE: f64 = 100.0;
 
@@ -66,7 +68,7 @@ pub(super) fn uncovered<const D: usize>(
     range: SpacingRange,
 ) -> Result<Vec<[f64; D]>, Halt> {
     let nodes = halo.ranks().sum(placement.len())?;
-    let threads = placement.schedule.threads * halo.ranks().count();
+    let tasks = parallel::enough_tasks(placement.schedule.threads) * halo.ranks().count();
     let Placement { problem, ref index, ref mut report, .. } = *placement;
     let range = SpacingRange { least: 0.5 * range.least, ..range };
     let mut search = ComponentSearch { problem, range, pitch: 2.0 / (D as f64).sqrt() };
@@ -79,8 +81,7 @@ pub(super) fn uncovered<const D: usize>(
     }
 
     let mut blocks = vec![whole];
-    let per_thread = if interleave::is_on() { 2 * interleave::WIDTH } else { 64 };
-    for _ in 0..(per_thread * threads).ilog2() {
+    for _ in 0..tasks.ilog2() {
         let split = |block| {
             if let Verdict::Split = search.judge(block) {
                 search.halves(block).to_vec()
@@ -134,6 +135,7 @@ impl<const D: usize> ComponentSearch<'_, D> {
 
     /// About how many lattice points the search will have, from random descents.
     fn expected_points(&self, whole: Block<D>) -> f64 {
+        // Enough for the order of magnitude, which is all that the budget needs.
         const DESCENTS: usize = 256;
         if self.points(&whole.bounds, 2.0 * self.range.least) < 0.1 * BUDGET {
             return 0.0;
@@ -185,7 +187,7 @@ impl<const D: usize> ComponentSearch<'_, D> {
         self.problem.monitor.check()?;
         match verdict {
             Verdict::Outside => return Ok(()),
-            Verdict::Connected => return self.test(block.bounds.centre(), reader, found),
+            Verdict::Connected => return self.test(vec![block.bounds.centre()], reader, found),
             Verdict::Probe => {
                 let (store, radius) =
                     (reader.index().node_store(), 0.5 * norm(block.bounds.sides()));
@@ -250,13 +252,13 @@ impl<const D: usize> ComponentSearch<'_, D> {
                 })
         };
 
-        let mut at = [0; D];
+        let (mut at, mut points) = ([0; D], Vec::with_capacity(counts.iter().product()));
         loop {
             if nodes.is_empty() || !is_covered(at) {
-                self.test(point(at), reader, found)?;
+                points.push(point(at));
             }
             let Some(axis) = (0..D).find(|&axis| at[axis] + 1 < counts[axis]) else {
-                return Ok(());
+                return self.test(points, reader, found);
             };
             at = from_fn(
                 |other| if other < axis { 0 } else { at[other] + usize::from(other == axis) },
@@ -264,17 +266,16 @@ impl<const D: usize> ComponentSearch<'_, D> {
         }
     }
 
-    #[inline]
+    /// Adds to `found` those of `points` that are in the domain and not covered.
     fn test(
         &self,
-        point: [f64; D],
+        points: Vec<[f64; D]>,
         reader: &mut Reader<'_, D>,
         found: &mut Vec<[f64; D]>,
     ) -> Result<(), Error> {
-        if self.problem.domain.contains(point)
-            && reader.within(point, COVERED * self.problem.spacing.at(point)?).next().is_none()
-        {
-            found.push(point);
+        let points = self.problem.domain.keep_inside(points);
+        for (&point, h) in points.iter().zip(self.problem.spacing.at_many(&points)) {
+            found.extend(reader.within(point, COVERED * h?).next().is_none().then_some(point));
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Coverage: finding the points of the domain that the fronts have left too far from every node.
 //!
-//! Each such point has room for a node, so it is enough to find it and start a front there. First the
-//! bounds are searched for `components` that no front has reached. Then two searches take turns until
-//! neither finds anything: `closing` looks for `holes` in the Voronoi cells of the suspects, or in a
-//! maximal fill of all nodes, and `steep` looks wherever h may be lower than the nodes suggest.
+//! Such a point has room for a node, so it is enough to find it and start a front there. There are three searches.
+//! `components` runs once, and finds the parts of the domain that no front has reached. The other two take turns until
+//! neither finds anything. `closing` runs the search of `holes` in the Voronoi cells of the suspect nodes, or of all
+//! nodes in a maximal fill. `steep` runs a branch and bound where h is steep, steps, or may dip between the nodes.
 
 mod closing;
 mod components;
@@ -25,6 +25,15 @@ use crate::nodes::Phases;
 use closing::Closing;
 use steep::SteepSearch;
 pub(super) use steep::warn_of_doubt;
+
+/// A hole must exceed its threshold by this factor. Many points lie exactly one spacing from a node, and rounding
+/// must not make holes of them.
+const ROUNDING_MARGIN: f64 = 1.0 + 1e-9;
+
+/// A search leaves the places where h is this many times finer or coarser to the nodes there, which see them at
+/// their own scale. At a slope of 1, between any hole and its nearest node lies another hole whose h is within a
+/// factor of 2.3 of the node's, so none is lost.
+const SCALE_RATIO: f64 = 4.0;
 
 pub(super) struct Coverage<'a, const D: usize> {
     options: &'a Options<D>,

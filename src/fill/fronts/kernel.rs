@@ -7,7 +7,7 @@ use super::neighbourhood::{Neighbourhood, UnitFrame};
 use super::prefetch::Prefetched;
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::{Halt, Problem};
-use crate::fill::suspects::{LEAST_STEP, Suspects, VERY_STEEP, has_step, steep};
+use crate::fill::suspects::{HARMLESS_CHANGE, Suspects, is_nonlinear, steep};
 use crate::geometry::vector::{add_scaled, distance_squared};
 use crate::geometry::{Ball, LENIENCE, Node};
 use crate::index::{Guard, Location, Placed};
@@ -168,7 +168,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
 
         // Only what the range query is sure to have found may count, or the outcome would depend on timing.
         let reach = parent.h + covered;
-        let (steep, may_step) = (steep(D, at_boundary), steepest > LEAST_STEP);
+        let (steep, may_step) = (steep(D, at_boundary), steepest > HARMLESS_CHANGE);
         let is_varying = self.growth > steep;
         if PER_CANDIDATE && (is_varying || may_step || is_lowest) {
             self.query(guard, around, placed.location, 0.0, &frame);
@@ -183,13 +183,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         } else if at_boundary {
             self.suspects.at_boundary.push(placed.id);
         }
-        // Over twice the distance, an even slope would change h twice as much, and a step no more.
-        // But the nodes that far may not be there yet, so a closer look decides.
-        if slope.max(steepest) > VERY_STEEP
-            || (may_step
-                && slope < 0.6 * steepest
-                && has_step(&self.problem, [parent, steepest_child]))
-        {
+        if is_nonlinear(&self.problem, [parent, steepest_child], steepest, slope)? {
             self.suspects.steep.push((placed.id, slope.max(steepest)));
         }
         if is_lowest && self.near.are_all_coarser(parent, reach, store) {

@@ -1,4 +1,6 @@
-//! The Voronoi cell of one node, cut from a box by one neighbour after another.
+//! The Voronoi cell of one node, as a convex polytope: a box, clipped by the bisector towards each neighbour in turn.
+//!
+//! The search for holes and relaxation need its vertices, which are the points farthest from the node.
 
 mod sliding;
 
@@ -10,19 +12,19 @@ use crate::geometry::{Cuboid, Node};
 /// With more dimensions a cell has thousands of vertices, and only some are found.
 pub(crate) const MOST_EXACT_DIMENSIONS: usize = 4;
 
-/// How many vertices are then sought.
+/// How many vertices are then sought. Each costs `D` passes over all neighbours.
 const SAMPLED_VERTICES: usize = 24;
 
-/// A vertex this little beyond a wall stays, so that the many walls that meet in each vertex of a
+/// A vertex this little beyond a plane stays, so that the many planes that meet in each vertex of a
 /// lattice do not cut one another to splinters.
 const TOLERANCE: f64 = 1e-11;
 
 /// The half-space `x · normal <= level`.
 #[derive(Clone, Copy)]
-struct Wall<const D: usize> {
+struct HalfSpace<const D: usize> {
     normal: [f64; D],
     level: f64,
-    /// Walls cut in this order: by the neighbour's distance in its own spacings, so that a crowd of
+    /// Half-spaces cut in this order: by the neighbour's distance in its own spacings, so that a crowd of
     /// fine neighbours cannot use up the faces before the coarse ones have theirs.
     rank: f64,
 }
@@ -52,10 +54,10 @@ impl<const D: usize> Vertex<D> {
 #[derive(Default)]
 pub(crate) struct VoronoiCell<const D: usize> {
     horizon: f64,
-    /// The sides of the box, then the walls towards the neighbours.
-    walls: Vec<Wall<D>>,
+    /// The sides of the box, then the bisectors towards the neighbours.
+    planes: Vec<HalfSpace<D>>,
     vertices: Vec<Vertex<D>>,
-    /// For the present cut: how far each vertex is beyond the wall, the vertices that are, and the
+    /// For the present cut: how far each vertex is beyond the plane, the vertices that are, and the
     /// edges that it crosses.
     heights: Vec<f64>,
     beyond: Vec<usize>,
@@ -71,25 +73,25 @@ impl<const D: usize> VoronoiCell<D> {
         horizon: f64,
         bounds: &Cuboid<D>,
         neighbours: &[Node<D>],
-        headings: &[[f64; D]],
+        directions: &[[f64; D]],
     ) {
         self.horizon = horizon;
         let local = |point: [f64; D]| sub(point, centre).map(|x| x * (1.0 / horizon));
         let lo = local(bounds.lo).map(|x| x.clamp(-1.01, 0.0));
         let hi = local(bounds.hi).map(|x| x.clamp(0.0, 1.01));
-        self.walls.clear();
+        self.planes.clear();
         for axis in 0..D {
             let normal = |sign: f64| from_fn(|other| if other == axis { sign } else { 0.0 });
-            self.walls.push(Wall { normal: normal(-1.0), level: -lo[axis], rank: 0.0 });
-            self.walls.push(Wall { normal: normal(1.0), level: hi[axis], rank: 0.0 });
+            self.planes.push(HalfSpace { normal: normal(-1.0), level: -lo[axis], rank: 0.0 });
+            self.planes.push(HalfSpace { normal: normal(1.0), level: hi[axis], rank: 0.0 });
         }
-        let walls = neighbours.iter().map(|other| {
+        let planes = neighbours.iter().map(|other| {
             let normal = local(other.position);
             let level = 0.5 * dot(normal, normal);
-            Wall { normal, level, rank: level * (horizon / other.h).powi(2) }
+            HalfSpace { normal, level, rank: level * (horizon / other.h).powi(2) }
         });
-        self.walls.extend(walls.filter(|wall| wall.level > 0.0));
-        self.walls[2 * D..].sort_unstable_by(|a, b| {
+        self.planes.extend(planes.filter(|plane| plane.level > 0.0));
+        self.planes[2 * D..].sort_unstable_by(|a, b| {
             let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
             a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
         });
@@ -97,7 +99,7 @@ impl<const D: usize> VoronoiCell<D> {
         if const { D <= MOST_EXACT_DIMENSIONS } {
             self.cut_from(lo, hi);
         } else {
-            self.slide(&headings[..SAMPLED_VERTICES]);
+            self.slide(&directions[..SAMPLED_VERTICES]);
         }
     }
 
@@ -120,45 +122,46 @@ impl<const D: usize> VoronoiCell<D> {
         let is_far = move |end: &&Vertex<D>| dot(end.at, end.at) > radius * radius;
         self.vertices.iter().filter(is_far).flat_map(|end| {
             let is_joined = |start: &&Vertex<D>| start.faces != end.faces && end.shares_edge(start);
-            let ray = (D > MOST_EXACT_DIMENSIONS).then_some(Vertex { at: [0.0; D], faces: 0 });
+            let ray =
+                const { D > MOST_EXACT_DIMENSIONS }.then_some(Vertex { at: [0.0; D], faces: 0 });
             let starts = self.vertices.iter().filter(is_joined).copied().chain(ray);
             starts.map(|start| Edge { ends: [start.at, end.at], faces: start.faces & end.faces })
         })
     }
 
-    /// How far the cell reaches along the unit vector `heading`, up to the horizon.
-    pub(crate) fn reach(&self, heading: [f64; D]) -> f64 {
-        self.walls.iter().fold(1.0, |reach, wall| {
-            let speed = dot(heading, wall.normal);
-            if reach * speed > wall.level { wall.level / speed } else { reach }
+    /// How far the cell reaches along the unit vector `direction`, up to the horizon.
+    pub(crate) fn reach(&self, direction: [f64; D]) -> f64 {
+        self.planes.iter().fold(1.0, |reach, plane| {
+            let speed = dot(direction, plane.normal);
+            if reach * speed > plane.level { plane.level / speed } else { reach }
         })
     }
 
-    /// Starts from the box, cuts by every wall, and forgets those that cut nothing.
+    /// Starts from the box, cuts by every plane, and forgets those that cut nothing.
     fn cut_from(&mut self, lo: [f64; D], hi: [f64; D]) {
         self.vertices.extend((0..1_usize << D).map(|corner| Vertex {
             at: from_fn(|axis| if corner >> axis & 1 == 0 { lo[axis] } else { hi[axis] }),
             faces: (0..D).map(|axis| 1_u64 << (2 * axis + (corner >> axis & 1))).sum(),
         }));
         let (mut kept, mut farthest) = (2 * D, f64::INFINITY);
-        for next in 2 * D..self.walls.len() {
-            let wall = self.walls[next];
+        for next in 2 * D..self.planes.len() {
+            let plane = self.planes[next];
             // Half its level is the square of its distance.
-            if 0.5 * wall.level < farthest {
-                self.walls[kept] = wall;
-                if self.cut(wall) {
+            if 0.5 * plane.level < farthest {
+                self.planes[kept] = plane;
+                if self.cut(plane) {
                     kept += 1;
                 } else {
                     farthest = self.farthest_squared();
                 }
             }
         }
-        self.walls.truncate(kept);
+        self.planes.truncate(kept);
     }
 
-    /// Removes what is beyond `wall`, and tells whether there was anything. A cell that already has
+    /// Removes what is beyond `plane`, and tells whether there was anything. A cell that already has
     /// a face for every bit is left too large, which is safe: a search measures what it reports.
-    fn cut(&mut self, wall: Wall<D>) -> bool {
+    fn cut(&mut self, plane: HalfSpace<D>) -> bool {
         let Self { vertices, heights, beyond, crossed, .. } = self;
         let len = vertices.len();
         if heights.len() < len {
@@ -169,7 +172,7 @@ impl<const D: usize> VoronoiCell<D> {
         let (mut faces, mut removed) = (0, 0);
         for (index, (vertex, height)) in vertices.iter().zip(heights.iter_mut()).enumerate() {
             faces |= vertex.faces;
-            *height = dot(vertex.at, wall.normal) - wall.level;
+            *height = dot(vertex.at, plane.normal) - plane.level;
             beyond[removed] = index;
             removed += usize::from(*height > TOLERANCE);
         }

@@ -1,21 +1,22 @@
-//! Moving a hole uphill, with nothing known of the domain but its inside test.
+//! Maximising the size of a hole by moving its centre, with nothing known of the domain but its inside test.
 //!
-//! The top is a sharp peak at the end of narrow ridges, where steps that must each gain get stuck.
-//! So the climb floods a lattice, always from the highest point not yet tried, and halves the
-//! lattice when that has stopped gaining.
+//! The maximum is a sharp peak at the end of narrow ridges, where a search that must gain at each step gets stuck. So
+//! this is a best-first search on a lattice: it always goes on from the highest point not yet expanded, and halves the
+//! lattice's step when that has stopped gaining.
 
 use std::array::from_fn;
 
 use super::Hole;
 use crate::Error;
 
-/// A climb ends when its step is this share of the hole's radius.
-const LEAST_STEP: f64 = 1e-6;
+/// A climb ends when its step is this share of the hole's radius, which is the precision of a maximal fill's gap.
+const PRECISION: f64 = 1e-6;
 
-/// The most lattice points that are flooded from at one step length.
-const MOST_FLOODED: usize = 200;
+/// The most lattice points that are expanded at one step length. It bounds the walk along a level ridge.
+const MOST_EXPANDED: usize = 200;
 
-/// The top is taken to be within this many steps of the highest lattice point.
+/// The top is taken to be within this many steps of the highest lattice point. It is more than one step, since no
+/// lattice point may fall in the tip of a corner.
 const STEPS_TO_TOP: f64 = 2.2;
 
 /// The hole at a point, if that is in the domain. It may give `None` if the hole's size is under
@@ -40,8 +41,8 @@ impl Climb {
         mut step: f64,
         trial: &mut Trial<'_, D>,
     ) -> Result<Hole<D>, Error> {
-        while step > LEAST_STEP * hole.radius && hole.size() <= self.enough {
-            hole = self.flood(hole, step, trial)?;
+        while step > PRECISION * hole.radius && hole.size() <= self.enough {
+            hole = self.best_on_lattice(hole, step, trial)?;
             if hole.radius + STEPS_TO_TOP * step < self.least * hole.h {
                 break;
             }
@@ -50,8 +51,8 @@ impl Climb {
         Ok(hole)
     }
 
-    /// The best hole on the lattice through `start`, as far as patience goes.
-    fn flood<const D: usize>(
+    /// The best hole on the lattice through `start`, until too many expansions in a row have gained nothing.
+    fn best_on_lattice<const D: usize>(
         self,
         start: Hole<D>,
         step: f64,
@@ -60,14 +61,14 @@ impl Climb {
         let mut seen = Vec::with_capacity(64);
         seen.push([0_i16; D]);
         // Sorted, with the highest last.
-        let mut shore = Vec::with_capacity(32);
-        shore.push((start.size(), [0_i16; D]));
+        let mut queue = Vec::with_capacity(32);
+        queue.push((start.size(), [0_i16; D]));
         let (mut best, mut in_vain) = (start, 0);
-        for _ in 0..MOST_FLOODED {
+        for _ in 0..MOST_EXPANDED {
             // A ridge is worth following through its dips only near the size that counts.
             let is_close = best.radius + 0.5 * step > self.least * best.h;
             let patience = if is_close { 12 * D } else { 2 * D };
-            let Some((_, from)) = shore.pop().filter(|_| in_vain < patience) else {
+            let Some((_, from)) = queue.pop().filter(|_| in_vain < patience) else {
                 break;
             };
             in_vain += 1;
@@ -80,8 +81,8 @@ impl Climb {
                 seen.push(place);
                 let point = from_fn(|axis| start.centre[axis] + step * f64::from(place[axis]));
                 if let Some(hole) = trial(point, best.size() - STEPS_TO_TOP * step / best.h)? {
-                    let rank = shore.partition_point(|&(size, _)| size < hole.size());
-                    shore.insert(rank, (hole.size(), place));
+                    let rank = queue.partition_point(|&(size, _)| size < hole.size());
+                    queue.insert(rank, (hole.size(), place));
                     if hole.size() > best.size() {
                         (best, in_vain) = (hole, 0);
                     }

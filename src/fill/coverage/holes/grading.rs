@@ -1,13 +1,11 @@
-//! How h varies around a node, as far as the spacings of its neighbours tell.
+//! Estimating how h varies around a node from the spacings of its neighbours, without evaluating it.
+//!
+//! The search of a Voronoi cell, and relaxation, need to know how low h may be in the cell and whether it is nearly linear.
 
+use crate::fill::step::{LEAST_STEP, shows_step};
+use crate::fill::suspects::LINEAR_SLOPE;
 use crate::geometry::Node;
 use crate::geometry::vector::{greater, lesser};
-
-/// Variation below this share of h is never taken for a step.
-const LEAST_STEP: f64 = 0.002;
-
-/// Variation above this share of h is too much for h to pass as linear.
-const MOST_SMOOTH: f64 = 0.5;
 
 /// Each figure is a share of h at the node.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +16,7 @@ pub(crate) struct Grading {
     pub(super) sag: Option<f64>,
     /// The most by which a neighbour's h differs.
     pub(super) variation: f64,
-    /// Whether the spacings fall into two groups.
+    /// Whether the spacings show a step in h.
     pub(super) steps: bool,
 }
 
@@ -33,15 +31,15 @@ impl Grading {
         });
         let (fall, rise) = (1.0 - least / node.h, most / node.h - 1.0);
         let variation = fall.max(rise);
-        let is_midway =
-            |other: &Node<D>| (2.0 * other.h - least - most).abs() < 0.6 * (most - least);
-        let steps = variation > LEAST_STEP && !neighbours.iter().any(is_midway);
-        if steps || variation > MOST_SMOOTH {
+        let steps = variation > LEAST_STEP
+            && shows_step([least, most], neighbours.iter().map(|other| other.h));
+        if steps || variation > 2.0 * LINEAR_SLOPE {
             // Beyond a step h is as at the nodes there, but a steep h can dip between them.
             let dip = variation.min(1.0) * if steps { 0.05 } else { 0.25 };
             return Self { least: (1.0 - fall) * (1.0 - dip), sag: None, variation, steps };
         }
-        // A linear h rises as much as it falls, and changes half as much over half the distance.
+        // A linear h rises as much as it falls, and changes half as much over half the distance. The
+        // factors add a margin to that for curvature, of which the difference of rise and fall is a measure.
         Self {
             least: 1.0 - 0.65 * variation,
             sag: Some(0.1 * variation + 0.3 * (rise - fall).abs()),

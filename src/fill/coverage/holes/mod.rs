@@ -1,16 +1,16 @@
-//! The search for holes: points of the domain farther than a threshold times h from every node.
+//! The search for holes in the Voronoi cell of a node: points of the domain farther than a threshold times h from it.
 //!
-//! Each node answers for its own Voronoi cell, where the distance to the nearest node is the
-//! distance to itself. That distance is convex, so it peaks at a vertex of the cell or where the
-//! domain's boundary cuts it. A cheap [`screen`] clears most nodes. For the rest it builds
-//! the cell, visits its [`vertices`], follows its edges to the boundary, and [`climb`]s into
-//! the corners of the domain.
+//! Within its cell, the distance to the nearest node is the distance to that node. This is a convex function, so it
+//! peaks at a vertex of the cell or where the domain's boundary cuts the cell. A cheap test, the [`screen`], rules out
+//! a hole for most nodes. For the rest the search builds the cell, visits its [`vertices`], follows its edges to the
+//! boundary, and [`climb`]s into the corners of the domain. A cell is built only out to a radius, the horizon, which
+//! grows if the cell reaches it.
 //!
 //! What is found around a node depends on the set of its neighbours, and never on their order.
 
 mod climb;
+mod directions;
 mod grading;
-mod headings;
 mod screen;
 mod vertices;
 
@@ -19,22 +19,23 @@ use crate::geometry::voronoi::{MOST_EXACT_DIMENSIONS, VoronoiCell};
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node};
 use crate::util::simd::Lanes;
 pub(crate) use climb::Climb;
+use directions::directions;
 pub(crate) use grading::Grading;
-use headings::headings;
 use screen::Screen;
 use vertices::CellSearch;
 
-/// The first search of a cell looks this much farther than the distance at which a hole begins.
+/// The first horizon is this much beyond the distance at which a hole begins, so that a point on it can be one.
 const HEADROOM: f64 = 1.02;
 
-/// Where h varies by more than this share among a node's neighbours, they are very many, and the
-/// least h in its cell is anyone's guess.
+/// Where h varies by more than this share among a node's neighbours, they are very many and tell little of the least
+/// h in its cell. The branch and bound is then cheaper and more reliable.
 const MOST_VARIATION: f64 = 0.6;
 
-/// Each further search looks this much farther than the last.
+/// Each further horizon is this much wider than the last. A larger factor would gather too many neighbours in 3-D.
 const WIDENING: f64 = 1.5;
 
-/// A search that has this many neighbours for each dimension is not widened.
+/// A search that has this many neighbours for each dimension is not widened. They are the nodes of a much finer
+/// region, and find its holes themselves.
 const MOST_NEIGHBOURS: usize = 200;
 
 /// Appends to its last argument every node within a radius of a centre, and no other, in any order.
@@ -102,7 +103,7 @@ pub(crate) struct HoleSearch<'a, const D: usize> {
     spacing: CheckedSpacing<'a, D>,
     lanes: Lanes,
     goal: Goal,
-    headings: Vec<[f64; D]>,
+    directions: Vec<[f64; D]>,
 }
 
 /// The buffers of one thread.
@@ -120,8 +121,9 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         lanes: Lanes,
         goal: Goal,
     ) -> Self {
-        let headings = headings([4, 64, 128].get(D - 1).copied().unwrap_or(256));
-        Self { domain, bounds: domain.bounds(), spacing, lanes, goal, headings }
+        // They are 6° apart in the plane and about 18° in space, so that one of them hits any corner but a spike.
+        let directions = directions([4, 64, 128].get(D - 1).copied().unwrap_or(256));
+        Self { domain, bounds: domain.bounds(), spacing, lanes, goal, directions }
     }
 
     /// Searches the cell of `node`.
@@ -136,7 +138,7 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         let radius = extent.min(threshold * node.h);
         let mut horizon = HEADROOM * radius;
         let mut grading = self.gather(node, horizon, nodes, neighbours);
-        // In many dimensions no other search does better, but for steps.
+        // In many dimensions the branch and bound does better only at steps.
         let has_better = D <= MOST_EXACT_DIMENSIONS || grading.steps;
         if self.goal == Goal::Any && has_better && grading.variation > MOST_VARIATION {
             return Ok(Finding::TooSteep(grading.variation * node.h / (2.0 * horizon)));
@@ -149,7 +151,7 @@ impl<'a, const D: usize> HoleSearch<'a, D> {
         }
         let mut widenings = 0;
         loop {
-            cell.build(node.position, horizon, &self.bounds, neighbours, &self.headings);
+            cell.build(node.position, horizon, &self.bounds, neighbours, &self.directions);
             let search = CellSearch::new(self, node, threshold, grading, neighbours, cell).run()?;
             if search.is_settled()
                 || widenings == self.goal.most_widenings()

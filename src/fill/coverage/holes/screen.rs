@@ -1,29 +1,30 @@
-//! A quick proof that a node borders no hole, in two and three dimensions.
+//! A quick sufficient test that the Voronoi cell of a node has no hole, in two and three dimensions.
 //!
-//! Give every node a ball that reaches to where a hole would begin. A node borders a hole only if
-//! its sphere is not covered by the other balls, each of which covers a cap of it. A bare patch has
-//! corners where the rims of `D - 1` caps meet, so it is enough to see that each such point is
-//! inside a further cap. To first order in the gradient of h, balls sized by h at their own nodes
-//! leave the same holes as balls sized by h at the hole, only shifted.
+//! Give every node a ball that reaches to where a hole would begin. A node touches a hole only if its sphere is not
+//! covered by the other balls, each of which covers a spherical cap of it. An uncovered patch has corners where the rims
+//! of `D - 1` caps meet, so it is enough to see that each such point is inside a further cap. To first order in the
+//! gradient of h, balls sized by h at their own nodes leave the same holes as balls sized by h at the hole, only shifted.
 //!
-//! All of this is single precision over flat arrays, with margins that err towards a search of the cell. It is
-//! all inlined, so that the caller can have it compiled for wider vectors. Iterator adapters with much in them would not be.
+//! The test works in single precision on flat arrays, with margins that err towards a full search of the cell. It is all
+//! inlined and written as plain loops, so that the caller can have it compiled for wider vector instructions.
 
 use std::array::from_fn;
 
 use super::Grading;
 use crate::geometry::Node;
 use crate::geometry::vector::sub;
+use crate::util::simd::LANES;
 
-const LANES: usize = 8;
-const MOST_CAPS: usize = 64;
+/// A set of caps is the bits of one word. A node with more neighbours, or more pairs of crossing rims, fails the test.
+const MOST_CAPS: usize = u64::BITS as usize;
 const MOST_PAIRS: usize = 512;
 
 /// The balls shrink by this factor, and a point must be this deep in a cap, to outweigh rounding.
 const SHRINK: f64 = 0.9995;
 const DEPTH: f32 = 1e-4;
 
-/// A node is enclosed if the mean of its neighbours is within this many radii of it.
+/// A node is enclosed if it has this many neighbours, and their mean is within this many radii of it. At a flat
+/// boundary it has about half of its neighbours, whose mean lies well to one side.
 const MOST_OFF_CENTRE: f32 = 0.3;
 const LEAST_ENCLOSING: usize = 16;
 
@@ -178,7 +179,7 @@ impl Screen {
         Some((count, crossed))
     }
 
-    /// Whether the largest cap is among the `crossed`. If not its rim is bare, yet has no corner.
+    /// Whether the largest cap is among the `crossed`. If not its rim is uncovered, yet has no corner.
     #[inline(always)]
     fn has_largest(&self, crossed: u64) -> bool {
         let mut least_cosines = [2.0_f32; 2];

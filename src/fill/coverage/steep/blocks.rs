@@ -1,15 +1,15 @@
-//! Dividing the bounds into blocks of about the size of the zones that meet them.
+//! Covering the zones with disjoint blocks, each of which is one task of the branch and bound.
+//!
+//! Zones overlap heavily, so searching each by itself would repeat most of the work. The bounding box is halved
+//! instead, until each block is about as large as the finest zone that meets it.
 
-use super::zones::Zone;
+use super::zones::{ZONE_RADIUS, Zone};
 use crate::geometry::Cuboid;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
-use crate::util::{interleave, parallel};
-
-/// A block is cleared as a whole once its radius is at most this many spacings of its finest zone.
-const WIDEST_BLOCK: f64 = 2.5;
+use crate::util::parallel;
 
 /// A part of the bounds is divided by one thread once it meets no more zones than this, or each thread has so
-/// many parts.
+/// many parts. Smaller tasks would cost more in copies of the zones than they gain in balance.
 const FEW_ZONES: usize = 1024;
 const PARTS_PER_THREAD: usize = 16;
 
@@ -20,7 +20,7 @@ pub(super) struct SteepBlock<const D: usize> {
     /// The greatest slope of those zones, and their least spacing.
     pub(super) slope: f64,
     pub(super) h: f64,
-    /// The rank that clears it: the first of those with a zone of that spacing.
+    /// The rank that searches it: the first of those with a zone of that spacing.
     pub(super) rank: u32,
 }
 
@@ -31,9 +31,9 @@ pub(super) fn blocks_meeting<const D: usize>(
     own: u32,
     threads: usize,
 ) -> Vec<SteepBlock<D>> {
-    // In many dimensions a few blocks hold millions of boxes, and it takes many to keep fibers busy.
-    let is_narrow = D > MOST_EXACT_DIMENSIONS && interleave::is_on();
-    let widest = WIDEST_BLOCK * if is_narrow { 0.4 } else { 1.0 };
+    // In many dimensions a few blocks hold millions of boxes, and searches that share their calls of h need to be many.
+    let is_narrow = const { D > MOST_EXACT_DIMENSIONS } && parallel::batches_searches();
+    let widest = ZONE_RADIUS * if is_narrow { 0.4 } else { 1.0 };
     // Zones crowd where h is steep, so threads share parts of about as many zones, not of equal size.
     let mut division = Division { few: zones.len(), widest, own };
     let mut parts = vec![(bounds, zones)];

@@ -1,11 +1,11 @@
-//! Coverage where h is steep or may dip between the nodes, so that their own spacings cannot be trusted.
+//! Coverage where h is steep, steps, or may dip between the nodes, so that the spacings at the nodes say too little.
 //!
-//! `zones` chooses where to look. There a branch and bound, in `clearing`, either proves each of the
-//! `blocks` covered or finds a hole in it. New nodes only bring points nearer to a node, so a later
-//! round looks again only where there was a hole, and around the new nodes. See docs/coverage.md.
+//! `zones` chooses the balls that have to be searched, and `blocks` covers them with boxes. `branch_and_bound` either
+//! proves a block covered or finds holes in it. New nodes only shorten distances, so a later round searches again only
+//! where there was a hole, and around the new nodes. See docs/coverage.md.
 
 mod blocks;
-mod clearing;
+mod branch_and_bound;
 mod sharing;
 mod zones;
 
@@ -14,20 +14,20 @@ use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use blocks::SteepBlock;
-use clearing::{Clearing, Findings};
+use branch_and_bound::{BranchAndBound, Findings};
 use zones::Zone;
 
 pub(super) struct SteepSearch<const D: usize> {
     is_maximal: bool,
     is_first_round: bool,
     /// The blocks in which the last round found holes, and a zone around each hole.
-    uncleared: Vec<SteepBlock<D>>,
+    unproved: Vec<SteepBlock<D>>,
     zones: Vec<Zone<D>>,
 }
 
 impl<const D: usize> SteepSearch<D> {
     pub(super) fn new(is_maximal: bool) -> Self {
-        Self { is_maximal, is_first_round: true, uncleared: Vec::new(), zones: Vec::new() }
+        Self { is_maximal, is_first_round: true, unproved: Vec::new(), zones: Vec::new() }
     }
 
     /// The centres of holes, in an order that does not depend on the threads.
@@ -37,7 +37,7 @@ impl<const D: usize> SteepSearch<D> {
         halo: &mut dyn Halo<D>,
     ) -> Result<Vec<[f64; D]>, Halt> {
         let (mut blocks, mut zones) =
-            (std::mem::take(&mut self.uncleared), std::mem::take(&mut self.zones));
+            (std::mem::take(&mut self.unproved), std::mem::take(&mut self.zones));
         if std::mem::take(&mut self.is_first_round) {
             zones::add_unseen(placement, halo, &mut zones)?;
         }
@@ -46,13 +46,13 @@ impl<const D: usize> SteepSearch<D> {
         blocks.extend(sharing::own_blocks(problem.domain.bounds(), zones, halo, threads)?);
 
         let found = halo.search(placement, blocks.len(), &|number, reader| {
-            Clearing::run(problem, reader, blocks[number], self.is_maximal)
+            BranchAndBound::run(problem, reader, blocks[number], self.is_maximal)
         })?;
         let mut darts = Vec::new();
         for (block, findings) in blocks.into_iter().zip(found) {
             let Findings { holes, mut dips, abandoned_at } = findings;
             if !holes.is_empty() {
-                self.uncleared.push(block);
+                self.unproved.push(block);
             } else if let Some(point) = abandoned_at {
                 warn_of_doubt(&mut placement.report.warnings, point.to_vec());
             }

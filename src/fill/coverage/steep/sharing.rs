@@ -1,7 +1,7 @@
-//! Sharing the blocks among ranks, so that together they clear just those that one process would.
+//! Sharing the blocks of the branch and bound among ranks, so that together they search those that one process would.
 //!
-//! A block depends on all zones that meet it, of any rank. A rank's own zones give blocks that are no
-//! smaller than the true ones. It asks for the zones that meet those, and divides again.
+//! A block depends on all zones that meet it, whichever rank has found them. From its own zones alone, a rank gets blocks
+//! that are no smaller than the true ones. It asks the other ranks for the zones that meet those, and divides again.
 
 use super::blocks::{SteepBlock, blocks_meeting};
 use super::zones::Zone;
@@ -10,7 +10,7 @@ use crate::fill::halo::Halo;
 use crate::geometry::{Ball, Cuboid};
 use crate::util::sorting::sort_by;
 
-/// The blocks of `bounds` that this rank clears, given its own `zones`.
+/// The blocks of `bounds` that this rank searches, given its own `zones`.
 pub(super) fn own_blocks<const D: usize>(
     bounds: Cuboid<D>,
     mut zones: Vec<Zone<D>>,

@@ -1,4 +1,7 @@
-//! Where the spacing may be too steep for the fronts and the search around nodes.
+//! Choosing the zones: the balls in which the branch and bound has to prove coverage.
+//!
+//! A proof for the whole domain would cost several fills. So a node gets a zone only if it has seen h steep or stepping,
+//! if h falls away from it into a dip, or if nothing rules out a dip near it.
 
 use std::array::from_fn;
 
@@ -8,24 +11,22 @@ use crate::fill::descent::Descent;
 use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
-use crate::fill::suspects::WIDEST_HOLE;
+use crate::fill::suspects::{GENTLE_SLOPE, PROMISED_GAP, WIDEST_HOLE};
 use crate::geometry::vector::distance_squared;
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
-use crate::util::{interleave, parallel};
+use crate::util::parallel;
 
-/// Coverage is promised up to this slope.
-const STEEPEST: f64 = 1.0;
+/// The radius of a zone, in spacings. It takes in the Voronoi cell of its node and those of the neighbours.
+pub(super) const ZONE_RADIUS: f64 = 2.5;
 
-/// A spacing that is known to be no steeper than this hides no dip that matters.
-const GENTLE: f64 = 0.1;
+/// Coverage is promised up to this slope, so no Lipschitz bound needs to be higher.
+const PROMISED_SLOPE: f64 = 1.0;
 
-/// A slope between two nodes is taken to be at least this share of the steepest near them.
-const SEEN_SHARE: f64 = 2.0 / 3.0;
+/// A slope between two nodes is a mean, and need not be along the gradient. As a guess at the Lipschitz bound, it is
+/// multiplied by this.
+const SLOPE_MARGIN: f64 = 1.5;
 
-/// Nodes whose minima are followed downhill in one task.
-const PIECE: usize = 256;
-
-/// The ball around a node that has to be cleared, and a bound on the slope of h there.
+/// A ball around a node, and a Lipschitz bound for h in it.
 #[derive(Clone, Copy)]
 pub(super) struct Zone<const D: usize> {
     pub(super) node: Node<D>,
@@ -37,15 +38,12 @@ pub(super) struct Zone<const D: usize> {
 fields_on_wire!(Zone: node slope rank);
 
 impl<const D: usize> Zone<D> {
-    /// The radius, in spacings.
-    const REACH: f64 = 2.5;
-
     pub(super) fn around(node: Node<D>, slope: f64) -> Self {
-        Self { node, slope: slope.min(STEEPEST), rank: 0 }
+        Self { node, slope: slope.min(PROMISED_SLOPE), rank: 0 }
     }
 
     pub(super) fn ball(&self) -> Ball<D> {
-        Ball::new(self.node.position, Self::REACH * self.node.h)
+        Ball::new(self.node.position, ZONE_RADIUS * self.node.h)
     }
 
     #[inline]
@@ -64,9 +62,9 @@ pub(super) fn add_seen<const D: usize>(
     let Placement { problem, index, workers, schedule, .. } = placement;
     let store = index.node_store();
     let seen = |node: Node<D>, slope: f64| {
-        let ball = Ball::new(node.position, Zone::<D>::REACH * node.h);
+        let ball = Ball::new(node.position, ZONE_RADIUS * node.h);
         // A maximal fill has no margin for a guess that is too low.
-        let guess = if is_maximal { STEEPEST } else { slope / SEEN_SHARE };
+        let guess = if is_maximal { PROMISED_SLOPE } else { SLOPE_MARGIN * slope };
         Zone::around(node, problem.spacing.slope_within(&ball.bounds()).unwrap_or(guess))
     };
     let mut minima = Vec::new();
@@ -77,18 +75,20 @@ pub(super) fn add_seen<const D: usize>(
         }
     }
 
-    // A fall by less than this share of h is within the margin of the search around nodes.
+    // A fall by less than this share of h is within the margin of the search of Voronoi cells.
     let least_fall = if is_maximal { 0.01 } else { 0.03 };
-    let pieces: Vec<_> = minima.chunks(interleave::piece(PIECE)).collect();
+    let pieces = parallel::split(&minima, 256);
     let follow = |piece: usize| {
         let mut zones = Vec::new();
         for &id in pieces[piece].iter().filter(|&&id| store.h(id) > 0.0) {
             let node = store.node(id);
+            // The neighbours are coarser, so the minimum is nearer than they are.
             let descent =
                 Descent { first_stride: 0.5 * node.h, last_stride: 0.1, reach: 2.0 * node.h };
             let bottom = descent.run(problem, node)?;
             if node.h - bottom.h > least_fall * node.h {
-                zones.extend_from_slice(&[seen(node, STEEPEST), seen(bottom, STEEPEST)]);
+                zones
+                    .extend_from_slice(&[seen(node, PROMISED_SLOPE), seen(bottom, PROMISED_SLOPE)]);
             }
         }
         problem.monitor.check().map(|()| zones)
@@ -114,19 +114,22 @@ pub(super) fn add_unseen<const D: usize>(
     let coarse = side / nodes.powf(1.0 / D as f64);
     let (index, store) = (&placement.index, placement.index.node_store());
     for id in (0..store.claimed() as u32).filter(|&id| store.h(id) >= coarse) {
-        zones.extend(index.owns_node(id).then(|| Zone::around(store.node(id), STEEPEST)));
+        zones.extend(index.owns_node(id).then(|| Zone::around(store.node(id), PROMISED_SLOPE)));
     }
     // A corner can be so far from the nodes that it hides even a deep dip.
-    let inside = corners(bounds).filter(|&at| index.owns(at) && problem.domain.contains(at));
-    let corners: Vec<_> = inside.flat_map(|position| problem.node_at(position)).collect();
-    let bare = halo.search(placement, 1, &|_, reader| {
-        let mut bare = corners.clone();
-        bare.retain(|corner| {
+    let corners =
+        problem.domain.keep_inside(corners(bounds).filter(|&at| index.owns(at)).collect());
+    let spacings = corners.iter().zip(problem.spacing.at_many(&corners));
+    let corners: Vec<_> =
+        spacings.flat_map(|(&position, h)| h.map(|h| Node { position, h })).collect();
+    let uncovered = halo.search(placement, 1, &|_, reader| {
+        let mut uncovered = corners.clone();
+        uncovered.retain(|corner| {
             reader.within(corner.position, WIDEST_HOLE * corner.h).next().is_none()
         });
-        Ok(bare)
+        Ok(uncovered)
     })?;
-    zones.extend(bare[0].iter().map(|&corner| Zone::around(corner, STEEPEST)));
+    zones.extend(uncovered[0].iter().map(|&corner| Zone::around(corner, PROMISED_SLOPE)));
     Ok(())
 }
 
@@ -136,22 +139,22 @@ pub(super) fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item =
     (0..count).map(move |bits| from_fn(|axis| [bounds.lo, bounds.hi][bits >> axis & 1][axis]))
 }
 
-/// Halves the bounds for as long as the spacing's own bound on its slope is not gentle, and the
+/// Halves the bounds for as long as the spacing's own Lipschitz bound is not gentle, and the
 /// blocks are not many more than the nodes call for. The nodes in and near those that remain get zones.
 fn add_by_bound<const D: usize>(
     placement: &Placement<'_, D>,
     ranks: &Ranks,
     zones: &mut Vec<Zone<D>>,
 ) -> Result<(), Error> {
-    /// No part of a block gives a zone to a node that is more radii from the block's centre.
-    const REACH: f64 = 4.7;
+    // No part of a block gives a zone to a node that is more radii from the block's centre: see `margin`.
+    let reach = 2.0 + 2.0 * PROMISED_GAP;
     let (problem, index, store) =
         (placement.problem, &placement.index, placement.index.node_store());
     let mut slopes = Vec::new();
     let mut blocks = vec![problem.domain.bounds()];
     let mut budget = 256 + ranks.sum(placement.len())? / 2;
     loop {
-        blocks.retain(|block| index.owns_near(Ball::new(block.centre(), REACH * block.radius())));
+        blocks.retain(|block| index.owns_near(Ball::new(block.centre(), reach * block.radius())));
         let count = ranks.sum(blocks.iter().filter(|block| index.owns(block.centre())).count())?;
         if count == 0 {
             break;
@@ -159,8 +162,8 @@ fn add_by_bound<const D: usize>(
         let (may_halve, mut reader) = (2 * count <= budget, index.reader());
         budget = budget.saturating_sub(count);
         for block in std::mem::take(&mut blocks) {
-            let slope = problem.spacing.slope_within(&block).unwrap_or(STEEPEST);
-            if slope <= GENTLE || problem.domain.overlap(&block) == Overlap::Outside {
+            let slope = problem.spacing.slope_within(&block).unwrap_or(PROMISED_SLOPE);
+            if slope <= GENTLE_SLOPE || problem.domain.overlap(&block) == Overlap::Outside {
                 continue;
             }
             let (centre, radius) = (block.centre(), block.radius());
@@ -171,7 +174,7 @@ fn add_by_bound<const D: usize>(
                 continue;
             }
             // A dip in the block lies between these nodes, so its zone is theirs.
-            let margin = 1.3 * h.min(2.0 * radius);
+            let margin = PROMISED_GAP * h.min(2.0 * radius);
             slopes.resize(store.claimed(), 0.0_f64);
             for id in reader.within(centre, radius + margin) {
                 slopes[id as usize] = slopes[id as usize].max(slope);

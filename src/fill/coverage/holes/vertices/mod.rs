@@ -1,4 +1,7 @@
-//! The search of one cell for the point of the domain that is farthest from its node.
+//! Searching one Voronoi cell for the point of the domain that is farthest from its node, in units of h.
+//!
+//! That point is a vertex of the cell, or lies where an edge of the cell crosses the boundary or a step in h, or in one
+//! of the domain's `corners`.
 
 mod corners;
 
@@ -6,18 +9,14 @@ use std::array::from_fn;
 
 use super::{Goal, Grading, Hole, HoleSearch};
 use crate::Error;
+use crate::fill::coverage::SCALE_RATIO;
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance, distance_squared, dot, lesser, norm, sub};
 use crate::geometry::voronoi::{Edge, MOST_EXACT_DIMENSIONS, Vertex, VoronoiCell};
 
-/// Holes stay this many spacings inside the bounds, so that no inside test can disown them.
-const INSET: f64 = 1e-7;
-
-/// Where h is this many times that of a node, holes are left to the nodes there. So are those on the
-/// fine side of such a step, where the coarse node has thousands of neighbours.
-const MUCH_COARSER: f64 = 3.0;
-
-const BISECTIONS: usize = 24;
+/// A hole is located to this many spacings, which is finer than the precision of a maximal fill's gap. It also stays
+/// this far inside the bounds, so that rounding cannot make an inside test reject it.
+const TOLERANCE: f64 = 1e-7;
 
 /// A search in progress. Offsets are in the cell's coordinates.
 pub(super) struct CellSearch<'a, const D: usize> {
@@ -35,8 +34,8 @@ pub(super) struct CellSearch<'a, const D: usize> {
     largest: Option<Hole<D>>,
     /// Whether a part of the cell beyond `near` is outside the domain.
     meets_boundary: bool,
-    /// Whether h is coarser there than the neighbours suggest: coarse nodes may be too few to show it.
-    meets_step: bool,
+    /// Whether h is coarser there than the neighbours suggest, so that the widest gap may lie short of a vertex.
+    meets_coarser: bool,
     /// Whether the domain's part of the cell goes on past the horizon.
     is_open: bool,
 }
@@ -50,26 +49,26 @@ impl<'a, const D: usize> CellSearch<'a, D> {
         neighbours: &'a [Node<D>],
         cell: &'a VoronoiCell<D>,
     ) -> Self {
-        let near = (1.0 + INSET) * threshold * grading.least * node.h / cell.horizon();
+        let near = (1.0 + TOLERANCE) * threshold * grading.least * node.h / cell.horizon();
         Self {
             search,
             node,
             neighbours,
             cell,
-            steps: grading.steps && grading.least > 1.0 / MUCH_COARSER,
+            steps: grading.steps && grading.least > 1.0 / SCALE_RATIO,
             least_h: grading.least * node.h,
             near: near.min(0.999),
             record: threshold,
             largest: None,
             meets_boundary: false,
-            meets_step: false,
+            meets_coarser: false,
             is_open: false,
         }
     }
 
     pub(super) fn run(mut self) -> Result<Self, Error> {
         self.visit_vertices()?;
-        if self.meets_boundary || self.meets_step || self.steps {
+        if self.meets_boundary || self.meets_coarser || self.steps {
             let exits = self.follow_edges()?;
             if const { D <= MOST_EXACT_DIMENSIONS }
                 && !self.is_content()
@@ -99,7 +98,8 @@ impl<'a, const D: usize> CellSearch<'a, D> {
             if dot(vertex, vertex) > self.near * self.near {
                 let share = (1.0 / norm(vertex)).min(1.0);
                 match self.visit(vertex.map(|x| x * share))? {
-                    Some(hole) => self.meets_step |= hole.h > 2.02 * self.node.h - self.least_h,
+                    // A linear h rises as much as it falls, and 2% more is allowed for curvature.
+                    Some(hole) => self.meets_coarser |= hole.h > 2.02 * self.node.h - self.least_h,
                     None => self.meets_boundary = true,
                 }
             }
@@ -133,12 +133,13 @@ impl<'a, const D: usize> CellSearch<'a, D> {
             return Ok(Some(inner));
         };
         let (mut next, mut exit) = (outer, None);
-        for _ in 0..BISECTIONS {
+        for _ in 0..=(TOLERANCE.recip() as u32).ilog2() {
             match self.visit(next)? {
                 Some(hole) if hole.size() >= best.size() => (inner, best) = (next, hole),
                 Some(_) => outer = next,
                 None => (outer, exit) = (next, Some(next)),
             }
+            // The margin is for an h that falls a little along the rest of the edge.
             let is_futile = norm(outer) * self.cell.horizon() < 0.995 * self.record * best.h;
             if is_futile || self.is_content() || inner == outer {
                 break;
@@ -174,7 +175,7 @@ impl<'a, const D: usize> CellSearch<'a, D> {
     /// The point at `offset`, moved inside the bounds.
     fn point_at(&self, offset: [f64; D]) -> [f64; D] {
         let HoleSearch { bounds, spacing, .. } = self.search;
-        let inset = INSET * self.node.h.min(self.cell.horizon()) + spacing.rounding();
+        let inset = TOLERANCE * self.node.h.min(self.cell.horizon()) + spacing.rounding();
         let point = add_scaled(self.node.position, self.cell.horizon(), offset);
         from_fn(|axis| {
             let inset = inset.min(0.5 * (bounds.hi[axis] - bounds.lo[axis]));
@@ -184,7 +185,8 @@ impl<'a, const D: usize> CellSearch<'a, D> {
 
     /// Keeps `hole` if it beats the record even when measured against every neighbour.
     fn note(&mut self, hole: Hole<D>) {
-        self.is_open |= hole.h < MUCH_COARSER * self.node.h
+        // Vertices beyond the horizon were moved onto it, but for the tolerance.
+        self.is_open |= hole.h < SCALE_RATIO * self.node.h
             && distance(hole.centre, self.node.position) > 0.998 * self.cell.horizon();
         if hole.size() > self.record {
             let hole = Hole { radius: self.clearance(hole.centre), ..hole };

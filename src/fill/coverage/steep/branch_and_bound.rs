@@ -1,9 +1,12 @@
 //! Proving a block covered, or finding holes in it, by branch and bound.
 //!
-//! If h has the slope L at most, then throughout a box of radius r it is at least its value at the
-//! centre less L r. The box is clear if all its corners are within the promised gap, at that spacing,
-//! of one node. If its centre is too far from every node, that is a hole. Otherwise it is halved. The
-//! threshold for a hole lies below the promise, so every box that is small enough is one or the other.
+//! If h has the Lipschitz bound L, then throughout a box of radius r it is at least its value at the centre less L r.
+//! The box is covered if all its corners are within the promised gap, at that spacing, of one node. If its centre is too
+//! far from every node, that is a hole. Otherwise the box is halved. The threshold for a hole lies below the promised
+//! gap, so every box that is small enough is one or the other.
+//!
+//! The centre says nothing of the points beyond the domain's boundary or a step in h. A box that either may cross is
+//! settled by points on the other side instead: see [`Border`].
 
 use std::array::from_fn;
 use std::iter::once;
@@ -12,7 +15,10 @@ use std::ops::Range;
 use super::blocks::SteepBlock;
 use super::zones;
 use crate::Error;
+use crate::fill::coverage::{ROUNDING_MARGIN, SCALE_RATIO};
 use crate::fill::problem::Problem;
+use crate::fill::step::{LEAST_STEP, STEP_SHARE, has_step};
+use crate::fill::suspects::PROMISED_GAP;
 use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Ball, Cuboid, Node, Overlap};
@@ -22,14 +28,8 @@ use crate::index::{NodeStore, Reader};
 /// hole takes so many.
 const MOST_BOXES: usize = 1 << 23;
 
-/// Where h is this many times finer than the zones of a block, it is left to the zones there. Between
-/// any hole and its nearest node lies another, where h is no less than the node's over 2.3.
-const MUCH_FINER: f64 = 4.0;
-
-/// A step in h by less than this factor is not looked for.
-const LEAST_STEP: f64 = 1.02;
-
-/// A point is a dip if its h is less than this share of that of the nearest node.
+/// A point is a dip if its h is less than this share of that of the nearest node. Relaxation is told of
+/// such points, since the spacings of the nodes do not show them.
 const DIP: f64 = 0.9;
 
 #[derive(Default)]
@@ -40,7 +40,7 @@ pub(super) struct Findings<const D: usize> {
     pub(super) abandoned_at: Option<[f64; D]>,
 }
 
-pub(super) struct Clearing<'a, 'i, const D: usize> {
+pub(super) struct BranchAndBound<'a, 'i, const D: usize> {
     problem: Problem<'a, D>,
     store: &'i NodeStore<D>,
     reader: &'a mut Reader<'i, D>,
@@ -52,7 +52,7 @@ pub(super) struct Clearing<'a, 'i, const D: usize> {
     may_step: bool,
     /// For each box on the way down, the nodes that may be nearest to one of its points.
     nodes: Vec<Node<D>>,
-    /// The square of the distance to each of those from the centre of the box last sighted.
+    /// The square of the distance to each of those from the centre of the box last viewed.
     squares: Vec<f64>,
     /// The node beside each of the dips.
     beside: Vec<[f64; D]>,
@@ -62,7 +62,7 @@ pub(super) struct Clearing<'a, 'i, const D: usize> {
 
 /// A box, as seen from the node that is nearest to its centre.
 #[derive(Clone, Copy)]
-struct Sighting<const D: usize> {
+struct BoxView<const D: usize> {
     bounds: Cuboid<D>,
     centre: [f64; D],
     radius: f64,
@@ -78,14 +78,14 @@ struct Sighting<const D: usize> {
 
 /// The boundary of the domain, or a step up in h, between a box and a node.
 ///
-/// A path on the near side from a hole to a node passes a point whose gap is just that to prove. So
-/// boxes whose gap is wider throughout are left, and of the others those are followed that the verge is near.
+/// On the node's side, any path from a hole to the node passes a point whose gap is exactly the one to prove. So a
+/// box whose gap is wider throughout can be skipped. Any other is halved for as long as the border is near it.
 #[derive(Clone, Copy)]
-struct Verge<const D: usize> {
+struct Border<const D: usize> {
     towards: Node<D>,
     /// A box of a greater radius is halved in any case.
     resolution: f64,
-    /// A point of a greater spacing is beyond the verge.
+    /// A point of a greater spacing is beyond the border.
     ceiling: f64,
 }
 
@@ -98,19 +98,21 @@ struct Listed<const D: usize> {
 
 /// The corners of a box, unless there are too many dimensions for a proof.
 fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
-    zones::corners(bounds).take_while(|_| D <= MOST_EXACT_DIMENSIONS)
+    zones::corners(bounds).take_while(|_| const { D <= MOST_EXACT_DIMENSIONS })
 }
 
-impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
+impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     pub(super) fn run(
         problem: Problem<'a, D>,
         reader: &'a mut Reader<'i, D>,
         block: SteepBlock<D>,
         is_maximal: bool,
     ) -> Result<Findings<D>, Error> {
-        // Many points lie exactly one spacing from a node, and rounding must not make holes of them.
-        let (gap, threshold) = if is_maximal { (1.0 + 5e-7, 1.0 + 1e-9) } else { (1.299, 1.2) };
-        let mut clearing = Self {
+        // The wider the margin between the two, the sooner the halving ends. But a threshold below 1.2 would
+        // make holes of what the fronts leave everywhere.
+        let (gap, threshold) =
+            if is_maximal { (1.0 + 5e-7, ROUNDING_MARGIN) } else { (PROMISED_GAP - 0.001, 1.2) };
+        let mut search = Self {
             problem,
             store: reader.index().node_store(),
             reader,
@@ -127,11 +129,12 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
             boxes: 0,
             findings: Findings::default(),
         };
-        if clearing.problem.domain.overlap(&block.bounds) != Overlap::Outside {
-            let near = clearing.list(block.bounds.centre(), block.bounds.radius() + 1.5 * block.h);
-            clearing.clear(block.bounds, &near, 0.0)?;
+        if search.problem.domain.overlap(&block.bounds) != Overlap::Outside {
+            // The margin is a little over the gap to prove, so the list seldom has to be made again.
+            let near = search.list(block.bounds.centre(), block.bounds.radius() + 1.5 * block.h);
+            search.prove(block.bounds, &near, 0.0)?;
         }
-        Ok(clearing.findings)
+        Ok(search.findings)
     }
 
     fn list(&mut self, centre: [f64; D], radius: f64) -> Listed<D> {
@@ -142,7 +145,7 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         Listed { places: first..self.nodes.len(), ball: Ball::new(centre, radius) }
     }
 
-    /// Lists those of the nodes last sighted, at these `places`, that are within `reach` of the box's centre.
+    /// Lists those of the nodes last viewed, at these `places`, that are within `reach` of the box's centre.
     fn list_again(&mut self, places: Range<usize>, reach: f64) -> Range<usize> {
         let start = self.nodes.len();
         self.nodes.extend_from_within(places);
@@ -156,8 +159,8 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         start..start + kept
     }
 
-    /// Clears `bounds`, given the nodes `near` it, and that h is at least `least` throughout.
-    fn clear(&mut self, bounds: Cuboid<D>, near: &Listed<D>, least: f64) -> Result<(), Error> {
+    /// Proves `bounds` covered or finds holes in it, given the nodes `near` it, and that h is at least `least` throughout.
+    fn prove(&mut self, bounds: Cuboid<D>, near: &Listed<D>, least: f64) -> Result<(), Error> {
         if self.boxes.is_multiple_of(4096) {
             self.problem.monitor.check()?;
         }
@@ -167,11 +170,11 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
             return Ok(());
         }
         let (first, mut near) = (self.nodes.len(), near.clone());
-        let mut sighting = self.sight(&bounds, &near);
-        let Sighting { centre, radius, node, finest, farthest, .. } = sighting;
+        let mut view = self.view_of(&bounds, &near);
+        let BoxView { centre, radius, node, finest, farthest, .. } = view;
         let mut least = least.max(node.h - self.block.slope * farthest);
-        let is_clear = farthest <= self.gap * least;
-        if (is_clear && !(self.may_step && farthest > self.gap * finest.h))
+        let is_covered = farthest <= self.gap * least;
+        if (is_covered && !(self.may_step && farthest > self.gap * finest.h))
             || self.is_beside_hole(centre)
         {
             return Ok(());
@@ -182,28 +185,28 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
             // Outside, h may be anything. It counts only if it goes on from the node's as it would inside.
             h => h
                 .ok()
-                .filter(|h| is_inside || (h - node.h).abs() <= sighting.distance.min(8.0 * node.h)),
+                .filter(|h| is_inside || (h - node.h).abs() <= view.distance.min(8.0 * node.h)),
         };
         let needed = self.gap * h.unwrap_or(node.h);
-        if near.ball.radius - distance(centre, near.ball.centre) < needed.min(sighting.distance) {
+        if near.ball.radius - distance(centre, near.ball.centre) < needed.min(view.distance) {
             near = self.list(centre, radius + 1.25 * needed);
-            sighting = self.sight(&bounds, &near);
+            view = self.view_of(&bounds, &near);
         }
         let is_settled = match h {
-            Some(h) if is_inside => self.settle_inside(sighting, h, &mut least)?,
-            _ => self.settle_outside(sighting, h)?,
+            Some(h) if is_inside => self.settle_inside(view, h, &mut least)?,
+            _ => self.settle_outside(view, h)?,
         };
         if !is_settled && !self.is_too_small(&bounds, least) {
-            near.places = self.list_again(near.places, sighting.distance + 2.0 * radius);
+            near.places = self.list_again(near.places, view.distance + 2.0 * radius);
             for half in bounds.halves(bounds.longest_axis()) {
-                self.clear(half, &near, least)?;
+                self.prove(half, &near, least)?;
             }
         }
         self.nodes.truncate(first);
         Ok(())
     }
 
-    fn sight(&mut self, bounds: &Cuboid<D>, near: &Listed<D>) -> Sighting<D> {
+    fn view_of(&mut self, bounds: &Cuboid<D>, near: &Listed<D>) -> BoxView<D> {
         let (centre, nodes) = (bounds.centre(), &self.nodes[near.places.clone()]);
         let (mut least, mut least_h) = (f64::INFINITY, f64::INFINITY);
         self.squares.resize(nodes.len(), 0.0);
@@ -230,19 +233,13 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         let listed = near.ball.radius - distance(centre, near.ball.centre);
         let (radius, distance) = (bounds.radius(), least.sqrt());
         let clearance = distance.min(listed) - radius;
-        Sighting { bounds: *bounds, centre, radius, node, finest, distance, farthest, clearance }
+        BoxView { bounds: *bounds, centre, radius, node, finest, distance, farthest, clearance }
     }
 
-    /// Whether a box is clear or a hole, if its centre is in the domain and has the spacing `h`. It may
+    /// Whether a box is covered or a hole, if its centre is in the domain and has the spacing `h`. It may
     /// improve `least`.
-    fn settle_inside(
-        &mut self,
-        sighting: Sighting<D>,
-        h: f64,
-        least: &mut f64,
-    ) -> Result<bool, Error> {
-        let Sighting { bounds, centre, radius, node, finest, distance, farthest, clearance } =
-            sighting;
+    fn settle_inside(&mut self, view: BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
+        let BoxView { bounds, centre, radius, node, finest, distance, farthest, clearance } = view;
         let point = Node { position: centre, h };
         if distance > self.threshold * h {
             self.findings.holes.push(point);
@@ -254,61 +251,42 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         let change = self.block.slope * radius;
         // A bound that h falls below was taken from beyond a step.
         *least = if h < *least { h - change } else { least.max(h - change) };
-        if MUCH_FINER * (h + change) < self.block.h {
+        if SCALE_RATIO * (h + change) < self.block.h {
             return Ok(true);
         }
-        let is_clear = farthest <= self.gap * *least;
-        if !(is_clear
-            && self.may_step
-            && farthest > self.gap * finest.h
-            && h > LEAST_STEP * finest.h)
-        {
-            return Ok(is_clear);
+        let is_covered = farthest <= self.gap * *least;
+        if !(is_covered && self.step_would_matter(view, h)) {
+            return Ok(is_covered);
         }
         // The fine side of a step may reach into the box, as the domain does into one outside it.
-        if let Some(corner) = self.first_within(corners(bounds), *least / LEAST_STEP)?
+        if let Some(corner) = self.first_within(corners(bounds), *least / (1.0 + LEAST_STEP))?
             && clearance <= self.gap * (corner.h + 2.0 * change)
         {
             *least = 0.0;
-            return Ok(self.settle_by(corner, sighting));
+            return Ok(self.settle_by(corner, view));
         }
         if clearance > self.gap * finest.h
-            || MUCH_FINER * finest.h < self.block.h
-            || !self.steps_between(finest, point)?
+            || SCALE_RATIO * finest.h < self.block.h
+            || !has_step(&self.problem, [finest, point], STEP_SHARE * (h - finest.h))?
         {
             return Ok(true);
         }
-        let verge =
-            Verge { towards: finest, resolution: 0.2 * finest.h, ceiling: 0.5 * (h + finest.h) };
-        self.settle_beside(verge, sighting)
+        // A point is on the fine side if its h is nearer to that of the fine node.
+        let border =
+            Border { towards: finest, resolution: 0.2 * finest.h, ceiling: 0.5 * (h + finest.h) };
+        self.settle_beside(border, view)
     }
 
-    /// Whether most of the change in h from `fine` to `coarse` falls in one short stretch.
-    fn steps_between(&self, mut fine: Node<D>, mut coarse: Node<D>) -> Result<bool, Error> {
-        let rise = coarse.h - fine.h;
-        for _ in 0..4 {
-            let position = between(fine.position, coarse.position, 0.5);
-            if !self.problem.domain.contains(position) {
-                return Ok(true);
-            }
-            let middle = self.problem.node_at(position)?;
-            *if 2.0 * middle.h < fine.h + coarse.h { &mut fine } else { &mut coarse } = middle;
-            if coarse.h - fine.h < 0.6 * rise {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// Whether a step down from `h` to the spacing of the finest node nearby is possible, and would uncover the box.
+    fn step_would_matter(&self, BoxView { finest, farthest, .. }: BoxView<D>, h: f64) -> bool {
+        self.may_step && farthest > self.gap * finest.h && h > (1.0 + LEAST_STEP) * finest.h
     }
 
-    /// The same for a box with its centre outside, which the domain may yet reach into. `continued` is
+    /// Like [`Self::settle_inside`], for a box with its centre outside, which the domain may yet reach into. `continued` is
     /// the spacing there, if that counts.
-    fn settle_outside(
-        &mut self,
-        sighting: Sighting<D>,
-        continued: Option<f64>,
-    ) -> Result<bool, Error> {
-        let Sighting { bounds, radius, node, finest, farthest, clearance, .. } = sighting;
-        let h = continued.unwrap_or(node.h).max(node.h / MUCH_FINER);
+    fn settle_outside(&mut self, view: BoxView<D>, continued: Option<f64>) -> Result<bool, Error> {
+        let BoxView { bounds, radius, node, finest, farthest, clearance, .. } = view;
+        let h = continued.unwrap_or(node.h).max(node.h / SCALE_RATIO);
         let change = self.block.slope * radius;
         if clearance > self.gap * (h + change)
             || continued.is_some_and(|h| farthest <= self.gap * (h - change).min(finest.h))
@@ -316,20 +294,21 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         {
             return Ok(true);
         }
-        // Where h is level, corners of the domain are the business of the search around nodes.
+        // Where h is level, the search of Voronoi cells finds the corners of the domain, so coarse boxes will do.
+        // Elsewhere they are as fine as the dimension lets us afford.
         let is_level = continued.is_some_and(|h| (h - node.h).abs() < 0.05 * node.h);
         let share = if is_level { 0.3 } else { f64::min(0.3, 0.025 * 2_f64.powi(D as i32 - 1)) };
         self.settle_beside(
-            Verge { towards: node, resolution: share * h, ceiling: f64::INFINITY },
-            sighting,
+            Border { towards: node, resolution: share * h, ceiling: f64::INFINITY },
+            view,
         )
     }
 
-    /// Whether a box beyond a `verge` is settled: that does not reach into it, or a point just within
-    /// settles it. A flat verge reaches in at a corner, and a pointed one from the direction of the node.
-    fn settle_beside(&mut self, verge: Verge<D>, sighting: Sighting<D>) -> Result<bool, Error> {
-        let Sighting { bounds, centre, radius, finest, farthest, .. } = sighting;
-        if radius > verge.resolution {
+    /// Whether a box beyond a `border` is settled: that does not reach into it, or a point just within
+    /// settles it. A flat border reaches in at a corner, and a pointed one from the direction of the node.
+    fn settle_beside(&mut self, border: Border<D>, view: BoxView<D>) -> Result<bool, Error> {
+        let BoxView { bounds, centre, radius, finest, .. } = view;
+        if radius > border.resolution {
             return Ok(false);
         }
         let probes = |towards: Node<D>| {
@@ -338,14 +317,14 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
                 |radii: f64| once(between(centre, towards.position, (radii * share).min(1.0)));
             inward(3.0).chain(corners(bounds)).chain(inward(6.0))
         };
-        let Some(mut point) = self.first_within(probes(verge.towards), verge.ceiling)? else {
+        let Some(mut point) = self.first_within(probes(border.towards), border.ceiling)? else {
             return Ok(true);
         };
         // Where a step meets the boundary, both of its sides may reach in.
-        if self.may_step && farthest > self.gap * finest.h && point.h > LEAST_STEP * finest.h {
+        if self.step_would_matter(view, point.h) {
             point = self.first_within(probes(finest), 0.5 * (point.h + finest.h))?.unwrap_or(point);
         }
-        Ok(self.settle_by(point, sighting))
+        Ok(self.settle_by(point, view))
     }
 
     /// The first of `positions` that is in the domain, with a spacing of at most `ceiling`.
@@ -363,9 +342,9 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         Ok(None)
     }
 
-    /// Whether a `point` in or beside a box is a hole, or has a spacing that shows the box clear.
-    fn settle_by(&mut self, point: Node<D>, sighting: Sighting<D>) -> bool {
-        let Sighting { centre, radius, node, farthest, .. } = sighting;
+    /// Whether a `point` in or beside a box is a hole, or has a spacing that shows the box covered.
+    fn settle_by(&mut self, point: Node<D>, view: BoxView<D>) -> bool {
+        let BoxView { centre, radius, node, farthest, .. } = view;
         let reach = self.threshold * point.h;
         if distance(point.position, node.position) > reach
             && self.reader.within(point.position, reach).next().is_none()
@@ -380,7 +359,7 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         farthest <= self.gap * (point.h - change)
     }
 
-    /// Whether `point` is so near a recent hole that a node there will cover it. The block is cleared
+    /// Whether `point` is so near a recent hole that a node there will cover it. The block is searched
     /// again once there is one, and the rim of a hole would take boxes without end.
     fn is_beside_hole(&self, point: [f64; D]) -> bool {
         let mut recent = self.findings.holes.iter().rev().take(16);
@@ -399,12 +378,12 @@ impl<'a, 'i, const D: usize> Clearing<'a, 'i, D> {
         }
     }
 
-    /// Whether halving has to end. In many dimensions a proof would take too many boxes, so there
-    /// they only probe.
+    /// Whether halving has to end. Up to four dimensions that is well below the margin of a maximal fill. In more, a
+    /// proof would take too many boxes, so their centres only sample the block.
     fn is_too_small(&self, bounds: &Cuboid<D>, h: f64) -> bool {
         let share = if D > MOST_EXACT_DIMENSIONS { 0.1 * D as f64 } else { 1e-8 };
         let least =
-            (share * h.max(self.block.h / MUCH_FINER)).max(8.0 * self.problem.spacing.rounding());
+            (share * h.max(self.block.h / SCALE_RATIO)).max(8.0 * self.problem.spacing.rounding());
         bounds.sides()[bounds.longest_axis()] <= least
     }
 }
