@@ -4,14 +4,12 @@
 //! dimensions. A function that is never inlined is taken from the library if it is there already.
 //! A crate that depends on nodefill compiles only the dimensions that it uses.
 
-use crate::distributed::{Piece, Ranks};
 use crate::quality::{Check, Quality};
 use crate::spacing::{Discs, Scattered};
 use crate::{Domain, Error, Fill, NodeSet};
 
 type Entries<const D: usize> = (
     fn(&Fill<'static, D>) -> Result<NodeSet<D>, Error>,
-    fn(&Fill<'static, D>, &Ranks) -> Result<Piece<D>, Error>,
     fn(&Check<'static, D>, &NodeSet<D>) -> Result<Quality, Error>,
     fn(&dyn Domain<D>, &[String], f64) -> Result<Discs<D>, Error>,
     fn(&[[f64; D]], &[f64]) -> Result<Scattered<D>, Error>,
@@ -19,7 +17,7 @@ type Entries<const D: usize> = (
 
 const fn entries<const D: usize>() -> Option<Entries<D>> {
     if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
-        Some((Fill::run, Fill::run_on, Check::nodes, Discs::new, Scattered::new))
+        Some((Fill::run, Check::nodes, Discs::new, Scattered::new))
     } else {
         None
     }

@@ -38,14 +38,14 @@ mod workload;
 mod writes;
 
 // Shared with `nodefill compare`, so that both measure and print in the same way.
-#[path = "../../src/command/machine.rs"]
+#[path = "../../src/job/compare/machine.rs"]
 mod machine;
-#[path = "../../src/command/suspension.rs"]
+#[path = "../../src/job/compare/suspension.rs"]
 #[allow(unsafe_code)]
 mod suspension;
-#[path = "../../src/command/table.rs"]
+#[path = "../../src/job/compare/table.rs"]
 mod table;
-#[path = "../../src/command/timing.rs"]
+#[path = "../../src/job/compare/timing.rs"]
 mod timing;
 
 use std::time::Instant;

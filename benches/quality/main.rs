@@ -16,7 +16,7 @@ mod document;
 #[path = "../performance/section.rs"]
 #[allow(dead_code, reason = "the rest serves the performance page")]
 mod section;
-#[path = "../../src/command/table.rs"]
+#[path = "../../src/job/compare/table.rs"]
 mod table;
 
 use call::Call;

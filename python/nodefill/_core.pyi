@@ -3,7 +3,10 @@
 | description | stands for |
 |---|---|
 | `("text", text)` | a domain, a spacing or a condition, as the command takes it |
-| `("file", path)`, `("bytes", data, extension)` | a geometry or a table |
+| `("file", path)` | a domain or a table |
+| `("arrays", {name: array})` | a table, with the names of an NPZ file |
+| `("mesh", {name: array})`, `("rings", [corners, ...])` | a mesh as in `_meshes.py`, and a polygon |
+| `("bytes", data, extension)` | a domain in the format of a file, such as GeoJSON |
 | `("box", lo, hi, condition or None)`, `("ball", centre, radius)` | a domain |
 | `("named", name, domain)`, `("combined", domain, [(operation, domain), ...])` | a domain |
 | `("vectorised", function)`, `("compiled", function)` | a spacing or a condition |
@@ -15,16 +18,31 @@ from typing import Any
 
 from ._world import World
 
-__all__ = ["Failed", "__version__", "end_jobs", "give_up", "load", "main", "run", "save"]
+__all__ = [
+    "BadSpacing",
+    "RankFailed",
+    "WrongTrace",
+    "__version__",
+    "end_jobs",
+    "give_up",
+    "load",
+    "main",
+    "options",
+    "run",
+    "save",
+]
 
 __version__: str
 
-class Failed(Exception): ...
+class BadSpacing(ValueError): ...
+class RankFailed(ValueError): ...
+class WrongTrace(Exception): ...
 
+def options(task: str) -> list[tuple[str, str, bool]]: ...
 def run(
-    name: str,
-    flags: list[str],
-    objects: dict[str, Any],
+    task: str,
+    values: list[tuple[str, object]],
+    fill_scale: float | None,
     warnings: list[str],
     progress: Callable[[int, int, str], object] | None,
     world: World | None,

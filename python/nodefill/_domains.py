@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _functions, _meshes, _values
 from ._functions import Function, Meaning
-from ._values import Description
+from ._values import Description, Floats
 
 # Other packages' objects are known only by their attributes.
 DomainLike: TypeAlias = Any
@@ -130,7 +130,7 @@ class Polygon(Domain):
         self, corners: ArrayLike, holes: Iterable[ArrayLike] = (), *, name: str | None = None
     ) -> None:
         rings = [_ring("corners", corners), *(_ring("a hole", hole) for hole in holes)]
-        self._set(_form_of({"type": "Polygon", "coordinates": rings}), name)
+        self._set(("rings", rings), name)
 
 
 class Region(Domain):
@@ -179,11 +179,11 @@ def _corners_of(bounds: Bounds | None) -> tuple[list[float], list[float]]:
     return _values.corners(*corners)
 
 
-def _ring(name: str, corners: object) -> list[list[float]]:
+def _ring(name: str, corners: object) -> Floats:
     ring = _values.finite(name, corners)
     if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3:
         raise ValueError(f"{name} has the shape {ring.shape}, but a polygon needs (3 or more, 2)")
-    return [[float(x), float(y)] for x, y in ring]
+    return ring.copy()
 
 
 def _form_of(source: Any) -> Description:
@@ -225,8 +225,10 @@ def _text_of(form: Description) -> str:
             return f"Ball({centre}, {radius})"
         case ("function", lo, hi, function, meaning):
             return f"{'Region' if meaning == 'inside' else 'Implicit'}({lo}, {hi}, {function!r})"
-        case ("bytes", _, extension):
-            return f"Domain(<{'polygon' if extension == 'geojson' else 'mesh'}>)"
+        case ("rings", _) | ("bytes", _, "geojson"):
+            return "Domain(<polygon>)"
+        case ("mesh" | "bytes", *_):
+            return "Domain(<mesh>)"
     return f"Domain({form[1]!r})"
 
 

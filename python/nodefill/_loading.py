@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _job, _values
+from . import _core, _values
 from ._nodes import NodeSet
 from ._pieces import OF_IDS, OWN
 from ._values import Integers, Path
@@ -22,8 +22,7 @@ def load(path: Path) -> NodeSet:
     >>> np.array_equal(nf.load("disc.npz").stencils, nodes.stencils)
     True
     """
-    with _job.usual_errors():
-        found = _core.load(_values.path("path", path))
+    found = _core.load(_values.path("path", path))
     count = len(found["positions"])
     found.pop("kind_names", None)
     arrays = {

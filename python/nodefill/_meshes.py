@@ -1,11 +1,10 @@
-"""The meshes of other packages as VTK files in memory, so that they are read as the command reads files.
+"""The meshes of other packages as arrays of vertices and cells, with VTK's numbers for the types of cell.
 
 No package is imported here. Each is known by the attributes of its objects.
 """
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from . import _values
 from ._values import Description, Floats, Integers
 
-LINE, TRIANGLE, POLYGON, QUADRANGLE, TETRAHEDRON = 3, 5, 7, 9, 10
+LINE, TRIANGLE, POLYGON, QUADRANGLE, TETRAHEDRON, POLYHEDRON = 3, 5, 7, 9, 10, 42
 
 # VTK's number and the dimension of each of meshio's types, whose nodes are in VTK's order.
 MESHIO_TYPES = {
@@ -47,7 +46,7 @@ class Block(NamedTuple):
 
 
 def describe(mesh: Any) -> Description | None:
-    """None if it is no mesh. Under `.vtu` a flat surface is a planar domain, and under `.vtk` a sheet."""
+    """None if it is no mesh."""
     if _values.has_rows(mesh) and not isinstance(mesh, np.ndarray) and len(mesh) == 2:
         return from_arrays(*mesh)
     if hasattr(mesh, "cast_to_unstructured_grid"):
@@ -81,7 +80,7 @@ def from_arrays(vertices: object, faces: Any) -> Description:
         if cells.ndim != 2 or cells.shape[1] < 2:
             raise ValueError(f"faces has the shape {cells.shape}, but needs a row for each face")
         blocks.append(Block(kind_of(points, numbers_of_vertices(cells, len(points))), cells))
-    return ("bytes", vtu(points, blocks, {}), "vtu" if points.shape[1] == 2 else "vtk")
+    return of_blocks(points, blocks, {}, flat_is_planar=points.shape[1] == 2)
 
 
 def numbers_of_vertices(cells: Integers, count: int) -> Integers:
@@ -137,61 +136,86 @@ def from_meshio(mesh: Any) -> Description:
             groups = np.where(tags < int(is_gmsh), -1, own)[groups.ravel()]
         cells = numbers_of_vertices(_values.whole("cells", block.data), len(mesh.points))
         blocks.append(Block(kind, cells, groups))
-    return ("bytes", vtu(_values.points("points", mesh.points), blocks, numbers), "vtu")
+    return of_blocks(_values.points("points", mesh.points), blocks, numbers, flat_is_planar=True)
 
 
 def from_pyvista(mesh: Any) -> Description:
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+    """Groups are those of the cell data `group`. A field that holds one whole number names that group."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
 
-    grid = mesh.cast_to_unstructured_grid().copy(deep=False)
-    # The writer would crash.
+    grid = mesh.cast_to_unstructured_grid()
     if grid.n_cells == 0:
         raise ValueError("the mesh has no faces")
-    grid.point_data.clear()
-    for name in set(grid.cell_data) - {"group"}:
-        grid.cell_data.remove(name)
-    writer = vtkXMLUnstructuredGridWriter()
-    writer.SetInputData(grid)
-    writer.SetDataModeToBinary()
-    writer.SetCompressorTypeToNone()
-    writer.WriteToOutputStringOn()
-    writer.Write()
-    text = writer.GetOutputString()
-    data = text.encode() if isinstance(text, str) else bytes(text)
-    return ("bytes", data, "vtk" if mesh.IsA("vtkPolyData") else "vtu")
+    kinds, listed = np.array(grid.celltypes), grid.GetCells()
+    nodes, ends = (
+        vtk_to_numpy(listed.GetConnectivityArray()),
+        vtk_to_numpy(listed.GetOffsetsArray()),
+    )
+    if POLYHEDRON in kinds:
+        cells = np.split(nodes, ends[1:-1])
+        for cell in np.flatnonzero(kinds == POLYHEDRON):
+            cells[cell] = faces_of_polyhedron(grid, int(cell))
+        nodes, ends = np.concatenate(cells), np.cumsum([0, *map(len, cells)])
+    names: dict[int, str] = {}
+    for name in grid.field_data:
+        values = np.ravel(grid.field_data[name])
+        if values.size == 1 and values.dtype.kind in "iu" and 0 <= values[0] < 2**32:
+            names.setdefault(int(values[0]), name)
+    groups = grid.cell_data.get("group")
+    is_usable = groups is not None and np.size(groups) == grid.n_cells
+    return description(
+        _values.real("points", grid.points),
+        (kinds, nodes, ends[1:]),
+        (groups if is_usable else None, names),
+        flat_is_planar=not mesh.IsA("vtkPolyData"),
+    )
 
 
-def vtu(points: Floats, blocks: list[Block], groups: Mapping[str, int]) -> bytes:
-    """An unstructured grid with appended raw data."""
+def faces_of_polyhedron(grid: Any, cell: int) -> Integers:
+    """The number of its faces, and then for each the number of its corners and those."""
+    from vtkmodules.vtkCommonCore import vtkIdList
+
+    stream = vtkIdList()
+    grid.GetFaceStream(cell, stream)
+    return np.array([stream.GetId(place) for place in range(stream.GetNumberOfIds())])
+
+
+def of_blocks(
+    points: Floats, blocks: list[Block], numbers: Mapping[str, int], flat_is_planar: bool
+) -> Description:
+    """`numbers` has the number of each group by its name."""
     if not any(len(block.cells) for block in blocks):
         raise ValueError("the mesh has no faces")
-    data = bytearray()
-
-    def array(name: str, values: NDArray[Any]) -> str:
-        kind, dtype = ("Float64", "<f8") if values.dtype.kind == "f" else ("Int64", "<i8")
-        offset, raw = len(data), values.astype(dtype).tobytes()
-        data.extend(len(raw).to_bytes(8, "little") + raw)
-        return (
-            f'<DataArray type="{kind}" Name={quoteattr(name)} NumberOfTuples="{len(values)}" '
-            f'NumberOfComponents="{values[0].size}" format="appended" offset="{offset}"/>'
-        )
 
     def for_each_cell(values: list[Any]) -> NDArray[Any]:
         parts = (np.broadcast_to(value, len(block.cells)) for value, block in zip(values, blocks))
         return np.concatenate(list(parts))
 
-    sizes = for_each_cell([block.cells.shape[1] for block in blocks])
-    labels = for_each_cell([-1 if block.groups is None else block.groups for block in blocks])
-    head = [
-        '<VTKFile type="UnstructuredGrid" byte_order="LittleEndian" header_type="UInt64">',
-        "<UnstructuredGrid><FieldData>",
-        *(array(name, np.array([number])) for name, number in groups.items()),
-        f'</FieldData><Piece NumberOfPoints="{len(points)}" NumberOfCells="{len(sizes)}">',
-        f"<Points>{array('Points', points)}</Points><Cells>",
-        array("connectivity", np.concatenate([block.cells.ravel() for block in blocks])),
-        array("offsets", np.cumsum(sizes)),
-        array("types", for_each_cell([block.kind for block in blocks])),
-        f"</Cells><CellData>{array('group', labels) if groups else ''}</CellData>",
-        '</Piece></UnstructuredGrid><AppendedData encoding="raw">_',
-    ]
-    return "".join(head).encode() + data + b"</AppendedData></VTKFile>"
+    kinds = for_each_cell([block.kind for block in blocks])
+    nodes = np.concatenate([block.cells.ravel() for block in blocks])
+    ends = np.cumsum(for_each_cell([block.cells.shape[1] for block in blocks]))
+    groups = for_each_cell([-1 if block.groups is None else block.groups for block in blocks])
+    names = {number: name for name, number in numbers.items()}
+    return description(
+        points, (kinds, nodes, ends), (groups if names else None, names), flat_is_planar
+    )
+
+
+def description(
+    points: Floats,
+    cells: tuple[Integers, Integers, Integers],
+    groups: tuple[NDArray[Any] | None, dict[int, str]],
+    flat_is_planar: bool,
+) -> Description:
+    """The `MeshArrays` of the compiled part. They are copies, which later changes to a mesh do not reach."""
+    (kinds, nodes, ends), (labels, names) = cells, groups
+    arrays = {
+        "points": points.copy(),
+        "cell_types": kinds.astype(np.uint8),
+        "connectivity": nodes.astype(np.int64),
+        "cell_ends": ends.astype(np.int64),
+        "groups": None if labels is None else _values.column("group", np.array(labels)),
+        "group_names": names,
+        "flat_is_planar": flat_is_planar,
+    }
+    return ("mesh", arrays)

@@ -1,16 +1,17 @@
-"""The arguments of a subcommand that are no text, described for the compiled part."""
+"""The keywords whose values are domains, spacings, tests or tables, described for the compiled part."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from . import _domains, _spacings, _values
 from ._domains import Domain
+from ._job import Describe
 from ._nodes import NodeSet
 from ._values import Description
 
 
-def describer(keywords: Mapping[str, Any]) -> Callable[[bool], dict[str, Any]]:
+def describer(keywords: Mapping[str, Any]) -> Describe:
     """A function that describes them, with or without tracing their callables."""
     domain = Domain(keywords["domain"], bounds=keywords["bounds"])
     for operation in ["add", "subtract", "intersect"]:
@@ -23,15 +24,17 @@ def describer(keywords: Mapping[str, Any]) -> Callable[[bool], dict[str, Any]]:
     tables = _tables(keywords)
     inside, needs_table = keywords["inside"], keywords["max_slope"] is not None
 
-    def describe(trace: bool) -> dict[str, Any]:
+    def describe(trace: bool) -> list[tuple[str, object]]:
         test = None if inside is None else _domains.describe_condition("inside", inside, trace)
-        return tables | {
-            "domain": _domains.describe(domain, trace),
-            "inside": test,
-            "group": groups,
-            "region": [(name, _domains.describe(shape, trace)) for name, shape in regions],
-            "spacing": _spacings.describe(keywords["spacing"], trace, needs_table),
-        }
+        pairs = [
+            *tables,
+            *(("group", pair) for pair in groups),
+            *(("region", (name, _domains.describe(shape, trace))) for name, shape in regions),
+            ("domain", _domains.describe(domain, trace)),
+            ("inside", test),
+            ("spacing", _spacings.describe(keywords["spacing"], trace, needs_table)),
+        ]
+        return [pair for pair in pairs if pair[1] is not None]
 
     return describe
 
@@ -43,23 +46,17 @@ def _named(keyword: str, entries: object) -> list[tuple[str, Any]]:
     return [(_values.label(f"the name of a {keyword}", name), entry) for name, entry in pairs]
 
 
-def _tables(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def _tables(keywords: Mapping[str, Any]) -> list[tuple[str, Description | None]]:
     if "nodes" in keywords:
-        nodes = keywords["nodes"]
-        if (table := _table("nodes", nodes)) is None:
-            raise ValueError("there are no nodes to check")
-        return {"nodes": (table, nodes.report.get("scale") if isinstance(nodes, NodeSet) else None)}
+        return [("nodes", _table("nodes", keywords["nodes"]))]
     start, start_file = keywords["start"], keywords["start_file"]
     if start is not None and not isinstance(start, NodeSet | str | os.PathLike):
         start = _values.finite("start", start)
         start = start.reshape(1, -1) if start.ndim < 2 and start.size else start
     if start_file is not None:
         start_file = _values.path("start_file", start_file)
-    starts = [_table("start", start), _table("start_file", start_file)]
-    return {
-        "starts": [table for table in starts if table is not None],
-        "existing": _table("existing", keywords["existing"]),
-    }
+    given = {"start": start, "start_file": start_file, "existing": keywords["existing"]}
+    return [(name, _table(name, nodes)) for name, nodes in given.items()]
 
 
 def _table(name: str, nodes: object) -> Description | None:
@@ -68,8 +65,8 @@ def _table(name: str, nodes: object) -> Description | None:
         return None
     if isinstance(nodes, str | os.PathLike):
         return ("file", _values.path(name, nodes))
-    arrays: dict[str, Any] = {}
+    arrays: dict[str, Any] = {"positions": _values.points(name, nodes)}
     if isinstance(nodes, NodeSet):
-        arrays = {key: array for key, array in nodes.arrays().items() if key in ["h", "kind"]}
-    positions = _values.points(name, nodes)
-    return _values.table(positions=positions, **arrays) if len(positions) else None
+        own = nodes.arrays()
+        arrays |= {key: _values.column(key, own[key]) for key in ["h", "kind"] if key in own}
+    return ("arrays", arrays) if len(arrays["positions"]) else None

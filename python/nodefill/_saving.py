@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _flags, _job, _pieces, _values, _world
+from . import _core, _options, _pieces, _values, _world
 from ._values import Integers
 
 KINDS = ["interior", "boundary", "ghost", "interface"]
@@ -24,7 +24,7 @@ class Picture(NamedTuple):
     def checked(self) -> "Picture":
         colour, width = self.colour, self.width
         if width is not None:
-            _flags.number("width", width)
+            _options.number("width", width)
             width = int(_values.whole("width", _values.positive("width", width)))
         colour = None if colour is None else _values.text("colour", colour)
         return Picture(colour, width, bool(self.no_cut_away))
@@ -38,7 +38,7 @@ def save(
     comm: Any,
 ) -> None:
     world = None if comm is None else _world.World(comm)
-    with _world.job(world), _job.usual_errors():
+    with _world.job(world):
         files = _files(paths)
         if world is not None:
             arrays = _pieces.numbered(arrays, world.rank, world.size)

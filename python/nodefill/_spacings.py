@@ -91,4 +91,4 @@ def _table(points: object, values: object) -> Description:
         raise ValueError(
             f"the spacing has values of the shape {h.shape} for {len(positions)} points"
         )
-    return _values.table(positions=positions, h=h)
+    return ("arrays", {"positions": positions, "h": h})

@@ -1,4 +1,4 @@
-"""`fill`, `check` and `compare`. Their keywords are the command's flags."""
+"""`fill`, `check` and `compare`. Their keywords are the options of a job, as the command's flags are."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
@@ -187,7 +187,8 @@ def check(
     (True, True, True)
     """
     keywords = dict(locals())
-    return _results.quality(_job.run("check", keywords, _objects.describer))
+    fill_scale = nodes.report.get("scale") if isinstance(nodes, NodeSet) else None
+    return _results.quality(_job.run("check", keywords, _objects.describer, fill_scale))
 
 
 def compare(

@@ -1,6 +1,5 @@
 """Turning what users pass into arrays and text, with errors that name the argument."""
 
-import io
 import os
 from typing import Any, TypeAlias
 
@@ -129,8 +128,7 @@ def label(name: str, value: object) -> str:
     return str(value)
 
 
-def table(**arrays: Any) -> Description:
-    """The arrays as an NPZ file, so that they take the same way as the command's input."""
-    file = io.BytesIO()
-    np.savez(file, **arrays)
-    return ("bytes", file.getvalue(), "npz")
+def column(name: str, value: object) -> Floats | list[str]:
+    """Numbers or words, as the compiled part takes them."""
+    array = np.asarray(value)
+    return [str(word) for word in array.flat] if array.dtype.kind == "U" else real(name, value)

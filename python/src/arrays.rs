@@ -1,6 +1,6 @@
 //! Between the library's arrays and NumPy's.
 
-use nodefill::command::{Elements, NamedArray};
+use nodefill::job::{Elements, NamedArray};
 use numpy::{Element, PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
@@ -38,14 +38,18 @@ pub fn moved<T: Element>(
 pub fn from_numpy(arrays: &Bound<'_, PyDict>) -> PyResult<Vec<NamedArray>> {
     let named = |(name, array): (Bound<'_, PyAny>, Bound<'_, PyAny>)| {
         let width = array.cast::<PyUntypedArray>().ok().and_then(|a| a.shape().get(1).copied());
-        let values = (copied(&array).map(Elements::F64))
-            .or_else(|_| copied(&array).map(Elements::U8))
-            .or_else(|_| copied(&array).map(Elements::I32))
-            .or_else(|_| copied(&array).map(Elements::I64))
-            .or_else(|_| array.extract().map(Elements::Strings))?;
-        Ok(NamedArray { name: name.extract()?, width, values })
+        Ok(NamedArray { name: name.extract()?, width, values: elements(&array)? })
     };
     arrays.iter().map(named).collect()
+}
+
+/// A copy of an array of any type that the library has, or of a list of strings.
+pub fn elements(array: &Bound<'_, PyAny>) -> PyResult<Elements> {
+    (copied(array).map(Elements::F64))
+        .or_else(|_| copied(array).map(Elements::U8))
+        .or_else(|_| copied(array).map(Elements::I32))
+        .or_else(|_| copied(array).map(Elements::I64))
+        .or_else(|_| array.extract().map(Elements::Strings))
 }
 
 /// The elements of an array of this very type, which is aligned and in C order.

@@ -5,12 +5,12 @@ use std::ffi::c_int;
 use std::mem::transmute;
 use std::sync::Arc;
 
-use nodefill::command::{Failure, Function, MAX_DIMENSION};
+use nodefill::job::{Error, Function, MAX_DIMENSION};
 use pyo3::prelude::*;
 
 use crate::callable::{Meaning, undefined};
-use crate::fibers;
-use crate::job::Brake;
+use crate::host::Brake;
+use crate::{fibers, shutdown};
 
 /// How it takes a point.
 #[derive(Clone, Copy)]
@@ -73,11 +73,12 @@ impl Compiled {
         let mut copy = [0.0; MAX_DIMENSION];
         copy[..point.len()].copy_from_slice(point);
         let ([a, b, c, d, e, f], pointer, count) = (copy, copy.as_mut_ptr(), point.len() as c_int);
+        // ctypes may have wrapped a Python function, which takes the interpreter's lock.
         macro_rules! call {
             ($($argument:ident: $type:ty),*) => {
                 // SAFETY: this is the signature that the user has declared to ctypes, and `_owner`
                 // keeps the code alive.
-                unsafe { transmute::<*const (), extern "C" fn($($type),*) -> R>(self.address)($($argument),*) }
+                shutdown::or_park(|| unsafe { transmute::<*const (), extern "C-unwind" fn($($type),*) -> R>(self.address)($($argument),*) })
             };
         }
         match self.arguments {
@@ -95,15 +96,13 @@ impl Compiled {
 }
 
 impl Function for Compiled {
-    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Failure> {
+    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Error> {
         let dimension = lo.len();
         match self.arguments {
-            Arguments::Coordinates(count) if count != dimension => {
-                Err(Failure::wrong_call(format!(
-                    "mismatched dimensions: {} takes {count}, but the domain has {dimension}",
-                    self.name
-                )))
-            }
+            Arguments::Coordinates(count) if count != dimension => Err(Error::wrong_call(format!(
+                "mismatched dimensions: {} takes {count}, but the domain has {dimension}",
+                self.name
+            ))),
             _ => Ok(()),
         }
     }

@@ -1,22 +1,23 @@
-//! Reading the tuples in which Python describes domains, spacings and tables. `_core.pyi` lists their forms.
+//! From the values of Python's keywords to those of a job's options.
+//!
+//! Python describes a domain, a spacing or a table as a tuple of a word and its parts. `_core.pyi` lists them.
 
 use std::sync::Arc;
 
-use nodefill::command::{
-    Combinations, Condition, DomainArg, Failure, Function, Input, Objects, Operation, Point,
-    Primitive, SpacingArg,
+use nodefill::job::{
+    Condition, DomainSpec, Error, Function, GeometrySource, MeshArrays, Operation, SpacingSpec,
+    TableSource, Value, ValueKind,
 };
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::arrays;
 use crate::callable::{Callable, Meaning};
 use crate::compiled::Compiled;
+use crate::errors::exception;
 use crate::grid::Grid;
-use crate::job::{Failed, Job};
+use crate::host::PythonHost;
 
-/// A word that says what it describes, and then its parts.
 type Description<'py> = Bound<'py, PyAny>;
 
 fn word(description: &Description<'_>) -> PyResult<String> {
@@ -30,83 +31,108 @@ fn part<'py, T: FromPyObjectOwned<'py>>(
     description.get_item(place)?.extract().map_err(Into::into)
 }
 
-fn input(description: &Description<'_>) -> PyResult<Input> {
+fn unknown(word: &str) -> PyErr {
+    PyTypeError::new_err(format!("{word:?} describes nothing that fits here"))
+}
+
+fn table(description: &Description<'_>) -> PyResult<TableSource> {
     match word(description)?.as_str() {
-        "file" => Ok(Input::File(part(description, 1)?)),
-        "bytes" => {
-            let bytes = description.get_item(1)?;
-            Ok(Input::Memory(bytes.extract::<&[u8]>()?.into(), part(description, 2)?))
-        }
-        other => Err(PyTypeError::new_err(format!("{other:?} describes nothing that fits here"))),
+        "file" => Ok(TableSource::File(part(description, 1)?)),
+        "arrays" => TableSource::of_arrays(arrays::from_numpy(description.get_item(1)?.cast()?)?)
+            .map_err(exception),
+        other => Err(unknown(other)),
     }
 }
 
-/// It tells the job of the callables that it meets.
+fn geometry(description: &Description<'_>) -> PyResult<GeometrySource> {
+    let content = description.get_item(1)?;
+    Ok(match word(description)?.as_str() {
+        "file" => GeometrySource::File(content.extract()?),
+        "bytes" => {
+            GeometrySource::Document(content.extract::<&[u8]>()?.into(), part(description, 2)?)
+        }
+        "mesh" => GeometrySource::Mesh(Arc::new(mesh(&content)?)),
+        "rings" => {
+            let corners = |ring| Ok(arrays::copied::<f64>(&ring?)?.as_chunks().0.to_vec());
+            GeometrySource::Rings(content.try_iter()?.map(corners).collect::<PyResult<_>>()?)
+        }
+        other => return Err(unknown(other)),
+    })
+}
+
+fn mesh(arrays: &Bound<'_, PyAny>) -> PyResult<MeshArrays> {
+    let (points, groups) = (arrays.get_item("points")?, arrays.get_item("groups")?);
+    Ok(MeshArrays {
+        coordinates: arrays::copied(&points)?,
+        dimension: part(&points.getattr("shape")?, 1)?,
+        cell_types: arrays::copied(&arrays.get_item("cell_types")?)?,
+        connectivity: arrays::copied(&arrays.get_item("connectivity")?)?,
+        cell_ends: arrays::copied(&arrays.get_item("cell_ends")?)?,
+        groups: (!groups.is_none()).then(|| arrays::elements(&groups)).transpose()?,
+        group_names: arrays.get_item("group_names")?.extract()?,
+        flat_is_planar: arrays.get_item("flat_is_planar")?.extract()?,
+    })
+}
+
+/// It tells the host of the callables that it meets.
 pub struct Reader<'a> {
-    pub job: &'a mut Job,
+    pub host: &'a mut PythonHost,
 }
 
 impl Reader<'_> {
-    pub fn objects<'py>(&mut self, all: &Bound<'py, PyDict>) -> PyResult<Objects> {
-        let optional =
-            |name: &str| Ok::<_, PyErr>(all.get_item(name)?.filter(|item| !item.is_none()));
-        let list = |name: &str| optional(name)?.map_or(Ok(Vec::new()), |list| list.extract());
-        let (mut group, mut region) = (Vec::new(), Vec::new());
-        for pair in list("group")? {
-            group.push((word(&pair)?, self.condition(&pair.get_item(1)?)?));
-        }
-        for pair in list("region")? {
-            region.push((word(&pair)?, self.domain(&pair.get_item(1)?)?));
-        }
-        let nodes =
-            |pair: Description<'py>| Ok::<_, PyErr>((input(&pair.get_item(0)?)?, part(&pair, 1)?));
-        Ok(Objects {
-            domain: self.domain(&all.as_any().get_item("domain")?)?,
-            inside: optional("inside")?.map(|test| self.condition(&test)).transpose()?,
-            group,
-            region,
-            spacing: optional("spacing")?.map(|spacing| self.spacing(&spacing)).transpose()?,
-            starts: list("starts")?.iter().map(input).collect::<PyResult<_>>()?,
-            existing: optional("existing")?.as_ref().map(input).transpose()?,
-            nodes: optional("nodes")?.map(nodes).transpose()?,
+    /// One value of an option of this `kind`, which `_options.py` has checked.
+    pub fn value(&mut self, kind: ValueKind, given: &Bound<'_, PyAny>) -> PyResult<Value> {
+        let mut named = |kind| {
+            let value = self.value(kind, &given.get_item(1)?)?;
+            Ok(Value::Named(word(given)?, Box::new(value)))
+        };
+        Ok(match kind {
+            ValueKind::NamedDomain => return named(ValueKind::Domain),
+            ValueKind::NamedCondition => return named(ValueKind::Condition),
+            ValueKind::Switch => Value::Switch(given.extract()?),
+            ValueKind::Number => {
+                given.extract().map(Value::Whole).or_else(|_| given.extract().map(Value::Real))?
+            }
+            ValueKind::Numbers => Value::Reals(given.extract()?),
+            ValueKind::Word | ValueKind::Path => Value::Text(given.extract()?),
+            ValueKind::Domain => Value::Domain(self.domain(given)?),
+            ValueKind::Condition => Value::Condition(self.condition(given)?),
+            ValueKind::Spacing => Value::Spacing(self.spacing(given)?),
+            ValueKind::Points | ValueKind::Table => Value::Table(table(given)?),
         })
     }
 
-    fn domain(&mut self, description: &Description<'_>) -> PyResult<DomainArg> {
+    fn domain(&mut self, description: &Description<'_>) -> PyResult<DomainSpec> {
         Ok(match word(description)?.as_str() {
             "text" => {
                 let text: String = part(description, 1)?;
-                let refuse =
-                    |reason| Failed::of(Failure::wrong_call(format!("{text:?}: {reason}")));
-                DomainArg::parse(&text).map_err(refuse)?
+                let refuse = |reason| exception(Error::wrong_call(format!("{text:?}: {reason}")));
+                DomainSpec::parse(&text).map_err(refuse)?
             }
             "box" => {
-                let (lo, hi) = (Point(part(description, 1)?), Point(part(description, 2)?));
                 let test: Option<Description<'_>> = part(description, 3)?;
                 let condition = test.map(|test| self.condition(&test)).transpose()?;
-                DomainArg::Primitive(Primitive::Box { lo, hi, condition })
+                DomainSpec::Box { lo: part(description, 1)?, hi: part(description, 2)?, condition }
             }
             "ball" => {
-                let (centre, radius) = (Point(part(description, 1)?), part(description, 2)?);
-                DomainArg::Primitive(Primitive::Ball { centre, radius })
+                DomainSpec::Ball { centre: part(description, 1)?, radius: part(description, 2)? }
             }
             "named" => {
                 let shape = self.domain(&description.get_item(2)?)?;
-                DomainArg::Labelled(part(description, 1)?, Box::new(shape))
+                DomainSpec::Labelled(part(description, 1)?, Box::new(shape))
             }
             "combined" => {
                 let first = self.domain(&description.get_item(1)?)?;
-                let rest = self.combinations(part(description, 2)?)?;
-                DomainArg::Combined(Box::new(first), Combinations(rest))
+                DomainSpec::Combined(Box::new(first), self.combinations(part(description, 2)?)?)
             }
-            _ => DomainArg::Geometry(input(description)?),
+            _ => DomainSpec::Geometry(geometry(description)?),
         })
     }
 
     fn combinations(
         &mut self,
         pairs: Vec<Description<'_>>,
-    ) -> PyResult<Vec<(Operation, DomainArg)>> {
+    ) -> PyResult<Vec<(Operation, DomainSpec)>> {
         let combination = |pair: Description<'_>| {
             let operation = match word(&pair)?.as_str() {
                 "add" => Operation::Add,
@@ -118,22 +144,22 @@ impl Reader<'_> {
         pairs.into_iter().map(combination).collect()
     }
 
-    fn spacing(&mut self, description: &Description<'_>) -> PyResult<SpacingArg> {
+    fn spacing(&mut self, description: &Description<'_>) -> PyResult<SpacingSpec> {
         Ok(match word(description)?.as_str() {
-            "text" => part::<String>(description, 1)?.as_str().into(),
+            "text" => SpacingSpec::parse(&part::<String>(description, 1)?),
             "grid" => {
                 let values = description.get_item(1)?;
                 let shape: Vec<usize> = values.getattr("shape")?.extract()?;
                 let [lo, hi]: [Vec<f64>; 2] = [part(description, 2)?, part(description, 3)?];
-                SpacingArg::Function(Arc::new(Grid::new(
+                SpacingSpec::Function(Arc::new(Grid::new(
                     arrays::copied(&values)?,
                     &shape,
                     &lo,
                     &hi,
                 )))
             }
-            "vectorised" | "compiled" => SpacingArg::Function(self.function(description)?),
-            _ => SpacingArg::Table(input(description)?),
+            "vectorised" | "compiled" => SpacingSpec::Function(self.function(description)?),
+            _ => SpacingSpec::Table(table(description)?),
         })
     }
 
@@ -153,10 +179,10 @@ impl Reader<'_> {
             _ => Meaning::Level,
         };
         if word(description)? == "compiled" {
-            return Ok(Arc::new(Compiled::new(&wrapper, meaning, Arc::clone(&self.job.brake))?));
+            return Ok(Arc::new(Compiled::new(&wrapper, meaning, Arc::clone(&self.host.brake))?));
         }
-        let callable = Arc::new(Callable::new(&wrapper, meaning, self.job)?);
-        self.job.callables.push(Arc::clone(&callable));
+        let callable = Arc::new(Callable::new(&wrapper, meaning, self.host)?);
+        self.host.callables.push(Arc::clone(&callable));
         Ok(callable)
     }
 }

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use nodefill::command::fibers::{MOST_THREADS, WIDTH};
+use nodefill::job::fibers::{MOST_THREADS, WIDTH};
 
 /// Only the pages that are touched take memory.
 const STACK_BYTES: usize = 512 << 10;

@@ -1,6 +1,6 @@
 //! A spacing that is given at the points of a regular grid, and is multilinear between them.
 
-use nodefill::command::{Failure, Function, MAX_DIMENSION};
+use nodefill::job::{Error, Function, MAX_DIMENSION};
 
 /// A box that meets more of the grid's points than this gets the bound on the slope of the whole grid.
 const MOST_SCANNED: usize = 1 << 12;
@@ -78,11 +78,11 @@ impl Grid {
 }
 
 impl Function for Grid {
-    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Failure> {
+    fn prepare(&self, lo: &[f64], _: &[f64]) -> Result<(), Error> {
         let dimension = lo.len();
         match self.axes.len() {
             own if own == dimension => Ok(()),
-            own => Err(Failure::wrong_call(format!(
+            own => Err(Error::wrong_call(format!(
                 "mismatched dimensions: the grid has {own}, but the domain has {dimension}"
             ))),
         }

@@ -1,4 +1,4 @@
-//! The compiled part of the Python package: it runs the command's jobs on what Python describes.
+//! The compiled part of the Python package: it fills in a job from Python's keywords, and runs it.
 //!
 //! `nodefill/_core.pyi` has the signatures, and the forms of the descriptions.
 
@@ -7,10 +7,13 @@ mod callable;
 #[allow(unsafe_code)]
 mod compiled;
 mod descriptions;
+mod errors;
 #[allow(unsafe_code)]
 mod fibers;
 mod grid;
-mod job;
+mod host;
+#[allow(unsafe_code)]
+mod shutdown;
 mod watch;
 mod world;
 
@@ -21,42 +24,65 @@ mod _core {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
-    use nodefill::command::{self, Command, Failure, Saving};
+    use nodefill::command;
     use nodefill::distributed::Exchange;
+    use nodefill::job::{self, Arity, Error, Job, Saving, Task};
+    use pyo3::exceptions::PyValueError;
     use pyo3::prelude::*;
     use pyo3::types::{PyDict, PyList};
 
     use crate::arrays;
     use crate::descriptions::Reader;
-    use crate::job::Job;
-    use crate::watch::{self, Audience};
+    use crate::errors::exception;
+    use crate::host::PythonHost;
+    use crate::watch::{self, Observers};
     use crate::world::World;
 
     #[pymodule_export]
-    use crate::job::Failed;
+    use crate::errors::{BadSpacing, RankFailed, WrongTrace};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
 
-    /// Runs a subcommand. Gives its report as JSON, what it has printed, and the arrays of its nodes.
+    fn task_named(name: &str) -> PyResult<Task> {
+        Task::named(name).ok_or_else(|| PyValueError::new_err(format!("{name:?} is no task")))
+    }
+
+    /// Each option of a task: its name, the kind of its value, and whether it takes several.
+    #[pyfunction]
+    fn options(task: &str) -> PyResult<Vec<(&'static str, String, bool)>> {
+        let options = task_named(task)?.options();
+        Ok(options.map(|o| (o.name, format!("{:?}", o.kind), o.arity == Arity::Repeated)).collect())
+    }
+
+    /// Runs a task with these `values` of its options. Gives its report as JSON, the table that it has
+    /// printed, and the arrays of its nodes.
     #[pyfunction]
     fn run<'py>(
-        name: &str,
-        flags: Vec<String>,
-        objects: &Bound<'py, PyDict>,
+        task: &str,
+        values: Vec<(String, Bound<'py, PyAny>)>,
+        fill_scale: Option<f64>,
         warnings: &Bound<'py, PyList>,
         progress: Option<&Bound<'py, PyAny>>,
-        world: Option<World>,
+        world: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<(String, String, Bound<'py, PyDict>)> {
-        let mut job = Job::new(progress.is_some());
-        let objects = Reader { job: &mut job }.objects(objects)?;
-        let command = Command::embedded(name, &flags, objects).map_err(Failed::of)?;
-        let audience = Audience { warnings: Some(warnings), progress, has_ranks: world.is_some() };
-        let (figures, printed, nodes) = watch::run(warnings.py(), job, audience, move |job| {
-            let outcome = command.run(job, World::as_exchange(&world))?;
+        let task = task_named(task)?;
+        let (mut job, mut host) = (Job::new(task), PythonHost::new(progress.is_some()));
+        for (name, value) in values {
+            let kind = task.option(&name).map_err(exception)?.kind;
+            job.set(&name, Reader { host: &mut host }.value(kind, &value)?).map_err(exception)?;
+        }
+        job.fill_scale = fill_scale;
+        let observers = Observers { warnings: Some(warnings), progress, world };
+        let exchange: Option<World> = world.map(|world| world.extract()).transpose()?;
+        let (figures, printed, nodes) = watch::run(warnings.py(), host, observers, move |host| {
+            let outcome = match &exchange {
+                Some(world) => job.run_on(host, world)?,
+                None => job.run(host)?,
+            };
             let nodes = outcome.nodes.map_or(Vec::new(), |arrays| arrays());
-            Ok((outcome.figures.to_string(), job.printed(), nodes))
+            Ok((outcome.figures.to_string(), host.printed(), nodes))
         })?;
         Ok((figures, printed, arrays::to_numpy(warnings.py(), nodes)?))
     }
@@ -64,8 +90,8 @@ mod _core {
     /// All arrays of a file of nodes.
     #[pyfunction]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyDict>> {
-        let read = move |_: &Job| Ok(command::read_arrays(&path)?);
-        arrays::to_numpy(py, watch::run(py, Job::new(false), Audience::default(), read)?)
+        let read = move |_: &PythonHost| Ok(job::read_arrays(&path)?);
+        arrays::to_numpy(py, watch::run(py, PythonHost::new(false), Observers::default(), read)?)
     }
 
     /// Writes nodes whose arrays fit each other.
@@ -76,7 +102,7 @@ mod _core {
         nodes: &Bound<'_, PyDict>,
         fields: &Bound<'_, PyDict>,
         picture: (Option<String>, Option<usize>, bool),
-        world: Option<World>,
+        world: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<()> {
         let field = |(name, values): (Bound<'_, PyAny>, Bound<'_, PyAny>)| {
             Ok((name.extract()?, arrays::copied(&values)?))
@@ -85,25 +111,27 @@ mod _core {
             (arrays::from_numpy(nodes)?, fields.iter().map(field).collect::<PyResult<_>>()?);
         let (colour, width, no_cut_away) = picture;
         let saving = Saving { paths, dimension, arrays, fields, colour, width, no_cut_away };
-        let audience = Audience { has_ranks: world.is_some(), ..Audience::default() };
-        let write = move |job: &Job| saving.run(job, World::as_exchange(&world));
-        watch::run(nodes.py(), Job::new(false), audience, write)
+        let exchange: Option<World> = world.map(|world| world.extract()).transpose()?;
+        let write =
+            move |host: &PythonHost| saving.run(host, exchange.as_ref().map(|world| world as _));
+        let observers = Observers { world, ..Observers::default() };
+        watch::run(nodes.py(), PythonHost::new(false), observers, write)
     }
 
     /// Takes the place of a job that this rank could not start.
     #[pyfunction]
     fn give_up(py: Python<'_>, world: World) {
-        py.detach(|| command::give_up(&world, "it could not start"));
+        py.detach(|| job::give_up(&world, "it could not start"));
     }
 
     /// Runs the command `nodefill`, and gives its exit code. `connect` gives the world of `--distributed`.
     #[pyfunction]
     fn main(py: Python<'_>, words: Vec<OsString>, connect: Py<PyAny>) -> u8 {
-        let connect = || -> Result<Box<dyn Exchange>, Failure> {
+        let connect = || -> Result<Box<dyn Exchange>, Error> {
             Python::attach(|py| {
                 match connect.call0(py).and_then(|world| world.extract::<World>(py)) {
                     Ok(world) => Ok(Box::new(world) as _),
-                    Err(error) => Err(Failure::wrong_call(error.value(py).to_string())),
+                    Err(error) => Err(Error::wrong_call(error.value(py).to_string())),
                 }
             })
         };

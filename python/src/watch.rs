@@ -10,40 +10,41 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use nodefill::command::fibers::Scheduler;
-use nodefill::command::{Failure, STACK_BYTES};
+use nodefill::job::fibers::Scheduler;
+use nodefill::job::{Error, STACK_BYTES};
 use pyo3::exceptions::{PyRuntimeError, PySystemExit};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::callable::Fibers;
-use crate::job::{Failed, Job, lock};
+use crate::errors::exception;
+use crate::host::{PythonHost, lock};
 
 const TICK: Duration = Duration::from_millis(50);
 
 /// After an interrupt, a step that cannot stop within this time is left to end by itself.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// Who is told of a job.
+/// The Python objects that follow a job.
 #[derive(Clone, Copy, Default)]
-pub struct Audience<'a, 'py> {
+pub struct Observers<'a, 'py> {
     /// They are added also if the job fails, which they may explain.
     pub warnings: Option<&'a Bound<'py, PyList>>,
     pub progress: Option<&'a Bound<'py, PyAny>>,
-    /// Whether other ranks wait to hear how it ends, so that it cannot be left to itself.
-    pub has_ranks: bool,
+    /// The `World` of `_world.py`, if the job is distributed.
+    pub world: Option<&'a Bound<'py, PyAny>>,
 }
 
 /// What `work` gives, without the interpreter's lock.
 pub fn run<T: Send + 'static>(
     py: Python<'_>,
-    job: Job,
-    audience: Audience<'_, '_>,
-    work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+    host: PythonHost,
+    observers: Observers<'_, '_>,
+    work: impl FnOnce(&PythonHost) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
-    let (job, (sender, mut outcomes)) = (Arc::new(job), channel());
-    enrol(&job)?;
-    let (own, mut work) = (Arc::clone(&job), Some(work));
+    let (host, (sender, mut outcomes)) = (Arc::new(host), channel());
+    enrol(&host)?;
+    let (own, mut work) = (Arc::clone(&host), Some(work));
     let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let mut outcome = None;
         let mut life = || {
@@ -57,41 +58,45 @@ pub fn run<T: Send + 'static>(
         // After an interrupt nobody may be waiting.
         _ = outcome.map(|outcome| sender.send(outcome));
     })?;
-    let outcome = wait(py, &job, audience.progress, &mut outcomes).inspect_err(|_| {
-        job.brake.cancel();
-        let grace = if audience.has_ranks { Duration::MAX } else { GRACE };
+    let outcome = wait(py, &host, observers, &mut outcomes).inspect_err(|_| {
+        host.brake.cancel();
+        // The job of a rank must take its last step together with the others, so those have to stop too.
+        observers.world.iter().for_each(|world| _ = world.call_method0("raise_alarm"));
+        let grace = if observers.world.is_some() { Duration::MAX } else { GRACE };
         _ = py.detach(move || outcomes.recv_timeout(grace));
     })?;
     _ = py.detach(|| thread.join());
     may_go_on()?;
-    if let Some(list) = audience.warnings {
-        std::mem::take(&mut *lock(&job.warnings)).iter().try_for_each(|text| list.append(text))?;
+    if let Some(list) = observers.warnings {
+        std::mem::take(&mut *lock(&host.warnings)).iter().try_for_each(|text| list.append(text))?;
     }
-    match (job.brake.take_raised(), outcome) {
-        (Some(exception), _) => Err(exception),
-        (None, Ok(outcome)) => outcome.map_err(Failed::of),
+    match (host.brake.take_raised(), outcome) {
+        (Some(raised), _) => Err(raised),
+        (None, Ok(outcome)) => outcome.map_err(exception),
         (None, Err(panic)) => Err(unexpected(&*panic)),
     }
 }
 
-/// The job's outcome, or else the exception of a signal handler or of `progress`.
+/// The job's outcome, or else the exception of a signal handler, of `progress`, or of another rank's alarm.
 fn wait<T: Send>(
     py: Python<'_>,
-    job: &Job,
-    progress: Option<&Bound<'_, PyAny>>,
+    host: &PythonHost,
+    observers: Observers<'_, '_>,
     outcomes: &mut Receiver<T>,
 ) -> PyResult<T> {
     loop {
         let outcomes = &mut *outcomes;
         let outcome = py.detach(move || outcomes.recv_timeout(TICK));
         py.check_signals()?;
-        let news = lock(&job.progress).take();
-        if let Some((progress, news)) = progress.zip(news) {
+        let news = lock(&host.progress).take();
+        if let Some((progress, news)) = observers.progress.zip(news) {
             progress.call1(news)?;
         }
         match outcome {
             Ok(outcome) => return Ok(outcome),
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => {
+                observers.world.map(|world| world.call_method0("heed_alarm")).transpose()?;
+            }
             Err(RecvTimeoutError::Disconnected) => return Err(unexpected(&"its thread has died")),
         }
     }
@@ -103,8 +108,8 @@ fn unexpected(panic: &(dyn Any + Send)) -> PyErr {
     PyRuntimeError::new_err(format!("a bug in nodefill has ended the job: {text}"))
 }
 
-/// Each lives as long as its thread.
-static JOBS: Mutex<Vec<Weak<Job>>> = Mutex::new(Vec::new());
+/// The host of each job, which lives as long as the job's thread.
+static JOBS: Mutex<Vec<Weak<PythonHost>>> = Mutex::new(Vec::new());
 
 /// The thread that shuts the interpreter down. It alone may still start jobs.
 static CLOSER: OnceLock<ThreadId> = OnceLock::new();
@@ -115,11 +120,11 @@ fn may_go_on() -> PyResult<()> {
     if is_closed { Err(PySystemExit::new_err(())) } else { Ok(()) }
 }
 
-fn enrol(job: &Arc<Job>) -> PyResult<()> {
+fn enrol(host: &Arc<PythonHost>) -> PyResult<()> {
     let mut jobs = lock(&JOBS);
     may_go_on()?;
     jobs.retain(|job| job.strong_count() > 0);
-    jobs.push(Arc::downgrade(job));
+    jobs.push(Arc::downgrade(host));
     Ok(())
 }
 
@@ -127,7 +132,7 @@ fn enrol(job: &Arc<Job>) -> PyResult<()> {
 pub fn end_all() {
     CLOSER.get_or_init(|| thread::current().id());
     let (jobs, start) = (std::mem::take(&mut *lock(&JOBS)), Instant::now());
-    jobs.iter().filter_map(Weak::upgrade).for_each(|job| job.brake.cancel());
+    jobs.iter().filter_map(Weak::upgrade).for_each(|host| host.brake.cancel());
     while jobs.iter().any(|job| job.strong_count() > 0) && start.elapsed() < GRACE {
         thread::sleep(TICK / 10);
     }

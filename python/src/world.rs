@@ -6,6 +6,8 @@ use nodefill::distributed::Exchange;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::shutdown;
+
 #[derive(FromPyObject)]
 pub struct World {
     rank: usize,
@@ -27,16 +29,10 @@ impl Exchange for World {
             let messages =
                 Vec::from_iter(messages.into_iter().map(|bytes| PyBytes::new(py, &bytes)));
             let received: Vec<Bound<'_, PyBytes>> =
-                self.all_to_all.bind(py).call1((messages,))?.extract()?;
+                shutdown::call(self.all_to_all.bind(py), (messages,))?.extract()?;
             Ok(received.iter().map(|bytes| bytes.as_bytes().to_vec()).collect())
         };
         let outcome = Python::try_attach(|py| swap(py).map_err(|error| error.to_string()));
         outcome.unwrap_or(Err("Python is shutting down".into())).map_err(io::Error::other)
-    }
-}
-
-impl World {
-    pub fn as_exchange(world: &Option<Self>) -> Option<&dyn Exchange> {
-        world.as_ref().map(|world| world as &dyn Exchange)
     }
 }

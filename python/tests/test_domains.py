@@ -30,6 +30,12 @@ UNIT_BOXES = {
     "meshio solid": (3, meshio.Mesh(CORNERS, [("hexahedron", [[0, 4, 6, 2, 1, 5, 7, 3]])])),
     "PolyData": (3, pyvista.Box((0, 1, 0, 1, 0, 1))),
     "ImageData": (3, pyvista.ImageData(dimensions=(3, 3, 3), spacing=(0.5, 0.5, 0.5))),
+    "a polyhedron": (
+        3,
+        pyvista.UnstructuredGrid(
+            [31, 6, *np.ravel([[4, *side] for side in SIDES])], [42], CORNERS.astype(float)
+        ),
+    ),
     "MultiBlock": (3, pyvista.MultiBlock([pyvista.Box((0, 1, 0, 1, 0, 1))])),
     "flat triangles": (2, (FLAT, [[0, 1, 2], [0, 2, 3]])),
     "segments": (2, (FLAT, [[0, 1], [1, 2], [2, 3], [3, 0]])),
@@ -70,6 +76,19 @@ def test_an_object_gives_the_nodes_of_its_file(file, read):
         np.testing.assert_array_equal(
             ours.group_names[ours.group], theirs.group_names[theirs.group]
         )
+
+
+@pytest.mark.parametrize("labels", [["a <&> b", "lid"], [3, 7]])
+def test_the_cell_data_of_pyvista_gives_groups(labels):
+    box = pyvista.Box((0, 1, 0, 1, 0, 1))
+    box.cell_data["group"] = np.array(labels)[1 * (box.cell_centers().points[:, 2] == 1)]
+    box.field_data["a <&> b"], box.field_data["lid"] = [3], [7]
+    domain = nf.Domain(box)
+    box.points[:] = 0
+    nodes = nf.fill(domain, 0.2, surface_only=True)
+    is_clear = np.sort(abs(nodes.positions - 0.5))[:, 1] < 0.49
+    expected = np.where(nodes.positions[:, 2] == 1, "lid", "a <&> b")
+    np.testing.assert_array_equal(nodes.group_names[nodes.group][is_clear], expected[is_clear])
 
 
 def test_a_table_of_features_gives_regions():

@@ -7,7 +7,7 @@ import pytest
 import pyvista
 import shapely
 import trimesh
-from support import SQUARE
+from support import SQUARE, python
 
 import nodefill as nf
 
@@ -106,6 +106,27 @@ def test_a_missing_file_has_its_number_and_a_broken_one_its_place(tmp_path):
     (tmp_path / "a --b.obj").write_text("v 0 0 0\nf 1 1 9\n")
     with pytest.raises(ValueError, match=r"a --b\.obj: line 2, column 7"):
         nf.fill("a --b.obj")
+
+
+@pytest.mark.parametrize("extension", ["csv", "npy", "npz", "vtu", "h5", "png", "svg"])
+def test_a_write_that_the_system_refuses_has_its_number(extension):
+    done = python(f"""
+        import resource
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+        try:
+            nf.fill(nf.Box([0, 0], [1, 1]), 0.005, out="a.{extension}")
+        except OSError as error:
+            print(error.errno, error.strerror)
+    """)
+    assert done.stdout.startswith(f"{errno.EFBIG} a.{extension}: cannot be written"), done.stderr
+    assert "os error" not in done.stdout and os.listdir() == []
+
+
+def test_a_name_that_looks_like_a_flag_is_quoted_as_it_is():
+    with pytest.warns(nf.NodefillWarning, match="^group --max-slope: no"):
+        nf.fill(SQUARE, 0.5, group={"--max-slope": "x > 5"})
+    with pytest.raises(ValueError, match=r"^region --a-b: mismatched"):
+        nf.fill(SQUARE, 0.5, region={"--a-b": nf.Box(0, 1)})
 
 
 def test_warnings_point_at_the_caller_and_can_be_errors(capfd):

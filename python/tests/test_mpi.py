@@ -351,6 +351,34 @@ def test_in_python_what_fails_on_one_rank_raises_on_all():
     assert set(files()) == {"script.py"}
 
 
+@pytest.mark.parametrize("interrupted", [[1], [0, 1, 2]])
+def test_in_python_an_interrupt_does_not_wait_for_the_next_exchange(interrupted):
+    """Once the nodes are being placed, each call takes so long that no round could end in time."""
+    script(
+        3,
+        f"""
+        import pathlib, signal, time
+        def spacing(p):
+            if placing:
+                time.sleep(0.2)
+            return np.interp(p[:, 0], [0, 1], [0.0003, 0.0004])
+        def progress(placed, _):
+            if placed > 20_000 and not placing:
+                placing.append(True)
+                pathlib.Path(f"placing{{comm.rank}}").touch()
+                if comm.rank in {interrupted}:
+                    while len(list(pathlib.Path().glob("placing*"))) < comm.size:
+                        time.sleep(0.01)
+                    signal.raise_signal(signal.SIGINT)
+
+        placing, square = [], nf.Box([0, 0], [1, 1])
+        with pytest.raises(KeyboardInterrupt):
+            nf.fill(square, spacing, comm=comm, trace=False, threads=1, progress=progress)
+        assert comm.allreduce(len(nf.fill(nf.Box(0, 1), 0.25, boundary=True, comm=comm))) == 5
+        """,
+    )
+
+
 def test_the_distributed_laplacian_is_that_of_one_rank():
     example = [sys.executable, ROOT / "python/examples/distributed_laplacian.py"]
     alone, shared = (succeeds(start(ranks, example)) for ranks in [1, 3])

@@ -1,4 +1,4 @@
-//! Results go to standard output; messages and progress go to standard error.
+//! The terminal as the host of a job. Results go to standard output, and messages and progress to standard error.
 
 use std::io::{self, ErrorKind, Write};
 use std::sync::Arc;
@@ -7,30 +7,29 @@ use std::sync::atomic::AtomicBool;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::failure::Failure;
-use super::host::{Host, Meter};
+use crate::job::{Error, Host, Message, Meter};
 
 #[derive(Default)]
 pub struct Console {
     interrupted: Arc<AtomicBool>,
-    /// Of the ranks of a distributed fill, only the first speaks.
+    /// Of the ranks of a distributed fill, only the first prints messages.
     pub is_mute: bool,
 }
 
 impl Console {
-    /// Tells of the `failure`, and gives its exit code.
-    pub fn fail(&self, failure: &Failure) -> u8 {
-        self.say(&format!("error: {failure}"));
-        failure.exit_code()
+    /// Prints the `error`, and gives the exit code for it.
+    pub fn fail(&self, error: &Error) -> u8 {
+        self.say(&format!("error: {error}"));
+        if error.kind == crate::job::ErrorKind::WrongCall { 2 } else { 1 }
     }
 }
 
 impl Host for Console {
     /// A reader that has left, as `head` does, is no failure.
-    fn print(&self, result: &str) -> Result<(), Failure> {
+    fn print(&self, result: &str) -> Result<(), Error> {
         match write!(io::stdout(), "{result}").and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Failure::job(format!("standard output cannot be written: {error}")))
+                Err(Error::system("standard output cannot be written", &error))
             }
             _ => Ok(()),
         }
@@ -46,7 +45,7 @@ impl Host for Console {
         writeln!(io::stderr(), "{message}").ok();
     }
 
-    fn warn(&self, warning: &str) {
+    fn warn(&self, warning: Message) {
         self.say(&format!("warning: {warning}"));
     }
 
@@ -74,10 +73,10 @@ impl Host for Console {
 
     /// Until now an interrupt simply ends the process. From here on it cancels the job, which deletes
     /// its drafts.
-    fn before_writing(&self) -> Result<(), Failure> {
+    fn before_writing(&self) -> Result<(), Error> {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, Arc::clone(&self.interrupted))
-                .map_err(|error| Failure::job(format!("interrupts cannot be caught: {error}")))?;
+                .map_err(|error| Error::system("interrupts cannot be caught", &error))?;
         }
         Ok(())
     }

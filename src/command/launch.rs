@@ -3,8 +3,8 @@
 use std::time::Duration;
 use std::{env, thread};
 
-use super::failure::Failure;
 use crate::distributed::Exchange;
+use crate::job::Error;
 
 /// Where Open MPI, MPICH and its like, and Slurm with PMIx put the rank and the number of ranks.
 const VARIABLES: [[&str; 2]; 3] = [
@@ -17,7 +17,7 @@ const VARIABLES: [[&str; 2]; 3] = [
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Starts MPI, and gives the communicator of all ranks. Dropping that ends MPI.
-pub type Connect<'a> = dyn Fn() -> Result<Box<dyn Exchange>, Failure> + 'a;
+pub type Connect<'a> = dyn Fn() -> Result<Box<dyn Exchange>, Error> + 'a;
 
 /// A launch of several ranks.
 pub struct Launch {
@@ -36,16 +36,16 @@ impl Launch {
         VARIABLES.into_iter().find_map(read).filter(|launch| launch.count > 1)
     }
 
-    /// Lets only the first rank tell of a fault that all find before they can talk. If the others are still
-    /// there after a while, that rank has not found it.
+    /// Waits on all ranks but the first, so that an error that all find before MPI starts is printed once:
+    /// the launcher ends the others when the first has failed. If it does not, they go on to print theirs.
     pub fn defer_to_first(&self) {
         if self.rank > 0 {
             thread::sleep(PATIENCE);
         }
     }
 
-    pub fn same_files(&self) -> Failure {
-        Failure::wrong_call(format!(
+    pub fn same_files(&self) -> Error {
+        Error::wrong_call(format!(
             "all {} ranks would write the same files; share the work with fill --distributed, or unset {} \
              if each has its own",
             self.count, self.variable
@@ -53,11 +53,11 @@ impl Launch {
     }
 
     /// Fails if the ranks have not found each other, in which case each would take itself for the only one.
-    pub fn verify(&self, world: &dyn Exchange) -> Result<(), Failure> {
+    pub fn verify(&self, world: &dyn Exchange) -> Result<(), Error> {
         if world.rank_count() > 1 {
             return Ok(());
         }
-        Err(Failure::wrong_call(format!(
+        Err(Error::wrong_call(format!(
             "{} ranks were started, but MPI sees one; the launcher may be of another MPI than this build",
             self.count
         )))
@@ -65,12 +65,12 @@ impl Launch {
 }
 
 #[cfg(not(feature = "mpi"))]
-pub fn connect() -> Result<Box<dyn Exchange>, Failure> {
-    Err(Failure::wrong_call("--distributed needs a build with MPI: cargo install --features mpi"))
+pub fn connect() -> Result<Box<dyn Exchange>, Error> {
+    Err(Error::wrong_call("--distributed needs a build with MPI: cargo install --features mpi"))
 }
 
 #[cfg(feature = "mpi")]
-pub fn connect() -> Result<Box<dyn Exchange>, Failure> {
+pub fn connect() -> Result<Box<dyn Exchange>, Error> {
     struct World(mpi::environment::Universe);
 
     impl Exchange for World {
@@ -89,6 +89,8 @@ pub fn connect() -> Result<Box<dyn Exchange>, Failure> {
 
     match mpi::initialize_with_threading(mpi::Threading::Funneled) {
         Some((universe, _)) => Ok(Box::new(World(universe))),
-        None => Err(Failure::job("MPI has been started already")),
+        None => {
+            Err(Error::new(crate::job::ErrorKind::System(None), "MPI has been started already"))
+        }
     }
 }

@@ -20,7 +20,7 @@ pub struct NamedArray {
     pub values: Elements,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "each has the name of its type")]
 pub enum Elements {
     F64(Vec<f64>),

@@ -166,3 +166,23 @@ impl fmt::Display for Cause {
 }
 
 impl std::error::Error for Error {}
+
+/// `error`, with a `context` before its message. It stays the source, so its error number is not lost.
+pub(super) fn in_context(context: String, error: io::Error) -> io::Error {
+    #[derive(Debug)]
+    struct Explained(String, io::Error);
+
+    impl fmt::Display for Explained {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            write!(f, "{}: {}", self.0, self.1)
+        }
+    }
+
+    impl std::error::Error for Explained {
+        fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+            Some(&self.1)
+        }
+    }
+
+    io::Error::new(error.kind(), Explained(context, error))
+}

@@ -7,16 +7,17 @@ mod verification;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use nodefill::command::fibers::{Scheduler, adopt};
-use nodefill::command::{Failure, Function, MAX_DIMENSION};
+use nodefill::job::fibers::{Scheduler, adopt};
+use nodefill::job::{Error, Function, MAX_DIMENSION};
 use nodefill::{Cuboid, Formula, Spacing};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arrays;
+use crate::errors::WrongTrace;
 use crate::fibers::{self, Vectorised};
-use crate::job::{Brake, Failed, Job, lock};
+use crate::host::{Brake, PythonHost, lock};
+use crate::{arrays, shutdown};
 
 /// What the values of a function mean.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,14 +83,14 @@ struct Prepared {
 type Traced = Formula<MAX_DIMENSION>;
 
 impl Callable {
-    pub fn new(wrapper: &Bound<'_, PyAny>, meaning: Meaning, job: &Job) -> PyResult<Self> {
+    pub fn new(wrapper: &Bound<'_, PyAny>, meaning: Meaning, host: &PythonHost) -> PyResult<Self> {
         Ok(Self {
             wrapper: wrapper.clone().unbind(),
             call: wrapper.getattr("call")?.unbind(),
             name: wrapper.getattr("name")?.extract()?,
             meaning,
-            brake: Arc::clone(&job.brake),
-            turn: Arc::clone(&job.turn),
+            brake: Arc::clone(&host.brake),
+            turn: Arc::clone(&host.turn),
             prepared: OnceLock::new(),
         })
     }
@@ -122,13 +123,16 @@ impl Vectorised for Callable {
         // The callable may change its argument.
         let kept = (self.meaning != Meaning::Spacing).then(|| coordinates.clone());
         let values = self.in_python(|py| {
-            let result =
-                self.call.bind(py).call1((arrays::moved(py, coordinates, Some(dimension))?,))?;
+            let result = shutdown::call(
+                self.call.bind(py),
+                (arrays::moved(py, coordinates, Some(dimension))?,),
+            )?;
             match self.usual_values(&result).filter(|values| values.len() == count) {
                 Some(values) => Ok(values),
-                None => {
-                    arrays::copied(&self.wrapper.bind(py).call_method1("values", (result, count))?)
-                }
+                None => arrays::copied(&shutdown::call(
+                    &self.wrapper.bind(py).getattr("values")?,
+                    (result, count),
+                )?),
             }
         });
         if let Some((place, kept)) =
@@ -141,9 +145,10 @@ impl Vectorised for Callable {
 }
 
 impl Function for Callable {
-    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure> {
-        let text: Option<String> = self
-            .in_python(|py| self.wrapper.bind(py).call_method1("formula", (lo.len(),))?.extract());
+    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Error> {
+        let text: Option<String> = self.in_python(|py| {
+            shutdown::call(&self.wrapper.bind(py).getattr("formula")?, (lo.len(),))?.extract()
+        });
         let formula = self.vetted(text.and_then(|text| Formula::parse(&text).ok()), lo, hi);
         if formula.is_none() {
             adopt(&Fibers);
@@ -161,7 +166,7 @@ impl Function for Callable {
         let value = formula.at(padded(point));
         // NumPy and formulas differ in what comes of a NaN.
         if value.is_nan() {
-            self.brake.raise(Failed::trace());
+            self.brake.raise(WrongTrace::new_err(()));
         }
         self.meaning.of(value)
     }

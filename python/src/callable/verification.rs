@@ -5,8 +5,8 @@ use nodefill::{Kind, Spacing};
 use pyo3::exceptions::PyValueError;
 
 use super::{Callable, Meaning, Prepared, Traced, padded};
+use crate::errors::WrongTrace;
 use crate::fibers::Vectorised;
-use crate::job::Failed;
 
 /// A traced spacing may differ from its callable by this share, a tenth of what the promises allow.
 const SAME: f64 = 1e-10;
@@ -51,7 +51,7 @@ impl Callable {
         let points = || coordinates.chunks(lo.len()).enumerate().filter(matters).map(|node| node.1);
         match formula {
             Some(formula) if self.agrees_with(formula, &mut points()) => {}
-            Some(_) => self.brake.raise(Failed::trace()),
+            Some(_) => self.brake.raise(WrongTrace::new_err(())),
             None => {
                 let sample = points().step_by(1 + points().count() / 64);
                 self.verify_pointwise(&sample.collect::<Vec<_>>());

@@ -7,6 +7,8 @@
 mod array;
 mod cad;
 mod geometry;
+#[cfg(all(feature = "cli", not(test)))]
+mod in_memory;
 mod limits;
 mod mesh;
 mod names;
@@ -27,12 +29,16 @@ use std::path::Path;
 
 use super::Error;
 pub use geometry::Geometry;
+#[cfg(all(feature = "cli", not(test)))]
+pub use in_memory::MeshArrays;
 use limits::{MAX_GEOMETRY_BYTES, MAX_TABLE_BYTES, read_within};
 use mesh::MeshFile;
 pub(crate) use regions::parse_regions;
 pub use regions::{RegionFile, Regions};
 use table::Purpose;
 pub use table::Table;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use {in_memory::polygon_of_rings, regions::no_regions};
 
 /// The extensions that [`read_geometry`] knows.
 pub const GEOMETRY_EXTENSIONS: &[&str] = &[

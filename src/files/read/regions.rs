@@ -42,27 +42,39 @@ impl<const D: usize> fmt::Debug for Regions<D> {
 }
 
 pub(crate) fn parse_regions(bytes: &[u8], extension: &str) -> Result<RegionFile, Error> {
-    let (whole, regions) = match (MeshFile::parse(bytes, extension)?, extension) {
-        (Some(mesh), _) => {
-            let regions = mesh.by_group()?.into_iter().map(closed).collect::<Result<_, _>>()?;
-            // Read as one mesh, a solid within another would be a cavity.
-            (mesh.is_filled().then(|| mesh.into_domain()).transpose()?, regions)
-        }
+    match (MeshFile::parse(bytes, extension)?, extension) {
+        (Some(mesh), _) => of_mesh(mesh),
         (None, "geojson" | "json") => {
             let features = geojson::Features::parse(&Text::decode_markup(bytes)?)?;
             let regions = features.each()?;
-            (Some(Geometry::Polygon(features.all()?)), regions)
+            of_shapes(Some(Geometry::Polygon(features.all()?)), regions)
         }
-        (None, _) => (None, Vec::new()),
-    };
+        (None, _) => Err(no_regions()),
+    }
+}
+
+pub(super) fn of_mesh(mesh: MeshFile) -> Result<RegionFile, Error> {
+    let regions = mesh.by_group()?.into_iter().map(closed).collect::<Result<_, _>>()?;
+    // Read as one mesh, a solid within another would be a cavity.
+    of_shapes(mesh.is_filled().then(|| mesh.into_domain()).transpose()?, regions)
+}
+
+fn of_shapes(
+    whole: Option<Geometry>,
+    regions: Vec<(String, Geometry)>,
+) -> Result<RegionFile, Error> {
     match regions.first() {
         Some((_, Geometry::Polygon(_))) => gather(whole, regions, plane).map(RegionFile::Plane),
         Some(_) => gather(whole, regions, space).map(RegionFile::Space),
-        None => Err(Error::content(
-            "the file names no regions; those are the features of GeoJSON, the named solids of STL or \
-             OBJ, the physical groups of Gmsh, or the cell array `group` of VTK",
-        )),
+        None => Err(no_regions()),
     }
+}
+
+pub(crate) fn no_regions() -> Error {
+    Error::content(
+        "the file names no regions; those are the features of GeoJSON, the named solids of STL or \
+         OBJ, the physical groups of Gmsh, or the cell array `group` of VTK",
+    )
 }
 
 /// The shape of a group, which must be closed.

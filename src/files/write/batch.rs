@@ -11,6 +11,7 @@ use tempfile::TempPath;
 use super::destination::{Destination, Undo, withdraw};
 use crate::distributed::Ranks;
 use crate::files::Error;
+use crate::files::error::in_context;
 
 const BUFFER_BYTES: usize = 1 << 18;
 
@@ -193,5 +194,5 @@ fn unless_cancelled(flag: Option<&AtomicBool>) -> io::Result<()> {
 }
 
 fn failure(path: &Path, error: io::Error) -> Error {
-    Error::from(io::Error::new(error.kind(), format!("cannot be written: {error}"))).in_file(path)
+    Error::from(in_context("cannot be written".into(), error)).in_file(path)
 }

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, NamedTempFile, TempPath};
 
+use crate::files::error::in_context;
+
 const DRAFT_PREFIX: &str = ".nodefill-";
 
 #[derive(Debug)]
@@ -57,9 +59,9 @@ impl Destination {
         let whole = path.as_os_str().as_encoded_bytes();
         let name = path.file_name().filter(|name| whole.ends_with(name.as_encoded_bytes()));
         let name = name.ok_or_else(|| io::Error::other("it is not the name of a file"))?;
-        let directory = directory.canonicalize().map_err(|error| {
-            io::Error::new(error.kind(), format!("the directory {}: {error}", directory.display()))
-        })?;
+        let directory = directory
+            .canonicalize()
+            .map_err(|error| in_context(format!("the directory {}", directory.display()), error))?;
         Ok(Self::File { path: directory.join(name), permissions: None })
     }
 

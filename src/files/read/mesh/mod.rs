@@ -11,7 +11,7 @@ mod off;
 mod ply;
 mod stl;
 mod triangulate;
-mod vtk;
+pub(super) mod vtk;
 
 use super::text::Text;
 use crate::files::{Error, Geometry};

@@ -6,12 +6,15 @@ use super::faces::strip;
 use crate::files::Error;
 use crate::files::read::array::Array;
 use crate::files::read::limits::MAX_GEOMETRY_BYTES;
-use crate::files::read::vtk::dataset::{POLY_LINE, POLYHEDRON, STRIP};
+use crate::files::read::vtk::dataset::{Dataset, POLY_LINE, POLYHEDRON, STRIP};
 use crate::files::read::vtk::{self, Portion};
 use crate::util::wording::counted;
 
 pub(super) fn parse(bytes: &[u8]) -> Result<CellMesh, Error> {
-    let mut dataset = vtk::parse(bytes, Portion::Cells, MAX_GEOMETRY_BYTES)?;
+    of_dataset(vtk::parse(bytes, Portion::Cells, MAX_GEOMETRY_BYTES)?)
+}
+
+pub(in crate::files::read) fn of_dataset(mut dataset: Dataset) -> Result<CellMesh, Error> {
     let labels = dataset.cell_data.take("group");
     let labels =
         labels.filter(|labels| labels.rows() == dataset.cells.len() && labels.width() == 1);

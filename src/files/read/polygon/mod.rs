@@ -4,7 +4,7 @@
 mod aerofoil;
 mod corners;
 pub(super) mod geojson;
-mod parts;
+pub(super) mod parts;
 mod wkt;
 mod wkt_column;
 

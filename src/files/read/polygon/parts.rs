@@ -9,7 +9,7 @@ pub(super) type Ring = Vec<[f64; 2]>;
 pub(super) type Part = Vec<Ring>;
 
 /// The union of `parts`. Empty rings, as map programs leave them after clipping, add nothing.
-pub(super) fn union(mut parts: Vec<Part>) -> Result<Polygon, Error> {
+pub(in crate::files::read) fn union(mut parts: Vec<Part>) -> Result<Polygon, Error> {
     parts.iter_mut().for_each(|part| part.retain(|ring| !ring.is_empty()));
     if parts.iter().all(Vec::is_empty) {
         let reason = "the file has no Polygon or MultiPolygon; points and lines enclose nothing";

@@ -1,10 +1,23 @@
-//! Taking a table apart into arrays.
+//! Between a table and the arrays that a front end holds.
 
-use super::Table;
+use std::collections::BTreeMap;
+
+use super::{NO_POINTS, Purpose, Table, arrays};
+use crate::files::Error;
 use crate::files::arrays::{Elements, NamedArray};
 use crate::files::read::array::Array;
 
 impl Table {
+    /// The table of the array `positions`, and those of the other `arrays` that a file of nodes may have.
+    pub(crate) fn from_arrays(arrays: Vec<NamedArray>) -> Result<Self, Error> {
+        let convert =
+            |array: NamedArray| (array.name, Array::of_elements(array.values, array.width));
+        let mut named: BTreeMap<_, _> = arrays.into_iter().map(convert).collect();
+        let positions = named.remove("positions").ok_or_else(|| Error::content(NO_POINTS))?;
+        let names = arrays::numbered_names(named.remove("group_names"));
+        arrays::named(positions, &mut |name| Ok(named.remove(name)), &names, Purpose::Points)
+    }
+
     /// All that the file has. The groups are numbered as they first occur, and named by `groups_met`.
     /// Arrays that a table has no use for are as they were found, with floats for any numbers.
     pub(in crate::files::read) fn into_arrays(self) -> Vec<NamedArray> {

@@ -97,7 +97,7 @@ const SPACE: usize = 3;
 
 #[allow(clippy::len_without_is_empty, reason = "a table is never empty")]
 impl Table {
-    fn new(dimension: usize, coordinates: Vec<f64>) -> Self {
+    pub(crate) fn new(dimension: usize, coordinates: Vec<f64>) -> Self {
         let (h, kinds, normals, groups, group_names, parts, others, is_padded, resized) =
             Default::default();
         Self {
@@ -136,7 +136,12 @@ impl Table {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn points<const D: usize>(&self) -> Result<&[[f64; D]], crate::Error> {
-        Ok(self.vectors(D)?[0].as_chunks().0)
+        Ok(self.coordinates_in(D)?.as_chunks().0)
+    }
+
+    /// The [`points`](Self::points) in a `dimension` that is known only at run time, one after the other.
+    pub(crate) fn coordinates_in(&self, dimension: usize) -> Result<&[f64], crate::Error> {
+        Ok(self.vectors(dimension)?[0])
     }
 
     /// The coordinates and the normals, `dimension` to a point.

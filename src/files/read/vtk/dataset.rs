@@ -31,7 +31,7 @@ impl Attributes {
     }
 
     /// Adds an array, or one more piece of it.
-    pub(super) fn append(&mut self, name: &str, array: Array) -> Result<(), Error> {
+    pub(in crate::files::read) fn append(&mut self, name: &str, array: Array) -> Result<(), Error> {
         match (self.0.get_mut(name), array) {
             (None, array) => _ = self.0.insert(name.into(), array),
             (Some(Array::Strings(all)), Array::Strings(more)) => all.extend(more),
@@ -83,7 +83,11 @@ pub(in crate::files::read) struct Dataset {
 
 impl Dataset {
     /// Starts a piece with points of `width` coordinates.
-    pub(super) fn start_piece(&mut self, coordinates: &[f64], width: usize) -> Result<(), Error> {
+    pub(in crate::files::read) fn start_piece(
+        &mut self,
+        coordinates: &[f64],
+        width: usize,
+    ) -> Result<(), Error> {
         self.first = self.points.len();
         afford(coordinates.len() / width, size_of::<[f64; 3]>())?;
         for (number, row) in coordinates.chunks(width).enumerate() {
@@ -98,7 +102,11 @@ impl Dataset {
 
     /// Adds a cell of the present piece. A polyhedron's `nodes` are the number of its faces, and
     /// then for each the number of its corners and those.
-    pub(super) fn add_cell(&mut self, kind: f64, nodes: &[f64]) -> Result<(), Error> {
+    pub(in crate::files::read) fn add_cell(
+        &mut self,
+        kind: f64,
+        nodes: &[f64],
+    ) -> Result<(), Error> {
         let (number, start) = (self.cells.len(), self.connectivity.len() as u32);
         let fault = |fault: &str| Error::content(format!("cell {number}, counted from 0, {fault}"));
         let kind = whole(kind).and_then(|kind| u8::try_from(kind).ok());

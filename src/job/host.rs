@@ -4,22 +4,23 @@ use std::sync::atomic::AtomicBool;
 
 use serde_json::Value;
 
-use super::failure::Failure;
-use crate::Kind;
+use super::error::Error;
+use super::message::Message;
 use crate::files::arrays::NamedArray;
+use crate::{Kind, Warning};
 
-/// Shows that so many of about so many are done. Dropping it ends the show.
+/// A progress bar, which takes the units done and the units expected. Dropping it removes it.
 pub type Meter<'a> = Box<dyn Fn(usize, usize) + Sync + 'a>;
 
-/// The console, or a binding.
+/// The front end: the console, or a binding to another language.
 pub trait Host: Sync {
-    /// Takes a result that is meant for people.
-    fn print(&self, result: &str) -> Result<(), Failure>;
+    /// Takes a result as a table for people to read.
+    fn print(&self, result: &str) -> Result<(), Error>;
 
-    /// Takes a message that no program needs.
+    /// Takes a remark that only a console needs to show.
     fn say(&self, _message: &str) {}
 
-    fn warn(&self, warning: &str);
+    fn warn(&self, warning: Message);
 
     /// A meter that counts `units`, unless nobody would see it.
     fn meter(&self, units: &'static str) -> Option<Meter<'_>>;
@@ -35,15 +36,15 @@ pub trait Host: Sync {
     /// Sees the nodes of a fill before they are used: their coordinates, and the kind of each.
     fn inspect(&self, _coordinates: &[f64], _kind: &dyn Fn(usize) -> Kind) {}
 
-    /// From here on there are drafts on the disk.
-    fn before_writing(&self) -> Result<(), Failure> {
+    /// Called before the job puts temporary files on the disk, which it must get the chance to delete.
+    fn before_writing(&self) -> Result<(), Error> {
         Ok(())
     }
 }
 
 impl dyn Host + '_ {
-    pub(super) fn warn_of(&self, warnings: &[impl ToString]) {
-        warnings.iter().for_each(|warning| self.warn(&warning.to_string()));
+    pub(super) fn warn_of(&self, warnings: &[Warning]) {
+        warnings.iter().for_each(|warning| self.warn(Message::of_warning(warning)));
     }
 }
 
@@ -54,5 +55,13 @@ pub struct Outcome {
     /// The promises that are broken, if it has checked them.
     pub breaches: Option<Vec<String>>,
     /// Turns the nodes of a fill into arrays.
-    pub nodes: Option<Box<dyn FnOnce() -> Vec<NamedArray>>>,
+    pub nodes: Option<IntoArrays>,
+}
+
+type IntoArrays = Box<dyn FnOnce() -> Vec<NamedArray>>;
+
+impl Outcome {
+    pub(super) fn of_fill(figures: Value, nodes: IntoArrays) -> Self {
+        Self { figures, breaches: None, nodes: Some(nodes) }
+    }
 }

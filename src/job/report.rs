@@ -1,18 +1,23 @@
-//! The JSON that `--report` writes.
+//! The figures of a fill or a check as JSON, for the option `report` and for front ends.
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::failure::Failure;
-use super::problem::Problem;
+use super::Job;
+use super::error::Error;
+use super::problem::Setup;
 use crate::files::Batch;
-use crate::nodes::Phases;
+use crate::nodes::{Parts, Phases};
 use crate::quality::Quality;
 use crate::{Kind, NodeSet, Report, Warning};
 
 /// Adds the version to the `figures`, and those to `batch` if a report was asked for.
-pub fn stage(batch: &mut Batch, path: Option<&Path>, figures: &mut Value) -> Result<(), Failure> {
+pub(super) fn stage(
+    batch: &mut Batch,
+    path: Option<&Path>,
+    figures: &mut Value,
+) -> Result<(), Error> {
     figures["version"] = env!("CARGO_PKG_VERSION").into();
     let Some(path) = path else {
         return Ok(());
@@ -20,19 +25,30 @@ pub fn stage(batch: &mut Batch, path: Option<&Path>, figures: &mut Value) -> Res
     Ok(batch.stage(path, |out| writeln!(out, "{figures:#}"))?)
 }
 
-pub fn of_fill<const D: usize>(problem: &Problem<D>, nodes: &NodeSet<D>) -> Value {
-    let count = |kind| (0..nodes.len()).filter(|&node| nodes.kind(node) == kind).count();
-    let mut figures = of_run(nodes.report(), &problem.warnings);
-    figures["dimension"] = D.into();
-    figures["nodes"] = nodes.len().into();
-    figures["interior_nodes"] = count(Kind::Interior).into();
-    figures["boundary_nodes"] = count(Kind::Boundary).into();
-    figures["ghost_nodes"] = count(Kind::Ghost).into();
-    figures["interface_nodes"] = count(Kind::Interface).into();
-    figures["regions"] = nodes.region_names().into();
-    figures["groups"] = nodes.group_names().into();
-    figures["setup_seconds"] = problem.setup.as_secs_f64().into();
-    if let Some(parts) = nodes.parts() {
+pub(super) fn of_fill<const D: usize>(job: &Job, setup: &Setup, nodes: &NodeSet<D>) -> Value {
+    let mut of_kind = [0; 4];
+    (0..nodes.len()).for_each(|node| of_kind[nodes.kind(node) as usize] += 1);
+    let figures = of_job(job, setup, nodes.report());
+    with_nodes(figures, D, of_kind, [nodes.region_names(), nodes.group_names()], nodes.parts())
+}
+
+/// `of_kind` counts the nodes of each [`Kind`].
+fn with_nodes(
+    mut figures: Value,
+    dimension: usize,
+    of_kind: [usize; 4],
+    [regions, groups]: [&[String]; 2],
+    parts: Option<&Parts>,
+) -> Value {
+    figures["dimension"] = dimension.into();
+    figures["nodes"] = of_kind.iter().sum::<usize>().into();
+    figures["interior_nodes"] = of_kind[Kind::Interior as usize].into();
+    figures["boundary_nodes"] = of_kind[Kind::Boundary as usize].into();
+    figures["ghost_nodes"] = of_kind[Kind::Ghost as usize].into();
+    figures["interface_nodes"] = of_kind[Kind::Interface as usize].into();
+    figures["regions"] = regions.into();
+    figures["groups"] = groups.into();
+    if let Some(parts) = parts {
         figures["part_sizes"] = (0..parts.count()).map(|part| parts.range(part).len()).collect();
         figures["cut_share"] = parts.cut_share().into();
         figures["bisection_cut_share"] = parts.bisection_cut_share().into();
@@ -40,7 +56,16 @@ pub fn of_fill<const D: usize>(problem: &Problem<D>, nodes: &NodeSet<D>) -> Valu
     figures
 }
 
-pub fn of_run(report: &Report, earlier_warnings: &[Warning]) -> Value {
+fn of_job(job: &Job, setup: &Setup, report: &Report) -> Value {
+    let mut figures = of_run(report, &setup.warnings);
+    figures["strategy"] = job.strategy.to_string().into();
+    figures["buckets"] = job.buckets.to_string().into();
+    figures["seed"] = job.seed.into();
+    figures["setup_seconds"] = setup.time.as_secs_f64().into();
+    figures
+}
+
+pub(super) fn of_run(report: &Report, earlier_warnings: &[Warning]) -> Value {
     let work = report.work.iter();
     let work = work.map(|work| json!({ "placed": work.placed, "expanded": work.expanded }));
     json!({
@@ -78,7 +103,7 @@ fn of_phases(phases: &Phases) -> Value {
 }
 
 /// A figure that is not finite, as for a single node, becomes `null`.
-pub fn of_quality(quality: &Quality) -> Value {
+pub(super) fn of_quality(quality: &Quality) -> Value {
     let bins = quality.histogram.bins();
     let bins = bins.map(|(bin, count)| json!({ "from": bin.start, "to": bin.end, "count": count }));
     json!({

@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use super::failure::Failure;
+use super::error::Error;
 use crate::geometry::Overlap;
 use crate::geometry::batch::test_where;
 use crate::{Cuboid, Domain, Formula, Spacing};
 
 pub trait Function: Send + Sync {
     /// Is called before any evaluation, on the thread that runs the job, with the corners of its bounds.
-    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Failure>;
+    fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Error>;
 
     /// The spacing. For a condition, anything but zero means that it holds.
     fn at(&self, point: &[f64]) -> f64;
@@ -38,7 +38,7 @@ impl Prepared {
     pub(super) fn new<const D: usize>(
         function: &Arc<dyn Function>,
         bounds: Cuboid<D>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Error> {
         function.prepare(&bounds.lo, &bounds.hi).map(|()| Self(Arc::clone(function)))
     }
 }
@@ -107,7 +107,7 @@ impl Condition {
     pub(super) fn within<const D: usize>(
         &self,
         bounds: Cuboid<D>,
-    ) -> Result<Box<dyn Domain<D>>, Failure> {
+    ) -> Result<Box<dyn Domain<D>>, Error> {
         Ok(match self {
             Self::Formula(text) => Box::new(Formula::parse(text)?.within(bounds)?),
             Self::Function(function) => {

@@ -1,17 +1,16 @@
-//! The timings of `nodefill compare`, as a table, as JSON and as a plot.
+//! The timings of a comparison, as a table, as JSON and as a plot.
 
 use std::fmt;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::machine;
 use super::table::Table;
 use super::timing::Summary;
+use super::{Run, machine};
 use crate::files::{Axis, Plot};
-use crate::quality::Quality;
 use crate::util::wording::counted;
-use crate::{Buckets, NodeSet, Report, Strategy};
+use crate::{Buckets, Report, Strategy};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Contender {
@@ -34,29 +33,14 @@ struct Row {
     runs: Vec<Run>,
 }
 
-struct Run {
-    nodes: usize,
-    report: Report,
-    quality: Quality,
-}
-
 impl Comparison {
     pub fn new(contenders: &[Contender], scale: f64, pause: Option<Duration>) -> Self {
         let rows = contenders.iter().map(|&contender| Row { contender, runs: Vec::new() });
         Self { scale, pause, rows: rows.collect() }
     }
 
-    pub fn record<const D: usize>(
-        &mut self,
-        contender: usize,
-        nodes: &NodeSet<D>,
-        quality: Quality,
-    ) {
-        self.rows[contender].runs.push(Run {
-            nodes: nodes.len(),
-            report: nodes.report().clone(),
-            quality,
-        });
+    pub(super) fn record(&mut self, contender: usize, run: Run) {
+        self.rows[contender].runs.push(run);
     }
 
     pub fn breaches(&self) -> Vec<String> {
@@ -199,7 +183,7 @@ impl Row {
 
 impl Run {
     fn json(&self) -> Value {
-        let mut figures = super::report::of_run(&self.report, &[]);
+        let mut figures = crate::job::report::of_run(&self.report, &[]);
         figures["nodes"] = self.nodes.into();
         figures["outside"] = self.quality.outside.into();
         figures["separation"] = self.quality.separation.into();

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::failure::Failure;
+use super::dimension::in_dimension;
+use super::distributed::{validate_pieces, write_together};
+use super::error::Error;
 use super::host::Host;
-use super::outputs::{self, Files, RANK_EXTENSIONS};
-use super::values::in_dimension;
+use super::outputs::{self, Files};
 use crate::distributed::{Exchange, Ranks};
 use crate::files::arrays::{NamedArray, assemble, assemble_piece};
 use crate::files::{NodeFile, NodeFormat, PICTURE_EXTENSIONS, Picture, PieceFile};
@@ -16,7 +17,7 @@ pub struct Saving {
     /// They must fit each other as in a file of ours.
     pub arrays: Vec<NamedArray>,
     pub fields: Vec<(String, Vec<f64>)>,
-    /// The name of a field, or else what `--colour` takes.
+    /// The name of a field, or else what the option `colour` takes.
     pub colour: Option<String>,
     pub width: Option<usize>,
     pub no_cut_away: bool,
@@ -24,31 +25,31 @@ pub struct Saving {
 
 impl Saving {
     /// Writes all files or none.
-    #[inline] // See `Command::run`.
-    pub fn run(self, host: &dyn Host, world: Option<&dyn Exchange>) -> Result<(), Failure> {
+    // An inlined function is compiled by its caller, so the command's build does not wait for this one.
+    #[inline]
+    pub fn run(self, host: &dyn Host, world: Option<&dyn Exchange>) -> Result<(), Error> {
         if let Some(ranks) = world.map(Ranks::new) {
             return ranks.together(
                 || in_dimension!(self.dimension, D => self.write_piece::<D>(host, &ranks)),
             );
         }
         let extensions = [NodeFormat::EXTENSIONS, PICTURE_EXTENSIONS].concat();
-        Files { outputs: &self.paths, extensions, ..Files::default() }.vet()?;
+        Files { outputs: &self.paths, extensions, ..Files::default() }.validate()?;
         in_dimension!(self.dimension, D => self.write::<D>(host))
     }
 
-    fn write_piece<const D: usize>(self, host: &dyn Host, ranks: &Ranks) -> Result<(), Failure> {
-        let outputs = &outputs::of_rank(&self.paths, ranks)?;
-        Files { outputs, extensions: RANK_EXTENSIONS.into(), ..Files::default() }.vet()?;
+    fn write_piece<const D: usize>(self, host: &dyn Host, ranks: &Ranks) -> Result<(), Error> {
+        validate_pieces(Files { outputs: &self.paths, ..Files::default() }, ranks)?;
         let piece = assemble_piece::<D>(self.arrays, ranks.own());
         let fields = self.fields.iter();
         let file =
             fields.fold(PieceFile::new(&piece), |file, (name, values)| file.field(name, values));
-        outputs::write_together(host, ranks, |batch| {
+        write_together(host, ranks, &mut |batch| {
             self.paths.iter().try_for_each(|path| Ok(file.stage(batch, path, ranks)?))
         })
     }
 
-    fn write<const D: usize>(self, host: &dyn Host) -> Result<(), Failure> {
+    fn write<const D: usize>(self, host: &dyn Host) -> Result<(), Error> {
         let nodes = assemble::<D>(self.arrays);
         let (mut file, mut picture) = (NodeFile::new(&nodes), Picture::new(&nodes));
         for (name, values) in &self.fields {
@@ -62,7 +63,7 @@ impl Saving {
         }
         let picture = self.width.into_iter().fold(picture, Picture::width);
         let picture = picture.cut_away(!self.no_cut_away);
-        outputs::write(host, |batch| {
+        outputs::write(host, &mut |batch| {
             self.paths.iter().try_for_each(|path| match NodeFormat::of(path) {
                 Some(_) => Ok(file.stage(batch, path)?),
                 None => Ok(picture.stage(batch, path)?),

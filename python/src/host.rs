@@ -1,39 +1,14 @@
-//! What a running job shares with the Python thread that waits for it.
+//! The host of a job in Python: what the job's threads share with the thread that waits for them.
 
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nodefill::Kind;
-use nodefill::command::{Blame, Failure, Host, Meter};
-use pyo3::exceptions::PyException;
-use pyo3::{PyErr, create_exception};
+use nodefill::job::{Error, Host, Message, Meter};
+use pyo3::PyErr;
 
 use crate::callable::Callable;
-
-create_exception!(
-    nodefill._core,
-    Failed,
-    PyException,
-    "A job has failed. The arguments are what is to blame, and the message."
-);
-
-impl Failed {
-    pub fn of(Failure { blame, message }: Failure) -> PyErr {
-        let blame = match blame {
-            Blame::Call | Blame::Job => "input",
-            Blame::Memory => "memory",
-            Blame::System => "system",
-            Blame::Rank => "rank",
-        };
-        Self::new_err((blame, message))
-    }
-
-    /// A traced formula is not to be trusted, so the job has to run again without it.
-    pub fn trace() -> PyErr {
-        Self::new_err(("trace", ""))
-    }
-}
 
 /// No lock here guards anything that a panic could leave half done.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -73,19 +48,19 @@ impl Brake {
 }
 
 #[derive(Default)]
-pub struct Job {
+pub struct PythonHost {
     pub brake: Arc<Brake>,
     /// Held during each call into Python, so that callables need not be safe for threads.
     pub turn: Arc<Mutex<()>>,
     pub callables: Vec<Arc<Callable>>,
     is_watched: bool,
-    /// So many of about so many units are done.
+    /// The units done, the units expected, and what they count.
     pub progress: Mutex<Option<(usize, usize, &'static str)>>,
     pub warnings: Mutex<Vec<String>>,
     printed: Mutex<String>,
 }
 
-impl Job {
+impl PythonHost {
     /// It reports its progress if that `is_watched`.
     pub fn new(is_watched: bool) -> Self {
         Self { is_watched, ..Self::default() }
@@ -96,14 +71,14 @@ impl Job {
     }
 }
 
-impl Host for Job {
-    fn print(&self, result: &str) -> Result<(), Failure> {
+impl Host for PythonHost {
+    fn print(&self, result: &str) -> Result<(), Error> {
         lock(&self.printed).push_str(result);
         Ok(())
     }
 
-    fn warn(&self, warning: &str) {
-        lock(&self.warnings).push(warning.into());
+    fn warn(&self, warning: Message) {
+        lock(&self.warnings).push(warning.with_keywords().into());
     }
 
     fn meter(&self, units: &'static str) -> Option<Meter<'_>> {

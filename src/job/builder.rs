@@ -1,0 +1,74 @@
+//! From a job's options to the library's builder, as far as the tasks `fill` and `compare` share them.
+
+use super::Job;
+use super::error::Error;
+use super::host::Host;
+use super::problem::Problem;
+use super::source::TableSource;
+use crate::Fill;
+
+/// The nodes that the user gives, as their coordinates.
+pub(super) struct GivenNodes {
+    starts: Vec<f64>,
+    existing: Vec<f64>,
+    dimension: usize,
+}
+
+impl GivenNodes {
+    pub(super) fn read(job: &Job, dimension: usize) -> Result<Self, Error> {
+        let read = |sources: &mut dyn Iterator<Item = &TableSource>, flag| {
+            let each = sources.map(|source| source.coordinates(dimension, flag));
+            each.collect::<Result<Vec<_>, _>>().map(|each| each.concat())
+        };
+        Ok(Self {
+            starts: read(&mut job.start.iter().chain(&job.start_file), "--start")?,
+            existing: read(&mut job.existing.iter(), "--existing")?,
+            dimension,
+        })
+    }
+
+    /// They come first in a fill's result.
+    pub(super) fn count(&self) -> usize {
+        (self.starts.len() + self.existing.len()) / self.dimension
+    }
+}
+
+/// The fill of `problem`. It aims at `default_count` nodes if the job says nothing about its size.
+#[inline(never)]
+pub(super) fn fill<'a, const D: usize>(
+    job: &Job,
+    problem: &'a Problem<D>,
+    given: &GivenNodes,
+    default_count: usize,
+    host: &'a dyn Host,
+) -> Fill<'a, D> {
+    let fill = Fill::new(&problem.domain, problem.spacing())
+        .with(job.preset, Fill::preset)
+        .existing(given.existing.as_chunks().0.iter().copied())
+        .boundary(job.boundary)
+        .regions(problem.regions.iter().map(|(name, shape)| (name, shape)))
+        .maximal(job.maximal)
+        .with(job.candidates, Fill::candidates)
+        .seed(job.seed)
+        .reproducible(job.reproducible)
+        .portable(job.portable)
+        .max_nodes(job.max_nodes)
+        .cancel_on(host.cancelled());
+    let fill = given.starts.as_chunks().0.iter().copied().fold(fill, Fill::start);
+    match (job.count, job.fixed_scale()) {
+        (None, Some(scale)) => fill.scale(scale),
+        (count, _) => fill.count(count.unwrap_or(default_count)),
+    }
+}
+
+/// Lets a chain of builder calls take an option that may be absent.
+pub(super) trait With: Sized {
+    fn with<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> With for T {}

@@ -1,0 +1,246 @@
+//! A domain as a front end describes it, in any dimension, and the library's shape that it stands for.
+
+use std::any::Any;
+use std::path::Path;
+
+use super::dimension::{self, in_dimension};
+use super::error::Error;
+use super::function::Condition;
+use super::groups::ListedGroups;
+use super::message::Message;
+use super::source::{GeometrySource, has_extension};
+use super::value::{coordinates, finite};
+use crate::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions};
+use crate::geometry::named::{self, Named};
+use crate::{Ball, Cuboid, Domain, Shape as _, Warning};
+
+const NAMED: [(&str, DomainSpec); 7] = [
+    ("clover2d", DomainSpec::Named2(named::clover2d)),
+    ("clover3d", DomainSpec::Named3(named::clover3d)),
+    ("maze2d", DomainSpec::Named2(named::maze2d)),
+    ("maze3d", DomainSpec::Named3(named::maze3d)),
+    ("heatsink2d", DomainSpec::Named2(named::heatsink2d)),
+    ("heatsink3d", DomainSpec::Named3(named::heatsink3d)),
+    ("bunny2d", DomainSpec::Named2(named::bunny2d)),
+];
+
+#[derive(Clone)]
+pub enum DomainSpec {
+    /// All of it, or only where a condition holds.
+    Box {
+        lo: Vec<f64>,
+        hi: Vec<f64>,
+        condition: Option<Condition>,
+    },
+    Ball {
+        centre: Vec<f64>,
+        radius: f64,
+    },
+    Named2(fn() -> Named<2>),
+    Named3(fn() -> Named<3>),
+    Geometry(GeometrySource),
+    /// With its whole boundary in the group of this name.
+    Labelled(String, Box<Self>),
+    /// A domain, after these operations in their order.
+    Combined(Box<Self>, Vec<(Operation, Self)>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Intersect,
+}
+
+/// What a domain's file is read as.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    Solid,
+    /// It may be open.
+    Surface,
+    Regions,
+}
+
+/// A material region's name and shape.
+pub(super) type Region<const D: usize> = (String, Box<dyn Domain<D>>);
+
+/// A domain, with what comes with it.
+pub(super) struct LoadedDomain<const D: usize> {
+    pub(super) domain: Box<dyn Domain<D>>,
+    /// The spacing to use if the user gives none, unless that is 1.
+    pub(super) spacing: Option<fn([f64; D]) -> f64>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) groups: ListedGroups,
+    pub(super) regions: Vec<Region<D>>,
+}
+
+/// A [`LoadedDomain`] of any dimension.
+pub(super) struct AnyDomain {
+    pub(super) dimension: usize,
+    shape: Box<dyn Any>,
+}
+
+impl<const D: usize> From<LoadedDomain<D>> for AnyDomain {
+    fn from(shape: LoadedDomain<D>) -> Self {
+        Self { dimension: D, shape: Box::new(shape) }
+    }
+}
+
+impl AnyDomain {
+    /// The domain, if it has `D` dimensions.
+    pub(super) fn of_dimension<const D: usize>(self) -> Result<LoadedDomain<D>, Error> {
+        let found = self.dimension;
+        self.shape.downcast().map(|shape| *shape).map_err(|_| dimension::mismatch("it", found, D))
+    }
+}
+
+impl DomainSpec {
+    /// The domain that a command line means by `text`, or else what is wrong with it.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if let Some((_, domain)) = NAMED.iter().find(|(name, _)| *name == text) {
+            return Ok(domain.clone());
+        }
+        match text.split(':').collect::<Vec<_>>()[..] {
+            _ if has_extension(Path::new(text), GEOMETRY_EXTENSIONS) => {
+                Ok(Self::Geometry(GeometrySource::File(text.into())))
+            }
+            ["box", lo, hi] => match (coordinates(lo)?, coordinates(hi)?) {
+                (lo, hi) if lo.len() == hi.len() => Ok(Self::Box { lo, hi, condition: None }),
+                (lo, hi) => Err(format!(
+                    "mismatched dimensions: the corners have {} and {} coordinates",
+                    lo.len(),
+                    hi.len()
+                )),
+            },
+            ["ball", centre, radius] => {
+                Ok(Self::Ball { centre: coordinates(centre)?, radius: finite(radius)? })
+            }
+            ["box", ..] => Err("a box is box:CORNER:CORNER, as in box:0,0:1,1".into()),
+            ["ball", ..] => Err("a ball is ball:CENTRE:RADIUS, as in ball:0,0,0:1".into()),
+            // The library's refusal tells how to convert a CAD file.
+            _ if Path::new(text).extension().is_some()
+                && let Err(error) = files::read_geometry(text)
+                && matches!(error.cause(), Cause::UnknownExtension { .. }) =>
+            {
+                Err(format!("unknown domain: {error}"))
+            }
+            _ => Err(format!(
+                "unknown domain; use box:CORNER:CORNER, ball:CENTRE:RADIUS, one of {}, or a file \
+                 with the extension .{}",
+                NAMED.map(|(name, _)| name).join(" "),
+                GEOMETRY_EXTENSIONS.join(" ."),
+            )),
+        }
+    }
+
+    pub(super) fn files(&self) -> Vec<&Path> {
+        match self {
+            Self::Geometry(source) => Vec::from_iter(source.file()),
+            Self::Labelled(_, shape) => shape.files(),
+            Self::Combined(first, rest) => first
+                .files()
+                .into_iter()
+                .chain(rest.iter().flat_map(|step| step.1.files()))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Builds or reads the domain.
+    pub(super) fn load(&self, reading: Reading) -> Result<AnyDomain, Error> {
+        match (self, reading) {
+            (Self::Geometry(source), _) => read(source, reading),
+            (Self::Labelled(name, shape), _) => {
+                let shape = shape.load(reading)?;
+                in_dimension!(shape.dimension, D => Ok(shape.of_dimension::<D>()?.labelled(name).into()))
+            }
+            (Self::Combined(first, rest), _) => {
+                // Only a solid can be cut.
+                let reading = if reading == Reading::Surface { Reading::Solid } else { reading };
+                let first = first.load(reading)?;
+                in_dimension!(first.dimension, D => Ok(first.of_dimension::<D>()?.combined(rest)?.into()))
+            }
+            (_, Reading::Regions) => Err(Error::wrong_call(Message::with_options(
+                "--regions takes them from a file, but --domain is none; use --region",
+            ))),
+            (Self::Box { lo, hi, condition }, _) => in_dimension!(lo.len(), D => {
+                let cuboid = Cuboid::<D>::new(dimension::point(lo)?, dimension::point(hi)?);
+                let kept = condition.as_ref().map(|condition| condition.within(cuboid));
+                Ok(LoadedDomain::plain(kept.transpose()?.unwrap_or_else(|| Box::new(cuboid))).into())
+            }),
+            (Self::Ball { centre, radius }, _) => in_dimension!(centre.len(), D => {
+                let ball = Ball::<D>::new(dimension::point(centre)?, *radius);
+                Ok(LoadedDomain::plain(Box::new(ball)).into())
+            }),
+            (Self::Named2(build), _) => Ok(LoadedDomain::named(build()).into()),
+            (Self::Named3(build), _) => Ok(LoadedDomain::named(build()).into()),
+        }
+    }
+
+    /// The domain, if it has `D` dimensions.
+    pub(super) fn load_in<const D: usize>(&self) -> Result<LoadedDomain<D>, Error> {
+        self.load(Reading::Solid)?.of_dimension()
+    }
+}
+
+fn read(source: &GeometrySource, reading: Reading) -> Result<AnyDomain, Error> {
+    if reading == Reading::Regions {
+        return Ok(match source.regions()? {
+            RegionFile::Plane(regions) => LoadedDomain::divided(regions).into(),
+            RegionFile::Space(regions) => LoadedDomain::divided(regions).into(),
+        });
+    }
+    let geometry = source.geometry(reading == Reading::Surface)?;
+    let warnings = geometry.warnings();
+    let is_obj = source.file().is_some_and(|path| has_extension(path, &["obj"]));
+    let listed = |names: &[String]| ListedGroups(if is_obj { names.into() } else { Vec::new() });
+    let (groups, shape): (_, Box<dyn Domain<3>>) = match geometry {
+        Geometry::Polygon(polygon) => {
+            return Ok(LoadedDomain { warnings, ..LoadedDomain::plain(Box::new(polygon)) }.into());
+        }
+        Geometry::Mesh(mesh) => (listed(mesh.group_names()), Box::new(mesh)),
+        Geometry::Open(surface) => (listed(surface.group_names()), Box::new(surface)),
+    };
+    Ok(LoadedDomain { warnings, groups, ..LoadedDomain::plain(shape) }.into())
+}
+
+impl<const D: usize> LoadedDomain<D> {
+    fn plain(domain: Box<dyn Domain<D>>) -> Self {
+        let (warnings, groups, regions) = Default::default();
+        Self { domain, spacing: None, warnings, groups, regions }
+    }
+
+    fn labelled(self, name: &str) -> Self {
+        Self { domain: Box::new(self.domain.named(name)), groups: ListedGroups::default(), ..self }
+    }
+
+    fn divided(file: Regions<D>) -> Self {
+        let regions = file.regions.into_iter().map(|(name, shape)| (name, Box::new(shape) as _));
+        let whole = Self::plain(Box::new(file.domain));
+        Self { warnings: file.warnings, regions: regions.collect(), ..whole }
+    }
+
+    fn named(domain: Named<D>) -> Self {
+        Self { spacing: Some(domain.spacing()), ..Self::plain(Box::new(domain)) }
+    }
+
+    /// This domain after the `steps`.
+    pub(super) fn combined(mut self, steps: &[(Operation, DomainSpec)]) -> Result<Self, Error> {
+        for (operation, operand) in steps {
+            let flag = match operation {
+                Operation::Add => "--add",
+                Operation::Subtract => "--subtract",
+                Operation::Intersect => "--intersect",
+            };
+            let operand = operand.load_in::<D>().map_err(Error::in_option(flag))?;
+            self.warnings.extend(operand.warnings);
+            self.groups.0.extend(operand.groups.0);
+            self.domain = match operation {
+                Operation::Add => Box::new(self.domain.union(operand.domain)),
+                Operation::Subtract => Box::new(self.domain.difference(operand.domain)),
+                Operation::Intersect => Box::new(self.domain.intersection(operand.domain)),
+            };
+        }
+        Ok(self)
+    }
+}
