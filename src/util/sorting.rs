@@ -13,6 +13,11 @@ pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) 
     }
 }
 
+/// Sorts `items` stably by a `key`.
+pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
+    sort_by(items, |a, b| key(a).cmp(&key(b)));
+}
+
 /// The value that comes at `place` in ascending order. It leaves the lesser ones before that.
 #[inline(never)]
 pub(crate) fn select(values: &mut [f64], place: usize) -> f64 {

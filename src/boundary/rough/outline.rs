@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::JAG_LENGTH;
 use crate::geometry::surface::SHARP;
 use crate::geometry::vector::{add_scaled, between, distance, dot, sub, unit};
+use crate::util::sorting::sort_by;
 
 /// Both bends of a jag are greater than this, 1°, and it is less deep than this many spacings.
 const JAG_BEND: f64 = 0.0175;
@@ -141,7 +142,7 @@ impl Outline {
                 .then_some((pair[0].middle + 0.5 * length) % self.length)
         };
         let mut jags: Vec<_> = bends.windows(2).filter_map(jag).collect();
-        jags.sort_by(f64::total_cmp);
+        sort_by(&mut jags, f64::total_cmp);
         jags
     }
 
@@ -168,7 +169,7 @@ impl Outline {
         let others: Vec<_> = others.into_iter().filter(|&at| is_rough[at]).collect();
         let mut sharp: Vec<_> =
             others.iter().filter_map(|&at| Some((self.sharpness(self.places[at])?, at))).collect();
-        sharp.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut sharp, |a, b| b.0.total_cmp(&a.0));
         let reach = 0.5 * self.scale;
         let has_room = |corners: &[f64], place: f64| {
             self.around(corners, place).iter().all(|corner| (corner - place).abs() > reach)

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::geometry::Node;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
+use crate::util::sorting::sort_by;
 
 /// The step along a ridge, in spacings. If it finds no edge, twice as much is tried.
 const STEP: f64 = 0.6;
@@ -45,7 +46,7 @@ impl<'a> Ridges<'a> {
             found.extend(Junction::corner_near(mosaic, site));
         }
         // Many sites find the same corner.
-        found.sort_by(|a, b| b.sharpness().total_cmp(&a.sharpness()));
+        sort_by(&mut found, |a, b| b.sharpness().total_cmp(&a.sharpness()));
         let all = tree_of(&found)?;
         let mut is_taken = vec![false; found.len()];
         let mut corners = Vec::new();

@@ -12,6 +12,7 @@ use super::destination::{Destination, Undo, withdraw};
 use crate::distributed::Ranks;
 use crate::files::Error;
 use crate::files::error::in_context;
+use crate::util::sorting::sort_by_key;
 
 const BUFFER_BYTES: usize = 1 << 18;
 
@@ -150,7 +151,9 @@ impl<'a> Batch<'a> {
 
     fn install(mut self, done: &mut Vec<Undo>) -> Result<(), Error> {
         // What went into a pipe cannot be taken back, and a pipe is the likeliest to fail.
-        self.staged.sort_by_key(|staged| matches!(staged.destination, Destination::File { .. }));
+        sort_by_key(&mut self.staged, |staged| {
+            matches!(staged.destination, Destination::File { .. })
+        });
         for Staged { path, destination, draft } in self.staged {
             let undo = unless_cancelled(self.cancel).and_then(|()| destination.replace_with(draft));
             done.push(undo.map_err(|error| failure(&path, error))?);

@@ -11,6 +11,7 @@ use super::guess::{Ambiguity, Guess};
 use super::shells::Shells;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
+use crate::util::sorting::sort_by;
 
 /// A body's orientation in the file is trusted if its `outwardness` exceeds this in magnitude,
 /// which means that three quarters of its area agree.
@@ -45,7 +46,7 @@ pub(super) fn orient(mesh: &mut Facets<3>, shells: &mut Shells) -> Orientation {
         *openness = if is_attached { Openness::Attached } else { Openness::Open };
     }
     // Large before small, so that a body comes after all that hold it.
-    bodies.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
+    sort_by(&mut bodies, |a, b| b.volume.abs().total_cmp(&a.volume.abs()));
     let encloses_something = bodies.iter().any(Body::encloses_something);
     let mut found = Orientation { encloses_something, ..Orientation::default() };
 

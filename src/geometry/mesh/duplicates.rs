@@ -18,6 +18,7 @@ use crate::geometry::bins::Bins;
 use crate::geometry::interior::Facets;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, dot};
+use crate::util::sorting::sort_by_key;
 
 /// The cosine of the most that a warped polygon of a file may bend.
 const WARPED: f64 = 0.7;
@@ -65,7 +66,9 @@ impl Duplicates {
             let Kept { copies: wanted, is_as_wound } = wanted[patches.numbers[face] as usize];
             let mut copies = copies.to_vec();
             let first = copies[0];
-            copies.sort_by_key(|&copy| -listing.net.signum() * sense(&soup.mesh, copy, first));
+            sort_by_key(&mut copies, |&copy| {
+                -listing.net.signum() * sense(&soup.mesh, copy, first)
+            });
             copies.iter().take(wanted as usize).for_each(|&copy| kept[copy as usize] = true);
             match wanted {
                 0 => {

@@ -10,6 +10,7 @@ use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub, unit};
+use crate::util::sorting::sort_by;
 
 /// The widest gap that is bridged, as a share of the length of the edge beside it.
 const WIDEST: f64 = 0.1;
@@ -69,7 +70,7 @@ impl Gaps {
                 distance(from, to) * if agrees { 1.0 } else { -1.0 };
         }
         let mut agreements: Vec<([u32; 2], f64)> = agreements.into_iter().collect();
-        agreements.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        sort_by(&mut agreements, |a, b| b.1.abs().total_cmp(&a.1.abs()));
         for ([a, b], agreement) in agreements {
             shells.join(a, b, agreement < 0.0);
         }

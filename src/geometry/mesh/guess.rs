@@ -3,6 +3,7 @@
 
 use crate::Warning;
 use crate::geometry::Cuboid;
+use crate::util::sorting::sort_by_key;
 
 pub(super) struct Guess {
     pub(super) bounds: Cuboid<3>,
@@ -40,7 +41,7 @@ impl Ambiguity {
 /// One warning for each kind of guess, which names the first body of that kind.
 pub(super) fn warnings(mut guesses: Vec<Guess>) -> Vec<Warning> {
     let kind = |guess: &Guess| (guess.ambiguity as u8, guess.is_solid);
-    guesses.sort_by_key(kind);
+    sort_by_key(&mut guesses, kind);
     let warning = |alike: &[Guess]| Warning::GuessedBody {
         lo: alike[0].bounds.lo.to_vec(),
         hi: alike[0].bounds.hi.to_vec(),

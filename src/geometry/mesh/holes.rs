@@ -22,6 +22,7 @@ use crate::geometry::vector::{
     add_scaled, area_vector, distance, dot, norm, segment_distance, sub,
 };
 use crate::util::simd::{Lanes, QUAD};
+use crate::util::sorting::sort_by;
 
 /// The error allowed to each dipole: at first, and then tighter while the rounded sum is in doubt.
 const TOLERANCES: [f64; 4] = [2e-2, 1e-3, 1e-5, 0.0];
@@ -139,7 +140,7 @@ impl Cap {
         }
         let sides = Cuboid::around(caps.iter().map(|cap| cap.bounds.centre())).sides();
         let axis = (0..3).max_by(|&a, &b| sides[a].total_cmp(&sides[b]))?;
-        caps.sort_by(|a, b| a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis]));
+        sort_by(&mut caps, |a, b| a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis]));
         let upper = Self::gather(caps.split_off(caps.len() / 2))?;
         Some(Self::join([Self::gather(caps)?, upper], None))
     }

@@ -9,6 +9,7 @@ use super::weld::Soup;
 use crate::geometry::interior::Facets;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, cross, dot, norm, sub, unit};
+use crate::util::sorting::{sort_by, sort_by_key};
 
 /// Triangles joined edge to edge, or across narrow gaps.
 pub(super) struct Shells {
@@ -148,14 +149,14 @@ impl Pairing {
             ((root, opposed != side.rises()), side)
         });
         let mut keyed: Vec<_> = keyed.collect();
-        keyed.sort_by_key(|&(key, _)| key);
+        sort_by_key(&mut keyed, |&(key, _)| key);
         let mut left = Vec::new();
         for shell in keyed.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
             let falling = shell.partition_point(|((_, rises), _)| !rises);
             let pairs = falling.min(shell.len() - falling);
             left.extend(shell[pairs..shell.len() - pairs].iter().map(|&(_, side)| side));
         }
-        left.sort_by_key(|side| side.triangle);
+        sort_by_key(&mut left, |side| side.triangle);
         left
     }
 
@@ -186,7 +187,7 @@ fn sort_around_edge(mesh: &Facets<3>, sides: &mut [HalfEdge]) {
         let heading = side.heading(mesh);
         dot(heading, second).atan2(dot(heading, first))
     };
-    sides.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+    sort_by(sides, |a, b| angle(a).total_cmp(&angle(b)));
 }
 
 /// The index of the side whose triangle is farthest from continuing any of the others in a straight

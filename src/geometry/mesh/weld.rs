@@ -9,6 +9,7 @@ use crate::geometry::box_tree::BoxTree;
 use crate::geometry::interior::Facets;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{area_vector, distance, segment_distance};
+use crate::util::sorting::sort_by;
 
 /// Triangles under repair.
 pub(super) struct Soup {
@@ -187,7 +188,9 @@ impl Seams {
             .ends_in(Cuboid::around(segment).grown(gap))
             .filter(|&end| !edge.ends.contains(&end) && segment_distance(segment, at(end)) <= gap)
             .collect();
-        stops.sort_by(|&a, &b| distance(segment[0], at(a)).total_cmp(&distance(segment[0], at(b))));
+        sort_by(&mut stops, |&a, &b| {
+            distance(segment[0], at(a)).total_cmp(&distance(segment[0], at(b)))
+        });
         stops
     }
 }

@@ -16,6 +16,7 @@ use super::message::Message;
 use super::problem::Problem;
 use super::{Job, outputs, report};
 use crate::quality::{Check, Quality};
+use crate::util::sorting::sort_by_key;
 use crate::{Buckets, Fill, Report, Strategy};
 use comparison::{Comparison, Contender};
 
@@ -129,7 +130,7 @@ fn strategies(job: &Job) -> Vec<Strategy> {
         }
         strategies.push(Strategy::LockFree);
     }
-    strategies.sort_by_key(|&strategy| strategy != Strategy::Sequential);
+    sort_by_key(&mut strategies, |&strategy| strategy != Strategy::Sequential);
     strategies
 }
 

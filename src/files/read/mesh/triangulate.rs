@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, cross, dot, sub};
+use crate::util::sorting::sort_by;
 
 /// Turns by less than this many radians count as straight.
 const STRAIGHT: f64 = 1e-10;
@@ -22,7 +23,7 @@ pub(super) fn face(corners: &[u32], vertices: &[[f64; 3]], triangles: &mut Vec<[
     if reflex.is_empty() {
         return fan(corners, triangles);
     }
-    reflex.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]));
+    sort_by(&mut reflex, |&a, &b| points[a][0].total_cmp(&points[b][0]));
     let links = (0..count).map(|at| Some([(at + count - 1) % count, (at + 1) % count])).collect();
     let mut outline = Remainder { points, links, reflex };
     outline.clip_ears(|ear| triangles.push(ear.map(|at| corners[at])));

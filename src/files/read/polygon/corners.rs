@@ -9,6 +9,7 @@ use crate::files::read::table::{Purpose, Table};
 use crate::files::read::text::{Text, number, quoted};
 use crate::geometry::vector::{dot, sub};
 use crate::geometry::{Cuboid, Domain, Polygon};
+use crate::util::sorting::sort_by_key;
 
 /// Blank lines after this many are not examined for whether they separate rings.
 const GAPS_EXAMINED: usize = 32;
@@ -142,7 +143,7 @@ fn parted_by<'a>(
         finer.push(LabelRun { start: start.row, label });
     }
     finer.reverse();
-    finer.sort_by_key(|run| run.start);
+    sort_by_key(&mut finer, |run| run.start);
     finer.dedup_by_key(|run| run.start);
     let rings = rings(points, &finer, &[]);
     if rings.len() <= joined.rings().len() {

@@ -19,6 +19,7 @@ use crate::files::read::limits::{afford, push};
 use crate::files::{Error, Geometry};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, cross, dot, sub};
+use crate::util::sorting::sort_by_key;
 use crate::util::wording::counted;
 use sides::CellSide;
 
@@ -108,7 +109,7 @@ impl CellMesh {
             }
         }
         groups.retain(|(_, own)| own.len() > 0);
-        groups.sort_by_key(|(_, own)| Reverse(own.len()));
+        sort_by_key(&mut groups, |(_, own)| Reverse(own.len()));
         for (_, own) in &mut groups {
             let (mut numbers, mut vertices) = (HashMap::new(), Vec::new());
             afford(own.nodes.len().min(self.vertices.len()), 64)?;

@@ -10,6 +10,7 @@ use crate::files::{Error, Geometry};
 use crate::geometry::Polygon;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{norm, sub};
+use crate::util::sorting::sort_by;
 use crate::util::wording::rounded;
 
 /// A ring whose area is less than this times the square of its size is only a crack between faces,
@@ -113,7 +114,7 @@ fn rings(mesh: &CellMesh, edges: &[CellSide]) -> Result<Vec<Vec<RingCorner>>, Er
         }
     }
     let mut sized: Vec<_> = rings.into_iter().filter_map(with_area).collect();
-    sized.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by(&mut sized, |a, b| b.0.total_cmp(&a.0));
     Ok(sized.into_iter().map(|(_, ring)| ring).collect())
 }
 

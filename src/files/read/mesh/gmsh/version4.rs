@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::{MshReader, Tag};
 use crate::files::Error;
 use crate::files::read::limits::push;
+use crate::util::sorting::sort_by_key;
 
 #[derive(Default)]
 pub(super) struct Entities {
@@ -99,7 +100,7 @@ impl MshReader<'_> {
         for (entity, physical) in &memberships {
             *of_physical.entry(*physical).or_default() += of_entity.get(entity).unwrap_or(&0);
         }
-        memberships.sort_by_key(|(_, physical)| of_physical[physical]);
+        sort_by_key(&mut memberships, |(_, physical)| of_physical[physical]);
         let smallest: HashMap<Tag, Tag> = memberships.into_iter().rev().collect();
         for (entity, cells) in blocks {
             let group = smallest.get(&entity).map(|&physical| self.group(physical)).transpose()?;
