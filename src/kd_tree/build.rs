@@ -53,7 +53,10 @@ fn split<const D: usize>(entries: &mut [Entry<D>], extents: &mut [Extent<D>], th
     }
     let (axis, half) = (extent[0].widest_axis(), entries.len() / 2);
     entries.select_nth_unstable_by_key(half, |entry| entry.sort_key_along(axis));
-    (extent[0].axis, extent[0].split) = (axis as u32, entries[half].point[axis]);
+    // Of equal points the earliest is the nearest, and lies on the left. A query that began on the right would visit them all.
+    let are_equal = extent[0].lo[axis] == extent[0].hi[axis];
+    extent[0].split = if are_equal { f64::INFINITY } else { entries[half].point[axis] };
+    extent[0].axis = axis as u32;
     let (left, right) = entries.split_at_mut(half);
     let (left_extents, right_extents) = below.split_at_mut(below.len() / 2);
     if threads > 1 && half >= LEAST_SHARE {

@@ -112,6 +112,7 @@ struct Extent<const D: usize> {
     hi: [f64; D],
     least_node: u32,
     /// Unless it is a leaf, its two children are separated at the coordinate `split` along `axis`.
+    /// That is infinite if all its points are equal.
     axis: u32,
     split: f64,
 }
