@@ -7,7 +7,7 @@
 //! makes one call for the points of all suspended searches. The results are exactly those of a plain loop,
 //! which is what runs if there is no scheduler.
 //!
-//! The rest of the crate reaches this only through [`parallel`](super::parallel).
+//! The rest of the crate reaches this only through `util::parallel`.
 
 use std::cell::Cell;
 
