@@ -1,7 +1,7 @@
 //! Compiles the large generic entry points once, for this package's own programs.
 //!
 //! The command and every test, example and benchmark would each compile them anew, for up to six
-//! dimensions. A function that is never inlined is taken from the library if it is there already.
+//! dimensions. The compiler reuses the library's own copy of a generic function that is never inlined.
 //! A crate that depends on nodefill compiles only the dimensions that it uses.
 
 use crate::quality::{Check, Quality};

@@ -20,7 +20,7 @@ use crate::util::sorting::sort_by;
 pub(crate) struct Starts<const D: usize> {
     /// Nodes to expand.
     pub(crate) nodes: Vec<Placed>,
-    /// Points of the domain. Each becomes a node if the fronts before it have left room.
+    /// Points of the domain. Each becomes a node if no earlier node is too close.
     pub(crate) darts: Vec<[f64; D]>,
 }
 
@@ -29,7 +29,7 @@ impl<const D: usize> Starts<D> {
         Self { nodes: Vec::new(), darts }
     }
 
-    /// A job for each cell, in order.
+    /// The starts grouped by cell, in the order of the cells.
     pub(super) fn by_cell(&self, cells: &Cells<D>) -> Vec<Self> {
         let Self { nodes, darts } = self;
         let mut jobs = vec![Self::default(); cells.len()];
@@ -53,7 +53,7 @@ pub(crate) struct Placement<'a, const D: usize> {
     pub(crate) index: Index<D>,
     pub(crate) schedule: Schedule,
     pub(crate) report: Report,
-    /// The node store's rows by the time of their placing. Some are `gaps`, whose spacing reads as zero.
+    /// Ranges of the node store's rows, in the order of placing. They include unused rows (`gaps`), whose h reads as zero.
     /// In a reproducible fill the nodes in them come in a reproducible order.
     pub(crate) runs: Vec<Range<u32>>,
     /// The rows that are unused or erased, and those of halo nodes, which are in no run.
@@ -88,7 +88,7 @@ impl<'a, const D: usize> Placement<'a, D> {
         }
     }
 
-    /// Places `nodes` as they are. Pinned before anything else, they keep their numbers to the end.
+    /// Places `nodes` as they are. If they are the first to be placed, they keep their numbers to the end.
     pub(crate) fn pin(&mut self, nodes: &[Node<D>]) -> Result<Vec<Placed>, Halt> {
         let pin_all = |guard: &mut Guard<'_, D>| {
             nodes.iter().map(|&node| Ok(guard.insert_pinned(node)?)).collect()
@@ -114,7 +114,7 @@ impl<'a, const D: usize> Placement<'a, D> {
         );
     }
 
-    /// The nodes expanded since the last call around which a wide hole may be left, in a reproducible order.
+    /// Takes the nodes that were flagged since the last call as perhaps next to a wide hole, in a reproducible order.
     pub(super) fn take_suspects(&mut self) -> Vec<u32> {
         let (mut suspects, mut at_boundary) = (Vec::new(), Vec::new());
         for worker in &mut self.workers {

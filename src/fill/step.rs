@@ -1,9 +1,9 @@
-//! Telling a step in h from a smooth slope.
+//! Tells a step in h, which is a jump discontinuity, from a smooth slope.
 //!
-//! Coverage has to follow a step closely, because a Lipschitz bound says nothing across it. The test is that of
-//! bisection: sample h between two points, and the step must lie on one side of the sample, so h must still change
-//! by the height of the step on that side. A smooth h spreads its change over both sides, and soon fails.
-//! [`shows_step`] applies that test to samples that are already known, and [`has_step`] takes new ones.
+//! The search for holes has to locate steps, because a Lipschitz bound says nothing across one. The test is that of
+//! bisection: sample h between two points. A step lies on one side of the sample, so on that side h still changes by
+//! the height of the step. A smooth h spreads its change over both sides, so it fails the test after a few halvings.
+//! [`shows_step`] applies the test to samples that are already known, and [`has_step`] takes new ones.
 
 use super::problem::Problem;
 use crate::Error;
@@ -21,7 +21,7 @@ pub(super) const STEP_SHARE: f64 = 0.6;
 /// passes for a step, and is searched at needless cost.
 pub(super) const PARTS: u32 = 16;
 
-/// The test itself. Gives the end that `sample` can replace, if h then still changes by more than `height`.
+/// One halving: the index of the end to replace by `sample`, so that h still changes by more than `height`.
 #[inline]
 fn narrow(ends: [f64; 2], sample: f64, height: f64) -> Option<usize> {
     let [before, after] = ends.map(|end| (end - sample).abs());
@@ -31,12 +31,13 @@ fn narrow(ends: [f64; 2], sample: f64, height: f64) -> Option<usize> {
 /// Whether `samples` of h leave room for a step between the values `least` and `most`.
 #[inline]
 pub(super) fn shows_step([least, most]: [f64; 2], mut samples: impl Iterator<Item = f64>) -> bool {
-    // Samples may lie on both sides of the step, so each may take up half of the rest of the change.
+    // A step takes up 60% of the range or more, so every sample must lie within 20% of one extreme.
     let height = 0.5 * (1.0 + STEP_SHARE) * (most - least);
     samples.all(|sample| narrow([least, most], sample, height).is_some())
 }
 
-/// Whether h steps by more than `height` between two `ends`. It may, if the segment leaves the domain.
+/// Whether h steps by more than `height` between two `ends`. Also true if a sample falls outside the
+/// domain, since a step cannot then be ruled out.
 #[inline(never)]
 pub(super) fn has_step<const D: usize>(
     problem: &Problem<'_, D>,

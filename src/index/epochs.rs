@@ -2,9 +2,9 @@
 //! frees all retired pages.
 //!
 //! Crossbeam's default collector keeps retired objects in thread-local lists, which other threads
-//! cannot free, and one retired page there keeps alive all the R-trees that it shared. So this
-//! collector owns its handles, and with them those lists. A thread borrows a handle for each
-//! operation.
+//! cannot free, and one retired page there keeps all its R-trees alive. So the index has its own
+//! collector and a pool of handles to it, and dropping the pool frees their lists. A thread borrows a
+//! handle for each operation.
 
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, UnwindSafe};

@@ -1,5 +1,5 @@
 //! Spatial indexes: the concurrent one that threads insert into and query during a fill, and a
-//! static k-d tree for a finished node set.
+//! static k-d tree for a finished node set, which is re-exported from `kd_tree`.
 
 // The index of a fill has two levels (`two_level`). The top level is read-only: the Voronoi cells
 // of the seed nodes (`cells`). Each cell lists the numbers of its nodes in `buckets`, which are
@@ -8,7 +8,7 @@
 // To study the concurrency, read these in order, with docs/concurrency.md:
 //
 // 1. `link`: the lock-free append and replacement, on which both kinds of bucket are built.
-// 2. `guard`: range query, insert and recheck, for one thread, with locks, or lock-free.
+// 2. `guard`: range query, insert and recheck, in three modes: sequential, locked and lock-free.
 // 3. `handle`: how a thread gets a guard, and why its access is sound.
 //
 // `concurrent` wraps the buckets of a single cell as a public type, which reclaims memory through

@@ -1,7 +1,7 @@
-//! One typed description of a job, which every front end fills in and runs.
+//! One typed description of a job, which every front end (the command, Python) fills in and runs.
 //!
 //! A [`Job`] is a [`Task`] and the values of its options: the domain, the spacing, how to place the nodes,
-//! and the files to write. `options` declares each option once. A front end lists them with
+//! and the files to write. The module `options` declares each option once. A front end lists them with
 //! [`Task::options`], passes what its user gave to [`Job::set`], and calls [`Job::run`] with a [`Host`] for
 //! warnings and progress. It gets an [`Outcome`], or an [`Error`] whose [`ErrorKind`] says what went wrong.
 //!
@@ -96,7 +96,7 @@ impl Job {
         })
     }
 
-    /// Whether the user wants the ranks of MPI to share it.
+    /// Whether the user wants the ranks of MPI to run this job together.
     pub fn is_distributed(&self) -> bool {
         self.distributed
     }

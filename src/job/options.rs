@@ -1,8 +1,9 @@
 //! Every option of a job, each declared once.
 //!
-//! An entry is its help, `name: type` with `= default` unless that is empty, zero or false, the
-//! [`Reader`](super::readers::Reader) of one value, and what the help calls that value. A `Vec` is an option
-//! that may be given several times. The name is a keyword in Python, and with hyphens a flag of the command.
+//! In an entry such as `repeats: usize = 5, COUNT "N";` come the name, the type, the default, the
+//! [`Reader`](super::readers::Reader) that parses one value, and the help's placeholder for that value. The comment above
+//! it is the help. A default that is empty, zero or false is left out. A `Vec` is an option that may be given several times.
+//! The name is a keyword in Python, and with hyphens a flag of the command.
 //! Methods of [`Declaration`] at the end of an entry adjust it.
 
 use std::path::PathBuf;

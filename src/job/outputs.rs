@@ -1,4 +1,4 @@
-//! The files that a job writes: refused early if they cannot be, and written together.
+//! Checks a job's output paths before the work starts, and at the end writes all of the files or none.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;

@@ -1,8 +1,8 @@
 //! A static k-d tree, for exact nearest-neighbour and radius queries on a finished list of points.
 //!
 //! Every split is at the median, so the tree is complete and needs no pointers: a [`Subtree`] is
-//! found by index arithmetic. Ties are broken by the points' numbers, in the splits as in the
-//! results. Each subtree stores its lowest number, so a search skips ties that cannot win, and a
+//! found by index arithmetic. Ties are broken by a point's number in the list, in the splits as in
+//! the results. Each subtree stores its lowest number, so a search skips ties that cannot win, and a
 //! million copies of one point cost no more than a million distinct points.
 
 mod balls;
@@ -42,7 +42,7 @@ const LEAVES_PER_TASK: usize = 128;
 /// ```
 #[derive(Clone)]
 pub struct KdTree<const D: usize> {
-    /// Leaf after leaf.
+    /// The points, with those of each leaf stored together.
     entries: Vec<Entry<D>>,
     /// One for each subtree, in pre-order.
     extents: Vec<Extent<D>>,
@@ -112,7 +112,7 @@ struct Extent<const D: usize> {
     hi: [f64; D],
     least_node: u32,
     /// Unless it is a leaf, its two children are separated at the coordinate `split` along `axis`.
-    /// That is infinite if all its points are equal.
+    /// `split` is infinite if all its points are equal.
     axis: u32,
     split: f64,
 }

@@ -1,8 +1,9 @@
-//! A second, independent estimate of the widest gap, by random sampling.
+//! A second, independent estimate of the widest gap: the greatest distance from the nearest node, divided by h.
 //!
 //! The main search for the gap is the one that a fill uses to close its holes, so it can miss the holes that a
-//! fill has missed. This one shares no code with it and assumes nothing about h. It measures the gap at random
-//! points, and improves the best of each batch by a random local search. The seeds are fixed, so the result is too.
+//! fill has missed. This one shares no code with it. It measures the gap at random points, the same in every run,
+//! and improves the best of each batch by a random local search. A gap above the promised 1.3 counts only if further
+//! samples show that it is not in a thin feature of the domain or a steep dip of h, where nothing is promised.
 
 use std::array::from_fn;
 
@@ -27,8 +28,8 @@ const TRIALS: usize = 16;
 const ROUNDS: i32 = 24;
 const SHRINK: f64 = 0.75;
 
-/// At most this many breaches are tested for the exemptions of the promise, each with this many balls. That bounds
-/// the cost in a domain that is thin throughout.
+/// At most this many gaps above 1.3 are tested for lying in a thin feature or a steep dip, each with this many balls.
+/// That bounds the cost in a domain that is thin throughout.
 const MOST_TESTED: usize = 16;
 
 /// The radius of such a ball, in spacings. A feature that holds a ball of radius 1 is not exempt, but the ball
@@ -64,8 +65,7 @@ pub(super) struct Sampling<'a, const D: usize> {
 }
 
 impl<const D: usize> Sampling<'_, D> {
-    /// The widest gap beyond the `known` one that about `count` samples lead to. A gap that would be a breach
-    /// counts only where the promise of coverage surely applies.
+    /// Takes about `count` samples, and gives the widest gap that exceeds `known`.
     pub(super) fn wider_than(&self, known: f64, count: usize) -> Result<Option<Sample<D>>, Error> {
         let batches = count.div_ceil(BATCH);
         let mut found =
@@ -87,7 +87,8 @@ impl<const D: usize> Sampling<'_, D> {
         let (bounds, members) = (self.domain.bounds(), &self.cloud.members);
         let random = &mut Random::seed_from_u64(batch as u64);
         // Each batch has its own slab of the bounds and its own run of the nodes, so that one wide hole does not
-        // attract every search. Samples in the slab find regions without nodes, and the others follow a fine h.
+        // attract every search. Samples in the slab find regions without nodes, and samples near nodes
+        // are densest where h is small.
         let share = |random: &mut Random| (batch as f64 + random.random::<f64>()) / batches as f64;
         let mut points = Vec::with_capacity(BATCH);
         while points.len() < BATCH {

@@ -20,7 +20,7 @@ pub const MOST_THREADS: usize = 32;
 
 /// Runs fibers.
 pub trait Scheduler: Sync {
-    /// Runs the whole `life` of a thread that a fill has started.
+    /// Runs `life`, the main function of a thread that a fill has started.
     fn host(&self, life: &mut (dyn FnMut() + Send));
 
     /// Runs `fiber` to its end, and further copies of it while it waits for an evaluation.
@@ -37,7 +37,7 @@ pub fn adopt(scheduler: &'static dyn Scheduler) {
     SCHEDULER.set(Some(scheduler));
 }
 
-/// The `life` of a new thread, under the scheduler of this one.
+/// Wraps `life`, a new thread's main function, so that it inherits this thread's scheduler.
 pub(super) fn inheriting(mut life: impl FnMut() + Send) -> impl FnOnce() + Send {
     let scheduler = SCHEDULER.get();
     move || {
@@ -55,7 +55,7 @@ pub(super) fn are_available() -> bool {
     SCHEDULER.get().is_some()
 }
 
-/// Runs `fiber`, which takes tasks until there are none: many copies side by side, or without a scheduler one.
+/// Runs `fiber`, which takes tasks until there are none. A scheduler interleaves many copies of it.
 pub(super) fn run(fiber: &dyn Fn()) {
     struct Restore(&'static dyn Scheduler);
     impl Drop for Restore {

@@ -1,4 +1,4 @@
-//! Taking a node set apart into the arrays that its files would have. The large ones are moved.
+//! Takes a node set apart into the arrays that its files would have. Large arrays are handed over without a copy.
 
 use super::array::{Array, Integer, Values};
 use super::columns::NodeColumns;

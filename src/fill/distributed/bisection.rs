@@ -1,7 +1,7 @@
-//! Dividing the cells among the ranks by recursive coordinate bisection.
+//! Divides the Voronoi cells of the seed nodes among the ranks, by recursive coordinate bisection of weighted samples.
 //!
-//! A cut sorts nodes along an axis by the seeds of their cells, and by their own positions only within a cell.
-//! So it follows the borders between cells, and divides at most one cell.
+//! Along the axis of a cut, samples are ordered by the coordinate of their cell's seed, and by their own positions only
+//! within a cell. So a cut follows the borders between cells, and divides at most one cell.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::util::sorting::sort_by;
 /// A cut keeps its former axis unless the variance along another is this many times greater.
 const AXIS_CHANGE_RATIO: f64 = 2.5;
 
-/// A point of a cell that stands for so many nodes.
+/// A point of a cell that represents `weight` nodes.
 #[derive(Clone, Copy)]
 pub(super) struct Sample<const D: usize> {
     pub(super) cell: u32,
@@ -21,7 +21,7 @@ pub(super) struct Sample<const D: usize> {
     pub(super) weight: f64,
 }
 
-/// What goes to the upper ranks first: a cell with its seed's coordinate, from a position on.
+/// A threshold on the key (seed's coordinate, cell, position). Points at or above it go to the upper ranks.
 #[derive(Clone, Copy)]
 pub(super) struct Cut<const D: usize> {
     axis: u32,
@@ -48,7 +48,7 @@ impl<const D: usize> Cut<D> {
     }
 }
 
-/// The cut before each rank but the first. That before the middle rank of a range halves the range.
+/// Entry r - 1 separates rank r - 1 from rank r. A range of ranks is split by the cut before its middle rank.
 pub(super) struct Bisection<const D: usize>(pub(super) Vec<Cut<D>>);
 
 fn middle(ranks: &Range<usize>) -> usize {

@@ -1,4 +1,4 @@
-//! The optional steps after all nodes are placed: relaxation, regions, ghost nodes, stencils and parts.
+//! The optional steps after all nodes are placed: relaxation, material labels, ghost nodes, stencils and partitioning.
 
 mod relax;
 mod stencils;
@@ -19,7 +19,7 @@ pub(super) fn finish<const D: usize>(
     let start = Instant::now();
     let Request { options, monitor, partition, .. } = *request;
     let threads = options.schedule(nodes.len()).threads;
-    // The options refuse it in more dimensions, where this spares compiling it.
+    // Relaxation is refused in more dimensions, so it need not be compiled for them.
     if const { D <= MOST_EXACT_DIMENSIONS } {
         relax::relax(request.problem(nodes.report.scale), options, &mut nodes)?;
     }
@@ -34,7 +34,8 @@ pub(super) fn finish<const D: usize>(
     monitor.check().map(|()| nodes)
 }
 
-/// Appends any ghosts to `nodes`, which are all pinned ones and any others of a fill of `count`.
+/// Appends any ghosts to `nodes`. That holds every pinned node, but of the others perhaps only this rank's.
+/// `count` is the number of nodes in the whole fill.
 pub(super) fn add_ghosts<const D: usize>(
     request: &Request<'_, D>,
     nodes: &mut NodeSet<D>,

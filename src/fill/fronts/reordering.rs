@@ -1,6 +1,6 @@
 //! Tests that a reproducible fill does exactly the same work in whatever order the turns of a round are taken.
 //!
-//! Equal nodes would not show that, since most searches find nothing. So the tests also compare the
+//! Identical output would not prove that, since most searches find nothing. So the tests also compare the
 //! points at which the fill evaluates the domain and the spacing.
 
 use std::cell::Cell;

@@ -1,4 +1,4 @@
-//! The machine, as far as it explains a timing.
+//! Describes the processor, the cores and the operating system, for reports of timings.
 
 use std::env::consts::{ARCH, OS};
 

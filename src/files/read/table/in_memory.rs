@@ -1,4 +1,4 @@
-//! Between a table and the arrays that a front end holds.
+//! Converts between a table and named arrays in memory.
 
 use std::collections::BTreeMap;
 

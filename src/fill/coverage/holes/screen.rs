@@ -2,8 +2,8 @@
 //!
 //! Give every node a ball that reaches to where a hole would begin. A node touches a hole only if its sphere is not
 //! covered by the other balls, each of which covers a spherical cap of it. An uncovered patch has corners where the rims
-//! of `D - 1` caps meet, so it is enough to see that each such point is inside a further cap. To first order in the
-//! gradient of h, balls sized by h at their own nodes leave the same holes as balls sized by h at the hole, only shifted.
+//! of `D - 1` caps meet, so it is enough to see that each such point is inside a further cap. Each ball is sized by h
+//! at its node, not at the hole. To first order in the gradient of h that moves holes, but neither makes nor hides any.
 //!
 //! The test works in single precision on flat arrays, with margins that err towards a full search of the cell. It is all
 //! inlined and written as plain loops, so that the caller can have it compiled for wider vector instructions.

@@ -1,7 +1,7 @@
-//! Sharing the blocks of the branch and bound among ranks, so that together they search those that one process would.
+//! Shares the blocks of the branch and bound among ranks, so that together they search the same blocks as one process.
 //!
-//! A block depends on all zones that meet it, whichever rank has found them. From its own zones alone, a rank gets blocks
-//! that are no smaller than the true ones. It asks the other ranks for the zones that meet those, and divides again.
+//! A block depends on all zones that overlap it, whichever rank has found them. So each rank builds provisional blocks from
+//! its own zones, which are no smaller than the true blocks. It fetches the other ranks' zones that overlap them, and builds again.
 
 use super::blocks::{SteepBlock, blocks_meeting};
 use super::zones::Zone;

@@ -1,6 +1,6 @@
 //! Choosing the zones: the balls in which the branch and bound has to prove coverage.
 //!
-//! A proof for the whole domain would cost several fills. So a node gets a zone only if it has seen h steep or stepping,
+//! A proof for the whole domain would cost several fills. So a node gets a zone only if h was found to be steep or to jump near it,
 //! if h falls away from it into a dip, or if nothing rules out a dip near it.
 
 use std::array::from_fn;

@@ -3,8 +3,8 @@
 //!
 //! All nodes move at once, so each move must be safe whatever the others do. The new position is tested to be
 //! inside the domain, and a node uses at most half of the slack between it and each neighbour. The
-//! [`move_limits`] protect the more distant nodes and coverage. They cost as much as many sweeps, so each is reused
-//! for several.
+//! [`move_limits`] protect the more distant nodes and coverage. Those limits are costly, so they are computed anew only
+//! every few sweeps.
 
 mod move_limits;
 mod springs;

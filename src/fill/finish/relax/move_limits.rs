@@ -1,7 +1,7 @@
 //! Limits on how far each node may move in relaxation from its anchor, the position at which the limit was computed.
 //!
 //! - **Separation.** Two nodes within [`LINKED`] spacings are neighbours, whose distance is checked in every sweep.
-//!   A node stays within a radius of its anchor that is at most half the slack to any other node.
+//!   For any other pair, each node may use up half of the excess of their distance over the required separation.
 //! - **Coverage.** A node stays near enough to every vertex of its anchor's Voronoi cell. Those cells cover the
 //!   domain, so every point keeps a node nearby. A node whose cell is unbounded cannot move.
 
