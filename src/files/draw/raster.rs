@@ -27,9 +27,16 @@ pub(super) fn write(drawing: &Drawing, pixels: usize, out: &mut dyn Write) -> io
     }
     let mut encoder = png::Encoder::new(out, image.columns as u32, image.rows as u32);
     encoder.set_color(png::ColorType::Rgb);
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(&image.pixels.iter().flat_map(|pixel| pixel.0).collect::<Vec<_>>())?;
-    Ok(writer.finish()?)
+    let bytes: Vec<u8> = image.pixels.iter().flat_map(|pixel| pixel.0).collect();
+    let written = encoder.write_header().and_then(|mut writer| {
+        writer.write_image_data(&bytes)?;
+        writer.finish()
+    });
+    // The crate's own conversion would drop the system's error number.
+    written.map_err(|error| match error {
+        png::EncodingError::IoError(error) => error,
+        other => io::Error::other(other),
+    })
 }
 
 /// A value for each pixel of a page.
