@@ -42,6 +42,7 @@ class World:
         self._turn = threading.Lock()
         self._alarms: Any = None
         self._sent: list[Any] = []
+        self._is_alarm_due = False
 
     def all_to_all(self, messages: list[bytes]) -> list[bytes]:
         self._calls, self._is_broken = self._calls + 1, True
@@ -50,6 +51,8 @@ class World:
                 alarms, request = self.comm.Idup()
             self._complete(lambda: request)
             self._alarms = alarms
+            if self._is_alarm_due:
+                self.raise_alarm()
         lengths = np.array([len(message) for message in messages], dtype=np.intc)
         due = np.empty_like(lengths)
         self._complete(lambda: self.comm.Ialltoall(lengths, due))
@@ -73,9 +76,10 @@ class World:
             time.sleep(min(SLEEP_SHARE * (time.perf_counter() - began), LONGEST_SLEEP))
 
     def raise_alarm(self) -> None:
-        """Tells all ranks to stop. Before the first exchange there is no need, since that comes at once."""
+        """Tells all ranks to stop. Before the first exchange there is no way to, so that one does it."""
         with self._turn:
-            if self._alarms is not None and not self._alarms.Iprobe():
+            self._is_alarm_due = True
+            if self._alarms is not None and not self._sent and not self._alarms.Iprobe():
                 self._sent = [self._alarms.Isend(b"", rank) for rank in range(self.size)]
 
     def heed_alarm(self) -> None:
@@ -90,7 +94,7 @@ class World:
         for request in self._sent:
             request.Wait()
         self._alarms.Free()
-        self._alarms, self._sent = None, []
+        self._alarms, self._sent, self._is_alarm_due = None, [], False
 
     @contextlib.contextmanager
     def job(self) -> Iterator[None]:

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use nodefill::job::fibers::{MOST_THREADS, WIDTH};
+use nodefill::job::most_stacks;
 
 /// Only the pages that are touched take memory.
 const STACK_BYTES: usize = 512 << 10;
@@ -37,7 +38,7 @@ struct Request {
 thread_local! {
     /// The way out of the fiber that this thread is running, or null.
     static RUNNING: Cell<*const Yielder<(), Request>> = const { Cell::new(ptr::null()) };
-    static SPARE: RefCell<Stacks> = const { RefCell::new(Stacks { idle: Vec::new(), made: 0 }) };
+    static SPARE: RefCell<Stacks> = RefCell::new(Stacks::new());
 }
 
 /// Writes the `values` of `function` at the points with these `coordinates`. A few points wait for those of other
@@ -147,16 +148,22 @@ fn retire(fiber: Fiber) {
 struct Stacks {
     idle: Vec<DefaultStack>,
     made: usize,
+    /// The limit on those of all threads.
+    most: usize,
 }
 
 /// Those of all threads. Relaxed: it is only a count.
 static STACKS: AtomicUsize = AtomicUsize::new(0);
 
 impl Stacks {
+    fn new() -> Self {
+        Self { idle: Vec::new(), made: 0, most: MOST_STACKS.min(most_stacks(STACK_BYTES)) }
+    }
+
     /// `None` if there are too many, or the system refuses one.
     fn take(&mut self) -> Option<DefaultStack> {
         self.idle.pop().or_else(|| {
-            let has_room = STACKS.load(Relaxed) < MOST_STACKS;
+            let has_room = STACKS.load(Relaxed) < self.most;
             let stack = has_room.then(|| DefaultStack::new(STACK_BYTES).ok())??;
             STACKS.fetch_add(1, Relaxed);
             self.made += 1;

@@ -19,6 +19,7 @@ use pyo3::types::PyList;
 use crate::callable::Fibers;
 use crate::errors::exception;
 use crate::host::{PythonHost, lock};
+use crate::shutdown;
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -61,9 +62,11 @@ pub fn run<T: Send + 'static>(
     let outcome = wait(py, &host, observers, &mut outcomes).inspect_err(|_| {
         host.brake.cancel();
         // The job of a rank must take its last step together with the others, so those have to stop too.
-        observers.world.iter().for_each(|world| _ = world.call_method0("raise_alarm"));
+        observers.world.iter().for_each(|world| _ = call_method(world, "raise_alarm"));
         let grace = if observers.world.is_some() { Duration::MAX } else { GRACE };
         _ = py.detach(move || outcomes.recv_timeout(grace));
+        // A second Ctrl-C during that wait would otherwise strike before the ranks have agreed on the outcome.
+        _ = py.check_signals();
     })?;
     _ = py.detach(|| thread.join());
     may_go_on()?;
@@ -90,16 +93,20 @@ fn wait<T: Send>(
         py.check_signals()?;
         let news = lock(&host.progress).take();
         if let Some((progress, news)) = observers.progress.zip(news) {
-            progress.call1(news)?;
+            shutdown::call(progress, news)?;
         }
         match outcome {
             Ok(outcome) => return Ok(outcome),
             Err(RecvTimeoutError::Timeout) => {
-                observers.world.map(|world| world.call_method0("heed_alarm")).transpose()?;
+                observers.world.map(|world| call_method(world, "heed_alarm")).transpose()?;
             }
             Err(RecvTimeoutError::Disconnected) => return Err(unexpected(&"its thread has died")),
         }
     }
+}
+
+fn call_method(world: &Bound<'_, PyAny>, name: &str) -> PyResult<()> {
+    shutdown::call(&world.getattr(name)?, ()).map(drop)
 }
 
 fn unexpected(panic: &(dyn Any + Send)) -> PyErr {

@@ -379,6 +379,22 @@ def test_in_python_an_interrupt_does_not_wait_for_the_next_exchange(interrupted)
     )
 
 
+def test_in_python_an_interrupt_before_the_first_exchange_is_not_lost():
+    script(
+        2,
+        """
+        from nodefill._world import World
+        world = World(comm)
+        with pytest.raises(nf._core.RankFailed), world.job():
+            if comm.rank == 1:
+                world.raise_alarm()
+            world.all_to_all([b"", b""])
+            while True:
+                world.heed_alarm()
+        """,
+    )
+
+
 def test_the_distributed_laplacian_is_that_of_one_rank():
     example = [sys.executable, ROOT / "python/examples/distributed_laplacian.py"]
     alone, shared = (succeeds(start(ranks, example)) for ranks in [1, 3])

@@ -127,13 +127,14 @@ def test_a_compiled_function_has_the_stack_of_a_main_thread():
     assert (done.returncode, done.stdout) == (0, "True\nTrue\n"), done.stderr
 
 
-def test_many_threads_fit_a_limit_on_the_address_space():
-    """Their stacks alone would take more than twice the room that is left."""
-    done = python("""
+@pytest.mark.parametrize("spacing", ["0.002", "lambda p: np.full(len(p), 0.002)"])
+def test_many_threads_fit_a_limit_on_the_address_space(spacing):
+    """The stacks of the threads, or of their fibers, would take more than twice the room that is left."""
+    done = python(f"""
         import resource
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + (1 << 30),) * 2)
-        print(len(nf.fill(nf.Box([0, 0], [1, 1]), 0.002, threads=256)) > 200_000)
+        print(len(nf.fill(nf.Box([0, 0], [1, 1]), {spacing}, trace=False, threads=256)) > 200_000)
     """)
     assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
 

@@ -36,7 +36,7 @@ mod value;
 pub use crate::files::arrays::{Elements, NamedArray};
 pub use crate::files::read::{MeshArrays, read_arrays};
 pub use crate::util::fibers;
-pub use crate::util::thread_pool::STACK_BYTES;
+pub use crate::util::thread_pool::{STACK_BYTES, most_stacks};
 pub use declaration::{Arity, Declaration};
 pub use dimension::MAX_DIMENSION;
 use dimension::in_dimension;

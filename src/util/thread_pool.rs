@@ -17,9 +17,11 @@ use super::{fibers, memory};
 /// frames. Only the pages that are touched take memory.
 pub const STACK_BYTES: usize = (8 << 20) + (512 << 10);
 
-/// Under a limit on the address space, as from `ulimit -v`, a pool's stacks may take one part in this many.
-/// The rest is for the nodes.
-const STACK_SHARE: u64 = 8;
+/// How many stacks of this many `bytes` may be mapped. Under a limit on the address space, as from `ulimit -v`,
+/// those of threads and those of fibers may each take an eighth of it. The rest is for the nodes.
+pub fn most_stacks(bytes: usize) -> usize {
+    memory::address_limit().map_or(usize::MAX, |limit| (limit / 8 / bytes as u64) as usize)
+}
 
 pub(super) type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
@@ -77,8 +79,7 @@ impl Shared {
 
     /// Counts one more thread, and tells whether the address space has room for its stack.
     fn admits_thread(&self) -> bool {
-        let within = |limit: u64| (limit / STACK_SHARE / STACK_BYTES as u64) as usize;
-        let most = self.0.most.get_or_init(|| memory::address_limit().map_or(usize::MAX, within));
+        let most = self.0.most.get_or_init(|| most_stacks(STACK_BYTES));
         // Relaxed: it is only a count.
         self.0.started.fetch_add(1, Relaxed) < *most
     }
