@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use nodefill::job::fibers::{MOST_THREADS, WIDTH};
-use nodefill::job::most_stacks;
+use nodefill::job::room_for_mappings;
 
 /// Only the pages that are touched take memory.
 const STACK_BYTES: usize = 512 << 10;
@@ -157,7 +157,9 @@ static STACKS: AtomicUsize = AtomicUsize::new(0);
 
 impl Stacks {
     fn new() -> Self {
-        Self { idle: Vec::new(), made: 0, most: MOST_STACKS.min(most_stacks(STACK_BYTES)) }
+        // Under a limit on the address space, most of it is needed for threads and nodes.
+        let most = MOST_STACKS.min(room_for_mappings(STACK_BYTES) / 8);
+        Self { idle: Vec::new(), made: 0, most }
     }
 
     /// `None` if there are too many, or the system refuses one.

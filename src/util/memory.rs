@@ -33,10 +33,9 @@ pub(crate) fn peak() -> Option<u64> {
     Some(1024 * figure(&read_to_string("/proc/self/status").ok()?, "VmHWM:")?)
 }
 
-/// The lesser of this process's limits on its address space and its data, if it has any.
-pub(super) fn address_limit() -> Option<u64> {
-    let limits = read_to_string("/proc/self/limits").ok()?;
-    ["Max address space", "Max data size"].iter().filter_map(|name| figure(&limits, name)).min()
+/// How many more mappings of this many `bytes` fit under `ulimit -v` and `ulimit -d`.
+pub fn room_for_mappings(bytes: usize) -> usize {
+    under_ulimit(Path::new("/")).map_or(usize::MAX, |room| (room / bytes as u64) as usize)
 }
 
 /// Fails unless `needed` more bytes can be had.
@@ -56,14 +55,21 @@ pub(crate) fn require(needed: u64) -> Result<(), Shortage> {
 /// control groups. `root` holds `proc` and `sys`.
 fn available(root: &Path) -> Option<u64> {
     let proc = |name: &str| read_to_string(root.join("proc").join(name)).unwrap_or_default();
-    let (limits, status) = (proc("self/limits"), proc("self/status"));
-    let left_of = |limit, used| {
-        Some(figure(&limits, limit)?.saturating_sub(1024 * figure(&status, used).unwrap_or(0)))
-    };
-    let process = [left_of("Max address space", "VmSize:"), left_of("Max data size", "VmData:")];
     let (memberships, mounts) = (proc("self/cgroup"), proc("self/mountinfo"));
     let groups = [CGROUP_V1, CGROUP_V2].map(|tree| tree.available(root, &memberships, &mounts));
-    process.into_iter().chain(groups).chain([on_machine(root)]).flatten().min()
+    groups.into_iter().chain([under_ulimit(root), on_machine(root)]).flatten().min()
+}
+
+/// What the limits on this process's address space and its data leave, if it has any.
+fn under_ulimit(root: &Path) -> Option<u64> {
+    let own = |name: &str| read_to_string(root.join("proc/self").join(name)).unwrap_or_default();
+    let limits = own("limits");
+    let left_of = |limit, used| {
+        let limit = figure(&limits, limit)?;
+        Some(limit.saturating_sub(1024 * figure(&own("status"), used).unwrap_or(0)))
+    };
+    let left = [left_of("Max address space", "VmSize:"), left_of("Max data size", "VmData:")];
+    left.into_iter().flatten().min()
 }
 
 fn on_machine(root: &Path) -> Option<u64> {

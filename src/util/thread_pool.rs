@@ -17,11 +17,8 @@ use super::{fibers, memory};
 /// frames. Only the pages that are touched take memory.
 pub const STACK_BYTES: usize = (8 << 20) + (512 << 10);
 
-/// How many stacks of this many `bytes` may be mapped. Under a limit on the address space, as from `ulimit -v`,
-/// those of threads and those of fibers may each take an eighth of it. The rest is for the nodes.
-pub fn most_stacks(bytes: usize) -> usize {
-    memory::address_limit().map_or(usize::MAX, |limit| (limit / 8 / bytes as u64) as usize)
-}
+/// The address space that a thread takes: its stack, and the arena that glibc's allocator reserves for it.
+const THREAD_BYTES: usize = STACK_BYTES + (64 << 20);
 
 pub(super) type Task<'a> = dyn Fn(usize) + Sync + 'a;
 
@@ -77,9 +74,10 @@ impl Shared {
         self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Counts one more thread, and tells whether the address space has room for its stack.
+    /// Counts one more thread, and tells whether the address space has room for it.
     fn admits_thread(&self) -> bool {
-        let most = self.0.most.get_or_init(|| most_stacks(STACK_BYTES));
+        // Half of it is kept for the nodes.
+        let most = self.0.most.get_or_init(|| memory::room_for_mappings(THREAD_BYTES) / 2);
         // Relaxed: it is only a count.
         self.0.started.fetch_add(1, Relaxed) < *most
     }
