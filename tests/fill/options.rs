@@ -1,5 +1,7 @@
 //! Counts, start points, cells, and the report.
 
+use std::time::Duration;
+
 use nodefill::{Ball, Buckets, Cuboid, Domain, Fill, Region, Strategy};
 
 use crate::promises::distance;
@@ -85,7 +87,12 @@ fn the_report_adds_up() {
     assert!(report.work.iter().map(|work| work.expanded).sum::<usize>() >= nodes.len());
     assert!(report.removed <= report.flagged && report.removed == nodes.repairs().len());
     assert!((0..nodes.len()).all(|node| report.work[nodes.thread(node)].placed > 0));
-    assert!(report.phases.fronts + report.serial <= report.total);
+    let phases = report.phases;
+    let before = phases.estimate + phases.boundary + phases.bootstrap;
+    let placing = phases.fronts + phases.search + phases.post_pass + phases.holes;
+    assert!(before + placing + phases.output + phases.finish <= report.total, "{phases:?}");
+    // Every phase has a serial part, the fronts too, so `serial` cannot be added to any of them.
+    assert!(Duration::ZERO < report.serial && report.serial < report.total);
 }
 
 #[test]
