@@ -5,6 +5,7 @@ mod ball;
 pub(crate) mod batch;
 mod bins;
 mod box_tree;
+pub(crate) mod bvh;
 mod combine;
 mod cuboid;
 mod domain;
