@@ -4,20 +4,21 @@
 //! dimensions. The compiler reuses the library's own copy of a generic function that is never inlined.
 //! A crate that depends on nodefill compiles only the dimensions that it uses.
 
+use crate::boundary::distance::BoundaryDistance;
 use crate::quality::{Check, Quality};
-use crate::spacing::{Discs, Scattered};
+use crate::spacing::Scattered;
 use crate::{Domain, Error, Fill, NodeSet};
 
 type Entries<const D: usize> = (
     fn(&Fill<'static, D>) -> Result<NodeSet<D>, Error>,
     fn(&Check<'static, D>, &NodeSet<D>) -> Result<Quality, Error>,
-    fn(&dyn Domain<D>, &[String], f64) -> Result<Discs<D>, Error>,
+    fn(&dyn Domain<D>, &[String], f64) -> Result<BoundaryDistance<D>, Error>,
     fn(&[[f64; D]], &[f64]) -> Result<Scattered<D>, Error>,
 );
 
 const fn entries<const D: usize>() -> Option<Entries<D>> {
     if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
-        Some((Fill::run, Check::nodes, Discs::new, Scattered::new))
+        Some((Fill::run, Check::nodes, BoundaryDistance::new, Scattered::new))
     } else {
         None
     }

@@ -93,6 +93,12 @@ pub enum Warning {
         /// One such name, with those bytes written as in `Fu{DF}`.
         name: String,
     },
+    /// A boundary group has no nodes: it is too small for one of its own, or its test picks none.
+    #[non_exhaustive]
+    EmptyGroup {
+        /// Its name.
+        name: String,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -165,6 +171,7 @@ impl fmt::Display for Warning {
                 counted(*rings, "ring"),
                 rounded(point)
             ),
+            Self::EmptyGroup { name } => write!(f, "the boundary group {name:?} has no nodes"),
             Self::NotUtf8 { name } => write!(
                 f,
                 "the file is not UTF-8, so the group name {name:?} shows some bytes as numbers; save it as UTF-8"

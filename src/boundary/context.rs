@@ -1,50 +1,105 @@
-//! What every step of the placing needs to know.
-
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
+//! What every step of the placing needs to know, and the node that a point on some faces makes.
 
 use super::Settings;
+use super::query::{Boundary, Face};
 use crate::Error;
-use crate::geometry::{CheckedSpacing, Cuboid, Domain};
-
-pub(super) type Random = Xoshiro256PlusPlus;
+use crate::geometry::CheckedSpacing;
+use crate::util::parallel;
 
 /// A lower estimate may be this much too high before it is taken as proof.
 const ESTIMATE_MARGIN: f64 = 1.25;
 
-pub(super) struct Context<'a, const D: usize> {
-    pub(super) domain: &'a dyn Domain<D>,
-    pub(super) spacing: CheckedSpacing<'a, D>,
-    pub(super) settings: Settings<'a>,
-    pub(super) bounds: Cuboid<D>,
-    /// An upper bound on the rounding error of one coordinate.
-    pub(super) rounding: f64,
+#[derive(Clone, Copy, Debug)]
+pub(super) struct BoundaryNode<const D: usize> {
+    pub(super) point: [f64; D],
+    pub(super) normal: [f64; D],
+    pub(super) h: f64,
+    /// The distance that it aims to keep from its neighbours: h times the factor of its faces.
+    pub(super) step: f64,
+    /// See `Labels`.
+    pub(super) group: Option<u32>,
+    pub(super) regions: [u32; 2],
 }
 
-impl<'a, const D: usize> Context<'a, D> {
-    pub(super) fn new(
-        domain: &'a dyn Domain<D>,
-        spacing: CheckedSpacing<'a, D>,
-        settings: Settings<'a>,
-    ) -> Result<Self, Error> {
-        let bounds = domain.bounds();
-        if bounds.sides().iter().any(|&side| side <= 0.0) {
-            return Err(Error::EmptyDomain);
-        }
-        if !bounds.sides().iter().all(|side| side.is_finite()) {
-            return Err(Error::geometry(format!("the bounds {bounds:?} are not finite")));
-        }
-        Ok(Self { domain, spacing, settings, bounds, rounding: bounds.rounding() })
+/// A place for a node, with the faces that it is on.
+#[derive(Clone)]
+pub(super) struct Site<const D: usize> {
+    pub(super) node: BoundaryNode<D>,
+    pub(super) faces: Vec<Face<D>>,
+}
+
+pub(super) struct Context<'a, const D: usize> {
+    pub(super) boundary: &'a Boundary<'a, D>,
+    pub(super) spacing: CheckedSpacing<'a, D>,
+    /// The steps on the boundary and on an interface, in spacings.
+    pub(super) factors: [f64; 2],
+    pub(super) settings: Settings<'a>,
+    /// Which sheets get nodes.
+    pub(super) wanted: &'a (dyn Fn(u32) -> bool + Sync),
+}
+
+impl<const D: usize> Context<'_, D> {
+    /// The site at `point`, unless there are no `faces`.
+    pub(super) fn site(
+        &self,
+        point: [f64; D],
+        faces: Vec<Face<D>>,
+    ) -> Result<Option<Site<D>>, Error> {
+        let Some(labels) = self.boundary.labels(point, &faces) else { return Ok(None) };
+        let h = self.spacing.at(point)?;
+        let step = h * self.factors[usize::from(faces.iter().any(Face::is_interface))];
+        let (normal, group, regions) = (labels.normal, labels.group, labels.regions);
+        Ok(Some(Site { node: BoundaryNode { point, normal, h, step, group, regions }, faces }))
     }
 
-    /// A fresh stream of random numbers, the same each time.
-    pub(super) fn random(&self) -> Random {
-        Random::seed_from_u64(self.settings.seed)
+    /// The step at a point that may be outside the domain, where the spacing need not be usable.
+    pub(super) fn step_if_any(&self, point: [f64; D]) -> Option<f64> {
+        self.spacing.at(self.boundary.bounds.clamp(point)).ok().map(|h| self.factors[0] * h)
     }
 
-    /// The spacing at a point that may be outside the domain, if it is usable.
-    pub(super) fn spacing_if_any(&self, point: [f64; D]) -> Option<f64> {
-        self.bounds.contains(point).then(|| self.spacing.at(point).ok())?
+    /// The same, with a stand-in that only tells how finely to search.
+    pub(super) fn step_near(&self, point: [f64; D]) -> f64 {
+        self.step_if_any(point).unwrap_or(self.boundary.bounds.radius() / 32.0)
+    }
+
+    /// Whether the inside test is a function that is called for many points at once.
+    pub(super) fn asks_ahead(&self) -> bool {
+        parallel::batches_searches() && self.boundary.domain.prefers_batches()
+    }
+
+    /// The lists of a few long tasks, joined. Those that [ask ahead](Self::asks_ahead) do that
+    /// themselves, and so take turns on this thread.
+    pub(super) fn gather<T: Send>(
+        &self,
+        count: usize,
+        task: &(dyn Fn(usize) -> Result<Vec<T>, Error> + Sync),
+    ) -> Result<Vec<T>, Error> {
+        if !self.asks_ahead() {
+            return parallel::try_concat(self.settings.threads, count, task);
+        }
+        let mut all = Vec::new();
+        for number in 0..count {
+            all.append(&mut task(number)?);
+        }
+        Ok(all)
+    }
+
+    /// What `work` adds to a list for each number below `count`, in order. Threads take a `piece` at a time.
+    pub(super) fn each<T: Send>(
+        &self,
+        count: usize,
+        piece: usize,
+        work: &(dyn Fn(usize, &mut Vec<T>) -> Result<(), Error> + Sync),
+    ) -> Result<Vec<T>, Error> {
+        let piece = parallel::task_size(piece);
+        parallel::try_concat(self.settings.threads, count.div_ceil(piece), |task| {
+            let mut list = Vec::new();
+            for number in task * piece..count.min((task + 1) * piece) {
+                self.go_on()?;
+                work(number, &mut list)?;
+            }
+            Ok(list)
+        })
     }
 
     pub(super) fn go_on(&self) -> Result<(), Error> {

@@ -1,45 +1,32 @@
-//! Nodes on the boundary of a domain, and on the [`interface`]s between its regions.
+//! Nodes on the boundary of a domain, and on the interfaces between its regions.
 //!
-//! In the [`covering`], corners come first, then curves, then faces, so that the sharpest features get
-//! their nodes. All pass through one [`Sieve`], which keeps them apart whichever sheet they come from.
-//!
-//! - A patch is cut into [`tiles`] a few spacings wide. Along [`curves`] the nodes are spread
-//!   evenly. On [`faces`] they are picked from a fine lattice.
-//! - The faces of a large mesh are divided among threads by [`districts`].
-//! - A [`hidden`] sheet is searched for its [`components`], and covered by an advancing front.
-//! - Outlines and creases that no shape describes are [`trace`]d with the inside test, and then
-//!   treated as curves.
-//! - Where an outline or a mesh is [`rough`], averages give its corners, edges and normals.
+//! 1. The [`query`] gives the closest point of any shape's boundary, and the faces through a point.
+//!    A node's normal, group and regions always come from those.
+//! 2. The [`survey`] finds a few points on every sheet, and refuses a job that is too large.
+//! 3. The [`graph`] has the corners and the curves.
+//! 4. The [`sampler`] puts nodes on the corners, along the curves, and by advancing fronts on the faces.
 //!
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
+//! [`distance`] and [`films`] are further uses of the query.
 
-mod bracket;
-mod components;
 mod context;
-mod corners;
-mod count;
-mod covering;
-mod curves;
-mod districts;
-mod faces;
-mod hidden;
-mod interface;
-mod panel;
-mod rough;
-mod sieve;
-mod smoothing;
+pub(crate) mod distance;
+pub(crate) mod films;
+mod graph;
+mod point_tree;
+pub(crate) mod query;
+mod sampler;
+mod survey;
 mod thin;
-mod tiles;
-mod trace;
-mod wedge;
 
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
 use crate::geometry::{CheckedSpacing, Domain};
 use crate::{Error, Warning};
 use context::Context;
-use interface::Interfaces;
-use sieve::{LEAST_FACTOR, Sieve};
+use graph::Graph;
+use query::Boundary;
+use sampler::{LEAST_FACTOR, Placed};
 
 /// Interface nodes are at most this many spacings apart. Interior nodes would come between sparser ones,
 /// which makes a one-sided flux there erratic.
@@ -51,8 +38,7 @@ pub(crate) struct Settings<'a> {
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) max_nodes: usize,
-    /// Whether only the number of nodes matters, so that the costly features may be left out: the edges and
-    /// rough parts of meshes, and the creases where patches cut each other.
+    /// Whether only the number of nodes matters, so that no crease need be traced.
     pub(crate) is_draft: bool,
     /// Asked often. Once it holds, the work ends with [`Error::Cancelled`].
     pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),
@@ -70,27 +56,28 @@ impl Settings<'_> {
 pub(crate) struct Layout<'a, const D: usize> {
     /// They keep a whole spacing away from these points.
     pub(crate) fixed: &'a [[f64; D]],
+    /// Each of these becomes one if it lies on the boundary or an interface, and is otherwise `fixed`.
+    pub(crate) given: &'a [[f64; D]],
     /// They are this many spacings apart.
     pub(crate) factor: f64,
     /// The regions of the domain, if it has any.
     pub(crate) partition: Option<&'a Partition<'a, D>>,
-    /// Which sheets of the domain's surface get nodes, by number.
-    pub(crate) wanted: &'a dyn Fn(usize) -> bool,
 }
 
 impl<const D: usize> Layout<'_, D> {
-    pub(crate) const PLAIN: Self =
-        Self { fixed: &[], factor: 1.0, partition: None, wanted: &|_| true };
+    pub(crate) const PLAIN: Self = Self { fixed: &[], given: &[], factor: 1.0, partition: None };
 }
 
-/// Boundary nodes, and after them interface nodes.
+/// The given points that are kept, then the new boundary nodes, and then the new interface nodes.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct BoundaryNodes<const D: usize> {
+    /// The place of each of the first among the given points.
+    pub(crate) kept: Vec<usize>,
     pub(crate) positions: Vec<[f64; D]>,
     pub(crate) spacings: Vec<f64>,
     pub(crate) normals: Vec<[f64; D]>,
-    /// For each boundary node, a place in `group_names`.
-    pub(crate) groups: Vec<u32>,
+    /// A place in `group_names`, or `None` on an interface.
+    pub(crate) groups: Vec<Option<u32>>,
     /// The groups that have nodes.
     pub(crate) group_names: Vec<String>,
     /// With regions, the one that each normal leaves and the one that it enters. For a boundary node
@@ -106,56 +93,50 @@ pub(crate) fn place<const D: usize>(
     layout: Layout<D>,
     settings: Settings,
 ) -> Result<BoundaryNodes<D>, Error> {
+    let boundary = &Boundary::checked(domain, layout.partition)?;
     let factor = layout.factor.max(LEAST_FACTOR);
-    let least_factor =
-        if layout.partition.is_some() { factor.min(WIDEST_INTERFACE) } else { factor };
-    let territories = layout.partition.map_or(Vec::new(), Partition::territories);
-    let mut contexts = vec![Context::new(domain, spacing.times(factor), settings)?];
-    for territory in &territories {
-        contexts.push(Context::new(territory, spacing.times(least_factor), settings)?);
-    }
-    let mut surfaces: Vec<_> = contexts.iter().map(|context| context.domain.surface()).collect();
-    let mut numbers = 0..;
-    surfaces[0].sheets.retain(|_| numbers.next().is_some_and(layout.wanted));
-    let sheets = || surfaces.iter().flat_map(|surface| &surface.sheets);
-    let is_open = sheets().any(|sheet| sheet.is_open);
-    if is_open && (layout.partition.is_some() || sheets().any(|sheet| sheet.may_be_buried)) {
-        let reason =
-            "an open surface has no inside, so it cannot be combined with shapes or regions";
-        return Err(Error::geometry(reason));
-    }
-    let slack = sheets().map(|sheet| sheet.slack).fold(0.0, f64::max);
-    let context = &contexts[0];
-    let interfaces = layout.partition.map(|partition| Interfaces { context, partition, slack });
-
-    let mut sieve = Sieve::at_factor(context, least_factor, interfaces.as_ref())?;
-    layout.fixed.iter().try_for_each(|&point| sieve.pin(point))?;
-    let mut warnings = Vec::from_iter(covering::cover(&contexts, &mut surfaces, &mut sieve)?);
-    let mut nodes = sieve.into_nodes();
-    if factor != 1.0 {
-        let points: Vec<_> = nodes.iter().map(|node| node.point).collect();
-        for (node, h) in nodes.iter_mut().zip(spacing.at_many(&points)) {
-            node.h = h?;
+    let on_interfaces = if layout.partition.is_some() { WIDEST_INTERFACE } else { factor };
+    let factors = [factor, factor.min(on_interfaces)];
+    let context = &Context { boundary, spacing, factors, settings, wanted: &|_| true };
+    let Placed { mut nodes, kept, mut warnings } = run(context, layout.given, layout.fixed)?;
+    if layout.partition.is_some() {
+        let new = nodes.split_off(kept.len());
+        for is_outer in [true, false] {
+            nodes.extend(new.iter().filter(|node| node.group.is_some() == is_outer));
         }
     }
-    let (places, names) = surfaces[0].group_names();
-    let regions = match &interfaces {
-        Some(interfaces) => interfaces.sort_out(&mut nodes, places.len() as u32)?,
-        None => Vec::new(),
-    };
-    let outer = &nodes[..nodes.len() - regions.iter().filter(|[from, to]| from != to).count()];
-    if !is_open && !settings.is_draft {
-        warnings.extend(thin::warning(context, outer));
+    if !boundary.is_open() && !settings.is_draft {
+        warnings.extend(thin::warning(context, &nodes));
     }
-    let mut groups: Vec<_> = outer.iter().map(|node| places[node.group as usize]).collect();
-    let group_names = keep_used(names, &mut groups);
+    let mut used: Vec<_> = nodes.iter().filter_map(|node| node.group).collect();
+    let group_names = keep_used(boundary.group_names.clone(), &mut used);
+    let mut used = used.into_iter();
+    let with_regions = if layout.partition.is_some() { &nodes[..] } else { &[] };
     Ok(BoundaryNodes {
+        kept,
         positions: nodes.iter().map(|node| node.point).collect(),
         spacings: nodes.iter().map(|node| node.h).collect(),
         normals: nodes.iter().map(|node| node.normal).collect(),
-        groups,
+        groups: nodes.iter().map(|node| node.group.and_then(|_| used.next())).collect(),
         group_names,
-        regions,
+        regions: with_regions.iter().map(|node| node.regions).collect(),
         warnings,
     })
+}
+
+/// The steps after the query. See [`Layout`] for the user's points.
+fn run<const D: usize>(
+    context: &Context<D>,
+    given: &[[f64; D]],
+    fixed: &[[f64; D]],
+) -> Result<Placed<D>, Error> {
+    let survey = survey::run(context)?;
+    let graph = Graph::new(context, &survey.samples, given)?;
+    let mut placed = sampler::place(context, &graph, &survey.samples, given, fixed)?;
+    let limit = context.settings.max_nodes;
+    if placed.nodes.len() > limit {
+        return Err(Error::TooManyNodes { estimate: None, limit });
+    }
+    placed.warnings.extend(survey.warning);
+    Ok(placed)
 }

@@ -8,6 +8,7 @@ use super::pipeline;
 use super::preset::Preset;
 use super::problem::{Monitor, Progress};
 use super::request::Request;
+use crate::boundary::films::without_films;
 use crate::distributed::Ranks;
 use crate::geometry::partition::{Partition, RegionShape};
 use crate::nodes::GhostLayout;
@@ -185,6 +186,27 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// outside the domain, but the spacing must be valid at each.
     pub fn existing(mut self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
         self.options.existing.extend(nodes);
+        self
+    }
+
+    /// More [`existing`](Self::existing) nodes, which were boundary or interface nodes.
+    ///
+    /// In a fill with boundary nodes, each that lies on the boundary or an interface is such a node
+    /// again, with the normal and the group of its face, and a ghost if there are any. New boundary nodes
+    /// are spread between them.
+    ///
+    /// ```
+    /// use nodefill::{Ball, Fill, Kind};
+    ///
+    /// let fill = Fill::new(Ball::new([0.0; 2], 1.0), 0.1).boundary(true);
+    /// let nodes = fill.existing_on_boundary([[0.6, 0.8], [0.0, 0.0]]).run()?;
+    /// assert_eq!([nodes.kind(0), nodes.kind(1)], [Kind::Boundary, Kind::Interior]);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn existing_on_boundary(mut self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
+        let first = self.options.existing.len();
+        self.options.existing.extend(nodes);
+        self.options.existing_on_boundary.extend(first..self.options.existing.len());
         self
     }
 
@@ -405,8 +427,10 @@ impl<'a, const D: usize> Fill<'a, D> {
     ) -> Result<T, Error> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
-        let partition = Partition::new(&*self.domain, &self.regions);
-        work(&Request::new(&partition, &*self.spacing, options, monitor, ranks)?)
+        without_films(&*self.domain, |domain| {
+            let partition = Partition::new(domain, &self.regions);
+            work(&Request::new(&partition, &*self.spacing, options, monitor, ranks)?)
+        })
     }
 }
 

@@ -106,6 +106,8 @@ pub(super) struct Options<const D: usize> {
     pub(super) max_nodes: usize,
     pub(super) starts: Vec<[f64; D]>,
     pub(super) existing: Vec<[f64; D]>,
+    /// The places in `existing` of the nodes that were on a boundary, in order.
+    pub(super) existing_on_boundary: Vec<usize>,
     pub(super) boundary: bool,
     pub(super) boundary_spacing: Option<f64>,
     pub(super) has_regions: bool,
@@ -137,6 +139,7 @@ impl<const D: usize> Default for Options<D> {
             max_nodes: DEFAULT_MAX_NODES,
             starts: Vec::new(),
             existing: Vec::new(),
+            existing_on_boundary: Vec::new(),
             boundary: false,
             boundary_spacing: None,
             has_regions: false,

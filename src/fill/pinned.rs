@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::problem::Problem;
 use super::request::{FillPurpose, Request};
-use crate::boundary::BoundaryNodes;
+use crate::boundary::{BoundaryNodes, Layout};
 use crate::geometry::Node;
+use crate::geometry::batch::keep_where;
 use crate::nodes::Roles;
 use crate::{Error, Kind, NodeSet};
 
@@ -13,6 +14,8 @@ pub(super) struct Pinned<const D: usize> {
     /// Start points, existing nodes, boundary nodes and interface nodes, in that order.
     pub(super) nodes: Vec<Node<D>>,
     boundary: Option<BoundaryNodes<D>>,
+    /// For each node of the `boundary`, its place in `nodes`.
+    places: Vec<usize>,
     boundary_time: Duration,
 }
 
@@ -23,17 +26,29 @@ impl<const D: usize> Pinned<D> {
         purpose: FillPurpose,
     ) -> Result<Self, Error> {
         let options = request.options;
-        let given = [&options.starts[..], &options.existing].concat();
-        let mut nodes = problem.nodes_at(&given)?;
+        let mut fixed = [&options.starts[..], &options.existing].concat();
+        let mut nodes = problem.nodes_at(&fixed)?;
         if !options.has_boundary() {
-            return Ok(Self { nodes, boundary: None, boundary_time: Duration::ZERO });
+            let (places, boundary_time) = Default::default();
+            return Ok(Self { nodes, boundary: None, places, boundary_time });
         }
         let start = Instant::now();
-        let boundary =
-            request.boundary(problem, options.boundary_spacing.unwrap_or(1.0), &given, purpose)?;
-        let placed = boundary.positions.iter().zip(&boundary.spacings);
-        nodes.extend(placed.map(|(&position, &h)| Node { position, h }));
-        Ok(Self { nodes, boundary: Some(boundary), boundary_time: start.elapsed() })
+        let place_of = |given: usize| options.starts.len() + options.existing_on_boundary[given];
+        let (mut given, mut is_fixed) = (Vec::new(), vec![true; fixed.len()]);
+        for place in (0..options.existing_on_boundary.len()).map(place_of) {
+            given.push(fixed[place]);
+            is_fixed[place] = false;
+        }
+        keep_where(&mut fixed, &is_fixed);
+        let factor = options.boundary_spacing.unwrap_or(1.0);
+        let layout = Layout { fixed: &fixed, given: &given, factor, partition: None };
+        let boundary = request.boundary(problem, layout, purpose)?;
+        let mut places: Vec<_> = boundary.kept.iter().map(|&given| place_of(given)).collect();
+        for (&position, &h) in boundary.positions.iter().zip(&boundary.spacings).skip(places.len()) {
+            places.push(nodes.len());
+            nodes.push(Node { position, h });
+        }
+        Ok(Self { nodes, boundary: Some(boundary), places, boundary_time: start.elapsed() })
     }
 
     /// A set of these nodes and no others.
@@ -55,8 +70,6 @@ impl<const D: usize> Pinned<D> {
         else {
             return;
         };
-        let own = self.nodes.len() - normals.len()..self.nodes.len();
-        let outer = own.start..own.start + groups.len();
         let mut roles = Roles {
             kinds: vec![Kind::Interior; set.len()],
             normals: vec![[0.0; D]; set.len()],
@@ -65,13 +78,13 @@ impl<const D: usize> Pinned<D> {
             regions: Vec::new(),
             region_names: Vec::new(),
         };
-        roles.kinds[own.clone()].fill(Kind::Interface);
-        roles.kinds[outer.clone()].fill(Kind::Boundary);
-        roles.normals[own.clone()].copy_from_slice(&normals);
-        roles.groups[outer].copy_from_slice(&groups);
+        for ((&place, normal), group) in self.places.iter().zip(normals).zip(groups) {
+            roles.kinds[place] = if group.is_some() { Kind::Boundary } else { Kind::Interface };
+            (roles.normals[place], roles.groups[place]) = (normal, group.unwrap_or(0));
+        }
         if !regions.is_empty() {
             roles.regions = vec![[0; 2]; set.len()];
-            roles.regions[own].copy_from_slice(&regions);
+            self.places.iter().zip(regions).for_each(|(&place, own)| roles.regions[place] = own);
         }
         set.roles = Some(roles);
         set.report.warnings.extend(warnings);

@@ -48,13 +48,11 @@ impl<'a, const D: usize> Request<'a, D> {
         Ok(Self { partition, spacing, options, monitor, ranks, bounds, spheres, started })
     }
 
-    /// Nodes on the boundary and the interfaces for `problem`, `factor` spacings apart and clear of the
-    /// `fixed` points.
+    /// Nodes on the boundary and the interfaces for `problem`. The `layout` needs no partition.
     pub(super) fn boundary(
         &self,
         problem: &Problem<'_, D>,
-        factor: f64,
-        fixed: &[[f64; D]],
+        layout: Layout<'_, D>,
         purpose: FillPurpose,
     ) -> Result<BoundaryNodes<D>, Error> {
         let Self { options, partition, .. } = *self;
@@ -69,7 +67,7 @@ impl<'a, const D: usize> Request<'a, D> {
             cancelled: &|| problem.monitor.check().is_err(),
         };
         let partition = partition.is_divided().then_some(partition);
-        let layout = Layout { fixed, factor, partition, ..Layout::PLAIN };
+        let layout = Layout { partition, ..layout };
         boundary::place(problem.domain, problem.spacing, layout, settings)
     }
 

@@ -75,12 +75,22 @@ pub trait Domain<const D: usize>: Sync {
         Overlap::Unknown
     }
 
+    /// The point of the boundary that is closest to `point`, and the outward normal there, if you know
+    /// them. The default is `None`.
+    ///
+    /// The default [`surface`](Self::surface) then takes its normals from here, and needs fewer inside
+    /// tests. [`contains`](Self::contains) still decides where the boundary is.
+    fn project(&self, point: [f64; D]) -> Option<([f64; D], [f64; D])> {
+        let _ = point;
+        None
+    }
+
     /// Its boundary, for boundary nodes.
     ///
     /// By default that is found with [`contains`](Self::contains) alone. It is the group `surface`,
     /// and where the bounds cut the domain off, their sides are groups as for a [`Cuboid`].
     fn surface(&self) -> Surface<'_, D> {
-        Surface::hidden(self)
+        Surface::of_inside_test(self)
     }
 }
 
@@ -163,6 +173,10 @@ macro_rules! forward_domain {
 
             fn overlap(&self, block: &Cuboid<D>) -> Overlap {
                 (**self).overlap(block)
+            }
+
+            fn project(&self, point: [f64; D]) -> Option<([f64; D], [f64; D])> {
+                (**self).project(point)
             }
 
             fn surface(&self) -> Surface<'_, D> {

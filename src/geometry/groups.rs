@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 /// For each of `names` its index among the distinct names, and those in order of first appearance.
-pub(super) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
+pub(crate) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
     let mut distinct = Vec::new();
     let mut places = HashMap::new();
     let place = |name| {

@@ -1,8 +1,8 @@
 //! Dividing a domain into material regions by a list of shapes, and finding the region of a point.
 
-use super::batch::{subtract, test_where};
+use super::batch::test_where;
 use super::groups::merge_equal;
-use super::{Cuboid, Domain, Overlap, Surface};
+use super::{Cuboid, Domain};
 
 /// The region of all that no shape covers.
 const REST: &str = "domain";
@@ -83,69 +83,8 @@ impl<'a, const D: usize> Partition<'a, D> {
         self.domain.contains(point).then(|| self.region_at(point))
     }
 
-    /// What each shape keeps of the domain, the latest first. Every interface is on the surface of one.
-    pub(crate) fn territories(&self) -> Vec<Territory<'a, D>> {
-        let mut territories = Vec::new();
-        for (place, own) in self.claims.iter().enumerate() {
-            let bounds = own.bounds.clipped(&self.domain.bounds());
-            if bounds.sides().iter().all(|&side| side > 0.0) {
-                let mut later = self.claims[..place].to_vec();
-                later.retain(|claim| claim.bounds.meets(&bounds));
-                territories.push(Territory {
-                    domain: self.domain,
-                    shape: own.shape,
-                    bounds,
-                    later,
-                });
-            }
-        }
-        territories
-    }
-}
-
-/// The part of the domain that is in one shape and in no later one. Its surface is only that of the shape.
-pub(crate) struct Territory<'a, const D: usize> {
-    domain: &'a dyn Domain<D>,
-    shape: &'a dyn Domain<D>,
-    bounds: Cuboid<D>,
-    later: Vec<Claim<'a, D>>,
-}
-
-impl<const D: usize> Domain<D> for Territory<'_, D> {
-    fn bounds(&self) -> Cuboid<D> {
-        self.bounds
-    }
-
-    fn contains(&self, point: [f64; D]) -> bool {
-        self.shape.contains(point)
-            && self.domain.contains(point)
-            && !self.later.iter().any(|claim| claim.holds(point))
-    }
-
-    fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
-        self.shape.contains_many(points, inside);
-        test_where(true, points, inside, &|points, inside| {
-            self.domain.contains_many(points, inside)
-        });
-        for claim in &self.later {
-            subtract(points, inside, &|points, inside| claim.holds_many(points, inside));
-        }
-    }
-
-    fn prefers_batches(&self) -> bool {
-        self.shape.prefers_batches()
-            || self.domain.prefers_batches()
-            || self.later.iter().any(|claim| claim.shape.prefers_batches())
-    }
-
-    fn overlap(&self, block: &Cuboid<D>) -> Overlap {
-        let own = self.shape.overlap(block).and(self.domain.overlap(block));
-        self.later
-            .iter()
-            .fold(own, |so_far, claim| so_far.and(claim.shape.overlap(block).opposite()))
-    }
-
-    fn surface(&self) -> Surface<'_, D> {
-        self.shape.surface().joined(Surface { sheets: Vec::new() })
+    /// The shapes of the regions, the latest first.
+    pub(crate) fn shapes(&self) -> Vec<&'a dyn Domain<D>> {
+        self.claims.iter().map(|claim| claim.shape).collect()
     }
 }

@@ -52,6 +52,20 @@ pub(crate) fn segment_distance<const D: usize>([a, b]: [[f64; D]; 2], point: [f6
     norm(add_scaled(offset, -(dot(offset, along) / dot(along, along)).clamp(0.0, 1.0), along))
 }
 
+/// The point of the segment from `a` to `b` that is closest to `point`.
+#[inline]
+pub(crate) fn closest_on_segment<const D: usize>([a, b]: [[f64; D]; 2], point: [f64; D]) -> [f64; D] {
+    let along = sub(b, a);
+    let share = dot(sub(point, a), along) / greater(dot(along, along), f64::MIN_POSITIVE);
+    between(a, b, share.clamp(0.0, 1.0))
+}
+
+/// `point` in another number of dimensions: cut short, or padded with zeros.
+#[inline]
+pub(crate) fn cast<const FROM: usize, const TO: usize>(point: [f64; FROM]) -> [f64; TO] {
+    from_fn(|axis| if axis < FROM { point[axis] } else { 0.0 })
+}
+
 /// The point at this `share` of the way from `a` to `b`. It is exact at both ends.
 #[inline]
 pub(crate) fn between<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {

@@ -4,27 +4,26 @@ use super::Job;
 use super::error::Error;
 use super::host::Host;
 use super::problem::Problem;
-use super::source::TableSource;
 use crate::Fill;
 
 /// The nodes that the user gives, as their coordinates.
 pub(super) struct GivenNodes {
     starts: Vec<f64>,
     existing: Vec<f64>,
+    /// For each of the `existing`.
+    is_on_boundary: Vec<bool>,
     dimension: usize,
 }
 
 impl GivenNodes {
     pub(super) fn read(job: &Job, dimension: usize) -> Result<Self, Error> {
-        let read = |sources: &mut dyn Iterator<Item = &TableSource>, flag| {
-            let each = sources.map(|source| source.coordinates(dimension, flag));
-            each.collect::<Result<Vec<_>, _>>().map(|each| each.concat())
-        };
-        Ok(Self {
-            starts: read(&mut job.start.iter().chain(&job.start_file), "--start")?,
-            existing: read(&mut job.existing.iter(), "--existing")?,
-            dimension,
-        })
+        let mut starts = Vec::new();
+        for source in job.start.iter().chain(&job.start_file) {
+            starts.append(&mut source.coordinates(dimension, "--start")?.0);
+        }
+        let existing = job.existing.as_ref().map(|source| source.coordinates(dimension, "--existing"));
+        let (existing, is_on_boundary) = existing.transpose()?.unwrap_or_default();
+        Ok(Self { starts, existing, is_on_boundary, dimension })
     }
 
     /// They come first in a fill's result.
@@ -44,7 +43,6 @@ pub(super) fn fill<'a, const D: usize>(
 ) -> Fill<'a, D> {
     let fill = Fill::new(&problem.domain, problem.spacing())
         .with(job.preset, Fill::preset)
-        .existing(given.existing.as_chunks().0.iter().copied())
         .boundary(job.boundary)
         .regions(problem.regions.iter().map(|(name, shape)| (name, shape)))
         .maximal(job.maximal)
@@ -54,7 +52,10 @@ pub(super) fn fill<'a, const D: usize>(
         .portable(job.portable)
         .max_nodes(job.max_nodes)
         .cancel_on(host.cancelled());
-    let fill = given.starts.as_chunks().0.iter().copied().fold(fill, Fill::start);
+    let mut fill = given.starts.as_chunks().0.iter().copied().fold(fill, Fill::start);
+    for (&point, &is_on_boundary) in given.existing.as_chunks().0.iter().zip(&given.is_on_boundary) {
+        fill = if is_on_boundary { fill.existing_on_boundary([point]) } else { fill.existing([point]) };
+    }
     match (job.count, job.fixed_scale()) {
         (None, Some(scale)) => fill.scale(scale),
         (count, _) => fill.count(count.unwrap_or(default_count)),

@@ -13,7 +13,7 @@ use super::{Job, outputs, report};
 use crate::files::write::PieceSet;
 use crate::files::{Axis, Plot, Table};
 use crate::geometry::batch::BATCH_POINTS;
-use crate::quality::{Check, Quality};
+use crate::quality::{Check, Labels, Quality};
 use crate::{Kind, Spacing};
 
 /// How far a file's h may be from a multiple of the spacing, relatively, and still count as one.
@@ -35,7 +35,17 @@ pub(super) fn run<const D: usize>(
         .surface_only(job.surface_only)
         .cancel_on(host.cancelled())
         .with(job.threads, Check::threads);
-    publish(job, &check.points(points, kinds)?, scale, host)
+    let normals: Option<Vec<_>> = tables.iter().map(|(_, table)| table.normals::<D>()).collect();
+    let normals = normals.map(|each| each.concat());
+    let group = |mut node: usize| {
+        tables.iter().find_map(|(_, table)| {
+            let own = (node < table.len()).then(|| table.group(node));
+            node = node.saturating_sub(table.len());
+            own
+        })?
+    };
+    let labels = Labels { normals: normals.as_deref(), group: &group };
+    publish(job, &check.labelled(points, kinds, labels)?, scale, host)
 }
 
 /// The name of a distributed fill's output stands for its pieces, unless there is also a file of that name.

@@ -14,7 +14,7 @@ use crate::files::write::into_arrays;
 use crate::files::{Batch, Colour, NodeFile, NodeFormat, Picture};
 use crate::nodes::Parts;
 use crate::util::wording::counted;
-use crate::{Fill, NodeSet, Progress, Report};
+use crate::{Fill, NodeSet, Progress, Report, Warning};
 
 const DEFAULT_COUNT: usize = 10_000;
 
@@ -114,7 +114,10 @@ fn validate(job: &Job, host: &dyn Host) -> Result<(), Error> {
 /// Shows the `host` the nodes, and their warnings.
 pub(super) fn review<const D: usize>(job: &Job, nodes: &NodeSet<D>, host: &dyn Host) {
     host.inspect(nodes.positions().as_flattened(), &|node| nodes.kind(node));
-    host.warn_of(&nodes.report().warnings);
+    let is_option = |name: &String| job.group.iter().any(|(own, _)| own == name);
+    let mut warnings = nodes.report().warnings.clone();
+    warnings.retain(|warning| !matches!(warning, Warning::EmptyGroup { name } if is_option(name)));
+    host.warn_of(&warnings);
     warn_of_empty_groups(job, nodes.group_names(), host);
 }
 

@@ -90,13 +90,13 @@ impl TableSource {
         })
     }
 
-    /// The coordinates of its points but for ghost nodes, which are no part of the domain. They came
-    /// with the option `flag`.
+    /// The coordinates of its points but for ghost nodes, which are no part of the domain, and whether
+    /// each was on a boundary or an interface. They came with the option `flag`.
     pub(super) fn coordinates(
         &self,
         dimension: usize,
         flag: &'static str,
-    ) -> Result<Vec<f64>, Error> {
+    ) -> Result<(Vec<f64>, Vec<bool>), Error> {
         let name_source = |error: Error| match self.file() {
             Some(path) => error.within(path.display().to_string().into()),
             None => Error::in_option(flag)(error),
@@ -110,9 +110,15 @@ impl TableSource {
         }
         let table = self.table(files::read_points)?;
         let all = table.coordinates_in(dimension).map_err(|error| name_source(error.into()))?;
-        let is_ghost = |row: usize| table.kinds().is_some_and(|kinds| kinds[row] == Kind::Ghost);
-        let rows = all.chunks(dimension).enumerate().filter(|&(row, _)| !is_ghost(row));
-        Ok(rows.flat_map(|(_, point)| point).copied().collect())
+        let (mut coordinates, mut is_on_boundary) = (Vec::new(), Vec::new());
+        for (row, point) in all.chunks(dimension).enumerate() {
+            let kind = table.kinds().map_or(Kind::Interior, |kinds| kinds[row]);
+            if kind != Kind::Ghost {
+                coordinates.extend(point);
+                is_on_boundary.push(kind != Kind::Interior);
+            }
+        }
+        Ok((coordinates, is_on_boundary))
     }
 
     /// The tables of the `sources`, each with its name. A distributed fill's file stands for all its pieces.

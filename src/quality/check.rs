@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
+use super::boundary::{self, Claim};
 use super::breach::MOST_GAP;
 use super::cloud::Cloud;
 use super::coverage::LargestHoles;
@@ -10,6 +11,7 @@ use super::neighbours::Distances;
 use super::probes::Probes;
 use super::sampling::Sampling;
 use super::{Breach, Quality};
+use crate::boundary::films::without_films;
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
@@ -45,6 +47,13 @@ pub struct Check<'a, const D: usize> {
     surface_only: bool,
     among: Option<Vec<usize>>,
     monitor: Monitor<'a>,
+}
+
+/// The normal and the name of the group of each node, as far as they are known.
+#[derive(Clone, Copy)]
+pub(crate) struct Labels<'a, const D: usize> {
+    pub(crate) normals: Option<&'a [[f64; D]]>,
+    pub(crate) group: &'a dyn Fn(usize) -> Option<&'a str>,
 }
 
 impl<'a, const D: usize> Check<'a, D> {
@@ -111,7 +120,9 @@ impl<'a, const D: usize> Check<'a, D> {
     /// As for [`points`](Self::points).
     pub fn nodes(&self, nodes: &NodeSet<D>) -> Result<Quality, Error> {
         let kinds = nodes.roles.as_ref().map(|roles| &roles.kinds[..]);
-        self.run(nodes.positions(), kinds, self.scale.unwrap_or(nodes.report().scale))
+        let group = |node| nodes.group(node).map(|group| &nodes.group_names()[group][..]);
+        let labels = Labels { normals: nodes.normals(), group: &group };
+        self.run(nodes.positions(), kinds, labels, self.scale.unwrap_or(nodes.report().scale))
     }
 
     /// Checks any points. Without `kinds`, all are interior nodes.
@@ -120,8 +131,18 @@ impl<'a, const D: usize> Check<'a, D> {
     /// If there are no nodes, a coordinate is not finite, `kinds` has another length than `points`,
     /// the domain is empty, h is bad at a point of the domain, or an option is out of range.
     pub fn points(&self, points: &[[f64; D]], kinds: Option<&[Kind]>) -> Result<Quality, Error> {
+        self.labelled(points, kinds, Labels { normals: None, group: &|_| None })
+    }
+
+    /// As [`points`](Self::points), with the `labels` of the boundary nodes.
+    pub(crate) fn labelled(
+        &self,
+        points: &[[f64; D]],
+        kinds: Option<&[Kind]>,
+        labels: Labels<'_, D>,
+    ) -> Result<Quality, Error> {
         let on_surface = self.surface_only.then(|| vec![Kind::Boundary; points.len()]);
-        self.run(points, kinds.or(on_surface.as_deref()), self.scale.unwrap_or(1.0))
+        self.run(points, kinds.or(on_surface.as_deref()), labels, self.scale.unwrap_or(1.0))
     }
 
     #[inline(never)] // See `precompiled`.
@@ -129,6 +150,7 @@ impl<'a, const D: usize> Check<'a, D> {
         &self,
         points: &[[f64; D]],
         kinds: Option<&[Kind]>,
+        labels: Labels<'_, D>,
         scale: f64,
     ) -> Result<Quality, Error> {
         validate(
@@ -138,7 +160,18 @@ impl<'a, const D: usize> Check<'a, D> {
             self.among.as_deref(),
             &self.domain.bounds().sides(),
         )?;
-        let (domain, threads) = (&*self.domain, self.threads);
+        without_films(&*self.domain, |domain| self.measure(domain, points, kinds, labels, scale))
+    }
+
+    fn measure(
+        &self,
+        domain: &dyn Domain<D>,
+        points: &[[f64; D]],
+        kinds: Option<&[Kind]>,
+        labels: Labels<'_, D>,
+        scale: f64,
+    ) -> Result<Quality, Error> {
+        let threads = self.threads;
         let spacing = CheckedSpacing::new(&*self.spacing, scale, &domain.bounds());
         let mut cloud = Cloud::new(points, kinds, domain, spacing, threads)?;
         cloud.outside.retain(|&node| self.includes(node));
@@ -150,11 +183,19 @@ impl<'a, const D: usize> Check<'a, D> {
         let distances = Distances::measure(&cloud, &chosen, threads)?;
         let probes = Probes { cloud: &cloud, domain, spacing, threads, monitor: self.monitor };
         let LargestHoles { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
+        let mut claims = Vec::new();
+        for (node, (&kind, &point)) in kinds.unwrap_or_default().iter().zip(points).enumerate() {
+            if kind == Kind::Boundary && self.includes(node) {
+                let normal = labels.normals.map(|normals| normals[node]);
+                claims.push(Claim { node, point, normal, group: (labels.group)(node) });
+            }
+        }
         let breaches = [
             cloud.inside_breach(points),
             distances.closest.breach(&cloud, spacing.rounding()),
             (gap.size() > MOST_GAP)
                 .then(|| Breach::Coverage { point: gap.centre.to_vec(), gap: gap.size() }),
+            boundary::breach(&claims, domain, spacing, threads, self.monitor)?,
         ];
         let is_checked = |&node: &usize| {
             self.includes(node) && kinds.is_none_or(|kinds| kinds[node] != Kind::Ghost)

@@ -16,6 +16,7 @@
 //! # Ok::<(), nodefill::Error>(())
 //! ```
 
+mod boundary;
 mod breach;
 mod check;
 mod cloud;
@@ -25,8 +26,10 @@ mod neighbours;
 mod probes;
 mod sampling;
 
-pub use breach::Breach;
+pub use breach::{BoundaryFault, Breach};
 pub use check::Check;
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) use check::Labels;
 pub use histogram::Histogram;
 
 /// What a [`Check`] found. Ghost nodes take no part in any figure.
@@ -69,7 +72,7 @@ pub struct Quality {
 }
 
 impl Quality {
-    /// Whether the nodes are inside, separated, and cover the domain.
+    /// Whether the nodes are inside and separated, cover the domain, and are true to its boundary.
     pub fn promises_hold(&self) -> bool {
         self.breaches.is_empty()
     }

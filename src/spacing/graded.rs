@@ -3,13 +3,14 @@
 use std::fmt;
 
 use super::Spacing;
-use super::discs::Discs;
+use crate::boundary::distance::BoundaryDistance;
 use crate::{Domain, Error};
 
 /// A spacing that is a function of the distance to the boundary, or to some of its groups.
 ///
-/// The distance is measured to small flat discs that cover the boundary. They are about as far
-/// apart as the spacing at distance 0, or closer, and the error is a fraction of that.
+/// The distance is exact to boxes, balls, polygons and meshes that no other shape touches. Other parts
+/// of the boundary are replaced by small flat discs, which are about as far apart as the spacing at
+/// distance 0, or closer. The error is a fraction of that.
 ///
 /// ```
 /// use nodefill::spacing::Graded;
@@ -23,7 +24,7 @@ use crate::{Domain, Error};
 /// ```
 #[derive(Clone)]
 pub struct Graded<const D: usize, F> {
-    discs: Discs<D>,
+    boundary: BoundaryDistance<D>,
     grading: F,
 }
 
@@ -33,7 +34,7 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> Graded<D, F> {
     /// # Errors
     /// If `grading(0.0)` is not positive and finite, or the domain is empty.
     pub fn from_boundary(domain: &impl Domain<D>, grading: F) -> Result<Self, Error> {
-        Ok(Self { discs: Discs::new(domain, &[], grading(0.0))?, grading })
+        Ok(Self { boundary: BoundaryDistance::new(domain, &[], grading(0.0))?, grading })
     }
 
     /// The spacing `grading(d)` at the distance d from the boundary group `group` of `domain`.
@@ -57,12 +58,12 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> Graded<D, F> {
         if groups.is_empty() {
             return Err(Error::option("groups", "there must be at least one"));
         }
-        Ok(Self { discs: Discs::new(domain, &groups, grading(0.0))?, grading })
+        Ok(Self { boundary: BoundaryDistance::new(domain, &groups, grading(0.0))?, grading })
     }
 
     /// The distance from `point` to the boundary, or to the groups.
     pub fn distance(&self, point: [f64; D]) -> f64 {
-        self.discs.distance(point)
+        self.boundary.at(point)
     }
 }
 
@@ -74,6 +75,6 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> Spacing<D> for Graded<D, F> {
 
 impl<const D: usize, F> fmt::Debug for Graded<D, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Graded").field("samples", &self.discs.len()).finish_non_exhaustive()
+        f.debug_struct("Graded").finish_non_exhaustive()
     }
 }

@@ -1,7 +1,7 @@
 //! Finding each node's stencil, which is its nearest nodes or the nearest that are visible from it, and warning
 //! of stencils that cross a gap in the domain.
 
-use crate::boundary::BoundaryNodes;
+use crate::boundary::{BoundaryNodes, Layout};
 use crate::fill::request::{FillPurpose, Request};
 use crate::kd_tree::{KdTree, Stencils};
 use crate::nodes::{Revision, TangentPlanes, WIDEST_PLANE_SPACING};
@@ -25,7 +25,7 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         let options = request.options;
         let lacks_planes = !options.has_boundary()
             || options.boundary_spacing.is_some_and(|by| by > WIDEST_PLANE_SPACING);
-        let sample = || request.boundary(&request.problem(scale), 1.0, &[], FillPurpose::Final);
+        let sample = || request.boundary(&request.problem(scale), Layout::PLAIN, FillPurpose::Final);
         let samples = (options.visible_stencils && lacks_planes).then(sample).transpose()?;
         Ok(Self { request, size, samples, threads })
     }

@@ -11,12 +11,13 @@ type Matrix<const D: usize> = [[f64; D]; D];
 
 /// `matrix * point + offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Affine<const D: usize> {
+pub(crate) struct Affine<const D: usize> {
     matrix: Matrix<D>,
     inverse: Matrix<D>,
     offset: [f64; D],
-    /// The greatest factor on a length.
-    pub(super) stretch: f64,
+    /// No length is multiplied by more than this, or by less than `shrink`.
+    pub(crate) stretch: f64,
+    pub(crate) shrink: f64,
 }
 
 fn diagonal<const D: usize>(entries: [f64; D]) -> Matrix<D> {
@@ -53,7 +54,7 @@ impl<const D: usize> Affine<D> {
     }
 
     fn rotation(matrix: Matrix<D>) -> Self {
-        Self { matrix, inverse: transposed(&matrix), offset: [0.0; D], stretch: 1.0 }
+        Self { matrix, inverse: transposed(&matrix), offset: [0.0; D], stretch: 1.0, shrink: 1.0 }
     }
 
     pub(super) fn rotation_in([from, to]: [usize; 2], angle: f64) -> Result<Self, Error> {
@@ -78,31 +79,48 @@ impl<const D: usize> Affine<D> {
             inverse: diagonal(factors.map(f64::recip)),
             offset: [0.0; D],
             stretch: factors.into_iter().map(f64::abs).fold(0.0, f64::max),
+            shrink: factors.into_iter().map(f64::abs).fold(f64::INFINITY, f64::min),
         })
     }
 
+    /// This map, followed by the `next`.
+    pub(super) fn then(&self, next: &Self) -> Self {
+        let product = |a: &Matrix<D>, b: &Matrix<D>| a.map(|row| times(&transposed(b), row));
+        Self {
+            matrix: product(&next.matrix, &self.matrix),
+            inverse: product(&self.inverse, &next.inverse),
+            offset: next.forward(self.offset),
+            stretch: self.stretch * next.stretch,
+            shrink: self.shrink * next.shrink,
+        }
+    }
+
     #[inline]
-    pub(super) fn forward(&self, point: [f64; D]) -> [f64; D] {
+    pub(crate) fn forward(&self, point: [f64; D]) -> [f64; D] {
         add_scaled(times(&self.matrix, point), 1.0, self.offset)
     }
 
     #[inline]
-    pub(super) fn back(&self, point: [f64; D]) -> [f64; D] {
+    pub(crate) fn back(&self, point: [f64; D]) -> [f64; D] {
         times(&self.inverse, sub(point, self.offset))
     }
 
     /// The unit normal of the image of a plane with this `normal`.
-    pub(super) fn forward_normal(&self, normal: [f64; D]) -> [f64; D] {
+    pub(crate) fn forward_normal(&self, normal: [f64; D]) -> [f64; D] {
         unit(times(&transposed(&self.inverse), normal))
     }
 
-    pub(super) fn forward_box(&self, block: &Cuboid<D>) -> Cuboid<D> {
+    pub(crate) fn back_normal(&self, normal: [f64; D]) -> [f64; D] {
+        unit(times(&transposed(&self.matrix), normal))
+    }
+
+    pub(crate) fn forward_box(&self, block: &Cuboid<D>) -> Cuboid<D> {
         let corners = image(&self.matrix, block.lo, block.hi);
         let [lo, hi] = corners.map(|corner| add_scaled(corner, 1.0, self.offset));
         Cuboid::new(lo, hi)
     }
 
-    pub(super) fn back_box(&self, block: &Cuboid<D>) -> Cuboid<D> {
+    pub(crate) fn back_box(&self, block: &Cuboid<D>) -> Cuboid<D> {
         let [lo, hi] = image(&self.inverse, sub(block.lo, self.offset), sub(block.hi, self.offset));
         Cuboid::new(lo, hi)
     }

@@ -65,7 +65,7 @@ impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Intersection<A, B
     }
 
     fn surface(&self) -> Surface<'_, D> {
-        self.0.surface().joined(self.1.surface())
+        self.0.surface().intersected(self.1.surface())
     }
 }
 
@@ -92,6 +92,6 @@ impl<const D: usize, A: Domain<D>, B: Domain<D>> Domain<D> for Difference<A, B> 
     }
 
     fn surface(&self) -> Surface<'_, D> {
-        self.0.surface().joined(self.1.surface())
+        self.0.surface().less(self.1.surface())
     }
 }

@@ -26,8 +26,8 @@ impl<const D: usize, S: Domain<D>> Domain<D> for Labelled<S> {
 
     fn surface(&self) -> Surface<'_, D> {
         let mut surface = self.shape.surface();
-        for sheet in &mut surface.sheets {
-            sheet.names.fill(self.name.as_str().into());
+        for operand in &mut surface.operands {
+            operand.names.fill(self.name.as_str().into());
         }
         surface
     }
@@ -38,9 +38,9 @@ impl<const D: usize, S: Domain<D>, F: Fn([f64; D]) -> bool + Sync> Domain<D> for
 
     fn surface(&self) -> Surface<'_, D> {
         let mut surface = self.shape.surface();
-        for sheet in &mut surface.sheets {
-            sheet.rules.push(Rule { group: sheet.names.len() as u32, test: Box::new(&self.test) });
-            sheet.names.push(self.name.as_str().into());
+        for operand in &mut surface.operands {
+            operand.rules.push(Rule { group: operand.names.len() as u32, test: Box::new(&self.test) });
+            operand.names.push(self.name.as_str().into());
         }
         surface
     }

@@ -5,7 +5,7 @@ mod boolean;
 mod grouped;
 mod transformed;
 
-use affine::Affine;
+pub(crate) use affine::Affine;
 pub use boolean::{Difference, Intersection, Union};
 pub use grouped::{Grouped, Labelled};
 pub use transformed::Transformed;

@@ -23,7 +23,7 @@ mod solid_angle;
 mod weld;
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use duplicates::Duplicates;
 use edges::Edges;
@@ -34,7 +34,7 @@ use shells::Shells;
 use weld::Soup;
 
 use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
-use super::surface::{MeshPieces, MeshView};
+use super::surface::{Features, MeshView};
 use super::vector::{add_scaled, area_vector, unit};
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::util::wording::counted;
@@ -77,7 +77,7 @@ pub struct TriangleMesh {
     /// How far apart rounding may have left faces that two bodies share.
     slack: f64,
     grouping: Grouping,
-    pieces: OnceLock<MeshPieces>,
+    features: OnceLock<Arc<Features<'static, 3>>>,
     warnings: Vec<Warning>,
 }
 
@@ -123,7 +123,7 @@ impl TriangleMesh {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
             slack: orientation.slack,
             grouping: Grouping::new(given, sources),
-            pieces: OnceLock::new(),
+            features: OnceLock::new(),
             interior,
             caps,
             bounds,
@@ -146,7 +146,7 @@ impl TriangleMesh {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
-        Ok(Self { pieces: OnceLock::new(), ..self })
+        Ok(Self { features: OnceLock::new(), ..self })
     }
 
     /// The vertices after repair, all distinct.
@@ -262,10 +262,10 @@ impl Domain<3> for TriangleMesh {
     }
 
     fn surface(&self) -> Surface<'_, 3> {
-        let (vertices, triangles, bounds) = (self.vertices(), self.triangles(), self.bounds);
+        let (vertices, triangles, features) = (self.vertices(), self.triangles(), &self.features);
         let Grouping { groups, names, .. } = &self.grouping;
         Surface::of_solid(
-            MeshView { vertices, triangles, groups, names, bounds, pieces: &self.pieces },
+            MeshView { vertices, triangles, groups, names, features },
             self.slack,
         )
     }

@@ -2,14 +2,14 @@
 //! on a surface.
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::grouping::Grouping;
 use super::weld::Soup;
 use super::{Repaired, repair};
 use crate::Error;
 use crate::geometry::interior::Facets;
-use crate::geometry::surface::{MeshPieces, MeshView};
+use crate::geometry::surface::{Features, MeshView};
 use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
@@ -38,7 +38,7 @@ const NEARLY_CLOSED: f64 = 0.1;
 pub struct OpenSurface {
     mesh: Facets<3>,
     grouping: Grouping,
-    pieces: OnceLock<MeshPieces>,
+    features: OnceLock<Arc<Features<'static, 3>>>,
     bounds: Cuboid<3>,
     has_rim: bool,
 }
@@ -62,7 +62,7 @@ impl OpenSurface {
         Ok(Self {
             mesh,
             grouping: Grouping::new(given, sources),
-            pieces: OnceLock::new(),
+            features: OnceLock::new(),
             // The bounds of a fill have a volume.
             bounds: bounds.grown(1e-3 * bounds.radius()),
             has_rim: !shells.rims.is_empty(),
@@ -79,7 +79,7 @@ impl OpenSurface {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
-        Ok(Self { pieces: OnceLock::new(), ..self })
+        Ok(Self { features: OnceLock::new(), ..self })
     }
 
     /// The names of the groups of its faces.
@@ -122,8 +122,7 @@ impl Domain<3> for OpenSurface {
     fn surface(&self) -> Surface<'_, 3> {
         let Facets { vertices, corners: triangles } = &self.mesh;
         let Grouping { groups, names, .. } = &self.grouping;
-        let (bounds, pieces) = (self.bounds, &self.pieces);
-        Surface::of_open(MeshView { vertices, triangles, groups, names, bounds, pieces })
+        Surface::of_open(MeshView { vertices, triangles, groups, names, features: &self.features })
     }
 }
 

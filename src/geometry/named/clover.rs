@@ -7,7 +7,7 @@
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-use crate::geometry::surface::Chart;
+use crate::geometry::surface::{Chart, Tessellation};
 use crate::geometry::vector::{dot, norm};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
@@ -19,8 +19,8 @@ const MAX_AMPLITUDE: f64 = PI * PI * PI * PI / 128.0;
 const AMPLITUDE_LIPSCHITZ: f64 = 0.75;
 
 /// The clover in 2 or 3 dimensions.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Clover<const D: usize>;
+#[derive(Default)]
+pub(crate) struct Clover<const D: usize>(Tessellation<D>);
 
 /// The distance from the origin to the boundary at an azimuth with this `sine` of 3φ, where the
 /// leaves have this `amplitude`: 1 in the plane, and [`amplitude`] in space.
@@ -123,8 +123,10 @@ impl<const D: usize> Domain<D> for Clover<D> {
     }
 
     fn surface(&self) -> Surface<'_, D> {
-        let chart = Chart::smooth(boundary_point, &[[0.0, TAU], [PI, 0.0]][..D - 1], 24);
-        Surface::of_chart(chart, self.bounds(), 0.0)
+        let cells = if D == 2 { 512 } else { 64 };
+        let knots = Chart::<D>::even_knots(&[[0.0, TAU], [PI, 0.0]][..D - 1], cells);
+        let (map, bounds) = (Box::new(boundary_point), self.bounds());
+        Chart { map, knots, tessellation: &self.0, bulge: 0.05, bounds }.into_surface(&[], 0.0)
     }
 }
 

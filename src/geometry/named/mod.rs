@@ -67,13 +67,13 @@ impl<const D: usize> fmt::Debug for Named<D> {
 
 /// Three leaves, within r = 3/2 − cos³(3(φ − π/6)). Its spacing is 1 + 4 cos²(3φ) tanh r.
 pub fn clover2d() -> Named<2> {
-    Named::new("clover2d", Clover, clover::spacing_2d)
+    Named::new("clover2d", Clover::default(), clover::spacing_2d)
 }
 
 /// Three leaves, within r = 3/2 − cos³(3(φ − π/6)) θ² (π − θ)² / 8, where θ is the angle from the z
 /// axis. Its spacing is 1/2 + cos²(3φ + π/3) tanh((2 − z) r).
 pub fn clover3d() -> Named<3> {
-    Named::new("clover3d", Clover, clover::spacing_3d)
+    Named::new("clover3d", Clover::default(), clover::spacing_3d)
 }
 
 /// A maze of 10 by 10 rooms from the origin to (39, 39), with corridors 3 wide and walls 1 thick.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{ends, finite, resolution};
 use crate::Error;
-use crate::geometry::surface::{Chart, SHARP};
+use crate::geometry::surface::{Chart, SHARP, Tessellation};
 use crate::geometry::vector::{between, distance, dot, sub, unit};
 use crate::geometry::{Cuboid, Domain, Overlap, Polygon, Surface};
 
@@ -37,6 +37,7 @@ pub struct ParametricCurve<F> {
     knots: Vec<f64>,
     kinks: Vec<usize>,
     polygon: Polygon,
+    tessellation: Tessellation<2>,
 }
 
 type Knot = (f64, [f64; 2]);
@@ -58,13 +59,14 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> ParametricCurve<F> {
         }
         let (knots, mut points): (Vec<_>, Vec<_>) = samples.into_iter().unzip();
         let heading = |from: usize| unit(sub(points[from + 1], points[from]));
-        let kinks =
-            (1..points.len() - 1).filter(|&i| dot(heading(i - 1), heading(i)) < SHARP).collect();
+        let steps = points.len() - 1;
+        let is_kink = |&at: &usize| dot(heading((at + steps - 1) % steps), heading(at)) < SHARP;
+        let kinks = (0..steps).filter(is_kink).collect();
         points.pop();
         let polygon = Polygon::new(points).map_err(|_| {
             Error::geometry("the curve encloses nothing, or is too large or too small")
         })?;
-        Ok(Self { curve, knots, kinks, polygon })
+        Ok(Self { curve, knots, kinks, polygon, tessellation: Tessellation::default() })
     }
 }
 
@@ -109,12 +111,10 @@ impl<F: Fn(f64) -> [f64; 2] + Sync> Domain<2> for ParametricCurve<F> {
     }
 
     fn surface(&self) -> Surface<'_, 2> {
-        let map = |[t, _]: [f64; 2]| (self.curve)(t);
-        let chart = Chart { map, knots: vec![self.knots.clone()], corners: self.kinks.clone() };
-        let mut surface = Surface::of_chart(chart, self.bounds(), 4.0 * resolution(&self.bounds()));
-        // The curve may cross itself.
-        surface.sheets[0].may_be_buried = true;
-        surface
+        let (bounds, map) = (self.bounds(), Box::new(|[t, _]: [f64; 2]| (self.curve)(t)));
+        let (knots, bulge) = (vec![self.knots.clone()], 4.0 * resolution(&bounds));
+        Chart { map, knots, tessellation: &self.tessellation, bulge, bounds }
+            .into_surface(&self.kinks, bulge)
     }
 }
 

@@ -6,16 +6,13 @@ use std::ops::Range;
 
 use super::{ends, finite, resolution};
 use crate::Error;
-use crate::geometry::surface::Chart;
+use crate::geometry::surface::{Chart, Tessellation};
 use crate::geometry::vector::{between, cross, distance, dot, norm, sub};
 use crate::geometry::{Cuboid, Domain, Overlap, Surface, TriangleMesh};
 
 /// The mesh has this many squares along each parameter.
 const SQUARES: usize = 192;
 const SIDE: usize = SQUARES + 1;
-
-/// Boundary nodes are placed on this many pieces along each parameter.
-const PIECES: usize = 32;
 
 /// The solid that a closed, smooth surface encloses.
 ///
@@ -40,6 +37,7 @@ pub struct ParametricSurface<F> {
     /// The first runs backwards if that turns the normals outward.
     ranges: [[f64; 2]; 2],
     mesh: TriangleMesh,
+    tessellation: Tessellation<3>,
     /// How far the mesh may be from the surface.
     error: f64,
 }
@@ -51,7 +49,7 @@ impl<F: Fn(f64, f64) -> [f64; 3] + Sync> ParametricSurface<F> {
     /// If a range is empty, or the surface is not finite, not closed or encloses nothing.
     pub fn new(u: Range<f64>, v: Range<f64>, surface: F) -> Result<Self, Error> {
         let mut ranges = [ends("u", u)?, ends("v", v)?];
-        let Tessellation { vertices, triangles, error } = Tessellation::new(ranges, &surface)?;
+        let Grid { vertices, triangles, error } = Grid::new(ranges, &surface)?;
         let volume = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|corner| sub(vertices[corner as usize], vertices[0]));
             dot(a, cross(b, c))
@@ -65,17 +63,17 @@ impl<F: Fn(f64, f64) -> [f64; 3] + Sync> ParametricSurface<F> {
                           another, or itself, or shrink to a pole";
             return Err(Error::geometry(reason));
         }
-        Ok(Self { surface, ranges, mesh, error })
+        Ok(Self { surface, ranges, mesh, tessellation: Tessellation::default(), error })
     }
 }
 
-struct Tessellation {
+struct Grid {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     error: f64,
 }
 
-impl Tessellation {
+impl Grid {
     fn new([u, v]: [[f64; 2]; 2], surface: &dyn Fn(f64, f64) -> [f64; 3]) -> Result<Self, Error> {
         let at = |vertex: usize, [right, up]: [f64; 2]| {
             let along =
@@ -129,8 +127,14 @@ impl<F: Fn(f64, f64) -> [f64; 3] + Sync> Domain<3> for ParametricSurface<F> {
     }
 
     fn surface(&self) -> Surface<'_, 3> {
-        let chart = Chart::smooth(|[u, v]: [f64; 2]| (self.surface)(u, v), &self.ranges, PIECES);
-        Surface::of_chart(chart, self.bounds(), self.error)
+        Chart {
+            map: Box::new(|[u, v]| (self.surface)(u, v)),
+            knots: Chart::<3>::even_knots(&self.ranges, SQUARES),
+            tessellation: &self.tessellation,
+            bulge: self.error,
+            bounds: self.bounds(),
+        }
+        .into_surface(&[], self.error)
     }
 }
 

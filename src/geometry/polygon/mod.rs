@@ -4,12 +4,14 @@ mod ring;
 mod sweep;
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use ring::Ring;
 
 use super::box_tree::BoxTree;
 use super::groups::merge_equal;
 use super::interior::{Facets, Interior, WindingRule};
+use super::surface::Features;
 use super::{Cuboid, Domain, Overlap, Surface};
 use crate::util::wording::counted;
 use crate::{Error, Warning};
@@ -42,6 +44,7 @@ pub struct Polygon {
     bounds: Cuboid<2>,
     parts: Vec<Interior<2>>,
     part_bounds: BoxTree<2>,
+    features: OnceLock<Arc<Features<'static, 2>>>,
     warnings: Vec<Warning>,
 }
 
@@ -99,6 +102,7 @@ impl Polygon {
             rings: 1 + crossings.count(),
         });
         Ok(Self {
+            features: OnceLock::new(),
             warnings: Vec::from_iter(crossing),
             group_names: (0..rings.len()).map(|number| format!("ring{number}")).collect(),
             bounds: bounds_of(&rings),
@@ -169,7 +173,7 @@ impl Polygon {
         let (groups, distinct) = merge_equal(names.collect());
         let slots = self.rings.iter_mut().flat_map(|ring| &mut ring.groups);
         slots.zip(groups).for_each(|(slot, group)| *slot = group);
-        Self { group_names: distinct, ..self }
+        Self { group_names: distinct, features: OnceLock::new(), ..self }
     }
 
     /// The names of the boundary groups.
@@ -239,7 +243,7 @@ impl Domain<2> for Polygon {
     }
 
     fn surface(&self) -> Surface<'_, 2> {
-        Surface::of_polygon(self)
+        Surface::of_polygon(self, &self.features)
     }
 }
 

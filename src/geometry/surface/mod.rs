@@ -1,27 +1,29 @@
-//! The description of a shape's boundary from which boundary nodes are placed.
+//! How a shape describes its boundary.
 //!
-//! A [`Surface`] is a list of parts, called *sheets*. A sheet is either parametric (a [`Patch`],
-//! which gives the points of corners, edges or faces), or an implicit surface that is known only by
-//! an inside test (`Form::Hidden`). A CSG operation concatenates the lists of its operands, and
-//! marks every sheet as possibly *buried*: parts of it may not lie on the boundary of the result.
+//! A [`Surface`] has an [`Operand`] for each primitive shape that went into the domain. An operand's
+//! boundary is a few connected [`Sheet`]s, which answer closest-point queries, and its sharp
+//! [`Features`]. CSG only joins the lists of operands: which parts of them bound the result is
+//! decided later, in `boundary`, by the inside test.
 
-mod bulges;
 mod chart;
 mod creases;
-mod facets;
-mod outline;
+mod faceted;
+mod implicit;
+mod mesh;
+mod polygon;
+mod precision;
 mod primitives;
-mod segments;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::groups::merge_equal;
+use super::combine::Affine;
 use super::vector::norm;
 use super::{Cuboid, Domain};
-pub(crate) use chart::Chart;
-pub(super) use facets::{MeshPieces, MeshView};
+pub(super) use chart::{Chart, Tessellation};
+pub(super) use mesh::MeshView;
+pub(crate) use precision::precision_of;
 
 /// The cosine of the least bend that makes a corner or a sharp edge: 25°.
 pub(crate) const SHARP: f64 = 0.906_307_787;
@@ -36,147 +38,189 @@ pub(crate) const RIM: &str = "rim";
 ///
 /// It is opaque. A type of your own can pass on that of a shape that it wraps.
 pub struct Surface<'a, const D: usize> {
-    pub(crate) sheets: Vec<Sheet<'a, D>>,
+    pub(crate) operands: Vec<Operand<'a, D>>,
+    /// Whether faces that should coincide may have left a film of the domain between them.
+    pub(crate) may_have_films: bool,
 }
 
-/// Corners, edges or faces, in pieces that are each the image of a unit cube.
-///
-/// A place `at` on a piece uses its first [`rank`](Self::rank) entries.
-pub(crate) trait Patch<const D: usize>: Sync {
-    /// 0 for corners, 1 for curves, and so on.
-    fn rank(&self) -> usize;
-
-    fn pieces(&self) -> usize;
-
-    fn point(&self, piece: usize, at: [f64; D]) -> [f64; D];
-
-    /// The outward unit normal; on an edge, the mean of those of its faces.
-    fn normal(&self, piece: usize, at: [f64; D]) -> [f64; D];
-
-    /// Where a node goes, and its normal. It differs from `point` if that is an approximation.
-    fn node(&self, piece: usize, at: [f64; D]) -> ([f64; D], [f64; D]) {
-        (self.point(piece, at), self.normal(piece, at))
-    }
-
-    /// The piece's place among the names of its sheet.
-    fn group(&self, _piece: usize) -> u32 {
-        0
-    }
-
-    /// Whether every piece is a straight part of the true boundary.
-    fn is_flat(&self) -> bool;
-
-    /// Whether this piece of a curve goes on from the one before it, without a corner.
-    fn continues(&self, _piece: usize) -> bool {
-        false
-    }
-}
-
-/// On which side of a hidden sheet a point lies, or `None` where the sheet does not reach.
-pub(crate) type Side<'a, const D: usize> = Box<dyn Fn([f64; D]) -> Option<bool> + Sync + 'a>;
-
-pub(crate) enum Form<'a, const D: usize> {
-    Patch(Box<dyn Patch<D> + 'a>),
-    Hidden(Side<'a, D>),
+/// One primitive shape of a domain.
+pub(crate) struct Operand<'a, const D: usize> {
+    pub(crate) description: Description<'a, D>,
+    /// From its own coordinates to those of the domain.
+    pub(crate) map: Option<Affine<D>>,
+    pub(crate) names: Vec<Cow<'a, str>>,
+    /// The last that applies wins.
+    pub(crate) rules: Vec<Rule<'a, D>>,
+    /// How far its faces may be from where they were meant to be: see [`precision_of`].
+    pub(crate) precision: f64,
+    /// How far its sheets may be from where its inside test changes, apart from rounding.
+    pub(crate) slack: f64,
+    /// Whether it bounds nothing, so that no inside test knows of it.
+    pub(crate) is_open: bool,
+    /// Whether the domain is on its outside.
+    pub(crate) is_subtracted: bool,
 }
 
 /// Moves the points that pass its test to a group.
-pub(super) struct Rule<'a, const D: usize> {
-    pub(super) group: u32,
-    pub(super) test: Box<dyn Fn([f64; D]) -> bool + Sync + 'a>,
+pub(crate) struct Rule<'a, const D: usize> {
+    pub(crate) group: u32,
+    pub(crate) test: Box<dyn Fn([f64; D]) -> bool + Send + Sync + 'a>,
 }
 
-/// One part of a surface.
-pub(crate) struct Sheet<'a, const D: usize> {
-    pub(crate) form: Form<'a, D>,
-    /// The bounds of the shape that it belongs to.
-    pub(crate) bounds: Cuboid<D>,
-    /// Whether parts of it may be buried, cut away or turned inside out.
-    pub(crate) may_be_buried: bool,
-    /// Whether it bounds nothing, so that no inside test knows of it.
-    pub(crate) is_open: bool,
-    /// How far its points may be from where the inside test changes.
-    pub(crate) slack: f64,
-    /// If it is part of a mesh, those of its triangles that have a bump beside a dent. The shortest
-    /// side of each is where the first parameter is 1.
-    pub(crate) jagged: Option<Vec<usize>>,
-    pub(super) names: Vec<Cow<'a, str>>,
-    /// The last that applies wins.
-    pub(super) rules: Vec<Rule<'a, D>>,
-    /// The number of its first group within the surface.
-    first_group: u32,
+pub(crate) enum Description<'a, const D: usize> {
+    /// It may outlive the shape, and is built only when it is needed.
+    Owned(Box<dyn Fn() -> Arc<Features<'static, D>> + Send + Sync + 'a>),
+    /// It calls a function of the user's.
+    Borrowed(Arc<Features<'a, D>>),
 }
 
-impl<'a, const D: usize> Sheet<'a, D> {
-    fn new(form: Form<'a, D>, bounds: Cuboid<D>) -> Self {
-        let (slack, names) = (least_slack(&bounds), vec![WHOLE.into()]);
+/// The faces, curves and corners of one shape. A `sheet` within them is a place in `sheets`.
+#[derive(Default)]
+pub(crate) struct Features<'a, const D: usize> {
+    /// Each with the number of its body. Sheets of one body meet only along `chains`.
+    pub(crate) sheets: Vec<(Arc<dyn Sheet<D> + 'a>, u32)>,
+    pub(crate) chains: Vec<Chain<D>>,
+    /// Pointed vertices that are on no chain, such as the apex of a cone.
+    pub(crate) tips: Vec<Foot<D>>,
+    /// A point for each group of each sheet that has several.
+    pub(crate) group_points: Vec<Foot<D>>,
+}
+
+/// A curve that a shape knows of: an outline in the plane, and otherwise a sharp edge.
+pub(crate) struct Chain<const D: usize> {
+    /// A sheet that it lies on.
+    pub(crate) sheet: u32,
+    /// Those of a loop end with the first again.
+    pub(crate) vertices: Vec<[f64; D]>,
+    /// The places of the vertices that are corners however little it bends there, in order.
+    pub(crate) breaks: Vec<usize>,
+    pub(crate) kind: ChainKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ChainKind {
+    /// Straight segments.
+    Straight,
+    /// Sharp edges of a mesh, which mean nothing where that is rough.
+    Crease,
+    /// Chords of a smooth outline.
+    Curved,
+}
+
+/// The point of a sheet that is closest to some other point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Foot<const D: usize> {
+    pub(crate) point: [f64; D],
+    /// A unit vector out of the sheet's own shape.
+    pub(crate) normal: [f64; D],
+    pub(crate) sheet: u32,
+    /// Its triangle or segment.
+    pub(crate) facet: u32,
+    /// A place among the names of the operand.
+    pub(crate) group: u32,
+    /// Whether other facets or sheets of the same body may meet here.
+    pub(crate) is_on_edge: bool,
+    /// Whether the normal is a mean over a rough surface.
+    pub(crate) is_averaged: bool,
+}
+
+impl<const D: usize> Foot<D> {
+    pub(crate) fn new(point: [f64; D], normal: [f64; D]) -> Self {
+        Self { point, normal, sheet: 0, facet: 0, group: 0, is_on_edge: false, is_averaged: false }
+    }
+}
+
+/// A connected part of the boundary of one shape.
+pub(crate) trait Sheet<const D: usize>: Send + Sync {
+    fn bounds(&self) -> Cuboid<D>;
+
+    /// Its closest point to `point`, if that is within `reach`. It may give one beyond.
+    ///
+    /// `near` is an earlier result nearby. An implicit surface searches along its normal, so it
+    /// gives the closest point only if that normal is right.
+    fn closest(&self, point: [f64; D], reach: f64, near: Option<&Foot<D>>) -> Option<Foot<D>>;
+
+    /// Adds the closest point of each of its facets that is within `reach` of `point`.
+    fn touching(&self, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
+        feet.extend(self.closest(point, reach, None));
+    }
+
+    /// Adds points about `apart` from each other within `block`, if it has details that small.
+    fn landmarks(&self, _block: &Cuboid<D>, _apart: f64, _feet: &mut Vec<Foot<D>>) {}
+
+    /// A point next to `foot` that is on no edge.
+    fn beside(&self, foot: &Foot<D>) -> [f64; D] {
+        foot.point
+    }
+
+    /// Whether it bends to and fro within a fraction of the spacing `h`, at `foot` or within a
+    /// `radius` of it.
+    fn is_rough(&self, _foot: &Foot<D>, _radius: f64, _h: f64) -> bool {
+        false
+    }
+
+    /// The shape that it bounds, if that is all that is known of it.
+    fn implicit(&self) -> Option<&dyn Domain<D>> {
+        None
+    }
+}
+
+/// What rounding alone may put between a shape within `bounds` and its description.
+pub(crate) fn least_slack<const D: usize>(bounds: &Cuboid<D>) -> f64 {
+    64.0 * bounds.rounding() + 1e-11 * norm(bounds.sides())
+}
+
+impl<'a, const D: usize> Operand<'a, D> {
+    fn new(description: Description<'a, D>) -> Self {
         Self {
-            form,
-            bounds,
-            may_be_buried: false,
-            is_open: false,
-            slack,
-            jagged: None,
-            names,
+            description,
+            map: None,
+            names: vec![WHOLE.into()],
             rules: Vec::new(),
-            first_group: 0,
+            precision: 0.0,
+            slack: 0.0,
+            is_open: false,
+            is_subtracted: false,
         }
     }
 
-    fn of_patch(patch: impl Patch<D> + 'a, bounds: Cuboid<D>) -> Self {
-        Self::new(Form::Patch(Box::new(patch)), bounds)
+    fn owned(features: impl Fn() -> Arc<Features<'static, D>> + Send + Sync + 'a) -> Self {
+        Self::new(Description::Owned(Box::new(features)))
+    }
+
+    fn borrowed(sheet: impl Sheet<D> + 'a, chains: Vec<Chain<D>>) -> Self {
+        let sheets = vec![(Arc::new(sheet) as _, 0)];
+        Self::new(Description::Borrowed(Arc::new(Features { sheets, chains, ..Features::default() })))
     }
 
     fn with_names(self, names: &'a [String]) -> Self {
         Self { names: names.iter().map(Cow::from).collect(), ..self }
     }
 
-    /// The number, within the surface, of the group of `point`, which its patch puts in `own`.
-    pub(crate) fn group(&self, point: [f64; D], own: u32) -> u32 {
-        let rule = self.rules.iter().rev().find(|rule| (rule.test)(point));
-        self.first_group + rule.map_or(own, |rule| rule.group)
-    }
-
-    /// Whether some of it may be in the group `name`.
-    pub(crate) fn has_group(&self, name: &str) -> bool {
-        self.names.iter().any(|own| own == name)
+    fn into_surface(self) -> Surface<'a, D> {
+        Surface { operands: vec![self], may_have_films: false }
     }
 }
 
-/// What rounding alone may put between a shape within `bounds` and its description.
-pub(super) fn least_slack<const D: usize>(bounds: &Cuboid<D>) -> f64 {
-    64.0 * bounds.rounding() + 1e-11 * norm(bounds.sides())
-}
-
-impl<'a, const D: usize> Surface<'a, D> {
-    /// The boundary of a domain that is known by its inside test alone, and cut off by its bounds.
-    pub(super) fn hidden(domain: &'a (impl Domain<D> + ?Sized)) -> Self {
-        let bounds = domain.bounds();
-        let side = move |point| bounds.contains(point).then(|| domain.contains(point));
-        let hidden = Self { sheets: vec![Sheet::new(Form::Hidden(Box::new(side)), bounds)] };
-        Self::of_cuboid(bounds).joined(hidden)
-    }
-
-    /// The surface of any combination of two shapes.
+impl<const D: usize> Surface<'_, D> {
+    /// The surface of the union of two shapes.
     pub(super) fn joined(mut self, other: Self) -> Self {
-        self.sheets.extend(other.sheets);
-        self.sheets.iter_mut().for_each(|sheet| sheet.may_be_buried = true);
+        self.operands.extend(other.operands);
+        self.may_have_films |= other.may_have_films;
         self
     }
 
-    /// Numbers the groups of all sheets, from `first` on.
-    pub(crate) fn number_groups(&mut self, first: u32) -> Range<u32> {
-        let mut next = first;
-        for sheet in &mut self.sheets {
-            sheet.first_group = next;
-            next += sheet.names.len() as u32;
-        }
-        first..next
+    /// The surface of their intersection, in which imprecise faces may overlap a little.
+    pub(super) fn intersected(self, other: Self) -> Self {
+        let is_imprecise = |surface: &Self| surface.operands.iter().any(|one| one.precision > 0.0);
+        let may_have_films = self.may_have_films || is_imprecise(&self) && is_imprecise(&other);
+        Self { may_have_films, ..self }.joined(other)
     }
 
-    /// The place of each numbered group among the distinct names, and those names.
-    pub(crate) fn group_names(&self) -> (Vec<u32>, Vec<String>) {
-        merge_equal(self.sheets.iter().flat_map(|sheet| &sheet.names).map(Cow::to_string).collect())
+    /// The surface of this shape less the `other`.
+    pub(super) fn less(self, mut other: Self) -> Self {
+        other.operands.iter_mut().for_each(|operand| operand.is_subtracted ^= true);
+        Self { may_have_films: true, ..self }.joined(other)
     }
 }
 

@@ -1,32 +1,30 @@
-//! Parametrisations of the boundaries of the box and the ball, in any dimension, for the placing of
-//! boundary nodes.
+//! The boundaries of the box and the ball, in any dimension.
 
 use std::array::from_fn;
-use std::borrow::Cow;
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::TAU;
+use std::sync::Arc;
 
-use super::{Patch, Sheet, Surface};
-use crate::geometry::vector::{add_scaled, between, unit};
+use super::{Chain, ChainKind, Features, Foot, Operand, Sheet, Surface};
+use crate::geometry::vector::{add_scaled, distance, norm, sub, unit};
 use crate::geometry::{Ball, Cuboid, Domain};
 
+/// A circle's chain has this many chords.
+const CHORDS: u32 = 16;
+
 impl<const D: usize> Surface<'_, D> {
-    /// Every side of a box, and every edge, of any rank, where sides meet.
     pub(in crate::geometry) fn of_cuboid(cuboid: Cuboid<D>) -> Self {
-        let names: Vec<Cow<str>> =
-            (0..2 * D).map(|side| side_name(side / 2, side % 2 == 1).into()).collect();
-        let sheet = |fixed: usize| {
-            let faces = BoxFaces { cuboid, fixed: from_fn(|axis| fixed >> axis & 1 == 1) };
-            // The corners are the ends of the edges, where there are edges.
-            (faces.rank() > 0 || D == 1)
-                .then(|| Sheet { names: names.clone(), ..Sheet::of_patch(faces, cuboid) })
-        };
-        let is_solid = cuboid.sides().iter().all(|&side| side > 0.0);
-        Self { sheets: (1..1 << D).filter(|_| is_solid).filter_map(sheet).collect() }
+        let names = (0..2 * D).map(|side| side_name(side / 2, side % 2 == 1).into()).collect();
+        Operand { names, ..Operand::owned(move || Arc::new(of_cuboid(cuboid))) }.into_surface()
     }
 
     pub(in crate::geometry) fn of_ball(ball: Ball<D>) -> Self {
-        let sheet = (ball.radius > 0.0).then(|| Sheet::of_patch(Sphere(ball), ball.bounds()));
-        Self { sheets: sheet.into_iter().collect() }
+        let mut operand = Operand::owned(move || {
+            Arc::new(if D == 1 { of_cuboid(ball.bounds()) } else { of_ball(ball) })
+        });
+        if D == 1 {
+            operand.names.push(operand.names[0].clone());
+        }
+        operand.into_surface()
     }
 }
 
@@ -38,86 +36,84 @@ fn side_name(axis: usize, upper: bool) -> String {
     }
 }
 
-/// The place in the unit cube of `at` on one of its faces: the bits of `ends` give the coordinates
-/// that are `fixed`, and `at` the others.
-#[inline]
-fn on_cube<const D: usize>(fixed: [bool; D], mut ends: usize, at: [f64; D]) -> [f64; D] {
-    let mut free = 0;
-    fixed.map(|is_fixed| {
-        if is_fixed {
-            let end = ends & 1;
-            ends >>= 1;
-            end as f64
-        } else {
-            free += 1;
-            at[free - 1]
+fn of_cuboid<const D: usize>(cuboid: Cuboid<D>) -> Features<'static, D> {
+    let mut features = Features::default();
+    if !cuboid.sides().iter().all(|&side| side > 0.0) {
+        return features;
+    }
+    let corner = |bits: usize| from_fn(|axis| [cuboid.lo, cuboid.hi][bits >> axis & 1][axis]);
+    for axis in 0..D {
+        for end in 0..2 {
+            let mut extent = cuboid;
+            let level = corner(end << axis)[axis];
+            (extent.lo[axis], extent.hi[axis]) = (level, level);
+            features.sheets.push((Arc::new(Side { extent, number: 2 * axis + end }), 0));
         }
-    })
+        let across = (axis + 1) % D;
+        for from in (0..1 << D).filter(|from| D > 1 && from >> axis & 1 == 0) {
+            features.chains.push(Chain {
+                sheet: (2 * across + (from >> across & 1)) as u32,
+                vertices: vec![corner(from), corner(from | 1 << axis)],
+                breaks: Vec::new(),
+                kind: ChainKind::Straight,
+            });
+        }
+    }
+    features
 }
 
-/// The parallel faces of a box on which the same coordinates are fixed.
-struct BoxFaces<const D: usize> {
-    cuboid: Cuboid<D>,
-    fixed: [bool; D],
+fn of_ball<const D: usize>(ball: Ball<D>) -> Features<'static, D> {
+    let mut features = Features::default();
+    if ball.radius > 0.0 {
+        features.sheets.push((Arc::new(Sphere(ball)), 0));
+    }
+    if ball.radius > 0.0 && D == 2 {
+        let vertex = |at: u32| {
+            let (sin, cos) = (TAU * f64::from(at % CHORDS) / f64::from(CHORDS)).sin_cos();
+            add_scaled(ball.centre, ball.radius, from_fn(|axis| if axis == 0 { cos } else { sin }))
+        };
+        let vertices = (0..=CHORDS).map(vertex).collect();
+        features.chains.push(Chain { sheet: 0, vertices, breaks: vec![], kind: ChainKind::Curved });
+    }
+    features
 }
 
-impl<const D: usize> Patch<D> for BoxFaces<D> {
-    fn rank(&self) -> usize {
-        self.fixed.iter().filter(|&&is_fixed| !is_fixed).count()
+/// One side of a box.
+struct Side<const D: usize> {
+    extent: Cuboid<D>,
+    /// Twice its axis, and one more for the upper side.
+    number: usize,
+}
+
+impl<const D: usize> Sheet<D> for Side<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.extent
     }
 
-    fn pieces(&self) -> usize {
-        1 << (D - self.rank())
-    }
-
-    fn point(&self, piece: usize, at: [f64; D]) -> [f64; D] {
-        let place = on_cube(self.fixed, piece, at);
-        from_fn(|axis| between([self.cuboid.lo[axis]], [self.cuboid.hi[axis]], place[axis])[0])
-    }
-
-    fn normal(&self, piece: usize, _: [f64; D]) -> [f64; D] {
-        unit(on_cube(self.fixed, piece, [0.5; D]).map(|x| x - 0.5))
-    }
-
-    fn group(&self, piece: usize) -> u32 {
-        let axis = self.fixed.iter().take_while(|&&is_fixed| !is_fixed).count();
-        (2 * axis + (piece & 1)) as u32
-    }
-
-    fn is_flat(&self) -> bool {
-        true
+    fn closest(&self, from: [f64; D], reach: f64, _: Option<&Foot<D>>) -> Option<Foot<D>> {
+        let (point, Cuboid { lo, hi }) = (self.extent.clamp(from), self.extent);
+        let (own, sign) = (self.number / 2, if self.number % 2 == 1 { 1.0 } else { -1.0 });
+        let is_at_end = |axis: usize| point[axis] == lo[axis] || point[axis] == hi[axis];
+        (distance(point, from) <= reach).then(|| Foot {
+            group: self.number as u32,
+            is_on_edge: (0..D).any(|axis| axis != own && is_at_end(axis)),
+            ..Foot::new(point, from_fn(|axis| if axis == own { sign } else { 0.0 }))
+        })
     }
 }
 
-/// A circle as four arcs in a row. Any other sphere as the sides of a cube, seen from its centre.
 struct Sphere<const D: usize>(Ball<D>);
 
-impl<const D: usize> Patch<D> for Sphere<D> {
-    fn rank(&self) -> usize {
-        D - 1
+impl<const D: usize> Sheet<D> for Sphere<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.0.bounds()
     }
 
-    fn pieces(&self) -> usize {
-        2 * D
-    }
-
-    fn point(&self, piece: usize, at: [f64; D]) -> [f64; D] {
-        add_scaled(self.0.centre, self.0.radius, self.normal(piece, at))
-    }
-
-    fn normal(&self, piece: usize, at: [f64; D]) -> [f64; D] {
-        if D == 2 {
-            let (sin, cos) = ((piece as f64 + at[0]) % 4.0 * FRAC_PI_2).sin_cos();
-            return from_fn(|axis| if axis == 0 { cos } else { sin });
-        }
-        unit(on_cube(from_fn(|axis| axis == piece / 2), piece % 2, at).map(|x| x - 0.5))
-    }
-
-    fn is_flat(&self) -> bool {
-        false
-    }
-
-    fn continues(&self, piece: usize) -> bool {
-        piece > 0
+    fn closest(&self, point: [f64; D], reach: f64, _: Option<&Foot<D>>) -> Option<Foot<D>> {
+        let (Ball { centre, radius }, offset) = (self.0, sub(point, self.0.centre));
+        ((norm(offset) - radius).abs() <= reach).then(|| {
+            let normal = unit(if norm(offset) > 0.0 { offset } else { [1.0; D] });
+            Foot::new(add_scaled(centre, radius, normal), normal)
+        })
     }
 }

@@ -1,0 +1,136 @@
+//! The corners of the graph. Ends of curves that meet make one, which has the faces of them all.
+
+use super::curve::{Curve, Mark};
+use crate::Error;
+use crate::boundary::context::{Context, Site};
+use crate::boundary::query::WIDEST_TOLERANCE;
+use crate::geometry::surface::{Foot, precision_of};
+use crate::geometry::vector::{between, distance, dot, segment_distance, sub};
+use crate::kd_tree::KdTree;
+use crate::util::sorting::sort_by;
+
+/// Points within this many steps meet: on exact curves, and on rough ones.
+const MEETING: [f64; 2] = [1e-3, 0.3];
+
+/// A corner whose curves are all shorter than this many steps is a minor one.
+const SHORT: f64 = 0.5;
+
+pub(in crate::boundary) struct Corner<const D: usize> {
+    pub(in crate::boundary) site: Site<D>,
+    /// Its place among the user's points, if it is one.
+    pub(in crate::boundary) given: Option<usize>,
+    pub(in crate::boundary) is_minor: bool,
+}
+
+/// How near to `mark` a point must be to meet it.
+fn meeting_radius<const D: usize>(context: &Context<D>, mark: &Mark<D>) -> f64 {
+    let tolerance = context.boundary.tolerance.min(WIDEST_TOLERANCE * mark.step);
+    tolerance.max(MEETING[usize::from(mark.is_rough())] * mark.step)
+}
+
+/// The `curves`, cut wherever one of them ends or a `given` point lies.
+pub(super) fn cut_at_ends<const D: usize>(
+    context: &Context<D>,
+    curves: Vec<Curve<D>>,
+    given: &[[f64; D]],
+) -> Result<Vec<Curve<D>>, Error> {
+    let mut points = given.to_vec();
+    for curve in curves.iter().filter(|curve| !curve.is_loop) {
+        points.extend([false, true].map(|is_last| curve.end(is_last).point));
+    }
+    let tree = KdTree::with_threads(&points, 1)?;
+    context.each(curves.len(), 1 + curves.len() / 64, &|place, parts| {
+        let Curve { track, marks: old, is_loop } = &curves[place];
+        let (mut marks, mut found) = (vec![old[0]], Vec::new());
+        let mut ends = [old[0].point, old[old.len() - 1].point].map(|end| Some(end).filter(|_| !is_loop));
+        for [from, to] in old.array_windows() {
+            let (chord, radius) = ([from.point, to.point], meeting_radius(context, from));
+            let length = distance(from.point, to.point);
+            tree.within(between(from.point, to.point, 0.5), 0.5 * length + radius, &mut found);
+            let along = |at: usize| dot(sub(points[at], from.point), sub(to.point, from.point));
+            sort_by(&mut found, |a, b| along(a.node).total_cmp(&along(b.node)));
+            for point in found.iter().map(|near| points[near.node]) {
+                if ends.iter().flatten().all(|&end| distance(end, point) > 2.0 * radius)
+                    && segment_distance(chord, point) < 0.2 * length + radius
+                    && let Some(mark) = track.settle(context, point, [from, to])
+                    && distance(mark.point, point) < radius
+                {
+                    marks.push(Mark { is_cut: true, ..mark });
+                    ends = [Some(point), ends[1].or(Some(point))];
+                }
+            }
+            marks.push(*to);
+        }
+        parts.append(&mut Curve { track: track.clone(), marks, is_loop: *is_loop }.split());
+        Ok(())
+    })
+}
+
+/// The `given` points that lie on the boundary, and then the other corners, the sharpest first.
+pub(super) fn join_ends<const D: usize>(
+    context: &Context<D>,
+    curves: &[Curve<D>],
+    given: &[[f64; D]],
+) -> Result<Vec<Corner<D>>, Error> {
+    let open = curves.iter().filter(|curve| !curve.is_loop);
+    let ends: Vec<_> = open.flat_map(|curve| [(curve, false), (curve, true)]).collect();
+    let points: Vec<_> = ends.iter().map(|&(curve, is_last)| curve.end(is_last).point).collect();
+    let (tree, mut is_taken) = (KdTree::with_threads(&points, 1)?, vec![false; ends.len()]);
+    // A corner lies at the first of its points, since described curves come before traced ones.
+    let (mut clusters, mut found) = (Vec::new(), Vec::new());
+    for (place, &point) in given.iter().chain(&points).enumerate() {
+        let end = place.checked_sub(given.len());
+        let radius = match end.or_else(|| tree.nearest(point).map(|near| near.node)) {
+            Some(end) => meeting_radius(context, ends[end].0.end(ends[end].1)),
+            None => 0.0,
+        };
+        if end.is_none_or(|end| !is_taken[end]) {
+            tree.within(point, radius, &mut found);
+            let mut own: Vec<_> = found.iter().map(|near| near.node).collect();
+            own.retain(|&end| !std::mem::replace(&mut is_taken[end], true));
+            own.sort_unstable();
+            clusters.push((point, end.is_none().then_some(place), own));
+        }
+    }
+    let (boundary, precision) = (context.boundary, precision_of(given));
+    let mut corners = context.each(clusters.len(), 64, &|place, corners| {
+        let (point, given, own) = &clusters[place];
+        let (mut faces, mut is_minor) = (Vec::new(), true);
+        for &(curve, is_last) in own.iter().map(|&end| &ends[end]) {
+            faces.append(&mut curve.track.faces(context, &curve.inset(context, is_last)));
+            is_minor &= curve.steps() < SHORT;
+        }
+        // A sheet may also pass through it along no curve, as it does in four dimensions.
+        match own.first().map(|&end| (ends[end].0, ends[end].0.end(ends[end].1))) {
+            Some((_, end)) if end.is_rough() => {}
+            Some((curve, end)) => {
+                let feet = curve.track.feet(end).iter().map(|&foot| Foot { point: *point, ..foot });
+                let mut others = boundary.faces_at(*point, &Vec::from_iter(feet), None, end.step);
+                others.retain(|other| faces.iter().all(|face| face.foot.sheet != other.foot.sheet));
+                faces.append(&mut others);
+            }
+            None => {
+                let step = context.step_near(*point);
+                let feet = boundary.feet_near(*point, precision.max(1e-4 * step), step);
+                faces = boundary.faces_among(*point, feet, step);
+            }
+        }
+        corners.extend(context.site(*point, faces)?.map(|site| Corner { site, given: *given, is_minor }));
+        Ok(())
+    })?;
+    let tips = boundary.points(|features| &features.tips);
+    corners.append(&mut context.each(tips.len(), 256, &|place, corners| {
+        let (tip, step) = (tips[place], context.step_near(tips[place].point));
+        if (context.wanted)(tip.sheet) && !boundary.is_rough(&Foot { is_on_edge: true, ..tip }, 0.0, step) {
+            let site = context.site(tip.point, boundary.faces_at(tip.point, &[tip], None, step))?;
+            corners.extend(site.map(|site| Corner { site, given: None, is_minor: false }));
+        }
+        Ok(())
+    })?);
+    let bluntness = |Corner { site, .. }: &Corner<D>| {
+        site.faces.iter().map(|face| dot(face.outward, site.node.normal)).fold(1.0, f64::min)
+    };
+    let rank = |corner: &Corner<D>| (corner.given.unwrap_or(usize::MAX), corner.is_minor);
+    sort_by(&mut corners, |a, b| rank(a).cmp(&rank(b)).then(bluntness(a).total_cmp(&bluntness(b))));
+    Ok(corners)
+}

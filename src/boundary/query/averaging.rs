@@ -1,0 +1,88 @@
+//! What a sheet is like around a point: its curvature, and its mean plane if it is rough.
+//!
+//! The plane is fitted to the closest points of a star of probes, so its cost does not depend on the number
+//! of facets. A probe beyond a true edge comes back to that edge, and so stays in the plane.
+
+use super::Boundary;
+use crate::geometry::surface::Foot;
+use crate::geometry::vector::{add_scaled, basis_across, dot, norm, sub, unit, without};
+
+/// The radius of the star for a node's normal, in spacings.
+const RADIUS: f64 = 0.8;
+
+/// Probes that come back to less than this share of their distance stood across the sheet.
+const COLLAPSED: f64 = 0.3;
+
+/// A fit is repeated if it has turned the normal by more than the angle of this cosine: 12°.
+const SETTLED: f64 = 0.978;
+
+impl<const D: usize> Boundary<'_, D> {
+    /// `foot`, with the mean normal around it if it is rough. That is near `guess`, if there is one.
+    pub(crate) fn at_scale(&self, foot: Foot<D>, guess: Option<[f64; D]>, h: f64) -> Foot<D> {
+        if D == 1 || !self.is_rough(&foot, 0.0, h) {
+            return foot;
+        }
+        let start = Foot { normal: guess.unwrap_or(foot.normal), ..foot };
+        self.mean_plane(&start, RADIUS * h).map_or(foot, |plane| Foot { point: foot.point, ..plane })
+    }
+
+    /// The greatest curvature at `foot`, from the normals at a `radius` around it, if the sheet reaches
+    /// so far. That is exact on a sphere, and spreads the bends of a mesh over the radius.
+    pub(crate) fn curvature(&self, foot: &Foot<D>, radius: f64) -> Option<f64> {
+        let (axes, mut rows) = (basis_across(foot.normal), [[0.0; D]; D]);
+        for (row, &axis) in rows.iter_mut().zip(&axes[..D - 1]) {
+            let [ahead, behind] = [radius, -radius]
+                .map(|by| self.closest(foot.sheet, add_scaled(foot.point, by, axis), radius, Some(foot)));
+            let (turn, way) = (sub(ahead?.normal, behind?.normal), sub(ahead?.point, behind?.point));
+            *row = axes.map(|along| dot(turn, along) / norm(way));
+        }
+        // Power iteration on the shape operator, whose `rows` these are.
+        let longest = rows.into_iter().reduce(|a, b| if norm(a) >= norm(b) { a } else { b })?;
+        Some(norm((0..16).fold(longest, |guess, _| rows.map(|row| dot(row, unit(guess))))))
+    }
+
+    /// The plane that fits the sheet within `radius` of `foot`, whose normal is a first guess.
+    pub(crate) fn mean_plane(&self, foot: &Foot<D>, radius: f64) -> Option<Foot<D>> {
+        let mut plane = Foot { is_averaged: true, ..*foot };
+        for _ in 0..4 {
+            let axes = basis_across(plane.normal);
+            let (mut chords, mut length) = ([[0.0; D]; D], 0.0);
+            let (mut shift, mut probes) = ([0.0; D], 0.0);
+            // An arm leads along one axis, or half way between two.
+            let mut add_arm = |along: &[(usize, f64)]| {
+                let arm = along.iter().fold([0.0; D], |sum, &(at, by)| add_scaled(sum, by, axes[at]));
+                let [ahead, behind] = [radius, -radius].map(|by| {
+                    let probe = add_scaled(foot.point, by, arm);
+                    let found = self.closest(foot.sheet, probe, radius, Some(&plane));
+                    found.map_or([0.0; D], |found| sub(found.point, foot.point))
+                });
+                (shift, probes) = (add_scaled(add_scaled(shift, 1.0, ahead), 1.0, behind), probes + 2.0);
+                for &(at, by) in along {
+                    chords[at] = add_scaled(chords[at], by, sub(ahead, behind));
+                    length += 2.0 * radius * by * by / (D - 1) as f64;
+                }
+            };
+            for first in 0..D - 1 {
+                let shares: &[f64] = if D == 2 { &[1.0, 0.8, 0.6, 0.4] } else { &[1.0, 0.55] };
+                shares.iter().for_each(|&share| add_arm(&[(first, share)]));
+                for second in 0..first {
+                    [0.7, -0.7].iter().for_each(|&by| add_arm(&[(first, 0.7), (second, by)]));
+                }
+            }
+            if let Some(axis) = (0..D - 1).find(|&axis| norm(chords[axis]) < COLLAPSED * length) {
+                plane.normal = axes[axis];
+                continue;
+            }
+            for axis in 0..D - 1 {
+                chords[axis] = unit(without(chords[axis], &chords[..axis]));
+            }
+            let normal = unit(without(plane.normal, &chords[..D - 1]));
+            let is_settled = dot(normal, plane.normal) > SETTLED;
+            plane = Foot { point: add_scaled(foot.point, 1.0 / probes, shift), normal, ..plane };
+            if is_settled {
+                return Some(plane);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,294 @@
+//! Which faces pass through a point, and the normal, the group and the regions that follow from them.
+//!
+//! A *face* is a part of a sheet with the domain on one side only, or with a different region on each
+//! side. The inside test decides that, just beyond all sheets that coincide there.
+
+use super::{Boundary, WIDEST_TOLERANCE};
+use crate::geometry::surface::{Foot, SHARP};
+use crate::geometry::vector::{add_scaled, distance, dot, mean_direction, norm, unit, without};
+
+/// The region beyond the boundary.
+const OUTSIDE: u32 = u32::MAX;
+
+/// The cosine within which sheets are parallel enough to coincide: 2.5°.
+const PARALLEL: f64 = 0.999;
+
+/// Where sheets meet, each is probed this many spacings from the edge: an exact one, an implicit
+/// one, and a rough one.
+const BESIDE_EDGE: [f64; 3] = [1e-5, 1e-3, 0.5];
+
+/// A probe that is farther than this share of that from its sheet has gone over its rim.
+const ASTRAY: f64 = 0.3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Face<const D: usize> {
+    pub(crate) foot: Foot<D>,
+    /// Its normal out of the domain, or out of the later of two regions.
+    pub(crate) outward: [f64; D],
+    /// The region that this normal leaves, and the one that it enters.
+    regions: [u32; 2],
+}
+
+impl<const D: usize> Face<D> {
+    pub(crate) fn is_interface(&self) -> bool {
+        self.regions[1] != OUTSIDE
+    }
+}
+
+/// What a node has from its faces.
+pub(crate) struct Labels<const D: usize> {
+    pub(crate) normal: [f64; D],
+    /// `None` on an interface.
+    pub(crate) group: Option<u32>,
+    /// The region that the normal leaves, and the one that it enters. On the boundary they are equal.
+    pub(crate) regions: [u32; 2],
+}
+
+impl<const D: usize> Boundary<'_, D> {
+    /// The faces through `point`, where the spacing is about `h`. It is at the `known` feet.
+    ///
+    /// With a `tangent`, the point is on a curve, and shapes that only cut across that are left out.
+    pub(crate) fn faces_at(
+        &self,
+        point: [f64; D],
+        known: &[Foot<D>],
+        tangent: Option<[f64; D]>,
+        h: f64,
+    ) -> Vec<Face<D>> {
+        let mut feet = self.others_at(point, known, h);
+        feet.retain(|foot| tangent.is_none_or(|tangent| dot(foot.normal, tangent).abs() < 0.1));
+        for foot in known.iter().filter(|foot| foot.is_on_edge && !foot.is_averaged) {
+            let (body, slack) = (self.member(foot.sheet).body, self.member(foot.sheet).slack);
+            self.any_near(point, slack, &mut |sheet| {
+                if self.member(sheet).body == body {
+                    self.touching(sheet, point, slack, &mut feet);
+                }
+                false
+            });
+        }
+        match known {
+            [only] if feet.is_empty() => Vec::from_iter(self.face(only, &[], h)),
+            _ => self.faces_among(point, [known, &feet].concat(), h),
+        }
+    }
+
+    /// The feet on the sheets through `point`, within their tolerance, of other bodies than the `known` ones.
+    fn others_at(&self, point: [f64; D], known: &[Foot<D>], h: f64) -> Vec<Foot<D>> {
+        let (mut feet, home) = (Vec::new(), known[0].sheet);
+        if self.sheets.len() == 1 {
+            return feet;
+        }
+        self.any_near(point, self.tolerance, &mut |sheet| {
+            let member = self.member(sheet);
+            if known.iter().all(|foot| self.member(foot.sheet).body != member.body) {
+                let precision = self.operand_of(sheet).precision.max(self.operand_of(home).precision);
+                let slack = member.slack + self.member(home).slack;
+                self.add_feet(sheet, point, precision.min(WIDEST_TOLERANCE * h).max(slack), h, &mut feet);
+            }
+            false
+        });
+        feet
+    }
+
+    /// The feet on all sheets through a `point` of the user's, which was written with this `precision`.
+    pub(crate) fn feet_near(&self, point: [f64; D], precision: f64, h: f64) -> Vec<Foot<D>> {
+        let (mut feet, reach) = (Vec::new(), precision.max(self.tolerance).min(WIDEST_TOLERANCE * h));
+        self.any_near(point, reach + self.tolerance, &mut |sheet| {
+            let first = feet.len();
+            self.add_feet(sheet, point, reach.max(self.member(sheet).slack), h, &mut feet);
+            if let Some(rough) = feet.get(first).map(|&foot| self.at_scale(foot, None, h)).filter(|foot| foot.is_averaged) {
+                feet.splice(first.., [rough]);
+            }
+            false
+        });
+        feet
+    }
+
+    fn add_feet(&self, sheet: u32, point: [f64; D], reach: f64, h: f64, feet: &mut Vec<Foot<D>>) {
+        let first = feet.len();
+        self.touching(sheet, point, reach, feet);
+        // A search as short as that gives a poor normal.
+        for foot in feet[first..].iter_mut().filter(|_| self.member(sheet).is_implicit) {
+            *foot = self.closest(sheet, foot.point, 0.1 * h, Some(foot)).unwrap_or(*foot);
+        }
+    }
+
+    /// Whether `point` is between the parallel sheets of two bodies that are within a `thickness`, and
+    /// has none of the domain beyond them.
+    pub(crate) fn is_film(&self, point: [f64; D], thickness: f64) -> bool {
+        let feet = self.feet_near(point, 2.0 * thickness, 2.0 * thickness / WIDEST_TOLERANCE);
+        let coincide = |a: &Foot<D>, b: &Foot<D>| {
+            self.member(a.sheet).body != self.member(b.sheet).body && dot(a.normal, b.normal).abs() > PARALLEL
+        };
+        let is_bare = |foot| self.regions_beside(&Foot { point, ..foot }, 4.0 * thickness) == [OUTSIDE; 2];
+        feet.iter().any(|a| feet.iter().any(|b| coincide(a, b)) && is_bare(*a))
+    }
+
+    /// Where several `feet` meet, a sheet is a face if it is one on any side of the others.
+    pub(crate) fn faces_among(&self, point: [f64; D], mut feet: Vec<Foot<D>>, h: f64) -> Vec<Face<D>> {
+        let mut radius = 0.0_f64;
+        for foot in &feet {
+            let member = self.member(foot.sheet);
+            let kind = if foot.is_averaged { 2 } else { usize::from(member.is_implicit) };
+            let error = (8.0 * distance(foot.point, point)).max(30.0 * member.slack).min(0.1 * h);
+            radius = radius.max(BESIDE_EDGE[kind] * h).max(error);
+        }
+        // The many facets of a fan count once for each direction.
+        let mut distinct: Vec<Foot<D>> = Vec::new();
+        for foot in feet.drain(..) {
+            let is_like = |other: &Foot<D>| {
+                (other.sheet, other.group) == (foot.sheet, foot.group)
+                    && dot(other.normal, foot.normal) > 0.9999
+            };
+            if !distinct.iter().any(is_like) {
+                distinct.push(foot);
+            }
+        }
+        let mut faces: Vec<Face<D>> = Vec::new();
+        for foot in &distinct {
+            let mut axes = vec![foot.normal];
+            for other in &distinct {
+                let rest = without(other.normal, &axes);
+                axes.extend((norm(rest) > 0.015).then(|| unit(rest)));
+            }
+            let first = faces.len();
+            for signs in 0..1 << (axes.len() - 1) {
+                let mut direction = [0.0; D];
+                for (at, &axis) in axes[1..].iter().enumerate() {
+                    direction = add_scaled(direction, [1.0, -1.0][signs >> at & 1], axis);
+                }
+                let face = self.face_beside(foot, unit(direction), radius, h);
+                faces.extend(face.filter(|face| {
+                    let is_like = |other: &Face<D>| (other.regions, other.outward) == (face.regions, face.outward);
+                    !faces[first..].iter().any(is_like)
+                }));
+            }
+        }
+        faces
+    }
+
+    /// The sheet of `foot` as a face, if it goes on as one for this `radius` in a `direction`.
+    fn face_beside(
+        &self,
+        foot: &Foot<D>,
+        direction: [f64; D],
+        radius: f64,
+        h: f64,
+    ) -> Option<Face<D>> {
+        let target = add_scaled(foot.point, radius, direction);
+        let mut probe = self.closest(foot.sheet, target, ASTRAY * radius, Some(foot))?;
+        if foot.is_averaged {
+            probe = Foot { normal: foot.normal, is_averaged: true, ..probe };
+        }
+        if distance(probe.point, target) > ASTRAY * radius || dot(probe.normal, foot.normal) < SHARP {
+            return None;
+        }
+        let face = self.face(&probe, &self.others_at(probe.point, &[probe], h), h)?;
+        let outward = turned(foot.normal, dot(face.outward, foot.normal) < 0.0);
+        Some(Face { foot: Foot { group: probe.group, ..*foot }, outward, ..face })
+    }
+
+    /// `foot` as a face, if it is one. The `others` are the feet on other bodies there.
+    fn face(&self, foot: &Foot<D>, others: &[Foot<D>], h: f64) -> Option<Face<D>> {
+        if self.operand_of(foot.sheet).is_open {
+            return Some(Face { foot: *foot, outward: foot.normal, regions: [0, OUTSIDE] });
+        }
+        let mut exact = *foot;
+        if foot.is_averaged {
+            let own = self.member(foot.sheet).sheet.beside(&self.to_shape(foot));
+            let beside = self.to_domain(foot.sheet, Foot { point: own, ..*foot }).point;
+            exact = self.closest(foot.sheet, beside, 0.1 * h, Some(foot))?;
+        }
+        let mut reach = self.member(foot.sheet).slack;
+        for other in others.iter().filter(|other| dot(other.normal, exact.normal).abs() > PARALLEL) {
+            let apart = distance(other.point, foot.point);
+            reach = reach.max(2.0 * apart + self.member(other.sheet).slack);
+        }
+        let [mut behind, mut ahead] = self.regions_beside(&exact, reach);
+        if behind == ahead {
+            return None;
+        }
+        if foot.is_averaged {
+            // A facet of a rough sheet may face either way.
+            let wide = self.regions_beside(foot, 0.25 * h);
+            if wide == [ahead, behind] || wide != [behind, ahead] && dot(exact.normal, foot.normal) < 0.0 {
+                (behind, ahead) = (ahead, behind);
+            }
+        }
+        let is_reversed = behind == OUTSIDE || ahead != OUTSIDE && ahead > behind;
+        let regions = if is_reversed { [ahead, behind] } else { [behind, ahead] };
+        let face = Face { foot: *foot, outward: turned(foot.normal, is_reversed), regions };
+        // The boundary is on the domain's own sheets, even where that of a region coincides.
+        (face.is_interface() || !self.shape_of(foot.sheet).groups.is_empty()).then_some(face)
+    }
+
+    /// The regions at this `reach` behind `foot` and ahead of it.
+    fn regions_beside(&self, foot: &Foot<D>, reach: f64) -> [u32; 2] {
+        [-reach, reach].map(|by| {
+            let point = add_scaled(foot.point, by, foot.normal);
+            match self.partition {
+                Some(partition) => partition.locate(point).unwrap_or(OUTSIDE),
+                None if self.domain.contains(point) => 0,
+                None => OUTSIDE,
+            }
+        })
+    }
+
+    /// The group of `face` at `point`, unless it is an interface.
+    pub(crate) fn group(&self, face: &Face<D>, point: [f64; D]) -> Option<u32> {
+        let shape = Some(self.shape_of(face.foot.sheet)).filter(|_| !face.is_interface())?;
+        let rule = shape.operand.rules.iter().rev().find(|rule| (rule.test)(point));
+        Some(shape.groups[rule.map_or(face.foot.group, |rule| rule.group) as usize])
+    }
+
+    /// The order in which faces label a node: the boundary before an interface, a shape that faces the
+    /// right way before one that does not, and then the earlier shape.
+    fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, usize) {
+        let Foot { sheet, normal, .. } = face.foot;
+        let is_wrong_way = (dot(face.outward, normal) < 0.0) != self.operand_of(sheet).is_subtracted;
+        let later_first = face.is_interface().then(|| face.regions.map(|region| !region));
+        (later_first, is_wrong_way, self.member(sheet).shape)
+    }
+
+    /// Whether `face` coincides with one of the `others` that outranks it.
+    pub(crate) fn is_shadowed(&self, face: &Face<D>, others: &[Face<D>]) -> bool {
+        others.iter().any(|other| {
+            other.regions == face.regions
+                && dot(other.outward, face.outward) > PARALLEL
+                && self.rank(other) < self.rank(face)
+        })
+    }
+
+    /// The labels of a node at `point` on some `faces`, if there are any.
+    pub(crate) fn labels(&self, point: [f64; D], faces: &[Face<D>]) -> Option<Labels<D>> {
+        let first = faces.iter().min_by_key(|face| (self.rank(face), face.foot.group))?;
+        let is_like = |face: &&Face<D>| {
+            if first.is_interface() { face.regions == first.regions } else { !face.is_interface() }
+        };
+        let normal = match faces {
+            [only] => only.outward,
+            _ => mean_normal(&mut faces.iter().filter(is_like).map(|face| face.outward)),
+        };
+        let regions = if first.is_interface() { first.regions } else { [first.regions[0]; 2] };
+        Some(Labels { normal, group: self.group(first, point), regions })
+    }
+}
+
+/// The mean of some `normals`, in which those that differ by less than a sharp bend count as one.
+fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [f64; D] {
+    let mut clusters: Vec<Vec<[f64; D]>> = Vec::new();
+    for normal in normals {
+        match clusters.iter_mut().find(|cluster| dot(cluster[0], normal) > SHARP) {
+            Some(cluster) if cluster.iter().any(|&known| dot(known, normal) > 0.9999) => {}
+            Some(cluster) => cluster.push(normal),
+            None => clusters.push(vec![normal]),
+        }
+    }
+    let mean = |all: &[[f64; D]]| if let [only] = all { *only } else { mean_direction(all.to_vec()) };
+    mean(&Vec::from_iter(clusters.iter().map(|cluster| mean(cluster))))
+}
+
+/// `normal` or its opposite. The sum turns a negative zero into zero.
+fn turned<const D: usize>(normal: [f64; D], is_reversed: bool) -> [f64; D] {
+    normal.map(|x| if is_reversed { -x } else { x } + 0.0)
+}

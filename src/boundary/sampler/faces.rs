@@ -1,0 +1,110 @@
+//! Shares the faces among threads.
+//!
+//! Space is cut into blocks of a few thousand nodes, each with a front of its own that stays clear of
+//! its sides. One last front closes the seams. The blocks do not depend on the number of threads, so
+//! neither do the nodes.
+
+use std::sync::atomic::AtomicUsize;
+
+use super::front::{Front, Harvest, Shared, Start};
+use super::room::{Nodes, Obstacles};
+use crate::Error;
+use crate::boundary::context::{BoundaryNode, Context};
+use crate::boundary::survey::Sample;
+use crate::geometry::Cuboid;
+use crate::geometry::surface::Foot;
+use crate::util::sorting::sort_by;
+
+/// A block with more nodes than this is halved, up to so many times.
+const BLOCK_NODES: f64 = 6000.0;
+const MOST_HALVINGS: u32 = 8;
+
+/// Details of a mesh that no front has reached are looked for this many steps apart.
+const LANDMARKS: f64 = 2.0;
+
+struct Block<'a, const D: usize> {
+    bounds: Cuboid<D>,
+    samples: Vec<&'a Sample<D>>,
+    parents: Vec<Start<D>>,
+}
+
+/// The nodes on the faces, in some lists. Fronts start from the `parents`, and then from the `samples`.
+pub(super) fn cover<const D: usize>(
+    context: &Context<D>,
+    obstacles: &Obstacles<D>,
+    on_curves: &Nodes<D>,
+    parents: Vec<Start<D>>,
+    samples: &[Sample<D>],
+) -> Result<Vec<Nodes<D>>, Error> {
+    let everywhere = Cuboid::new([f64::NEG_INFINITY; D], [f64::INFINITY; D]);
+    let whole = Block { bounds: everywhere, samples: samples.iter().collect(), parents };
+    let mut blocks = Vec::new();
+    whole.divide(if D > 2 { MOST_HALVINGS } else { 0 }, &mut blocks);
+
+    let count = &AtomicUsize::new(on_curves.values.len());
+    let shared = Shared { context, obstacles, earlier: vec![on_curves], count };
+    let harvests: Vec<Harvest<D>> = context.gather(blocks.len(), &|number| {
+        let block = &blocks[number];
+        let mut front = Front::new(&shared, block.bounds, number);
+        front.advance(&block.parents)?;
+        for sample in &block.samples {
+            sample.face.map_or(Ok(()), |face| front.sow(&seed(context, face.foot, face.outward, sample.step)))?;
+        }
+        for &&Sample { foot: Foot { sheet, .. }, cell, step, .. } in block.samples.iter().filter(|_| D > 2) {
+            context.go_on()?;
+            let sign = if context.boundary.operand_of(sheet).is_subtracted { -1.0 } else { 1.0 };
+            for foot in context.boundary.landmarks(sheet, &cell, LANDMARKS * step) {
+                front.sow(&seed(context, foot, foot.normal.map(|x| sign * x), step))?;
+            }
+        }
+        Ok(vec![front.harvest])
+    })?;
+
+    let earlier = harvests.iter().map(|harvest| &harvest.nodes).chain([on_curves]).collect();
+    let shared = Shared { earlier, ..shared };
+    let mut seams = Front::new(&shared, everywhere, blocks.len());
+    for harvest in &harvests {
+        seams.advance(&harvest.parents)?;
+    }
+    harvests.iter().flat_map(|harvest| &harvest.seeds).try_for_each(|seed| seams.sow(seed))?;
+    let seams = seams.harvest.nodes;
+    Ok(harvests.into_iter().map(|harvest| harvest.nodes).chain([seams]).collect())
+}
+
+/// A place to try, where the boundary's step is about `step`.
+fn seed<const D: usize>(context: &Context<D>, foot: Foot<D>, normal: [f64; D], step: f64) -> Start<D> {
+    let h = step / context.factors[0];
+    let step = h * context.factors[1];
+    Start { node: BoundaryNode { point: foot.point, normal, h, step, group: None, regions: [0; 2] }, foot }
+}
+
+impl<const D: usize> Block<'_, D> {
+    /// Adds its parts to the `blocks`, after at most so many `halvings`.
+    fn divide(mut self, halvings: u32, blocks: &mut Vec<Self>) {
+        let weight = |sample: &&Sample<D>| if sample.face.is_some() { sample.nodes } else { 0.0 };
+        let mut left = 0.5 * self.samples.iter().map(weight).sum::<f64>();
+        if halvings == 0 || 2.0 * left <= BLOCK_NODES {
+            return blocks.push(self);
+        }
+        let axis = Cuboid::around(self.samples.iter().map(|sample| sample.foot.point)).longest_axis();
+        sort_by(&mut self.samples, |a, b| a.foot.point[axis].total_cmp(&b.foot.point[axis]));
+        let is_lower = |sample: &&&Sample<D>| {
+            left -= weight(sample);
+            left > 0.0
+        };
+        let middle = self.samples[self.samples.iter().take_while(is_lower).count().min(self.samples.len() - 1)];
+        // The median may lie in a flat face, which would then be all seam.
+        let level = middle.foot.point[axis] + 1.5 * middle.step;
+        for is_upper in [false, true] {
+            let is_own = |point: [f64; D]| (point[axis] >= level) == is_upper;
+            let mut bounds = self.bounds;
+            (bounds.lo[axis], bounds.hi[axis]) = match is_upper {
+                true => (bounds.lo[axis].max(level), bounds.hi[axis]),
+                false => (bounds.lo[axis], bounds.hi[axis].min(level)),
+            };
+            let samples = self.samples.iter().copied().filter(|sample| is_own(sample.foot.point)).collect();
+            let parents = self.parents.iter().copied().filter(|parent| is_own(parent.node.point)).collect();
+            Self { bounds, samples, parents }.divide(halvings - 1, blocks);
+        }
+    }
+}

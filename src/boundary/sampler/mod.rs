@@ -1,0 +1,90 @@
+//! Places the nodes on a graph: on its corners, then along its curves, then on its [`faces`], so that
+//! the sharpest features are sure of theirs.
+
+mod faces;
+mod front;
+mod groups;
+mod room;
+
+use front::Start;
+use groups::Groups;
+use room::{LEAST, Nodes, Obstacles, Room};
+
+use super::context::{BoundaryNode, Context};
+use super::graph::Graph;
+use super::survey::Sample;
+use crate::{Error, Warning};
+
+/// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
+pub(super) const LEAST_FACTOR: f64 = 0.53;
+
+pub(super) struct Placed<const D: usize> {
+    /// Those of the user's points that are on the boundary come first.
+    pub(super) nodes: Vec<BoundaryNode<D>>,
+    /// The places of those among the user's.
+    pub(super) kept: Vec<usize>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// The user's nodes are the `given` ones that the `graph` was built with, and the `fixed` ones.
+pub(super) fn place<const D: usize>(
+    context: &Context<D>,
+    graph: &Graph<D>,
+    samples: &[Sample<D>],
+    given: &[[f64; D]],
+    fixed: &[[f64; D]],
+) -> Result<Placed<D>, Error> {
+    let boundary = context.boundary;
+    let kept: Vec<_> = graph.corners.iter().filter_map(|corner| corner.given).collect();
+    let others = (0..given.len()).filter(|place| kept.binary_search(place).is_err());
+    let obstacles = Obstacles::new(context, &Vec::from_iter(others.map(|at| given[at]).chain(fixed.iter().copied())))?;
+
+    let mut stops = Vec::new();
+    for curve in &graph.curves {
+        stops.extend(curve.stops(LEAST / context.factors[1]).into_iter().map(|stop| (curve, stop)));
+    }
+    let on_curves = context.each(stops.len(), 256, &|place, sites| {
+        sites.extend(stops[place].0.site(context, stops[place].1)?);
+        Ok(())
+    })?;
+    // A group may be smaller than the spacing, so each gets a node before the fronts pass over it.
+    let mut in_groups = Vec::new();
+    for foot in boundary.points(|features| &features.group_points) {
+        let step = context.step_near(foot.point);
+        let foot = boundary.at_scale(foot, None, step);
+        in_groups.extend(context.site(foot.point, boundary.faces_at(foot.point, &[foot], None, step))?);
+    }
+
+    let corners = graph.corners.iter().map(|corner| match corner.given {
+        Some(_) => (&corner.site, None),
+        None => (&corner.site, Some(if corner.is_minor { Room::FACE } else { Room::CORNER })),
+    });
+    let offers = corners
+        .chain(on_curves.iter().map(|site| (site, Some(Room::CURVE))))
+        .chain(in_groups.iter().filter(|_| D > 2).map(|site| (site, Some(Room::FACE))));
+    let (mut first, mut parents, mut sites) = (Nodes::new(boundary.bounds), Vec::new(), Vec::new());
+    for (site, room) in offers {
+        if room.is_none_or(|room| room.is_free(&site.node, &first) && obstacles.admit(&site.node)) {
+            first.insert(site.node.point, site.node);
+            sites.push(site);
+        }
+        parents.extend(Start::all_of(context, site));
+    }
+
+    let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
+    let mut nodes = first.values;
+    lists.into_iter().for_each(|list| nodes.extend(list.values));
+    let offered = graph.corners.iter().map(|corner| &corner.site).chain(&on_curves).chain(&in_groups);
+    let mut groups = Groups::new(boundary, &nodes);
+    groups.share_edges(&sites, &mut nodes);
+    for site in offered {
+        groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
+    }
+    for sample in samples {
+        let Some(face) = sample.face.filter(|face| groups.is_empty(face, face.foot.point)) else { continue };
+        if let Some(site) = context.site(face.foot.point, vec![face])? {
+            groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
+        }
+    }
+    Ok(Placed { nodes, kept, warnings: groups.warnings() })
+}

@@ -1,0 +1,70 @@
+//! The distances that boundary nodes keep from each other and from the user's nodes.
+
+use crate::Error;
+use crate::boundary::context::{BoundaryNode, Context};
+use crate::boundary::point_tree::PointTree;
+use crate::geometry::vector::{distance_squared, dot, greater, lesser, norm};
+use crate::geometry::{LENIENCE, Node};
+
+/// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
+pub(super) const LEAST: f64 = 0.505;
+
+pub(super) type Nodes<const D: usize> = PointTree<D, BoundaryNode<D>>;
+
+/// The distance that a new node keeps from those that face the same way.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// They do if the cosine between their normals is above this.
+    alike: f64,
+    /// As a share of the smaller step of the two.
+    share: f64,
+}
+
+impl Room {
+    pub(super) const CORNER: Self = Self { alike: 2.0, share: 0.0 };
+    /// Even spreading keeps the nodes of one curve apart. This keeps out a second, coincident curve.
+    pub(super) const CURVE: Self = Self { alike: 0.9, share: 0.65 };
+    /// Nodes may be closer across a thin wall, so that both its sides get them.
+    pub(super) const FACE: Self = Self { alike: -0.3, share: 0.9 };
+
+    /// The least distance between two nodes.
+    #[inline]
+    pub(super) fn between<const D: usize>(self, a: &BoundaryNode<D>, b: &BoundaryNode<D>) -> f64 {
+        let share = if dot(a.normal, b.normal) > self.alike { self.share } else { LEAST };
+        greater(share * lesser(a.step, b.step), LEAST * lesser(a.h, b.h))
+    }
+
+    /// No node is in the way of `node` from farther than this.
+    #[inline]
+    pub(super) fn reach<const D: usize>(self, node: &BoundaryNode<D>) -> f64 {
+        greater(greater(self.share, LEAST) * node.step, LEAST * node.h)
+    }
+
+    #[inline]
+    pub(super) fn is_taken<const D: usize>(self, new: &BoundaryNode<D>, old: &BoundaryNode<D>) -> bool {
+        distance_squared(new.point, old.point) < self.between(new, old).powi(2)
+    }
+
+    pub(super) fn is_free<const D: usize>(self, node: &BoundaryNode<D>, among: &Nodes<D>) -> bool {
+        !among.any(node.point, self.reach(node), &mut |old| self.is_taken(node, old))
+    }
+}
+
+/// The user's nodes that are not on the boundary. Boundary nodes keep a whole spacing from them.
+pub(super) struct Obstacles<const D: usize>(PointTree<D, Node<D>>);
+
+impl<const D: usize> Obstacles<D> {
+    pub(super) fn new(context: &Context<D>, points: &[[f64; D]]) -> Result<Self, Error> {
+        let bounds = context.boundary.bounds;
+        let mut tree = PointTree::new(bounds);
+        for (&position, h) in points.iter().zip(context.spacing.at_many(points)) {
+            tree.insert(position, Node { position, h: h.unwrap_or(norm(bounds.sides())) });
+        }
+        context.go_on().map(|()| Self(tree))
+    }
+
+    pub(super) fn admit(&self, &BoundaryNode { point, h, .. }: &BoundaryNode<D>) -> bool {
+        let node = Node { position: point, h };
+        !self.0.any(point, LENIENCE * h, &mut |old| node.conflicts_with(old))
+    }
+}

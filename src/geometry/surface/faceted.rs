@@ -1,0 +1,212 @@
+//! A sheet of flat facets: segments in the plane, or triangles in space.
+
+use std::array::from_fn;
+
+use super::{Foot, Sheet};
+use crate::geometry::Cuboid;
+use crate::geometry::bvh::{Axes, Bounded, Bvh};
+use crate::geometry::vector::{
+    add_scaled, area_vector, between, cast, closest_on_segment, cross, distance, distance_squared,
+    dot, greater, lesser, sub, unit,
+};
+
+/// A jag makes a sheet rough only if it is shorter than this many spacings.
+const JAG_LENGTH: f64 = 0.5;
+
+/// A facet whose sides are all this many spacings long is never rough.
+const WIDE: f64 = 2.0;
+
+/// A point is rough if it has so many jags within so many spacings, for each pair of any one list.
+/// Faint noise leaves gaps between its jags.
+const ROUGH_IN_THE_PLANE: &[&[(usize, f64)]] = &[&[(1, 0.3)], &[(2, 1.0)]];
+const ROUGH_IN_SPACE: &[&[(usize, f64)]] = &[&[(6, 1.0)], &[(1, 1.0), (18, 2.0)]];
+
+#[derive(Clone)]
+pub(super) struct Facet<const D: usize> {
+    corners: [[f64; D]; D],
+    pub(super) normal: [f64; D],
+    pub(super) group: u32,
+    /// Whether a short side of it leads from a convex bend to a concave one, as in noise or pixels.
+    pub(super) is_jag: bool,
+}
+
+impl<const D: usize> Facet<D> {
+    /// The normal is on the right of a segment, and follows the right-hand rule on a triangle.
+    pub(super) fn new(corners: [[f64; D]; D], group: u32) -> Self {
+        let normal = if D == 2 {
+            let [x, y] = cast(sub(corners[1], corners[0]));
+            cast([y, -x])
+        } else {
+            cast(area_vector(from_fn(|corner| cast(corners[corner]))))
+        };
+        Self { corners, normal: unit(normal), group, is_jag: false }
+    }
+
+    pub(super) fn foot(&self, point: [f64; D]) -> Foot<D> {
+        Foot { group: self.group, ..Foot::new(point, self.normal) }
+    }
+
+    fn side(&self, side: usize) -> [[f64; D]; 2] {
+        [self.corners[side], self.corners[(side + 1) % D]]
+    }
+
+    fn shortest_side(&self) -> f64 {
+        (0..D).map(|at| self.side(at)).map(|[a, b]| distance(a, b)).fold(f64::INFINITY, lesser)
+    }
+
+    /// Its closest point to `point`, and whether that is on its rim.
+    #[inline]
+    fn closest(&self, point: [f64; D]) -> ([f64; D], bool) {
+        if D == 2 {
+            let closest = closest_on_segment(self.side(0), point);
+            return (closest, self.corners.contains(&closest));
+        }
+        let mut best = (f64::INFINITY, point);
+        for side @ [a, b] in (0..D).map(|side| self.side(side)) {
+            if dot(cross(cast(sub(b, a)), cast(sub(point, a))), cast(self.normal)) <= 0.0 {
+                let closest = closest_on_segment(side, point);
+                let squared = distance_squared(closest, point);
+                best = if squared < best.0 { (squared, closest) } else { best };
+            }
+        }
+        if best.0 < f64::INFINITY {
+            return (best.1, true);
+        }
+        // The second time removes the rounding of the first, on a face across an axis.
+        let lower = |point| add_scaled(point, -self.height(point), self.normal);
+        (lower(lower(point)), false)
+    }
+
+    #[inline]
+    fn height(&self, point: [f64; D]) -> f64 {
+        dot(sub(point, self.corners[0]), self.normal)
+    }
+}
+
+impl<const D: usize> Bounded<D> for Facet<D> {
+    fn centre(&self) -> [f64; D] {
+        let (first, share) = (self.corners[0], 1.0 / D as f64);
+        self.corners.iter().fold(first, |sum, &corner| add_scaled(sum, share, sub(corner, first)))
+    }
+
+    #[inline]
+    fn extent(&self, axis: [f64; D]) -> [f64; 2] {
+        let first = dot(axis, self.corners[0]);
+        let others = self.corners[1..].iter().map(|&corner| dot(axis, corner));
+        others.fold([first; 2], |[lo, hi], x| [lesser(lo, x), greater(hi, x)])
+    }
+
+    fn axes(&self) -> Axes<D> {
+        let sides = (0..D).map(|at| self.side(at)).map(|[a, b]| sub(b, a));
+        let longest = sides.reduce(|a, b| if dot(a, a) >= dot(b, b) { a } else { b });
+        let along = unit(longest.unwrap_or(self.normal));
+        // The normal of a sliver is too imprecise to serve as it is.
+        let across = unit(cross(cast(self.normal), cast(along)));
+        let normal = cast(cross(cast(along), across));
+        from_fn(|axis| [along, normal, cast(across)][axis])
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::geometry) struct Faceted<const D: usize> {
+    facets: Bvh<D, Facet<D>>,
+    jags: Bvh<D, Facet<D>>,
+    bounds: Cuboid<D>,
+}
+
+impl<const D: usize> Faceted<D> {
+    pub(super) fn new(mut facets: Vec<Facet<D>>) -> Self {
+        facets.retain(|facet| facet.normal != [0.0; D]);
+        let jags: Vec<_> = facets.iter().filter(|facet| facet.is_jag).cloned().collect();
+        let bounds = Cuboid::around(facets.iter().flat_map(|facet| facet.corners));
+        Self { facets: Bvh::new(&facets), jags: Bvh::new(&jags), bounds }
+    }
+
+    /// The middle of some facet of each of its groups, if it has several.
+    pub(super) fn group_points(&self, sheet: u32) -> Vec<Foot<D>> {
+        let mut widest = std::collections::BTreeMap::new();
+        let facets = &self.facets.items;
+        if facets.iter().any(|facet| facet.group != facets[0].group) {
+            for (place, facet) in facets.iter().enumerate() {
+                let known: &mut usize = widest.entry(facet.group).or_insert(place);
+                if facet.shortest_side() > facets[*known].shortest_side() {
+                    *known = place;
+                }
+            }
+        }
+        let middle = |place| self.foot(place, (facets[place].centre(), false));
+        widest.into_values().map(|place| Foot { sheet, ..middle(place) }).collect()
+    }
+
+    fn foot(&self, facet: usize, (point, is_on_edge): ([f64; D], bool)) -> Foot<D> {
+        Foot { facet: facet as u32, is_on_edge, ..self.facets.items[facet].foot(point) }
+    }
+
+    fn has_jags(&self, mut count: usize, point: [f64; D], radius: f64, h: f64) -> bool {
+        self.jags.search(point, radius * radius, |_, jag| {
+            let is_near = distance(jag.closest(point).0, point) <= radius;
+            count -= usize::from(is_near && jag.shortest_side() < JAG_LENGTH * h);
+            if count == 0 { -1.0 } else { radius * radius }
+        });
+        count == 0
+    }
+}
+
+impl<const D: usize> Sheet<D> for Faceted<D> {
+    fn bounds(&self) -> Cuboid<D> {
+        self.bounds
+    }
+
+    fn closest(&self, point: [f64; D], reach: f64, near: Option<&Foot<D>>) -> Option<Foot<D>> {
+        let (mut best, mut squared) = (None, reach * reach);
+        let mut visit = |place: usize, facet: &Facet<D>| {
+            if facet.height(point).powi(2) <= squared {
+                let closest = facet.closest(point);
+                let own = distance_squared(closest.0, point);
+                if own <= squared {
+                    (best, squared) = (Some((place, closest)), own);
+                }
+            }
+            // No other facet can beat one that holds the point.
+            if squared <= (4.0 * f64::EPSILON).powi(2) * dot(point, point) { -1.0 } else { squared }
+        };
+        let first = near.map(|near| near.facet as usize);
+        let left = first.map_or(reach * reach, |first| visit(first, &self.facets.items[first]));
+        self.facets.search(point, left, visit);
+        best.map(|(facet, closest)| self.foot(facet, closest))
+    }
+
+    fn touching(&self, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
+        self.facets.search(point, reach * reach, |place, facet| {
+            let closest = facet.closest(point);
+            if distance(closest.0, point) <= reach {
+                feet.push(self.foot(place, closest));
+            }
+            reach * reach
+        });
+    }
+
+    fn landmarks(&self, block: &Cuboid<D>, apart: f64, feet: &mut Vec<Foot<D>>) {
+        let squared = block.radius().powi(2);
+        self.facets.search_coarsely(block.centre(), squared, apart, |place, facet| {
+            if block.clamp(facet.centre()) == facet.centre() {
+                feet.push(self.foot(place, (facet.centre(), false)));
+            }
+            squared
+        });
+    }
+
+    fn beside(&self, foot: &Foot<D>) -> [f64; D] {
+        between(foot.point, self.facets.items[foot.facet as usize].centre(), 1e-3)
+    }
+
+    fn is_rough(&self, foot: &Foot<D>, radius: f64, h: f64) -> bool {
+        let is_wide = || self.facets.items[foot.facet as usize].shortest_side() >= WIDE * h;
+        if self.jags.items.is_empty() || radius == 0.0 && !foot.is_on_edge && is_wide() {
+            return false;
+        }
+        let holds = |&(count, far): &(usize, f64)| self.has_jags(count, foot.point, radius + far * h, h);
+        let rules = if D == 2 { ROUGH_IN_THE_PLANE } else { ROUGH_IN_SPACE };
+        rules.iter().any(|rule| rule.iter().all(holds))
+    }
+}

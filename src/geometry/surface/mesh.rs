@@ -1,0 +1,210 @@
+//! The boundary of a triangle mesh: a sheet for each connected part, with its sharp edges and tips.
+
+use std::sync::{Arc, OnceLock};
+
+use super::creases::{Edge, chains};
+use super::faceted::{Facet, Faceted};
+use super::{ChainKind, Description, Features, Foot, Operand, RIM, Rule, SHARP, Surface};
+use super::{least_slack, precision_of};
+use crate::geometry::Cuboid;
+use crate::geometry::bvh::Bvh;
+use crate::geometry::mesh::edges::{Edges, HalfEdge};
+use crate::geometry::union_find::UnionFind;
+use crate::geometry::vector::{
+    add_scaled, area_vector, cross, distance_squared, dot, norm, segment_distance, sub, unit,
+};
+
+/// The cosine of the bend beyond which a surface doubles back: 150°.
+const DOUBLED_BACK: f64 = -0.866;
+
+/// A patch that doubles back all round is a fold if it has less than this share of the area beyond.
+const FOLD_SHARE: f64 = 0.1;
+
+/// A vertex is a bump or a dent if the mean sine of the bends at its edges is beyond this.
+const LEAST_BULGE: f64 = 0.045;
+
+/// The lesser end of a jag bulges at least this share of the greater. Beside a true edge it does not.
+const ALIKE_BULGES: f64 = 0.25;
+
+/// Repaired triangles, as a solid and an open surface both have them.
+#[derive(Clone, Copy)]
+pub(in crate::geometry) struct MeshView<'a> {
+    pub(in crate::geometry) vertices: &'a [[f64; 3]],
+    pub(in crate::geometry) triangles: &'a [[u32; 3]],
+    /// For each triangle, a place in `names`.
+    pub(in crate::geometry) groups: &'a [u32],
+    pub(in crate::geometry) names: &'a [String],
+    /// The mesh keeps them, since every trial for a count needs them again.
+    pub(in crate::geometry) features: &'a OnceLock<Arc<Features<'static, 3>>>,
+}
+
+impl<'a> Surface<'a, 3> {
+    /// `slack` is how far apart the faces that two bodies share may be.
+    pub(in crate::geometry) fn of_solid(mesh: MeshView<'a>, slack: f64) -> Self {
+        let operands = vec![Operand { slack, ..mesh.operand(ChainKind::Crease) }];
+        Self { operands, may_have_films: slack > 0.0 }
+    }
+
+    pub(in crate::geometry) fn of_open(mesh: MeshView<'a>) -> Self {
+        let mut operand = Operand { is_open: true, ..mesh.operand(ChainKind::Straight) };
+        if let Description::Owned(features) = &operand.description {
+            operand.rules.extend(rim_rule(&features(), mesh.names.len() as u32));
+        }
+        operand.names.push(RIM.into());
+        operand.into_surface()
+    }
+}
+
+/// Puts the points of the open edges in `group`, if there are any.
+fn rim_rule<'a>(features: &Features<'_, 3>, group: u32) -> Option<Rule<'a, 3>> {
+    let rims = features.chains.iter().filter(|chain| chain.kind == ChainKind::Straight);
+    let segments: Vec<[_; 2]> = rims.flat_map(|rim| rim.vertices.array_windows().copied()).collect();
+    let boxes: Vec<_> = segments.iter().map(|&ends| Cuboid::around(ends)).zip(0..).collect();
+    let reach = least_slack(&Cuboid::around(segments.iter().flatten().copied()));
+    let tree = Bvh::new(&boxes);
+    let test = move |point| {
+        let mut is_on_rim = false;
+        tree.search(point, reach * reach, |_, &(_, segment)| {
+            is_on_rim |= segment_distance(segments[segment as usize], point) <= reach;
+            reach * reach
+        });
+        is_on_rim
+    };
+    (!boxes.is_empty()).then(|| Rule { group, test: Box::new(test) })
+}
+
+impl<'a> MeshView<'a> {
+    /// Its open edges make chains of the kind `rims`.
+    fn operand(self, rims: ChainKind) -> Operand<'a, 3> {
+        let features = move || self.features.get_or_init(|| Arc::new(self.describe(rims))).clone();
+        let operand = Operand::owned(features).with_names(self.names);
+        Operand { precision: precision_of(self.vertices), ..operand }
+    }
+
+    fn corners(&self, triangle: usize) -> [[f64; 3]; 3] {
+        self.triangles[triangle].map(|corner| self.vertices[corner as usize])
+    }
+
+    fn describe(self, rims: ChainKind) -> Features<'static, 3> {
+        let facet = |at: usize| Facet::new(self.corners(at), self.groups[at]);
+        let mut facets: Vec<_> = (0..self.triangles.len()).map(facet).collect();
+        let edges = Edges::of(self.vertices.len(), self.triangles);
+        let (sheet_of, members) = self.patches(&edges, &facets).sets();
+        let is_fold = self.folds(&edges, &facets, &sheet_of, members.count());
+        let is_kept = |triangle: u32| !is_fold[sheet_of[triangle as usize] as usize];
+        self.mark_jags(&edges, &mut facets);
+
+        let mut sharp = Vec::new();
+        for sides in edges.iter().filter(|sides| sides.iter().all(|side| is_kept(side.triangle))) {
+            if bend(sides, &facets).is_none_or(|cosine| cosine < SHARP) {
+                let kind = if sides.len() == 1 { rims } else { ChainKind::Crease };
+                let sheet = sheet_of[sides[0].triangle as usize];
+                sharp.push(Edge { ends: sides[0].ends, sheet, kind });
+            }
+        }
+        let kept = Vec::from_iter((0..facets.len()).filter(|&at| is_kept(at as u32)));
+        let mut features = Features {
+            tips: self.tips(&kept, &facets, &sharp, &sheet_of),
+            chains: chains(self.vertices, &sharp),
+            ..Features::default()
+        };
+        for (members, sheet) in members.iter().zip(0..) {
+            let own = members.iter().filter(|&&at| is_kept(at));
+            let faceted = Faceted::new(own.map(|&at| facets[at as usize].clone()).collect());
+            features.group_points.extend(faceted.group_points(sheet));
+            features.sheets.push((Arc::new(faceted), sheet));
+        }
+        features
+    }
+
+    /// Joins the triangles that share an edge with each other alone, and do not double back there.
+    fn patches(&self, edges: &Edges, facets: &[Facet<3>]) -> UnionFind {
+        let mut patches = UnionFind::new(facets.len());
+        for sides in edges.iter() {
+            if bend(sides, facets).is_some_and(|cosine| cosine > DOUBLED_BACK) {
+                patches.join(sides[0].triangle, sides[1].triangle, false);
+            }
+        }
+        patches
+    }
+
+    /// Whether each of so many `patches` is folded over its surroundings, which cover the same place.
+    fn folds(&self, edges: &Edges, facets: &[Facet<3>], of: &[u32], patches: usize) -> Vec<bool> {
+        let (mut areas, mut is_fold) = (vec![0.0; patches], vec![false; patches]);
+        for (triangle, &patch) in of.iter().enumerate().filter(|_| patches > 1) {
+            areas[patch as usize] += norm(area_vector(self.corners(triangle)));
+        }
+        for sides in edges.iter().filter(|sides| patches > 1 && bend(sides, facets).is_some()) {
+            let [a, b] = [0, 1].map(|side| of[sides[side].triangle as usize] as usize);
+            is_fold[a] |= areas[a] < FOLD_SHARE * areas[b];
+            is_fold[b] |= areas[b] < FOLD_SHARE * areas[a];
+        }
+        is_fold
+    }
+
+    /// Marks the triangles of which one of the shorter sides joins a bump to a dent. That shows
+    /// noise, as in a scan, rather than a true edge.
+    fn mark_jags(&self, edges: &Edges, facets: &mut [Facet<3>]) {
+        // For each vertex, the sums over its edges of length times the sine of the bend, and of length.
+        let mut sums = vec![[0.0; 2]; self.vertices.len()];
+        for sides in edges.iter().filter(|sides| sides.len() == 2) {
+            let ends = sides[0].ends.map(|end| end as usize);
+            let along = sub(self.vertices[ends[1]], self.vertices[ends[0]]);
+            let [a, b] = [0, 1].map(|side| facets[sides[side].triangle as usize].normal);
+            for end in ends {
+                sums[end] = add_scaled(sums[end], 1.0, [dot(cross(a, b), along), norm(along)]);
+            }
+        }
+        for (facet, corners) in facets.iter_mut().zip(self.triangles) {
+            let [a, b, c] = corners.map(|corner| corner as usize);
+            let sides = [[a, b], [b, c], [c, a]];
+            let is_jag = |side: [usize; 2]| {
+                let [from, to] = side.map(|at| sums[at][0] / sums[at][1]);
+                let least = LEAST_BULGE.max(ALIKE_BULGES * from.abs().max(to.abs()));
+                from * to < 0.0 && from.abs().min(to.abs()) > least
+            };
+            let squared = |[a, b]: [usize; 2]| distance_squared(self.vertices[a], self.vertices[b]);
+            let is_short = |side| sides.iter().all(|&other| squared(side) <= 4.0 * squared(other));
+            facet.is_jag = sides.into_iter().any(|side| is_jag(side) && is_short(side));
+        }
+    }
+
+    /// The vertices off the `sharp` edges at which one of the `kept` triangles leans sharply from their mean.
+    fn tips(
+        &self,
+        kept: &[usize],
+        facets: &[Facet<3>],
+        sharp: &[Edge],
+        sheet_of: &[u32],
+    ) -> Vec<Foot<3>> {
+        let mut means = vec![[0.0; 3]; self.vertices.len()];
+        for &triangle in kept {
+            let [a, b, c] = self.corners(triangle);
+            let along = [sub(b, a), sub(c, b), sub(a, c)].map(unit);
+            for (i, &vertex) in self.triangles[triangle].iter().enumerate() {
+                // The chord of the angle at the vertex, so that many slivers weigh as one wide triangle.
+                let weight = (1.0 + dot(along[i], along[(i + 2) % 3])).max(0.0).sqrt();
+                let mean = &mut means[vertex as usize];
+                *mean = add_scaled(*mean, weight, facets[triangle].normal);
+            }
+        }
+        let mut open: Vec<_> = means.into_iter().map(|mean| Some(unit(mean))).collect();
+        sharp.iter().flat_map(|edge| edge.ends).for_each(|end| open[end as usize] = None);
+        let mut tips = Vec::new();
+        for &triangle in kept {
+            let (facet, sheet) = (&facets[triangle], sheet_of[triangle]);
+            for vertex in self.triangles[triangle].map(|vertex| vertex as usize) {
+                if let Some(normal) = open[vertex].take_if(|mean| dot(*mean, facet.normal) < SHARP) {
+                    tips.push(Foot { normal, sheet, ..facet.foot(self.vertices[vertex]) });
+                }
+            }
+        }
+        tips
+    }
+}
+
+/// The cosine of the bend at an edge with these `sides`, if there are just two.
+fn bend(sides: &[HalfEdge], facets: &[Facet<3>]) -> Option<f64> {
+    let [a, b] = sides else { return None };
+    Some(dot(facets[a.triangle as usize].normal, facets[b.triangle as usize].normal))
+}
