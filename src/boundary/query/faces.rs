@@ -274,7 +274,8 @@ impl<const D: usize> Boundary<'_, D> {
     }
 }
 
-/// The mean of some `normals`, in which those that differ by less than a sharp bend count as one.
+/// The mean of some `normals`, in which those that differ by less than a sharp bend count as one. At a
+/// corner it is the mean of the normals of its edges, which leads out of a sharp one too.
 fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [f64; D] {
     let mut clusters: Vec<Vec<[f64; D]>> = Vec::new();
     for normal in normals {
@@ -285,7 +286,13 @@ fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [
         }
     }
     let mean = |all: &[[f64; D]]| if let [only] = all { *only } else { mean_direction(all.to_vec()) };
-    mean(&Vec::from_iter(clusters.iter().map(|cluster| mean(cluster))))
+    let faces: Vec<_> = clusters.iter().map(|cluster| mean(cluster)).collect();
+    let mut edges = Vec::new();
+    for (at, &face) in faces.iter().enumerate().filter(|_| faces.len() > 2) {
+        let sums = faces[..at].iter().map(|&other| add_scaled(face, 1.0, other));
+        edges.extend(sums.filter(|&sum| norm(sum) > 0.01).map(unit));
+    }
+    mean(if edges.is_empty() { &faces } else { &edges })
 }
 
 /// `normal` or its opposite. The sum turns a negative zero into zero.

@@ -19,11 +19,11 @@ use crate::geometry::vector::{
 };
 use crate::util::parallel;
 
-/// How far from its parent a candidate is, in steps. It gives about one node to a square step.
-const STRIDE: f64 = 0.93;
+/// How far from its parent a candidate is, over the room that it needs. It gives about one node to a square step.
+const STRIDE: f64 = 1.072;
 
 /// A candidate that projects nearer to its parent than this is moved out again.
-const LEAST_STRIDE: f64 = 0.91;
+const LEAST_STRIDE: f64 = 1.01;
 
 /// The number of candidates of a node on a surface in space.
 const DIRECTIONS: usize = 18;
@@ -146,7 +146,7 @@ impl<'a, const D: usize> Front<'a, D> {
         mut foreseen: Option<&mut [Option<Option<Site<D>>>]>,
     ) -> Result<(), Error> {
         let (centre, mut is_unfinished) = (parent.node.point, false);
-        let radius = 1.08 * (STRIDE * parent.node.step + Room::FACE.reach(&parent.node));
+        let radius = 1.08 * (STRIDE + 1.0) * Room::FACE.reach(&parent.node);
         self.near.clear();
         for nodes in self.shared.earlier.iter().copied().chain([&self.harvest.nodes]) {
             nodes.any(centre, radius, &mut |old| {
@@ -211,14 +211,15 @@ impl<'a, const D: usize> Front<'a, D> {
 
     /// The point of the parent's sheet that is about a stride from it, towards `guess`.
     fn project(&self, Start { node, foot: near }: &Start<D>, mut guess: [f64; D]) -> Option<Foot<D>> {
+        let room = Room::FACE.reach(node);
         for _ in 0..3 {
             let foot = self.shared.context.boundary.closest(near.sheet, guess, node.step, Some(near))?;
             let chord = distance(foot.point, node.point);
-            if chord >= LEAST_STRIDE * node.step {
+            if chord >= LEAST_STRIDE * room {
                 return Some(foot);
             }
-            guess = add_scaled(node.point, STRIDE * node.step, unit(sub(foot.point, node.point)));
-            if chord < 0.3 * node.step {
+            guess = add_scaled(node.point, STRIDE * room, unit(sub(foot.point, node.point)));
+            if chord < 0.3 * room {
                 break;
             }
         }
@@ -254,7 +255,8 @@ fn add_guesses<const D: usize>(
     random: &mut Xoshiro256PlusPlus,
     guesses: &mut Vec<[f64; D]>,
 ) {
-    let mut add = |direction| guesses.push(add_scaled(node.point, STRIDE * node.step, direction));
+    let stride = STRIDE * Room::FACE.reach(node);
+    let mut add = |direction| guesses.push(add_scaled(node.point, stride, direction));
     match basis_across(node.normal)[..D - 1] {
         [] => {}
         [only] => [only, only.map(|x| -x)].into_iter().for_each(add),

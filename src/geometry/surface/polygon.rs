@@ -9,7 +9,7 @@ use crate::geometry::polygon::Ring;
 use crate::geometry::vector::dot;
 
 /// The least bend at either end of a jag, in radians.
-const LEAST_BEND: f64 = 0.045;
+const LEAST_BEND: f64 = 0.01;
 
 impl<'a> Surface<'a, 2> {
     /// The polygon keeps its `features`, since every trial for a count needs them again.
