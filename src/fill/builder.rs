@@ -9,6 +9,7 @@ use super::preset::Preset;
 use super::problem::{Monitor, Progress};
 use super::request::Request;
 use crate::distributed::Ranks;
+use crate::geometry::combine::Chain;
 use crate::geometry::partition::{Partition, RegionShape};
 use crate::nodes::GhostLayout;
 use crate::{Buckets, Domain, Error, NodeSet, Shape, Spacing};
@@ -24,7 +25,7 @@ use crate::{Buckets, Domain, Error, NodeSet, Shape, Spacing};
 /// ```
 #[must_use = "a fill does nothing until it is run"]
 pub struct Fill<'a, const D: usize> {
-    domain: Box<dyn Domain<D> + 'a>,
+    domain: Chain<'a, D>,
     regions: Vec<RegionShape<'a, D>>,
     spacing: Box<dyn Spacing<D> + 'a>,
     progress: Option<Box<dyn Fn(Progress) + Sync + 'a>>,
@@ -36,7 +37,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// A fill of `domain` with nodes that are `spacing` apart: a number, a closure, or any [`Spacing`].
     pub fn new(domain: impl Domain<D> + 'a, spacing: impl Spacing<D> + 'a) -> Self {
         Self {
-            domain: Box::new(domain),
+            domain: Chain::new(Box::new(domain)),
             regions: Vec::new(),
             spacing: Box::new(spacing),
             progress: None,
@@ -63,17 +64,17 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// Adds `shape` to the domain, as [`Shape::union`] does.
     #[allow(clippy::should_implement_trait, reason = "it has the name of the command's flag")]
     pub fn add(self, shape: impl Domain<D> + 'a) -> Self {
-        Self { domain: Box::new(self.domain.union(shape)), ..self }
+        Self { domain: self.domain.add(Box::new(shape)), ..self }
     }
 
     /// Takes `shape` away from the domain, as [`Shape::difference`] does.
     pub fn subtract(self, shape: impl Domain<D> + 'a) -> Self {
-        Self { domain: Box::new(self.domain.difference(shape)), ..self }
+        Self { domain: self.domain.subtract(Box::new(shape)), ..self }
     }
 
     /// Keeps the part of the domain that is in `shape`, as [`Shape::intersection`] does.
     pub fn intersect(self, shape: impl Domain<D> + 'a) -> Self {
-        Self { domain: Box::new(self.domain.intersection(shape)), ..self }
+        Self { domain: self.domain.intersect(Box::new(shape)), ..self }
     }
 
     /// Puts the boundary nodes that pass `test` in the group `name`, as [`Shape::grouped`] does.
@@ -82,7 +83,8 @@ impl<'a, const D: usize> Fill<'a, D> {
         name: impl Into<String>,
         test: impl Fn([f64; D]) -> bool + Sync + 'a,
     ) -> Self {
-        Self { domain: Box::new(self.domain.grouped(name, test)), ..self }
+        let grouped = self.domain.into_domain().grouped(name, test);
+        Self { domain: Chain::new(Box::new(grouped)), ..self }
     }
 
     /// Makes the part of the domain that is in `shape` a material region, and so implies boundary nodes.
@@ -405,15 +407,17 @@ impl<'a, const D: usize> Fill<'a, D> {
     ) -> Result<T, Error> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
-        let partition = Partition::new(&*self.domain, &self.regions);
-        work(&Request::new(&partition, &*self.spacing, options, monitor, ranks)?)
+        self.domain.with_domain(|domain| {
+            let partition = Partition::new(domain, &self.regions);
+            work(&Request::new(&partition, &*self.spacing, options, monitor, ranks)?)
+        })
     }
 }
 
 impl<const D: usize> fmt::Debug for Fill<'_, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Fill")
-            .field("bounds", &self.domain.bounds())
+            .field("bounds", &self.domain.with_domain(|domain| domain.bounds()))
             .field("options", &self.options)
             .finish_non_exhaustive()
     }

@@ -6,7 +6,7 @@ pub(crate) mod batch;
 mod bins;
 mod box_tree;
 pub(crate) mod bvh;
-mod combine;
+pub(crate) mod combine;
 mod cuboid;
 mod domain;
 pub(crate) mod groups;

@@ -1,6 +1,7 @@
 //! Dividing a domain into material regions by a list of shapes, and finding the region of a point.
 
 use super::batch::{subtract, test_where};
+use super::combine::ShapeIndex;
 use super::groups::merge_equal;
 use super::{Cuboid, Domain, Overlap, Surface};
 
@@ -15,6 +16,7 @@ pub(crate) struct Partition<'a, const D: usize> {
     pub(crate) domain: &'a dyn Domain<D>,
     /// The latest first.
     claims: Vec<Claim<'a, D>>,
+    index: ShapeIndex<D>,
     /// Of the regions, by number. The first is the rest of the domain.
     pub(crate) names: Vec<String>,
 }
@@ -48,7 +50,8 @@ impl<'a, const D: usize> Partition<'a, D> {
         for ((_, shape), &region) in shapes.iter().zip(&regions[1..]).rev() {
             claims.push(Claim { shape: &**shape, bounds: shape.bounds(), region });
         }
-        Self { domain, claims, names }
+        let bounds: Vec<_> = claims.iter().map(|claim| claim.bounds).collect();
+        Self { domain, claims, index: ShapeIndex::new(&bounds), names }
     }
 
     /// Whether it has any region but the rest.
@@ -58,7 +61,8 @@ impl<'a, const D: usize> Partition<'a, D> {
 
     /// The region that `point` would be in if the domain reached there.
     pub(crate) fn region_at(&self, point: [f64; D]) -> u32 {
-        self.claims.iter().find(|claim| claim.holds(point)).map_or(0, |claim| claim.region)
+        let first = self.index.first(point, |place| self.claims[place].holds(point));
+        first.map_or(0, |place| self.claims[place].region)
     }
 
     /// What [`region_at`](Self::region_at) gives for each of the `points`.
@@ -66,16 +70,10 @@ impl<'a, const D: usize> Partition<'a, D> {
         if !self.claims.iter().any(|claim| claim.shape.prefers_batches()) {
             return points.iter().map(|&point| self.region_at(point)).collect();
         }
-        let (mut regions, mut is_claimed) = (vec![None; points.len()], vec![false; points.len()]);
-        for claim in &self.claims {
-            test_where(false, points, &mut is_claimed, &|points, inside| {
-                claim.holds_many(points, inside)
-            });
-            for (region, &is_claimed) in regions.iter_mut().zip(&is_claimed) {
-                *region = region.or(is_claimed.then_some(claim.region));
-            }
-        }
-        regions.into_iter().map(|region| region.unwrap_or(0)).collect()
+        let firsts = self.index.first_of_each(points, &|place, points, inside| {
+            self.claims[place].holds_many(points, inside)
+        });
+        firsts.into_iter().map(|first| first.map_or(0, |place| self.claims[place].region)).collect()
     }
 
     /// The region of `point`, if that is in the domain.

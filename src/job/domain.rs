@@ -11,6 +11,7 @@ use super::message::Message;
 use super::source::{GeometrySource, has_extension};
 use super::value::{coordinates, finite};
 use crate::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions};
+use crate::geometry::combine::Chain;
 use crate::geometry::named::{self, Named};
 use crate::{Ball, Cuboid, Domain, Shape as _, Warning};
 
@@ -226,6 +227,7 @@ impl<const D: usize> LoadedDomain<D> {
 
     /// This domain after the `steps`.
     pub(super) fn combined(mut self, steps: &[(Operation, DomainSpec)]) -> Result<Self, Error> {
+        let mut chain = Chain::new(self.domain);
         for (operation, operand) in steps {
             let flag = match operation {
                 Operation::Add => "--add",
@@ -235,12 +237,12 @@ impl<const D: usize> LoadedDomain<D> {
             let operand = operand.load_in::<D>().map_err(Error::in_option(flag))?;
             self.warnings.extend(operand.warnings);
             self.groups.0.extend(operand.groups.0);
-            self.domain = match operation {
-                Operation::Add => Box::new(self.domain.union(operand.domain)),
-                Operation::Subtract => Box::new(self.domain.difference(operand.domain)),
-                Operation::Intersect => Box::new(self.domain.intersection(operand.domain)),
+            chain = match operation {
+                Operation::Add => chain.add(operand.domain),
+                Operation::Subtract => chain.subtract(operand.domain),
+                Operation::Intersect => chain.intersect(operand.domain),
             };
         }
-        Ok(self)
+        Ok(Self { domain: chain.into_domain(), ..self })
     }
 }

@@ -8,7 +8,8 @@ use super::mesh::MeshFile;
 use super::polygon::geojson;
 use super::text::{Text, has_escaped_byte, quoted};
 use crate::files::{Error, Geometry};
-use crate::{Domain, Shape, Warning};
+use crate::geometry::combine::UnionOfMany;
+use crate::{Domain, Warning};
 
 /// What [`read_regions`](super::read_regions) gives.
 #[derive(Clone, Debug)]
@@ -122,8 +123,10 @@ fn gather<const D: usize>(
 
 /// There is at least one region. The latest comes first, so that a face that two share is in its group.
 fn union<const D: usize>(regions: &[(String, Shared<D>)]) -> Shared<D> {
-    match regions.split_at(regions.len() / 2) {
-        ([], [(_, only)]) => only.clone(),
-        (earlier, later) => Arc::new(union(later).union(union(earlier))),
+    match regions {
+        [(_, only)] => only.clone(),
+        _ => Arc::new(UnionOfMany::new(
+            regions.iter().rev().map(|(_, shape)| shape.clone()).collect(),
+        )),
     }
 }

@@ -3,11 +3,15 @@
 mod affine;
 mod boolean;
 mod grouped;
+mod many;
 mod transformed;
 
 use affine::Affine;
 pub use boolean::{Difference, Intersection, Union};
 pub use grouped::{Grouped, Labelled};
+#[cfg(feature = "files")]
+pub(crate) use many::UnionOfMany;
+pub(crate) use many::{Chain, ShapeIndex};
 pub use transformed::Transformed;
 
 use super::Domain;
