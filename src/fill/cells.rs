@@ -2,10 +2,11 @@
 
 use super::attempts::Attempt;
 use super::bootstrap::Seeds;
+use super::crowds::Standing;
 use super::halo::Halo;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
-use crate::index::{Index, NodeStore};
+use crate::index::{Index, NodeStore, Placed};
 
 /// The cells of the `seeds` with the pinned nodes in them, and the starts of this rank's first fronts.
 pub(super) fn around<'a, const D: usize>(
@@ -24,7 +25,17 @@ pub(super) fn around<'a, const D: usize>(
         (0..).zip(&seeds.nodes).filter(|&(cell, _)| seeds.are_inside && !index.is_remote(cell));
     let darts = own.map(|(_, seed)| seed.position).collect();
     let mut placement = Placement::new(problem, index, schedule);
-    let starts = Starts { nodes: halo.pin(&mut placement, attempt.pinned)?, darts };
+    let mut nodes = halo.pin(&mut placement, attempt.pinned)?;
+    let given = attempt.pinned.iter().zip(attempt.standings);
+    let own = given.filter(|(node, _)| placement.index.owns(node.position));
+    for ((_, &standing), &Placed { id, .. }) in own.zip(&nodes) {
+        placement.crowded.extend((standing != Standing::Apart).then_some(id));
+        if standing == Standing::Centre {
+            // Nothing is known of the slope, so it is the greatest for which coverage is promised.
+            placement.workers[0].suspects.steep.push((id, 1.0));
+        }
+    }
+    nodes.retain(|node| !placement.is_crowded(node.id));
     placement.report.phases.bootstrap = attempt.started.elapsed();
-    Ok((placement, starts))
+    Ok((placement, Starts { nodes, darts }))
 }

@@ -7,6 +7,7 @@ mod candidates;
 mod cells;
 pub(crate) mod conflicts;
 pub(crate) mod coverage;
+mod crowds;
 mod descent;
 mod distributed;
 mod estimate;

@@ -58,6 +58,8 @@ pub(crate) struct Placement<'a, const D: usize> {
     pub(crate) runs: Vec<Range<u32>>,
     /// The rows that are unused or erased, and those of halo nodes, which are in no run.
     pub(super) gaps: Vec<u32>,
+    /// The rows of the pinned nodes that are in [crowds](super::crowds), in order.
+    pub(super) crowded: Vec<u32>,
     /// Where the post-pass has removed nodes.
     pub(super) repairs: Vec<[f64; D]>,
     /// Points at which coverage has found h well below that of the nearest node.
@@ -81,6 +83,7 @@ impl<'a, const D: usize> Placement<'a, D> {
             report: Report::default(),
             runs: Vec::new(),
             gaps: Vec::new(),
+            crowded: Vec::new(),
             repairs: Vec::new(),
             dips: Vec::new(),
             workers,
@@ -94,6 +97,11 @@ impl<'a, const D: usize> Placement<'a, D> {
             nodes.iter().map(|&node| Ok(guard.insert_pinned(node)?)).collect()
         };
         self.recording(|this| this.index.alone().with_guard(&mut this.workers[0].state, pin_all))
+    }
+
+    /// Whether a node is in a crowd, and so is neither expanded nor has its cell searched.
+    pub(super) fn is_crowded(&self, id: u32) -> bool {
+        self.crowded.binary_search(&id).is_ok()
     }
 
     /// Runs `place`, and records the rows that it claims as one run.

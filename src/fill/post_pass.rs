@@ -26,7 +26,8 @@ pub(super) fn run<const D: usize>(
         // A turn that was undone has left its flags.
         let store = index.node_store();
         let conflicts: Vec<_> = flags.filter(|&(a, b)| store.h(a).min(store.h(b)) > 0.0).collect();
-        let Resolution { flagged, removed, erased, around } = halo.resolve(index, &conflicts)?;
+        let Resolution { flagged, removed, erased, mut around } =
+            halo.resolve(index, &conflicts)?;
         if flagged == 0 {
             return Ok(());
         }
@@ -39,6 +40,7 @@ pub(super) fn run<const D: usize>(
         placement.gaps.sort_unstable();
         placement.gaps.dedup();
 
+        around.retain(|node| !placement.is_crowded(node.id));
         let (before, starts) = (placement.len(), Starts { nodes: around, darts: Vec::new() });
         if placement.schedule.reproducible {
             fronts::advance(placement, halo, &starts)?;

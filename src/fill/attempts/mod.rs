@@ -6,6 +6,7 @@ mod count;
 
 use std::time::Instant;
 
+use super::crowds::{self, Standing};
 use super::estimate::{Estimate, SpacingRange};
 use super::options::{Options, Schedule, Size};
 use super::pinned::Pinned;
@@ -28,6 +29,8 @@ pub(super) struct Attempt<'a, const D: usize> {
     /// The box that holds the domain and the `pinned` nodes.
     pub(super) bounds: Cuboid<D>,
     pub(super) pinned: &'a [Node<D>],
+    /// Of the first of those, which are the user's.
+    pub(super) standings: &'a [Standing],
     /// The estimate's samples that are inside, and the spacing among them if there are any.
     pub(super) samples: &'a [Node<D>],
     pub(super) range: Option<SpacingRange>,
@@ -150,6 +153,8 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         let limit = options.limit();
         let first_estimate = (interior as usize).saturating_add(pinned.len()).clamp(1, limit);
         let mut estimate = first_estimate;
+        let given = &pinned[..options.starts.len() + options.existing.len()];
+        let standings = crowds::find(given, options.schedule(given.len()).threads)?;
         // A rank gets its share of the rows, and any one may come to hold nearly all nodes.
         let ceiling = limit.saturating_mul(ranks.count());
         loop {
@@ -169,6 +174,7 @@ impl<const D: usize, T> Attempts<'_, D, T> {
                 schedule: options.schedule(nodes / ranks.count()),
                 bounds,
                 pinned,
+                standings: &standings,
                 samples: &self.estimate.hits,
                 range,
                 nodes,

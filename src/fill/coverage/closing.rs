@@ -60,6 +60,7 @@ impl Closing {
             may_share: self.runs_seen == 0,
         };
         self.suspects.extend(placement.runs[self.runs_seen..].iter().cloned().flatten());
+        self.suspects.retain(|&id| !placement.is_crowded(id));
         self.runs_seen = placement.runs.len();
         if halo.ranks().sum(self.suspects.len())? == 0 {
             return Ok(Vec::new());

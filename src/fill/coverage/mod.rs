@@ -13,6 +13,7 @@ mod steep;
 use std::time::Instant;
 
 use super::attempts::Attempt;
+use super::crowds::Standing;
 use super::estimate::SpacingRange;
 use super::halo::Halo;
 use super::options::Options;
@@ -37,7 +38,7 @@ const SCALE_RATIO: f64 = 4.0;
 
 pub(super) struct Coverage<'a, const D: usize> {
     options: &'a Options<D>,
-    purpose: FillPurpose,
+    closes_holes: bool,
     /// The spacing in the domain, until the search for components has used it.
     range: Option<SpacingRange>,
     holes: Option<HoleRounds<D>>,
@@ -53,9 +54,14 @@ struct HoleRounds<const D: usize> {
 
 impl<'a, const D: usize> Coverage<'a, D> {
     pub(super) fn new(attempt: &Attempt<'a, D>, first_seed: Node<D>) -> Self {
-        let Attempt { options, purpose, range, .. } = *attempt;
+        let Attempt { options, purpose, range, standings, .. } = *attempt;
         let range = range.or(Some(SpacingRange { least: first_seed.h, most: first_seed.h }));
-        Self { options, purpose, range, holes: None }
+        // Of a trial only the count matters, which wide holes hardly change. But the fronts around a crowd may have to
+        // start from holes.
+        let closes_holes = purpose == FillPurpose::Final
+            || options.maximal
+            || standings.contains(&Standing::Centre);
+        Self { options, closes_holes, range, holes: None }
     }
 
     /// The points from which this rank starts its next fronts, until the domain is covered.
@@ -72,8 +78,7 @@ impl<'a, const D: usize> Coverage<'a, D> {
                 return Ok(Some(darts));
             }
         }
-        // Of a trial only the count matters, which wide holes hardly change.
-        if self.purpose == FillPurpose::Trial && !self.options.maximal {
+        if !self.closes_holes {
             return Ok(None);
         }
         let rounds = self.holes.get_or_insert_with(|| HoleRounds::new(self.options, placement));
