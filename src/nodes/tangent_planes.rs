@@ -228,43 +228,49 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     ) -> bool {
         let are_alike = a.normal.zip(b.normal).is_some_and(|(a, b)| dot(a, b) > ALIKE);
         let [from, to] = if are_alike { [a.deep, b.deep] } else { [a.shallow, b.shallow] };
-        let (mut crossings, mut count) =
-            ([Crossing { normal: [0.0; D], off: 0.0, share: 0.0, run: 0.0 }; 8], 0);
-        for plane in near {
+        let cross = |plane: &TangentPlane<D>| {
             let [start, end] = [from, to].map(|point| plane.height(point) / plane.h);
             if start.max(end) <= AHEAD || start.min(end) > AHEAD {
-                continue;
+                return None;
             }
             let share = (start / (start - end)).clamp(0.0, 1.0);
             let off = distance(between(from, to, share), plane.centre) / plane.h;
-            let crossing =
-                Crossing { normal: plane.normal, off, share, run: 1.0 / (start - end).abs() };
+            Some(Crossing { normal: plane.normal, off, share, run: 1.0 / (end - start) })
+        };
+        let mut rest = near.iter().filter_map(cross);
+        let Some(first) = rest.find(|crossing| crossing.off < RADIUS) else { return false };
+        let is_out = |share: f64| {
+            (0.0..1.0).contains(&share)
+                && self.partition.locate(between(from, to, share)) != Some(region)
+        };
+        // Most hidden nodes are settled by the sample just ahead of that plane, whatever the other planes.
+        let steps = (distance(from, to) / (STEP * a.h.min(b.h))).ceil().min(64.0);
+        let ahead = (first.share * steps) as u32 + u32::from(first.run > 0.0);
+        let ahead = ahead.min(steps as u32).max(1);
+        if (ahead..steps as u32).chain((1..ahead).rev()).any(|step| is_out(f64::from(step) / steps))
+        {
+            return true;
+        }
+        let (mut crossings, mut count) = ([first; 8], 1);
+        for crossing in rest {
             // Of planes that face the same way, only the one whose node is nearest to the crossing
             // counts.
             match crossings[..count]
                 .iter()
-                .position(|known| dot(known.normal, plane.normal) > PARALLEL)
+                .position(|known| dot(known.normal, crossing.normal) > PARALLEL)
             {
-                Some(place) if off < crossings[place].off => crossings[place] = crossing,
-                None if off < RADIUS && count < crossings.len() => {
+                Some(place) if crossing.off < crossings[place].off => crossings[place] = crossing,
+                None if crossing.off < RADIUS && count < crossings.len() => {
                     (crossings[count], count) = (crossing, count + 1)
                 }
                 _ => {}
             }
         }
-        let is_out = |share: f64| {
-            (0.0..1.0).contains(&share)
-                && self.partition.locate(between(from, to, share)) != Some(region)
-        };
-        let is_out_beside = |&Crossing { share, run, .. }: &Crossing<D>| {
+        crossings[..count].iter().any(|&Crossing { share, run, .. }| {
             HEIGHTS
                 .iter()
                 .any(|height| is_out(share - height * run) || is_out(share + height * run))
-        };
-        let steps = (distance(from, to) / (STEP * a.h.min(b.h))).ceil().min(64.0);
-        count > 0
-            && ((1..steps as u32).any(|step| is_out(f64::from(step) / steps))
-                || crossings[..count].iter().any(is_out_beside))
+        })
     }
 }
 
@@ -275,6 +281,6 @@ struct Crossing<const D: usize> {
     /// How many spacings that is from the plane's centre, and what share of the way along the segment.
     off: f64,
     share: f64,
-    /// The share of the segment in which it rises by one spacing.
+    /// The share of the segment in which it rises by one spacing. It is negative if the segment falls.
     run: f64,
 }
