@@ -3,6 +3,7 @@
 mod batches;
 mod components;
 mod control;
+mod costs;
 mod errors;
 mod layers;
 mod options;
