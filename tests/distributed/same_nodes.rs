@@ -103,6 +103,13 @@ fn around_the_users_nodes() {
 }
 
 #[test]
+fn around_crowds_of_the_users_nodes() {
+    let ring = (0..20_000).map(|k| [f64::cos, f64::sin].map(|f| 0.5 + 0.3 * f(k.into())));
+    assert_same(&[3], &|| Fill::new(unit(), 0.01).existing(ring.clone()));
+    assert_same(&[3], &|| Fill::new(unit(), 0.01).existing(ring.clone()).maximal(true));
+}
+
+#[test]
 fn with_the_same_warnings() {
     let slotted = unit::<2>().difference(Cuboid::new([0.1, 0.495], [2.0, 0.505]));
     for boundary in [false, true] {
