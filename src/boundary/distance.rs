@@ -61,7 +61,11 @@ impl<const D: usize> BoundaryDistance<D> {
     /// To the groups of these `names`, or to the whole boundary if there are none. Discs are at most
     /// `finest` apart, unless that would take too many.
     #[inline(never)] // See `precompiled`.
-    pub(crate) fn new(domain: &dyn Domain<D>, names: &[String], finest: f64) -> Result<Self, Error> {
+    pub(crate) fn new(
+        domain: &dyn Domain<D>,
+        names: &[String],
+        finest: f64,
+    ) -> Result<Self, Error> {
         if !(finest > 0.0 && finest.is_finite()) {
             let reason =
                 format!("it gives {finest:?} at distance 0; it must be positive and finite");
@@ -72,14 +76,21 @@ impl<const D: usize> BoundaryDistance<D> {
         let across = [2000.0, 2000.0, 150.0, 25.0, 10.0, 6.0][D.clamp(1, 6) - 1];
         let coarsest = 2.0 * boundary.bounds.radius() / across;
         let mut apart = finest.min(coarsest);
-        let is_wanted: Vec<_> =
-            boundary.group_names.iter().map(|name| names.is_empty() || names.contains(name)).collect();
+        let is_wanted: Vec<_> = boundary
+            .group_names
+            .iter()
+            .map(|name| names.is_empty() || names.contains(name))
+            .collect();
         let (whole, mut is_found) = whole_sheets(&boundary, &is_wanted, coarsest)?;
-        let has_discs = |sheet: u32| !whole.contains_key(&sheet) && boundary.may_have(sheet, &is_wanted);
+        let has_discs =
+            |sheet: u32| !whole.contains_key(&sheet) && boundary.may_have(sheet, &is_wanted);
         let nodes = loop {
-            let placed = with_context(&boundary, apart, &has_discs, |context| super::run(context, &[], &[]));
+            let placed =
+                with_context(&boundary, apart, &has_discs, |context| super::run(context, &[], &[]));
             match placed {
-                Err(Error::TooManyNodes { .. } | Error::SpacingBelowResolution { .. }) => apart *= 2.0,
+                Err(Error::TooManyNodes { .. } | Error::SpacingBelowResolution { .. }) => {
+                    apart *= 2.0
+                }
                 outcome => break outcome?.nodes,
             }
         };
@@ -91,10 +102,13 @@ impl<const D: usize> BoundaryDistance<D> {
             }
         }
         let mut known = boundary.group_names.clone();
-        let is_lost = |name: &&String| known.iter().position(|own| own == *name).is_none_or(|at| !is_found[at]);
+        let is_lost = |name: &&String| {
+            known.iter().position(|own| own == *name).is_none_or(|at| !is_found[at])
+        };
         if let Some(name) = names.iter().find(is_lost) {
             known.retain(|other| other != name);
-            let reason = format!("no part of the boundary is in {name:?}; other groups are {known:?}");
+            let reason =
+                format!("no part of the boundary is in {name:?}; other groups are {known:?}");
             return Err(Error::option("group", reason));
         }
         if !is_found.contains(&true) {
@@ -141,10 +155,12 @@ fn whole_sheets<const D: usize>(
         seen.push((foot.sheet as usize, boundary.own_group(&foot)));
     }
     for &(sheet, group) in &seen {
-        *is_whole[sheet].get_or_insert(true) &= group.is_some_and(|group| is_wanted[group as usize]);
+        *is_whole[sheet].get_or_insert(true) &=
+            group.is_some_and(|group| is_wanted[group as usize]);
     }
     let sampled = survey.samples.iter().map(|sample| sample.foot.sheet);
-    let mut sampled: Vec<_> = sampled.filter(|&sheet| is_whole[sheet as usize] == Some(true)).collect();
+    let mut sampled: Vec<_> =
+        sampled.filter(|&sheet| is_whole[sheet as usize] == Some(true)).collect();
     sampled.sort_unstable();
     sampled.dedup();
     let whole = boundary.owned(&sampled);

@@ -37,14 +37,21 @@ struct WithoutFilms<'a, const D: usize> {
 impl<const D: usize> WithoutFilms<'_, D> {
     /// A point a few thicknesses from `point`, in a direction that lies in no face that users draw.
     fn beside(&self, point: [f64; D], way: f64) -> [f64; D] {
-        add_scaled(point, 4.0 * way * self.thickness, from_fn(|axis| (1.0 + 1.3 * axis as f64).sqrt()))
+        add_scaled(
+            point,
+            4.0 * way * self.thickness,
+            from_fn(|axis| (1.0 + 1.3 * axis as f64).sqrt()),
+        )
     }
 
     /// For a `point` of the domain with none of that on one side.
     #[cold]
     fn is_in_film(&self, point: [f64; D]) -> bool {
         !self.domain.contains(self.beside(point, -1.0))
-            && self.boundary.get_or_init(|| Boundary::new(self.domain, None)).is_film(point, self.thickness)
+            && self
+                .boundary
+                .get_or_init(|| Boundary::new(self.domain, None))
+                .is_film(point, self.thickness)
     }
 }
 
@@ -54,14 +61,21 @@ impl<const D: usize> Domain<D> for WithoutFilms<'_, D> {
     }
 
     fn contains(&self, point: [f64; D]) -> bool {
-        self.domain.contains(point) && (self.domain.contains(self.beside(point, 1.0)) || !self.is_in_film(point))
+        self.domain.contains(point)
+            && (self.domain.contains(self.beside(point, 1.0)) || !self.is_in_film(point))
     }
 
     fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
         self.domain.contains_many(points, inside);
         test_where(true, points, inside, &|points, inside| {
-            self.domain.contains_many(&Vec::from_iter(points.iter().map(|&at| self.beside(at, 1.0))), inside);
-            points.iter().zip(inside).for_each(|(&at, inside)| *inside = *inside || !self.is_in_film(at));
+            self.domain.contains_many(
+                &Vec::from_iter(points.iter().map(|&at| self.beside(at, 1.0))),
+                inside,
+            );
+            points
+                .iter()
+                .zip(inside)
+                .for_each(|(&at, inside)| *inside = *inside || !self.is_in_film(at));
         });
     }
 

@@ -21,7 +21,11 @@ pub(super) struct PointTree<const D: usize, T> {
 enum Cell<const D: usize> {
     Leaf(Vec<([f64; D], u32)>),
     /// Its upper half follows the `lower`.
-    Fork { axis: usize, level: f64, lower: usize },
+    Fork {
+        axis: usize,
+        level: f64,
+        lower: usize,
+    },
 }
 
 impl<const D: usize, T> PointTree<D, T> {
@@ -53,7 +57,12 @@ impl<const D: usize, T> PointTree<D, T> {
 
     /// Whether the value of some point within `radius` of `centre` passes the `test`.
     #[inline]
-    pub(super) fn any(&self, centre: [f64; D], radius: f64, test: &mut dyn FnMut(&T) -> bool) -> bool {
+    pub(super) fn any(
+        &self,
+        centre: [f64; D],
+        radius: f64,
+        test: &mut dyn FnMut(&T) -> bool,
+    ) -> bool {
         self.bounds.meets(&Cuboid::new(centre, centre).grown(radius))
             && self.any_in(0, centre, radius, test)
     }

@@ -64,13 +64,16 @@ struct Cell<const D: usize> {
 impl<const D: usize> Cell<D> {
     /// Its longest side over the longest that it may have.
     fn excess(&self) -> f64 {
-        self.block.sides()[self.block.longest_axis()] / self.step / if self.is_fine { FINE } else { COARSE }
+        self.block.sides()[self.block.longest_axis()]
+            / self.step
+            / if self.is_fine { FINE } else { COARSE }
     }
 
     /// The number of nodes on a cross-section.
     fn nodes(&self) -> f64 {
         let mut sides = self.block.sides().map(|side| side / self.step);
-        let thinnest = (0..D).fold(0, |least, axis| if sides[axis] < sides[least] { axis } else { least });
+        let thinnest =
+            (0..D).fold(0, |least, axis| if sides[axis] < sides[least] { axis } else { least });
         sides[thinnest] = 1.0;
         sides.iter().product()
     }
@@ -120,7 +123,8 @@ pub(super) fn run<const D: usize>(context: &Context<D>) -> Result<Survey<D>, Err
     let coarseness = searches.iter().map(|search| search.coarseness).fold(0.0, f64::max);
     Ok(Survey {
         samples: searches.into_iter().flat_map(|search| search.samples).collect(),
-        warning: (coarseness > 2.0).then_some(Warning::CoarseSearch { spacings: 2.0 * FINE * coarseness }),
+        warning: (coarseness > 2.0)
+            .then_some(Warning::CoarseSearch { spacings: 2.0 * FINE * coarseness }),
     })
 }
 
@@ -140,7 +144,8 @@ impl<'a, const D: usize> Search<'a, D> {
             return Some(Cell { step: context.step_if_any(centre).unwrap_or(outer.step), ..cell });
         }
         let foot = boundary.closest(sheet, centre, radius, outer.foot.as_ref())?;
-        (cell.foot, cell.step) = (Some(foot), context.step_if_any(foot.point).unwrap_or(outer.step));
+        (cell.foot, cell.step) =
+            (Some(foot), context.step_if_any(foot.point).unwrap_or(outer.step));
         if outer.foot.is_none() || outer.has_rival {
             cell.has_rival = boundary.any_near(centre, radius, &mut |other| {
                 let rival = boundary.member(other);
@@ -188,7 +193,9 @@ impl<'a, const D: usize> Search<'a, D> {
         for &(place, half) in &halves {
             let length = self.compare(half, wide[place].block.centre(), wide[place].is_inside);
             // Such a pair stands for about one cross-section of a cell.
-            count += length.map_or(0.0, |length| (length / half.step.max(wide[place].step)).powi(D as i32 - 1));
+            count += length.map_or(0.0, |length| {
+                (length / half.step.max(wide[place].step)).powi(D as i32 - 1)
+            });
         }
         self.least_count = self.least_count.max(count);
         Ok(halves.into_iter().map(|(_, half)| half).collect())
@@ -198,7 +205,10 @@ impl<'a, const D: usize> Search<'a, D> {
     fn compare(&mut self, cell: Cell<D>, point: [f64; D], is_inside: Option<bool>) -> Option<f64> {
         let centre = cell.block.centre();
         (cell.is_inside? != is_inside?).then(|| {
-            self.crossings.push((cell, if is_inside == Some(true) { [point, centre] } else { [centre, point] }));
+            self.crossings.push((
+                cell,
+                if is_inside == Some(true) { [point, centre] } else { [centre, point] },
+            ));
             distance(point, centre)
         })
     }
@@ -221,7 +231,8 @@ impl<'a, const D: usize> Search<'a, D> {
         }
         for cell in std::mem::take(&mut self.leaves) {
             if let Some(foot) = cell.foot {
-                let is_central = distance(cell.block.clamp(foot.point), foot.point) <= 0.01 * cell.step;
+                let is_central =
+                    distance(cell.block.clamp(foot.point), foot.point) <= 0.01 * cell.step;
                 let nodes = if is_central { cell.nodes() } else { 0.0 };
                 let is_face = self.add(cell, foot, nodes)?;
                 self.least_count += if is_face { nodes / (4 * D) as f64 } else { 0.0 };
@@ -232,7 +243,9 @@ impl<'a, const D: usize> Search<'a, D> {
             self.context.go_on()?;
             let (middle, length) = (between(inside, outside, 0.5), distance(inside, outside));
             let near = Foot { sheet: cell.sheet, ..Foot::new(middle, unit(sub(outside, inside))) };
-            let is_alike = &mut |other: &Foot<D>| other.sheet == near.sheet && dot(other.normal, near.normal) > -0.3;
+            let is_alike = &mut |other: &Foot<D>| {
+                other.sheet == near.sheet && dot(other.normal, near.normal) > -0.3
+            };
             if seen.any(middle, cell.step, is_alike) {
                 continue;
             }
@@ -255,7 +268,10 @@ impl<'a, const D: usize> Search<'a, D> {
         let (boundary, Cell { step, has_rival, .. }) = (self.context.boundary, cell);
         let foot = boundary.at_scale(foot, None, step);
         let faces = boundary.faces_at(foot.point, &[foot], None, step);
-        let face = faces.iter().find(|face| face.foot.sheet == foot.sheet && !boundary.is_shadowed(face, &faces)).copied();
+        let face = faces
+            .iter()
+            .find(|face| face.foot.sheet == foot.sheet && !boundary.is_shadowed(face, &faces))
+            .copied();
         if face.is_some() {
             self.context.spacing.at(foot.point)?;
         }

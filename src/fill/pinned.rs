@@ -44,7 +44,8 @@ impl<const D: usize> Pinned<D> {
         let layout = Layout { fixed: &fixed, given: &given, factor, partition: None };
         let boundary = request.boundary(problem, layout, purpose)?;
         let mut places: Vec<_> = boundary.kept.iter().map(|&given| place_of(given)).collect();
-        for (&position, &h) in boundary.positions.iter().zip(&boundary.spacings).skip(places.len()) {
+        for (&position, &h) in boundary.positions.iter().zip(&boundary.spacings).skip(places.len())
+        {
             places.push(nodes.len());
             nodes.push(Node { position, h });
         }

@@ -54,7 +54,10 @@ pub(crate) fn segment_distance<const D: usize>([a, b]: [[f64; D]; 2], point: [f6
 
 /// The point of the segment from `a` to `b` that is closest to `point`.
 #[inline]
-pub(crate) fn closest_on_segment<const D: usize>([a, b]: [[f64; D]; 2], point: [f64; D]) -> [f64; D] {
+pub(crate) fn closest_on_segment<const D: usize>(
+    [a, b]: [[f64; D]; 2],
+    point: [f64; D],
+) -> [f64; D] {
     let along = sub(b, a);
     let share = dot(sub(point, a), along) / greater(dot(along, along), f64::MIN_POSITIVE);
     between(a, b, share.clamp(0.0, 1.0))

@@ -21,7 +21,8 @@ impl GivenNodes {
         for source in job.start.iter().chain(&job.start_file) {
             starts.append(&mut source.coordinates(dimension, "--start")?.0);
         }
-        let existing = job.existing.as_ref().map(|source| source.coordinates(dimension, "--existing"));
+        let existing =
+            job.existing.as_ref().map(|source| source.coordinates(dimension, "--existing"));
         let (existing, is_on_boundary) = existing.transpose()?.unwrap_or_default();
         Ok(Self { starts, existing, is_on_boundary, dimension })
     }
@@ -53,8 +54,13 @@ pub(super) fn fill<'a, const D: usize>(
         .max_nodes(job.max_nodes)
         .cancel_on(host.cancelled());
     let mut fill = given.starts.as_chunks().0.iter().copied().fold(fill, Fill::start);
-    for (&point, &is_on_boundary) in given.existing.as_chunks().0.iter().zip(&given.is_on_boundary) {
-        fill = if is_on_boundary { fill.existing_on_boundary([point]) } else { fill.existing([point]) };
+    for (&point, &is_on_boundary) in given.existing.as_chunks().0.iter().zip(&given.is_on_boundary)
+    {
+        fill = if is_on_boundary {
+            fill.existing_on_boundary([point])
+        } else {
+            fill.existing([point])
+        };
     }
     match (job.count, job.fixed_scale()) {
         (None, Some(scale)) => fill.scale(scale),

@@ -41,10 +41,14 @@ pub(super) fn breach<const D: usize>(
     let boundary = Boundary::new(domain, None);
     let precision = precision_of(&Vec::from_iter(claims.iter().map(|claim| claim.point)));
     let fault = |claim: &Claim<D>| {
-        let h = spacing.at(boundary.bounds.clamp(claim.point)).ok().filter(|_| monitor.check().is_ok())?;
+        let h = spacing
+            .at(boundary.bounds.clamp(claim.point))
+            .ok()
+            .filter(|_| monitor.check().is_ok())?;
         fault_of(claim, &boundary, precision.max(OFF * h), h)
     };
-    let found = parallel::first_and_count(threads, claims.len(), 1024, |at| fault(&claims[at]).is_some());
+    let found =
+        parallel::first_and_count(threads, claims.len(), 1024, |at| fault(&claims[at]).is_some());
     monitor.check()?;
     Ok(found.and_then(|(first, count)| {
         let (claim, fault) = (&claims[first], fault(&claims[first])?);
@@ -63,11 +67,14 @@ fn fault_of<const D: usize>(
     let is_unclear = |foot: &Foot<D>| {
         foot.is_averaged
             || boundary.member(foot.sheet).is_implicit
-                && boundary.curvature(foot, KINK_WIDTH * h).is_none_or(|most| most * KINK_WIDTH * h > 0.1)
+                && boundary
+                    .curvature(foot, KINK_WIDTH * h)
+                    .is_none_or(|most| most * KINK_WIDTH * h > 0.1)
     };
     let faces = boundary.faces_among(point, feet.clone(), h);
     let leads_out = |normal: [f64; D], far: f64| {
-        [-far, far].map(|by| boundary.domain.contains(add_scaled(point, by * h, normal))) == [true, false]
+        [-far, far].map(|by| boundary.domain.contains(add_scaled(point, by * h, normal)))
+            == [true, false]
     };
     let normal = claim.normal.map(unit);
     let Some(labels) = boundary.labels(point, &faces) else {
@@ -80,7 +87,9 @@ fn fault_of<const D: usize>(
         // Tools differ in how they weigh the faces at a corner.
         let is_true = normals.any(|own| dot(own, normal) > TRUE_NORMAL)
             || (faces.len() > 2 || feet.iter().any(is_unclear))
-                && (dot(labels.normal, normal) > 0.7 || leads_out(normal, 0.02) || leads_out(normal, 0.3));
+                && (dot(labels.normal, normal) > 0.7
+                    || leads_out(normal, 0.02)
+                    || leads_out(normal, 0.3));
         if !is_true {
             return Some(BoundaryFault::Normal);
         }

@@ -35,7 +35,8 @@ pub(super) fn curves<const D: usize>(context: &Context<D>) -> Result<Vec<Curve<D
         let vertices: Vec<_> = chain.vertices.iter().map(moved).collect();
         let bounds = Cuboid::around(vertices.iter().copied());
         let margin = if chain.kind == ChainKind::Curved { 0.1 * bounds.radius() } else { 0.0 };
-        let is_near = context.boundary.bounds.meets(&bounds.grown(margin + context.boundary.tolerance));
+        let is_near =
+            context.boundary.bounds.meets(&bounds.grown(margin + context.boundary.tolerance));
         if (context.wanted)(sheet) && is_near && bounds.radius().is_finite() {
             let chain = Chain { sheet, vertices, breaks: chain.breaks.clone(), kind: chain.kind };
             for curve in between_corners(context, chain, bounds.radius()) {
@@ -47,7 +48,11 @@ pub(super) fn curves<const D: usize>(context: &Context<D>) -> Result<Vec<Curve<D
 }
 
 /// A chain with marks at some of its vertices, cut at its corners.
-fn between_corners<const D: usize>(context: &Context<D>, chain: Chain<D>, size: f64) -> Vec<Curve<D>> {
+fn between_corners<const D: usize>(
+    context: &Context<D>,
+    chain: Chain<D>,
+    size: f64,
+) -> Vec<Curve<D>> {
     let (vertices, last) = (&chain.vertices, chain.vertices.len() - 1);
     let outline = Outline { context, chain: &chain, is_loop: vertices[0] == vertices[last] };
     // For each mark, its vertex and the step there.
@@ -62,7 +67,8 @@ fn between_corners<const D: usize>(context: &Context<D>, chain: Chain<D>, size: 
             picks.push((at, context.step_near(vertices[at])));
         }
     }
-    let mut corners = chain.breaks.iter().map(|&at| (at, context.step_near(vertices[at]))).collect();
+    let mut corners =
+        chain.breaks.iter().map(|&at| (at, context.step_near(vertices[at]))).collect();
     if chain.kind != ChainKind::Curved {
         outline.add_corners(&picks, &mut corners);
     }
@@ -88,14 +94,24 @@ struct Outline<'a, const D: usize> {
 impl<const D: usize> Outline<'_, D> {
     fn is_rough(&self, at: usize, step: f64) -> bool {
         let foot = Foot::new(self.chain.vertices[at], [0.0; D]);
-        self.context.boundary.is_rough(&Foot { sheet: self.chain.sheet, is_on_edge: true, ..foot }, 0.0, step)
+        self.context.boundary.is_rough(
+            &Foot { sheet: self.chain.sheet, is_on_edge: true, ..foot },
+            0.0,
+            step,
+        )
     }
 
     /// The first vertex at least an `arm` from the one `at`, in each direction, or else the last one tried.
     fn around(&self, at: usize, arm: f64) -> [[f64; D]; 2] {
         let (vertices, count) = (&self.chain.vertices, self.chain.vertices.len() - 1);
         [false, true].map(|is_forward| {
-            let most = if self.is_loop { count / 3 } else if is_forward { count - at } else { at };
+            let most = if self.is_loop {
+                count / 3
+            } else if is_forward {
+                count - at
+            } else {
+                at
+            };
             let vertex = |by: usize| match (is_forward, self.is_loop) {
                 (true, false) => vertices[at + by],
                 (true, true) => vertices[(at + by) % count],
@@ -117,24 +133,36 @@ impl<const D: usize> Outline<'_, D> {
         let (vertices, strides) = (&self.chain.vertices, picks.len() - 1);
         let mut rough_corners: Vec<[f64; D]> = Vec::new();
         for stride in 0..strides {
-            let (own, step) = (picks[stride].0.max(usize::from(!self.is_loop))..picks[stride + 1].0, picks[stride].1);
+            let (own, step) = (
+                picks[stride].0.max(usize::from(!self.is_loop))..picks[stride + 1].0,
+                picks[stride].1,
+            );
             let is_bent = |&at: &usize| {
                 let is_long = |other: &[f64; D]| distance(*other, vertices[at]) >= LONG * step;
-                self.bend(at, 0.0) < if self.around(at, 0.0).iter().all(is_long) { STRAIGHT } else { SHARP }
+                self.bend(at, 0.0)
+                    < if self.around(at, 0.0).iter().all(is_long) { STRAIGHT } else { SHARP }
             };
             let Some(first) = own.clone().find(is_bent) else { continue };
             if !self.is_rough(first, step) {
-                let is_corner = |&at: &usize| self.bend(at, 0.0) >= SHARP || self.bend(at, ARM * step) < SHARP;
-                corners.extend((first..own.end).filter(is_bent).filter(is_corner).map(|at| (at, step)));
+                let is_corner =
+                    |&at: &usize| self.bend(at, 0.0) >= SHARP || self.bend(at, ARM * step) < SHARP;
+                corners.extend(
+                    (first..own.end).filter(is_bent).filter(is_corner).map(|at| (at, step)),
+                );
                 continue;
             }
             // The vertex that sticks out most is the only one that can be a corner.
             let chord = self.around(first, 3.0 * ARM * step);
             let height = |at: usize| segment_distance(chord, vertices[at]);
             let tip = own.max_by(|&a, &b| height(a).total_cmp(&height(b))).unwrap_or(first);
-            let [near, far] = [ARM, 3.0 * ARM].map(|arm| self.bend(tip, arm * step).clamp(-1.0, 1.0).acos());
-            if near.min(far) > SHARP.acos().max(ALIKE_BENDS * near.max(far)) && self.is_peak(tip, step) {
-                let is_beside = |known: Option<&[f64; D]>| known.is_some_and(|&known| distance(known, vertices[tip]) < step);
+            let [near, far] =
+                [ARM, 3.0 * ARM].map(|arm| self.bend(tip, arm * step).clamp(-1.0, 1.0).acos());
+            if near.min(far) > SHARP.acos().max(ALIKE_BENDS * near.max(far))
+                && self.is_peak(tip, step)
+            {
+                let is_beside = |known: Option<&[f64; D]>| {
+                    known.is_some_and(|&known| distance(known, vertices[tip]) < step)
+                };
                 if !is_beside(rough_corners.first()) && !is_beside(rough_corners.last()) {
                     rough_corners.push(vertices[tip]);
                     corners.push((tip, step));
@@ -146,10 +174,12 @@ impl<const D: usize> Outline<'_, D> {
     /// Whether no vertex within an arm of the one `at` sticks out farther.
     fn is_peak(&self, at: usize, step: f64) -> bool {
         let (vertices, count) = (&self.chain.vertices, self.chain.vertices.len() - 1);
-        let [before, after] = self.around(at, 3.0 * ARM * step).map(|end| unit(sub(vertices[at], end)));
+        let [before, after] =
+            self.around(at, 3.0 * ARM * step).map(|end| unit(sub(vertices[at], end)));
         let outward = between(before, after, 0.5);
         [1, count - 1].into_iter().all(|way| {
-            let offsets = (1..count / 2).map(|by| sub(vertices[(at + by * way) % count], vertices[at]));
+            let offsets =
+                (1..count / 2).map(|by| sub(vertices[(at + by * way) % count], vertices[at]));
             let mut near = offsets.take_while(|&offset| dot(offset, offset) < (ARM * step).powi(2));
             near.all(|offset| dot(offset, outward) <= 0.02 * step)
         })
@@ -157,11 +187,15 @@ impl<const D: usize> Outline<'_, D> {
 }
 
 /// The parts of `curve` along which a face runs, with marks less than a step apart.
-fn clipped<const D: usize>(context: &Context<D>, mut curve: Curve<D>) -> Result<Vec<Curve<D>>, Error> {
+fn clipped<const D: usize>(
+    context: &Context<D>,
+    mut curve: Curve<D>,
+) -> Result<Vec<Curve<D>>, Error> {
     let (track, last) = (curve.track.clone(), curve.marks.len() - 1);
     let Track::Chain(chain) = &track else { return Ok(vec![curve]) };
     for at in 0..=last {
-        let [before, after] = [at.max(1) - 1, last.min(at + 1)].map(|other| curve.marks[other].point);
+        let [before, after] =
+            [at.max(1) - 1, last.min(at + 1)].map(|other| curve.marks[other].point);
         let mark = Mark { tangent: unit(sub(after, before)), ..curve.marks[at] };
         curve.marks[at] = on_chain(context, chain, mark).unwrap_or(mark);
     }
@@ -203,7 +237,8 @@ fn refine<const D: usize>(
             return Ok(());
         }
     }
-    if length > STRIDE * step * 1.001 && let Some(mut middle) = halve(&from, &to)
+    if length > STRIDE * step * 1.001
+        && let Some(mut middle) = halve(&from, &to)
         && distance(middle.point, from.point).max(distance(middle.point, to.point)) < 0.9 * length
     {
         context.go_on()?;
@@ -221,7 +256,10 @@ fn refine<const D: usize>(
             ends[usize::from(is_live != from.is_live)] = middle;
         }
         let mut end = track.snap(context, ends[usize::from(to.is_live)], [&from, &to]);
-        end.step = context.step_if_any(end.point).unwrap_or(step).min(if from.is_live { from.step } else { to.step } * 2.0);
+        end.step = context
+            .step_if_any(end.point)
+            .unwrap_or(step)
+            .min(if from.is_live { from.step } else { to.step } * 2.0);
         marks.push(Mark { is_live: true, is_cut: true, ..end });
     }
     Ok(())

@@ -42,7 +42,8 @@ pub(super) fn cut_at_ends<const D: usize>(
     context.each(curves.len(), 1 + curves.len() / 64, &|place, parts| {
         let Curve { track, marks: old, is_loop } = &curves[place];
         let (mut marks, mut found) = (vec![old[0]], Vec::new());
-        let mut ends = [old[0].point, old[old.len() - 1].point].map(|end| Some(end).filter(|_| !is_loop));
+        let mut ends =
+            [old[0].point, old[old.len() - 1].point].map(|end| Some(end).filter(|_| !is_loop));
         for [from, to] in old.array_windows() {
             let (chord, radius) = ([from.point, to.point], meeting_radius(context, from));
             let length = distance(from.point, to.point);
@@ -115,13 +116,19 @@ pub(super) fn join_ends<const D: usize>(
                 faces = boundary.faces_among(*point, feet, step);
             }
         }
-        corners.extend(context.site(*point, faces)?.map(|site| Corner { site, given: *given, is_minor }));
+        corners.extend(context.site(*point, faces)?.map(|site| Corner {
+            site,
+            given: *given,
+            is_minor,
+        }));
         Ok(())
     })?;
     let tips = boundary.points(|features| &features.tips);
     corners.append(&mut context.each(tips.len(), 256, &|place, corners| {
         let (tip, step) = (tips[place], context.step_near(tips[place].point));
-        if (context.wanted)(tip.sheet) && !boundary.is_rough(&Foot { is_on_edge: true, ..tip }, 0.0, step) {
+        if (context.wanted)(tip.sheet)
+            && !boundary.is_rough(&Foot { is_on_edge: true, ..tip }, 0.0, step)
+        {
             let site = context.site(tip.point, boundary.faces_at(tip.point, &[tip], None, step))?;
             corners.extend(site.map(|site| Corner { site, given: None, is_minor: false }));
         }

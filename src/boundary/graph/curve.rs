@@ -89,12 +89,14 @@ impl<const D: usize> Track<D> {
         if chain.kind != ChainKind::Curved {
             let (count, mut least) = (chain.vertices.len() - 1, f64::INFINITY);
             // A loop may wrap round between the two.
-            let last = if to.vertex < from.vertex { to.vertex + count } else { to.vertex.min(count - 1) };
+            let last =
+                if to.vertex < from.vertex { to.vertex + count } else { to.vertex.min(count - 1) };
             for vertex in (from.vertex.min(last)..=last).map(|vertex| vertex % count) {
                 let ends = [chain.vertices[vertex], chain.vertices[vertex + 1]];
                 let point = closest_on_segment(ends, guess);
                 if distance_squared(point, guess) < least {
-                    (least, mark.point, mark.vertex) = (distance_squared(point, guess), point, vertex);
+                    (least, mark.point, mark.vertex) =
+                        (distance_squared(point, guess), point, vertex);
                 }
             }
         }
@@ -105,7 +107,12 @@ impl<const D: usize> Track<D> {
     pub(super) fn faces(&self, context: &Context<D>, mark: &Mark<D>) -> Vec<Face<D>> {
         match self {
             Self::Chain(chain) if chain.kind == ChainKind::Crease && mark.is_rough() => Vec::new(),
-            _ => context.boundary.faces_at(mark.point, self.feet(mark), Some(mark.tangent), mark.step),
+            _ => context.boundary.faces_at(
+                mark.point,
+                self.feet(mark),
+                Some(mark.tangent),
+                mark.step,
+            ),
         }
     }
 
@@ -122,7 +129,12 @@ impl<const D: usize> Track<D> {
     }
 
     /// The `end` of a curve, moved along it onto a sheet that cuts across there.
-    pub(super) fn snap(&self, context: &Context<D>, mut end: Mark<D>, pair: [&Mark<D>; 2]) -> Mark<D> {
+    pub(super) fn snap(
+        &self,
+        context: &Context<D>,
+        mut end: Mark<D>,
+        pair: [&Mark<D>; 2],
+    ) -> Mark<D> {
         let (boundary, reach) = (context.boundary, SNAP * end.step);
         for _ in 0..if end.is_rough() { 0 } else { 3 } {
             let mut way = f64::INFINITY;
@@ -139,8 +151,13 @@ impl<const D: usize> Track<D> {
                 break;
             }
             let point = add_scaled(end.point, way, end.tangent);
-            let settled = self.settle(context, point, pair).filter(|mark| distance(mark.point, point) < reach);
-            end = Mark { point: boundary.bounds.clamp(settled.map_or(point, |mark| mark.point)), ..end };
+            let settled = self
+                .settle(context, point, pair)
+                .filter(|mark| distance(mark.point, point) < reach);
+            end = Mark {
+                point: boundary.bounds.clamp(settled.map_or(point, |mark| mark.point)),
+                ..end
+            };
         }
         end
     }
@@ -173,7 +190,9 @@ impl<const D: usize> Curve<D> {
 
     /// Its parts between the marks that are cuts, as far as they are live.
     pub(super) fn split(mut self) -> Vec<Self> {
-        if self.is_loop && let Some(first) = self.marks.iter().position(|mark| mark.is_cut) {
+        if self.is_loop
+            && let Some(first) = self.marks.iter().position(|mark| mark.is_cut)
+        {
             self.marks.pop();
             let first = first % self.marks.len();
             self.marks.rotate_left(first);

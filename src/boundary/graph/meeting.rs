@@ -55,8 +55,8 @@ pub(super) fn on_both<const D: usize>(
 ) -> Option<[f64; D]> {
     let cosine = dot(a.normal, b.normal);
     let [below_a, below_b] = [a, b].map(|foot| dot(sub(foot.point, point), foot.normal));
-    let [along_a, along_b] =
-        [below_a - cosine * below_b, below_b - cosine * below_a].map(|x| x / (1.0 - cosine * cosine));
+    let [along_a, along_b] = [below_a - cosine * below_b, below_b - cosine * below_a]
+        .map(|x| x / (1.0 - cosine * cosine));
     (cosine < faintest && cosine > -FAINTEST[0])
         .then(|| add_scaled(add_scaled(point, along_a, a.normal), along_b, b.normal))
 }
@@ -68,14 +68,16 @@ fn cut<const D: usize>(
 ) -> Option<([f64; D], [Foot<D>; 2])> {
     let (boundary, mut point, mut feet) = (context.boundary, guess.point, guess.feet);
     let tolerance = feet.map(|foot| boundary.member(foot.sheet).slack);
-    let tolerance = tolerance[0].min(tolerance[1]).max(tolerance[0].max(tolerance[1]).min(1e-6 * guess.step));
+    let tolerance =
+        tolerance[0].min(tolerance[1]).max(tolerance[0].max(tolerance[1]).min(1e-6 * guess.step));
     for _ in 0..10 {
         for foot in &mut feet {
             *foot = boundary.closest(foot.sheet, point, reach.max(tolerance), Some(foot))?;
         }
         let next = on_both(point, &feet, FAINTEST[0])?;
         if feet.iter().all(|foot| distance(foot.point, point) <= 0.25 * tolerance) {
-            let at_scale = |at: usize| boundary.at_scale(feet[at], Some(guess.feet[at].normal), guess.step);
+            let at_scale =
+                |at: usize| boundary.at_scale(feet[at], Some(guess.feet[at].normal), guess.step);
             return Some((point, [at_scale(0), at_scale(1)]));
         }
         // Beyond the rim of a sheet its plane goes on, but its closest point stays behind.
@@ -95,7 +97,11 @@ fn kink<const D: usize>(
 ) -> Option<([f64; D], [Foot<D>; 2])> {
     let (boundary, mut point, mut feet) = (context.boundary, guess.point, guess.feet);
     let (is_rough, step) = (guess.is_rough(), guess.step);
-    let ways = if is_rough { &[ROUGH_WAY_OUT * step; 2][..] } else { &WAYS_OUT.map(|share| share * reach) };
+    let ways = if is_rough {
+        &[ROUGH_WAY_OUT * step; 2][..]
+    } else {
+        &WAYS_OUT.map(|share| share * reach)
+    };
     for &way in ways {
         let normals = feet.map(|foot| foot.normal);
         for (side, foot) in feet.iter_mut().enumerate() {
@@ -103,7 +109,8 @@ fn kink<const D: usize>(
             let probe = add_scaled(point, -convexity * way, outward);
             *foot = boundary.closest(foot.sheet, probe, way, Some(foot))?;
             if is_rough {
-                *foot = boundary.mean_plane(&Foot { normal: normals[side], ..*foot }, ROUGH_RADIUS * step)?;
+                *foot = boundary
+                    .mean_plane(&Foot { normal: normals[side], ..*foot }, ROUGH_RADIUS * step)?;
             }
         }
         point = on_both(point, &feet, FAINTEST[1 + usize::from(is_rough)])?;
@@ -114,7 +121,8 @@ fn kink<const D: usize>(
     if is_rough {
         let normal = mean_direction(feet.map(|foot| foot.normal));
         let lifted = add_scaled(point, convexity * LIFT * step, normal);
-        let edge = boundary.closest(feet[0].sheet, lifted, step, Some(&Foot { normal, ..feet[0] }))?;
+        let edge =
+            boundary.closest(feet[0].sheet, lifted, step, Some(&Foot { normal, ..feet[0] }))?;
         point = Some(edge.point).filter(|&edge| distance(edge, point) < STRAY * step)?;
     }
     Some((point, feet.map(|foot| Foot { point, is_on_edge: false, ..foot })))

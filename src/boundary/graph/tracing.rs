@@ -58,12 +58,14 @@ pub(super) fn curves<const D: usize>(
             context.go_on()?;
             // In the plane, the other side of a thin wall is another curve.
             let is_new = |mark: &Mark<D>| {
-                let is_alike = &mut |&normal: &[f64; D]| D == 3 || dot(normal, mark.feet[0].normal) > SHARP;
+                let is_alike =
+                    &mut |&normal: &[f64; D]| D == 3 || dot(normal, mark.feet[0].normal) > SHARP;
                 ![&known, &own].iter().any(|tree| tree.any(mark.point, KNOWN * mark.step, is_alike))
             };
             let walk = Walk { context, track: Track::Traced { convexity }, convexity };
             let reach = if convexity == 0.0 { 1.5 * guess.step } else { guess.step };
-            let settled = is_new(&guess).then(|| meeting::settle(context, &guess, convexity, reach));
+            let settled =
+                is_new(&guess).then(|| meeting::settle(context, &guess, convexity, reach));
             if let Some(start) = settled.flatten().filter(is_new)
                 && let Some(curve) = walk.both_ways(start)?
             {
@@ -75,7 +77,10 @@ pub(super) fn curves<const D: usize>(
     })
 }
 
-fn starts<const D: usize>(context: &Context<D>, samples: &[Sample<D>]) -> Result<Vec<Start<D>>, Error> {
+fn starts<const D: usize>(
+    context: &Context<D>,
+    samples: &[Sample<D>],
+) -> Result<Vec<Start<D>>, Error> {
     let boundary = context.boundary;
     let is_implicit = |sheet: u32| boundary.member(sheet).is_implicit;
     let may_kink = |foot: &Foot<D>| foot.is_averaged || is_implicit(foot.sheet);
@@ -85,7 +90,8 @@ fn starts<const D: usize>(context: &Context<D>, samples: &[Sample<D>]) -> Result
     }
     // A kink may lie between a rough face and a flat one.
     let is_beside = |sample: &&Sample<D>| {
-        !may_kink(&sample.foot) && tree.any(sample.foot.point, NEIGHBOURS * sample.step, &mut |_| true)
+        !may_kink(&sample.foot)
+            && tree.any(sample.foot.point, NEIGHBOURS * sample.step, &mut |_| true)
     };
     for sample in samples.iter().filter(is_beside).collect::<Vec<_>>() {
         tree.insert(sample.foot.point, sample.foot);
@@ -94,11 +100,17 @@ fn starts<const D: usize>(context: &Context<D>, samples: &[Sample<D>]) -> Result
         let Sample { foot, step, face, has_rival, .. } = samples[place];
         let mut add = |feet: [Foot<D>; 2], near, convexity, faintest| {
             let tangent = unit(cast(cross(cast(feet[0].normal), cast(feet[1].normal))));
-            let point = on_both(near, &feet, faintest).filter(|&point| distance(point, near) < 2.0 * step);
-            starts.extend(point.map(|point| (Mark { tangent, ..Mark::new(point, feet, step) }, convexity)));
+            let point =
+                on_both(near, &feet, faintest).filter(|&point| distance(point, near) < 2.0 * step);
+            starts.extend(
+                point.map(|point| (Mark { tangent, ..Mark::new(point, feet, step) }, convexity)),
+            );
         };
         if D == 2 {
-            let mark = Mark { tangent: basis_across(foot.normal)[0], ..Mark::new(foot.point, [foot; 2], step) };
+            let mark = Mark {
+                tangent: basis_across(foot.normal)[0],
+                ..Mark::new(foot.point, [foot; 2], step)
+            };
             starts.extend((face.is_some() && is_implicit(foot.sheet)).then_some((mark, 0.0)));
             return Ok(());
         }
@@ -122,13 +134,18 @@ fn starts<const D: usize>(context: &Context<D>, samples: &[Sample<D>]) -> Result
                 let misfit = |other: &Foot<D>| {
                     (dot(other.normal, foot.normal) >= SHARP, distance(other.point, foot.point))
                 };
-                if other.sheet == foot.sheet && cosine > -0.9 && cosine < SHARP && misfit(other) < misfit(&unlike) {
+                if other.sheet == foot.sheet
+                    && cosine > -0.9
+                    && cosine < SHARP
+                    && misfit(other) < misfit(&unlike)
+                {
                     unlike = *other;
                 }
                 false
             });
         }
-        let convexity = dot(sub(unlike.point, foot.point), sub(unlike.normal, foot.normal)).signum();
+        let convexity =
+            dot(sub(unlike.point, foot.point), sub(unlike.normal, foot.normal)).signum();
         let faintest = if foot.is_averaged || unlike.is_averaged { FAINTEST[2] } else { SHARP };
         add([foot, unlike], between(foot.point, unlike.point, 0.5), convexity, faintest);
         Ok(())
@@ -150,7 +167,8 @@ impl<const D: usize> Walk<'_, D> {
         }
         let (mut marks, is_loop) = self.one_way(start)?;
         if !is_loop {
-            let (mut back, _) = self.one_way(Mark { tangent: start.tangent.map(|x| -x), ..start })?;
+            let (mut back, _) =
+                self.one_way(Mark { tangent: start.tangent.map(|x| -x), ..start })?;
             back.reverse();
             back.iter_mut().for_each(|mark| mark.tangent = mark.tangent.map(|x| -x));
             marks.splice(..usize::from(marks.len() > 1 || back.len() > 1), back);
@@ -164,7 +182,9 @@ impl<const D: usize> Walk<'_, D> {
         let (mut marks, mut last, mut stride) = (vec![start], start, LONGEST * start.step);
         let (mut tries, mut travelled, mut milestone) = (0, 0.0, 1.0);
         let least = 1e4 * context.boundary.bounds.rounding();
-        while stride > least.max(SHORTEST[usize::from(last.is_rough())] * last.step) && tries < MOST_TRIES {
+        while stride > least.max(SHORTEST[usize::from(last.is_rough())] * last.step)
+            && tries < MOST_TRIES
+        {
             context.go_on()?;
             tries += 1;
             let Some(next) = self.next(&last, stride)? else {
@@ -176,7 +196,9 @@ impl<const D: usize> Walk<'_, D> {
                 return Ok((marks, true));
             }
             // A walk that has strayed onto a loop meets this mark of it sooner or later.
-            if marks.len() > 8 && passes(&last, &next, &marks[marks.len().next_power_of_two() / 2 - 3]) {
+            if marks.len() > 8
+                && passes(&last, &next, &marks[marks.len().next_power_of_two() / 2 - 3])
+            {
                 break;
             }
             travelled += stride / next.step;
@@ -211,7 +233,8 @@ impl<const D: usize> Walk<'_, D> {
 fn passes<const D: usize>(from: &Mark<D>, to: &Mark<D>, mark: &Mark<D>) -> bool {
     let chord = sub(to.point, from.point);
     let share = dot(sub(mark.point, from.point), chord) / dot(chord, chord);
-    let width = if mark.is_rough() { 0.3 * mark.step } else { 0.15 * distance(from.point, to.point) };
+    let width =
+        if mark.is_rough() { 0.3 * mark.step } else { 0.15 * distance(from.point, to.point) };
     (0.0..1.05).contains(&share)
         && segment_distance([from.point, to.point], mark.point) < width
         && dot(to.feet[0].normal, mark.feet[0].normal).min(dot(to.tangent, mark.tangent)) > 0.8

@@ -23,7 +23,8 @@ impl<const D: usize> Boundary<'_, D> {
             return foot;
         }
         let start = Foot { normal: guess.unwrap_or(foot.normal), ..foot };
-        self.mean_plane(&start, RADIUS * h).map_or(foot, |plane| Foot { point: foot.point, ..plane })
+        self.mean_plane(&start, RADIUS * h)
+            .map_or(foot, |plane| Foot { point: foot.point, ..plane })
     }
 
     /// The greatest curvature at `foot`, from the normals at a `radius` around it, if the sheet reaches
@@ -31,9 +32,11 @@ impl<const D: usize> Boundary<'_, D> {
     pub(crate) fn curvature(&self, foot: &Foot<D>, radius: f64) -> Option<f64> {
         let (axes, mut rows) = (basis_across(foot.normal), [[0.0; D]; D]);
         for (row, &axis) in rows.iter_mut().zip(&axes[..D - 1]) {
-            let [ahead, behind] = [radius, -radius]
-                .map(|by| self.closest(foot.sheet, add_scaled(foot.point, by, axis), radius, Some(foot)));
-            let (turn, way) = (sub(ahead?.normal, behind?.normal), sub(ahead?.point, behind?.point));
+            let [ahead, behind] = [radius, -radius].map(|by| {
+                self.closest(foot.sheet, add_scaled(foot.point, by, axis), radius, Some(foot))
+            });
+            let (turn, way) =
+                (sub(ahead?.normal, behind?.normal), sub(ahead?.point, behind?.point));
             *row = axes.map(|along| dot(turn, along) / norm(way));
         }
         // Power iteration on the shape operator, whose `rows` these are.
@@ -50,13 +53,15 @@ impl<const D: usize> Boundary<'_, D> {
             let (mut shift, mut probes) = ([0.0; D], 0.0);
             // An arm leads along one axis, or half way between two.
             let mut add_arm = |along: &[(usize, f64)]| {
-                let arm = along.iter().fold([0.0; D], |sum, &(at, by)| add_scaled(sum, by, axes[at]));
+                let arm =
+                    along.iter().fold([0.0; D], |sum, &(at, by)| add_scaled(sum, by, axes[at]));
                 let [ahead, behind] = [radius, -radius].map(|by| {
                     let probe = add_scaled(foot.point, by, arm);
                     let found = self.closest(foot.sheet, probe, radius, Some(&plane));
                     found.map_or([0.0; D], |found| sub(found.point, foot.point))
                 });
-                (shift, probes) = (add_scaled(add_scaled(shift, 1.0, ahead), 1.0, behind), probes + 2.0);
+                (shift, probes) =
+                    (add_scaled(add_scaled(shift, 1.0, ahead), 1.0, behind), probes + 2.0);
                 for &(at, by) in along {
                     chords[at] = add_scaled(chords[at], by, sub(ahead, behind));
                     length += 2.0 * radius * by * by / (D - 1) as f64;

@@ -81,9 +81,16 @@ impl<const D: usize> Boundary<'_, D> {
         self.any_near(point, self.tolerance, &mut |sheet| {
             let member = self.member(sheet);
             if known.iter().all(|foot| self.member(foot.sheet).body != member.body) {
-                let precision = self.operand_of(sheet).precision.max(self.operand_of(home).precision);
+                let precision =
+                    self.operand_of(sheet).precision.max(self.operand_of(home).precision);
                 let slack = member.slack + self.member(home).slack;
-                self.add_feet(sheet, point, precision.min(WIDEST_TOLERANCE * h).max(slack), h, &mut feet);
+                self.add_feet(
+                    sheet,
+                    point,
+                    precision.min(WIDEST_TOLERANCE * h).max(slack),
+                    h,
+                    &mut feet,
+                );
             }
             false
         });
@@ -92,11 +99,16 @@ impl<const D: usize> Boundary<'_, D> {
 
     /// The feet on all sheets through a `point` of the user's, which was written with this `precision`.
     pub(crate) fn feet_near(&self, point: [f64; D], precision: f64, h: f64) -> Vec<Foot<D>> {
-        let (mut feet, reach) = (Vec::new(), precision.max(self.tolerance).min(WIDEST_TOLERANCE * h));
+        let (mut feet, reach) =
+            (Vec::new(), precision.max(self.tolerance).min(WIDEST_TOLERANCE * h));
         self.any_near(point, reach + self.tolerance, &mut |sheet| {
             let first = feet.len();
             self.add_feet(sheet, point, reach.max(self.member(sheet).slack), h, &mut feet);
-            if let Some(rough) = feet.get(first).map(|&foot| self.at_scale(foot, None, h)).filter(|foot| foot.is_averaged) {
+            if let Some(rough) = feet
+                .get(first)
+                .map(|&foot| self.at_scale(foot, None, h))
+                .filter(|foot| foot.is_averaged)
+            {
                 feet.splice(first.., [rough]);
             }
             false
@@ -118,14 +130,21 @@ impl<const D: usize> Boundary<'_, D> {
     pub(crate) fn is_film(&self, point: [f64; D], thickness: f64) -> bool {
         let feet = self.feet_near(point, 2.0 * thickness, 2.0 * thickness / WIDEST_TOLERANCE);
         let coincide = |a: &Foot<D>, b: &Foot<D>| {
-            self.member(a.sheet).body != self.member(b.sheet).body && dot(a.normal, b.normal).abs() > PARALLEL
+            self.member(a.sheet).body != self.member(b.sheet).body
+                && dot(a.normal, b.normal).abs() > PARALLEL
         };
-        let is_bare = |foot| self.regions_beside(&Foot { point, ..foot }, 4.0 * thickness) == [OUTSIDE; 2];
+        let is_bare =
+            |foot| self.regions_beside(&Foot { point, ..foot }, 4.0 * thickness) == [OUTSIDE; 2];
         feet.iter().any(|a| feet.iter().any(|b| coincide(a, b)) && is_bare(*a))
     }
 
     /// Where several `feet` meet, a sheet is a face if it is one on any side of the others.
-    pub(crate) fn faces_among(&self, point: [f64; D], mut feet: Vec<Foot<D>>, h: f64) -> Vec<Face<D>> {
+    pub(crate) fn faces_among(
+        &self,
+        point: [f64; D],
+        mut feet: Vec<Foot<D>>,
+        h: f64,
+    ) -> Vec<Face<D>> {
         let mut radius = 0.0_f64;
         for foot in &feet {
             let member = self.member(foot.sheet);
@@ -159,7 +178,9 @@ impl<const D: usize> Boundary<'_, D> {
                 }
                 let face = self.face_beside(foot, unit(direction), radius, h);
                 faces.extend(face.filter(|face| {
-                    let is_like = |other: &Face<D>| (other.regions, other.outward) == (face.regions, face.outward);
+                    let is_like = |other: &Face<D>| {
+                        (other.regions, other.outward) == (face.regions, face.outward)
+                    };
                     !faces[first..].iter().any(is_like)
                 }));
             }
@@ -180,7 +201,8 @@ impl<const D: usize> Boundary<'_, D> {
         if foot.is_averaged {
             probe = Foot { normal: foot.normal, is_averaged: true, ..probe };
         }
-        if distance(probe.point, target) > ASTRAY * radius || dot(probe.normal, foot.normal) < SHARP {
+        if distance(probe.point, target) > ASTRAY * radius || dot(probe.normal, foot.normal) < SHARP
+        {
             return None;
         }
         let face = self.face(&probe, &self.others_at(probe.point, &[probe], h), h)?;
@@ -200,7 +222,8 @@ impl<const D: usize> Boundary<'_, D> {
             exact = self.closest(foot.sheet, beside, 0.1 * h, Some(foot))?;
         }
         let mut reach = self.member(foot.sheet).slack;
-        for other in others.iter().filter(|other| dot(other.normal, exact.normal).abs() > PARALLEL) {
+        for other in others.iter().filter(|other| dot(other.normal, exact.normal).abs() > PARALLEL)
+        {
             let apart = distance(other.point, foot.point);
             reach = reach.max(2.0 * apart + self.member(other.sheet).slack);
         }
@@ -211,7 +234,9 @@ impl<const D: usize> Boundary<'_, D> {
         if foot.is_averaged {
             // A facet of a rough sheet may face either way.
             let wide = self.regions_beside(foot, 0.25 * h);
-            if wide == [ahead, behind] || wide != [behind, ahead] && dot(exact.normal, foot.normal) < 0.0 {
+            if wide == [ahead, behind]
+                || wide != [behind, ahead] && dot(exact.normal, foot.normal) < 0.0
+            {
                 (behind, ahead) = (ahead, behind);
             }
         }
@@ -245,7 +270,8 @@ impl<const D: usize> Boundary<'_, D> {
     /// right way before one that does not, and then the earlier shape.
     fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, usize) {
         let Foot { sheet, normal, .. } = face.foot;
-        let is_wrong_way = (dot(face.outward, normal) < 0.0) != self.operand_of(sheet).is_subtracted;
+        let is_wrong_way =
+            (dot(face.outward, normal) < 0.0) != self.operand_of(sheet).is_subtracted;
         let later_first = face.is_interface().then(|| face.regions.map(|region| !region));
         (later_first, is_wrong_way, self.member(sheet).shape)
     }
@@ -285,7 +311,8 @@ fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [
             None => clusters.push(vec![normal]),
         }
     }
-    let mean = |all: &[[f64; D]]| if let [only] = all { *only } else { mean_direction(all.to_vec()) };
+    let mean =
+        |all: &[[f64; D]]| if let [only] = all { *only } else { mean_direction(all.to_vec()) };
     let faces: Vec<_> = clusters.iter().map(|cluster| mean(cluster)).collect();
     let mut edges = Vec::new();
     for (at, &face) in faces.iter().enumerate().filter(|_| faces.len() > 2) {

@@ -162,7 +162,8 @@ impl<'a, const D: usize> Boundary<'a, D> {
     /// See [`Sheet::touching`].
     fn touching(&self, sheet: u32, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
         let (first, map) = (feet.len(), &self.operand_of(sheet).map);
-        let (point, reach) = map.map_or((point, reach), |map| (map.back(point), reach / map.shrink));
+        let (point, reach) =
+            map.map_or((point, reach), |map| (map.back(point), reach / map.shrink));
         self.member(sheet).sheet.touching(point, reach, feet);
         feet[first..].iter_mut().for_each(|foot| *foot = self.to_domain(sheet, *foot));
     }

@@ -48,9 +48,13 @@ pub(super) fn cover<const D: usize>(
         let mut front = Front::new(&shared, block.bounds, number);
         front.advance(&block.parents)?;
         for sample in &block.samples {
-            sample.face.map_or(Ok(()), |face| front.sow(&seed(context, face.foot, face.outward, sample.step)))?;
+            sample.face.map_or(Ok(()), |face| {
+                front.sow(&seed(context, face.foot, face.outward, sample.step))
+            })?;
         }
-        for &&Sample { foot: Foot { sheet, .. }, cell, step, .. } in block.samples.iter().filter(|_| D > 2) {
+        for &&Sample { foot: Foot { sheet, .. }, cell, step, .. } in
+            block.samples.iter().filter(|_| D > 2)
+        {
             context.go_on()?;
             let sign = if context.boundary.operand_of(sheet).is_subtracted { -1.0 } else { 1.0 };
             for foot in context.boundary.landmarks(sheet, &cell, LANDMARKS * step) {
@@ -72,10 +76,18 @@ pub(super) fn cover<const D: usize>(
 }
 
 /// A place to try, where the boundary's step is about `step`.
-fn seed<const D: usize>(context: &Context<D>, foot: Foot<D>, normal: [f64; D], step: f64) -> Start<D> {
+fn seed<const D: usize>(
+    context: &Context<D>,
+    foot: Foot<D>,
+    normal: [f64; D],
+    step: f64,
+) -> Start<D> {
     let h = step / context.factors[0];
     let step = h * context.factors[1];
-    Start { node: BoundaryNode { point: foot.point, normal, h, step, group: None, regions: [0; 2] }, foot }
+    Start {
+        node: BoundaryNode { point: foot.point, normal, h, step, group: None, regions: [0; 2] },
+        foot,
+    }
 }
 
 impl<const D: usize> Block<'_, D> {
@@ -86,13 +98,15 @@ impl<const D: usize> Block<'_, D> {
         if halvings == 0 || 2.0 * left <= BLOCK_NODES {
             return blocks.push(self);
         }
-        let axis = Cuboid::around(self.samples.iter().map(|sample| sample.foot.point)).longest_axis();
+        let axis =
+            Cuboid::around(self.samples.iter().map(|sample| sample.foot.point)).longest_axis();
         sort_by(&mut self.samples, |a, b| a.foot.point[axis].total_cmp(&b.foot.point[axis]));
         let is_lower = |sample: &&&Sample<D>| {
             left -= weight(sample);
             left > 0.0
         };
-        let middle = self.samples[self.samples.iter().take_while(is_lower).count().min(self.samples.len() - 1)];
+        let middle = self.samples
+            [self.samples.iter().take_while(is_lower).count().min(self.samples.len() - 1)];
         // The median may lie in a flat face, which would then be all seam.
         let level = middle.foot.point[axis] + 1.5 * middle.step;
         for is_upper in [false, true] {
@@ -102,8 +116,10 @@ impl<const D: usize> Block<'_, D> {
                 true => (bounds.lo[axis].max(level), bounds.hi[axis]),
                 false => (bounds.lo[axis], bounds.hi[axis].min(level)),
             };
-            let samples = self.samples.iter().copied().filter(|sample| is_own(sample.foot.point)).collect();
-            let parents = self.parents.iter().copied().filter(|parent| is_own(parent.node.point)).collect();
+            let samples =
+                self.samples.iter().copied().filter(|sample| is_own(sample.foot.point)).collect();
+            let parents =
+                self.parents.iter().copied().filter(|parent| is_own(parent.node.point)).collect();
             Self { bounds, samples, parents }.divide(halvings - 1, blocks);
         }
     }

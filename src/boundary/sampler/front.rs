@@ -43,7 +43,10 @@ pub(super) struct Start<const D: usize> {
 
 impl<const D: usize> Start<D> {
     /// One for each face of `site`.
-    pub(super) fn all_of<'a>(context: &Context<D>, site: &'a Site<D>) -> impl Iterator<Item = Self> + use<'a, D> {
+    pub(super) fn all_of<'a>(
+        context: &Context<D>,
+        site: &'a Site<D>,
+    ) -> impl Iterator<Item = Self> + use<'a, D> {
         let factors = context.factors;
         site.faces.iter().map(move |face| {
             let step = site.node.h * factors[usize::from(face.is_interface())];
@@ -154,7 +157,8 @@ impl<'a, const D: usize> Front<'a, D> {
                 false
             });
         }
-        let room = |old: &BoundaryNode<D>| (old.point, Room::FACE.between(&parent.node, old).powi(2));
+        let room =
+            |old: &BoundaryNode<D>| (old.point, Room::FACE.between(&parent.node, old).powi(2));
         self.rooms.clear();
         self.rooms.extend(self.near.iter().map(room));
         for (turn, &guess) in guesses.iter().enumerate() {
@@ -163,10 +167,12 @@ impl<'a, const D: usize> Front<'a, D> {
             }
             let site = match foreseen.as_mut().and_then(|sites| sites[turn].take()) {
                 Some(site) => site.filter(|site| self.seems_free(site.node.point)),
-                None => match self.project(parent, guess).filter(|foot| self.seems_free(foot.point)) {
-                    Some(foot) => self.site(parent, foot)?,
-                    None => None,
-                },
+                None => {
+                    match self.project(parent, guess).filter(|foot| self.seems_free(foot.point)) {
+                        Some(foot) => self.site(parent, foot)?,
+                        None => None,
+                    }
+                }
             };
             let Some(site @ Site { node, .. }) = &site else { continue };
             let is_free = if distance(node.point, centre) + Room::FACE.reach(node) <= radius {
@@ -210,10 +216,15 @@ impl<'a, const D: usize> Front<'a, D> {
     }
 
     /// The point of the parent's sheet that is about a stride from it, towards `guess`.
-    fn project(&self, Start { node, foot: near }: &Start<D>, mut guess: [f64; D]) -> Option<Foot<D>> {
+    fn project(
+        &self,
+        Start { node, foot: near }: &Start<D>,
+        mut guess: [f64; D],
+    ) -> Option<Foot<D>> {
         let room = Room::FACE.reach(node);
         for _ in 0..3 {
-            let foot = self.shared.context.boundary.closest(near.sheet, guess, node.step, Some(near))?;
+            let foot =
+                self.shared.context.boundary.closest(near.sheet, guess, node.step, Some(near))?;
             let chord = distance(foot.point, node.point);
             if chord >= LEAST_STRIDE * room {
                 return Some(foot);
@@ -229,7 +240,8 @@ impl<'a, const D: usize> Front<'a, D> {
     fn site(&self, parent: &Start<D>, foot: Foot<D>) -> Result<Option<Site<D>>, Error> {
         let (context, step) = (self.shared.context, parent.node.step);
         let guess = parent.foot.is_averaged.then_some(parent.foot.normal);
-        let foot = if foot.is_averaged { foot } else { context.boundary.at_scale(foot, guess, step) };
+        let foot =
+            if foot.is_averaged { foot } else { context.boundary.at_scale(foot, guess, step) };
         context.site(foot.point, context.boundary.faces_at(foot.point, &[foot], None, step))
     }
 
@@ -242,7 +254,9 @@ impl<'a, const D: usize> Front<'a, D> {
         self.harvest.nodes.insert(site.node.point, site.node);
         self.waiting.extend(Start::all_of(context, site));
         let limit = context.settings.max_nodes;
-        if self.harvest.nodes.values.len().is_multiple_of(BATCH) && count.fetch_add(BATCH, Relaxed) > limit {
+        if self.harvest.nodes.values.len().is_multiple_of(BATCH)
+            && count.fetch_add(BATCH, Relaxed) > limit
+        {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
         Ok(true)

@@ -29,7 +29,8 @@ impl<'a, const D: usize> Groups<'a, D> {
 
     /// A group without nodes that one of the `faces` at `point` is in.
     fn empty_among(&self, faces: &[Face<D>], point: [f64; D]) -> Option<u32> {
-        let is_empty = |face: &&Face<D>| self.is_empty(face, point) && !self.boundary.is_shadowed(face, faces);
+        let is_empty =
+            |face: &&Face<D>| self.is_empty(face, point) && !self.boundary.is_shadowed(face, faces);
         self.boundary.group(faces.iter().find(is_empty)?, point)
     }
 
@@ -66,8 +67,14 @@ impl<'a, const D: usize> Groups<'a, D> {
 
     /// Names the groups that still have no nodes, though they were met or the user has picked them.
     pub(super) fn warnings(mut self) -> Vec<Warning> {
-        self.boundary.picked_groups().into_iter().for_each(|group| self.misses[group as usize] += 1);
-        let empty = (0..self.counts.len()).filter(|&at| self.counts[at] == 0 && self.misses[at] > 0);
-        empty.map(|at| Warning::EmptyGroup { name: self.boundary.group_names[at].clone() }).collect()
+        self.boundary
+            .picked_groups()
+            .into_iter()
+            .for_each(|group| self.misses[group as usize] += 1);
+        let empty =
+            (0..self.counts.len()).filter(|&at| self.counts[at] == 0 && self.misses[at] > 0);
+        empty
+            .map(|at| Warning::EmptyGroup { name: self.boundary.group_names[at].clone() })
+            .collect()
     }
 }

@@ -37,7 +37,10 @@ pub(super) fn place<const D: usize>(
     let boundary = context.boundary;
     let kept: Vec<_> = graph.corners.iter().filter_map(|corner| corner.given).collect();
     let others = (0..given.len()).filter(|place| kept.binary_search(place).is_err());
-    let obstacles = Obstacles::new(context, &Vec::from_iter(others.map(|at| given[at]).chain(fixed.iter().copied())))?;
+    let obstacles = Obstacles::new(
+        context,
+        &Vec::from_iter(others.map(|at| given[at]).chain(fixed.iter().copied())),
+    )?;
 
     let mut stops = Vec::new();
     for curve in &graph.curves {
@@ -52,7 +55,8 @@ pub(super) fn place<const D: usize>(
     for foot in boundary.points(|features| &features.group_points) {
         let step = context.step_near(foot.point);
         let foot = boundary.at_scale(foot, None, step);
-        in_groups.extend(context.site(foot.point, boundary.faces_at(foot.point, &[foot], None, step))?);
+        in_groups
+            .extend(context.site(foot.point, boundary.faces_at(foot.point, &[foot], None, step))?);
     }
 
     let corners = graph.corners.iter().map(|corner| match corner.given {
@@ -74,14 +78,17 @@ pub(super) fn place<const D: usize>(
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
     let mut nodes = first.values;
     lists.into_iter().for_each(|list| nodes.extend(list.values));
-    let offered = graph.corners.iter().map(|corner| &corner.site).chain(&on_curves).chain(&in_groups);
+    let offered =
+        graph.corners.iter().map(|corner| &corner.site).chain(&on_curves).chain(&in_groups);
     let mut groups = Groups::new(boundary, &nodes);
     groups.share_edges(&sites, &mut nodes);
     for site in offered {
         groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
     }
     for sample in samples {
-        let Some(face) = sample.face.filter(|face| groups.is_empty(face, face.foot.point)) else { continue };
+        let Some(face) = sample.face.filter(|face| groups.is_empty(face, face.foot.point)) else {
+            continue;
+        };
         if let Some(site) = context.site(face.foot.point, vec![face])? {
             groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
         }

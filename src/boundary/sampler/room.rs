@@ -41,7 +41,11 @@ impl Room {
     }
 
     #[inline]
-    pub(super) fn is_taken<const D: usize>(self, new: &BoundaryNode<D>, old: &BoundaryNode<D>) -> bool {
+    pub(super) fn is_taken<const D: usize>(
+        self,
+        new: &BoundaryNode<D>,
+        old: &BoundaryNode<D>,
+    ) -> bool {
         distance_squared(new.point, old.point) < self.between(new, old).powi(2)
     }
 

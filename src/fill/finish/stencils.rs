@@ -25,7 +25,8 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         let options = request.options;
         let lacks_planes = !options.has_boundary()
             || options.boundary_spacing.is_some_and(|by| by > WIDEST_PLANE_SPACING);
-        let sample = || request.boundary(&request.problem(scale), Layout::PLAIN, FillPurpose::Final);
+        let sample =
+            || request.boundary(&request.problem(scale), Layout::PLAIN, FillPurpose::Final);
         let samples = (options.visible_stencils && lacks_planes).then(sample).transpose()?;
         Ok(Self { request, size, samples, threads })
     }

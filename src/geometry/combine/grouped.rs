@@ -39,7 +39,9 @@ impl<const D: usize, S: Domain<D>, F: Fn([f64; D]) -> bool + Sync> Domain<D> for
     fn surface(&self) -> Surface<'_, D> {
         let mut surface = self.shape.surface();
         for operand in &mut surface.operands {
-            operand.rules.push(Rule { group: operand.names.len() as u32, test: Box::new(&self.test) });
+            operand
+                .rules
+                .push(Rule { group: operand.names.len() as u32, test: Box::new(&self.test) });
             operand.names.push(self.name.as_str().into());
         }
         surface

@@ -264,10 +264,7 @@ impl Domain<3> for TriangleMesh {
     fn surface(&self) -> Surface<'_, 3> {
         let (vertices, triangles, features) = (self.vertices(), self.triangles(), &self.features);
         let Grouping { groups, names, .. } = &self.grouping;
-        Surface::of_solid(
-            MeshView { vertices, triangles, groups, names, features },
-            self.slack,
-        )
+        Surface::of_solid(MeshView { vertices, triangles, groups, names, features }, self.slack)
     }
 }
 

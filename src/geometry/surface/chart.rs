@@ -47,7 +47,12 @@ impl<'a, const D: usize> Chart<'a, D> {
         if D == 2 {
             let cells = self.knots[0].len() - 1;
             let vertices = (0..=cells).map(|cell| self.point(cell % cells, [0.0; 2])).collect();
-            chains.push(Chain { sheet: 0, vertices, breaks: kinks.into(), kind: ChainKind::Curved });
+            chains.push(Chain {
+                sheet: 0,
+                vertices,
+                breaks: kinks.into(),
+                kind: ChainKind::Curved,
+            });
         }
         Operand { slack, ..Operand::borrowed(self, chains) }.into_surface()
     }
@@ -70,7 +75,8 @@ impl<'a, const D: usize> Chart<'a, D> {
             if axis == D - 1 {
                 return [0.0, 0.0, 1.0];
             }
-            let moved = |by| self.point(cell, from_fn(|i| at[i] + if i == axis { by } else { 0.0 }));
+            let moved =
+                |by| self.point(cell, from_fn(|i| at[i] + if i == axis { by } else { 0.0 }));
             cast(sub(moved(STEP), moved(-STEP)).map(|x| x / (2.0 * STEP)))
         })
     }

@@ -205,7 +205,8 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
         if self.jags.items.is_empty() || radius == 0.0 && !foot.is_on_edge && is_wide() {
             return false;
         }
-        let holds = |&(count, far): &(usize, f64)| self.has_jags(count, foot.point, radius + far * h, h);
+        let holds =
+            |&(count, far): &(usize, f64)| self.has_jags(count, foot.point, radius + far * h, h);
         let rules = if D == 2 { ROUGH_IN_THE_PLANE } else { ROUGH_IN_SPACE };
         rules.iter().any(|rule| rule.iter().all(holds))
     }

@@ -148,12 +148,15 @@ impl<const D: usize> Sheet<D> for ImplicitSurface<'_, D> {
         if let Some((point, normal)) = self.shape.project(self.bounds.clamp(start)) {
             // The inside test has the last word on where the surface is.
             let is_near = distance(point, start) <= reach;
-            let bracket = is_near.then(|| self.cross(point, normal, reach, &[1e-9, 1e-4, 1.0]))??;
+            let bracket =
+                is_near.then(|| self.cross(point, normal, reach, &[1e-9, 1e-4, 1.0]))??;
             return Some(Foot::new(self.narrow(bracket, 0.0)[0], unit(normal)));
         }
         let bracket = match near {
             Some(near) => self.cross(start, near.normal, reach, &LOOKS)?,
-            None => upright().into_iter().find_map(|axis| self.cross(start, axis, reach, &[1.0]))?,
+            None => {
+                upright().into_iter().find_map(|axis| self.cross(start, axis, reach, &[1.0]))?
+            }
         };
         let (point, hint) = (self.narrow(bracket, 0.0)[0], unit(sub(bracket[1], bracket[0])));
         let radius = (DIFFERENCE * reach).max(1e5 * self.bounds.rounding()).min(0.02 * reach);
@@ -166,7 +169,9 @@ impl<const D: usize> Sheet<D> for ImplicitSurface<'_, D> {
         basis_across(foot.normal)[..D - 1].iter().any(|&tangent| {
             [(0.45, f64::INFINITY), (1.0, 0.3)].into_iter().any(|(far, steepest)| {
                 self.is_tilted(foot, tangent, far * h, steepest)
-                    && ![-far, far].iter().any(|by| self.is_smooth(foot, tangent.map(|x| by * x), h))
+                    && ![-far, far]
+                        .iter()
+                        .any(|by| self.is_smooth(foot, tangent.map(|x| by * x), h))
             })
         })
     }

@@ -58,7 +58,8 @@ impl<'a> Surface<'a, 3> {
 /// Puts the points of the open edges in `group`, if there are any.
 fn rim_rule<'a>(features: &Features<'_, 3>, group: u32) -> Option<Rule<'a, 3>> {
     let rims = features.chains.iter().filter(|chain| chain.kind == ChainKind::Straight);
-    let segments: Vec<[_; 2]> = rims.flat_map(|rim| rim.vertices.array_windows().copied()).collect();
+    let segments: Vec<[_; 2]> =
+        rims.flat_map(|rim| rim.vertices.array_windows().copied()).collect();
     let boxes: Vec<_> = segments.iter().map(|&ends| Cuboid::around(ends)).zip(0..).collect();
     let reach = least_slack(&Cuboid::around(segments.iter().flatten().copied()));
     let tree = Bvh::new(&boxes);
@@ -194,7 +195,8 @@ impl<'a> MeshView<'a> {
         for &triangle in kept {
             let (facet, sheet) = (&facets[triangle], sheet_of[triangle]);
             for vertex in self.triangles[triangle].map(|vertex| vertex as usize) {
-                if let Some(normal) = open[vertex].take_if(|mean| dot(*mean, facet.normal) < SHARP) {
+                if let Some(normal) = open[vertex].take_if(|mean| dot(*mean, facet.normal) < SHARP)
+                {
                     tips.push(Foot { normal, sheet, ..facet.foot(self.vertices[vertex]) });
                 }
             }

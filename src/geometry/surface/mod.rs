@@ -190,7 +190,11 @@ impl<'a, const D: usize> Operand<'a, D> {
 
     fn borrowed(sheet: impl Sheet<D> + 'a, chains: Vec<Chain<D>>) -> Self {
         let sheets = vec![(Arc::new(sheet) as _, 0)];
-        Self::new(Description::Borrowed(Arc::new(Features { sheets, chains, ..Features::default() })))
+        Self::new(Description::Borrowed(Arc::new(Features {
+            sheets,
+            chains,
+            ..Features::default()
+        })))
     }
 
     fn with_names(self, names: &'a [String]) -> Self {
