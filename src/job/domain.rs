@@ -141,7 +141,7 @@ impl DomainSpec {
             Self::Combined(first, rest) => first
                 .files()
                 .into_iter()
-                .combination(rest.iter().flat_map(|step| step.1.files()))
+                .chain(rest.iter().flat_map(|step| step.1.files()))
                 .collect(),
             _ => Vec::new(),
         }
