@@ -165,6 +165,11 @@ impl<'a, const D: usize> Search<'a, D> {
         Some(cell)
     }
 
+    /// For a `cell` of an implicit sheet.
+    fn may_hold_face(&self, Cell { sheet, block, .. }: &Cell<D>) -> bool {
+        self.context.boundary.may_cross(*sheet, block) && !self.context.boundary.is_clear(block)
+    }
+
     /// The halves of the `cells` that are `wide`. The others become leaves.
     fn halve(
         &mut self,
@@ -174,10 +179,9 @@ impl<'a, const D: usize> Search<'a, D> {
     ) -> Result<Vec<Cell<D>>, Error> {
         let (wide, narrow): (Vec<_>, Vec<_>) = cells.into_iter().partition(is_wide);
         self.leaves.extend(narrow);
-        let boundary = self.context.boundary;
         let halve = |place: usize, halves: &mut Vec<(usize, Cell<D>)>| {
-            let Cell { sheet, block, foot, .. } = wide[place];
-            if foot.is_some() || boundary.may_cross(sheet, &block) && !boundary.is_clear(&block) {
+            let Cell { block, foot, .. } = wide[place];
+            if foot.is_some() || self.may_hold_face(&wide[place]) {
                 let own = off_centre_halves(&block).map(|half| self.examine(wide[place], half));
                 halves.extend(own.into_iter().flatten().map(|half| (place, half)));
             }
@@ -221,15 +225,15 @@ impl<'a, const D: usize> Search<'a, D> {
                 most = select(&mut excesses, cells.len() - 1 - MOST_CELLS / 4).max(most);
                 self.coarseness = if cells[0].foot.is_none() { most } else { 0.0 };
             }
-            // On a line no front leads from one point of the boundary to the next, so none may be missed.
-            for &cell in cells.iter().filter(|cell| D == 1 && cell.foot.is_none()) {
+            cells = self.halve(cells, &|cell| cell.excess() > most, false)?;
+        }
+        for cell in std::mem::take(&mut self.leaves) {
+            // A flat sheet may pass between the centres of all cells, but not between their corners too.
+            if cell.foot.is_none() && D <= 3 && self.may_hold_face(&cell) {
                 for end in [cell.block.lo, cell.block.hi] {
                     self.compare(cell, end, boundary.is_within(cell.sheet, end));
                 }
             }
-            cells = self.halve(cells, &|cell| cell.excess() > most, false)?;
-        }
-        for cell in std::mem::take(&mut self.leaves) {
             if let Some(foot) = cell.foot {
                 let is_central =
                     distance(cell.block.clamp(foot.point), foot.point) <= 0.01 * cell.step;

@@ -69,27 +69,10 @@ impl Grade {
         groups: &[&str],
     ) -> Result<Box<dyn Spacing<D>>, Error> {
         let grading = move |distance: f64| self.near + self.rate * distance;
-        let graded = match groups {
+        Ok(Box::new(match groups {
             [] => Graded::from_boundary(&domain, grading)?,
             _ => Graded::from_groups(&domain, groups.iter().copied(), grading)?,
-        };
-        Ok(Box::new(Sloped { graded, slope: self.rate.abs() }))
-    }
-}
-
-/// A graded spacing whose slope is known, which makes the proof of coverage cheap.
-struct Sloped<S> {
-    graded: S,
-    slope: f64,
-}
-
-impl<const D: usize, S: Spacing<D>> Spacing<D> for Sloped<S> {
-    fn at(&self, point: [f64; D]) -> f64 {
-        self.graded.at(point)
-    }
-
-    fn slope_within(&self, _: &Cuboid<D>) -> Option<f64> {
-        Some(self.slope)
+        }))
     }
 }
 
@@ -136,10 +119,5 @@ impl<const D: usize> Spacing<D> for Limited<D> {
 
     fn prefers_batches(&self) -> bool {
         self.limit.prefers_batches()
-    }
-
-    fn slope_within(&self, block: &Cuboid<D>) -> Option<f64> {
-        let (graded, limit) = (self.graded.slope_within(block)?, self.limit.slope_within(block)?);
-        Some(if graded > limit { graded } else { limit })
     }
 }

@@ -3,7 +3,7 @@
 use super::curve::{Curve, Mark};
 use crate::Error;
 use crate::boundary::context::{Context, Site};
-use crate::boundary::query::WIDEST_TOLERANCE;
+use crate::boundary::query::{Face, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Foot, precision_of};
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub};
 use crate::kd_tree::KdTree;
@@ -11,6 +11,9 @@ use crate::util::sorting::sort_by;
 
 /// Points within this many steps meet: on exact curves, and on rough ones.
 const MEETING: [f64; 2] = [1e-3, 0.3];
+
+/// A corner within this many steps of a face is on it.
+const ON_FACE: f64 = 1e-4;
 
 /// A corner whose curves are all shorter than this many steps is a minor one.
 const SHORT: f64 = 0.5;
@@ -101,6 +104,15 @@ pub(super) fn join_ends<const D: usize>(
             faces.append(&mut curve.track.faces(context, &curve.inset(context, is_last)));
             is_minor &= curve.steps() < SHORT;
         }
+        let marks = || own.iter().map(|&end| ends[end].0.end(ends[end].1));
+        let mut point = *point;
+        if marks().next().is_some() && !marks().any(Mark::is_rough) {
+            let step = context.step_near(point);
+            let candidates =
+                Vec::from_iter(marks().map(|end| end.point).filter(|_| given.is_none()));
+            point = refined(context, point, &candidates, &mut faces, step);
+        }
+        let point = &point;
         // A sheet may also pass through it along no curve, as it does in four dimensions.
         match own.first().map(|&end| (ends[end].0, ends[end].0.end(ends[end].1))) {
             Some((_, end)) if end.is_rough() => {}
@@ -140,4 +152,32 @@ pub(super) fn join_ends<const D: usize>(
     let rank = |corner: &Corner<D>| (corner.given.unwrap_or(usize::MAX), corner.is_minor);
     sort_by(&mut corners, |a, b| rank(a).cmp(&rank(b)).then(bluntness(a).total_cmp(&bluntness(b))));
     Ok(corners)
+}
+
+/// Of a corner's first `point` and the other `candidates`, the one that fits its `faces` best. Those that
+/// it still misses are dropped, and the rest get their normals at that very point.
+fn refined<const D: usize>(
+    context: &Context<D>,
+    mut point: [f64; D],
+    candidates: &[[f64; D]],
+    faces: &mut Vec<Face<D>>,
+    step: f64,
+) -> [f64; D] {
+    for Face { foot, outward, .. } in faces.iter_mut() {
+        let own = context.boundary.closest(foot.sheet, point, 0.1 * step, Some(foot));
+        if let Some(own) = own.filter(|own| dot(own.normal, foot.normal) > 0.9999) {
+            *outward = own.normal.map(|x| dot(*outward, foot.normal).signum() * x + 0.0);
+            (foot.point, foot.normal) = (own.point, own.normal);
+        }
+    }
+    let miss = |face: &Face<D>, point| dot(sub(point, face.foot.point), face.foot.normal).abs();
+    let worst = |point| faces.iter().map(|face| miss(face, point)).fold(0.0, f64::max);
+    let tolerance = context.boundary.tolerance.min(WIDEST_TOLERANCE * step);
+    for &candidate in candidates {
+        if worst(point) > tolerance && worst(candidate) < 0.5 * worst(point) {
+            point = candidate;
+        }
+    }
+    faces.retain(|face| miss(face, point) <= tolerance.max(ON_FACE * step));
+    point
 }

@@ -138,15 +138,14 @@ impl<const D: usize> Track<D> {
         let (boundary, reach) = (context.boundary, SNAP * end.step);
         for _ in 0..if end.is_rough() { 0 } else { 3 } {
             let mut way = f64::INFINITY;
-            boundary.any_near(end.point, reach, &mut |sheet| {
-                let is_own = self.feet(&end).iter().any(|foot| foot.sheet == sheet);
-                if !is_own && let Some(foot) = boundary.closest(sheet, end.point, reach, None) {
-                    let slope = dot(foot.normal, end.tangent);
-                    let own = dot(sub(foot.point, end.point), foot.normal) / slope;
-                    way = if slope.abs() > 0.1 && own.abs() < way.abs() { own } else { way };
+            for foot in boundary.feet_near(end.point, reach, end.step) {
+                let is_own = self.feet(&end).iter().any(|own| own.sheet == foot.sheet);
+                let slope = dot(foot.normal, end.tangent);
+                let own = dot(sub(foot.point, end.point), foot.normal) / slope;
+                if !is_own && !foot.is_averaged && slope.abs() > 0.1 && own.abs() < way.abs() {
+                    way = own;
                 }
-                false
-            });
+            }
             if way.abs() > reach || way == 0.0 {
                 break;
             }

@@ -5,7 +5,7 @@
 
 use super::{Boundary, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Foot, SHARP};
-use crate::geometry::vector::{add_scaled, distance, dot, mean_direction, norm, unit, without};
+use crate::geometry::vector::{add_scaled, basis_across, distance, dot, norm, unit, without};
 
 /// The region beyond the boundary.
 const OUTSIDE: u32 = u32::MAX;
@@ -13,9 +13,12 @@ const OUTSIDE: u32 = u32::MAX;
 /// The cosine within which sheets are parallel enough to coincide: 2.5°.
 const PARALLEL: f64 = 0.999;
 
-/// Where sheets meet, each is probed this many spacings from the edge: an exact one, an implicit
-/// one, and a rough one.
+/// Where sheets meet, each is probed this many spacings from the edge: an exact edge, the kink of an
+/// implicit sheet, and a rough edge.
 const BESIDE_EDGE: [f64; 3] = [1e-5, 1e-3, 0.5];
+
+/// Sheets that coincide for less than this many spacings only touch.
+const TANGENT_WIDTH: f64 = 0.2;
 
 /// A probe that is farther than this share of that from its sheet has gone over its rim.
 const ASTRAY: f64 = 0.3;
@@ -148,8 +151,10 @@ impl<const D: usize> Boundary<'_, D> {
         let mut radius = 0.0_f64;
         for foot in &feet {
             let member = self.member(foot.sheet);
-            let kind = if foot.is_averaged { 2 } else { usize::from(member.is_implicit) };
-            let error = (8.0 * distance(foot.point, point)).max(30.0 * member.slack).min(0.1 * h);
+            let is_kink = member.is_implicit
+                && feet.iter().filter(|other| other.sheet == foot.sheet).count() > 1;
+            let kind = if foot.is_averaged { 2 } else { usize::from(is_kink) };
+            let error = (30.0 * distance(foot.point, point).max(member.slack)).min(0.1 * h);
             radius = radius.max(BESIDE_EDGE[kind] * h).max(error);
         }
         // The many facets of a fan count once for each direction.
@@ -174,7 +179,9 @@ impl<const D: usize> Boundary<'_, D> {
             for signs in 0..1 << (axes.len() - 1) {
                 let mut direction = [0.0; D];
                 for (at, &axis) in axes[1..].iter().enumerate() {
-                    direction = add_scaled(direction, [1.0, -1.0][signs >> at & 1], axis);
+                    // Unequal weights keep it off the diagonals, along which users draw edges.
+                    let weight = [1.0, -1.0][signs >> at & 1] * 0.83_f64.powi(at as i32);
+                    direction = add_scaled(direction, weight, axis);
                 }
                 let face = self.face_beside(foot, unit(direction), radius, h);
                 faces.extend(face.filter(|face| {
@@ -183,6 +190,24 @@ impl<const D: usize> Boundary<'_, D> {
                     };
                     !faces[first..].iter().any(is_like)
                 }));
+            }
+        }
+        self.without_tangents(faces, h)
+    }
+
+    /// The `faces`, less those that only touch another, as a ball does a plane, and are no faces around that.
+    fn without_tangents(&self, mut faces: Vec<Face<D>>, h: f64) -> Vec<Face<D>> {
+        let goes_on = |Face { foot, .. }: &Face<D>| {
+            let ways = basis_across(foot.normal).into_iter().take(D - 1);
+            let mut ways = ways.flat_map(|way| [way, way.map(|x| -x)]);
+            ways.any(|way| self.face_beside(foot, way, TANGENT_WIDTH * h, h).is_some())
+        };
+        for at in (0..faces.len()).rev() {
+            let face = faces[at];
+            let mut shadowed =
+                faces.iter().filter(|other| self.is_shadowed(other, &[face])).peekable();
+            if shadowed.peek().is_some() && !goes_on(&face) && shadowed.any(goes_on) {
+                faces.remove(at);
             }
         }
         faces
@@ -231,8 +256,10 @@ impl<const D: usize> Boundary<'_, D> {
         if behind == ahead {
             return None;
         }
-        if foot.is_averaged {
-            // A facet of a rough sheet may face either way.
+        let is_inside_out =
+            [behind, ahead][usize::from(self.operand_of(foot.sheet).is_subtracted)] == OUTSIDE;
+        if foot.is_averaged || is_inside_out {
+            // A facet of a rough or folded sheet may face either way.
             let wide = self.regions_beside(foot, 0.25 * h);
             if wide == [ahead, behind]
                 || wide != [behind, ahead] && dot(exact.normal, foot.normal) < 0.0
@@ -311,8 +338,11 @@ fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [
             None => clusters.push(vec![normal]),
         }
     }
-    let mean =
-        |all: &[[f64; D]]| if let [only] = all { *only } else { mean_direction(all.to_vec()) };
+    // In a cusp they cancel, and the first has to do.
+    let mean = |all: &[[f64; D]]| {
+        let sum = all.iter().fold([0.0; D], |sum, &normal| add_scaled(sum, 1.0, normal));
+        if all.len() > 1 && norm(sum) > 0.01 { unit(sum) } else { all[0] }
+    };
     let faces: Vec<_> = clusters.iter().map(|cluster| mean(cluster)).collect();
     let mut edges = Vec::new();
     for (at, &face) in faces.iter().enumerate().filter(|_| faces.len() > 2) {

@@ -3,7 +3,7 @@
 use super::{Foot, Operand, Sheet, Surface};
 use crate::geometry::bvh::upright;
 use crate::geometry::vector::{
-    add_scaled, basis_across, between, distance, dot, sub, unit, without,
+    add_scaled, basis_across, between, distance, dot, norm, sub, unit, without,
 };
 use crate::geometry::{Cuboid, Domain};
 use crate::util::parallel;
@@ -112,27 +112,11 @@ impl<const D: usize> ImplicitSurface<'_, D> {
         Some(unit(without(hint, &chords[..D - 1]))).filter(|&normal| normal != [0.0; D])
     }
 
-    /// Whether, at `far` along `tangent` from `foot`, it has left the tangent plane upward on one
-    /// side and downward on the other, by a slope below `steepest`.
-    fn is_tilted(&self, foot: &Foot<D>, tangent: [f64; D], far: f64, steepest: f64) -> bool {
-        let is_inside = |side: f64, slope: f64| {
-            let level = add_scaled(foot.point, side * far, tangent);
-            self.is_inside(add_scaled(level, slope * far, foot.normal))
-        };
-        [-1.0, 1.0].into_iter().any(|up| {
-            is_inside(up, FLAT)
-                && !is_inside(-up, -FLAT)
-                && (steepest.is_infinite() || !is_inside(up, steepest) && is_inside(-up, -steepest))
-        })
-    }
-
-    /// Whether it goes on from `foot` for this `step` much as a circle or a line would.
-    fn is_smooth(&self, foot: &Foot<D>, step: [f64; D], h: f64) -> bool {
-        self.closest(add_scaled(foot.point, h, step), h, Some(foot)).is_some_and(|other| {
-            let mean = unit(add_scaled(foot.normal, 1.0, other.normal));
-            dot(foot.normal, other.normal) > 0.75
-                && dot(unit(sub(other.point, foot.point)), mean).abs() < 0.5 * FLAT
-        })
+    /// Whether, at this `offset` from `foot` in its tangent plane, it is above that (1), below (-1) or in it.
+    fn level(&self, foot: &Foot<D>, offset: [f64; D]) -> i32 {
+        let (level, margin) = (add_scaled(foot.point, 1.0, offset), FLAT * norm(offset));
+        let is_inside = |by: f64| i32::from(self.is_inside(add_scaled(level, by, foot.normal)));
+        is_inside(margin) + is_inside(-margin) - 1
     }
 }
 
@@ -163,16 +147,29 @@ impl<const D: usize> Sheet<D> for ImplicitSurface<'_, D> {
         Some(Foot::new(point, self.normal(point, hint, radius.max(1e3 * self.bounds.rounding()))?))
     }
 
-    /// Pixels show as a short riser or a low tread. A single kink does not count, since the surface
-    /// is smooth on one side of it.
+    /// Pixels show as a riser that is shorter than h, or as a low step beside a tread. A single kink
+    /// does not count, since the surface is smooth on one side of it.
     fn is_rough(&self, foot: &Foot<D>, _: f64, h: f64) -> bool {
-        basis_across(foot.normal)[..D - 1].iter().any(|&tangent| {
-            [(0.45, f64::INFINITY), (1.0, 0.3)].into_iter().any(|(far, steepest)| {
-                self.is_tilted(foot, tangent, far * h, steepest)
-                    && ![-far, far]
-                        .iter()
-                        .any(|by| self.is_smooth(foot, tangent.map(|x| by * x), h))
-            })
+        basis_across(foot.normal)[..D - 1].iter().any(|tangent| {
+            let offsets = [-0.45 * h, 0.45 * h].map(|by| tangent.map(|x| by * x));
+            let levels = offsets.map(|offset| self.level(foot, offset));
+            if levels[0] == levels[1] {
+                return false;
+            }
+            let mut is_riser = levels[0] == -levels[1];
+            for side in (0..2).filter(|&side| levels[side] != 0) {
+                let start = add_scaled(foot.point, 1.0, offsets[side]);
+                let Some(other) = self.closest(start, 0.3 * h, Some(foot)) else { continue };
+                let (cosine, mean) =
+                    (dot(foot.normal, other.normal), between(foot.normal, other.normal, 0.5));
+                // The chord of a smooth arc is at right angles to the mean of the normals at its ends.
+                let is_smooth = dot(unit(sub(other.point, foot.point)), mean).abs() < 0.5 * FLAT;
+                if cosine > 0.9999 && !is_smooth {
+                    return true;
+                }
+                is_riser &= !(is_smooth && cosine > 0.75);
+            }
+            is_riser
         })
     }
 

@@ -4,7 +4,7 @@
 const SAMPLE: usize = 200;
 
 /// Round numbers, such as those of a unit cube, are taken to have this many digits.
-const USUAL_DIGITS: usize = 6;
+const USUAL_DIGITS: usize = 7;
 
 /// How far rounding may have moved a face through some of these `points`: twice the last place of
 /// the largest coordinate, in single precision or in the decimal digits that they all fit.
@@ -24,8 +24,9 @@ pub(crate) fn precision_of<const D: usize>(points: &[[f64; D]]) -> f64 {
     };
     let counts: Vec<_> = values.iter().map(digits_of).collect();
     let most = counts.iter().copied().max().unwrap_or(0);
-    // Fewer digits than usual are believed only if many numbers end there.
-    let is_cut_short = most >= 3 && counts.iter().filter(|&&count| count == most).count() >= 8;
+    // Very few digits are believed only if many numbers end there.
+    let is_cut_short =
+        most >= 5 || most >= 3 && counts.iter().filter(|&&count| count == most).count() >= 8;
     let digits = if is_cut_short { most } else { most.max(USUAL_DIGITS) };
     let last_place = 10_f64.powi(largest.log10().floor() as i32 + 1 - digits as i32);
     let single = if is_single_within(last_place) { f64::from(f32::EPSILON) * largest } else { 0.0 };
@@ -47,6 +48,6 @@ mod tests {
         assert!((5e-7..1e-6).contains(&of(&|x| text(8)(f64::from(x as f32)))));
         assert!((of(&text(6)) / 2e-6 - 1.0).abs() < 1e-9);
         assert!((of(&text(3)) / 2e-3 - 1.0).abs() < 1e-9);
-        assert!((of(&f64::round) / 2e-5 - 1.0).abs() < 1e-9);
+        assert!((of(&f64::round) / 2e-6 - 1.0).abs() < 1e-9);
     }
 }
