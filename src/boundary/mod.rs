@@ -38,7 +38,7 @@ pub(crate) struct Settings<'a> {
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) max_nodes: usize,
-    /// Whether only the number of nodes matters, so that no crease need be traced.
+    /// Whether only the number of nodes matters, so that creases may be left out.
     pub(crate) is_draft: bool,
     /// Asked often. Once it holds, the work ends with [`Error::Cancelled`].
     pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),

@@ -238,7 +238,9 @@ impl<'a, const D: usize> Search<'a, D> {
                 let is_central =
                     distance(cell.block.clamp(foot.point), foot.point) <= 0.01 * cell.step;
                 let nodes = if is_central { cell.nodes() } else { 0.0 };
-                let is_face = self.add(cell, foot, nodes)?;
+                // Among fine cells, another has much the same foot as this one.
+                let is_face = (is_central || !cell.is_fine || cell.has_rival)
+                    && self.add(cell, foot, nodes)?;
                 self.least_count += if is_face { nodes / (4 * D) as f64 } else { 0.0 };
             }
         }

@@ -183,8 +183,13 @@ impl<const D: usize, T> Bvh<D, T> {
 /// Orders the `centres` so that each half, each half of those and so on is compact.
 fn sort_spatially<const D: usize>(centres: &mut [([f64; D], u32)]) {
     if centres.len() > LEAF {
-        let sample = centres.iter().step_by(1 + centres.len() / 64).map(|centre| centre.0);
-        let (axis, middle) = (Cuboid::around(sample).longest_axis(), centres.len() / 2);
+        let (mut bounds, stride) =
+            (Cuboid::new(centres[0].0, centres[0].0), 1 + centres.len() / 32);
+        for (centre, _) in (0..centres.len() / stride).map(|at| centres[at * stride]) {
+            bounds.lo = from_fn(|axis| lesser(bounds.lo[axis], centre[axis]));
+            bounds.hi = from_fn(|axis| greater(bounds.hi[axis], centre[axis]));
+        }
+        let (axis, middle) = (bounds.longest_axis(), centres.len() / 2);
         centres.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
         let (first, second) = centres.split_at_mut(middle);
         sort_spatially(first);

@@ -1,5 +1,6 @@
 //! Boundary nodes, against analytic values and brute force.
 
+mod checked;
 mod combined;
 mod districts;
 mod filled;

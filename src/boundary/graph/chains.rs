@@ -26,7 +26,8 @@ const ALIKE_BENDS: f64 = 0.7;
 const GRAZE: f64 = 0.01;
 
 pub(super) fn curves<const D: usize>(context: &Context<D>) -> Result<Vec<Curve<D>>, Error> {
-    let chains = context.boundary.chains();
+    let mut chains = context.boundary.chains();
+    chains.retain(|(_, chain)| !context.settings.is_draft || chain.kind != ChainKind::Crease);
     let piece = 1 + chains.len() / 256;
     context.each(chains.len(), piece, &|place, curves| {
         let (sheet, chain) = chains[place];

@@ -127,19 +127,14 @@ fn starts<const D: usize>(
                 false
             });
         }
-        let mut unlike = foot;
+        // The sample that faces most differently, since one on the very kink has half its bend.
+        let (mut unlike, mut least) = (foot, f64::INFINITY);
         if may_kink(&foot) {
             tree.any(foot.point, NEIGHBOURS * step, &mut |other| {
                 let cosine = dot(other.normal, foot.normal);
-                let misfit = |other: &Foot<D>| {
-                    (dot(other.normal, foot.normal) >= SHARP, distance(other.point, foot.point))
-                };
-                if other.sheet == foot.sheet
-                    && cosine > -0.9
-                    && cosine < SHARP
-                    && misfit(other) < misfit(&unlike)
-                {
-                    unlike = *other;
+                let score = cosine + 0.1 * distance(other.point, foot.point) / step;
+                if other.sheet == foot.sheet && (-0.9..SHARP).contains(&cosine) && score < least {
+                    (unlike, least) = (*other, score);
                 }
                 false
             });

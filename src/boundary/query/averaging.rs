@@ -91,3 +91,32 @@ impl<const D: usize> Boundary<'_, D> {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::Boundary;
+    use crate::{Ball, Cuboid, Domain, Polygon, Region, Shape};
+
+    /// That of the last sheet of `domain`, at its closest point to `point`.
+    fn curvature(domain: &dyn Domain<2>, point: [f64; 2], radius: f64) -> f64 {
+        let boundary = Boundary::new(domain, None);
+        let foot = boundary.closest(boundary.sheets.len() as u32 - 1, point, 1.0, None);
+        boundary.curvature(&foot.unwrap(), radius).unwrap()
+    }
+
+    #[test]
+    fn every_kind_of_sheet_has_its_curvature() {
+        let disc = Ball::new([0.0; 2], 0.5);
+        let corner = |at: u32| <[f64; 2]>::from((TAU * f64::from(at) / 4e3).sin_cos());
+        let polygon = Polygon::new((0..4000).map(corner)).unwrap();
+        let closure = Region::new([-1.0; 2], [1.0; 2], |point| disc.contains(point));
+        let ellipse = disc.stretched([2.0, 1.0]).unwrap();
+        assert_eq!(curvature(&Cuboid::new([0.0; 2], [1.0; 2]), [0.5, 1.2], 0.1), 0.0);
+        assert!((curvature(&disc, [0.3, 0.1], 0.1) - 2.0).abs() < 1e-12);
+        assert!((curvature(&polygon, [0.6, 0.7], 0.1) - 1.0).abs() < 0.02);
+        assert!((curvature(&closure, [0.3, 0.1], 0.01) - 2.0).abs() < 1e-3);
+        assert!((curvature(&ellipse, [1.1, 0.0], 1e-3) - 4.0).abs() < 1e-3);
+    }
+}

@@ -5,7 +5,7 @@
 
 use super::{Boundary, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Foot, SHARP};
-use crate::geometry::vector::{add_scaled, basis_across, distance, dot, norm, unit, without};
+use crate::geometry::vector::{add_scaled, basis_across, distance, dot, norm, sub, unit, without};
 
 /// The region beyond the boundary.
 const OUTSIDE: u32 = u32::MAX;
@@ -249,7 +249,7 @@ impl<const D: usize> Boundary<'_, D> {
         let mut reach = self.member(foot.sheet).slack;
         for other in others.iter().filter(|other| dot(other.normal, exact.normal).abs() > PARALLEL)
         {
-            let apart = distance(other.point, foot.point);
+            let apart = dot(sub(other.point, exact.point), exact.normal).abs();
             reach = reach.max(2.0 * apart + self.member(other.sheet).slack);
         }
         let [mut behind, mut ahead] = self.regions_beside(&exact, reach);

@@ -1,12 +1,12 @@
 //! Shares the faces among threads.
 //!
 //! Space is cut into blocks of a few thousand nodes, each with a front of its own that stays clear of
-//! its sides. One last front closes the seams. The blocks do not depend on the number of threads, so
-//! neither do the nodes.
+//! its sides. A second round with other blocks closes the seams, and one last front the places where
+//! the seams of both cross. The blocks do not depend on the number of threads, so neither do the nodes.
 
 use std::sync::atomic::AtomicUsize;
 
-use super::front::{Front, Harvest, Shared, Start};
+use super::front::{Front, Shared, Start};
 use super::room::{Nodes, Obstacles};
 use crate::Error;
 use crate::boundary::context::{BoundaryNode, Context};
@@ -15,9 +15,11 @@ use crate::geometry::Cuboid;
 use crate::geometry::surface::Foot;
 use crate::util::sorting::sort_by;
 
-/// A block with more nodes than this is halved, up to so many times.
+/// A block with more nodes than this is halved.
 const BLOCK_NODES: f64 = 6000.0;
-const MOST_HALVINGS: u32 = 8;
+
+/// For each round, the most halvings, and the share of a block's nodes that goes to its lower half.
+const ROUNDS: [(u32, f64); 3] = [(7, 0.5), (3, 0.41), (0, 0.5)];
 
 /// Details of a mesh that no front has reached are looked for this many steps apart.
 const LANDMARKS: f64 = 2.0;
@@ -26,6 +28,7 @@ struct Block<'a, const D: usize> {
     bounds: Cuboid<D>,
     samples: Vec<&'a Sample<D>>,
     parents: Vec<Start<D>>,
+    seeds: Vec<Start<D>>,
 }
 
 /// The nodes on the faces, in some lists. Fronts start from the `parents`, and then from the `samples`.
@@ -33,46 +36,59 @@ pub(super) fn cover<const D: usize>(
     context: &Context<D>,
     obstacles: &Obstacles<D>,
     on_curves: &Nodes<D>,
-    parents: Vec<Start<D>>,
+    mut parents: Vec<Start<D>>,
     samples: &[Sample<D>],
 ) -> Result<Vec<Nodes<D>>, Error> {
     let everywhere = Cuboid::new([f64::NEG_INFINITY; D], [f64::INFINITY; D]);
-    let whole = Block { bounds: everywhere, samples: samples.iter().collect(), parents };
-    let mut blocks = Vec::new();
-    whole.divide(if D > 2 { MOST_HALVINGS } else { 0 }, &mut blocks);
-
     let count = &AtomicUsize::new(on_curves.values.len());
-    let shared = Shared { context, obstacles, earlier: vec![on_curves], count };
-    let harvests: Vec<Harvest<D>> = context.gather(blocks.len(), &|number| {
-        let block = &blocks[number];
-        let mut front = Front::new(&shared, block.bounds, number);
-        front.advance(&block.parents)?;
-        for sample in &block.samples {
-            sample.face.map_or(Ok(()), |face| {
-                front.sow(&seed(context, face.foot, face.outward, sample.step))
-            })?;
-        }
-        for &&Sample { foot: Foot { sheet, .. }, cell, step, .. } in
-            block.samples.iter().filter(|_| D > 2)
-        {
-            context.go_on()?;
-            let sign = if context.boundary.operand_of(sheet).is_subtracted { -1.0 } else { 1.0 };
-            for foot in context.boundary.landmarks(sheet, &cell, LANDMARKS * step) {
-                front.sow(&seed(context, foot, foot.normal.map(|x| sign * x), step))?;
+    let (mut lists, mut seeds) = (Vec::new(), Vec::new());
+    for (round, (halvings, share)) in ROUNDS.into_iter().enumerate() {
+        let whole = Block { bounds: everywhere, samples: samples.iter().collect(), parents, seeds };
+        let mut blocks = Vec::new();
+        whole.divide(if D > 2 { halvings } else { 0 }, share, &mut blocks);
+        let earlier = lists.iter().chain([on_curves]).collect();
+        let shared = Shared { context, obstacles, earlier, count };
+        let harvests = context.gather(blocks.len(), &|number| {
+            let mut front = Front::new(&shared, blocks[number].bounds, lists.len() + number);
+            front.advance(&blocks[number].parents)?;
+            blocks[number].seeds.iter().try_for_each(|seed| front.sow(seed))?;
+            if round == 0 {
+                sow_samples(context, &blocks[number].samples, &mut front)?;
             }
+            Ok(vec![front.harvest])
+        })?;
+        (parents, seeds) = (Vec::new(), Vec::new());
+        for mut harvest in harvests {
+            parents.append(&mut harvest.parents);
+            seeds.append(&mut harvest.seeds);
+            lists.push(harvest.nodes);
         }
-        Ok(vec![front.harvest])
-    })?;
-
-    let earlier = harvests.iter().map(|harvest| &harvest.nodes).chain([on_curves]).collect();
-    let shared = Shared { earlier, ..shared };
-    let mut seams = Front::new(&shared, everywhere, blocks.len());
-    for harvest in &harvests {
-        seams.advance(&harvest.parents)?;
+        if parents.is_empty() && seeds.is_empty() {
+            break;
+        }
     }
-    harvests.iter().flat_map(|harvest| &harvest.seeds).try_for_each(|seed| seams.sow(seed))?;
-    let seams = seams.harvest.nodes;
-    Ok(harvests.into_iter().map(|harvest| harvest.nodes).chain([seams]).collect())
+    Ok(lists)
+}
+
+/// Starts a front at each of the `samples` that none has reached, and then at the details around them.
+fn sow_samples<const D: usize>(
+    context: &Context<D>,
+    samples: &[&Sample<D>],
+    front: &mut Front<D>,
+) -> Result<(), Error> {
+    for sample in samples {
+        if let Some(face) = sample.face {
+            front.sow(&seed(context, face.foot, face.outward, sample.step))?;
+        }
+    }
+    for &&Sample { foot: Foot { sheet, .. }, cell, step, .. } in samples.iter().filter(|_| D > 2) {
+        context.go_on()?;
+        let sign = if context.boundary.operand_of(sheet).is_subtracted { -1.0 } else { 1.0 };
+        for foot in context.boundary.landmarks(sheet, &cell, LANDMARKS * step) {
+            front.sow(&seed(context, foot, foot.normal.map(|x| sign * x), step))?;
+        }
+    }
+    Ok(())
 }
 
 /// A place to try, where the boundary's step is about `step`.
@@ -92,10 +108,11 @@ fn seed<const D: usize>(
 
 impl<const D: usize> Block<'_, D> {
     /// Adds its parts to the `blocks`, after at most so many `halvings`.
-    fn divide(mut self, halvings: u32, blocks: &mut Vec<Self>) {
+    fn divide(mut self, halvings: u32, share: f64, blocks: &mut Vec<Self>) {
         let weight = |sample: &&Sample<D>| if sample.face.is_some() { sample.nodes } else { 0.0 };
-        let mut left = 0.5 * self.samples.iter().map(weight).sum::<f64>();
-        if halvings == 0 || 2.0 * left <= BLOCK_NODES {
+        let total = self.samples.iter().map(weight).sum::<f64>();
+        let mut left = share * total;
+        if halvings == 0 || total <= BLOCK_NODES {
             return blocks.push(self);
         }
         let axis =
@@ -118,9 +135,9 @@ impl<const D: usize> Block<'_, D> {
             };
             let samples =
                 self.samples.iter().copied().filter(|sample| is_own(sample.foot.point)).collect();
-            let parents =
-                self.parents.iter().copied().filter(|parent| is_own(parent.node.point)).collect();
-            Self { bounds, samples, parents }.divide(halvings - 1, blocks);
+            let [parents, seeds] = [&self.parents, &self.seeds]
+                .map(|all| all.iter().copied().filter(|start| is_own(start.node.point)).collect());
+            Self { bounds, samples, parents, seeds }.divide(halvings - 1, share, blocks);
         }
     }
 }

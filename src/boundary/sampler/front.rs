@@ -58,7 +58,7 @@ impl<const D: usize> Start<D> {
 /// What all fronts share.
 pub(super) struct Shared<'a, const D: usize> {
     pub(super) context: &'a Context<'a, D>,
-    pub(super) obstacles: &'a Obstacles<D>,
+    pub(super) obstacles: &'a Obstacles<'a, D>,
     /// The nodes of the steps before.
     pub(super) earlier: Vec<&'a Nodes<D>>,
     /// About how many nodes there are. Relaxed: it only ends a job early that would be refused anyway.

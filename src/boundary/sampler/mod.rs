@@ -40,7 +40,7 @@ pub(super) fn place<const D: usize>(
     let obstacles = Obstacles::new(
         context,
         &Vec::from_iter(others.map(|at| given[at]).chain(fixed.iter().copied())),
-    )?;
+    );
 
     let mut stops = Vec::new();
     for curve in &graph.curves {

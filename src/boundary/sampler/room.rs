@@ -1,9 +1,9 @@
 //! The distances that boundary nodes keep from each other and from the user's nodes.
 
-use crate::Error;
 use crate::boundary::context::{BoundaryNode, Context};
 use crate::boundary::point_tree::PointTree;
-use crate::geometry::vector::{distance_squared, dot, greater, lesser, norm};
+use crate::boundary::query::Boundary;
+use crate::geometry::vector::{add_scaled, distance_squared, dot, greater, lesser, norm};
 use crate::geometry::{LENIENCE, Node};
 
 /// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
@@ -54,21 +54,33 @@ impl Room {
     }
 }
 
-/// The user's nodes that are not on the boundary. Boundary nodes keep a whole spacing from them.
-pub(super) struct Obstacles<const D: usize>(PointTree<D, Node<D>>);
+/// What else keeps nodes away.
+pub(super) struct Obstacles<'a, const D: usize> {
+    boundary: &'a Boundary<'a, D>,
+    /// The user's nodes that are not on the boundary.
+    fixed: PointTree<D, Node<D>>,
+}
 
-impl<const D: usize> Obstacles<D> {
-    pub(super) fn new(context: &Context<D>, points: &[[f64; D]]) -> Result<Self, Error> {
-        let bounds = context.boundary.bounds;
-        let mut tree = PointTree::new(bounds);
+impl<'a, const D: usize> Obstacles<'a, D> {
+    pub(super) fn new(context: &Context<'a, D>, points: &[[f64; D]]) -> Self {
+        let boundary = context.boundary;
+        let mut fixed = PointTree::new(boundary.bounds);
         for (&position, h) in points.iter().zip(context.spacing.at_many(points)) {
-            tree.insert(position, Node { position, h: h.unwrap_or(norm(bounds.sides())) });
+            fixed
+                .insert(position, Node { position, h: h.unwrap_or(norm(boundary.bounds.sides())) });
         }
-        context.go_on().map(|()| Self(tree))
+        Self { boundary, fixed }
     }
 
-    pub(super) fn admit(&self, &BoundaryNode { point, h, .. }: &BoundaryNode<D>) -> bool {
-        let node = Node { position: point, h };
-        !self.0.any(point, LENIENCE * h, &mut |old| node.conflicts_with(old))
+    /// A node keeps a whole spacing from the user's. One on an interface also leaves room for the nodes of
+    /// a boundary that runs just beside it, which would otherwise lack its condition.
+    pub(super) fn admit(
+        &self,
+        &BoundaryNode { point, h, group, normal, .. }: &BoundaryNode<D>,
+    ) -> bool {
+        let (node, boundary) = (Node { position: point, h }, self.boundary);
+        let is_beside = |by: f64| !boundary.domain.contains(add_scaled(point, by * h, normal));
+        !self.fixed.any(point, LENIENCE * h, &mut |old| node.conflicts_with(old))
+            && (group.is_some() || !is_beside(LEAST) && !is_beside(-LEAST))
     }
 }

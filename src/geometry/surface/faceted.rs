@@ -54,27 +54,37 @@ impl<const D: usize> Facet<D> {
         (0..D).map(|at| self.side(at)).map(|[a, b]| distance(a, b)).fold(f64::INFINITY, lesser)
     }
 
-    /// Its closest point to `point`, and whether that is on its rim.
+    /// Its closest point to `point` and whether that is on its rim, unless the square of their distance
+    /// is above `most`.
     #[inline]
-    fn closest(&self, point: [f64; D]) -> ([f64; D], bool) {
-        if D == 2 {
-            let closest = closest_on_segment(self.side(0), point);
-            return (closest, self.corners.contains(&closest));
+    fn closest(&self, point: [f64; D], most: f64) -> Option<([f64; D], bool)> {
+        let (room, mut is_beyond) = (most - self.height(point).powi(2), [D == 2; D]);
+        if room < 0.0 {
+            return None;
         }
-        let mut best = (f64::INFINITY, point);
-        for side @ [a, b] in (0..D).map(|side| self.side(side)) {
-            if dot(cross(cast(sub(b, a)), cast(sub(point, a))), cast(self.normal)) <= 0.0 {
-                let closest = closest_on_segment(side, point);
-                let squared = distance_squared(closest, point);
-                best = if squared < best.0 { (squared, closest) } else { best };
+        for side in (0..D).filter(|_| D == 3) {
+            let [a, b] = self.side(side);
+            let (along, offset) = (sub(b, a), sub(point, a));
+            // The distance from the side's line, times its length.
+            let inward = dot(cross(cast(along), cast(offset)), cast(self.normal));
+            is_beyond[side] = inward <= 0.0;
+            if is_beyond[side] && inward * inward > room * dot(along, along) {
+                return None;
             }
         }
-        if best.0 < f64::INFINITY {
-            return (best.1, true);
+        if is_beyond.contains(&true) {
+            let (mut best, mut least) = (None, most);
+            for side in (0..D).filter(|&side| is_beyond[side] && (D == 3 || side == 0)) {
+                let closest = closest_on_segment(self.side(side), point);
+                if distance_squared(closest, point) <= least {
+                    (best, least) = (Some(closest), distance_squared(closest, point));
+                }
+            }
+            return best.map(|closest| (closest, D == 3 || self.corners.contains(&closest)));
         }
         // The second time removes the rounding of the first, on a face across an axis.
         let lower = |point| add_scaled(point, -self.height(point), self.normal);
-        (lower(lower(point)), false)
+        Some((lower(lower(point)), false))
     }
 
     #[inline]
@@ -144,7 +154,7 @@ impl<const D: usize> Faceted<D> {
 
     fn has_jags(&self, mut count: usize, point: [f64; D], radius: f64, h: f64) -> bool {
         self.jags.search(point, radius * radius, |_, jag| {
-            let is_near = distance(jag.closest(point).0, point) <= radius;
+            let is_near = jag.closest(point, radius * radius).is_some();
             count -= usize::from(is_near && jag.shortest_side() < JAG_LENGTH * h);
             if count == 0 { -1.0 } else { radius * radius }
         });
@@ -160,12 +170,8 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
     fn closest(&self, point: [f64; D], reach: f64, near: Option<&Foot<D>>) -> Option<Foot<D>> {
         let (mut best, mut squared) = (None, reach * reach);
         let mut visit = |place: usize, facet: &Facet<D>| {
-            if facet.height(point).powi(2) <= squared {
-                let closest = facet.closest(point);
-                let own = distance_squared(closest.0, point);
-                if own <= squared {
-                    (best, squared) = (Some((place, closest)), own);
-                }
+            if let Some(closest) = facet.closest(point, squared) {
+                (best, squared) = (Some((place, closest)), distance_squared(closest.0, point));
             }
             // No other facet can beat one that holds the point.
             if squared <= (4.0 * f64::EPSILON).powi(2) * dot(point, point) { -1.0 } else { squared }
@@ -178,10 +184,9 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
 
     fn touching(&self, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
         self.facets.search(point, reach * reach, |place, facet| {
-            let closest = facet.closest(point);
-            if distance(closest.0, point) <= reach {
-                feet.push(self.foot(place, closest));
-            }
+            feet.extend(
+                facet.closest(point, reach * reach).map(|closest| self.foot(place, closest)),
+            );
             reach * reach
         });
     }
