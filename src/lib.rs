@@ -25,8 +25,11 @@
 //!    h that are as thin and have a slope above 1. See also [`Spacing::slope_within`].
 //! 4. **No silent shortfall.** A fill that hits a limit, is cancelled or meets a bad h returns an
 //!    [`Error`] that names the cause. One that knows that it may not have kept a promise gives a [`Warning`].
+//! 5. **A true boundary.** Every boundary node lies on the boundary of the whole domain, and has the normal and the
+//!    group of a face that it lies on, or on an edge the mean normal. Every named part of the boundary has a node, or
+//!    a [`Warning`] names it.
 //!
-//! [`quality::Check`] tests the first three on any set of nodes.
+//! [`quality::Check`] tests all but the fourth on any set of nodes.
 //!
 //! # Features
 //!

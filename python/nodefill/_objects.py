@@ -68,5 +68,6 @@ def _table(name: str, nodes: object) -> Description | None:
     arrays: dict[str, Any] = {"positions": _values.points(name, nodes)}
     if isinstance(nodes, NodeSet):
         own = nodes.arrays()
-        arrays |= {key: _values.column(key, own[key]) for key in ["h", "kind"] if key in own}
+        keys = ["h", "kind", *(["normals", "group", "group_names"] if name == "nodes" else [])]
+        arrays |= {key: _values.column(key, own[key]) for key in keys if key in own}
     return ("arrays", arrays) if len(arrays["positions"]) else None

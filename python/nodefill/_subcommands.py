@@ -103,6 +103,7 @@ def fill(
         `"rbf-fd"`: boundary nodes, ghosts and stencils that solve well. Other keywords override it.
     start, start_file, existing
         Points to keep as nodes. Start points must be inside, and existing ones need not.
+        Existing boundary nodes stay such, if they lie on the boundary of a fill that has any.
     boundary, boundary_spacing, surface_only
         Whether to place boundary nodes, how many h apart, and whether to place no others.
     ghosts, ghosts_for, ghost_distance, ghost_layers, shorten_ghosts

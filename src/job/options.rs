@@ -97,7 +97,7 @@ declare_options! {
         start: Vec<TableSource>, POINTS "X,Y";
         /// Like --start, for every point in a table (repeatable)
         start_file: Vec<TableSource>, TABLE "FILE";
-        /// Keep the nodes in this file, inside the domain or not, and fill around them
+        /// Keep the nodes in this file, inside the domain or not, and fill around them. Its boundary nodes stay such where they lie on the boundary
         existing: Option<TableSource>, TABLE "FILE";
         /// Also place nodes on the boundary, with normals and groups
         boundary: bool, SWITCH "";
