@@ -58,3 +58,12 @@ pub fn call<'py>(
         Bound::from_owned_ptr_or_err(function.py(), result)
     }
 }
+
+/// The same for the method `name` of an `object`.
+pub fn call_method<'py>(
+    object: &Bound<'py, PyAny>,
+    name: &str,
+    arguments: impl IntoPyObject<'py, Target = PyTuple, Output = Bound<'py, PyTuple>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    call(&object.getattr(name)?, arguments)
+}

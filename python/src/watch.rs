@@ -19,7 +19,7 @@ use pyo3::types::PyList;
 use crate::callable::Fibers;
 use crate::errors::exception;
 use crate::host::{PythonHost, lock};
-use crate::shutdown;
+use crate::shutdown::{self, call_method};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -62,7 +62,7 @@ pub fn run<T: Send + 'static>(
     let outcome = wait(py, &host, observers, &mut outcomes).inspect_err(|_| {
         host.brake.cancel();
         // The job of a rank must take its last step together with the others, so those have to stop too.
-        observers.world.iter().for_each(|world| _ = call_method(world, "raise_alarm"));
+        observers.world.iter().for_each(|world| _ = call_method(world, "raise_alarm", ()));
         let grace = if observers.world.is_some() { Duration::MAX } else { GRACE };
         _ = py.detach(move || outcomes.recv_timeout(grace));
         // A second Ctrl-C during that wait would otherwise strike before the ranks have agreed on the outcome.
@@ -98,15 +98,11 @@ fn wait<T: Send>(
         match outcome {
             Ok(outcome) => return Ok(outcome),
             Err(RecvTimeoutError::Timeout) => {
-                observers.world.map(|world| call_method(world, "heed_alarm")).transpose()?;
+                observers.world.map(|world| call_method(world, "heed_alarm", ())).transpose()?;
             }
             Err(RecvTimeoutError::Disconnected) => return Err(unexpected(&"its thread has died")),
         }
     }
-}
-
-fn call_method(world: &Bound<'_, PyAny>, name: &str) -> PyResult<()> {
-    shutdown::call(&world.getattr(name)?, ()).map(drop)
 }
 
 fn unexpected(panic: &(dyn Any + Send)) -> PyErr {

@@ -129,8 +129,9 @@ impl Vectorised for Callable {
             )?;
             match self.usual_values(&result).filter(|values| values.len() == count) {
                 Some(values) => Ok(values),
-                None => arrays::copied(&shutdown::call(
-                    &self.wrapper.bind(py).getattr("values")?,
+                None => arrays::copied(&shutdown::call_method(
+                    self.wrapper.bind(py),
+                    "values",
                     (result, count),
                 )?),
             }
@@ -147,7 +148,7 @@ impl Vectorised for Callable {
 impl Function for Callable {
     fn prepare(&self, lo: &[f64], hi: &[f64]) -> Result<(), Error> {
         let text: Option<String> = self.in_python(|py| {
-            shutdown::call(&self.wrapper.bind(py).getattr("formula")?, (lo.len(),))?.extract()
+            shutdown::call_method(self.wrapper.bind(py), "formula", (lo.len(),))?.extract()
         });
         let formula = self.vetted(text.and_then(|text| Formula::parse(&text).ok()), lo, hi);
         if formula.is_none() {
