@@ -15,6 +15,9 @@ use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 /// No film is thicker than this share of the domain's radius, however imprecise its files are.
 const THICKEST: f64 = 1e-3;
 
+/// The directions of the probes differ in the signs of this many coordinates.
+const SIGNS: usize = 6;
+
 /// Calls `work` with `domain`, less any films.
 pub(crate) fn without_films<const D: usize, T>(
     domain: &dyn Domain<D>,
@@ -35,23 +38,20 @@ struct WithoutFilms<'a, const D: usize> {
 }
 
 impl<const D: usize> WithoutFilms<'_, D> {
-    /// A point a few thicknesses from `point`, in a direction that lies in no face that users draw.
-    fn beside(&self, point: [f64; D], way: f64) -> [f64; D] {
-        add_scaled(
-            point,
-            4.0 * way * self.thickness,
-            from_fn(|axis| (1.0 + 1.3 * axis as f64).sqrt()),
-        )
+    /// A point a few thicknesses from `point`, in one of the directions that the bits of `signs` number.
+    /// They lie in no face that users draw.
+    fn beside(&self, point: [f64; D], signs: usize) -> [f64; D] {
+        let sign = |axis: usize| [1.0, -1.0][signs >> (axis % SIGNS) & 1];
+        let direction = from_fn(|axis| sign(axis) * (1.0 + 1.3 * axis as f64).sqrt());
+        add_scaled(point, 4.0 * self.thickness, direction)
     }
 
-    /// For a `point` of the domain with none of that on one side.
+    /// For a `point` of the domain with none of that in the first direction.
     #[cold]
     fn is_in_film(&self, point: [f64; D]) -> bool {
-        !self.domain.contains(self.beside(point, -1.0))
-            && self
-                .boundary
-                .get_or_init(|| Boundary::new(self.domain, None))
-                .is_film(point, self.thickness)
+        let boundary = || self.boundary.get_or_init(|| Boundary::new(self.domain, None));
+        !(1..1 << D.min(SIGNS)).rev().any(|signs| self.domain.contains(self.beside(point, signs)))
+            && boundary().is_doubled(point, self.thickness)
     }
 }
 
@@ -62,14 +62,14 @@ impl<const D: usize> Domain<D> for WithoutFilms<'_, D> {
 
     fn contains(&self, point: [f64; D]) -> bool {
         self.domain.contains(point)
-            && (self.domain.contains(self.beside(point, 1.0)) || !self.is_in_film(point))
+            && (self.domain.contains(self.beside(point, 0)) || !self.is_in_film(point))
     }
 
     fn contains_many(&self, points: &[[f64; D]], inside: &mut [bool]) {
         self.domain.contains_many(points, inside);
         test_where(true, points, inside, &|points, inside| {
             self.domain.contains_many(
-                &Vec::from_iter(points.iter().map(|&at| self.beside(at, 1.0))),
+                &Vec::from_iter(points.iter().map(|&at| self.beside(at, 0))),
                 inside,
             );
             points
@@ -88,6 +88,6 @@ impl<const D: usize> Domain<D> for WithoutFilms<'_, D> {
     }
 
     fn surface(&self) -> Surface<'_, D> {
-        self.domain.surface()
+        Surface { with_films: Some(self.domain), ..self.domain.surface() }
     }
 }

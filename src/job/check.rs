@@ -45,7 +45,7 @@ pub(super) fn run<const D: usize>(
         })?
     };
     let labels = Labels { normals: normals.as_deref(), group: &group };
-    publish(job, &check.labelled(points, kinds, labels)?, scale, host)
+    publish(job, &check.labelled(points, kinds, Some(labels))?, scale, host)
 }
 
 /// The name of a distributed fill's output stands for its pieces, unless there is also a file of that name.

@@ -26,6 +26,9 @@ const SHALLOW: f64 = 0.03;
 const DEEP: f64 = 0.25;
 const ALIKE: f64 = 0.5;
 
+/// Beside a crack the cosine must exceed this, or a node on its rim would see round its tip.
+const ALIKE_BY_CRACK: f64 = 0.75;
+
 /// A point is ahead of a plane if it is more than this many spacings to the outer side.
 const AHEAD: f64 = 1e-4;
 
@@ -87,6 +90,8 @@ pub(super) struct Viewpoint<const D: usize> {
     deep: [f64; D],
     /// If the node is on the boundary or an interface.
     normal: Option<[f64; D]>,
+    /// The cosine above which another normal is like that.
+    alike: f64,
     h: f64,
 }
 
@@ -208,12 +213,14 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     #[inline]
     pub(super) fn viewpoint(&self, nodes: &NodeSet<D>, node: usize, region: u32) -> Viewpoint<D> {
         let (point, h) = (nodes.positions[node], nodes.spacings[node]);
+        let alike = if self.is_by_crack[node] { ALIKE_BY_CRACK } else { ALIKE };
         match self.plane(node, region).filter(|_| self.places[node] < self.first_sample) {
-            None => Viewpoint { shallow: point, deep: point, normal: None, h },
+            None => Viewpoint { shallow: point, deep: point, normal: None, alike, h },
             Some(TangentPlane { centre, normal, depths: [depth, _], .. }) => Viewpoint {
                 shallow: add_scaled(centre, -depth.min(SHALLOW * h), normal),
                 deep: add_scaled(centre, -depth, normal),
                 normal: Some(normal),
+                alike,
                 h,
             },
         }
@@ -226,7 +233,8 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         near: &[TangentPlane<D>],
         region: u32,
     ) -> bool {
-        let are_alike = a.normal.zip(b.normal).is_some_and(|(a, b)| dot(a, b) > ALIKE);
+        let are_alike =
+            a.normal.zip(b.normal).is_some_and(|(m, n)| dot(m, n) > a.alike.max(b.alike));
         let [from, to] = if are_alike { [a.deep, b.deep] } else { [a.shallow, b.shallow] };
         let cross = |plane: &TangentPlane<D>| {
             let [start, end] = [from, to].map(|point| plane.height(point) / plane.h);

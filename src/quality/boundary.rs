@@ -1,5 +1,7 @@
 //! Whether boundary nodes lie on the boundary, with the normal and the group of a face there.
 
+use std::array::from_fn;
+
 use super::Breach;
 use super::breach::BoundaryFault;
 use crate::boundary::query::Boundary;
@@ -78,9 +80,16 @@ fn fault_of<const D: usize>(
     };
     let normal = claim.normal.map(unit);
     let Some(labels) = boundary.labels(point, &faces) else {
-        let is_excused = feet.iter().any(is_unclear)
-            && normal.is_none_or(|normal| leads_out(normal, 0.02) || leads_out(normal, 0.3));
-        return (!is_excused).then_some(BoundaryFault::Position);
+        let may_kink = feet.iter().any(|foot| foot.is_averaged)
+            || boundary.any_near(point, precision, &mut |sheet| boundary.member(sheet).is_implicit);
+        // Without faces to go by, the boundary must pass between some of the corners of a small cube.
+        let corner =
+            |signs: usize| from_fn(|axis| point[axis] + [OFF, -OFF][signs >> (axis % 6) & 1] * h);
+        let inside =
+            (0..1 << D.min(6)).filter(|&signs| boundary.domain.contains(corner(signs))).count();
+        let is_between = inside % (1 << D.min(6)) > 0
+            || normal.is_some_and(|normal| leads_out(normal, 2.0 * OFF));
+        return (!may_kink || !is_between).then_some(BoundaryFault::Position);
     };
     if let Some(normal) = normal {
         let mut normals = faces.iter().map(|face| face.outward).chain([labels.normal]);

@@ -122,24 +122,25 @@ impl<'a, const D: usize> Check<'a, D> {
         let kinds = nodes.roles.as_ref().map(|roles| &roles.kinds[..]);
         let group = |node| nodes.group(node).map(|group| &nodes.group_names()[group][..]);
         let labels = Labels { normals: nodes.normals(), group: &group };
-        self.run(nodes.positions(), kinds, labels, self.scale.unwrap_or(nodes.report().scale))
+        self.run(nodes.positions(), kinds, Some(labels), self.scale.unwrap_or(nodes.report().scale))
     }
 
-    /// Checks any points. Without `kinds`, all are interior nodes.
+    /// Checks any points. Without `kinds`, all are interior nodes. Whether boundary nodes are true to the
+    /// boundary is tested only by [`nodes`](Self::nodes).
     ///
     /// # Errors
     /// If there are no nodes, a coordinate is not finite, `kinds` has another length than `points`,
     /// the domain is empty, h is bad at a point of the domain, or an option is out of range.
     pub fn points(&self, points: &[[f64; D]], kinds: Option<&[Kind]>) -> Result<Quality, Error> {
-        self.labelled(points, kinds, Labels { normals: None, group: &|_| None })
+        self.labelled(points, kinds, None)
     }
 
-    /// As [`points`](Self::points), with the `labels` of the boundary nodes.
+    /// As [`points`](Self::points). With `labels`, the boundary nodes are held to the fifth promise.
     pub(crate) fn labelled(
         &self,
         points: &[[f64; D]],
         kinds: Option<&[Kind]>,
-        labels: Labels<'_, D>,
+        labels: Option<Labels<'_, D>>,
     ) -> Result<Quality, Error> {
         let on_surface = self.surface_only.then(|| vec![Kind::Boundary; points.len()]);
         self.run(points, kinds.or(on_surface.as_deref()), labels, self.scale.unwrap_or(1.0))
@@ -150,7 +151,7 @@ impl<'a, const D: usize> Check<'a, D> {
         &self,
         points: &[[f64; D]],
         kinds: Option<&[Kind]>,
-        labels: Labels<'_, D>,
+        labels: Option<Labels<'_, D>>,
         scale: f64,
     ) -> Result<Quality, Error> {
         validate(
@@ -168,7 +169,7 @@ impl<'a, const D: usize> Check<'a, D> {
         domain: &dyn Domain<D>,
         points: &[[f64; D]],
         kinds: Option<&[Kind]>,
-        labels: Labels<'_, D>,
+        labels: Option<Labels<'_, D>>,
         scale: f64,
     ) -> Result<Quality, Error> {
         let threads = self.threads;
@@ -185,7 +186,7 @@ impl<'a, const D: usize> Check<'a, D> {
         let LargestHoles { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
         let mut claims = Vec::new();
         for (node, (&kind, &point)) in kinds.unwrap_or_default().iter().zip(points).enumerate() {
-            if kind == Kind::Boundary && self.includes(node) {
+            if let Some(labels) = labels.filter(|_| kind == Kind::Boundary && self.includes(node)) {
                 let normal = labels.normals.map(|normals| normals[node]);
                 claims.push(Claim { node, point, normal, group: (labels.group)(node) });
             }

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::boundary::context::{Context, Site};
 use crate::boundary::query::{Face, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Foot, precision_of};
-use crate::geometry::vector::{between, distance, dot, segment_distance, sub};
+use crate::geometry::vector::{add_scaled, between, distance, dot, segment_distance, sub};
 use crate::kd_tree::KdTree;
 use crate::util::sorting::sort_by;
 
@@ -111,6 +111,8 @@ pub(super) fn join_ends<const D: usize>(
             let candidates =
                 Vec::from_iter(marks().map(|end| end.point).filter(|_| given.is_none()));
             point = refined(context, point, &candidates, &mut faces, step);
+        } else if D == 3 && own.len() > 2 && given.is_none() {
+            point = of_planes(context, point, &faces).unwrap_or(point);
         }
         let point = &point;
         // A sheet may also pass through it along no curve, as it does in four dimensions.
@@ -119,7 +121,8 @@ pub(super) fn join_ends<const D: usize>(
             Some((curve, end)) => {
                 let feet = curve.track.feet(end).iter().map(|&foot| Foot { point: *point, ..foot });
                 let mut others = boundary.faces_at(*point, &Vec::from_iter(feet), None, end.step);
-                others.retain(|other| faces.iter().all(|face| face.foot.sheet != other.foot.sheet));
+                let kind = |face: &Face<D>| (face.foot.sheet, face.is_interface());
+                others.retain(|other| faces.iter().all(|face| kind(face) != kind(other)));
                 faces.append(&mut others);
             }
             None => {
@@ -180,4 +183,24 @@ fn refined<const D: usize>(
     }
     faces.retain(|face| miss(face, point) <= tolerance.max(ON_FACE * step));
     point
+}
+
+/// The point of a rough sheet where the mean planes of its `faces` meet, if that is near `start`.
+fn of_planes<const D: usize>(
+    context: &Context<D>,
+    start: [f64; D],
+    faces: &[Face<D>],
+) -> Option<[f64; D]> {
+    let (first, step) = (faces.first()?.foot, context.step_near(start));
+    let mut point = start;
+    for _ in 0..20 {
+        let from = point;
+        for Face { foot, .. } in faces {
+            let below = dot(sub(foot.point, from), foot.normal);
+            point = add_scaled(point, below / faces.len() as f64, foot.normal);
+        }
+    }
+    let foot = context.boundary.closest(first.sheet, point, step, Some(&first))?;
+    let is_one_sheet = faces.iter().all(|face| face.foot.sheet == first.sheet);
+    (is_one_sheet && distance(foot.point, start) < 0.5 * step).then_some(foot.point)
 }

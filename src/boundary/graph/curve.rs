@@ -103,17 +103,17 @@ impl<const D: usize> Track<D> {
         on_chain(context, chain, mark)
     }
 
-    /// The faces along it at `mark`.
+    /// The faces along it at `mark`. There are none unless one is on a body that makes the curve.
     pub(super) fn faces(&self, context: &Context<D>, mark: &Mark<D>) -> Vec<Face<D>> {
-        match self {
-            Self::Chain(chain) if chain.kind == ChainKind::Crease && mark.is_rough() => Vec::new(),
-            _ => context.boundary.faces_at(
-                mark.point,
-                self.feet(mark),
-                Some(mark.tangent),
-                mark.step,
-            ),
+        if matches!(self, Self::Chain(chain) if chain.kind == ChainKind::Crease) && mark.is_rough()
+        {
+            return Vec::new();
         }
+        let (boundary, feet) = (context.boundary, self.feet(mark));
+        let faces = boundary.faces_at(mark.point, feet, Some(mark.tangent), mark.step);
+        let body = |foot: &Foot<D>| boundary.member(foot.sheet).body;
+        let is_own = |face: &Face<D>| feet.iter().any(|foot| body(foot) == body(&face.foot));
+        if faces.iter().any(is_own) { faces } else { Vec::new() }
     }
 
     pub(super) fn feet<'m>(&self, mark: &'m Mark<D>) -> &'m [Foot<D>] {
@@ -263,6 +263,11 @@ impl<const D: usize> Curve<D> {
         stop: (usize, f64),
     ) -> Result<Option<Site<D>>, Error> {
         let mark = self.mark_at(context, stop);
-        context.site(mark.point, self.track.faces(context, &mark))
+        let mut faces = self.track.faces(context, &mark);
+        // In more than three dimensions a face may cross the curve without a corner.
+        if D > 3 && !faces.is_empty() {
+            faces = context.boundary.faces_at(mark.point, self.track.feet(&mark), None, mark.step);
+        }
+        context.site(mark.point, faces)
     }
 }

@@ -15,7 +15,7 @@ const PARALLEL: f64 = 0.999;
 
 /// Where sheets meet, each is probed this many spacings from the edge: an exact edge, the kink of an
 /// implicit sheet, and a rough edge.
-const BESIDE_EDGE: [f64; 3] = [1e-5, 1e-3, 0.5];
+const BESIDE_EDGE: [f64; 3] = [1e-7, 1e-3, 0.5];
 
 /// Sheets that coincide for less than this many spacings only touch.
 const TANGENT_WIDTH: f64 = 0.2;
@@ -128,17 +128,16 @@ impl<const D: usize> Boundary<'_, D> {
         }
     }
 
-    /// Whether `point` is between the parallel sheets of two bodies that are within a `thickness`, and
-    /// has none of the domain beyond them.
-    pub(crate) fn is_film(&self, point: [f64; D], thickness: f64) -> bool {
+    /// Whether two feet at one place are on parallel sheets of different bodies.
+    fn coincide(&self, a: &Foot<D>, b: &Foot<D>) -> bool {
+        self.member(a.sheet).body != self.member(b.sheet).body
+            && dot(a.normal, b.normal).abs() > PARALLEL
+    }
+
+    /// Whether sheets coincide at `point`, within this `thickness`.
+    pub(crate) fn is_doubled(&self, point: [f64; D], thickness: f64) -> bool {
         let feet = self.feet_near(point, 2.0 * thickness, 2.0 * thickness / WIDEST_TOLERANCE);
-        let coincide = |a: &Foot<D>, b: &Foot<D>| {
-            self.member(a.sheet).body != self.member(b.sheet).body
-                && dot(a.normal, b.normal).abs() > PARALLEL
-        };
-        let is_bare =
-            |foot| self.regions_beside(&Foot { point, ..foot }, 4.0 * thickness) == [OUTSIDE; 2];
-        feet.iter().any(|a| feet.iter().any(|b| coincide(a, b)) && is_bare(*a))
+        feet.iter().any(|a| feet.iter().any(|b| self.coincide(a, b)))
     }
 
     /// Where several `feet` meet, a sheet is a face if it is one on any side of the others.
@@ -204,9 +203,9 @@ impl<const D: usize> Boundary<'_, D> {
         };
         for at in (0..faces.len()).rev() {
             let face = faces[at];
-            let mut shadowed =
-                faces.iter().filter(|other| self.is_shadowed(other, &[face])).peekable();
-            if shadowed.peek().is_some() && !goes_on(&face) && shadowed.any(goes_on) {
+            let mut parallel =
+                faces.iter().filter(|other| self.coincide(&face.foot, &other.foot)).peekable();
+            if parallel.peek().is_some() && !goes_on(&face) && parallel.any(goes_on) {
                 faces.remove(at);
             }
         }
@@ -278,10 +277,9 @@ impl<const D: usize> Boundary<'_, D> {
     fn regions_beside(&self, foot: &Foot<D>, reach: f64) -> [u32; 2] {
         [-reach, reach].map(|by| {
             let point = add_scaled(foot.point, by, foot.normal);
-            match self.partition {
-                Some(partition) => partition.locate(point).unwrap_or(OUTSIDE),
-                None if self.domain.contains(point) => 0,
-                None => OUTSIDE,
+            match self.domain.contains(point) {
+                true => self.partition.map_or(0, |partition| partition.region_at(point)),
+                false => OUTSIDE,
             }
         })
     }

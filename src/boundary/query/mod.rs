@@ -16,7 +16,7 @@ use crate::geometry::bvh::Bvh;
 use crate::geometry::groups::merge_equal;
 use crate::geometry::partition::Partition;
 use crate::geometry::surface::{Chain, Description, Features, Foot, Operand, Sheet, least_slack};
-use crate::geometry::{Cuboid, Domain, Overlap};
+use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
 /// Faces that are farther apart than this many spacings never coincide, however imprecise they are.
 pub(crate) const WIDEST_TOLERANCE: f64 = 0.01;
@@ -60,7 +60,9 @@ pub(crate) struct Member<'a, const D: usize> {
 
 impl<'a, const D: usize> Boundary<'a, D> {
     pub(crate) fn new(domain: &'a dyn Domain<D>, partition: Option<&'a Partition<'a, D>>) -> Self {
-        let (bounds, mut operands) = (domain.bounds(), domain.surface().operands);
+        let Surface { mut operands, with_films, .. } = domain.surface();
+        // Faces are told by probes that are finer than any film, and pass over those by themselves.
+        let (domain, bounds) = (with_films.unwrap_or(domain), domain.bounds());
         let names = operands.iter().flat_map(|operand| &operand.names);
         let (places, group_names) = merge_equal(names.map(|name| name.to_string()).collect());
         for region in partition.map_or(Vec::new(), Partition::shapes) {

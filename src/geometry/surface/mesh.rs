@@ -41,8 +41,8 @@ pub(in crate::geometry) struct MeshView<'a> {
 impl<'a> Surface<'a, 3> {
     /// `slack` is how far apart the faces that two bodies share may be.
     pub(in crate::geometry) fn of_solid(mesh: MeshView<'a>, slack: f64) -> Self {
-        let operands = vec![Operand { slack, ..mesh.operand(ChainKind::Crease) }];
-        Self { operands, may_have_films: slack > 0.0 }
+        let operand = Operand { slack, ..mesh.operand(ChainKind::Crease) };
+        Self { may_have_films: slack > 0.0, ..operand.into_surface() }
     }
 
     pub(in crate::geometry) fn of_open(mesh: MeshView<'a>) -> Self {

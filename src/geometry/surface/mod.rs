@@ -41,6 +41,8 @@ pub struct Surface<'a, const D: usize> {
     pub(crate) operands: Vec<Operand<'a, D>>,
     /// Whether faces that should coincide may have left a film of the domain between them.
     pub(crate) may_have_films: bool,
+    /// The domain as it is, if this is the surface of one from which those were removed.
+    pub(crate) with_films: Option<&'a dyn Domain<D>>,
 }
 
 /// One primitive shape of a domain.
@@ -202,7 +204,7 @@ impl<'a, const D: usize> Operand<'a, D> {
     }
 
     fn into_surface(self) -> Surface<'a, D> {
-        Surface { operands: vec![self], may_have_films: false }
+        Surface { operands: vec![self], may_have_films: false, with_films: None }
     }
 }
 
@@ -217,7 +219,7 @@ impl<const D: usize> Surface<'_, D> {
     /// The surface of their intersection, in which imprecise faces may overlap a little.
     pub(super) fn intersected(self, other: Self) -> Self {
         let is_imprecise = |surface: &Self| surface.operands.iter().any(|one| one.precision > 0.0);
-        let may_have_films = self.may_have_films || is_imprecise(&self) && is_imprecise(&other);
+        let may_have_films = self.may_have_films || is_imprecise(&self) || is_imprecise(&other);
         Self { may_have_films, ..self }.joined(other)
     }
 
