@@ -28,6 +28,9 @@ pub(super) struct Site<const D: usize> {
     pub(super) faces: Vec<Face<D>>,
 }
 
+/// Does the work of one number, and adds its results to a list.
+type Work<'a, T> = dyn Fn(usize, &mut Vec<T>) -> Result<(), Error> + Sync + 'a;
+
 pub(super) struct Context<'a, const D: usize> {
     pub(super) boundary: &'a Boundary<'a, D>,
     pub(super) spacing: CheckedSpacing<'a, D>,
@@ -89,7 +92,7 @@ impl<const D: usize> Context<'_, D> {
         &self,
         count: usize,
         piece: usize,
-        work: &(dyn Fn(usize, &mut Vec<T>) -> Result<(), Error> + Sync),
+        work: &Work<'_, T>,
     ) -> Result<Vec<T>, Error> {
         let piece = parallel::task_size(piece);
         parallel::try_concat(self.settings.threads, count.div_ceil(piece), |task| {

@@ -4,6 +4,7 @@
 //! shapes cut, or that calls a function of the user's, is replaced by tangent discs at boundary nodes.
 //! Either way it is the distance to a fixed set, so its slope is at most 1.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::context::Context;
@@ -135,7 +136,7 @@ impl<const D: usize> BoundaryDistance<D> {
     }
 }
 
-type Sheets<const D: usize> = std::collections::BTreeMap<u32, Arc<dyn Sheet<D>>>;
+type Sheets<const D: usize> = BTreeMap<u32, Arc<dyn Sheet<D>>>;
 
 /// The sheets that can be kept as they are, by a survey at this `step`, and whether each group is on them.
 fn whole_sheets<const D: usize>(

@@ -9,6 +9,7 @@ use crate::boundary::context::Context;
 use crate::geometry::Cuboid;
 use crate::geometry::surface::{Chain, ChainKind, Foot, SHARP};
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub, unit};
+use crate::util::sorting::sort_by_key;
 
 /// Marks are at most this many steps apart.
 const STRIDE: f64 = 0.7;
@@ -75,7 +76,7 @@ fn between_corners<const D: usize>(
     }
     let is_cut = corners.iter().map(|&(at, step)| (at, false, step));
     let mut all: Vec<_> = is_cut.chain(picks.iter().map(|&(at, step)| (at, true, step))).collect();
-    crate::util::sorting::sort_by_key(&mut all, |&(at, is_plain, _)| (at, is_plain));
+    sort_by_key(&mut all, |&(at, is_plain, _)| (at, is_plain));
     all.dedup_by_key(|pick| pick.0);
     let mark = |&(vertex, is_plain, step): &(usize, bool, f64)| {
         let (point, foot) = (vertices[vertex], Foot::new(vertices[vertex], [0.0; D]));

@@ -1,10 +1,11 @@
 //! The closest-point query on the boundary of a whole domain and the interfaces of its regions.
 //!
 //! A [`Boundary`] holds the sheets of all operands, in the coordinates of the domain. [`faces`] tells
-//! which parts of them count, and [`averaging`] gives the curvature, and the normals of rough ones.
+//! which parts of them count, [`labels`] what a node has from those, and [`averaging`] gives the curvature, and the normals of rough ones.
 
 mod averaging;
 mod faces;
+mod labels;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -1,12 +1,37 @@
 //! Sees to it that every group of the boundary has a node, however small it is, or else a warning.
 
 use super::room::{Obstacles, Room};
-use crate::Warning;
-use crate::boundary::context::{BoundaryNode, Site};
+use crate::boundary::context::{BoundaryNode, Context, Site};
 use crate::boundary::query::{Boundary, Face};
+use crate::{Error, Warning};
 
 /// A group gets this many tries at a node of its own. Each looks at all nodes.
 const TRIES: u32 = 4;
+
+/// A site in each group of a mesh that touches none of the sites `on_curves`. Such a group may be smaller
+/// than the spacing, so it gets its node before the fronts pass over it.
+pub(super) fn sites_within<'s, const D: usize>(
+    context: &Context<D>,
+    on_curves: impl Iterator<Item = &'s Site<D>>,
+) -> Result<Vec<Site<D>>, Error> {
+    let (boundary, mut sites) = (context.boundary, Vec::new());
+    let mut is_met = vec![false; boundary.group_names.len()];
+    for group in
+        on_curves.flat_map(|site| &site.faces).filter_map(|face| boundary.own_group(&face.foot))
+    {
+        is_met[group as usize] = true;
+    }
+    for foot in boundary.points(|features| &features.group_points) {
+        if boundary.own_group(&foot).is_some_and(|group| !is_met[group as usize]) {
+            let step = context.step_near(foot.point);
+            let foot = boundary.at_scale(foot, None, step);
+            sites.extend(
+                context.site(foot.point, boundary.faces_at(foot.point, &[foot], None, step))?,
+            );
+        }
+    }
+    Ok(sites)
+}
 
 pub(super) struct Groups<'a, const D: usize> {
     boundary: &'a Boundary<'a, D>,

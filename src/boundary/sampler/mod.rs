@@ -50,14 +50,10 @@ pub(super) fn place<const D: usize>(
         sites.extend(stops[place].0.site(context, stops[place].1)?);
         Ok(())
     })?;
-    // A group may be smaller than the spacing, so each gets a node before the fronts pass over it.
-    let mut in_groups = Vec::new();
-    for foot in boundary.points(|features| &features.group_points) {
-        let step = context.step_near(foot.point);
-        let foot = boundary.at_scale(foot, None, step);
-        in_groups
-            .extend(context.site(foot.point, boundary.faces_at(foot.point, &[foot], None, step))?);
-    }
+    let in_groups = groups::sites_within(
+        context,
+        graph.corners.iter().map(|corner| &corner.site).chain(&on_curves),
+    )?;
 
     let corners = graph.corners.iter().map(|corner| match corner.given {
         Some(_) => (&corner.site, None),
@@ -65,7 +61,7 @@ pub(super) fn place<const D: usize>(
     });
     let offers = corners
         .chain(on_curves.iter().map(|site| (site, Some(Room::CURVE))))
-        .chain(in_groups.iter().filter(|_| D > 2).map(|site| (site, Some(Room::FACE))));
+        .chain(in_groups.iter().map(|site| (site, Some(Room::FACE))));
     let (mut first, mut parents, mut sites) = (Nodes::new(boundary.bounds), Vec::new(), Vec::new());
     for (site, room) in offers {
         if room.is_none_or(|room| room.is_free(&site.node, &first) && obstacles.admit(&site.node)) {

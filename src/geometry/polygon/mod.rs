@@ -16,8 +16,9 @@ use super::{Cuboid, Domain, Overlap, Surface};
 use crate::util::wording::counted;
 use crate::{Error, Warning};
 
-/// Voxels that the parts' grids share, however few edges there are.
+/// Further voxels that the parts' grids share. A file may have thousands of small polygons, so those get fewer.
 const SPARE_CELLS: usize = 1 << 18;
+const SPARE_CELLS_AN_EDGE: usize = 256;
 
 /// A region of the plane with straight edges. It may have holes and several parts.
 ///
@@ -95,7 +96,8 @@ impl Polygon {
         if rings.is_empty() {
             return Err(Error::geometry("the polygon has no rings"));
         }
-        let spare = SPARE_CELLS / shares.len();
+        let edges: usize = rings.iter().map(|ring| ring.points.len()).sum();
+        let spare = SPARE_CELLS.min(SPARE_CELLS_AN_EDGE * edges) / shares.len();
         let mut crossings = rings.iter().filter_map(sweep::self_crossing);
         let crossing = crossings.next().map(|point| Warning::SelfCrossing {
             point: point.into(),

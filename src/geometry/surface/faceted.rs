@@ -1,6 +1,7 @@
 //! A sheet of flat facets: segments in the plane, or triangles in space.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 
 use super::{Foot, Sheet};
 use crate::geometry::Cuboid;
@@ -134,7 +135,7 @@ impl<const D: usize> Faceted<D> {
 
     /// The middle of some facet of each of its groups, if it has several.
     pub(super) fn group_points(&self, sheet: u32) -> Vec<Foot<D>> {
-        let mut widest = std::collections::BTreeMap::new();
+        let mut widest = BTreeMap::new();
         let facets = &self.facets.items;
         if facets.iter().any(|facet| facet.group != facets[0].group) {
             for (place, facet) in facets.iter().enumerate() {

@@ -59,6 +59,8 @@ pub(crate) struct Operand<'a, const D: usize> {
     pub(crate) slack: f64,
     /// Whether it bounds nothing, so that no inside test knows of it.
     pub(crate) is_open: bool,
+    /// Whether it is so curved that it leaves no film on another shape.
+    pub(crate) is_round: bool,
     /// Whether the domain is on its outside.
     pub(crate) is_subtracted: bool,
 }
@@ -182,6 +184,7 @@ impl<'a, const D: usize> Operand<'a, D> {
             precision: 0.0,
             slack: 0.0,
             is_open: false,
+            is_round: false,
             is_subtracted: false,
         }
     }
@@ -226,7 +229,8 @@ impl<const D: usize> Surface<'_, D> {
     /// The surface of this shape less the `other`.
     pub(super) fn less(self, mut other: Self) -> Self {
         other.operands.iter_mut().for_each(|operand| operand.is_subtracted ^= true);
-        Self { may_have_films: true, ..self }.joined(other)
+        let may_have_films = self.may_have_films || other.operands.iter().any(|one| !one.is_round);
+        Self { may_have_films, ..self }.joined(other)
     }
 }
 

@@ -24,7 +24,7 @@ impl<const D: usize> Surface<'_, D> {
         if D == 1 {
             operand.names.push(operand.names[0].clone());
         }
-        operand.into_surface()
+        Operand { is_round: D > 1, ..operand }.into_surface()
     }
 }
 

@@ -1,0 +1,82 @@
+//! The normal, the group and the regions that a node has from the faces through it.
+
+use super::faces::PARALLEL;
+use super::{Boundary, Face};
+use crate::geometry::surface::{Foot, SHARP};
+use crate::geometry::vector::{add_scaled, dot, norm, unit};
+
+/// What a node has from its faces.
+pub(crate) struct Labels<const D: usize> {
+    pub(crate) normal: [f64; D],
+    /// `None` on an interface.
+    pub(crate) group: Option<u32>,
+    /// The region that the normal leaves, and the one that it enters. On the boundary they are equal.
+    pub(crate) regions: [u32; 2],
+}
+
+impl<const D: usize> Boundary<'_, D> {
+    /// The group of `face` at `point`, unless it is an interface.
+    pub(crate) fn group(&self, face: &Face<D>, point: [f64; D]) -> Option<u32> {
+        let shape = Some(self.shape_of(face.foot.sheet)).filter(|_| !face.is_interface())?;
+        let rule = shape.operand.rules.iter().rev().find(|rule| (rule.test)(point));
+        Some(shape.groups[rule.map_or(face.foot.group, |rule| rule.group) as usize])
+    }
+
+    /// The order in which faces label a node: the boundary before an interface, a shape that faces the
+    /// right way before one that does not, and then the earlier shape.
+    fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, usize) {
+        let Foot { sheet, normal, .. } = face.foot;
+        let is_wrong_way =
+            (dot(face.outward, normal) < 0.0) != self.operand_of(sheet).is_subtracted;
+        let later_first = face.is_interface().then(|| face.regions.map(|region| !region));
+        (later_first, is_wrong_way, self.member(sheet).shape)
+    }
+
+    /// Whether `face` coincides with one of the `others` that outranks it.
+    pub(crate) fn is_shadowed(&self, face: &Face<D>, others: &[Face<D>]) -> bool {
+        others.iter().any(|other| {
+            other.regions == face.regions
+                && dot(other.outward, face.outward) > PARALLEL
+                && self.rank(other) < self.rank(face)
+        })
+    }
+
+    /// The labels of a node at `point` on some `faces`, if there are any.
+    pub(crate) fn labels(&self, point: [f64; D], faces: &[Face<D>]) -> Option<Labels<D>> {
+        let first = faces.iter().min_by_key(|face| (self.rank(face), face.foot.group))?;
+        let is_like = |face: &&Face<D>| {
+            if first.is_interface() { face.regions == first.regions } else { !face.is_interface() }
+        };
+        let normal = match faces {
+            [only] => only.outward,
+            _ => mean_normal(&mut faces.iter().filter(is_like).map(|face| face.outward)),
+        };
+        let regions = if first.is_interface() { first.regions } else { [first.regions[0]; 2] };
+        Some(Labels { normal, group: self.group(first, point), regions })
+    }
+}
+
+/// The mean of some `normals`, in which those that differ by less than a sharp bend count as one. At a
+/// corner it is the mean of the normals of its edges, which leads out of a sharp one too.
+fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [f64; D] {
+    let mut clusters: Vec<Vec<[f64; D]>> = Vec::new();
+    for normal in normals {
+        match clusters.iter_mut().find(|cluster| dot(cluster[0], normal) > SHARP) {
+            Some(cluster) if cluster.iter().any(|&known| dot(known, normal) > 0.9999) => {}
+            Some(cluster) => cluster.push(normal),
+            None => clusters.push(vec![normal]),
+        }
+    }
+    // In a cusp they cancel, and the first has to do.
+    let mean = |all: &[[f64; D]]| {
+        let sum = all.iter().fold([0.0; D], |sum, &normal| add_scaled(sum, 1.0, normal));
+        if all.len() > 1 && norm(sum) > 0.01 { unit(sum) } else { all[0] }
+    };
+    let faces: Vec<_> = clusters.iter().map(|cluster| mean(cluster)).collect();
+    let mut edges = Vec::new();
+    for (at, &face) in faces.iter().enumerate().filter(|_| faces.len() > 2) {
+        let sums = faces[..at].iter().map(|&other| add_scaled(face, 1.0, other));
+        edges.extend(sums.filter(|&sum| norm(sum) > 0.01).map(unit));
+    }
+    mean(if edges.is_empty() { &faces } else { &edges })
+}
