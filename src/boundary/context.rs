@@ -50,6 +50,14 @@ impl<const D: usize> Context<'_, D> {
     ) -> Result<Option<Site<D>>, Error> {
         let Some(labels) = self.boundary.labels(point, &faces) else { return Ok(None) };
         let h = self.spacing.at(point)?;
+        // Among details far below the spacing a mean normal may lead nowhere, and the facet's own is better.
+        if let Some(Face { foot, .. }) = faces.iter().find(|face| face.foot.is_averaged)
+            && !self.boundary.leads_out(point, labels.normal, h)
+        {
+            let own = self.boundary.closest(foot.sheet, point, 0.1 * h, Some(foot));
+            let faces = own.map(|own| self.boundary.faces_at(point, &[own], None, h));
+            return self.site(point, faces.unwrap_or_default());
+        }
         let step = h * self.factors[usize::from(faces.iter().any(Face::is_interface))];
         let (normal, group, regions) = (labels.normal, labels.group, labels.regions);
         Ok(Some(Site { node: BoundaryNode { point, normal, h, step, group, regions }, faces }))

@@ -8,7 +8,7 @@ use crate::boundary::query::Boundary;
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
 use crate::geometry::surface::{Foot, precision_of};
-use crate::geometry::vector::{add_scaled, dot, unit};
+use crate::geometry::vector::{dot, unit};
 use crate::util::parallel;
 use crate::{Domain, Error};
 
@@ -20,6 +20,9 @@ const TRUE_NORMAL: f64 = 0.985;
 
 /// A surface has a kink where its curvature, measured over `KINK_WIDTH` spacings, is above their tenth part.
 const KINK_WIDTH: f64 = 0.01;
+
+/// A fill may average a normal if the sheet is rough at this many spacings, and within as many.
+const ROUGH_WIDTH: f64 = 1.5;
 
 /// A boundary node, with what its set says about it.
 pub(super) struct Claim<'a, const D: usize> {
@@ -65,40 +68,36 @@ fn fault_of<const D: usize>(
     h: f64,
 ) -> Option<BoundaryFault> {
     let (point, feet) = (claim.point, boundary.feet_near(claim.point, precision, h));
-    // At the kink of an implicit sheet, or the edge of a rough one, there is no normal to compare with.
+    // At the kink of an implicit sheet, or around a rough place, there is no one normal to compare with.
     let is_unclear = |foot: &Foot<D>| {
+        let is_kink = || {
+            boundary.curvature(foot, KINK_WIDTH * h).is_none_or(|most| most * KINK_WIDTH * h > 0.1)
+        };
         foot.is_averaged
-            || boundary.member(foot.sheet).is_implicit
-                && boundary
-                    .curvature(foot, KINK_WIDTH * h)
-                    .is_none_or(|most| most * KINK_WIDTH * h > 0.1)
+            || boundary.is_rough(foot, ROUGH_WIDTH * h, ROUGH_WIDTH * h)
+            || boundary.member(foot.sheet).is_implicit && is_kink()
     };
-    let faces = boundary.faces_among(point, feet.clone(), h);
-    let leads_out = |normal: [f64; D], far: f64| {
-        [-far, far].map(|by| boundary.domain.contains(add_scaled(point, by * h, normal)))
-            == [true, false]
-    };
-    let normal = claim.normal.map(unit);
+    let (faces, normal) = (boundary.faces_among(point, feet.clone(), h), claim.normal.map(unit));
+    let leads_out = |normal| boundary.leads_out(point, normal, h);
     let Some(labels) = boundary.labels(point, &faces) else {
-        let may_kink = feet.iter().any(|foot| foot.is_averaged)
+        let is_near = !feet.is_empty()
             || boundary.any_near(point, precision, &mut |sheet| boundary.member(sheet).is_implicit);
-        // Without faces to go by, the boundary must pass between some of the corners of a small cube.
+        // Without faces to go by, the boundary must pass between the corners of a small cube.
         let corner =
             |signs: usize| from_fn(|axis| point[axis] + [OFF, -OFF][signs >> (axis % 6) & 1] * h);
-        let inside =
-            (0..1 << D.min(6)).filter(|&signs| boundary.domain.contains(corner(signs))).count();
-        let is_between = inside % (1 << D.min(6)) > 0
-            || normal.is_some_and(|normal| leads_out(normal, 2.0 * OFF));
-        return (!may_kink || !is_between).then_some(BoundaryFault::Position);
+        let corners = 1 << D.min(6);
+        let inside = (0..corners).filter(|&signs| boundary.domain.contains(corner(signs))).count();
+        let is_between = inside % corners > 0
+            || feet.len() > 2 && normal.is_none_or(leads_out)
+            || normal.is_some_and(|normal| boundary.leads_out(point, normal, OFF * h));
+        return (!is_near || !is_between).then_some(BoundaryFault::Position);
     };
     if let Some(normal) = normal {
         let mut normals = faces.iter().map(|face| face.outward).chain([labels.normal]);
         // Tools differ in how they weigh the faces at a corner.
         let is_true = normals.any(|own| dot(own, normal) > TRUE_NORMAL)
-            || (faces.len() > 2 || feet.iter().any(is_unclear))
-                && (dot(labels.normal, normal) > 0.7
-                    || leads_out(normal, 0.02)
-                    || leads_out(normal, 0.3));
+            || (feet.len() > 2 || feet.iter().any(is_unclear))
+                && (dot(labels.normal, normal) > 0.7 || leads_out(normal));
         if !is_true {
             return Some(BoundaryFault::Normal);
         }

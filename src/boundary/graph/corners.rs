@@ -1,6 +1,6 @@
 //! The corners of the graph. Ends of curves that meet make one, which has the faces of them all.
 
-use super::curve::{Curve, Mark};
+use super::curve::{Curve, Mark, Track};
 use crate::Error;
 use crate::boundary::context::{Context, Site};
 use crate::boundary::query::{Face, WIDEST_TOLERANCE};
@@ -105,13 +105,14 @@ pub(super) fn join_ends<const D: usize>(
             is_minor &= curve.steps() < SHORT;
         }
         let marks = || own.iter().map(|&end| ends[end].0.end(ends[end].1));
+        let is_traced = |&end: &usize| matches!(ends[end].0.track, Track::Traced { .. });
         let mut point = *point;
         if marks().next().is_some() && !marks().any(Mark::is_rough) {
             let step = context.step_near(point);
             let candidates =
                 Vec::from_iter(marks().map(|end| end.point).filter(|_| given.is_none()));
             point = refined(context, point, &candidates, &mut faces, step);
-        } else if D == 3 && own.len() > 2 && given.is_none() {
+        } else if D == 3 && own.len() > 2 && given.is_none() && own.iter().all(is_traced) {
             point = of_planes(context, point, &faces).unwrap_or(point);
         }
         let point = &point;

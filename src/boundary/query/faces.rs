@@ -267,6 +267,15 @@ impl<const D: usize> Boundary<'_, D> {
         (face.is_interface() || !self.shape_of(foot.sheet).groups.is_empty()).then_some(face)
     }
 
+    /// Whether `normal` leads from `point` out of a region, near it or a good part of the spacing `h` away.
+    pub(crate) fn leads_out(&self, point: [f64; D], normal: [f64; D], h: f64) -> bool {
+        self.is_open()
+            || [0.3, 0.02, 1e-3, 1e-6].into_iter().any(|far| {
+                let [behind, ahead] = self.regions_beside(&Foot::new(point, normal), far * h);
+                behind != ahead && behind != OUTSIDE
+            })
+    }
+
     /// The regions at this `reach` behind `foot` and ahead of it.
     fn regions_beside(&self, foot: &Foot<D>, reach: f64) -> [u32; 2] {
         [-reach, reach].map(|by| {

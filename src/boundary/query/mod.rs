@@ -117,7 +117,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
             return Err(Error::geometry(format!("the bounds {bounds:?} are not finite")));
         }
         let boundary = Self::new(domain, partition);
-        if boundary.is_open() && boundary.shapes.len() > 1 {
+        if boundary.shapes.len() > 1 && boundary.shapes.iter().any(|shape| shape.operand.is_open) {
             let reason =
                 "an open surface has no inside, so it cannot be combined with shapes or regions";
             return Err(Error::geometry(reason));
@@ -137,9 +137,9 @@ impl<'a, const D: usize> Boundary<'a, D> {
         &self.shape_of(sheet).operand
     }
 
-    /// Whether some of it has no inside.
+    /// Whether it has no inside.
     pub(crate) fn is_open(&self) -> bool {
-        self.shapes.iter().any(|shape| shape.operand.is_open)
+        self.shapes.first().is_some_and(|shape| shape.operand.is_open)
     }
 
     /// The closest point of one `sheet`: see [`Sheet::closest`].

@@ -248,7 +248,7 @@ impl<'a, const D: usize> Front<'a, D> {
     /// Adds a `site` that has room among the boundary nodes, unless one of the user's is in the way.
     fn accept(&mut self, site: &Site<D>) -> Result<bool, Error> {
         let Shared { context, obstacles, count, .. } = *self.shared;
-        if !obstacles.admit(&site.node) {
+        if !obstacles.admit(&site.node, site.faces.len()) {
             return Ok(false);
         }
         self.harvest.nodes.insert(site.node.point, site.node);

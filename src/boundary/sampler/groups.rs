@@ -82,7 +82,7 @@ impl<'a, const D: usize> Groups<'a, D> {
         let Some(group) = self.empty_among(faces, node.point) else { return };
         self.misses[group as usize] += 1;
         if self.misses[group as usize] <= TRIES
-            && obstacles.admit(&node)
+            && obstacles.admit(&node, faces.len())
             && !nodes.iter().any(|old| Room::CORNER.is_taken(&node, old))
         {
             nodes.push(BoundaryNode { group: Some(group), ..node });

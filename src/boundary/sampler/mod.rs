@@ -64,7 +64,9 @@ pub(super) fn place<const D: usize>(
         .chain(in_groups.iter().map(|site| (site, Some(Room::FACE))));
     let (mut first, mut parents, mut sites) = (Nodes::new(boundary.bounds), Vec::new(), Vec::new());
     for (site, room) in offers {
-        if room.is_none_or(|room| room.is_free(&site.node, &first) && obstacles.admit(&site.node)) {
+        if room.is_none_or(|room| {
+            room.is_free(&site.node, &first) && obstacles.admit(&site.node, site.faces.len())
+        }) {
             first.insert(site.node.point, site.node);
             sites.push(site);
         }

@@ -73,14 +73,15 @@ impl<'a, const D: usize> Obstacles<'a, D> {
     }
 
     /// A node keeps a whole spacing from the user's. One on an interface also leaves room for the nodes of
-    /// a boundary that runs just beside it, which would otherwise lack its condition.
-    pub(super) fn admit(
-        &self,
-        &BoundaryNode { point, h, group, normal, .. }: &BoundaryNode<D>,
-    ) -> bool {
-        let (node, boundary) = (Node { position: point, h }, self.boundary);
+    /// a boundary that runs just beside it, which would otherwise lack its condition. And none goes where
+    /// faces meet in a cusp or a tangle, so that their mean normal leads nowhere.
+    pub(super) fn admit(&self, node: &BoundaryNode<D>, faces: usize) -> bool {
+        let (&BoundaryNode { point, h, group, normal, .. }, boundary) = (node, self.boundary);
         let is_beside = |by: f64| !boundary.domain.contains(add_scaled(point, by * h, normal));
-        !self.fixed.any(point, LENIENCE * h, &mut |old| node.conflicts_with(old))
+        !self
+            .fixed
+            .any(point, LENIENCE * h, &mut |old| old.conflicts_with(&Node { position: point, h }))
             && (group.is_some() || !is_beside(LEAST) && !is_beside(-LEAST))
+            && (faces == 1 || boundary.leads_out(point, normal, h))
     }
 }
