@@ -2,6 +2,8 @@
 //! Each is linked to its boundary node, and a warning tells of those that are too close to other
 //! nodes.
 
+use std::collections::HashSet;
+
 use super::shortening::shorten;
 use super::{Kind, NodeSet};
 use crate::geometry::batch::BATCH_POINTS;
@@ -83,13 +85,18 @@ impl<const D: usize> NodeSet<D> {
             shorten(self, pinned, hosts, &mut steps, layout.layers, domain, threads)?;
         }
         let Some(roles) = &mut self.roles else { return Ok(()) };
-        let mut owners = Vec::with_capacity(ghosts);
+        let (mut owners, mut taken) = (Vec::with_capacity(ghosts), HashSet::new());
         for (&host, &step) in hosts.iter().zip(&steps) {
             for layer in 1..=layout.layers {
                 let ghost = self.positions.len() as u32;
                 self.ghost_links.push(GhostLink { ghost, boundary: host as u32 });
-                let position =
+                let mut position =
                     add_scaled(self.positions[host], layer as f64 * step, roles.normals[host]);
+                // Two may meet exactly in a concave corner. A solver can bear that they differ only by
+                // rounding, but not that they are equal.
+                while !layout.shorten && !taken.insert(position.map(f64::to_bits)) {
+                    position = position.map(|x| (x + 4.0 * f64::EPSILON * step).next_up());
+                }
                 self.positions.push(position);
                 roles.kinds.push(Kind::Ghost);
                 owners.push(host);

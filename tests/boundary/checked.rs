@@ -114,3 +114,13 @@ fn the_distance_to_a_whole_mesh_is_exact() {
         assert!((graded.distance(point) - exact).abs() < 1e-15, "{point:?}");
     }
 }
+
+#[test]
+fn ghosts_that_meet_in_a_concave_corner_are_not_equal() {
+    let ell =
+        Polygon::new([[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [1.0, 1.0], [1.0, 2.0], [0.0, 2.0]]);
+    let nodes = Fill::new(ell.unwrap(), 0.125).ghosts(true).run().unwrap();
+    let met: Vec<_> =
+        nodes.positions().iter().filter(|&&at| distance(at, [1.125; 2]) < 1e-14).collect();
+    assert!(met.len() == 2 && met[0] != met[1], "{met:?}");
+}
