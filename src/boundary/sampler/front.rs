@@ -20,7 +20,7 @@ use crate::geometry::vector::{
 use crate::util::parallel;
 
 /// How far from its parent a candidate is, over the room that it needs. It gives about one node to a square step.
-const STRIDE: f64 = 1.072;
+const STRIDE: f64 = 1.1;
 
 /// A candidate that projects nearer to its parent than this is moved out again.
 const LEAST_STRIDE: f64 = 1.01;

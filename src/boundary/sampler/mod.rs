@@ -18,6 +18,10 @@ use crate::{Error, Warning};
 /// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
 pub(super) const LEAST_FACTOR: f64 = 0.53;
 
+/// The first stride from a curve onto a surface is this much longer than the rest. Otherwise the rows along
+/// an edge are denser than the face, which raises the error of a solve on narrow faces.
+const FIRST_STRIDE: f64 = 1.25;
+
 pub(super) struct Placed<const D: usize> {
     /// Those of the user's points that are on the boundary come first.
     pub(super) nodes: Vec<BoundaryNode<D>>,
@@ -70,7 +74,10 @@ pub(super) fn place<const D: usize>(
             first.insert(site.node.point, site.node);
             sites.push(site);
         }
-        parents.extend(Start::all_of(context, site));
+        for mut parent in Start::all_of(context, site) {
+            parent.node.step *= if D == 3 { FIRST_STRIDE } else { 1.0 };
+            parents.push(parent);
+        }
     }
 
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
