@@ -99,40 +99,10 @@ pub(super) fn join_ends<const D: usize>(
     let (boundary, precision) = (context.boundary, precision_of(given));
     let mut corners = context.each(clusters.len(), 64, &|place, corners| {
         let (point, given, own) = &clusters[place];
-        let (mut faces, mut is_minor) = (Vec::new(), true);
-        for &(curve, is_last) in own.iter().map(|&end| &ends[end]) {
-            faces.append(&mut curve.track.faces(context, &curve.inset(context, is_last)));
-            is_minor &= curve.steps() < SHORT;
-        }
-        let marks = || own.iter().map(|&end| ends[end].0.end(ends[end].1));
-        let is_traced = |&end: &usize| matches!(ends[end].0.track, Track::Traced { .. });
-        let mut point = *point;
-        if marks().next().is_some() && !marks().any(Mark::is_rough) {
-            let step = context.step_near(point);
-            let candidates =
-                Vec::from_iter(marks().map(|end| end.point).filter(|_| given.is_none()));
-            point = refined(context, point, &candidates, &mut faces, step);
-        } else if D == 3 && own.len() > 2 && given.is_none() && own.iter().all(is_traced) {
-            point = of_planes(context, point, &faces).unwrap_or(point);
-        }
-        let point = &point;
-        // A sheet may also pass through it along no curve, as it does in four dimensions.
-        match own.first().map(|&end| (ends[end].0, ends[end].0.end(ends[end].1))) {
-            Some((_, end)) if end.is_rough() => {}
-            Some((curve, end)) => {
-                let feet = curve.track.feet(end).iter().map(|&foot| Foot { point: *point, ..foot });
-                let mut others = boundary.faces_at(*point, &Vec::from_iter(feet), None, end.step);
-                let kind = |face: &Face<D>| (face.foot.sheet, face.is_interface());
-                others.retain(|other| faces.iter().all(|face| kind(face) != kind(other)));
-                faces.append(&mut others);
-            }
-            None => {
-                let step = context.step_near(*point);
-                let feet = boundary.feet_near(*point, precision.max(1e-4 * step), step);
-                faces = boundary.faces_among(*point, feet, step);
-            }
-        }
-        corners.extend(context.site(*point, faces)?.map(|site| Corner {
+        let own: Vec<_> = own.iter().map(|&end| ends[end]).collect();
+        let is_minor = own.iter().all(|(curve, _)| curve.steps() < SHORT);
+        let (point, faces) = faces_of(context, *point, &own, given.map(|_| precision));
+        corners.extend(context.site(point, faces)?.map(|site| Corner {
             site,
             given: *given,
             is_minor,
@@ -156,6 +126,48 @@ pub(super) fn join_ends<const D: usize>(
     let rank = |corner: &Corner<D>| (corner.given.unwrap_or(usize::MAX), corner.is_minor);
     sort_by(&mut corners, |a, b| rank(a).cmp(&rank(b)).then(bluntness(a).total_cmp(&bluntness(b))));
     Ok(corners)
+}
+
+/// The place and the faces of the corner at about `point`. Each of its `ends` is a curve, and whether that
+/// is its last end. A point of the user's has the precision that it was `written` with, and stays as it is.
+fn faces_of<const D: usize>(
+    context: &Context<D>,
+    mut point: [f64; D],
+    ends: &[(&Curve<D>, bool)],
+    written: Option<f64>,
+) -> ([f64; D], Vec<Face<D>>) {
+    let (boundary, step) = (context.boundary, context.step_near(point));
+    let feet_at =
+        |point| boundary.feet_near(point, written.unwrap_or(0.0).max(ON_FACE * step), step);
+    let Some(&(first, is_last)) = ends.first() else {
+        return (point, boundary.faces_among(point, feet_at(point), step));
+    };
+    let mut faces = Vec::new();
+    for &(curve, is_last) in ends {
+        faces.append(&mut curve.track.faces(context, &curve.inset(context, is_last)));
+    }
+    let marks = || ends.iter().map(|&(curve, is_last)| curve.end(is_last));
+    if marks().any(Mark::is_rough) {
+        // Rough ends meet from far off, so the user's point need not be on the boundary at all.
+        if written.is_some() && feet_at(point).is_empty() {
+            faces.clear();
+        }
+        let is_traced =
+            |(curve, _): &(&Curve<D>, bool)| matches!(curve.track, Track::Traced { .. });
+        if D == 3 && ends.len() > 2 && written.is_none() && ends.iter().all(is_traced) {
+            point = of_planes(context, point, &faces).unwrap_or(point);
+        }
+        return (point, faces);
+    }
+    let candidates = Vec::from_iter(marks().map(|end| end.point).filter(|_| written.is_none()));
+    point = refined(context, point, &candidates, &mut faces, step);
+    // A sheet may also pass through it along no curve, as it does in four dimensions.
+    let feet = first.track.feet(first.end(is_last)).iter().map(|&foot| Foot { point, ..foot });
+    let mut others = boundary.faces_at(point, &Vec::from_iter(feet), None, step);
+    let kind = |face: &Face<D>| (face.foot.sheet, face.is_interface());
+    others.retain(|other| faces.iter().all(|face| kind(face) != kind(other)));
+    faces.append(&mut others);
+    (point, faces)
 }
 
 /// Of a corner's first `point` and the other `candidates`, the one that fits its `faces` best. Those that

@@ -20,7 +20,7 @@ const BESIDE_EDGE: [f64; 3] = [1e-7, 1e-3, 0.5];
 /// Sheets that coincide for less than this many spacings only touch.
 const TANGENT_WIDTH: f64 = 0.2;
 
-/// A probe that is farther than this share of that from its sheet has gone over its rim.
+/// A probe that is farther from its sheet than this share of its way has gone over its rim.
 const ASTRAY: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
