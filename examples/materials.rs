@@ -31,7 +31,7 @@ fn main() -> ExitCode {
 fn run(steps: i32) -> Result<()> {
     println!("| h | nodes | on the interface | L1 error | L∞ error |\n|--:|--:|--:|--:|--:|");
     for h in (0..=steps).map(|step| 0.08 / 2f64.powi(step)) {
-        let nodes = fill(h)?;
+        let nodes = fill(h, 0)?;
         let on_interface = (0..nodes.len()).filter(|&node| nodes.kind(node) == Kind::Interface);
         let [l1, max] = errors(&nodes)?;
         println!("| {h} | {} | {} | {l1:.1e} | {max:.1e} |", nodes.len(), on_interface.count());
@@ -39,11 +39,11 @@ fn run(steps: i32) -> Result<()> {
     Ok(())
 }
 
-fn fill(h: f64) -> Result<NodeSet<2>> {
+fn fill(h: f64, seed: u64) -> Result<NodeSet<2>> {
     let fill =
         Fill::new(Cuboid::new([-1.0; 2], [1.0; 2]), h).region("core", Ball::new([0.0; 2], RADIUS));
     // Where the value is given, a boundary node needs no ghost.
-    Ok(fill.preset(Preset::RbfFd).ghosts(false).reproducible(true).run()?)
+    Ok(fill.preset(Preset::RbfFd).ghosts(false).seed(seed).reproducible(true).run()?)
 }
 
 /// A uniform flux along x that the core bends, and the warmth of a source of f = -16 r².
@@ -106,7 +106,11 @@ mod tests {
 
     #[test]
     fn the_error_falls_nearly_as_the_square_of_h() {
-        let [coarse, fine] = [0.04, 0.01].map(|h| errors(&fill(h).unwrap()).unwrap());
+        // The errors of single fills scatter by a factor of 2.
+        let [coarse, fine] = [0.04, 0.01].map(|h| {
+            let all = [0, 1, 2, 3, 4].map(|seed| errors(&fill(h, seed).unwrap()).unwrap());
+            [0, 1].map(|norm| all.iter().map(|errors| errors[norm]).sum::<f64>() / 5.0)
+        });
         for (coarse, fine) in coarse.into_iter().zip(fine) {
             assert!(fine < 1e-3 && coarse / fine > 4f64.powf(1.5), "{coarse} and {fine}");
         }
