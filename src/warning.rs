@@ -99,6 +99,15 @@ pub enum Warning {
         /// Its name.
         name: String,
     },
+    /// Facets wider than the spacing meet at shallow angles, as if they stood for a curved face. Only a
+    /// [preset](crate::Fill::preset) looks for this.
+    #[non_exhaustive]
+    CoarseFacets {
+        /// One such bend.
+        point: Vec<f64>,
+        /// Its angle, in degrees.
+        degrees: f64,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -172,6 +181,12 @@ impl fmt::Display for Warning {
                 rounded(point)
             ),
             Self::EmptyGroup { name } => write!(f, "the boundary group {name:?} has no nodes"),
+            Self::CoarseFacets { point, degrees } => write!(
+                f,
+                "facets wider than h meet at shallow angles, as by {degrees:.1}° at {:?}, which limits a \
+                 solution's accuracy; if the shape is curved there, use --smooth or its CAD file",
+                rounded(point)
+            ),
             Self::NotUtf8 { name } => write!(
                 f,
                 "the file is not UTF-8, so the group name {name:?} shows some bytes as numbers; save it as UTF-8"

@@ -29,6 +29,7 @@ def fill(
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
+    smooth: bool = False,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,
@@ -92,6 +93,8 @@ def fill(
         Formulas or inside tests by name. Each takes the boundary nodes that pass it.
     region, regions
         Material regions by name, and whether to take them from the domain's features or groups.
+    smooth
+        Takes the vertices of meshes and polygons as samples of a curved shape.
     max_slope
         Lowers a table's or a grid's spacing until it changes by at most this times the distance.
     grade, grade_from
@@ -164,6 +167,7 @@ def check(
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
+    smooth: bool = False,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,
@@ -204,6 +208,7 @@ def compare(
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
+    smooth: bool = False,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,

@@ -9,6 +9,7 @@
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
 //! [`distance`] and [`films`] are further uses of the query.
 
+mod coarse;
 mod context;
 pub(crate) mod distance;
 pub(crate) mod films;
@@ -40,6 +41,8 @@ pub(crate) struct Settings<'a> {
     pub(crate) max_nodes: usize,
     /// Whether only the number of nodes matters, so that creases may be left out.
     pub(crate) is_draft: bool,
+    /// Whether to look for facets that are too coarse for an accurate solution.
+    pub(crate) warns_of_facets: bool,
     /// Asked often. Once it holds, the work ends with [`Error::Cancelled`].
     pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),
 }
@@ -47,7 +50,14 @@ pub(crate) struct Settings<'a> {
 impl Settings<'_> {
     /// For points that only sample the boundary: no draft, and never cancelled.
     pub(crate) fn for_samples(seed: u64, threads: usize, max_nodes: usize) -> Self {
-        Self { seed, threads, max_nodes, is_draft: false, cancelled: &|| false }
+        Self {
+            seed,
+            threads,
+            max_nodes,
+            is_draft: false,
+            warns_of_facets: false,
+            cancelled: &|| false,
+        }
     }
 }
 
@@ -138,5 +148,8 @@ fn run<const D: usize>(
         return Err(Error::TooManyNodes { estimate: None, limit });
     }
     placed.warnings.extend(survey.warning);
+    if context.settings.warns_of_facets {
+        placed.warnings.extend(coarse::warning(context));
+    }
     Ok(placed)
 }

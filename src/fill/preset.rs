@@ -33,6 +33,7 @@ impl Preset {
         // The number of monomials up to the fourth order: 5, 15, 35, 70 and so on.
         options.stencil = Some((D + 1) * (D + 2) * (D + 3) * (D + 4) / 24);
         options.visible_stencils = true;
+        options.warns_of_facets = true;
     }
 }
 

@@ -8,6 +8,7 @@ mod box_tree;
 pub(crate) mod bvh;
 pub(crate) mod combine;
 mod cuboid;
+pub(crate) mod curved;
 mod domain;
 pub(crate) mod groups;
 mod implicit;

@@ -72,6 +72,8 @@ declare_options! {
         region: Vec<(String, DomainSpec)>, NAMED_DOMAIN "NAME=DOMAIN";
         /// Take regions from the domain's file: its features, named solids or physical groups
         regions: bool, SWITCH "";
+        /// Take the vertices of meshes and polygons as samples of a curved shape
+        smooth: bool, SWITCH "";
         /// A number, a formula in x, y, z, or a table of points with h
         /// [default: the named domain's own, else 1]
         spacing: Option<SpacingSpec>, SPACING "SPACING";

@@ -20,4 +20,5 @@ mod primitives;
 mod promises;
 mod regions;
 mod rough;
+mod smooth;
 mod spaced;

@@ -7,7 +7,7 @@ use super::curve::{Curve, Mark, Track, on_chain};
 use crate::Error;
 use crate::boundary::context::Context;
 use crate::geometry::Cuboid;
-use crate::geometry::surface::{Chain, ChainKind, Foot, SHARP};
+use crate::geometry::surface::{Chain, ChainKind, Foot, SHARP, SHARP_ON_CURVES};
 use crate::geometry::vector::{between, distance, dot, segment_distance, sub, unit};
 use crate::util::sorting::sort_by_key;
 
@@ -32,15 +32,13 @@ pub(super) fn curves<const D: usize>(context: &Context<D>) -> Result<Vec<Curve<D
     let piece = 1 + chains.len() / 256;
     context.each(chains.len(), piece, &|place, curves| {
         let (sheet, chain) = chains[place];
-        let map = context.boundary.operand_of(sheet).map;
-        let moved = |&vertex: &[f64; D]| map.map_or(vertex, |map| map.forward(vertex));
-        let vertices: Vec<_> = chain.vertices.iter().map(moved).collect();
-        let bounds = Cuboid::around(vertices.iter().copied());
-        let margin = if chain.kind == ChainKind::Curved { 0.1 * bounds.radius() } else { 0.0 };
+        let chain = Chain { sheet, ..chain.mapped(context.boundary.operand_of(sheet).map) };
+        let bounds = Cuboid::around(chain.vertices.iter().copied());
+        let is_straight = chain.kind != ChainKind::Curved && chain.curves.is_empty();
+        let margin = if is_straight { 0.0 } else { 0.5 * bounds.radius() };
         let is_near =
             context.boundary.bounds.meets(&bounds.grown(margin + context.boundary.tolerance));
         if (context.wanted)(sheet) && is_near && bounds.radius().is_finite() {
-            let chain = Chain { sheet, vertices, breaks: chain.breaks.clone(), kind: chain.kind };
             for curve in between_corners(context, chain, bounds.radius()) {
                 curves.append(&mut clipped(context, curve)?);
             }
@@ -130,6 +128,12 @@ impl<const D: usize> Outline<'_, D> {
         dot(unit(sub(vertex, before)), unit(sub(after, vertex)))
     }
 
+    /// The cosine of the bend between the tangents at the very vertex.
+    fn kink(&self, at: usize) -> f64 {
+        let count = self.chain.vertices.len() - 1;
+        dot(self.chain.direction((at + count - 1) % count, 1), self.chain.direction(at, 0))
+    }
+
     /// Adds the `corners` from each of the `picks` up to the next, each with the step there.
     fn add_corners(&self, picks: &[(usize, f64)], corners: &mut Vec<(usize, f64)>) {
         let (vertices, strides) = (&self.chain.vertices, picks.len() - 1);
@@ -141,13 +145,14 @@ impl<const D: usize> Outline<'_, D> {
             );
             let is_bent = |&at: &usize| {
                 let is_long = |other: &[f64; D]| distance(*other, vertices[at]) >= LONG * step;
-                self.bend(at, 0.0)
-                    < if self.around(at, 0.0).iter().all(is_long) { STRAIGHT } else { SHARP }
+                let least = if self.chain.curves.is_empty() { SHARP } else { SHARP_ON_CURVES };
+                self.kink(at)
+                    < if self.around(at, 0.0).iter().all(is_long) { STRAIGHT } else { least }
             };
             let Some(first) = own.clone().find(is_bent) else { continue };
             if !self.is_rough(first, step) {
                 let is_corner =
-                    |&at: &usize| self.bend(at, 0.0) >= SHARP || self.bend(at, ARM * step) < SHARP;
+                    |&at: &usize| self.kink(at) >= SHARP || self.bend(at, ARM * step) < SHARP;
                 corners.extend(
                     (first..own.end).filter(is_bent).filter(is_corner).map(|at| (at, step)),
                 );

@@ -180,8 +180,7 @@ fn refined<const D: usize>(
     step: f64,
 ) -> [f64; D] {
     for Face { foot, outward, .. } in faces.iter_mut() {
-        let own = context.boundary.closest(foot.sheet, point, 0.1 * step, Some(foot));
-        if let Some(own) = own.filter(|own| dot(own.normal, foot.normal) > 0.9999) {
+        if let Some(own) = context.boundary.on_face_of(foot, point, 0.1 * step) {
             *outward = own.normal.map(|x| dot(*outward, foot.normal).signum() * x + 0.0);
             (foot.point, foot.normal) = (own.point, own.normal);
         }

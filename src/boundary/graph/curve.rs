@@ -6,15 +6,18 @@ use std::sync::Arc;
 use super::meeting;
 use crate::Error;
 use crate::boundary::context::{Context, Site};
-use crate::boundary::query::Face;
+use crate::boundary::query::{Face, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Chain, ChainKind, Foot};
 use crate::geometry::vector::{
-    add_scaled, between, closest_on_segment, distance, distance_squared, dot, sub, unit, without,
+    add_scaled, between, distance, distance_squared, dot, sub, unit, without,
 };
 
 /// The faces of a curve are read this many steps from its end, where no others meet: on an exact
 /// curve, and on a rough one.
 const INSET: [f64; 2] = [3e-3, 0.8];
+
+/// That is at least this many tolerances, since the probes for faces go one tolerance to the side.
+const INSET_TOLERANCES: f64 = 5.0;
 
 /// An end moves at most this many steps, onto the sheet that cuts the curve there.
 const SNAP: f64 = 5e-3;
@@ -92,8 +95,7 @@ impl<const D: usize> Track<D> {
             let last =
                 if to.vertex < from.vertex { to.vertex + count } else { to.vertex.min(count - 1) };
             for vertex in (from.vertex.min(last)..=last).map(|vertex| vertex % count) {
-                let ends = [chain.vertices[vertex], chain.vertices[vertex + 1]];
-                let point = closest_on_segment(ends, guess);
+                let point = chain.closest(vertex, guess);
                 if distance_squared(point, guess) < least {
                     (least, mark.point, mark.vertex) =
                         (distance_squared(point, guess), point, vertex);
@@ -235,7 +237,9 @@ impl<const D: usize> Curve<D> {
     /// A mark a little way in from its first or its `last` end.
     pub(super) fn inset(&self, context: &Context<D>, is_last: bool) -> Mark<D> {
         let (end, total) = (self.end(is_last), self.steps());
-        let inset = INSET[usize::from(end.is_rough())].min(0.5 * total);
+        let tolerance = (context.boundary.tolerance / end.step).min(WIDEST_TOLERANCE);
+        let inset =
+            INSET[usize::from(end.is_rough())].max(INSET_TOLERANCES * tolerance).min(0.5 * total);
         let places = self.locate(&[if is_last { total - inset } else { inset }]);
         places.first().map_or(*end, |&place| self.mark_at(context, place))
     }

@@ -16,7 +16,10 @@ use crate::Error;
 use crate::geometry::bvh::Bvh;
 use crate::geometry::groups::merge_equal;
 use crate::geometry::partition::Partition;
-use crate::geometry::surface::{Chain, Description, Features, Foot, Operand, Sheet, least_slack};
+use crate::geometry::surface::{
+    Chain, Description, Features, Foot, Operand, ShallowBend, Sheet, least_slack,
+};
+use crate::geometry::vector::dot;
 use crate::geometry::{Cuboid, Domain, Overlap, Surface};
 
 /// Faces that are farther apart than this many spacings never coincide, however imprecise they are.
@@ -162,6 +165,23 @@ impl<'a, const D: usize> Boundary<'a, D> {
         found.map(|foot| self.to_domain(sheet, foot))
     }
 
+    /// The closest point to `point` on the sheet of `foot`, within `reach`, if it is on the same face. On an
+    /// edge, it has the normal of that face.
+    pub(crate) fn on_face_of(
+        &self,
+        foot: &Foot<D>,
+        point: [f64; D],
+        reach: f64,
+    ) -> Option<Foot<D>> {
+        let mut feet = vec![self.closest(foot.sheet, point, reach, Some(foot))?];
+        if feet[0].is_on_edge {
+            self.touching(foot.sheet, feet[0].point, self.member(foot.sheet).slack, &mut feet);
+        }
+        let cosine = |other: &Foot<D>| dot(other.normal, foot.normal);
+        let likest = feet.into_iter().max_by(|a, b| cosine(a).total_cmp(&cosine(b)));
+        likest.filter(|own| cosine(own) > faces::PARALLEL)
+    }
+
     /// See [`Sheet::touching`].
     fn touching(&self, sheet: u32, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
         let (first, map) = (feet.len(), &self.operand_of(sheet).map);
@@ -254,6 +274,24 @@ impl<'a, const D: usize> Boundary<'a, D> {
         for Shape { features, first_sheet, .. } in &self.shapes {
             let own = list(features).iter();
             all.extend(own.map(|&foot| self.to_domain(first_sheet + foot.sheet, foot)));
+        }
+        all
+    }
+
+    /// The shallow bends of all shapes, in the coordinates of the domain.
+    pub(crate) fn shallow_bends(&self) -> Vec<ShallowBend<D>> {
+        let mut all = Vec::new();
+        for Shape { operand, features, first_sheet, .. } in &self.shapes {
+            all.extend(features.shallow_bends.0.iter().map(
+                |&ShallowBend { foot, cosine, width }| {
+                    let width = width * operand.map.map_or(1.0, |map| map.shrink);
+                    ShallowBend {
+                        foot: self.to_domain(first_sheet + foot.sheet, foot),
+                        cosine,
+                        width,
+                    }
+                },
+            ));
         }
         all
     }

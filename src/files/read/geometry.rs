@@ -19,6 +19,16 @@ pub enum Geometry {
 }
 
 impl Geometry {
+    /// The curved shape of which its vertices are samples: see [`TriangleMesh::smoothed`].
+    #[must_use]
+    pub fn smoothed(self) -> Self {
+        match self {
+            Self::Polygon(polygon) => Self::Polygon(polygon.smoothed()),
+            Self::Mesh(mesh) => Self::Mesh(mesh.smoothed()),
+            Self::Open(surface) => Self::Open(surface.smoothed()),
+        }
+    }
+
     /// What its user should know: the warnings of the polygon or the mesh, and that a group name
     /// has bytes which were not UTF-8.
     ///

@@ -9,7 +9,7 @@ use super::polygon::geojson;
 use super::text::{Text, has_escaped_byte, quoted};
 use crate::files::{Error, Geometry};
 use crate::geometry::combine::UnionOfMany;
-use crate::{Domain, Warning};
+use crate::{Domain, Polygon, TriangleMesh, Warning};
 
 /// What [`read_regions`](super::read_regions) gives.
 #[derive(Clone, Debug)]
@@ -31,9 +31,56 @@ pub struct Regions<const D: usize> {
     pub regions: Vec<(String, Arc<dyn Domain<D> + Send>)>,
     /// As for [`Geometry::warnings`].
     pub warnings: Vec<Warning>,
+    /// What `domain` and `regions` were made of. Without a `whole`, the domain is the union of the regions.
+    whole: Option<Shared<D>>,
+    shapes: Vec<(String, Shared<D>)>,
 }
 
-type Shared<const D: usize> = Arc<dyn Domain<D> + Send>;
+/// A polygon or a mesh.
+trait Shape<const D: usize>: Domain<D> + Send {
+    fn smoothed(&self) -> Shared<D>;
+}
+
+type Shared<const D: usize> = Arc<dyn Shape<D>>;
+
+impl Shape<2> for Polygon {
+    fn smoothed(&self) -> Shared<2> {
+        Arc::new(self.clone().smoothed())
+    }
+}
+
+impl Shape<3> for TriangleMesh {
+    fn smoothed(&self) -> Shared<3> {
+        Arc::new(self.clone().smoothed())
+    }
+}
+
+impl<const D: usize> Regions<D> {
+    /// The file's shapes as curved ones, of which its vertices are samples: see [`TriangleMesh::smoothed`].
+    #[must_use]
+    pub fn smoothed(self) -> Self {
+        let shapes = self.shapes.into_iter().map(|(name, shape)| (name, shape.smoothed()));
+        Self::new(self.whole.map(|whole| whole.smoothed()), shapes.collect(), self.warnings)
+    }
+
+    /// There is at least one of the `shapes`.
+    fn new(
+        whole: Option<Shared<D>>,
+        shapes: Vec<(String, Shared<D>)>,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        let plain = |shape: &Shared<D>| shape.clone() as Arc<dyn Domain<D> + Send>;
+        let domain = match (&whole, &shapes[..]) {
+            (Some(only), _) | (None, [(_, only)]) => plain(only),
+            // The latest comes first, so that a face that two share is in its group.
+            _ => {
+                Arc::new(UnionOfMany::new(shapes.iter().rev().map(|(_, own)| plain(own)).collect()))
+            }
+        };
+        let regions = shapes.iter().map(|(name, shape)| (name.clone(), plain(shape))).collect();
+        Self { domain, regions, warnings, whole, shapes }
+    }
+}
 
 impl<const D: usize> fmt::Debug for Regions<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -117,16 +164,5 @@ fn gather<const D: usize>(
     for (name, shape) in shapes {
         regions.push((name, share(shape)?));
     }
-    let domain = whole.map_or_else(|| Ok(union(&regions)), share)?;
-    Ok(Regions { domain, regions, warnings })
-}
-
-/// There is at least one region. The latest comes first, so that a face that two share is in its group.
-fn union<const D: usize>(regions: &[(String, Shared<D>)]) -> Shared<D> {
-    match regions {
-        [(_, only)] => only.clone(),
-        _ => Arc::new(UnionOfMany::new(
-            regions.iter().rev().map(|(_, shape)| shape.clone()).collect(),
-        )),
-    }
+    Ok(Regions::new(whole.map(share).transpose()?, regions, warnings))
 }

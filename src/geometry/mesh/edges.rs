@@ -19,12 +19,12 @@ pub(in crate::geometry) struct HalfEdge {
 }
 
 impl HalfEdge {
-    pub(super) fn points(&self, mesh: &Facets<3>) -> [[f64; 3]; 2] {
+    pub(in crate::geometry) fn points(&self, mesh: &Facets<3>) -> [[f64; 3]; 2] {
         self.ends.map(|end| mesh.vertices[end as usize])
     }
 
     /// The corner of the triangle that is not on this side.
-    pub(super) fn apex(&self, mesh: &Facets<3>) -> u32 {
+    pub(in crate::geometry) fn apex(&self, mesh: &Facets<3>) -> u32 {
         let [a, b, c] = mesh.corners[self.triangle as usize];
         a ^ b ^ c ^ self.ends[0] ^ self.ends[1]
     }

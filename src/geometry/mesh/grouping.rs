@@ -9,7 +9,7 @@ use crate::util::wording::counted;
 pub(super) struct Grouping {
     /// How many triangles were given, and which of them each triangle comes from.
     given: usize,
-    sources: Vec<u32>,
+    pub(super) sources: Vec<u32>,
     /// For each triangle, an index into `names`.
     pub(super) groups: Vec<u32>,
     pub(super) names: Vec<String>,

@@ -9,6 +9,7 @@
 mod bodies;
 mod body;
 mod contact;
+mod curving;
 mod duplicates;
 pub(super) mod edges;
 mod gaps;
@@ -33,6 +34,7 @@ pub use open::OpenSurface;
 use shells::Shells;
 use weld::Soup;
 
+use super::curved::Curving;
 use super::interior::{Interior, WindingRule, fault_of, fault_of_size};
 use super::surface::{Features, MeshView};
 use super::vector::{add_scaled, area_vector, unit};
@@ -77,6 +79,7 @@ pub struct TriangleMesh {
     /// How far apart rounding may have left faces that two bodies share.
     slack: f64,
     grouping: Grouping,
+    curving: Option<Curving<3>>,
     features: OnceLock<Arc<Features<'static, 3>>>,
     warnings: Vec<Warning>,
 }
@@ -123,6 +126,7 @@ impl TriangleMesh {
             warnings: caps.iter().map(|_| Warning::OpenMesh { open_edges }).collect(),
             slack: orientation.slack,
             grouping: Grouping::new(given, sources),
+            curving: None,
             features: OnceLock::new(),
             interior,
             caps,
@@ -147,6 +151,40 @@ impl TriangleMesh {
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
         Ok(Self { features: OnceLock::new(), ..self })
+    }
+
+    /// The curved solid of which the vertices are samples, as in an STL file of a CAD part.
+    ///
+    /// Edges that bend by 25° or more stay sharp, and flat faces stay flat. A mesh of curved elements stays
+    /// as it is. So do the [`vertices`](Self::vertices) and the [`triangles`](Self::triangles).
+    ///
+    /// ```
+    /// use nodefill::{Domain, TriangleMesh};
+    ///
+    /// // A prism of 24 sides, as a fan from the middle of each end.
+    /// let rim = |at: u32| (f64::from(at / 2) * 15.0).to_radians().sin_cos();
+    /// let mut vertices = Vec::from_iter((0..48).map(|at| [rim(at).1, rim(at).0, f64::from(at % 2)]));
+    /// vertices.extend([[0.0, 0.0, 0.0], [0.0, 0.0, 1.0]]);
+    /// let side = |a: u32, b: u32| [[a, b, a + 1], [b, b + 1, a + 1], [48, b, a], [49, a + 1, b + 1]];
+    /// let triangles = (0..24).flat_map(|at| side(2 * at, (2 * at + 2) % 48)).collect();
+    /// let prism = TriangleMesh::new(vertices, triangles)?;
+    ///
+    /// let beyond_a_side = [0.9905, 0.1304, 0.5];
+    /// assert!(!prism.contains(beyond_a_side) && prism.smoothed().contains(beyond_a_side));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    #[must_use]
+    pub fn smoothed(mut self) -> Self {
+        let own = self.curving.take();
+        let curving = own.or_else(|| curving::fitted(&self.interior.facets, self.groups().len()));
+        Self { curving, features: OnceLock::new(), ..self }
+    }
+
+    /// With these `pieces` over the triangles as they were given.
+    #[cfg(feature = "files")]
+    pub(crate) fn curved(self, pieces: &[super::curved::Piece<3, 3>]) -> Self {
+        let curving = curving::given(&self.interior.facets, &self.grouping.sources, pieces);
+        Self { curving, features: OnceLock::new(), ..self }
     }
 
     /// The vertices after repair, all distinct.
@@ -250,21 +288,28 @@ fn validate(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<(), Error> 
 
 impl Domain<3> for TriangleMesh {
     fn bounds(&self) -> Cuboid<3> {
-        self.bounds
+        self.curving.as_ref().map_or(self.bounds, |curving| curving.bounds)
     }
 
-    fn contains(&self, point: [f64; 3]) -> bool {
+    fn contains(&self, mut point: [f64; 3]) -> bool {
+        if let Some(curving) = &self.curving {
+            point = curving.pressed_flat(point, |block| self.interior.overlap(block));
+        }
         self.interior.contains(point).unwrap_or_else(|| self.contains_near_hole(point))
     }
 
     fn overlap(&self, block: &Cuboid<3>) -> Overlap {
-        self.interior.overlap(block)
+        self.interior.overlap(&Curving::widened(self.curving.as_ref(), block))
     }
 
     fn surface(&self) -> Surface<'_, 3> {
         let (vertices, triangles, features) = (self.vertices(), self.triangles(), &self.features);
         let Grouping { groups, names, .. } = &self.grouping;
-        Surface::of_solid(MeshView { vertices, triangles, groups, names, features }, self.slack)
+        let curving = self.curving.as_ref();
+        Surface::of_solid(
+            MeshView { vertices, triangles, groups, names, curving, features },
+            self.slack,
+        )
     }
 }
 

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::grouping::Grouping;
 use super::weld::Soup;
-use super::{Repaired, repair};
+use super::{Repaired, curving, repair};
 use crate::Error;
+use crate::geometry::curved::Curving;
 use crate::geometry::interior::Facets;
 use crate::geometry::surface::{Features, MeshView};
 use crate::geometry::vector::{add_scaled, area_vector, dot, norm, sub};
@@ -38,6 +39,7 @@ const NEARLY_CLOSED: f64 = 0.1;
 pub struct OpenSurface {
     mesh: Facets<3>,
     grouping: Grouping,
+    curving: Option<Curving<3>>,
     features: OnceLock<Arc<Features<'static, 3>>>,
     bounds: Cuboid<3>,
     has_rim: bool,
@@ -62,9 +64,9 @@ impl OpenSurface {
         Ok(Self {
             mesh,
             grouping: Grouping::new(given, sources),
+            curving: None,
             features: OnceLock::new(),
-            // The bounds of a fill have a volume.
-            bounds: bounds.grown(1e-3 * bounds.radius()),
+            bounds,
             has_rim: !shells.rims.is_empty(),
         })
     }
@@ -80,6 +82,20 @@ impl OpenSurface {
     ) -> Result<Self, Error> {
         self.grouping.assign(&groups, names.into_iter().map(Into::into).collect())?;
         Ok(Self { features: OnceLock::new(), ..self })
+    }
+
+    /// As [`TriangleMesh::smoothed`](super::TriangleMesh::smoothed). The rim is curved too.
+    #[must_use]
+    pub fn smoothed(self) -> Self {
+        let curving = self.curving.or_else(|| curving::fitted(&self.mesh, self.mesh.corners.len()));
+        Self { curving, features: OnceLock::new(), ..self }
+    }
+
+    /// With these `pieces` over the triangles as they were given.
+    #[cfg(feature = "files")]
+    pub(crate) fn curved(self, pieces: &[crate::geometry::curved::Piece<3, 3>]) -> Self {
+        let curving = curving::given(&self.mesh, &self.grouping.sources, pieces);
+        Self { curving, features: OnceLock::new(), ..self }
     }
 
     /// The names of the groups of its faces.
@@ -108,7 +124,9 @@ fn is_inside_out(mesh: &Facets<3>, shell: &[u32]) -> bool {
 
 impl Domain<3> for OpenSurface {
     fn bounds(&self) -> Cuboid<3> {
-        self.bounds
+        // The bounds of a fill have a volume.
+        let bounds = self.curving.as_ref().map_or(self.bounds, |curving| curving.bounds);
+        bounds.grown(1e-3 * bounds.radius())
     }
 
     fn contains(&self, _: [f64; 3]) -> bool {
@@ -122,14 +140,15 @@ impl Domain<3> for OpenSurface {
     fn surface(&self) -> Surface<'_, 3> {
         let Facets { vertices, corners: triangles } = &self.mesh;
         let Grouping { groups, names, .. } = &self.grouping;
-        Surface::of_open(MeshView { vertices, triangles, groups, names, features: &self.features })
+        let (curving, features) = (self.curving.as_ref(), &self.features);
+        Surface::of_open(MeshView { vertices, triangles, groups, names, curving, features })
     }
 }
 
 impl fmt::Debug for OpenSurface {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("OpenSurface");
-        fields.field("triangles", &self.mesh.corners.len()).field("bounds", &self.bounds);
+        fields.field("triangles", &self.mesh.corners.len()).field("bounds", &self.bounds());
         fields.finish_non_exhaustive()
     }
 }

@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use ring::Ring;
 
 use super::box_tree::BoxTree;
+use super::curved::{CurvedSegment, Curving, Origin, smooth};
 use super::groups::merge_equal;
 use super::interior::{Facets, Interior, WindingRule};
 use super::surface::Features;
@@ -45,6 +46,7 @@ pub struct Polygon {
     bounds: Cuboid<2>,
     parts: Vec<Interior<2>>,
     part_bounds: BoxTree<2>,
+    curving: Option<Curving<2>>,
     features: OnceLock<Arc<Features<'static, 2>>>,
     warnings: Vec<Warning>,
 }
@@ -104,6 +106,7 @@ impl Polygon {
             rings: 1 + crossings.count(),
         });
         Ok(Self {
+            curving: None,
             features: OnceLock::new(),
             warnings: Vec::from_iter(crossing),
             group_names: (0..rings.len()).map(|number| format!("ring{number}")).collect(),
@@ -160,7 +163,9 @@ impl Polygon {
         for ring in &mut self.rings {
             let own;
             (own, rest) = rest.split_at(ring.groups.len());
-            ring.set_groups(own);
+            let mut own = own.to_vec();
+            ring.reorder(&mut own);
+            ring.groups = own;
         }
         self.group_names = distinct;
         Ok(self)
@@ -176,6 +181,66 @@ impl Polygon {
         let slots = self.rings.iter_mut().flat_map(|ring| &mut ring.groups);
         slots.zip(groups).for_each(|(slot, group)| *slot = group);
         Self { group_names: distinct, features: OnceLock::new(), ..self }
+    }
+
+    /// The curved region of which the corners are samples.
+    ///
+    /// Corners that bend by 25° or more stay sharp, and straight edges stay straight. The outline of a mesh
+    /// of curved elements stays as it is.
+    ///
+    /// ```
+    /// use nodefill::{Domain, Polygon};
+    ///
+    /// let corner = |at: u32| <[f64; 2]>::from((f64::from(at) * 15.0).to_radians().sin_cos());
+    /// let disc = Polygon::new((0..24).map(corner))?.smoothed();
+    /// let between_corners = |radius: f64| [radius * 0.1_f64.cos(), radius * 0.1_f64.sin()];
+    /// assert!(disc.contains(between_corners(0.99999)) && !disc.contains(between_corners(1.00001)));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    #[must_use]
+    pub fn smoothed(self) -> Self {
+        if self.curving.is_some() {
+            return self;
+        }
+        let fitted = self.rings.iter().flat_map(|ring| smooth::outline::of_ring(&ring.points));
+        let curves = Vec::from_iter(fitted);
+        self.with_curves(&curves, Origin::Fit(&|_| None))
+    }
+
+    /// With one of the `curves` over each edge, in the order of [`with_edge_groups`](Self::with_edge_groups).
+    #[cfg(feature = "files")]
+    pub(crate) fn curved(self, mut curves: Vec<Option<CurvedSegment<2>>>) -> Self {
+        let mut rest = &mut curves[..];
+        for ring in &self.rings {
+            let own;
+            (own, rest) = rest.split_at_mut(ring.points.len());
+            ring.reorder(own);
+        }
+        self.with_curves(&curves, Origin::Elements)
+    }
+
+    /// With one of the `curves` over each edge of its rings as they now run.
+    fn with_curves(self, curves: &[Option<CurvedSegment<2>>], origin: Origin<2>) -> Self {
+        let edges = Vec::from_iter(self.rings.iter().flat_map(Ring::edges));
+        let curving = Curving::new(&edges, &|edge| curves[edge].clone(), origin);
+        Self { curving, features: OnceLock::new(), ..self }
+    }
+
+    pub(super) fn curving(&self) -> Option<&Curving<2>> {
+        self.curving.as_ref()
+    }
+
+    /// The overlap of `block` with the polygon of the straight edges.
+    fn flat_overlap(&self, block: &Cuboid<2>) -> Overlap {
+        let mut so_far = Overlap::Outside;
+        for part in self.part_bounds.meeting(*block) {
+            match self.parts[part].overlap(block) {
+                Overlap::Inside => return Overlap::Inside,
+                Overlap::Unknown => so_far = Overlap::Unknown,
+                Overlap::Outside => {}
+            }
+        }
+        so_far
     }
 
     /// The names of the boundary groups.
@@ -221,10 +286,13 @@ fn part(rings: &mut [Ring], spare: usize) -> Interior<2> {
 
 impl Domain<2> for Polygon {
     fn bounds(&self) -> Cuboid<2> {
-        self.bounds
+        self.curving().map_or(self.bounds, |curving| curving.bounds)
     }
 
-    fn contains(&self, point: [f64; 2]) -> bool {
+    fn contains(&self, mut point: [f64; 2]) -> bool {
+        if let Some(curving) = self.curving() {
+            point = curving.pressed_flat(point, |block| self.flat_overlap(block));
+        }
         let holds = |part: usize| self.parts[part].contains(point) == Some(true);
         match self.parts.len() {
             1 => holds(0),
@@ -233,15 +301,7 @@ impl Domain<2> for Polygon {
     }
 
     fn overlap(&self, block: &Cuboid<2>) -> Overlap {
-        let mut so_far = Overlap::Outside;
-        for part in self.part_bounds.meeting(*block) {
-            match self.parts[part].overlap(block) {
-                Overlap::Inside => return Overlap::Inside,
-                Overlap::Unknown => so_far = Overlap::Unknown,
-                Overlap::Outside => {}
-            }
-        }
-        so_far
+        self.flat_overlap(&Curving::widened(self.curving(), block))
     }
 
     fn surface(&self) -> Surface<'_, 2> {

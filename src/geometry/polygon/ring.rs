@@ -47,11 +47,10 @@ impl Ring {
         self.points.iter().zip(ends).map(|(&start, &end)| [start, end])
     }
 
-    /// Takes the `groups` of its edges in the order in which those were given.
-    pub(super) fn set_groups(&mut self, groups: &[u32]) {
-        self.groups.copy_from_slice(groups);
+    /// Takes `values` from the order in which its edges were given to that in which they now run.
+    pub(super) fn reorder<T>(&self, values: &mut [T]) {
         if self.is_turned {
-            self.groups.reverse();
+            values.reverse();
         }
     }
 

@@ -47,12 +47,8 @@ impl<'a, const D: usize> Chart<'a, D> {
         if D == 2 {
             let cells = self.knots[0].len() - 1;
             let vertices = (0..=cells).map(|cell| self.point(cell % cells, [0.0; 2])).collect();
-            chains.push(Chain {
-                sheet: 0,
-                vertices,
-                breaks: kinks.into(),
-                kind: ChainKind::Curved,
-            });
+            chains
+                .push(Chain { breaks: kinks.into(), ..Chain::new(0, vertices, ChainKind::Curved) });
         }
         Operand { slack, ..Operand::borrowed(self, chains) }.into_surface()
     }

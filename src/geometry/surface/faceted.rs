@@ -1,11 +1,13 @@
-//! A sheet of flat facets: segments in the plane, or triangles in space.
+//! A sheet of facets: segments in the plane, or triangles in space. A facet may stand for a curved piece.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Foot, Sheet};
 use crate::geometry::Cuboid;
 use crate::geometry::bvh::{Axes, Bounded, Bvh};
+use crate::geometry::curved::{Bulge, Weights, blend};
 use crate::geometry::vector::{
     add_scaled, area_vector, between, cast, closest_on_segment, cross, distance, distance_squared,
     dot, greater, lesser, sub, unit,
@@ -23,28 +25,63 @@ const ROUGH_IN_THE_PLANE: &[&[(usize, f64)]] = &[&[(1, 0.3)], &[(2, 1.0)]];
 const ROUGH_IN_SPACE: &[&[(usize, f64)]] = &[&[(6, 1.0)], &[(1, 1.0), (18, 2.0)]];
 
 #[derive(Clone)]
-pub(super) struct Facet<const D: usize> {
+pub(in crate::geometry) struct Facet<const D: usize> {
     corners: [[f64; D]; D],
     pub(super) normal: [f64; D],
     pub(super) group: u32,
     /// Whether a short side of it leads from a convex bend to a concave one, as in noise or pixels.
     pub(super) is_jag: bool,
+    pub(super) bulge: Option<Arc<Bulge<D>>>,
+}
+
+/// A point of a facet.
+#[derive(Clone, Copy)]
+struct Hit<const D: usize> {
+    point: [f64; D],
+    is_on_edge: bool,
+    /// Only a curved facet needs them.
+    weights: Weights<D>,
 }
 
 impl<const D: usize> Facet<D> {
     /// The normal is on the right of a segment, and follows the right-hand rule on a triangle.
-    pub(super) fn new(corners: [[f64; D]; D], group: u32) -> Self {
-        let normal = if D == 2 {
-            let [x, y] = cast(sub(corners[1], corners[0]));
-            cast([y, -x])
-        } else {
-            cast(area_vector(from_fn(|corner| cast(corners[corner]))))
-        };
-        Self { corners, normal: unit(normal), group, is_jag: false }
+    pub(in crate::geometry) fn new(corners: [[f64; D]; D], group: u32) -> Self {
+        Self { corners, normal: normal_of(corners), group, is_jag: false, bulge: None }
+    }
+
+    pub(in crate::geometry) fn under(self, bulge: Option<Arc<Bulge<D>>>) -> Self {
+        Self { bulge, ..self }
     }
 
     pub(super) fn foot(&self, point: [f64; D]) -> Foot<D> {
         Foot { group: self.group, ..Foot::new(point, self.normal) }
+    }
+
+    /// The normal of the true shape at these `weights`.
+    #[inline]
+    pub(super) fn normal_at(&self, weights: Weights<D>) -> [f64; D] {
+        let Some(bulge) = &self.bulge else { return self.normal };
+        let normal = match &bulge.normals {
+            Some(normals) => unit(blend(normals, weights)),
+            None => normal_of(bulge.piece.tangent(weights).1),
+        };
+        // A piece may have no normal at a tip, or fold over within a plane.
+        match dot(normal, self.normal) {
+            0.0 => self.normal,
+            cosine => normal.map(|x| cosine.signum() * x + 0.0),
+        }
+    }
+
+    fn middle(&self) -> Hit<D> {
+        let weights = [1.0 / D as f64; D];
+        let point = self.bulge.as_ref().map_or(self.centre(), |bulge| bulge.piece.point(weights));
+        Hit { point, is_on_edge: false, weights }
+    }
+
+    /// How far the true shape may be from it.
+    #[inline]
+    fn margin(&self) -> f64 {
+        self.bulge.as_ref().map_or(0.0, |bulge| bulge.height)
     }
 
     fn side(&self, side: usize) -> [[f64; D]; 2] {
@@ -55,10 +92,22 @@ impl<const D: usize> Facet<D> {
         (0..D).map(|at| self.side(at)).map(|[a, b]| distance(a, b)).fold(f64::INFINITY, lesser)
     }
 
-    /// Its closest point to `point` and whether that is on its rim, unless the square of their distance
-    /// is above `most`.
+    /// Its closest point to `point`, unless the square of their distance is above `most`.
     #[inline]
-    fn closest(&self, point: [f64; D], most: f64) -> Option<([f64; D], bool)> {
+    fn closest(&self, point: [f64; D], most: f64) -> Option<Hit<D>> {
+        let Some(bulge) = &self.bulge else {
+            let (point, is_on_edge) = self.closest_if_flat(point, most)?;
+            return Some(Hit { point, is_on_edge, weights: [0.0; D] });
+        };
+        self.closest_if_flat(point, (most.sqrt() + bulge.height).powi(2))?;
+        let (closest, weights) = bulge.piece.closest(&self.corners, point);
+        let hit = Hit { point: closest, is_on_edge: weights.contains(&0.0), weights };
+        (distance_squared(closest, point) <= most).then_some(hit)
+    }
+
+    /// The same for the flat facet, with whether that point is on its rim.
+    #[inline]
+    fn closest_if_flat(&self, point: [f64; D], most: f64) -> Option<([f64; D], bool)> {
         let (room, mut is_beyond) = (most - self.height(point).powi(2), [D == 2; D]);
         if room < 0.0 {
             return None;
@@ -94,6 +143,16 @@ impl<const D: usize> Facet<D> {
     }
 }
 
+#[inline]
+fn normal_of<const D: usize>(corners: [[f64; D]; D]) -> [f64; D] {
+    if D == 2 {
+        let [x, y] = cast(sub(corners[1], corners[0]));
+        unit(cast([y, -x]))
+    } else {
+        unit(cast(area_vector(from_fn(|corner| cast(corners[corner])))))
+    }
+}
+
 impl<const D: usize> Bounded<D> for Facet<D> {
     fn centre(&self) -> [f64; D] {
         let (first, share) = (self.corners[0], 1.0 / D as f64);
@@ -104,7 +163,8 @@ impl<const D: usize> Bounded<D> for Facet<D> {
     fn extent(&self, axis: [f64; D]) -> [f64; 2] {
         let first = dot(axis, self.corners[0]);
         let others = self.corners[1..].iter().map(|&corner| dot(axis, corner));
-        others.fold([first; 2], |[lo, hi], x| [lesser(lo, x), greater(hi, x)])
+        let [lo, hi] = others.fold([first; 2], |[lo, hi], x| [lesser(lo, x), greater(hi, x)]);
+        [lo - self.margin(), hi + self.margin()]
     }
 
     fn axes(&self) -> Axes<D> {
@@ -126,11 +186,45 @@ pub(in crate::geometry) struct Faceted<const D: usize> {
 }
 
 impl<const D: usize> Faceted<D> {
-    pub(super) fn new(mut facets: Vec<Facet<D>>) -> Self {
+    pub(in crate::geometry) fn new(mut facets: Vec<Facet<D>>) -> Self {
         facets.retain(|facet| facet.normal != [0.0; D]);
         let jags: Vec<_> = facets.iter().filter(|facet| facet.is_jag).cloned().collect();
         let bounds = Cuboid::around(facets.iter().flat_map(|facet| facet.corners));
+        let bounds = bounds.grown(facets.iter().map(Facet::margin).fold(0.0, greater));
         Self { facets: Bvh::new(&facets), jags: Bvh::new(&jags), bounds }
+    }
+
+    /// The way from its closest point to `point` to the same place on the flat facet, if that closest
+    /// point is within `reach` and on a curved piece.
+    pub(in crate::geometry) fn offset_to_flat(
+        &self,
+        point: [f64; D],
+        reach: f64,
+    ) -> Option<[f64; D]> {
+        let (place, hit) = self.nearest(point, reach, None)?;
+        let facet = &self.facets.items[place];
+        facet.bulge.is_some().then(|| sub(blend(&facet.corners, hit.weights), hit.point))
+    }
+
+    /// The closest facet within `reach`, and its closest point. That of the number `first` is a good guess.
+    #[inline]
+    fn nearest(
+        &self,
+        point: [f64; D],
+        reach: f64,
+        first: Option<usize>,
+    ) -> Option<(usize, Hit<D>)> {
+        let (mut best, mut squared) = (None, reach * reach);
+        let mut visit = |place: usize, facet: &Facet<D>| {
+            if let Some(hit) = facet.closest(point, squared) {
+                (best, squared) = (Some((place, hit)), distance_squared(hit.point, point));
+            }
+            // No other facet can beat one that holds the point.
+            if squared <= (4.0 * f64::EPSILON).powi(2) * dot(point, point) { -1.0 } else { squared }
+        };
+        let left = first.map_or(reach * reach, |first| visit(first, &self.facets.items[first]));
+        self.facets.search(point, left, visit);
+        best
     }
 
     /// The middle of some facet of each of its groups, if it has several.
@@ -145,17 +239,18 @@ impl<const D: usize> Faceted<D> {
                 }
             }
         }
-        let middle = |place| self.foot(place, (facets[place].centre(), false));
+        let middle = |place| self.foot(place, facets[place].middle());
         widest.into_values().map(|place| Foot { sheet, ..middle(place) }).collect()
     }
 
-    fn foot(&self, facet: usize, (point, is_on_edge): ([f64; D], bool)) -> Foot<D> {
-        Foot { facet: facet as u32, is_on_edge, ..self.facets.items[facet].foot(point) }
+    fn foot(&self, facet: usize, Hit { point, is_on_edge, weights }: Hit<D>) -> Foot<D> {
+        let own = &self.facets.items[facet];
+        Foot { facet: facet as u32, is_on_edge, normal: own.normal_at(weights), ..own.foot(point) }
     }
 
     fn has_jags(&self, mut count: usize, point: [f64; D], radius: f64, h: f64) -> bool {
         self.jags.search(point, radius * radius, |_, jag| {
-            let is_near = jag.closest(point, radius * radius).is_some();
+            let is_near = jag.closest_if_flat(point, radius * radius).is_some();
             count -= usize::from(is_near && jag.shortest_side() < JAG_LENGTH * h);
             if count == 0 { -1.0 } else { radius * radius }
         });
@@ -169,18 +264,8 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
     }
 
     fn closest(&self, point: [f64; D], reach: f64, near: Option<&Foot<D>>) -> Option<Foot<D>> {
-        let (mut best, mut squared) = (None, reach * reach);
-        let mut visit = |place: usize, facet: &Facet<D>| {
-            if let Some(closest) = facet.closest(point, squared) {
-                (best, squared) = (Some((place, closest)), distance_squared(closest.0, point));
-            }
-            // No other facet can beat one that holds the point.
-            if squared <= (4.0 * f64::EPSILON).powi(2) * dot(point, point) { -1.0 } else { squared }
-        };
-        let first = near.map(|near| near.facet as usize);
-        let left = first.map_or(reach * reach, |first| visit(first, &self.facets.items[first]));
-        self.facets.search(point, left, visit);
-        best.map(|(facet, closest)| self.foot(facet, closest))
+        let (facet, hit) = self.nearest(point, reach, near.map(|near| near.facet as usize))?;
+        Some(self.foot(facet, hit))
     }
 
     fn touching(&self, point: [f64; D], reach: f64, feet: &mut Vec<Foot<D>>) {
@@ -196,7 +281,7 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
         let squared = block.radius().powi(2);
         self.facets.search_coarsely(block.centre(), squared, apart, |place, facet| {
             if block.clamp(facet.centre()) == facet.centre() {
-                feet.push(self.foot(place, (facet.centre(), false)));
+                feet.push(self.foot(place, facet.middle()));
             }
             squared
         });

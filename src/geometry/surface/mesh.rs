@@ -2,16 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::creases::{Edge, chains};
+use super::creases::{Walk, walks};
 use super::faceted::{Facet, Faceted};
-use super::{ChainKind, Description, Features, Foot, Operand, RIM, Rule, SHARP, Surface};
-use super::{least_slack, precision_of};
+use super::{Chain, ChainKind, Description, Features, Foot, Operand, RIM, Rule, SHARP, Surface};
+use super::{SHARP_ON_CURVES, ShallowBends, least_slack, precision_of};
 use crate::geometry::Cuboid;
 use crate::geometry::bvh::Bvh;
+use crate::geometry::curved::{Curving, Weights, corner};
 use crate::geometry::mesh::edges::{Edges, HalfEdge};
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{
-    add_scaled, area_vector, cross, distance_squared, dot, norm, segment_distance, sub, unit,
+    add_scaled, area_vector, between, cross, distance, distance_squared, dot, norm, sub, unit,
 };
 
 /// The cosine of the bend beyond which a surface doubles back: 150°.
@@ -34,39 +35,56 @@ pub(in crate::geometry) struct MeshView<'a> {
     /// For each triangle, a place in `names`.
     pub(in crate::geometry) groups: &'a [u32],
     pub(in crate::geometry) names: &'a [String],
+    pub(in crate::geometry) curving: Option<&'a Curving<3>>,
     /// The mesh keeps them, since every trial for a count needs them again.
     pub(in crate::geometry) features: &'a OnceLock<Arc<Features<'static, 3>>>,
+}
+
+/// A sharp or open edge.
+struct Crease {
+    side: HalfEdge,
+    sheet: u32,
+    kind: ChainKind,
 }
 
 impl<'a> Surface<'a, 3> {
     /// `slack` is how far apart the faces that two bodies share may be.
     pub(in crate::geometry) fn of_solid(mesh: MeshView<'a>, slack: f64) -> Self {
-        let operand = Operand { slack, ..mesh.operand(ChainKind::Crease) };
+        let operand =
+            Operand { slack, ..mesh.operand(ChainKind::Crease) }.with_curving(mesh.curving);
         Self { may_have_films: slack > 0.0, ..operand.into_surface() }
     }
 
     pub(in crate::geometry) fn of_open(mesh: MeshView<'a>) -> Self {
-        let mut operand = Operand { is_open: true, ..mesh.operand(ChainKind::Straight) };
+        let mut operand = Operand { is_open: true, ..mesh.operand(ChainKind::Segments) };
         if let Description::Owned(features) = &operand.description {
-            operand.rules.extend(rim_rule(&features(), mesh.names.len() as u32));
+            operand.rules.extend(rim_rule(features(), mesh.names.len() as u32));
         }
         operand.names.push(RIM.into());
-        operand.into_surface()
+        operand.with_curving(mesh.curving).into_surface()
     }
 }
 
 /// Puts the points of the open edges in `group`, if there are any.
-fn rim_rule<'a>(features: &Features<'_, 3>, group: u32) -> Option<Rule<'a, 3>> {
-    let rims = features.chains.iter().filter(|chain| chain.kind == ChainKind::Straight);
-    let segments: Vec<[_; 2]> =
-        rims.flat_map(|rim| rim.vertices.array_windows().copied()).collect();
-    let boxes: Vec<_> = segments.iter().map(|&ends| Cuboid::around(ends)).zip(0..).collect();
-    let reach = least_slack(&Cuboid::around(segments.iter().flatten().copied()));
+fn rim_rule<'a>(features: Arc<Features<'static, 3>>, group: u32) -> Option<Rule<'a, 3>> {
+    let (mut segments, mut boxes) = (Vec::new(), Vec::new());
+    for (number, rim) in features.chains.iter().enumerate() {
+        for (at, &[from, to]) in
+            rim.vertices.array_windows().enumerate().filter(|_| rim.kind == ChainKind::Segments)
+        {
+            // A curve stays within half its chord of that.
+            let margin = if rim.curves.is_empty() { 0.0 } else { 0.5 * distance(from, to) };
+            boxes.push((Cuboid::around([from, to]).grown(margin), segments.len() as u32));
+            segments.push((number, at));
+        }
+    }
+    let reach = least_slack(&Cuboid::around(boxes.iter().flat_map(|(own, _)| [own.lo, own.hi])));
     let tree = Bvh::new(&boxes);
     let test = move |point| {
         let mut is_on_rim = false;
         tree.search(point, reach * reach, |_, &(_, segment)| {
-            is_on_rim |= segment_distance(segments[segment as usize], point) <= reach;
+            let (rim, at) = segments[segment as usize];
+            is_on_rim |= distance(features.chains[rim].closest(at, point), point) <= reach;
             reach * reach
         });
         is_on_rim
@@ -87,26 +105,40 @@ impl<'a> MeshView<'a> {
     }
 
     fn describe(self, rims: ChainKind) -> Features<'static, 3> {
-        let facet = |at: usize| Facet::new(self.corners(at), self.groups[at]);
+        let facet = |at: usize| {
+            let bulge = self.curving.and_then(|curving| curving.bulges[at].clone());
+            Facet::new(self.corners(at), self.groups[at]).under(bulge)
+        };
         let mut facets: Vec<_> = (0..self.triangles.len()).map(facet).collect();
         let edges = Edges::of(self.vertices.len(), self.triangles);
         let (sheet_of, members) = self.patches(&edges, &facets).sets();
         let is_fold = self.folds(&edges, &facets, &sheet_of, members.count());
         let is_kept = |triangle: u32| !is_fold[sheet_of[triangle as usize] as usize];
-        self.mark_jags(&edges, &mut facets);
+        if Curving::may_be_noisy(self.curving) {
+            self.mark_jags(&edges, &mut facets);
+        }
 
-        let mut sharp = Vec::new();
+        let (mut sharp, mut shallow_bends) = (Vec::new(), ShallowBends::default());
         for sides in edges.iter().filter(|sides| sides.iter().all(|side| is_kept(side.triangle))) {
-            if bend(sides, &facets).is_none_or(|cosine| cosine < SHARP) {
+            let sheet = sheet_of[sides[0].triangle as usize];
+            if self.is_sharp(sides, &facets) {
                 let kind = if sides.len() == 1 { rims } else { ChainKind::Crease };
-                let sheet = sheet_of[sides[0].triangle as usize];
-                sharp.push(Edge { ends: sides[0].ends, sheet, kind });
+                sharp.push(Crease { side: sides[0], sheet, kind });
+            } else if self.curving.is_none() {
+                let pair = [0, 1].map(|side| sides[side].triangle as usize);
+                shallow_bends.offer(pair.map(|at| facets[at].normal), || {
+                    let [from, to] = sides[0].ends.map(|end| self.vertices[end as usize]);
+                    let [a, b] = pair.map(|at| norm(area_vector(self.corners(at))));
+                    let foot = Foot { sheet, ..facets[pair[0]].foot(between(from, to, 0.5)) };
+                    (foot, 2.0 * a.min(b) / distance(from, to))
+                });
             }
         }
         let kept = Vec::from_iter((0..facets.len()).filter(|&at| is_kept(at as u32)));
         let mut features = Features {
             tips: self.tips(&kept, &facets, &sharp, &sheet_of),
-            chains: chains(self.vertices, &sharp),
+            chains: self.chains(&sharp, &facets),
+            shallow_bends,
             ..Features::default()
         };
         for (members, sheet) in members.iter().zip(0..) {
@@ -116,6 +148,45 @@ impl<'a> MeshView<'a> {
             features.sheets.push((Arc::new(faceted), sheet));
         }
         features
+    }
+
+    /// The weights of a `vertex` in a `triangle` that has it.
+    fn weights(&self, triangle: u32, vertex: u32) -> Weights<3> {
+        self.triangles[triangle as usize].map(|own| f64::from(own == vertex))
+    }
+
+    /// Whether the true shape ends or has an edge along these `sides`.
+    fn is_sharp(&self, sides: &[HalfEdge], facets: &[Facet<3>]) -> bool {
+        let &[first, second] = sides else { return true };
+        let [(a, own), (b, other)] = [first, second].map(|HalfEdge { triangle, ends }| {
+            let [from, to] = ends.map(|end| self.weights(triangle, end));
+            let facet = &facets[triangle as usize];
+            (facet.normal_at(between(from, to, 0.5)), facet.group)
+        });
+        let is_exact = !Curving::may_be_noisy(self.curving);
+        dot(a, b) < if is_exact && own != other { SHARP_ON_CURVES } else { SHARP }
+    }
+
+    fn chains(&self, creases: &[Crease], facets: &[Facet<3>]) -> Vec<Chain<3>> {
+        let ends: Vec<_> = creases.iter().map(|crease| crease.side.ends).collect();
+        let kind = |at: usize| (creases[at].sheet, creases[at].kind);
+        let chain = |Walk { edges, vertices, is_loop }: Walk| {
+            let curves =
+                edges.iter().zip(vertices.array_windows()).map(|(&edge, ends): (_, &[_; 2])| {
+                    let triangle = creases[edge].side.triangle;
+                    let bulge = facets[triangle as usize].bulge.as_ref()?;
+                    Some(bulge.piece.part(ends.map(|end| self.weights(triangle, end))))
+                });
+            let points = vertices.iter().map(|&vertex| self.vertices[vertex as usize]).collect();
+            let breaks =
+                Vec::from_iter((!is_loop && vertices.first() == vertices.last()).then_some(0));
+            let (sheet, kind) = kind(edges[0]);
+            Chain { breaks, ..Chain::new(sheet, points, kind).with_curves(curves) }
+        };
+        walks(self.vertices.len(), &ends, &|a, b| kind(a) == kind(b))
+            .into_iter()
+            .map(chain)
+            .collect()
     }
 
     /// Joins the triangles that share an edge with each other alone, and do not double back there.
@@ -175,7 +246,7 @@ impl<'a> MeshView<'a> {
         &self,
         kept: &[usize],
         facets: &[Facet<3>],
-        sharp: &[Edge],
+        sharp: &[Crease],
         sheet_of: &[u32],
     ) -> Vec<Foot<3>> {
         let mut means = vec![[0.0; 3]; self.vertices.len()];
@@ -186,16 +257,19 @@ impl<'a> MeshView<'a> {
                 // The chord of the angle at the vertex, so that many slivers weigh as one wide triangle.
                 let weight = (1.0 + dot(along[i], along[(i + 2) % 3])).max(0.0).sqrt();
                 let mean = &mut means[vertex as usize];
-                *mean = add_scaled(*mean, weight, facets[triangle].normal);
+                *mean = add_scaled(*mean, weight, facets[triangle].normal_at(corner(i)));
             }
         }
         let mut open: Vec<_> = means.into_iter().map(|mean| Some(unit(mean))).collect();
-        sharp.iter().flat_map(|edge| edge.ends).for_each(|end| open[end as usize] = None);
+        sharp.iter().flat_map(|edge| edge.side.ends).for_each(|end| open[end as usize] = None);
         let mut tips = Vec::new();
         for &triangle in kept {
             let (facet, sheet) = (&facets[triangle], sheet_of[triangle]);
-            for vertex in self.triangles[triangle].map(|vertex| vertex as usize) {
-                if let Some(normal) = open[vertex].take_if(|mean| dot(*mean, facet.normal) < SHARP)
+            for (i, vertex) in
+                self.triangles[triangle].map(|vertex| vertex as usize).into_iter().enumerate()
+            {
+                if let Some(normal) =
+                    open[vertex].take_if(|mean| dot(*mean, facet.normal_at(corner(i))) < SHARP)
                 {
                     tips.push(Foot { normal, sheet, ..facet.foot(self.vertices[vertex]) });
                 }

@@ -5,6 +5,8 @@
 //! [`Features`]. CSG only joins the lists of operands: which parts of them bound the result is
 //! decided later, in `boundary`, by the inside test.
 
+mod bends;
+mod chain;
 mod chart;
 mod creases;
 mod faceted;
@@ -19,14 +21,22 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::combine::Affine;
+use super::curved::Curving;
 use super::vector::norm;
 use super::{Cuboid, Domain};
+pub(crate) use bends::{ShallowBend, ShallowBends};
+pub(crate) use chain::{Chain, ChainKind};
 pub(super) use chart::{Chart, Tessellation};
+pub(super) use creases::walks;
+pub(super) use faceted::{Facet, Faceted};
 pub(super) use mesh::MeshView;
 pub(crate) use precision::precision_of;
 
 /// The cosine of the least bend that makes a corner or a sharp edge: 25°.
 pub(crate) const SHARP: f64 = 0.906_307_787;
+
+/// The same where the tangents are those of curved elements, which meet with small kinks: 5°.
+pub(crate) const SHARP_ON_CURVES: f64 = 0.996_194_698;
 
 /// The group of a shape that has only one.
 const WHOLE: &str = "surface";
@@ -88,27 +98,8 @@ pub(crate) struct Features<'a, const D: usize> {
     pub(crate) tips: Vec<Foot<D>>,
     /// A point for each group of each sheet that has several.
     pub(crate) group_points: Vec<Foot<D>>,
-}
-
-/// A curve that a shape knows of: an outline in the plane, and otherwise a sharp edge.
-pub(crate) struct Chain<const D: usize> {
-    /// A sheet that it lies on.
-    pub(crate) sheet: u32,
-    /// Those of a loop end with the first again.
-    pub(crate) vertices: Vec<[f64; D]>,
-    /// The places of the vertices that are corners however little it bends there, in order.
-    pub(crate) breaks: Vec<usize>,
-    pub(crate) kind: ChainKind,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum ChainKind {
-    /// Straight segments.
-    Straight,
-    /// Sharp edges of a mesh, which mean nothing where that is rough.
-    Crease,
-    /// Chords of a smooth outline.
-    Curved,
+    /// None are kept of a curved shape.
+    pub(crate) shallow_bends: ShallowBends<D>,
 }
 
 /// The point of a sheet that is closest to some other point.
@@ -204,6 +195,12 @@ impl<'a, const D: usize> Operand<'a, D> {
 
     fn with_names(self, names: &'a [String]) -> Self {
         Self { names: names.iter().map(Cow::from).collect(), ..self }
+    }
+
+    /// With the tolerances of its `curving`, if it has one.
+    fn with_curving(self, curving: Option<&Curving<D>>) -> Self {
+        let (slack, precision) = curving.map_or((0.0, 0.0), |own| (own.slack, own.precision));
+        Self { slack: self.slack.max(slack), precision: self.precision.max(precision), ..self }
     }
 
     fn into_surface(self) -> Surface<'a, D> {

@@ -51,12 +51,9 @@ fn of_cuboid<const D: usize>(cuboid: Cuboid<D>) -> Features<'static, D> {
         }
         let across = (axis + 1) % D;
         for from in (0..1 << D).filter(|from| D > 1 && from >> axis & 1 == 0) {
-            features.chains.push(Chain {
-                sheet: (2 * across + (from >> across & 1)) as u32,
-                vertices: vec![corner(from), corner(from | 1 << axis)],
-                breaks: Vec::new(),
-                kind: ChainKind::Straight,
-            });
+            let sheet = (2 * across + (from >> across & 1)) as u32;
+            let ends = vec![corner(from), corner(from | 1 << axis)];
+            features.chains.push(Chain::new(sheet, ends, ChainKind::Segments));
         }
     }
     features
@@ -73,7 +70,7 @@ fn of_ball<const D: usize>(ball: Ball<D>) -> Features<'static, D> {
             add_scaled(ball.centre, ball.radius, from_fn(|axis| if axis == 0 { cos } else { sin }))
         };
         let vertices = (0..=CHORDS).map(vertex).collect();
-        features.chains.push(Chain { sheet: 0, vertices, breaks: vec![], kind: ChainKind::Curved });
+        features.chains.push(Chain::new(0, vertices, ChainKind::Curved));
     }
     features
 }

@@ -8,6 +8,7 @@ use super::triangulate;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
 use crate::files::{Error, Geometry};
+use crate::geometry::curved::Piece;
 use crate::geometry::{OpenSurface, TriangleMesh};
 
 /// The group of faces that their file puts in none.
@@ -16,7 +17,7 @@ const UNNAMED: &str = "surface";
 /// Triangulating a concave face can take time in the square of this.
 const MAX_CORNERS: usize = 100_000;
 
-/// The memory that building a solid takes for each triangle, at its peak.
+/// The memory that building a solid takes for each triangle, at its peak. A curved one takes twice that.
 const TRIANGLE_BYTES: usize = 320;
 
 /// Vertices and faces as a file lists them.
@@ -26,6 +27,8 @@ pub(in crate::files::read) struct Faces {
     corners: Vec<u32>,
     /// Each face's part of `corners`, and its group.
     faces: Vec<(Range<u32>, u32)>,
+    /// If the faces are curved triangles, the piece over each.
+    pieces: Vec<Piece<3, 3>>,
     names: Names,
     /// The name for the next faces, which gets its number with the first of them.
     name: String,
@@ -90,6 +93,11 @@ impl Faces {
         self.end_face()
     }
 
+    /// Lays a `piece` over the last face. Either all faces get one, or none.
+    pub(super) fn curve(&mut self, piece: Piece<3, 3>) -> Result<(), Error> {
+        push(&mut self.pieces, piece)
+    }
+
     /// The corners and the group of each face. Points and lines, which OFF and PLY allow, bound nothing.
     pub(super) fn list(&self) -> impl Iterator<Item = (&[u32], u32)> {
         let corners = |range: &Range<u32>| &self.corners[range.start as usize..range.end as usize];
@@ -132,7 +140,7 @@ impl Faces {
     pub(super) fn into_solid(self) -> Result<Geometry, Error> {
         let (triangles, groups) = self.triangles()?;
         drop((self.corners, self.faces));
-        let mesh = TriangleMesh::new(self.vertices, triangles)?;
+        let mesh = TriangleMesh::new(self.vertices, triangles)?.curved(&self.pieces);
         Ok(Geometry::Mesh(mesh.with_groups(groups, self.names.list)?))
     }
 
@@ -141,7 +149,9 @@ impl Faces {
         let (triangles, groups) = self.triangles()?;
         let open = OpenSurface::new(self.vertices.clone(), triangles)?;
         if open.has_rim() {
-            return Ok(Geometry::Open(open.with_groups(groups, self.names.list)?));
+            return Ok(Geometry::Open(
+                open.curved(&self.pieces).with_groups(groups, self.names.list)?,
+            ));
         }
         drop((open, groups));
         self.into_solid()
@@ -150,7 +160,7 @@ impl Faces {
     /// The triangles, and the group of each.
     fn triangles(&self) -> Result<(Vec<[u32; 3]>, Vec<u32>), Error> {
         let count = self.list().map(|(face, _)| face.len() - 2).sum();
-        afford(count, TRIANGLE_BYTES)?;
+        afford(count, if self.pieces.is_empty() { TRIANGLE_BYTES } else { 2 * TRIANGLE_BYTES })?;
         let (mut triangles, mut groups) = (Vec::with_capacity(count), Vec::with_capacity(count));
         for (number, (face, group)) in (1..).zip(self.list()) {
             match *face {

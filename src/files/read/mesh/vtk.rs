@@ -6,8 +6,9 @@ use super::faces::strip;
 use crate::files::Error;
 use crate::files::read::array::Array;
 use crate::files::read::limits::MAX_GEOMETRY_BYTES;
-use crate::files::read::vtk::dataset::{Dataset, POLY_LINE, POLYHEDRON, STRIP};
+use crate::files::read::vtk::dataset::{DEGREES, Dataset, POLY_LINE, POLYHEDRON, STRIP};
 use crate::files::read::vtk::{self, Portion};
+use crate::geometry::vector::distance;
 use crate::util::wording::counted;
 
 pub(super) fn parse(bytes: &[u8]) -> Result<CellMesh, Error> {
@@ -19,16 +20,27 @@ pub(in crate::files::read) fn of_dataset(mut dataset: Dataset) -> Result<CellMes
     let labels =
         labels.filter(|labels| labels.rows() == dataset.cells.len() && labels.width() == 1);
     let (groups, names) = labels.unwrap_or(Array::Strings(vec![])).groups(&dataset.group_names)?;
+    let degrees = match dataset.cell_data.take(DEGREES) {
+        Some(Array::Numbers { width: 3, values }) => values,
+        _ => Vec::new(),
+    };
     let mut mesh = CellMesh::default();
+    (mesh.vertices, mesh.names) = (std::mem::take(&mut dataset.points), names);
     for (number, cell) in dataset.cells.iter().enumerate() {
         let (nodes, group) = (dataset.nodes(cell), groups.get(number).copied().flatten());
-        add(&mut mesh, cell.kind, nodes, group).unwrap_or_else(|| {
+        // Of a Lagrange cell whose axes differ in order, only the corners count.
+        let kind = match (cell.kind, degrees.get(3 * number..3 * number + 3)) {
+            (70, Some([u, v, _])) if u != v => 9,
+            (72, Some([u, v, w])) if u != v || v != w => 12,
+            (73, Some([u, _, w])) if u != w => 13,
+            _ => cell.kind,
+        };
+        add(&mut mesh, kind, nodes, group).unwrap_or_else(|| {
             let (kind, points) = (cell.kind, counted(nodes.len(), "point"));
             let reason = format!("cell {number}, counted from 0, is of type {kind} with {points}");
             Err(Error::content(format!("{reason}, which cannot be read")))
         })?;
     }
-    (mesh.vertices, mesh.names) = (std::mem::take(&mut dataset.points), names);
     Ok(mesh)
 }
 
@@ -51,8 +63,24 @@ fn add(
         _ => {
             let kind = cell_type(kind, nodes.len())?;
             kind.outer_nodes().is_none_or(|least| least <= nodes.len()).then_some(())?;
-            mesh.add(kind, nodes, group)
+            let renumbered = renumbered_hexahedron(&mesh.vertices, kind, nodes);
+            mesh.add(kind, renumbered.as_deref().unwrap_or(nodes), group)
         }
+    })
+}
+
+/// The `nodes` of a hexahedron in today's order, if they are in that of VTK 8, which swapped the last two
+/// edges of a Lagrange cell. Their places tell, since many writers give an old version whatever they write.
+fn renumbered_hexahedron(points: &[[f64; 3]], kind: CellType, nodes: &[u32]) -> Option<Vec<u32>> {
+    let inner = usize::from(kind.order) - 1;
+    let first = (kind.figure == Figure::Hexahedron && inner > 0).then_some(8 + 10 * inner)?;
+    let way =
+        |from: usize, to: usize| distance(points[nodes[from] as usize], points[nodes[to] as usize]);
+    let detour = |[a, b]: [usize; 2]| way(2, a) + way(a, 6) + way(3, b) + way(b, 7);
+    (detour([first + inner, first]) < detour([first, first + inner])).then(|| {
+        let mut nodes = nodes.to_vec();
+        nodes[first..first + 2 * inner].rotate_left(inner);
+        nodes
     })
 }
 
@@ -68,15 +96,19 @@ fn cell_type(number: u8, nodes: usize) -> Option<CellType> {
         22 | 34 => (Figure::Triangle, 2),
         69 => (Figure::Triangle, order_of(|p| (p + 1) * (p + 2) / 2).unwrap_or(2)),
         7 => (Figure::Polygon, 1),
-        9 | 30 | 70 | 77 => (Figure::Quadrangle, 1),
+        9 | 30 | 77 => (Figure::Quadrangle, 1),
         23 | 28 => (Figure::Quadrangle, 2),
+        70 => (Figure::Quadrangle, order_of(|p| (p + 1).pow(2)).unwrap_or(1)),
         10 | 78 => (Figure::Tetrahedron, 1),
         24 => (Figure::Tetrahedron, 2),
         71 => (Figure::Tetrahedron, order_of(|p| (p + 1) * (p + 2) * (p + 3) / 6).unwrap_or(2)),
-        12 | 72 | 79 => (Figure::Hexahedron, 1),
+        12 | 79 => (Figure::Hexahedron, 1),
         25 | 29 | 33 => (Figure::Hexahedron, 2),
-        13 | 31 | 73 | 80 => (Figure::Prism, 1),
+        72 => (Figure::Hexahedron, order_of(|p| (p + 1).pow(3)).unwrap_or(1)),
+        13 | 31 | 80 => (Figure::Prism, 1),
         26 | 32 => (Figure::Prism, 2),
+        73 if nodes == 21 => (Figure::Prism, 2),
+        73 => (Figure::Prism, order_of(|p| (p + 1).pow(2) * (p + 2) / 2).unwrap_or(1)),
         14 => (Figure::Pyramid, 1),
         27 | 37 => (Figure::Pyramid, 2),
         POLYHEDRON => (Figure::Polyhedron, 1),

@@ -18,6 +18,9 @@ pub(in crate::files::read) const STRIP: u8 = 6;
 pub(super) const POLYGON: u8 = 7;
 pub(in crate::files::read) const POLYHEDRON: u8 = 42;
 
+/// The cell array with the order of a Lagrange cell along each of its axes.
+pub(in crate::files::read) const DEGREES: &str = "HigherOrderDegrees";
+
 /// Arrays by their names.
 #[derive(Default)]
 pub(in crate::files::read) struct Attributes(BTreeMap<String, Array>);
@@ -26,7 +29,7 @@ impl Attributes {
     /// Whether an array of this `name` means anything to us.
     pub(super) fn is_used(name: &str) -> bool {
         let axis = name.strip_prefix('n').unwrap_or(name).strip_prefix('x');
-        ["h", "spacing", "kind", "normals", "group", "part"].contains(&name)
+        ["h", "spacing", "kind", "normals", "group", "part", DEGREES].contains(&name)
             || axis.is_some_and(|axis| axis.parse::<u8>().is_ok())
     }
 

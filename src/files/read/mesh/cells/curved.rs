@@ -1,43 +1,107 @@
-//! Subdivides the curved face of a higher-order element into flat triangles, through the nodes on
-//! its edges.
+//! Turns the face of a higher-order element into flat triangles between its nodes, each with the piece of
+//! the true face over it.
 //!
-//! Vertices inside the face come from transfinite interpolation of its edges. So the file's own
-//! interior nodes, whose order differs between formats, are not needed, and serendipity elements
-//! need no special case.
+//! A serendipity element has no nodes within its faces. Those come from transfinite interpolation of the edges.
 
+use std::sync::Arc;
+
+use super::figure::on_rim;
+use super::{CellMesh, MeshCell};
 use crate::files::Error;
 use crate::files::read::mesh::faces::Faces;
+use crate::geometry::curved::{Lattice, MAX_ORDER, Patch, Piece};
 use crate::geometry::vector::{add_scaled, between, sub};
 
-/// Adds the face that these `edges` run around. Each has the same number of nodes.
-pub(super) fn add_face(edges: &[Vec<u32>], faces: &mut Faces) -> Result<(), Error> {
-    let order = edges[0].len() - 1;
-    let is_triangle = edges.len() == 3;
-    let points: Vec<Vec<[f64; 3]>> =
-        edges.iter().map(|edge| edge.iter().map(|&node| faces.vertex(node)).collect()).collect();
-    let mut below = edges[0].clone();
-    for j in 1..=order {
-        let last = if is_triangle { order - j } else { order };
-        let mut row = vec![edges[edges.len() - 1][order - j]];
-        for i in 1..=last {
-            row.push(match (i, j) {
-                _ if i == last => edges[1][j],
-                _ if j == order => edges[2][order - i],
-                _ if is_triangle => {
-                    faces.add_vertex(in_triangle(&points, [order - i - j, i, j]))?
-                }
-                _ => faces.add_vertex(in_quadrangle(&points, [i, j]))?,
-            });
-        }
-        for i in 0..below.len() - 1 {
-            faces.add(&[below[i], below[i + 1], row[i]])?;
-            if let Some(&next) = row.get(i + 1) {
-                faces.add(&[below[i + 1], next, row[i]])?;
+/// The nodes of a face.
+struct Face {
+    corners: Vec<u32>,
+    lattice: Lattice,
+    /// For each node of the lattice, its vertex.
+    vertices: Vec<u32>,
+    /// A vertex in the middle of a quadratic triangle, which makes it cubic.
+    bubble: Option<u32>,
+}
+
+/// Adds the face of `cell` that has these `corners`.
+pub(super) fn add_face(
+    mesh: &CellMesh,
+    cell: &MeshCell,
+    corners: &[u32],
+    faces: &mut Faces,
+) -> Result<(), Error> {
+    let face @ Face { lattice, .. } = &Face::of(mesh, cell, corners, faces)?;
+    let is_turned = mesh.faces_inward(cell, &face.corners);
+    let patch = (lattice.order <= MAX_ORDER).then(|| Arc::new(face.patch(faces)));
+    let scale = if face.bubble.is_some() { 1.5 } else { 1.0 };
+    let is_node =
+        |&[i, j]: &[usize; 2]| if lattice.corners == 3 { i + j } else { i.max(j) } <= lattice.order;
+    for [i, j] in lattice.nodes() {
+        let halves = [[[i, j], [i + 1, j], [i, j + 1]], [[i + 1, j], [i + 1, j + 1], [i, j + 1]]];
+        for mut nodes in halves.into_iter().filter(|nodes| nodes.iter().all(is_node)) {
+            if is_turned {
+                nodes.reverse();
+            }
+            faces.add(&nodes.map(|node| face.vertices[lattice.place(node)]))?;
+            if let Some(patch) = &patch {
+                faces.curve(Piece::new(patch, nodes.map(|node| node.map(|x| scale * x as f64))))?;
             }
         }
-        below = row;
     }
     Ok(())
+}
+
+impl Face {
+    /// Any vertices that the cell lacks are added to `faces`.
+    fn of(
+        mesh: &CellMesh,
+        cell: &MeshCell,
+        corners: &[u32],
+        faces: &mut Faces,
+    ) -> Result<Self, Error> {
+        let (kind, nodes) = (cell.kind, mesh.nodes_of(cell));
+        let has_bubble = |own: &[usize]| own.len() == 3 && kind.has_bubbles(nodes.len());
+        let (mut rest, mut own) = (&nodes[kind.outer_nodes().unwrap_or(0)..], &[][..]);
+        for &face in kind.faces_by_nodes(nodes.len()) {
+            own = face;
+            let has = |vertex: &u32| face.iter().any(|&at| nodes[at] == *vertex);
+            if corners.iter().all(has) && face.iter().all(|&at| corners.contains(&nodes[at])) {
+                break;
+            }
+            let count = kind.inner_nodes(face.len()).len() + usize::from(has_bubble(face));
+            rest = rest.get(count..).unwrap_or_default();
+        }
+        let (order, sides) = (usize::from(kind.order), own.len());
+        let lattice = Lattice { order, corners: sides };
+        let (mut vertices, mut edges) = (vec![0; lattice.nodes().count()], Vec::new());
+        for side in 0..sides {
+            let edge = mesh.edge(cell, [side, (side + 1) % sides].map(|at| nodes[own[at]]));
+            for at in 0..order {
+                vertices[lattice.place(on_rim(sides, order, side, at))] = edge[at];
+            }
+            edges.push(Vec::from_iter(edge.iter().map(|&node| faces.vertex(node))));
+        }
+        for (number, [i, j]) in kind.inner_nodes(sides).into_iter().enumerate() {
+            vertices[lattice.place([i, j])] = match (rest.get(number), sides) {
+                (Some(&vertex), _) => vertex,
+                (None, 3) => faces.add_vertex(in_triangle(&edges, [order - i - j, i, j]))?,
+                (None, _) => faces.add_vertex(in_quadrangle(&edges, [i, j]))?,
+            };
+        }
+        let bubble = rest.first().copied().filter(|_| has_bubble(own));
+        Ok(Self { corners: own.iter().map(|&at| nodes[at]).collect(), lattice, vertices, bubble })
+    }
+
+    fn patch(&self, faces: &Faces) -> Patch<3> {
+        let points = self.vertices.iter().map(|&vertex| faces.vertex(vertex));
+        let patch = Patch::through(self.lattice, points.collect());
+        let Some(middle) = self.bubble else { return patch };
+        let cubic = Lattice { order: 3, corners: 3 };
+        let point = |node: [usize; 2]| match node {
+            [1, 1] => faces.vertex(middle),
+            _ => patch.at(node.map(|x| x as f64 / 1.5)).0,
+        };
+        Patch::through(cubic, cubic.nodes().map(point).collect())
+    }
 }
 
 /// How far the node `at` of an `edge` is from where it would be on a straight one.

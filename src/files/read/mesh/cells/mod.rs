@@ -60,7 +60,8 @@ impl CellMesh {
         group: Option<u32>,
     ) -> Result<(), Error> {
         let start = self.nodes.len() as u32;
-        for &node in &nodes[..kind.outer_nodes().unwrap_or(nodes.len())] {
+        let used = kind.figure.corners().filter(|_| kind.order == 1).unwrap_or(nodes.len());
+        for &node in &nodes[..used] {
             push(&mut self.nodes, node)?;
         }
         push(&mut self.cells, MeshCell { kind, start, end: self.nodes.len() as u32, group })
@@ -204,23 +205,22 @@ impl CellMesh {
                 faces.start_group(side.group.map_or("", |group| &self.names[group as usize]));
             }
             let cell = &self.cells[side.cell as usize];
-            let mut corners = side.corners.clone();
-            if cell.kind.figure.dimension() == 3 && self.faces_inward(cell, &corners) {
-                corners.reverse();
-            }
-            let ends = corners.iter().zip(corners.iter().cycle().skip(1));
-            if !is_curved {
-                faces.add(&corners)?;
+            if is_curved {
+                curved::add_face(self, cell, &side.corners, &mut faces)?;
+            } else if self.faces_inward(cell, &side.corners) {
+                faces.add(&Vec::from_iter(side.corners.iter().rev().copied()))?;
             } else {
-                let edges: Vec<_> = ends.map(|(&from, &to)| self.edge(cell, [from, to])).collect();
-                curved::add_face(&edges, &mut faces)?;
+                faces.add(&side.corners)?;
             }
         }
         Ok(faces)
     }
 
-    /// Whether the face with these `corners` runs anticlockwise as seen from within its `cell`.
+    /// Whether the face with these `corners` runs anticlockwise as seen from within its solid `cell`.
     fn faces_inward(&self, cell: &MeshCell, corners: &[u32]) -> bool {
+        if cell.kind.figure.dimension() < 3 {
+            return false;
+        }
         let at =
             |corner: u32| sub(self.vertices[corner as usize], self.vertices[corners[0] as usize]);
         let add = |sum, term| add_scaled(sum, 1.0, term);

@@ -8,8 +8,9 @@ use super::sides::{self, CellSide};
 use crate::files::read::limits::{afford, afford_polygon};
 use crate::files::{Error, Geometry};
 use crate::geometry::Polygon;
+use crate::geometry::curved::{CurvedSegment, MAX_ORDER};
 use crate::geometry::union_find::UnionFind;
-use crate::geometry::vector::{norm, sub};
+use crate::geometry::vector::{cast, norm, sub};
 use crate::util::sorting::sort_by;
 use crate::util::wording::rounded;
 
@@ -39,11 +40,11 @@ pub(super) fn of_lines(mesh: &CellMesh) -> Result<Geometry, Error> {
     polygon(mesh, std::iter::once(&edges[..]))
 }
 
-/// A corner of a ring, and the group of the edge that starts there.
-#[derive(Clone, Copy)]
+/// A corner of a ring, and the group and the curve of the edge that starts there.
 struct RingCorner {
     point: [f64; 2],
     group: Option<u32>,
+    curve: Option<CurvedSegment<2>>,
 }
 
 fn polygon<'a>(
@@ -60,14 +61,15 @@ fn polygon<'a>(
         |ring: &Vec<RingCorner>| ring.iter().map(|corner| corner.point).collect::<Vec<_>>();
     let polygon = Polygon::from_parts(parts.iter().map(|rings| rings.iter().map(points)))?;
 
-    let mut names = Vec::new();
+    let (mut names, mut curves) = (Vec::new(), Vec::new());
     for (ring, unnamed) in parts.iter().flatten().zip(polygon.group_names()) {
         let edges = ring.iter().zip(ring.iter().cycle().skip(1));
         for (from, _) in edges.filter(|(from, to)| from.point != to.point) {
             names.push(from.group.map_or(unnamed, |group| &mesh.names[group as usize]).clone());
+            curves.push(from.curve.clone());
         }
     }
-    Ok(Geometry::Polygon(polygon.with_edge_groups(names)?))
+    Ok(Geometry::Polygon(polygon.with_edge_groups(names)?.curved(curves)))
 }
 
 /// One edge of a walk along the boundary.
@@ -120,12 +122,14 @@ fn rings(mesh: &CellMesh, edges: &[CellSide]) -> Result<Vec<Vec<RingCorner>>, Er
 
 /// The nodes of an edge but for its last.
 fn corners(mesh: &CellMesh, Stride { ends, edge }: Stride<'_>) -> impl Iterator<Item = RingCorner> {
-    let mut nodes = mesh.edge(&mesh.cells[edge.cell as usize], ends);
-    nodes.pop();
-    let group = edge.group;
-    nodes.into_iter().map(move |node| {
-        let [x, y, _] = mesh.vertices[node as usize];
-        RingCorner { point: [x, y], group }
+    let nodes = mesh.edge(&mesh.cells[edge.cell as usize], ends);
+    let points = Vec::from_iter(nodes.iter().map(|&node| cast(mesh.vertices[node as usize])));
+    let (order, group) = (points.len() - 1, edge.group);
+    let whole = (2..=MAX_ORDER).contains(&order).then(|| CurvedSegment::through(points.clone()));
+    (0..order).map(move |at| {
+        let ends =
+            [at, at + 1].map(|end| end as f64 / order as f64).map(|share| [1.0 - share, share]);
+        RingCorner { point: points[at], group, curve: whole.as_ref().map(|whole| whole.part(ends)) }
     })
 }
 
