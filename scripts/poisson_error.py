@@ -46,8 +46,13 @@ def derivative_weights(offsets: Floats, order: int) -> Floats:
     return scaled
 
 
-def poisson_error(nodes: Mapping[str, Any], order: int) -> float:
-    """The largest error over the largest value, without ghosts."""
+def poisson_error(
+    nodes: Mapping[str, Any], order: int, true: tuple[Floats, Floats] | None = None
+) -> float:
+    """The largest error over the largest value, without ghosts.
+
+    The boundary data are taken at the `true` positions and normals, or else at the nodes' own.
+    """
     points, normals, is_ghost = nodes["positions"], nodes["normals"], nodes["kind"] == 2
     count, dimension = points.shape
     stencils = nodes.get("stencils")
@@ -64,12 +69,15 @@ def poisson_error(nodes: Mapping[str, Any], order: int) -> float:
     rows = np.einsum("nkd,nd->nk", weights, operator)
     rows[is_dirichlet, 0] = 1
 
-    angles = (points[at] - lo) @ waves.T + PHASES
-    exact = np.sin(angles).sum(axis=1)
-    derivatives = np.column_stack(
-        [np.cos(angles) @ waves, -np.sin(angles) @ (waves**2).sum(axis=1)]
+    exact = np.sin((points - lo) @ waves.T + PHASES).sum(axis=1)
+    data_points, data_normals = true or (points, normals)
+    angles = (np.where(is_ghost[:, None], data_points[at], points) - lo) @ waves.T + PHASES
+    slopes = (np.cos(angles) @ waves * data_normals[at]).sum(axis=1)
+    right = np.select(
+        [is_dirichlet, is_ghost],
+        [np.sin(angles).sum(axis=1), slopes],
+        -np.sin(angles) @ (waves**2).sum(axis=1),
     )
-    right = np.where(is_dirichlet, exact, (derivatives * operator).sum(axis=1))
 
     largest = abs(rows).max(axis=1)
     places = (np.arange(count).repeat(rows.shape[1]), stencils[at].ravel())
