@@ -99,6 +99,15 @@ pub enum Warning {
         /// Its name.
         name: String,
     },
+    /// A CAD model has solids, and also faces that bound none of them. Those are left out.
+    #[non_exhaustive]
+    LooseFaces {
+        /// How many there are.
+        faces: usize,
+    },
+    /// A STEP file has names for its faces, but Gmsh has changed the faces so that it is not sure
+    /// which has which. The groups are `face1`, `face2` and so on.
+    LostFaceNames,
 }
 
 impl fmt::Display for Warning {
@@ -172,6 +181,13 @@ impl fmt::Display for Warning {
                 rounded(point)
             ),
             Self::EmptyGroup { name } => write!(f, "the boundary group {name:?} has no nodes"),
+            Self::LooseFaces { faces } => {
+                write!(f, "only the model's solids count, not its {}", counted(*faces, "loose face"))
+            }
+            Self::LostFaceNames => f.write_str(
+                "the names of the model's faces do not fit the faces as Gmsh has repaired them, so the \
+                 groups are face1, face2 and so on",
+            ),
             Self::NotUtf8 { name } => write!(
                 f,
                 "the file is not UTF-8, so the group name {name:?} shows some bytes as numbers; save it as UTF-8"

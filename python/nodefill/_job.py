@@ -8,9 +8,10 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from . import _core, _functions, _options, _progress, _values, _world
+from . import _core, _functions, _gmsh, _options, _progress, _values, _world
 
 atexit.register(_core.end_jobs)
+_core.set_gmsh_fallback(_gmsh.command())
 
 # What `_core.run` gives.
 Found = tuple[str, str, dict[str, Any]]
@@ -89,7 +90,8 @@ def _warn(notes: list[str]) -> None:
 @contextlib.contextmanager
 def _listening(progress: Any, world: _world.World | None) -> Iterator[Listener | None]:
     if callable(progress):
-        yield lambda done, total, _: progress(done, total)
+        # The callable counts nodes, and not the faces of a CAD file.
+        yield lambda done, total, units: units == "faces" or progress(done, total)
     elif progress not in [None, False, True]:
         raise _values.wrong_type("progress", "True, False or a callable", progress)
     elif progress and (world is None or world.rank == 0):

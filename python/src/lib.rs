@@ -138,6 +138,12 @@ mod _core {
         py.detach(|| command::main_with(words, &connect))
     }
 
+    /// Gives the `words` that start Gmsh where the PATH has none.
+    #[pyfunction]
+    fn set_gmsh_fallback(words: Vec<OsString>) {
+        job::set_gmsh_fallback(words);
+    }
+
     /// Ends the jobs of other threads, so that none calls into an interpreter that is shutting down.
     #[pyfunction]
     fn end_jobs(py: Python<'_>) {

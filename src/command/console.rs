@@ -1,17 +1,22 @@
 //! The terminal as the host of a job. Results go to standard output, and messages and progress to standard error.
 
 use std::io::{self, ErrorKind, Write};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::job::{Error, Host, Message, Meter};
 
 #[derive(Default)]
 pub struct Console {
     interrupted: Arc<AtomicBool>,
+    /// Whether an interrupt ends the process, although its handlers are in place.
+    ends_at_once: Arc<AtomicBool>,
+    /// How many steps of the job have files to delete. It is `None` until the handlers are in place.
+    writers: Mutex<Option<usize>>,
     /// Of the ranks of a distributed fill, only the first prints messages.
     pub is_mute: bool,
 }
@@ -74,10 +79,23 @@ impl Host for Console {
     /// Until now an interrupt simply ends the process. From here on it cancels the job, which deletes
     /// its drafts.
     fn before_writing(&self) -> Result<(), Error> {
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, Arc::clone(&self.interrupted))
+        let mut writers = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
+        // SeqCst: as the handlers read it.
+        self.ends_at_once.store(false, Ordering::SeqCst);
+        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| writers.is_none()) {
+            flag::register_conditional_default(signal, Arc::clone(&self.ends_at_once))
+                .and_then(|_| flag::register(signal, Arc::clone(&self.interrupted)))
                 .map_err(|error| Error::system("interrupts cannot be caught", &error))?;
         }
+        *writers.get_or_insert(0) += 1;
         Ok(())
+    }
+
+    fn after_cleaning(&self) {
+        if let Some(writers) = &mut *self.writers.lock().unwrap_or_else(PoisonError::into_inner) {
+            *writers -= 1;
+            // SeqCst: as the handlers read it.
+            self.ends_at_once.store(*writers == 0, Ordering::SeqCst);
+        }
     }
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::dimension::in_dimension;
 use super::error::Error;
 use super::host::{Host, Outcome};
+use super::loader::Loader;
 use super::message::Message;
 use super::outputs::{self, Files};
 use super::problem::Problem;
@@ -38,9 +39,10 @@ impl Job {
             self.validate_distributed()?;
             let report = self.report.as_deref().filter(|_| ranks.own() == 0);
             validate_pieces(Files { report, ..self.files() }, ranks)?;
-            let domain = self.load_domain()?;
+            let loader = Loader { host, ranks, threads: self.threads };
+            let domain = self.load_domain(loader)?;
             in_dimension!(domain.dimension, D => {
-                fill_piece(self, &Problem::<D>::new(self, domain, host)?, report, host, ranks)
+                fill_piece(self, &Problem::<D>::new(self, domain, loader)?, report, host, ranks)
             })
         })
     }

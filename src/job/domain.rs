@@ -7,6 +7,7 @@ use super::dimension::{self, in_dimension};
 use super::error::Error;
 use super::function::Condition;
 use super::groups::ListedGroups;
+use super::loader::Loader;
 use super::message::Message;
 use super::source::{GeometrySource, has_extension};
 use super::value::{coordinates, finite};
@@ -118,7 +119,7 @@ impl DomainSpec {
             }
             ["box", ..] => Err("a box is box:CORNER:CORNER, as in box:0,0:1,1".into()),
             ["ball", ..] => Err("a ball is ball:CENTRE:RADIUS, as in ball:0,0,0:1".into()),
-            // The library's refusal tells how to convert a CAD file.
+            // The library's refusal tells what to do with a script or a drawing.
             _ if Path::new(text).extension().is_some()
                 && let Err(error) = files::read_geometry(text)
                 && matches!(error.cause(), Cause::UnknownExtension { .. }) =>
@@ -148,18 +149,18 @@ impl DomainSpec {
     }
 
     /// Builds or reads the domain.
-    pub(super) fn load(&self, reading: Reading) -> Result<AnyDomain, Error> {
+    pub(super) fn load(&self, reading: Reading, loader: Loader<'_>) -> Result<AnyDomain, Error> {
         match (self, reading) {
-            (Self::Geometry(source), _) => read(source, reading),
+            (Self::Geometry(source), _) => read(source, reading, loader),
             (Self::Labelled(name, shape), _) => {
-                let shape = shape.load(reading)?;
+                let shape = shape.load(reading, loader)?;
                 in_dimension!(shape.dimension, D => Ok(shape.of_dimension::<D>()?.labelled(name).into()))
             }
             (Self::Combined(first, rest), _) => {
                 // Only a solid can be cut.
                 let reading = if reading == Reading::Surface { Reading::Solid } else { reading };
-                let first = first.load(reading)?;
-                in_dimension!(first.dimension, D => Ok(first.of_dimension::<D>()?.combined(rest)?.into()))
+                let first = first.load(reading, loader)?;
+                in_dimension!(first.dimension, D => Ok(first.of_dimension::<D>()?.combined(rest, loader)?.into()))
             }
             (_, Reading::Regions) => Err(Error::wrong_call(Message::with_options(
                 "--regions takes them from a file, but --domain is none; use --region",
@@ -179,19 +180,22 @@ impl DomainSpec {
     }
 
     /// The domain, if it has `D` dimensions.
-    pub(super) fn load_in<const D: usize>(&self) -> Result<LoadedDomain<D>, Error> {
-        self.load(Reading::Solid)?.of_dimension()
+    pub(super) fn load_in<const D: usize>(
+        &self,
+        loader: Loader<'_>,
+    ) -> Result<LoadedDomain<D>, Error> {
+        self.load(Reading::Solid, loader)?.of_dimension()
     }
 }
 
-fn read(source: &GeometrySource, reading: Reading) -> Result<AnyDomain, Error> {
+fn read(source: &GeometrySource, reading: Reading, loader: Loader<'_>) -> Result<AnyDomain, Error> {
     if reading == Reading::Regions {
-        return Ok(match source.regions()? {
+        return Ok(match source.regions(loader)? {
             RegionFile::Plane(regions) => LoadedDomain::divided(regions).into(),
             RegionFile::Space(regions) => LoadedDomain::divided(regions).into(),
         });
     }
-    let geometry = source.geometry(reading == Reading::Surface)?;
+    let geometry = source.geometry(reading == Reading::Surface, loader)?;
     let warnings = geometry.warnings();
     let is_obj = source.file().is_some_and(|path| has_extension(path, &["obj"]));
     let listed = |names: &[String]| ListedGroups(if is_obj { names.into() } else { Vec::new() });
@@ -226,7 +230,11 @@ impl<const D: usize> LoadedDomain<D> {
     }
 
     /// This domain after the `steps`.
-    pub(super) fn combined(mut self, steps: &[(Operation, DomainSpec)]) -> Result<Self, Error> {
+    pub(super) fn combined(
+        mut self,
+        steps: &[(Operation, DomainSpec)],
+        loader: Loader<'_>,
+    ) -> Result<Self, Error> {
         let mut combination = Combination::new(self.domain);
         for (operation, operand) in steps {
             let flag = match operation {
@@ -234,7 +242,7 @@ impl<const D: usize> LoadedDomain<D> {
                 Operation::Subtract => "--subtract",
                 Operation::Intersect => "--intersect",
             };
-            let operand = operand.load_in::<D>().map_err(Error::in_option(flag))?;
+            let operand = operand.load_in::<D>(loader).map_err(Error::in_option(flag))?;
             self.warnings.extend(operand.warnings);
             self.groups.0.extend(operand.groups.0);
             combination = match operation {

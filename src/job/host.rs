@@ -40,6 +40,9 @@ pub trait Host: Sync {
     fn before_writing(&self) -> Result<(), Error> {
         Ok(())
     }
+
+    /// Undoes one call of `before_writing`, once those files are gone and the job goes on.
+    fn after_cleaning(&self) {}
 }
 
 impl dyn Host + '_ {

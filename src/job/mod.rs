@@ -22,6 +22,7 @@ mod fill;
 mod function;
 mod groups;
 mod host;
+mod loader;
 mod message;
 mod options;
 mod outputs;
@@ -34,6 +35,7 @@ mod spacing;
 mod value;
 
 pub use crate::files::arrays::{Elements, NamedArray};
+pub use crate::files::read::cad::set_gmsh_fallback;
 pub use crate::files::read::{MeshArrays, read_arrays};
 pub use crate::util::fibers;
 pub use crate::util::memory::room_for_mappings;
@@ -46,6 +48,7 @@ pub use domain::{DomainSpec, Operation};
 pub use error::{Error, ErrorKind};
 pub use function::{Condition, Function};
 pub use host::{Host, Meter, Outcome};
+use loader::Loader;
 pub use message::Message;
 pub use options::Job;
 use outputs::Files;
@@ -55,6 +58,7 @@ pub use source::{GeometrySource, TableSource};
 pub use spacing::SpacingSpec;
 pub use value::{Value, ValueKind};
 
+use crate::distributed::Ranks;
 use crate::files::{NodeFormat, PICTURE_EXTENSIONS};
 
 /// What a job does. Each is a subcommand, and a function in Python.
@@ -86,9 +90,10 @@ impl Job {
     pub fn run(&self, host: &dyn Host) -> Result<Outcome, Error> {
         self.validate()?;
         self.files().validate()?;
-        let domain = self.load_domain()?;
+        let loader = Loader { host, ranks: &Ranks::default(), threads: self.threads };
+        let domain = self.load_domain(loader)?;
         in_dimension!(domain.dimension, D => {
-            let problem = Problem::<D>::new(self, domain, host)?;
+            let problem = Problem::<D>::new(self, domain, loader)?;
             match self.task {
                 Task::Fill => fill::run(self, &problem, host),
                 Task::Check => check::run(self, &problem, host),

@@ -53,7 +53,7 @@ declare_options! {
     }
 
     [Fill, Check, Compare] "Domain and spacing" {
-        /// box:0,0:1,1 | ball:0,0,0:1 | a mesh or polygon file
+        /// box:0,0:1,1 | ball:0,0,0:1 | a CAD, mesh or polygon file
         /// | clover2d clover3d maze2d maze3d heatsink2d heatsink3d bunny2d
         domain: Option<DomainSpec>, DOMAIN "DOMAIN", required();
         /// Add a domain; NAME= makes its boundary one group (repeatable, in order)
@@ -70,7 +70,7 @@ declare_options! {
         /// A material region, with a layer of nodes on its interfaces; the later wins;
         /// implies --boundary (repeatable)
         region: Vec<(String, DomainSpec)>, NAMED_DOMAIN "NAME=DOMAIN";
-        /// Take regions from the domain's file: its features, named solids or physical groups
+        /// Take regions from the domain's file: its solids, features or physical groups
         regions: bool, SWITCH "";
         /// A number, a formula in x, y, z, or a table of points with h
         /// [default: the named domain's own, else 1]

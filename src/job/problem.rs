@@ -8,7 +8,7 @@ use super::domain::{AnyDomain, LoadedDomain, Reading, Region};
 use super::error::Error;
 use super::function::Condition;
 use super::groups::ListedGroups;
-use super::host::Host;
+use super::loader::Loader;
 use super::message::Message;
 use super::spacing;
 use crate::{Cuboid, Domain, Shape as _, Spacing, Warning};
@@ -39,7 +39,7 @@ pub(super) struct MainDomain {
 }
 
 impl Job {
-    pub(super) fn load_domain(&self) -> Result<MainDomain, Error> {
+    pub(super) fn load_domain(&self, loader: Loader<'_>) -> Result<MainDomain, Error> {
         let started = Instant::now();
         let missing = || Error::wrong_call(Message::with_options("the job needs a --domain"));
         let is_whole =
@@ -49,7 +49,7 @@ impl Job {
             (false, true) => Reading::Surface,
             (false, false) => Reading::Solid,
         };
-        let shape = self.domain.as_ref().ok_or_else(missing)?.load(reading)?;
+        let shape = self.domain.as_ref().ok_or_else(missing)?.load(reading, loader)?;
         Ok(MainDomain { dimension: shape.dimension, shape, started })
     }
 
@@ -65,15 +65,15 @@ impl Job {
 
 impl<const D: usize> Problem<D> {
     #[inline(never)]
-    pub(super) fn new(job: &Job, main: MainDomain, host: &dyn Host) -> Result<Self, Error> {
+    pub(super) fn new(job: &Job, main: MainDomain, loader: Loader<'_>) -> Result<Self, Error> {
         let LoadedDomain { mut domain, spacing: own_spacing, mut warnings, groups, mut regions } =
-            main.shape.of_dimension::<D>()?.combined(&job.combinations)?;
+            main.shape.of_dimension::<D>()?.combined(&job.combinations, loader)?;
         for (name, shape) in &job.region {
-            let shape = shape.load_in::<D>().map_err(in_named_option("--region", name))?;
+            let shape = shape.load_in::<D>(loader).map_err(in_named_option("--region", name))?;
             warnings.extend(shape.warnings);
             regions.push((name.clone(), shape.domain));
         }
-        host.warn_of(&warnings);
+        loader.host.warn_of(&warnings);
         if let Some(condition) = &job.inside {
             let kept = condition.within(domain.bounds()).map_err(Error::in_option("--inside"))?;
             domain = Box::new(domain.intersection(kept.named(CUT_GROUP)));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::dimension;
 use super::error::Error;
+use super::loader::Loader;
 use crate::Kind;
 use crate::files::arrays::NamedArray;
 use crate::files::read::{self, MeshArrays, pieces};
@@ -27,8 +28,12 @@ impl GeometrySource {
     }
 
     /// The shape. If it `may_be_open`, faces that end in a rim are a surface, and not a damaged solid.
-    pub(super) fn geometry(&self, may_be_open: bool) -> Result<Geometry, Error> {
-        let geometry = match self {
+    pub(super) fn geometry(
+        &self,
+        may_be_open: bool,
+        loader: Loader<'_>,
+    ) -> Result<Geometry, Error> {
+        let geometry = match &*self.meshed(loader)? {
             Self::File(path) if may_be_open => files::read_surface(path),
             Self::File(path) => files::read_geometry(path),
             Self::Document(bytes, format) if may_be_open => read::parse_surface(bytes, format),
@@ -39,8 +44,8 @@ impl GeometrySource {
         geometry.map_err(|error| self.failure(error))
     }
 
-    pub(super) fn regions(&self) -> Result<RegionFile, Error> {
-        let regions = match self {
+    pub(super) fn regions(&self, loader: Loader<'_>) -> Result<RegionFile, Error> {
+        let regions = match &*self.meshed(loader)? {
             Self::File(path) => files::read_regions(path),
             Self::Document(bytes, format) => read::parse_regions(bytes, format),
             Self::Mesh(mesh) => mesh.regions(),
@@ -49,10 +54,18 @@ impl GeometrySource {
         regions.map_err(|error| self.failure(error))
     }
 
+    /// Its mesh if it is a CAD file, and otherwise itself.
+    fn meshed(&self, loader: Loader<'_>) -> Result<Cow<'_, Self>, Error> {
+        let mesh = self.file().map_or(Ok(None), |path| loader.cad_mesh(path))?;
+        Ok(mesh.map_or(Cow::Borrowed(self), |mesh| {
+            Cow::Owned(Self::Document(mesh.into(), "msh".into()))
+        }))
+    }
+
     /// The readers speak of a file and of places in it, which the user of an object has never seen.
     fn failure(&self, error: files::Error) -> Error {
-        if self.file().is_some() {
-            return error.into();
+        if let Some(path) = self.file() {
+            return error.in_file(path).into();
         }
         let Error { kind, message } = error.unplaced().into();
         Error::new(kind, message.to_string().replace("the file", "the object"))

@@ -5,7 +5,7 @@
 //! refuses some of the variations that real files have.
 
 mod array;
-mod cad;
+pub(crate) mod cad;
 mod geometry;
 #[cfg(all(feature = "cli", not(test)))]
 mod in_memory;
@@ -43,16 +43,18 @@ pub(crate) use {in_memory::polygon_of_rings, regions::no_regions};
 /// The extensions that [`read_geometry`] knows.
 pub const GEOMETRY_EXTENSIONS: &[&str] = &[
     "off", "obj", "stl", "ply", "msh", "vtu", "vtp", "vtk", "geojson", "json", "wkt", "csv", "tsv",
-    "txt", "dat", "xy", "npy",
+    "txt", "dat", "xy", "npy", "step", "stp", "iges", "igs", "brep",
 ];
 
 /// The extensions that [`read_points`] and [`read_spacings`] know.
 pub const TABLE_EXTENSIONS: &[&str] =
     &["csv", "tsv", "txt", "dat", "xy", "xyz", "npy", "npz", "vtu", "vtp", "vtk", "h5", "hdf5"];
 
-/// Reads a mesh or a polygon from a file of up to 1 GiB, with one of the
-/// [`GEOMETRY_EXTENSIONS`] in any case. For a CAD file, such as STEP, the error gives the Gmsh
-/// command that makes a mesh of it.
+/// Reads a mesh, a polygon or a CAD model from a file of up to 1 GiB, with one of the
+/// [`GEOMETRY_EXTENSIONS`] in any case.
+///
+/// For STEP, IGES and BREP it runs the program that the variable `NODEFILL_GMSH` names, or else
+/// `gmsh` from the PATH. Each face of the model is a group, and STEP and IGES come in millimetres.
 ///
 /// ```
 /// use nodefill::Domain;
@@ -82,8 +84,8 @@ pub(crate) fn parse_surface(bytes: &[u8], extension: &str) -> Result<Geometry, E
     }
 }
 
-/// Reads a domain with its material regions: the features of GeoJSON, the named solids of STL and OBJ,
-/// the physical groups of Gmsh, or the cell array `group` of VTK.
+/// Reads a domain with its material regions: the solids of a CAD model, the features of GeoJSON, the
+/// named solids of STL and OBJ, the physical groups of Gmsh, or the cell array `group` of VTK.
 ///
 /// ```
 /// use nodefill::Fill;
@@ -100,6 +102,15 @@ pub(crate) fn parse_surface(bytes: &[u8], extension: &str) -> Result<Geometry, E
 /// ```
 pub fn read_regions(path: impl AsRef<Path>) -> Result<RegionFile, Error> {
     read_shapes(path.as_ref(), parse_regions)
+}
+
+/// The MSH file for the CAD model at `path`.
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) fn mesh_of_cad(path: &Path, supervisor: &cad::Supervisor<'_>) -> Result<Vec<u8>, Error> {
+    read(path, GEOMETRY_EXTENSIONS, MAX_GEOMETRY_BYTES, |bytes, extension| {
+        let unknown = || Error::unknown_extension(GEOMETRY_EXTENSIONS);
+        cad::mesh(bytes, cad::Format::of(extension).ok_or_else(unknown)?, supervisor)
+    })
 }
 
 fn read_shapes<T>(path: &Path, parse: fn(&[u8], &str) -> Result<T, Error>) -> Result<T, Error> {
@@ -190,7 +201,7 @@ fn read<T>(
     path: &Path,
     extensions: &'static [&'static str],
     limit: u64,
-    parse: fn(&[u8], &str) -> Result<T, Error>,
+    parse: impl Fn(&[u8], &str) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let attempt = || {
         let file = File::open(path)?;

@@ -55,6 +55,10 @@ pub(crate) fn parse_regions(bytes: &[u8], extension: &str) -> Result<RegionFile,
 }
 
 pub(super) fn of_mesh(mesh: MeshFile) -> Result<RegionFile, Error> {
+    if let MeshFile::Model(model) = mesh {
+        let regions = model.bodies()?;
+        return of_shapes(Some(model.whole(false)?), regions);
+    }
     let regions = mesh.by_group()?.into_iter().map(closed).collect::<Result<_, _>>()?;
     // Read as one mesh, a solid within another would be a cavity.
     of_shapes(mesh.is_filled().then(|| mesh.into_domain()).transpose()?, regions)
@@ -73,7 +77,7 @@ fn of_shapes(
 
 pub(crate) fn no_regions() -> Error {
     Error::content(
-        "the file names no regions; those are the features of GeoJSON, the named solids of STL or \
+        "the file names no regions; those are the solids of a CAD model, the features of GeoJSON, the named solids of STL or \
          OBJ, the physical groups of Gmsh, or the cell array `group` of VTK",
     )
 }

@@ -38,6 +38,22 @@ impl Ambiguity {
     }
 }
 
+#[cfg(feature = "files")]
+impl super::TriangleMesh {
+    /// For a mesh whose winding means nothing, and in which a body within another is known to be a cavity.
+    pub(crate) fn trust_nesting(&mut self) {
+        let by_nesting = [Ambiguity::AlikeAndApart, Ambiguity::Unwound].map(Ambiguity::reason);
+        self.warnings.retain(
+            |warning| !matches!(warning, Warning::GuessedBody { reason, .. } if by_nesting.contains(reason)),
+        );
+    }
+
+    /// Adds a warning about the file that it came from.
+    pub(crate) fn warn(&mut self, warning: Option<Warning>) {
+        self.warnings.extend(warning);
+    }
+}
+
 /// One warning for each kind of guess, which names the first body of that kind.
 pub(super) fn warnings(mut guesses: Vec<Guess>) -> Vec<Warning> {
     let kind = |guess: &Guess| (guess.ambiguity as u8, guess.is_solid);

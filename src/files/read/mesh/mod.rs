@@ -1,11 +1,12 @@
 //! Chooses the reader for a mesh file, and turns its result into a domain. The surface formats
 //! (STL, OBJ, OFF, PLY) give a list of `faces`, and the finite element formats (Gmsh, VTK) a list
-//! of `cells`.
+//! of `cells`. The mesh of a CAD file is a `model`.
 
 mod cells;
 mod faces;
 mod flat;
 mod gmsh;
+mod model;
 mod obj;
 mod off;
 mod ply;
@@ -13,16 +14,20 @@ mod stl;
 mod triangulate;
 pub(super) mod vtk;
 
+use super::cad::{self, Format, Supervisor};
 use super::text::Text;
 use crate::files::{Error, Geometry};
 use crate::util::wording::counted;
 use cells::CellMesh;
 use faces::Faces;
+use model::ModelMesh;
+pub(super) use model::Topology;
 
 /// What a mesh file lists.
 pub(super) enum MeshFile {
     Faces(Faces),
     Cells(CellMesh),
+    Model(ModelMesh),
 }
 
 impl MeshFile {
@@ -33,9 +38,12 @@ impl MeshFile {
             "obj" => Self::Faces(obj::parse(&Text::decode(bytes)?)?),
             "stl" => Self::Faces(stl::parse(bytes)?),
             "ply" => Self::Faces(ply::parse(bytes)?),
-            "msh" => Self::Cells(gmsh::parse(bytes)?),
+            "msh" => gmsh::parse(bytes)?,
             "vtu" | "vtp" | "vtk" => Self::Cells(vtk::parse(bytes)?),
-            _ => return Ok(None),
+            _ => match Format::of(extension) {
+                Some(format) => gmsh::parse(&cad::mesh(bytes, format, &Supervisor::NONE)?)?,
+                None => return Ok(None),
+            },
         }))
     }
 
@@ -44,6 +52,7 @@ impl MeshFile {
         match self {
             Self::Faces(faces) => flat::polygon_or_solid(faces),
             Self::Cells(cells) => cells.into_geometry(),
+            Self::Model(model) => model.whole(false),
         }
     }
 
@@ -56,6 +65,7 @@ impl MeshFile {
             {
                 cells.into_faces()?.into_surface()
             }
+            Self::Model(model) => model.whole(true),
             other => other.into_domain(),
         }
     }
@@ -74,6 +84,7 @@ impl MeshFile {
             Self::Cells(cells) => {
                 cells.by_group()?.into_iter().map(|(name, own)| (name, Self::Cells(own))).collect()
             }
+            Self::Model(_) => Vec::new(),
         })
     }
 }

@@ -7,6 +7,7 @@
 mod curved;
 mod figure;
 mod outline;
+mod selection;
 mod sides;
 
 use std::cmp::{Ordering, Reverse};

@@ -1,5 +1,5 @@
 //! Reads Gmsh's MSH format, versions 2.2 and 4.1, as text or binary. Its physical groups become the
-//! boundary groups.
+//! boundary groups. A section of our own marks the mesh of a CAD model.
 
 mod elements;
 mod version2;
@@ -7,7 +7,9 @@ mod version4;
 
 use std::collections::HashMap;
 
+use super::MeshFile;
 use super::cells::CellMesh;
+use super::model::{ModelMesh, Topology};
 use crate::files::Error;
 use crate::files::read::limits::push;
 use crate::files::read::scalar::Scalar;
@@ -18,7 +20,7 @@ use version4::Entities;
 
 const FORMAT: &str = "$MeshFormat";
 
-pub(super) fn parse(bytes: &[u8]) -> Result<CellMesh, Error> {
+pub(super) fn parse(bytes: &[u8]) -> Result<MeshFile, Error> {
     let start = bytes.windows(FORMAT.len()).position(|word| word == FORMAT.as_bytes());
     let words = bytes[start.unwrap_or(bytes.len())..].split(u8::is_ascii_whitespace);
     let is_binary = words.filter(|word| !word.is_empty()).nth(2) == Some(b"1");
@@ -48,6 +50,7 @@ struct MshReader<'a> {
     physicals: HashMap<Tag, u32>,
     physical_names: HashMap<Tag, String>,
     entities: Entities,
+    topology: Option<Topology>,
 }
 
 impl<'a> MshReader<'a> {
@@ -98,16 +101,21 @@ impl<'a> MshReader<'a> {
             physicals,
             physical_names,
             entities,
+            topology: None,
         })
     }
 
-    fn read(mut self) -> Result<CellMesh, Error> {
+    fn read(mut self) -> Result<MeshFile, Error> {
         while let Some(word) = Some(self.scanner.word()).filter(|word| !word.is_empty()) {
             let Some(name) = word.strip_prefix('$').filter(|name| !name.contains('$')) else {
                 return Err(self.scanner.expected("a section such as `$Nodes`", word));
             };
             self.scanner.line();
             self.section(name)?;
+        }
+        if let Some(topology) = self.topology {
+            let blocks = self.entities.cells_by_entity(topology.dimension - 1);
+            return Ok(MeshFile::Model(ModelMesh { cells: self.mesh, blocks, topology }));
         }
         self.group_blocks()?;
         for (physical, &group) in &self.physicals {
@@ -118,7 +126,7 @@ impl<'a> MshReader<'a> {
         let has_groups = !(self.physicals.is_empty() && self.physical_names.is_empty());
         self.mesh.is_of_solid = self.entities.has_volumes;
         self.mesh.may_be_partial = has_groups && self.mesh.dimension() < 3;
-        Ok(self.mesh)
+        Ok(MeshFile::Cells(self.mesh))
     }
 
     fn section(&mut self, name: &str) -> Result<(), Error> {
@@ -132,6 +140,11 @@ impl<'a> MshReader<'a> {
             ("partitionedentities", true) => self.entities(true)?,
             ("nodes", true) => self.node_blocks()?,
             ("elements", true) => self.element_blocks()?,
+            _ if name == Topology::SECTION => {
+                let topology = Topology::parse(self.scanner.line());
+                let damaged = || self.scanner.error("the topology of the CAD model is damaged");
+                self.topology = Some(topology.ok_or_else(damaged)?);
+            }
             _ => return self.scanner.skip_past(&end),
         }
         self.scanner.expect(&end)

@@ -18,6 +18,19 @@ pub(super) struct Entities {
     blocks: Vec<(Tag, Range<usize>)>,
 }
 
+impl Entities {
+    /// The runs of cells of each entity of this `dimension` that has any, by its number.
+    pub(super) fn cells_by_entity(self, dimension: usize) -> HashMap<usize, Vec<Range<usize>>> {
+        let mut runs = HashMap::<usize, Vec<_>>::new();
+        for (entity, cells) in self.blocks {
+            if entity.dimension == dimension && !cells.is_empty() {
+                runs.entry(entity.number).or_default().push(cells);
+            }
+        }
+        runs
+    }
+}
+
 impl MshReader<'_> {
     pub(super) fn entities(&mut self, is_partitioned: bool) -> Result<(), Error> {
         if is_partitioned {

@@ -1,0 +1,142 @@
+// The script that Gmsh runs on every CAD model. `model` is the name of our copy of the file.
+//
+// It meshes the sides of the model's bodies: the faces of solids, or in a flat model the edges of faces.
+// What it learns about the model goes to the file `listing`, which `listing.rs` reads.
+
+SetFactory("OpenCASCADE");
+Merge Str(model);
+
+// The highest dimension of any entity.
+solids() = Volume{:};
+faces() = Surface{:};
+top = (#solids() > 0) ? 3 : ((#faces() > 0) ? 2 : 1);
+bodies() = GeoEntity{top}{:};
+size = 0;
+is_flat = 0;
+If (#bodies() > 0)
+  box() = BoundingBox GeoEntity{top}{bodies()};
+  size = Sqrt((box(3) - box(0))^2 + (box(4) - box(1))^2 + (box(5) - box(2))^2);
+  // OpenCASCADE widens a box by the tolerance of its entities, which is at least 1e-7.
+  margin = 1e-6 + 1e-5 * size;
+  is_flat = top < 3 && box(5) - box(2) < margin;
+EndIf
+dimension = is_flat ? 2 : 3;
+Printf("model %.0f %.0f", dimension, top) > "listing";
+
+For i In {0 : #solids() - 1}
+  Printf(StrCat(Sprintf("label 3 %.0f ", solids(i)), Volume{solids(i)})) >> "listing";
+  own() = Abs(Boundary{ Volume{solids(i)}; });
+  Printf("first %.0f %.0f", solids(i), own(0)) >> "listing";
+EndFor
+For i In {0 : #faces() - 1}
+  Printf(StrCat(Sprintf("label 2 %.0f ", faces(i)), Surface{faces(i)})) >> "listing";
+  edges() = Abs(Boundary{ Surface{faces(i)}; });
+  For j In {0 : #edges() - 1}
+    Printf("edge %.0f %.0f", faces(i), edges(j)) >> "listing";
+  EndFor
+EndFor
+
+// Lists the box of each face.
+Macro Boxes
+  faces() = Surface{:};
+  For i In {0 : #faces() - 1}
+    box() = BoundingBox Surface{faces(i)};
+    Printf("box %.0f %.0f %.17g %.17g %.17g %.17g %.17g %.17g", is_sewn, faces(i), box()) >> "listing";
+  EndFor
+Return
+
+// Lists for each of the `old` entities of dimension `d` those of the `new` that are a part of it.
+Macro Parts
+  gone() = old();
+  gone() -= new();
+  new() -= old();
+  For i In {0 : #gone() - 1}
+    box() = BoundingBox GeoEntity{d}{gone(i)};
+    // The box of a part of a spline may stand out a little from that of the whole.
+    by = margin + 0.1 * (box(3) - box(0) + box(4) - box(1) + box(5) - box(2));
+    near() = GeoEntity{d} In BoundingBox {box(0) - by, box(1) - by, box(2) - by, box(3) + by, box(4) + by, box(5) + by};
+    others() = near();
+    others() -= new();
+    near() -= others();
+    For j In {0 : #near() - 1}
+      copies() = Duplicata { GeoEntity{d}{gone(i), near(j)}; };
+      common() = BooleanIntersection { GeoEntity{d}{copies(0)}; Delete; }{ GeoEntity{d}{copies(1)}; Delete; };
+      If (#common() > 0)
+        Printf("part %.0f %.0f %.0f", d, near(j), gone(i)) >> "listing";
+        Recursive Delete { GeoEntity{d}{common()}; }
+      EndIf
+    EndFor
+  EndFor
+Return
+
+If (top == 2 && !is_flat)
+  // Faces without a solid, as IGES has them, each come with edges of their own. Sewing renumbers them.
+  If (#faces() > 1)
+    is_sewn = 0;
+    Call Boxes;
+    Geometry.OCCSewFaces = 1;
+    Geometry.Tolerance = 5 * margin;
+    HealShapes;
+    Geometry.Tolerance = 1e-8;
+    Geometry.OCCSewFaces = 0;
+    // It also drops the edges at the poles of spheres and the tips of cones. Reading STEP puts those back.
+    Save "sewn.step";
+    Delete Model;
+    Merge "sewn.step";
+    is_sewn = 1;
+    Call Boxes;
+  EndIf
+  sides() = Surface{:};
+ElseIf (top == dimension || is_flat)
+  // Bodies that touch or overlap are cut into pieces that share their sides.
+  pieces() = bodies();
+  If (#bodies() > 1)
+    pieces() = BooleanFragments { GeoEntity{top}{bodies()}; }{};
+  EndIf
+  d = top;
+  old() = bodies();
+  new() = pieces();
+  Call Parts;
+  sides() = pieces();
+  If (top == dimension)
+    For i In {0 : #pieces() - 1}
+      own() = Abs(Boundary{ GeoEntity{top}{pieces(i)}; });
+      For j In {0 : #own() - 1}
+        Printf("bounds %.0f %.0f", own(j), pieces(i)) >> "listing";
+      EndFor
+    EndFor
+    sides() = Unique(Abs(Boundary{ GeoEntity{top}{pieces()}; }));
+    d = top - 1;
+    old() = Unique(Abs(Boundary{ GeoEntity{top}{bodies()}; }));
+    new() = sides();
+    Call Parts;
+    If (top == 3)
+      Printf("loose %.0f", #faces() - #old()) >> "listing";
+    EndIf
+  EndIf
+Else
+  sides() = {};
+EndIf
+
+For i In {0 : #sides() - 1}
+  Printf("side %.0f", sides(i)) >> "listing";
+EndFor
+If (#sides() > 0)
+  Hide {:}
+  Recursive Show { GeoEntity{dimension - 1}{sides()}; }
+  Mesh.MeshOnlyVisible = 1;
+  // With these, normals are within a hundredth of a degree. A lower order takes more time for the same.
+  Mesh.ElementOrder = 6;
+  Mesh.MeshSizeFromCurvature = 16;
+  Mesh.MinimumCirclePoints = 16;
+  // Flat faces need no small elements, and the curvature at the tip of a cone has no bound.
+  Mesh.MeshSizeExtendFromBoundary = 0;
+  Mesh.MeshSizeMin = 2e-4 * size;
+  // Where threads share these two steps, the mesh depends on their timing.
+  Mesh.MaxNumThreads1D = 1;
+  Mesh.MaxNumThreads2D = 1;
+  Mesh dimension - 1;
+  Mesh.MshFileVersion = 4.1;
+  Mesh.Binary = 1;
+  Save "mesh.msh";
+EndIf
