@@ -15,6 +15,7 @@ from ._domains import Ball, Box, Domain, Implicit, Polygon, Region
 from ._job import NodefillWarning
 from ._loading import load
 from ._nodes import NodeSet
+from ._parametric import ParametricCurve, ParametricSurface
 from ._results import Comparison, Quality
 from ._spacings import Grid
 from ._subcommands import check, compare, fill
@@ -28,6 +29,8 @@ __all__ = [
     "Implicit",
     "NodeSet",
     "NodefillWarning",
+    "ParametricCurve",
+    "ParametricSurface",
     "Polygon",
     "Quality",
     "Region",

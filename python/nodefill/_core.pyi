@@ -8,6 +8,7 @@
 | `("mesh", {name: array})`, `("rings", [corners, ...])` | a mesh as in `_meshes.py`, and a polygon |
 | `("bytes", data, extension)` | a domain in the format of a file, such as GeoJSON |
 | `("box", lo, hi, condition or None)`, `("ball", centre, radius)` | a domain |
+| `("parametric", breaks, points)` | a domain, as in `_parametric.py` |
 | `("named", name, domain)`, `("combined", domain, [(operation, domain), ...])` | a domain |
 | `("vectorised", function)`, `("compiled", function)` | a spacing or a condition |
 | `("grid", values, lo, hi)` | a spacing |

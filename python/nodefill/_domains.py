@@ -29,7 +29,7 @@ class Domain:
     `source` is one of these, and so is the `domain` of `fill`, `check` and `compare`:
 
     - a shape, such as a `Box`;
-    - the path of a mesh or a polygon, or a name such as `"clover2d"`;
+    - the path of a CAD file, a mesh or a polygon, or a name such as `"clover2d"`;
     - an object of shapely or GeoPandas, or GeoJSON as a dict;
     - a mesh of trimesh, meshio or PyVista, or a pair `(vertices, faces)`;
     - an (n, 2) array of the corners of a polygon;
@@ -225,6 +225,8 @@ def _text_of(form: Description) -> str:
             return f"Ball({centre}, {radius})"
         case ("function", lo, hi, function, meaning):
             return f"{'Region' if meaning == 'inside' else 'Implicit'}({lo}, {hi}, {function!r})"
+        case ("parametric", breaks, _):
+            return f"Domain(<parametric {'curve' if len(breaks) == 1 else 'surface'}>)"
         case ("rings", _) | ("bytes", _, "geojson"):
             return "Domain(<polygon>)"
         case ("mesh" | "bytes", *_):

@@ -82,6 +82,29 @@ class Vectorised:
         return values
 
 
+class Projector:
+    """A callable from an (n, D) array to the closest points of a surface, and its normals there."""
+
+    def __init__(self, function: Function) -> None:
+        if not callable(function):
+            raise _values.wrong_type("project", "a callable", function)
+        self.name = name_of(function, "projection")
+        self.call = functools.partial(contextvars.copy_context().run, function)
+
+    def __call__(self, points: Floats) -> Floats:
+        """A row for each point, with the closest one and the normal."""
+        shape, result = points.shape, self.call(points)
+        if not isinstance(result, tuple | list) or len(result) != 2:
+            raise _values.wrong_type(f"the result of {self.name}", "(points, normals)", result)
+        both = [_values.real(f"the result of {self.name}", part) for part in result]
+        if any(part.shape != shape for part in both):
+            raise ValueError(
+                f"{self.name} returned the shapes {both[0].shape} and {both[1].shape} for points "
+                f"of the shape {shape}; all three must be the same"
+            )
+        return np.hstack(both)
+
+
 def as_ctypes(function: object) -> Any:
     """The ctypes object of a compiled function, such as Numba's `cfunc`, or else None."""
     if type(function).__module__.startswith("numba.") and hasattr(function, "address"):

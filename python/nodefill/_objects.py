@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from . import _domains, _spacings, _values
+from . import _domains, _functions, _spacings, _values
 from ._domains import Domain
 from ._job import Describe
 from ._nodes import NodeSet
@@ -21,7 +21,7 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
         (name, _domains.describe_condition(f"the group {name}", test, False, "group"))
         for name, test in _named("group", keywords["group"])
     ]
-    tables = _tables(keywords)
+    tables, project = _tables(keywords), keywords.get("project")
     inside, needs_table = keywords["inside"], keywords["max_slope"] is not None
 
     def describe(trace: bool) -> list[tuple[str, object]]:
@@ -32,6 +32,7 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
             *(("region", (name, _domains.describe(shape, trace))) for name, shape in regions),
             ("domain", _domains.describe(domain, trace)),
             ("inside", test),
+            ("project", None if project is None else _functions.Projector(project)),
             ("spacing", _spacings.describe(keywords["spacing"], trace, needs_table)),
         ]
         return [pair for pair in pairs if pair[1] is not None]

@@ -11,7 +11,7 @@ from ._functions import Function
 from ._nodes import NodeSet
 from ._results import Comparison, Quality
 from ._spacings import Spacing
-from ._values import Path
+from ._values import Floats, Path
 
 Nodes: TypeAlias = NodeSet | ArrayLike | Path
 Progress: TypeAlias = bool | Callable[[int, int], object]
@@ -40,6 +40,7 @@ def fill(
     existing: Nodes | None = None,
     boundary: bool = False,
     boundary_spacing: float | None = None,
+    project: Callable[[Floats], tuple[ArrayLike, ArrayLike]] | None = None,
     surface_only: bool = False,
     ghosts: bool | None = None,
     ghosts_for: str | Iterable[str] | None = None,
@@ -91,7 +92,7 @@ def fill(
     group
         Formulas or inside tests by name. Each takes the boundary nodes that pass it.
     region, regions
-        Material regions by name, and whether to take them from the domain's features or groups.
+        Material regions by name, and whether to take them from the domain's solids or groups.
     max_slope
         Lowers a table's or a grid's spacing until it changes by at most this times the distance.
     grade, grade_from
@@ -106,6 +107,10 @@ def fill(
         Existing boundary nodes stay such, if they lie on the boundary of a fill that has any.
     boundary, boundary_spacing, surface_only
         Whether to place boundary nodes, how many h apart, and whether to place no others.
+    project
+        A callable from an (n, D) array to `(points, normals)`: the closest points of the true
+        surface, and its normals there. The boundary nodes move there before the interior is filled,
+        by at most h/2. One that gets the normal zero stays. It implies `boundary`.
     ghosts, ghosts_for, ghost_distance, ghost_layers, shorten_ghosts
         Ghost nodes outside all boundary nodes or those of some groups: how many h away, how many in
         a row, and whether they move nearer where they would crowd.

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use nodefill::job::{
-    Condition, DomainSpec, Error, Function, GeometrySource, MeshArrays, Operation, SpacingSpec,
-    TableSource, Value, ValueKind,
+    Condition, DomainSpec, Error, Function, GeometrySource, Interpolant, MeshArrays, Operation,
+    SpacingSpec, TableSource, Value, ValueKind,
 };
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -116,6 +116,11 @@ impl Reader<'_> {
             }
             "ball" => {
                 DomainSpec::Ball { centre: part(description, 1)?, radius: part(description, 2)? }
+            }
+            "parametric" => {
+                let points = arrays::copied(&description.get_item(2)?)?;
+                let shape = Interpolant::new(part(description, 1)?, points).map_err(exception)?;
+                DomainSpec::Parametric(Arc::new(shape))
             }
             "named" => {
                 let shape = self.domain(&description.get_item(2)?)?;

@@ -12,6 +12,7 @@ mod errors;
 mod fibers;
 mod grid;
 mod host;
+mod projection;
 #[allow(unsafe_code)]
 mod shutdown;
 mod watch;
@@ -23,6 +24,7 @@ use pyo3::pymodule;
 mod _core {
     use std::ffi::OsString;
     use std::path::PathBuf;
+    use std::sync::Arc;
 
     use nodefill::command;
     use nodefill::distributed::Exchange;
@@ -35,6 +37,7 @@ mod _core {
     use crate::descriptions::Reader;
     use crate::errors::exception;
     use crate::host::PythonHost;
+    use crate::projection::Projector;
     use crate::watch::{self, Observers};
     use crate::world::World;
 
@@ -70,6 +73,10 @@ mod _core {
         let task = task_named(task)?;
         let (mut job, mut host) = (Job::new(task), PythonHost::new(progress.is_some()));
         for (name, value) in values {
+            if name == "project" {
+                job.projection = Some(Arc::new(Projector::new(value, &host)));
+                continue;
+            }
             let kind = task.option(&name).map_err(exception)?.kind;
             job.set(&name, Reader { host: &mut host }.value(kind, &value)?).map_err(exception)?;
         }

@@ -56,7 +56,7 @@ TRIANGLE = [[0, 0], [1, 0], [0, 1]]
         ({"bounds": [[0, 0], [1, 1]]}, TypeError, "bounds go only with"),
         ({"domain": 7}, TypeError, "a domain must be .* not int"),
         ({"domain": "clover"}, ValueError, "unknown domain.*clover2d"),
-        ({"domain": "part.step"}, ValueError, "gmsh part.step"),
+        ({"domain": "part.geo"}, ValueError, "gmsh part.geo"),
         ({"domain": "box:0,0,0,0,0,0,0:1,1,1,1,1,1,1"}, ValueError, "has 7 dimensions"),
         ({"domain": np.sin}, TypeError, "needs bounds"),
         ({"domain": lambda p: 1 * (p[:, 0] > 0), "bounds": [-1, 1]}, TypeError, "only 0 and 1"),

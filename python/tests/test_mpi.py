@@ -405,3 +405,24 @@ def test_the_distributed_laplacian_is_that_of_one_rank():
 
 def test_the_wheel_does_not_link_to_mpi():
     assert b"libmpi" not in Path(nf._core.__file__).read_bytes()
+
+
+def test_a_cad_file_is_meshed_once_and_a_projection_is_shared(monkeypatch, tmp_path):
+    pytest.importorskip("gmsh")
+    models, gmsh = ROOT / "tests/command/models", shlex.quote(str(COMMAND.with_name("gmsh")))
+    monkeypatch.setenv("NODEFILL_GMSH", str(models / "gmsh"))
+    runs, python = shlex.quote(str(tmp_path / "runs")), shlex.quote(sys.executable)
+    monkeypatch.setenv("STAND_IN", f'echo run >> {runs}; exec {python} {gmsh} "$@"')
+    script(
+        2,
+        f"""
+        def closest(p):
+            r = np.linalg.norm(p, axis=1, keepdims=True)
+            return 0.41 * p / r, p * (r < 0.5)
+
+        piece = nf.fill({str(models / "holed.step")!r}, 0.05, project=closest, comm=comm)
+        rim = np.concatenate(comm.allgather(piece.positions[piece.mask(group="edge5")]))
+        assert len(rim) > 40 and np.allclose(np.linalg.norm(rim, axis=1), 0.41, rtol=1e-14)
+        """,
+    )
+    assert Path("runs").read_text() == "run\n"

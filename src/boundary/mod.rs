@@ -7,13 +7,15 @@
 //! 4. The [`sampler`] puts nodes on the corners, along the curves, and by advancing fronts on the faces.
 //!
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
-//! [`distance`] and [`films`] are further uses of the query.
+//! [`distance`] and [`films`] are further uses of the query. A [`projection`] of the user's may
+//! then correct the nodes.
 
 mod context;
 pub(crate) mod distance;
 pub(crate) mod films;
 mod graph;
 mod point_tree;
+pub(crate) mod projection;
 pub(crate) mod query;
 mod sampler;
 mod survey;

@@ -9,6 +9,7 @@ use super::preset::Preset;
 use super::problem::{Monitor, Progress};
 use super::request::Request;
 use crate::boundary::films::without_films;
+use crate::boundary::projection::Projection;
 use crate::distributed::Ranks;
 use crate::geometry::combine::Combination;
 use crate::geometry::partition::{Partition, RegionShape};
@@ -29,6 +30,7 @@ pub struct Fill<'a, const D: usize> {
     domain: Combination<'a, D>,
     regions: Vec<RegionShape<'a, D>>,
     spacing: Box<dyn Spacing<D> + 'a>,
+    projection: Option<Box<Projection<'a, D>>>,
     progress: Option<Box<dyn Fn(Progress) + Sync + 'a>>,
     cancel: Option<&'a AtomicBool>,
     pub(super) options: Options<D>,
@@ -41,6 +43,7 @@ impl<'a, const D: usize> Fill<'a, D> {
             domain: Combination::new(Box::new(domain)),
             regions: Vec::new(),
             spacing: Box::new(spacing),
+            projection: None,
             progress: None,
             cancel: None,
             options: Options::default(),
@@ -234,6 +237,38 @@ impl<'a, const D: usize> Fill<'a, D> {
     pub fn boundary_spacing(mut self, factor: f64) -> Self {
         self.options.boundary_spacing = Some(factor);
         self
+    }
+
+    /// Moves the boundary nodes onto the true surface before the interior is filled, and so implies
+    /// boundary nodes. It is for a domain that only comes near that surface, such as a mesh of flat facets.
+    ///
+    /// `closest` gives the point of the true surface that is closest to its argument, and the normal
+    /// there, of any length and either sign. With `None`, a node stays as it is. A node on a sharp edge
+    /// goes to the true edge, and keeps a mean normal. Interface nodes and the user's own do not move,
+    /// and a node that comes too near another is dropped. The fill fails if a node would move more
+    /// than h/2, or if a result is not finite.
+    ///
+    /// ```
+    /// use nodefill::{Fill, Polygon};
+    ///
+    /// let corner = |k: u32| (f64::from(k) * std::f64::consts::TAU / 32.0).sin_cos().into();
+    /// let onto_circle = |[x, y]: [f64; 2]| Some(([x, y].map(|c| c / x.hypot(y)), [x, y]));
+    /// let nodes = Fill::new(Polygon::new((0..32).map(corner))?, 0.1).project(onto_circle).run()?;
+    /// let [x, y] = nodes.positions()[1];
+    /// assert!((x.hypot(y) - 1.0).abs() < 1e-15);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn project(
+        self,
+        closest: impl Fn([f64; D]) -> Option<([f64; D], [f64; D])> + Sync + 'a,
+    ) -> Self {
+        self.project_many(Box::new(move |points| points.iter().map(|&at| closest(at)).collect()))
+    }
+
+    /// [`project`](Self::project) with a function of many points.
+    pub(crate) fn project_many(mut self, projection: Box<Projection<'a, D>>) -> Self {
+        self.options.has_projection = true;
+        Self { projection: Some(projection), ..self }
     }
 
     /// Places the [`boundary`](Self::boundary) nodes and no interior ones. A
@@ -432,7 +467,8 @@ impl<'a, const D: usize> Fill<'a, D> {
         self.domain.with_domain(|domain| {
             without_films(domain, |domain| {
                 let partition = Partition::new(domain, &self.regions);
-                work(&Request::new(&partition, &*self.spacing, options, monitor, ranks)?)
+                let (spacing, projection) = (&*self.spacing, self.projection.as_deref());
+                work(&Request::new(&partition, spacing, projection, options, monitor, ranks)?)
             })
         })
     }

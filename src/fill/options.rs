@@ -111,6 +111,7 @@ pub(super) struct Options<const D: usize> {
     pub(super) boundary: bool,
     pub(super) boundary_spacing: Option<f64>,
     pub(super) has_regions: bool,
+    pub(super) has_projection: bool,
     pub(super) surface_only: bool,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
@@ -143,6 +144,7 @@ impl<const D: usize> Default for Options<D> {
             boundary: false,
             boundary_spacing: None,
             has_regions: false,
+            has_projection: false,
             surface_only: false,
             reproducible: false,
             portable: false,
@@ -238,6 +240,7 @@ impl<const D: usize> Options<D> {
         self.boundary
             || self.boundary_spacing.is_some()
             || self.has_regions
+            || self.has_projection
             || self.surface_only
             || self.ghosts != Ghosts::None
     }

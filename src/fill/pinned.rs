@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::problem::Problem;
 use super::request::{FillPurpose, Request};
+use crate::boundary::projection::Projector;
 use crate::boundary::{BoundaryNodes, Layout};
 use crate::geometry::Node;
 use crate::geometry::batch::keep_where;
@@ -42,7 +43,12 @@ impl<const D: usize> Pinned<D> {
         keep_where(&mut fixed, &is_fixed);
         let factor = options.boundary_spacing.unwrap_or(1.0);
         let layout = Layout { fixed: &fixed, given: &given, factor, partition: None };
-        let boundary = request.boundary(problem, layout, purpose)?;
+        let place = |layout: Layout<'_, D>| request.boundary(problem, layout, purpose);
+        let Problem { domain, spacing, .. } = *problem;
+        let boundary = match request.projection {
+            Some(projection) => Projector { projection, domain, spacing }.around(layout, &place)?,
+            None => place(layout)?,
+        };
         let mut places: Vec<_> = boundary.kept.iter().map(|&given| place_of(given)).collect();
         for (&position, &h) in boundary.positions.iter().zip(&boundary.spacings).skip(places.len())
         {

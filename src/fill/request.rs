@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::candidates::Spheres;
 use super::options::{MOST_NODES, Options, Strategy};
 use super::problem::{Monitor, Problem};
+use crate::boundary::projection::Projection;
 use crate::boundary::{self, BoundaryNodes, Layout};
 use crate::distributed::Ranks;
 use crate::geometry::partition::Partition;
@@ -24,6 +25,7 @@ pub(super) struct Request<'a, const D: usize> {
     /// The domain, with any regions.
     pub(super) partition: &'a Partition<'a, D>,
     pub(super) spacing: &'a dyn Spacing<D>,
+    pub(super) projection: Option<&'a Projection<'a, D>>,
     pub(super) options: &'a Options<D>,
     pub(super) monitor: Monitor<'a>,
     pub(super) ranks: &'a Ranks<'a>,
@@ -37,6 +39,7 @@ impl<'a, const D: usize> Request<'a, D> {
     pub(super) fn new(
         partition: &'a Partition<'a, D>,
         spacing: &'a dyn Spacing<D>,
+        projection: Option<&'a Projection<'a, D>>,
         options: &'a Options<D>,
         monitor: Monitor<'a>,
         ranks: &'a Ranks<'a>,
@@ -45,7 +48,17 @@ impl<'a, const D: usize> Request<'a, D> {
         options.validate()?;
         let bounds = checked_bounds(partition.domain, options)?;
         let spheres = Spheres::new(options.candidates, options.seed)?;
-        Ok(Self { partition, spacing, options, monitor, ranks, bounds, spheres, started })
+        Ok(Self {
+            partition,
+            spacing,
+            projection,
+            options,
+            monitor,
+            ranks,
+            bounds,
+            spheres,
+            started,
+        })
     }
 
     /// Nodes on the boundary and the interfaces for `problem`. The `layout` needs no partition.

@@ -189,6 +189,8 @@ macro_rules! declare_options {
             /// For a check, the scale of the fill that made the nodes, if the front end knows it.
             /// It is the default scale where it fits their h.
             pub fill_scale: Option<f64>,
+            /// It is no option, since no command line can give one.
+            pub projection: Option<std::sync::Arc<dyn super::Projection>>,
             $($($(pub(super) $field: $type,)?)*)*
         }
 
@@ -198,6 +200,7 @@ macro_rules! declare_options {
                 Self {
                     task,
                     fill_scale: None,
+                    projection: None,
                     $($($($field: declare_options!(@default $type $(= $default)?),)?)*)*
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::dimension::{self, in_dimension};
 use super::error::Error;
@@ -9,6 +10,7 @@ use super::function::Condition;
 use super::groups::ListedGroups;
 use super::loader::Loader;
 use super::message::Message;
+use super::parametric::Interpolant;
 use super::source::{GeometrySource, has_extension};
 use super::value::{coordinates, finite};
 use crate::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions};
@@ -41,6 +43,7 @@ pub enum DomainSpec {
     Named2(fn() -> Named<2>),
     Named3(fn() -> Named<3>),
     Geometry(GeometrySource),
+    Parametric(Arc<Interpolant>),
     /// With its whole boundary in the group of this name.
     Labelled(String, Box<Self>),
     /// A domain, after these operations in their order.
@@ -174,6 +177,12 @@ impl DomainSpec {
                 let ball = Ball::<D>::new(dimension::point(centre)?, *radius);
                 Ok(LoadedDomain::plain(Box::new(ball)).into())
             }),
+            (Self::Parametric(shape), _) if shape.is_curve() => {
+                Ok(LoadedDomain::plain(Box::new(shape.clone().curve()?)).into())
+            }
+            (Self::Parametric(shape), _) => {
+                Ok(LoadedDomain::plain(Box::new(shape.clone().surface()?)).into())
+            }
             (Self::Named2(build), _) => Ok(LoadedDomain::named(build()).into()),
             (Self::Named3(build), _) => Ok(LoadedDomain::named(build()).into()),
         }

@@ -56,6 +56,9 @@ pub(super) fn build<'a, const D: usize>(
         .with(job.cells, Fill::cells)
         .boundary(has_boundary(job))
         .with(job.boundary_spacing, Fill::boundary_spacing)
+        .with(job.projection.clone(), |fill, projection| {
+            fill.project_many(Box::new(move |points| projection.of_points(points)))
+        })
         .surface_only(job.surface_only)
         .with(job.ghosts, Fill::ghosts)
         .with(job.ghost_distance, Fill::ghost_distance)
@@ -80,7 +83,7 @@ fn implies_ghosts(job: &Job) -> bool {
 /// Whether any option calls for boundary nodes.
 fn has_boundary(job: &Job) -> bool {
     let for_ghosts = job.ghosts == Some(true) || implies_ghosts(job);
-    let for_domain = job.has_regions() || !job.group.is_empty();
+    let for_domain = job.has_regions() || !job.group.is_empty() || job.projection.is_some();
     let for_nodes = job.preset.is_some() || job.boundary_spacing.is_some() || job.surface_only;
     job.boundary || for_ghosts || for_domain || for_nodes
 }

@@ -1,9 +1,10 @@
-//! Spacings and inside tests that a language binding supplies. They take points as slices, because a binding
+//! Spacings, inside tests and projections that a language binding supplies. They take points as slices, because a binding
 //! learns the dimension only at run time, and are adapted here to [`Spacing`] and [`Domain`].
 
 use std::sync::Arc;
 
 use super::error::Error;
+use crate::boundary::projection::Closest;
 use crate::geometry::Overlap;
 use crate::geometry::batch::test_where;
 use crate::{Cuboid, Domain, Formula, Spacing};
@@ -29,6 +30,21 @@ pub trait Function: Send + Sync {
     /// As [`Spacing::slope_within`], for the box between two corners.
     fn slope_within(&self, _lo: &[f64], _hi: &[f64]) -> Option<f64> {
         None
+    }
+}
+
+/// The closest-point function of [`Fill::project`](crate::Fill::project).
+pub trait Projection: Send + Sync {
+    /// For each point, the coordinates of the closest one and then the normal there. A node whose
+    /// normal is zero stays.
+    fn closest(&self, coordinates: &[f64], dimension: usize) -> Vec<f64>;
+}
+
+impl dyn Projection {
+    pub(super) fn of_points<const D: usize>(&self, points: &[[f64; D]]) -> Vec<Option<Closest<D>>> {
+        let found = self.closest(points.as_flattened(), D);
+        let pairs = found.as_chunks::<D>().0.as_chunks().0.iter();
+        pairs.map(|&[point, normal]| (normal != [0.0; D]).then_some((point, normal))).collect()
     }
 }
 

@@ -16,6 +16,7 @@ mod optional;
 mod parametric;
 mod polygons;
 mod primitives;
+mod projected;
 #[path = "../support/promises.rs"]
 mod promises;
 mod regions;

@@ -1,6 +1,7 @@
 //! The `nodefill` command and the files that it writes, tried as a user would.
 
 mod batch;
+mod cad;
 mod check;
 mod compare;
 mod fill;

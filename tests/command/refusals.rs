@@ -9,7 +9,7 @@ fn wrong_calls() {
     for (flags, cause) in [
         ("", "--domain"),
         ("--domain clover4d", "unknown domain"),
-        ("--domain part.step", "`gmsh part.step -2"),
+        ("--domain part.geo", "`gmsh part.geo -3"),
         ("--domain part.3mf", "unknown domain"),
         ("--domain box:0,0", "box:CORNER:CORNER"),
         ("--domain box:0,0:1,1,1", "mismatched dimensions"),

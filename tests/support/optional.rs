@@ -36,6 +36,16 @@ pub fn checker_or_skip(name: &str) -> Option<PathBuf> {
     or_skip(found, &format!("it needs {name}, which is not part of the repository"))
 }
 
+/// Whether nodefill would find Gmsh, for a test that skips without it.
+pub fn has_gmsh() -> bool {
+    let is_named = std::env::var_os("NODEFILL_GMSH").is_some_and(|name| !name.is_empty());
+    let is_found = is_named || std::process::Command::new("gmsh").arg("-version").output().is_ok();
+    if !is_found {
+        skip("it needs Gmsh, on the PATH or in NODEFILL_GMSH");
+    }
+    is_found
+}
+
 fn or_skip(found: Option<PathBuf>, reason: &str) -> Option<PathBuf> {
     if found.is_none() {
         skip(reason);

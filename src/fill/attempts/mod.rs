@@ -149,7 +149,10 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         range: Option<SpacingRange>,
         interior: f64,
     ) -> Result<Filled<D, T>, Error> {
-        let Request { options, ranks, bounds, .. } = *self.request;
+        let Request { options, ranks, mut bounds, .. } = *self.request;
+        if options.has_projection {
+            bounds = bounds.hull(&Cuboid::around(pinned.iter().map(|node| node.position)));
+        }
         let limit = options.limit();
         let first_estimate = (interior as usize).saturating_add(pinned.len()).clamp(1, limit);
         let mut estimate = first_estimate;

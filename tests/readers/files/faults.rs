@@ -109,9 +109,10 @@ fn errors_carry_the_path_the_place_and_the_cause() {
     assert!(matches!(error.place(), Some(Place::Text { line: 2, column: 5, .. })));
 
     fs::write(&step, "ISO-10303-21;").unwrap();
-    assert_refused(read_geometry(&step), "a.step: unknown file extension; use one of .off .obj");
-    assert_refused(read_geometry("a.STP"), "`gmsh a.STP -2 -clcurv 40 -o a.msh`");
-    assert_refused(read_geometry("a b.dxf"), "as STEP, and then run `gmsh 'a b.step' -2");
+    assert_refused(read_geometry(&step), "a.step: the file does not end with `END-ISO");
+    assert_refused(read_geometry("a.dxf"), "a.dxf: unknown file extension; use one of .off .obj");
+    assert_refused(read_geometry("a.dxf"), "export the drawing as STEP");
+    assert_refused(read_geometry("a b.GEO"), "`gmsh 'a b.GEO' -3 -order 5 -o 'a b.msh'`");
 
     File::create(&huge).unwrap().set_len((4 << 30) + 1).unwrap();
     assert_refused(read_geometry(&huge), "larger than the limit of 1 GiB");

@@ -25,6 +25,8 @@ pub(super) struct Nodes<'a> {
     /// For a ghost, its boundary node and the nearest of that node's ghosts.
     pub(super) row_of: &'a dyn Fn(usize) -> Option<[usize; 2]>,
     pub(super) colour_of: &'a dyn Fn(usize) -> Rgb,
+    /// The group of a boundary node, if the groups are to be labelled.
+    pub(super) label_of: Option<&'a dyn Fn(usize) -> Option<&'a str>>,
 }
 
 impl Nodes<'_> {

@@ -33,7 +33,8 @@ pub enum Colour {
     Thread,
     /// Interior, boundary, ghost or interface.
     Kind,
-    /// Its boundary group. The set must have boundary nodes.
+    /// Its boundary group. The set must have boundary nodes. The names are written on the groups, and
+    /// a solid is shown from two sides.
     Group,
     /// Its part. The set must have parts.
     Part,

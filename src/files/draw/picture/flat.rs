@@ -1,7 +1,7 @@
 //! Views with two axes: h along a line, the plane, and a slice through more dimensions.
 
 use super::canvas::{Canvas, FlatNode, MOST_SVG_DOTS, Nodes};
-use super::ghosts;
+use super::{ghosts, labels};
 use crate::files::draw::axes::{Axes, BELOW};
 use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
 use crate::files::draw::format::Format;
@@ -127,5 +127,6 @@ fn draw(
     let mut drawing = page.drawing(frame.area.bottom + BELOW, &notes);
     frame.draw(&mut drawing, names, false);
     drawing.marks.push(Mark::Dots(dots));
+    labels::draw(page, &kept, &mut drawing);
     drawing
 }

@@ -4,6 +4,7 @@ mod canvas;
 mod colouring;
 mod flat;
 mod ghosts;
+mod labels;
 mod relief;
 mod solid;
 
@@ -115,6 +116,11 @@ impl<'a, const D: usize> Picture<'a, D> {
         let is_drawn = |node| ghosts || !is_ghost(node);
         let Colouring { legend, colour_of } =
             Colouring::new(self.nodes, &self.source, &is_drawn).map_err(invalid)?;
+        let label_of = |node| {
+            let group = self.nodes.group(node).filter(|_| !is_ghost(node))?;
+            Some(self.nodes.group_names()[group].as_str())
+        };
+        let is_labelled = matches!(D, 2 | 3) && self.source == Source::Own(Colour::Group);
         let nodes = Nodes {
             dimension: D,
             coordinates: self.nodes.positions().as_flattened(),
@@ -123,6 +129,7 @@ impl<'a, const D: usize> Picture<'a, D> {
             is_ghost: &is_ghost,
             row_of: &row_of,
             colour_of: &colour_of,
+            label_of: is_labelled.then_some(&label_of),
         };
         let page = Canvas { nodes, legend, title: &self.title, format, pixels: self.width };
         let drawing = match D {

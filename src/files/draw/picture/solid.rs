@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::canvas::{Canvas, FlatNode, Nodes};
+use super::labels;
 use super::relief::Relief;
 use crate::files::draw::drawing::{Area, Dot, Drawing, MARGIN, Mark, Stroke, Text};
 use crate::files::draw::raster::{Raster, length};
@@ -32,21 +33,44 @@ pub(super) struct SolidNode {
     pub(super) height: f32,
 }
 
+/// The view from the front. If groups are labelled, that from the opposite side is below it.
 pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
+    let (mut views, mut notes) = (Drawing::new(0.0, ""), Vec::new());
+    let mut bottom = draw_from(BASIS, page, cut_away, 0.0, &mut views, &mut notes);
+    if page.nodes.label_of.is_some() {
+        let opposite = [BASIS[0].map(|x| -x), BASIS[1], BASIS[2].map(|x| -x)];
+        bottom = draw_from(opposite, page, false, bottom, &mut views, &mut Vec::new());
+        notes.push("below: from the opposite side".into());
+    }
+    let mut drawing = page.drawing(bottom, &notes);
+    drawing.marks.append(&mut views.marks);
+    drawing
+}
+
+/// Adds a view with this `basis` to the `drawing`, `lowered` from its usual place. Gives its bottom.
+fn draw_from(
+    basis: [[f64; 3]; 3],
+    page: &Canvas,
+    cut_away: bool,
+    lowered: f32,
+    drawing: &mut Drawing,
+    notes: &mut Vec<String>,
+) -> f32 {
     let nodes = &page.nodes;
     let centroid = nodes.centroid();
     let offset =
         |node| sub(from_fn(|axis| nodes.position(node)[axis]), from_fn(|axis| centroid[axis]));
-    let in_corner = |node| (0..3).all(|axis| offset(node)[axis] * BASIS[2][axis] > 0.0);
+    let in_corner = |node| (0..3).all(|axis| offset(node)[axis] * basis[2][axis] > 0.0);
     let cut_away = cut_away && drawn(nodes).any(in_corner) && !drawn(nodes).all(in_corner);
     let shown = || drawn(nodes).filter(|&node| !(cut_away && in_corner(node)));
-    let seen = |node| BASIS.map(|direction| dot(direction, offset(node)));
+    let seen = |node| basis.map(|direction| dot(direction, offset(node)));
 
     let corners = |node| {
         [-0.6, 0.6].map(|side| add_scaled(seen(node), side * nodes.spacings[node], [1.0; 3]))
     };
     let bounds = Cuboid::around(shown().flat_map(corners));
     let (area, zoom) = page.fit(MARGIN + ARROW, [bounds.sides()[0], bounds.sides()[1]]);
+    let area = Area { top: area.top + lowered, bottom: area.bottom + lowered, ..area };
     let ball = |node| {
         let [right, up, height] = sub(seen(node), bounds.centre()).map(|x| (x * zoom) as f32);
         let centre = [area.centre()[0] + right, area.centre()[1] - up];
@@ -57,23 +81,24 @@ pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
         visible(shown().map(ball), &area, page.density()).into_iter().map(ball).collect();
     balls.sort_by(|a, b| b.height.total_cmp(&a.height));
 
-    let mut notes = Vec::from_iter(cut_away.then(|| "nearest corner cut away".into()));
+    notes.extend(cut_away.then(|| "nearest corner cut away".into()));
     if drawn(nodes).count() < nodes.len() {
         notes.push("ghosts hidden".into());
     }
     // A ball that stands in for others must reach past the next, or the paper would show through.
-    let flats =
-        page.thin(&area, &mut balls.iter().map(|ball| ball.flat), 1.35 / RADIUS, &mut notes);
+    let flats = page.thin(&area, &mut balls.iter().map(|ball| ball.flat), 1.35 / RADIUS, notes);
     let relief = Relief::new(&balls, area.bottom, page.density());
     let dot = |FlatNode { node, centre, spacing }| Dot {
         centre,
         radius: RADIUS * spacing,
         colour: (nodes.colour_of)(node).lit(relief.light(&ball(node))),
     };
-    let mut drawing = page.drawing(area.bottom + ARROW, &notes);
-    drawing.marks.push(Mark::Balls(flats.into_iter().rev().map(dot).collect()));
-    draw_axes(&mut drawing, [MARGIN + 2.0, area.bottom + ARROW / 2.0]);
-    drawing
+    drawing.marks.push(Mark::Balls(flats.iter().copied().rev().map(dot).collect()));
+    labels::draw(page, &flats, drawing);
+    // From the opposite side, the axes point to the left.
+    let origin = MARGIN + if basis[0][0] < 0.0 { ARROW } else { 2.0 };
+    draw_axes(basis, drawing, [origin, area.bottom + ARROW / 2.0]);
+    area.bottom + ARROW
 }
 
 fn drawn(nodes: &Nodes) -> impl Iterator<Item = usize> {
@@ -99,8 +124,8 @@ fn visible(balls: impl Iterator<Item = SolidNode>, area: &Area, density: f32) ->
     nodes.into_iter().filter(|&node| node != u32::MAX).map(|node| node as usize).collect()
 }
 
-fn draw_axes(drawing: &mut Drawing, [x, y]: [f32; 2]) {
-    for (axis, (right, up)) in BASIS[0].into_iter().zip(BASIS[1]).enumerate() {
+fn draw_axes(basis: [[f64; 3]; 3], drawing: &mut Drawing, [x, y]: [f32; 2]) {
+    for (axis, (right, up)) in basis[0].into_iter().zip(basis[1]).enumerate() {
         let direction = [right as f32, -up as f32];
         let at = |reach: f32| [x + reach * direction[0], y + reach * direction[1]];
         drawing.line([[x, y], at(ARROW)], Stroke::thin(Rgb::RULE));
