@@ -5,7 +5,7 @@ that: it refines where an operator of higher order disagrees with the one that i
 """
 
 import numpy as np
-from rbf_fd import Floats, laplacian, solve
+from rbf_fd import Floats, derivative, solve
 
 import nodefill as nf
 
@@ -29,7 +29,7 @@ print(f"uniform   {len(nodes)} nodes, largest error {uniform_error:.1e}")
 for step in range(1, 6):
     assert nodes.h is not None and nodes.stencils is not None
     inner = nodes.mask(kind="interior")
-    residual = inner * nodes.h**2 * abs(laplacian(nodes, order=3) @ u)
+    residual = inner * nodes.h**2 * abs(derivative(nodes, np.arange(len(nodes)), order=3) @ u)
     indicator = residual[nodes.stencils].max(axis=1)[inner]
     # Where u is smooth this goes with h³, so the factor evens it out. The count then sets the scale.
     factor = np.clip((np.median(indicator) / indicator) ** (1 / 3), 0.3, 1.5)

@@ -5,7 +5,7 @@ Usage: mpirun -n 4 python distributed_laplacian.py
 
 import numpy as np
 from mpi4py import MPI
-from rbf_fd import laplacian_weights
+from rbf_fd import stencil_weights
 
 import nodefill as nf
 
@@ -16,7 +16,7 @@ assert nodes.h is not None and nodes.halo_ids is not None and nodes.halo_positio
 # A vector has the values of the rank's own nodes, and then those of its halo.
 points = np.vstack([nodes.positions, nodes.halo_positions])
 columns = nodes.numbers(nodes.stencils)
-weights = laplacian_weights(points[columns], nodes.h)
+weights = stencil_weights(points[columns], nodes.h)
 
 # Each rank tells the owners which values it needs. That is done once, and the swap for each product.
 needs = [nodes.halo_ids[nodes.halo_owners == rank] for rank in range(comm.size)]

@@ -84,11 +84,22 @@ def test_a_pin_in_its_bore_leaves_no_wall(regions):
     occ.cut([(3, occ.addBox(-1, -1, 0, 2, 2, 1))], [(3, occ.addCylinder(0, 0, 0, 0, 0, 1, 0.5))])
     occ.rotate([(3, occ.addCylinder(0, 0, 0, 0, 0, 1, 0.5))], 0, 0, 0, 0, 0, 1, 0.4)
     nodes = nf.fill(save("a.step"), 0.12, preset="rbf-fd", regions=regions)
-    assert abs(abs(points_of(nodes, kind="boundary") * [1, 1, 2] - [0, 0, 1]).max(1) - 1).max() < 1e-9
+    assert (
+        abs(abs(points_of(nodes, kind="boundary") * [1, 1, 2] - [0, 0, 1]).max(1) - 1).max() < 1e-9
+    )
     if regions:
         assert abs(norm(points_of(nodes, kind="interface")[:, :2]) - 0.5).max() < 1e-6
         assert norm(points_of(nodes, kind="interior", region="solid2")[:, :2]).max() < 0.5
         assert norm(points_of(nodes, kind="interior", region="solid1")[:, :2]).min() > 0.5
+
+
+def test_unsewn_faces_become_solids_and_regions():
+    occ.addBox(-1, -1, -1, 2, 2, 1)
+    occ.addCylinder(0, 0, 0, 0, 0, 1, 0.5)
+    nodes = nf.fill(save("a.iges"), 0.15, regions=True)
+    assert points_of(nodes, kind="interior", region="solid1")[:, 2].max() < 0
+    assert points_of(nodes, kind="interior", region="solid2")[:, 2].min() > 0
+    assert abs(points_of(nodes, group="face8")[:, 2] - 1).max() < 1e-12
 
 
 def test_of_flat_faces_that_overlap_the_later_wins():

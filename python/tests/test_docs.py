@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -33,13 +34,21 @@ def test_a_docstring_and_its_examples(name):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_python_in_a_page(page):
+def test_the_python_in_a_page(page, monkeypatch):
+    if page == "README.md":
+        pytest.importorskip("gmsh")
+        monkeypatch.syspath_prepend(ROOT / "python/examples")
+        shutil.copy(ROOT / "python/examples/bracket.step", ".")
     blocks = re.findall(
         r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE
     )
     names = {}
     exec("\n".join(blocks), names)  # noqa: S102
     assert len(names["nodes"]) > 100
+    if page == "README.md":
+        # Heat flows from the hot bore to the cold one, so all else is between them.
+        temperatures = names["T"][nf.load("bracket.vtu").mask(kind="interior")]
+        assert 0 < temperatures.min() < 10 and 90 < temperatures.max() < 100
 
 
 def example(name, *arguments):

@@ -121,7 +121,10 @@ def test_a_surface_with_poles_combines_with_other_shapes():
 
     solid = nf.ParametricSurface(TURN, (0, np.pi), ellipsoid, name="skin")
     nodes = nf.fill(solid - nf.Ball([0, 0, 0], 0.4), 0.2, boundary=True)
-    points, normals = nodes.positions[nodes.mask(group="skin")], nodes.normals[nodes.mask(group="skin")]
+    points, normals = (
+        nodes.positions[nodes.mask(group="skin")],
+        nodes.normals[nodes.mask(group="skin")],
+    )
     assert len(points) > 300 and abs(norm(points / [2, 1, 1]) - 1).max() < 1e-10
     assert norm(normals - onto_sphere(points / [4, 1, 1])[0]).max() < 1e-4
 

@@ -9,7 +9,7 @@ use super::query::Boundary;
 use super::{BoundaryNodes, Layout};
 use crate::geometry::batch::keep_where;
 use crate::geometry::groups::keep_used;
-use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit};
+use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit, without};
 use crate::geometry::{CheckedSpacing, Domain, Node};
 use crate::kd_tree::KdTree;
 use crate::util::wording::rounded;
@@ -39,12 +39,23 @@ const PROBE: f64 = 0.5;
 /// Points are the same if they are this many spacings apart, which allows for single precision.
 const SAME: f64 = 1e-3;
 
-/// A probe has found an edge if the next one moves its result by less than this many spacings. On a
-/// face, each would move it by `PROBE` times the sine of at least 10°.
+/// A probe has found an edge if the next one moves its result less than this many spacings across it.
+/// On a face, each would move it by `PROBE` times the sine of at least 10°.
 const SETTLED: f64 = 0.02;
 
 /// Two boundary nodes may be this share of their spacing apart.
 const LEAST_APART: f64 = 0.5;
+
+/// A node that may be on an edge, as it was placed.
+#[derive(Clone, Copy)]
+struct Doubtful<const D: usize> {
+    node: usize,
+    point: [f64; D],
+    normal: [f64; D],
+    /// A unit vector at right angles to the normal and to that edge.
+    across: [f64; D],
+    h: f64,
+}
 
 pub(crate) struct Projector<'a, const D: usize> {
     pub(crate) projection: &'a Projection<'a, D>,
@@ -125,7 +136,7 @@ impl<const D: usize> Projector<'_, D> {
         if !found.is_empty() && found.iter().all(Option::is_none) {
             return Err(refusal("it gives a normal for none of the boundary nodes".into()));
         }
-        let (mut doubtful, mut starts) = (Vec::new(), Vec::new());
+        let mut doubtful = Vec::new();
         for (&node, found) in chosen.iter().zip(found) {
             let Some((point, normal)) = found else { continue };
             let (start, own, h) =
@@ -145,14 +156,14 @@ impl<const D: usize> Projector<'_, D> {
                 nodes.normals[node] = normal.map(|x| x * cosine.signum());
             }
             if cosine.abs() < MAY_BE_EDGE {
-                doubtful.push(node);
-                starts.push(((start, own), h));
+                let across = unit(without(normal, &[own]));
+                doubtful.push(Doubtful { node, point: start, normal: own, across, h });
             }
         }
         // A convex edge is the closest point of all that is in a wedge outside it, and a concave one
         // of a wedge inside. The mean normal leads into those.
         for way in [1.0, -1.0] {
-            for (&node, edge) in doubtful.iter().zip(self.edges(&starts, way)?) {
+            for (&Doubtful { node, .. }, edge) in doubtful.iter().zip(self.edges(&doubtful, way)?) {
                 if let Some(edge) = edge {
                     (nodes.positions[node], nodes.normals[node]) = edge;
                 }
@@ -161,27 +172,22 @@ impl<const D: usize> Projector<'_, D> {
         Ok(())
     }
 
-    /// For each of the `starts` with its spacing, the edge that is found from this `way` along its
-    /// normal, if any is, and that normal at right angles to the edge.
-    fn edges(
-        &self,
-        starts: &[(Closest<D>, f64)],
-        way: f64,
-    ) -> Result<Vec<Option<Closest<D>>>, Error> {
-        let probe = |from: [f64; D], at: usize| {
-            add_scaled(from, way * PROBE * starts[at].1, starts[at].0.1)
-        };
-        let all = || 0..starts.len();
-        let first = self.closest(&Vec::from_iter(all().map(|at| probe(starts[at].0.0, at))))?;
-        let next = |at: usize| probe(first[at].map_or(starts[at].0.0, |found| found.0), at);
-        let second = self.closest(&Vec::from_iter(all().map(next)))?;
-        let edge = |at: usize| {
-            let (((start, _), h), point) = (starts[at], second[at]?.0);
-            let is_edge = distance(point, first[at]?.0) < SETTLED * h
+    /// For each of the `doubtful` nodes, the edge that is found from this `way` along its normal, if
+    /// any is, and that normal at right angles to the edge.
+    fn edges(&self, doubtful: &[Doubtful<D>], way: f64) -> Result<Vec<Option<Closest<D>>>, Error> {
+        let probe = |from, node: &Doubtful<D>| add_scaled(from, way * PROBE * node.h, node.normal);
+        let probes = Vec::from_iter(doubtful.iter().map(|node| probe(node.point, node)));
+        let first: Vec<_> = (self.closest(&probes)?.into_iter().zip(doubtful))
+            .map(|(found, node)| found.map_or(node.point, |found| found.0))
+            .collect();
+        let probes = Vec::from_iter(first.iter().zip(doubtful).map(|(&at, node)| probe(at, node)));
+        let edge = |(at, second): (usize, Option<Closest<D>>)| {
+            let (Doubtful { point: start, across, h, .. }, point) = (doubtful[at], second?.0);
+            let is_edge = dot(sub(point, first[at]), across).abs() < SETTLED * h
                 && distance(point, start) < FARTHEST * h;
-            is_edge.then(|| (point, unit(sub(next(at), point)).map(|x| way * x)))
+            is_edge.then(|| (point, unit(sub(probes[at], point)).map(|x| way * x)))
         };
-        Ok(all().map(edge).collect())
+        Ok(self.closest(&probes)?.into_iter().enumerate().map(edge).collect())
     }
 
     /// Whether each node keeps its distance from the `fixed` points, and from the earlier nodes that stay.

@@ -36,10 +36,13 @@ pub(super) struct SolidNode {
 /// The view from the front. If groups are labelled, that from the opposite side is below it.
 pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
     let (mut views, mut notes) = (Drawing::new(0.0, ""), Vec::new());
-    let mut bottom = draw_from(BASIS, page, cut_away, 0.0, &mut views, &mut notes);
+    let (mut bottom, mut shown) = draw_from(BASIS, page, cut_away, 0.0, &mut views, &mut notes);
     if page.nodes.label_of.is_some() {
         let opposite = [BASIS[0].map(|x| -x), BASIS[1], BASIS[2].map(|x| -x)];
-        bottom = draw_from(opposite, page, false, bottom, &mut views, &mut Vec::new());
+        let more;
+        (bottom, more) = draw_from(opposite, page, false, bottom, &mut views, &mut Vec::new());
+        shown.extend(more);
+        labels::draw(page, &shown, &mut views);
         notes.push("below: from the opposite side".into());
     }
     let mut drawing = page.drawing(bottom, &notes);
@@ -47,7 +50,8 @@ pub(super) fn view(page: &Canvas, cut_away: bool) -> Drawing {
     drawing
 }
 
-/// Adds a view with this `basis` to the `drawing`, `lowered` from its usual place. Gives its bottom.
+/// Adds a view with this `basis` to the `drawing`, `lowered` from its usual place. Gives its bottom,
+/// and the nodes that show.
 fn draw_from(
     basis: [[f64; 3]; 3],
     page: &Canvas,
@@ -55,7 +59,7 @@ fn draw_from(
     lowered: f32,
     drawing: &mut Drawing,
     notes: &mut Vec<String>,
-) -> f32 {
+) -> (f32, Vec<FlatNode>) {
     let nodes = &page.nodes;
     let centroid = nodes.centroid();
     let offset =
@@ -94,11 +98,10 @@ fn draw_from(
         colour: (nodes.colour_of)(node).lit(relief.light(&ball(node))),
     };
     drawing.marks.push(Mark::Balls(flats.iter().copied().rev().map(dot).collect()));
-    labels::draw(page, &flats, drawing);
     // From the opposite side, the axes point to the left.
     let origin = MARGIN + if basis[0][0] < 0.0 { ARROW } else { 2.0 };
     draw_axes(basis, drawing, [origin, area.bottom + ARROW / 2.0]);
-    area.bottom + ARROW
+    (area.bottom + ARROW, flats)
 }
 
 fn drawn(nodes: &Nodes) -> impl Iterator<Item = usize> {

@@ -187,7 +187,10 @@ fn fault(status: ExitStatus, log: &str) -> Option<String> {
     let first =
         log.lines().find(is_fault).map(|line| line.split_once(':').map_or(line, |two| two.1));
     if let Some(message) = first {
-        return Some(format!("Gmsh failed on the model: {}", message.trim()));
+        let advice =
+            "; its bodies could not be joined, so unite them in the CAD program, or try STEP";
+        let advice = if message.contains("Fragments") { advice } else { "" };
+        return Some(format!("Gmsh failed on the model: {}{advice}", message.trim()));
     }
     let last = log.lines().rfind(|line| !line.trim().is_empty());
     let said = last.map_or(String::new(), |line| format!(", after it said: {}", line.trim()));

@@ -92,8 +92,12 @@ impl Listing {
         let named = self.labels[2].keys().copied().zip(named).filter(|_| is_matched).collect();
         let names = Names { listing: self, named };
 
-        let mut sides =
-            Vec::from_iter(self.sides.iter().map(|&side| (self.original_side(side), side)));
+        let unsewn = self.unsewn();
+        let original = |side| {
+            let whole = self.original(self.dimension - 1, side);
+            unsewn.get(&whole).copied().unwrap_or(whole)
+        };
+        let mut sides = Vec::from_iter(self.sides.iter().map(|&side| (original(side), side)));
         sides.sort_unstable();
         let sides = sides.into_iter().map(|(original, side)| match self.dimension {
             2 => (side, format!("edge{original}")),
@@ -112,16 +116,18 @@ impl Listing {
         self.originals[dimension].get(&tag).copied().unwrap_or(tag)
     }
 
-    fn original_side(&self, side: usize) -> usize {
-        let [before, after] = &self.boxes;
-        let Some((_, own)) = after.iter().find(|(face, _)| *face == side) else {
-            return self.original(self.dimension - 1, side);
-        };
-        let misfit = |other: &[f64]| own.iter().zip(other).map(|(a, b)| (a - b).abs()).sum::<f64>();
-        before
-            .iter()
-            .min_by(|a, b| misfit(&a.1).total_cmp(&misfit(&b.1)))
-            .map_or(side, |face| face.0)
+    /// For each sewn face the original with the most similar bounds, of those that are not taken.
+    fn unsewn(&self) -> HashMap<usize, usize> {
+        let ([before, after], mut originals) = (&self.boxes, HashMap::new());
+        let mut left = Vec::from_iter(before);
+        for (face, own) in after {
+            let misfit =
+                |at: &usize| own.iter().zip(&left[*at].1).map(|(a, b)| (a - b).abs()).sum::<f64>();
+            let best = (0..left.len()).min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+            // Repair may have split a face, and then there are too few originals.
+            originals.insert(*face, best.map_or(originals.len() + 1, |at| left.remove(at).0));
+        }
+        originals
     }
 
     /// Each original body with a name of its own, and the sides of its pieces.
@@ -133,7 +139,7 @@ impl Listing {
             || (self.top == self.dimension && !self.labels[self.top].keys().all(is_kept))
         {
             return Err(Error::content(
-                "Gmsh lost a part of the model when it joined the parts; unite them in the CAD program",
+                "Gmsh lost a part of the model when it joined its faces or solids; unite them in the CAD program",
             ));
         }
         let mut bodies = BTreeMap::<usize, Vec<usize>>::new();
@@ -200,7 +206,12 @@ impl Names<'_> {
     fn of_solid(&self, solid: usize) -> String {
         let labels = &self.listing.labels[3];
         let own_name = |solid: usize| {
-            let face = self.listing.first_faces.get(&solid)?;
+            // A solid that comes from sewing has no name.
+            let face = self
+                .listing
+                .first_faces
+                .get(&solid)
+                .filter(|_| self.listing.boxes[0].is_empty())?;
             self.named.get(face)?.solid.as_ref().filter(|name| is_name(name))
         };
         let (label, own) = (labels.get(&solid).filter(|label| is_name(label)), own_name(solid));

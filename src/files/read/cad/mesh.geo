@@ -21,13 +21,7 @@ If (#bodies() > 0)
   is_flat = top < 3 && box(5) - box(2) < margin;
 EndIf
 dimension = is_flat ? 2 : 3;
-Printf("model %.0f %.0f", dimension, top) > "listing";
 
-For i In {0 : #solids() - 1}
-  Printf(StrCat(Sprintf("label 3 %.0f ", solids(i)), Volume{solids(i)})) >> "listing";
-  own() = Abs(Boundary{ Volume{solids(i)}; });
-  Printf("first %.0f %.0f", solids(i), own(0)) >> "listing";
-EndFor
 For i In {0 : #faces() - 1}
   Printf(StrCat(Sprintf("label 2 %.0f ", faces(i)), Surface{faces(i)})) >> "listing";
   edges() = Abs(Boundary{ Surface{faces(i)}; });
@@ -69,24 +63,40 @@ Macro Parts
   EndFor
 Return
 
+// Faces without a solid, as IGES has them, each come with edges of their own. Sewing renumbers them.
 If (top == 2 && !is_flat)
-  // Faces without a solid, as IGES has them, each come with edges of their own. Sewing renumbers them.
-  If (#faces() > 1)
-    is_sewn = 0;
-    Call Boxes;
-    Geometry.OCCSewFaces = 1;
-    Geometry.Tolerance = 5 * margin;
-    HealShapes;
-    Geometry.Tolerance = 1e-8;
-    Geometry.OCCSewFaces = 0;
-    // It also drops the edges at the poles of spheres and the tips of cones. Reading STEP puts those back.
-    Save "sewn.step";
-    Delete Model;
-    Merge "sewn.step";
-    is_sewn = 1;
-    Call Boxes;
-  EndIf
-  sides() = Surface{:};
+  is_sewn = 0;
+  Call Boxes;
+  Geometry.OCCSewFaces = 1;
+  Geometry.Tolerance = 5 * margin;
+  HealShapes;
+  Geometry.Tolerance = 1e-8;
+  Geometry.OCCSewFaces = 0;
+  // All faces are written as one solid. The reader of STEP repairs that into solids with their cavities,
+  // and open shells. It also restores the edges at poles and tips, which sewing drops and meshing needs.
+  Geometry.OCCAutoFix = 0;
+  Surface Loop(1) = {Surface{:}};
+  Volume(1) = {1};
+  Geometry.OCCAutoFix = 1;
+  Save "sewn.step";
+  Delete Model;
+  Merge "sewn.step";
+  is_sewn = 1;
+  Call Boxes;
+  solids() = Volume{:};
+  top = (#solids() > 0) ? 3 : 2;
+  bodies() = GeoEntity{top}{:};
+EndIf
+
+Printf("model %.0f %.0f", dimension, top) >> "listing";
+For i In {0 : #solids() - 1}
+  Printf(StrCat(Sprintf("label 3 %.0f ", solids(i)), Volume{solids(i)})) >> "listing";
+  own() = Abs(Boundary{ Volume{solids(i)}; });
+  Printf("first %.0f %.0f", solids(i), own(0)) >> "listing";
+EndFor
+
+If (top == 2 && !is_flat)
+  sides() = faces();
 ElseIf (top == dimension || is_flat)
   // Bodies that touch or overlap are cut into pieces that share their sides.
   pieces() = bodies();

@@ -69,8 +69,7 @@ impl ModelMesh {
     pub(in crate::files::read) fn bodies(&self) -> Result<Vec<(String, Geometry)>, Error> {
         if self.topology.bodies.is_empty() {
             return Err(Error::content(
-                "the model has no solids to take as regions, but only their boundaries, as most \
-                 IGES files do; export it as STEP",
+                "the model has no solids, nor faces at a constant z, to take as regions",
             ));
         }
         let shape = |(name, sides): &(String, Vec<usize>)| {
