@@ -108,6 +108,15 @@ pub enum Warning {
         /// Its angle, in degrees.
         degrees: f64,
     },
+    /// A CAD model has solids, and also faces that bound none of them. Those are left out.
+    #[non_exhaustive]
+    LooseFaces {
+        /// How many there are.
+        faces: usize,
+    },
+    /// A STEP file has names for its faces, but Gmsh has changed the faces so that it is not sure
+    /// which has which. The groups are `face1`, `face2` and so on.
+    LostFaceNames,
 }
 
 impl fmt::Display for Warning {
@@ -186,6 +195,13 @@ impl fmt::Display for Warning {
                 "facets wider than h meet at shallow angles, as by {degrees:.1}° at {:?}, which limits a \
                  solution's accuracy; if the shape is curved there, use --smooth or its CAD file",
                 rounded(point)
+            ),
+            Self::LooseFaces { faces } => {
+                write!(f, "only the model's solids count, not its {}", counted(*faces, "loose face"))
+            }
+            Self::LostFaceNames => f.write_str(
+                "the names of the model's faces do not fit the faces as Gmsh has repaired them, so the \
+                 groups are face1, face2 and so on",
             ),
             Self::NotUtf8 { name } => write!(
                 f,

@@ -8,6 +8,7 @@
 | `("mesh", {name: array})`, `("rings", [corners, ...])` | a mesh as in `_meshes.py`, and a polygon |
 | `("bytes", data, extension)` | a domain in the format of a file, such as GeoJSON |
 | `("box", lo, hi, condition or None)`, `("ball", centre, radius)` | a domain |
+| `("parametric", breaks, points)` | a domain, as in `_parametric.py` |
 | `("named", name, domain)`, `("combined", domain, [(operation, domain), ...])` | a domain |
 | `("vectorised", function)`, `("compiled", function)` | a spacing or a condition |
 | `("grid", values, lo, hi)` | a spacing |
@@ -30,6 +31,7 @@ __all__ = [
     "options",
     "run",
     "save",
+    "set_gmsh_fallback",
 ]
 
 __version__: str
@@ -58,4 +60,5 @@ def save(
 ) -> None: ...
 def give_up(world: World) -> None: ...
 def main(words: list[str], connect: Callable[[], World]) -> int: ...
+def set_gmsh_fallback(words: list[str]) -> None: ...
 def end_jobs() -> None: ...

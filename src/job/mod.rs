@@ -22,9 +22,11 @@ mod fill;
 mod function;
 mod groups;
 mod host;
+mod loader;
 mod message;
 mod options;
 mod outputs;
+mod parametric;
 mod problem;
 mod readers;
 mod report;
@@ -34,6 +36,7 @@ mod spacing;
 mod value;
 
 pub use crate::files::arrays::{Elements, NamedArray};
+pub use crate::files::read::cad::set_gmsh_fallback;
 pub use crate::files::read::{MeshArrays, read_arrays};
 pub use crate::util::fibers;
 pub use crate::util::memory::room_for_mappings;
@@ -44,17 +47,20 @@ use dimension::in_dimension;
 pub use distributed::give_up;
 pub use domain::{DomainSpec, Operation};
 pub use error::{Error, ErrorKind};
-pub use function::{Condition, Function};
+pub use function::{Condition, Function, Projection};
 pub use host::{Host, Meter, Outcome};
+use loader::Loader;
 pub use message::Message;
 pub use options::Job;
 use outputs::Files;
+pub use parametric::Interpolant;
 use problem::Problem;
 pub use saving::Saving;
 pub use source::{GeometrySource, TableSource};
 pub use spacing::SpacingSpec;
 pub use value::{Value, ValueKind};
 
+use crate::distributed::Ranks;
 use crate::files::{NodeFormat, PICTURE_EXTENSIONS};
 
 /// What a job does. Each is a subcommand, and a function in Python.
@@ -86,9 +92,11 @@ impl Job {
     pub fn run(&self, host: &dyn Host) -> Result<Outcome, Error> {
         self.validate()?;
         self.files().validate()?;
-        let domain = self.load_domain()?;
+        let loader =
+            Loader { host, ranks: &Ranks::default(), threads: self.threads, smooth: self.smooth };
+        let domain = self.load_domain(loader)?;
         in_dimension!(domain.dimension, D => {
-            let problem = Problem::<D>::new(self, domain, host)?;
+            let problem = Problem::<D>::new(self, domain, loader)?;
             match self.task {
                 Task::Fill => fill::run(self, &problem, host),
                 Task::Check => check::run(self, &problem, host),
