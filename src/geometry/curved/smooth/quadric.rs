@@ -1,22 +1,27 @@
 //! The normal at a vertex, from the quadric that fits the triangles around it.
 //!
 //! With the vertex as the origin and z along a first guess at the normal, the quadric is
-//! z = ax + by + cx² + dxy + ey² + fxz + gyz + hz². That holds any sphere, cylinder or cone exactly. The four
-//! cubic terms in x and y are added for other faces, such as a torus.
+//! z = ax + by + cx² + dxy + ey² + fxz + gyz + hz². That holds any sphere, cylinder or cone exactly. Where it
+//! does not fit, as on a torus, the four cubic terms in x and y are added.
 //!
 //! The vertices alone may not decide it: the two rims of a can lie on a sphere too. So the least squares also
 //! draw it gently to the triangles' own normals, and the higher terms to 0.
 
 use crate::geometry::vector::{add_scaled, area_vector, basis_across, dot, norm, sub, unit};
 
+/// The number of terms of the quadric, and of all.
+const QUADRIC: usize = 8;
 const TERMS: usize = 12;
+
+/// The quadric fits if it misses no vertex by more than this slope.
+const FITTING: f64 = 3e-4;
 
 /// The weight of a triangle's normal, against 1 for the slope from the origin to a vertex.
 const NORMAL_WEIGHT: f64 = 0.01;
 
 /// The weight with which each coefficient is drawn to 0.
 const DAMPING: [f64; TERMS] =
-    [0.0, 0.0, 1e-5, 1e-5, 1e-5, 2e-3, 2e-3, 2e-3, 5e-3, 5e-3, 5e-3, 5e-3];
+    [0.0, 0.0, 1e-5, 1e-5, 1e-5, 2e-3, 2e-3, 2e-4, 5e-3, 5e-3, 5e-3, 5e-3];
 
 /// The normal at `origin`, near the `guess`, of the surface through the `vertices` of some `triangles`.
 /// Each comes with its weight.
@@ -29,14 +34,15 @@ pub(super) fn normal(
     let size = vertices.iter().map(|&(vertex, _)| norm(sub(vertex, origin))).fold(0.0, f64::max);
     let axes = basis_across(guess);
     let local = |point| axes.map(|axis| dot(axis, sub(point, origin)) / size);
-    let mut system = LeastSquares::damped();
+    let (mut system, mut rows) = (LeastSquares::damped(), Vec::new());
     for (point @ [x, y, z], weight) in vertices.iter().map(|&(at, weight)| (local(at), weight)) {
         let (xx, yy) = (x * x, y * y);
         let row = [x, y, xx, x * y, yy, x * z, y * z, z * z, xx * x, xx * y, x * yy, yy * y];
         if point != [0.0; 3] {
-            system.add(row, z, weight / norm(point));
+            rows.push((row, z, weight / norm(point)));
         }
     }
+    rows.iter().for_each(|&(row, z, weight)| system.add(row, z, weight));
     for (corners, weight) in triangles.iter().map(|&(corners, weight)| (corners.map(local), weight))
     {
         let [x, y, z] = corners.iter().fold([0.0; 3], |sum, &at| add_scaled(sum, 1.0 / 3.0, at));
@@ -53,12 +59,16 @@ pub(super) fn normal(
             );
         }
     }
-    let [a, b] = system.first_two();
+    let quadric = system.solve(QUADRIC);
+    let fits =
+        rows.iter().all(|&(row, z, weight)| weight * (dot(row, quadric) - z).abs() < FITTING);
+    let [a, b, ..] = if fits { quadric } else { system.solve(TERMS) };
     let normal = unit(add_scaled(add_scaled(axes[2], -a, axes[0]), -b, axes[1]));
     normal.map(|x| dot(axes[2], guess).signum() * x)
 }
 
 /// The normal equations.
+#[derive(Clone, Copy)]
 struct LeastSquares {
     matrix: [[f64; TERMS]; TERMS],
     right: [f64; TERMS],
@@ -78,16 +88,18 @@ impl LeastSquares {
         self.right = add_scaled(self.right, weight * weight * value, row);
     }
 
-    /// The first two unknowns, by eliminating the others. The matrix is positive definite, so that needs no pivoting.
-    fn first_two(mut self) -> [f64; 2] {
-        for pivot in (1..TERMS).rev() {
-            for row in 0..pivot {
+    /// The best coefficients of the first so many `terms`, by Gauss-Jordan elimination. The matrix is positive
+    /// definite, so that needs no pivoting.
+    fn solve(mut self, terms: usize) -> [f64; TERMS] {
+        for pivot in 0..terms {
+            for row in (0..terms).filter(|&row| row != pivot) {
                 let factor = -self.matrix[row][pivot] / self.matrix[pivot][pivot];
                 self.matrix[row] = add_scaled(self.matrix[row], factor, self.matrix[pivot]);
                 self.right[row] += factor * self.right[pivot];
             }
         }
-        let first = self.right[0] / self.matrix[0][0];
-        [first, (self.right[1] - self.matrix[1][0] * first) / self.matrix[1][1]]
+        std::array::from_fn(
+            |at| if at < terms { self.right[at] / self.matrix[at][at] } else { 0.0 },
+        )
     }
 }
