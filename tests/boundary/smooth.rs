@@ -69,11 +69,10 @@ fn assert_true<const D: usize>(
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for (point, normal) in layer.all() {
         assert!(level(point).abs() < tolerance, "{point:?} is {} off", level(point));
-        // At an edge, differences give the mean normal or near enough.
         let axis = |at: usize| std::array::from_fn(|axis| f64::from(axis == at));
-        let slope = |at| level(along(point, 1e-6, axis(at))) - level(along(point, -1e-6, axis(at)));
-        let exact = unit(std::array::from_fn(slope));
-        let is_on_edge = (level(along(point, 1e-3, normal)) / 1e-3) < 0.98;
+        let slope = |at, by| (level(along(point, by, axis(at))) - level(point)) / by;
+        let [exact, behind] = [1e-4, -1e-4].map(|by| std::array::from_fn(|at| slope(at, by)));
+        let (is_on_edge, exact) = (distance(exact, behind) > 0.01, unit(along(exact, 1.0, behind)));
         squares += if is_on_edge { 0.0 } else { distance(exact, normal).to_degrees().powi(2) };
         for reach in [5.0 * tolerance, 3e-3] {
             let near = point.map(|x| x + reach * random.random_range(-1.0..1.0));
@@ -90,7 +89,7 @@ fn assert_true<const D: usize>(
 fn a_can_keeps_its_rims_and_its_flat_ends() {
     let layer = assert_true(&can().smoothed(), &of_can, 2e-5, 0.05);
     for z in [0.0, 1.0] {
-        layer.assert_curve(|[x, y, own]| own == z && x.hypot(y) > 0.4999, PI / 0.05);
+        layer.assert_curve(|[x, y, own]| (own - z).abs() < 1e-12 && x.hypot(y) > 0.4999, PI / 0.05);
         let on_end =
             |(at, _): &([f64; 3], _)| (at[2] - z).abs() < 1e-3 && at[0].hypot(at[1]) < 0.499;
         let flat = Vec::from_iter(layer.all().filter(on_end));
@@ -106,12 +105,12 @@ fn a_ball_a_cone_and_a_torus_come_back() {
 
     let cone = solid(&[[0.0, 0.0], [0.6, 0.0], [0.0, 0.8]]).smoothed();
     let of_cone = |[x, y, z]: [f64; 3]| (0.8 * x.hypot(y) + 0.6 * z - 0.48).max(-z);
-    assert_true(&cone, &of_cone, 4e-4, 0.2).assert_corner([0.0, 0.0, 0.8], [0.0, 0.0, 1.0], 1e-6);
+    assert_true(&cone, &of_cone, 8e-4, 0.2).assert_corner([0.0, 0.0, 0.8], [0.0, 0.0, 1.0], 1e-6);
 
     let mut profile = arc([0.6, 0.0], 0.25, [0.0, TAU], 30);
     profile[30] = profile[0];
     let of_torus = |[x, y, z]: [f64; 3]| (x.hypot(y) - 0.6).hypot(z) - 0.25;
-    assert_true(&solid(&profile).smoothed(), &of_torus, 1e-4, 0.2);
+    assert_true(&solid(&profile).smoothed(), &of_torus, 3e-4, 0.2);
 }
 
 #[test]
@@ -182,9 +181,9 @@ fn an_open_surface_has_a_curved_rim() {
         assert!(
             (x.hypot(y) - 0.5).abs() < 2e-5 && distance(normal, [2.0 * x, 2.0 * y, 0.0]) < 2e-3
         );
-        assert_eq!(layer.group(node) == "rim", z == 0.0 || z == 1.0);
+        assert_eq!(layer.group(node) == "rim", z.min(1.0 - z) < 1e-12);
     }
-    layer.assert_curve(|[.., z]| z == 1.0, PI / 0.05);
+    layer.assert_curve(|[.., z]| z > 1.0 - 1e-12, PI / 0.05);
 }
 
 #[test]

@@ -92,13 +92,13 @@ impl<'a> Fans<'a> {
         mesh.vertices[mesh.corners.as_flattened()[corner as usize] as usize]
     }
 
-    /// The triangles of some `fans`.
+    fn triangles_of(&self, fan: u32) -> impl Iterator<Item = u32> {
+        let corners = self.corners.get(fan as usize);
+        corners.iter().step_by(corners.len().div_ceil(MOST_AROUND)).map(|corner| corner / 3)
+    }
+
     fn triangles(&self, fans: &[u32]) -> Vec<u32> {
-        let of_fan = |&fan: &u32| {
-            let corners = self.corners.get(fan as usize);
-            corners.iter().step_by(corners.len().div_ceil(MOST_AROUND)).map(|corner| corner / 3)
-        };
-        distinct(fans.iter().flat_map(of_fan).collect())
+        distinct(fans.iter().flat_map(|&fan| self.triangles_of(fan)).collect())
     }
 
     fn of_triangle(&self, triangle: u32) -> &[u32] {
@@ -109,19 +109,26 @@ impl<'a> Fans<'a> {
         distinct(triangles.iter().flat_map(|&at| self.of_triangle(at)).copied().collect())
     }
 
-    fn normal(&self, fan: u32) -> [f64; 3] {
-        let own = self.triangles(&[fan]);
-        let normals = || own.iter().map(|&triangle| self.fit.normals[triangle as usize]);
+    /// The mean normal of the triangles of a `fan`, unless it is a pointed tip.
+    fn mean(&self, fan: u32) -> Option<[f64; 3]> {
+        let normals = || self.triangles_of(fan).map(|at| self.fit.normals[at as usize]);
         let mean = unit(normals().fold([0.0; 3], |sum, next| add_scaled(sum, 1.0, next)));
-        if normals().any(|normal| dot(normal, mean) < SHARP) {
-            return [0.0; 3];
-        }
+        normals().all(|normal| dot(normal, mean) >= SHARP).then_some(mean)
+    }
+
+    fn normal(&self, fan: u32) -> [f64; 3] {
+        let (own, Some(mean)) = (self.triangles(&[fan]), self.mean(fan)) else { return [0.0; 3] };
         let fitted = self.fitted(fan, &own, mean);
         let mut normal = if dot(fitted, mean) > SHARP { fitted } else { mean };
         let most = MOST_RISE * own.iter().map(|&at| self.kinks[at as usize]).fold(0.0, f64::max);
-        let ring = self.of_triangles(&own);
-        for &other in ring.iter().cycle().take(ROUNDS * ring.len()).filter(|&&other| other != fan) {
-            let chord = sub(self.vertex(other), self.vertex(fan));
+        // The edges from a tip are straight.
+        let edge = |other: u32| {
+            (sub(self.vertex(other), self.vertex(fan)), self.mean(other).map_or(0.0, |_| most))
+        };
+        let edges = Vec::from_iter(
+            self.of_triangles(&own).into_iter().filter(|&other| other != fan).map(edge),
+        );
+        for &(chord, most) in edges.iter().cycle().take(ROUNDS * edges.len()) {
             let rise = dot(normal, chord);
             normal = unit(add_scaled(
                 normal,
