@@ -110,7 +110,7 @@ fn a_ball_a_cone_and_a_torus_come_back() {
     let mut profile = arc([0.6, 0.0], 0.25, [0.0, TAU], 30);
     profile[30] = profile[0];
     let of_torus = |[x, y, z]: [f64; 3]| (x.hypot(y) - 0.6).hypot(z) - 0.25;
-    assert_true(&solid(&profile).smoothed(), &of_torus, 3e-4, 0.2);
+    assert_true(&solid(&profile).smoothed(), &of_torus, 1e-4, 0.2);
 }
 
 #[test]

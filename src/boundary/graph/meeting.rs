@@ -123,7 +123,9 @@ fn kink<const D: usize>(
         let lifted = add_scaled(point, convexity * LIFT * step, normal);
         let edge =
             boundary.closest(feet[0].sheet, lifted, step, Some(&Foot { normal, ..feet[0] }))?;
-        point = Some(edge.point).filter(|&edge| distance(edge, point) < STRAY * step)?;
+        // Beyond the rough part, the facets have their own edges and normals.
+        let is_near = distance(edge.point, point) < STRAY * step;
+        point = (is_near && boundary.is_rough(&edge, step, step)).then_some(edge.point)?;
     }
     Some((point, feet.map(|foot| Foot { point, is_on_edge: false, ..foot })))
 }

@@ -15,8 +15,8 @@ pub(crate) use patch::{Lattice, MAX_ORDER, Patch};
 pub(crate) use piece::{CurvedSegment, Piece};
 pub(super) use piece::{Weights, blend, corner};
 
-use super::surface::{Facet, Faceted, least_slack};
-use super::vector::{add_scaled, distance, norm, sub};
+use super::surface::{Facet, Faceted, least_slack, normal_of};
+use super::vector::{add_scaled, distance, dot, norm, sub};
 use super::{Cuboid, Overlap};
 
 /// A piece is sampled at the thirds of its sides and in its middle. A cubic strays at most this much more
@@ -33,6 +33,8 @@ pub(super) struct Bulge<const D: usize> {
     pub(super) piece: Piece<D, D>,
     /// No point of it is farther than this from the flat point with the same weights.
     pub(super) height: f64,
+    /// The same along the normal of the facet alone. It is 0 where only the rim of a flat face is curved.
+    pub(super) rise: f64,
     /// Normals at its corners, to be blended in place of its own. Across a fitted sliver, the slightest
     /// error in height would tilt that.
     pub(super) normals: Option<[[f64; D]; D]>,
@@ -97,7 +99,12 @@ impl<const D: usize> Curving<D> {
             highest = highest.max(height);
             let normals =
                 if let Origin::Fit(normals_of) = origin { normals_of(facet) } else { None };
-            Some(Arc::new(Bulge { piece, height, normals }))
+            let normal = normal_of(*flat);
+            let rise = offsets
+                .into_iter()
+                .map(|offset| dot(offset, normal).abs())
+                .fold(rounding, f64::max);
+            Some(Arc::new(Bulge { piece, height, rise, normals }))
         };
         let bulges: Vec<_> = corners.iter().enumerate().map(&mut bulge).collect();
         (highest > 0.0).then(|| {

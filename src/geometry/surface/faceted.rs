@@ -78,10 +78,13 @@ impl<const D: usize> Facet<D> {
         Hit { point, is_on_edge: false, weights }
     }
 
-    /// How far the true shape may be from it.
+    /// How far the true shape may be from it along a unit `axis`.
     #[inline]
-    fn margin(&self) -> f64 {
-        self.bulge.as_ref().map_or(0.0, |bulge| bulge.height)
+    fn margin(&self, axis: [f64; D]) -> f64 {
+        self.bulge.as_ref().map_or(0.0, |bulge| {
+            let sine = greater(1.0 - dot(axis, self.normal).powi(2), 0.0).sqrt();
+            lesser(bulge.height, bulge.rise + sine * bulge.height)
+        })
     }
 
     fn side(&self, side: usize) -> [[f64; D]; 2] {
@@ -99,7 +102,11 @@ impl<const D: usize> Facet<D> {
             let (point, is_on_edge) = self.closest_if_flat(point, most)?;
             return Some(Hit { point, is_on_edge, weights: [0.0; D] });
         };
-        self.closest_if_flat(point, (most.sqrt() + bulge.height).powi(2))?;
+        // How far beside the flat facet a point of this height may be, and still be near enough to the piece.
+        let above = self.height(point).abs();
+        let room =
+            Some(most - greater(above - bulge.rise, 0.0).powi(2)).filter(|&room| room >= 0.0)?;
+        self.closest_if_flat(point, above * above + (room.sqrt() + bulge.height).powi(2))?;
         let (closest, weights) = bulge.piece.closest(&self.corners, point);
         let hit = Hit { point: closest, is_on_edge: weights.contains(&0.0), weights };
         (distance_squared(closest, point) <= most).then_some(hit)
@@ -144,7 +151,7 @@ impl<const D: usize> Facet<D> {
 }
 
 #[inline]
-fn normal_of<const D: usize>(corners: [[f64; D]; D]) -> [f64; D] {
+pub(in crate::geometry) fn normal_of<const D: usize>(corners: [[f64; D]; D]) -> [f64; D] {
     if D == 2 {
         let [x, y] = cast(sub(corners[1], corners[0]));
         unit(cast([y, -x]))
@@ -164,7 +171,8 @@ impl<const D: usize> Bounded<D> for Facet<D> {
         let first = dot(axis, self.corners[0]);
         let others = self.corners[1..].iter().map(|&corner| dot(axis, corner));
         let [lo, hi] = others.fold([first; 2], |[lo, hi], x| [lesser(lo, x), greater(hi, x)]);
-        [lo - self.margin(), hi + self.margin()]
+        let margin = self.margin(axis);
+        [lo - margin, hi + margin]
     }
 
     fn axes(&self) -> Axes<D> {
@@ -190,7 +198,13 @@ impl<const D: usize> Faceted<D> {
         facets.retain(|facet| facet.normal != [0.0; D]);
         let jags: Vec<_> = facets.iter().filter(|facet| facet.is_jag).cloned().collect();
         let bounds = Cuboid::around(facets.iter().flat_map(|facet| facet.corners));
-        let bounds = bounds.grown(facets.iter().map(Facet::margin).fold(0.0, greater));
+        let bounds = bounds.grown(
+            facets
+                .iter()
+                .flat_map(|facet| &facet.bulge)
+                .map(|bulge| bulge.height)
+                .fold(0.0, greater),
+        );
         Self { facets: Bvh::new(&facets), jags: Bvh::new(&jags), bounds }
     }
 

@@ -28,7 +28,7 @@ pub(crate) use bends::{ShallowBend, ShallowBends};
 pub(crate) use chain::{Chain, ChainKind};
 pub(super) use chart::{Chart, Tessellation};
 pub(super) use creases::walks;
-pub(super) use faceted::{Facet, Faceted};
+pub(super) use faceted::{Facet, Faceted, normal_of};
 pub(super) use mesh::MeshView;
 pub(crate) use precision::precision_of;
 

@@ -18,7 +18,6 @@ const LEAST_PANELS: usize = 3;
 /// Two panels that meet at a shallow angle.
 pub(super) struct Bend {
     pub(super) panels: [u32; 2],
-    /// Across the bend.
     pub(super) widths: [f64; 2],
     pub(super) angle: f64,
 }

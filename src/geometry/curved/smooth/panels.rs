@@ -5,9 +5,7 @@ use crate::geometry::interior::Facets;
 use crate::geometry::mesh::edges::{Edges, HalfEdge};
 use crate::geometry::surface::SHARP;
 use crate::geometry::union_find::UnionFind;
-use crate::geometry::vector::{
-    add_scaled, area_vector, between, cross, distance, dot, norm, sub, unit,
-};
+use crate::geometry::vector::{area_vector, distance, dot, norm, unit};
 
 /// A mesh, with what all steps of the fit need.
 pub(super) struct Fit<'a> {
@@ -61,31 +59,46 @@ impl<'a> Fit<'a> {
 
     /// Whether each triangle is part of a flat face.
     pub(super) fn flat_triangles(&self) -> Vec<bool> {
-        let (mut planes, mut shallow) = (UnionFind::new(self.normals.len()), Vec::new());
-        let mut is_on_bend = vec![false; self.mesh.vertices.len()];
+        let (mut planes, mut rims) = (UnionFind::new(self.normals.len()), Vec::new());
         for sides in self.edges.iter() {
             if self.is_shallow(sides) && self.is_unbent(sides) {
                 planes.join(sides[0].triangle, sides[1].triangle, false);
             } else {
-                sides[0].ends.iter().for_each(|&end| is_on_bend[end as usize] = true);
-                shallow.extend(Some(sides).filter(|sides| self.is_shallow(sides)));
+                rims.push(sides);
             }
         }
         let (panel_of, panels) = planes.sets();
-        let spreads: Vec<_> = panels.iter().map(|own| Spread::of(self.mesh, own)).collect();
-        let bend = |sides: &[HalfEdge]| {
-            let ([from, to], normals) = (sides[0].points(self.mesh), self.normals_of(sides));
-            let panels = [0, 1].map(|side| panel_of[sides[side].triangle as usize]);
-            let across = normals.map(|normal| unit(cross(sub(to, from), normal)));
-            let widths = [0, 1].map(|side| spreads[panels[side] as usize].along(across[side]));
-            flats::Bend { panels, widths, angle: distance(normals[0], normals[1]) }
+        let (mut perimeters, mut is_on_rim) =
+            (vec![0.0; panels.count()], vec![false; self.mesh.vertices.len()]);
+        for side in rims.iter().copied().flatten() {
+            let [from, to] = side.points(self.mesh);
+            perimeters[panel_of[side.triangle as usize] as usize] += distance(from, to);
+            side.ends.iter().for_each(|&end| is_on_rim[end as usize] = true);
+        }
+        // This is the width of a long strip or of a ring.
+        let width = |(own, perimeter): (&[u32], f64)| {
+            2.0 * own.iter().map(|&at| norm(area_vector(self.mesh.get(at)))).sum::<f64>()
+                / perimeter
         };
-        let bends: Vec<_> = shallow.into_iter().map(bend).collect();
+        let widths: Vec<_> = panels.iter().zip(perimeters).map(width).collect();
+        let bend = |sides: &[HalfEdge]| {
+            let ([a, b], panels) = (
+                self.normals_of(sides),
+                [0, 1].map(|side| panel_of[sides[side].triangle as usize]),
+            );
+            flats::Bend {
+                panels,
+                widths: panels.map(|at| widths[at as usize]),
+                angle: distance(a, b),
+            }
+        };
+        let bends: Vec<_> =
+            rims.into_iter().filter(|sides| self.is_shallow(sides)).map(bend).collect();
         let mut is_flat =
             flats::among(panels.count(), &bends, &|at| panels.get(at as usize).len() == 1);
         // A vertex with one plane all round it is no sample of a curved face.
         for (corners, &panel) in self.mesh.corners.iter().zip(&panel_of) {
-            is_flat[panel as usize] |= corners.iter().any(|&vertex| !is_on_bend[vertex as usize]);
+            is_flat[panel as usize] |= corners.iter().any(|&vertex| !is_on_rim[vertex as usize]);
         }
         panel_of.iter().map(|&panel| is_flat[panel as usize]).collect()
     }
@@ -93,30 +106,4 @@ impl<'a> Fit<'a> {
 
 pub(super) fn longest_side([a, b, c]: [[f64; 3]; 3]) -> f64 {
     distance(a, b).max(distance(b, c)).max(distance(c, a))
-}
-
-/// The covariance of the points of a panel.
-struct Spread([[f64; 3]; 3]);
-
-impl Spread {
-    fn of(mesh: &Facets<3>, triangles: &[u32]) -> Self {
-        let (origin, mut area) = (mesh.get(triangles[0])[0], 0.0);
-        let (mut sum, mut squares) = ([0.0; 3], [[0.0; 3]; 3]);
-        for corners in triangles.iter().map(|&at| mesh.get(at).map(|corner| sub(corner, origin))) {
-            // The midpoints of the sides integrate a quadratic exactly.
-            let weight = norm(area_vector(corners));
-            for point in [0, 1, 2].map(|side| between(corners[side], corners[(side + 1) % 3], 0.5))
-            {
-                (area, sum) = (area + weight, add_scaled(sum, weight, point));
-                squares = [0, 1, 2].map(|row| add_scaled(squares[row], weight * point[row], point));
-            }
-        }
-        let mean = sum.map(|x| x / area);
-        Self([0, 1, 2].map(|row| add_scaled(squares[row].map(|x| x / area), -mean[row], mean)))
-    }
-
-    /// The standard deviation in a `direction`, which serves as a width.
-    fn along(&self, direction: [f64; 3]) -> f64 {
-        dot(direction, self.0.map(|row| dot(row, direction))).max(0.0).sqrt()
-    }
 }
