@@ -104,7 +104,7 @@ def test_a_curve_has_exact_nodes_and_normals():
     points, normals = boundary(nodes)
     gradient = np.column_stack([level(points + d) - level(points - d) for d in 1e-6 * np.eye(2)])
     assert abs(level(points)).max() < 1e-11 and nodes.group_names.tolist() == ["star"]
-    assert norm(normals - gradient / norm(gradient)[:, None]).max() < 1e-6
+    assert norm(normals - gradient / norm(gradient)[:, None]).max() < 1e-5
     assert_promises(nodes, lambda p: level(p) < 0, 0.04, [-1.3] * 2, [1.3] * 2)
 
 

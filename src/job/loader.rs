@@ -48,7 +48,7 @@ impl Loader<'_> {
             }
             if !has_told.replace(true) {
                 host.say(&format!(
-                    "{}: Gmsh is meshing it; to keep the mesh, name a folder in NODEFILL_CAD_CACHE",
+                    "{}: Gmsh is meshing it; a folder in NODEFILL_CAD_CACHE keeps the mesh for later jobs",
                     path.display()
                 ));
             }

@@ -60,6 +60,8 @@ impl Listing {
             ("label", &[dimension @ 2..=3, tag, ..]) => {
                 // A label is a path through the assembly.
                 let name = rest.splitn(3, ' ').nth(2).and_then(|path| path.rsplit('/').next());
+                // It may end with a material and a density.
+                let name = name.and_then(|name| name.split(" & ").next());
                 self.labels[dimension].insert(tag, name.unwrap_or("").into());
             }
             ("first", &[solid, face]) => _ = self.first_faces.insert(solid, face),
@@ -182,7 +184,8 @@ fn neighbours<'a, Edge: Hash + Eq + 'a>(
 
 fn is_name(text: &str) -> bool {
     let text = text.trim();
-    !NO_NAMES.contains(&text) && !text.starts_with(NO_NAME_START) && !text.starts_with("=>")
+    let is_number = text.strip_prefix('#').is_some_and(|rest| rest.parse::<u64>().is_ok());
+    !NO_NAMES.contains(&text) && !text.starts_with(NO_NAME_START) && !is_number && !text.starts_with("=>")
 }
 
 struct Names<'a> {

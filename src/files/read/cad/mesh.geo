@@ -39,26 +39,46 @@ Macro Boxes
   EndFor
 Return
 
-// Lists for each of the `old` entities of dimension `d` those of the `new` that are a part of it.
+// Lists for each of the `new` entities of dimension `d` those that are `gone` and that it is a part of.
+// Intersections tell that for sure, but are slow, so they decide only what measures and centres leave open.
 Macro Parts
-  gone() = old();
-  gone() -= new();
-  new() -= old();
   For i In {0 : #gone() - 1}
-    box() = BoundingBox GeoEntity{d}{gone(i)};
-    // The box of a part of a spline may stand out a little from that of the whole.
-    by = margin + 0.1 * (box(3) - box(0) + box(4) - box(1) + box(5) - box(2));
-    near() = GeoEntity{d} In BoundingBox {box(0) - by, box(1) - by, box(2) - by, box(3) + by, box(4) + by, box(5) + by};
-    others() = near();
-    others() -= new();
-    near() -= others();
-    For j In {0 : #near() - 1}
-      copies() = Duplicata { GeoEntity{d}{gone(i), near(j)}; };
-      common() = BooleanIntersection { GeoEntity{d}{copies(0)}; Delete; }{ GeoEntity{d}{copies(1)}; Delete; };
-      If (#common() > 0)
-        Printf("part %.0f %.0f %.0f", d, near(j), gone(i)) >> "listing";
-        Recursive Delete { GeoEntity{d}{common()}; }
+    measure~{i} = Mass GeoEntity{d}{gone(i)};
+    centre~{i}() = CenterOfMass GeoEntity{d}{gone(i)};
+    box~{i}() = BoundingBox GeoEntity{d}{gone(i)};
+  EndFor
+  For j In {0 : #new() - 1}
+    measure = Mass GeoEntity{d}{new(j)};
+    at() = CenterOfMass GeoEntity{d}{new(j)};
+    equal() = {};
+    larger() = {};
+    For i In {0 : #gone() - 1}
+      beyond = Max(Max(box~{i}(0) - at(0), at(0) - box~{i}(3)), Max(box~{i}(1) - at(1), at(1) - box~{i}(4)));
+      If (Max(beyond, Max(box~{i}(2) - at(2), at(2) - box~{i}(5))) < margin)
+        apart = Abs(centre~{i}(0) - at(0)) + Abs(centre~{i}(1) - at(1)) + Abs(centre~{i}(2) - at(2));
+        // The quadrature of a measure is good to a few digits only.
+        If (apart < margin && Abs(measure - measure~{i}) < 1e-4 * measure)
+          equal() += gone(i);
+        ElseIf (measure < 1.01 * measure~{i})
+          larger() += gone(i);
+        EndIf
       EndIf
+    EndFor
+    wholes() = equal();
+    If (#equal() == 0 && #larger() == 1)
+      wholes() = larger();
+    ElseIf (#equal() == 0)
+      For i In {0 : #larger() - 1}
+        copies() = Duplicata { GeoEntity{d}{larger(i), new(j)}; };
+        common() = BooleanIntersection { GeoEntity{d}{copies(0)}; Delete; }{ GeoEntity{d}{copies(1)}; Delete; };
+        If (#common() > 0)
+          wholes() += larger(i);
+          Recursive Delete { GeoEntity{d}{common()}; }
+        EndIf
+      EndFor
+    EndIf
+    For i In {0 : #wholes() - 1}
+      Printf("part %.0f %.0f %.0f", d, new(j), wholes(i)) >> "listing";
     EndFor
   EndFor
 Return
@@ -104,8 +124,10 @@ ElseIf (top == dimension || is_flat)
     pieces() = BooleanFragments { GeoEntity{top}{bodies()}; }{};
   EndIf
   d = top;
-  old() = bodies();
+  gone() = bodies();
+  gone() -= pieces();
   new() = pieces();
+  new() -= bodies();
   Call Parts;
   sides() = pieces();
   If (top == dimension)
@@ -118,7 +140,11 @@ ElseIf (top == dimension || is_flat)
     sides() = Unique(Abs(Boundary{ GeoEntity{top}{pieces()}; }));
     d = top - 1;
     old() = Unique(Abs(Boundary{ GeoEntity{top}{bodies()}; }));
-    new() = sides();
+    gone() = old();
+    gone() -= sides();
+    // Only the outer sides need a name.
+    new() = Abs(CombinedBoundary{ GeoEntity{top}{pieces()}; });
+    new() -= old();
     Call Parts;
     If (top == 3)
       Printf("loose %.0f", #faces() - #old()) >> "listing";
