@@ -200,11 +200,12 @@ impl DomainSpec {
 fn read(source: &GeometrySource, reading: Reading, loader: Loader<'_>) -> Result<AnyDomain, Error> {
     if reading == Reading::Regions {
         return Ok(match source.regions(loader)? {
-            RegionFile::Plane(regions) => LoadedDomain::divided(regions).into(),
-            RegionFile::Space(regions) => LoadedDomain::divided(regions).into(),
+            RegionFile::Plane(regions) => LoadedDomain::divided(regions, loader.smooth).into(),
+            RegionFile::Space(regions) => LoadedDomain::divided(regions, loader.smooth).into(),
         });
     }
     let geometry = source.geometry(reading == Reading::Surface, loader)?;
+    let geometry = if loader.smooth { geometry.smoothed() } else { geometry };
     let warnings = geometry.warnings();
     let is_obj = source.file().is_some_and(|path| has_extension(path, &["obj"]));
     let listed = |names: &[String]| ListedGroups(if is_obj { names.into() } else { Vec::new() });
@@ -228,7 +229,8 @@ impl<const D: usize> LoadedDomain<D> {
         Self { domain: Box::new(self.domain.named(name)), groups: ListedGroups::default(), ..self }
     }
 
-    fn divided(file: Regions<D>) -> Self {
+    fn divided(file: Regions<D>, smooth: bool) -> Self {
+        let file = if smooth { file.smoothed() } else { file };
         let regions = file.regions.into_iter().map(|(name, shape)| (name, Box::new(shape) as _));
         let whole = Self::plain(Box::new(file.domain));
         Self { warnings: file.warnings, regions: regions.collect(), ..whole }

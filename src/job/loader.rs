@@ -20,6 +20,8 @@ pub(super) struct Loader<'a> {
     pub(super) host: &'a dyn Host,
     pub(super) ranks: &'a Ranks<'a>,
     pub(super) threads: Option<usize>,
+    /// Whether meshes and polygons are samples of a curved shape.
+    pub(super) smooth: bool,
 }
 
 impl Loader<'_> {

@@ -92,7 +92,8 @@ impl Job {
     pub fn run(&self, host: &dyn Host) -> Result<Outcome, Error> {
         self.validate()?;
         self.files().validate()?;
-        let loader = Loader { host, ranks: &Ranks::default(), threads: self.threads };
+        let loader =
+            Loader { host, ranks: &Ranks::default(), threads: self.threads, smooth: self.smooth };
         let domain = self.load_domain(loader)?;
         in_dimension!(domain.dimension, D => {
             let problem = Problem::<D>::new(self, domain, loader)?;

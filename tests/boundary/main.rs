@@ -21,4 +21,5 @@ mod projected;
 mod promises;
 mod regions;
 mod rough;
+mod smooth;
 mod spaced;
