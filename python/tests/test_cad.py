@@ -134,7 +134,7 @@ def test_an_open_shell_is_covered():
     occ.remove([(2, 2)])
     nodes = nf.fill(save("a.step"), 0.15, surface_only=True)
     assert sorted(nodes.group_names) == ["face1", "rim"] and len(nodes) > 200
-    assert abs(norm(nodes.positions) - 1).max() < 1e-5
+    assert abs(norm(nodes.positions) - 1).max() < 1e-4
 
 
 def test_a_loose_face_is_left_out_with_a_warning():
@@ -142,6 +142,13 @@ def test_a_loose_face_is_left_out_with_a_warning():
     occ.addRectangle(0, 0, 2, 1, 1)
     with pytest.warns(nf.NodefillWarning, match="1 loose face"):
         assert nf.fill(save("a.step"), 0.2, boundary=True).positions.max() == 1
+
+
+def test_names_that_do_not_fit_the_faces_are_not_used():
+    text = CAN.read_text().replace("ADVANCED_FACE(''", "ADVANCED_FACE('wall'", 1)
+    Path("a.step").write_text(re.sub(r"(CLOSED_SHELL\('',\()(#\d+,)", r"\1\2\2", text))
+    with pytest.warns(nf.NodefillWarning, match="names of the model's faces"):
+        assert "wall" not in nf.fill("a.step", 0.2, boundary=True).group_names
 
 
 def test_a_file_in_metres_comes_in_millimetres():

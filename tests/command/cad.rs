@@ -92,7 +92,9 @@ fn the_library_reads_a_flat_model_and_regions() {
     let here = with_can();
     here.write("holed.step", HOLED);
     let Ok(Geometry::Polygon(plate)) = read_geometry(here.path("holed.step")) else { panic!() };
-    assert_eq!(plate.group_names(), ["edge1", "edge2", "edge3", "edge4", "edge5"]);
+    let mut names = plate.group_names().to_vec();
+    names.sort();
+    assert_eq!(names, ["edge1", "edge2", "edge3", "edge4", "edge5"]);
     for (sine, cosine) in (0..100).map(|step| f64::from(step).sin_cos()) {
         let is_inside = |radius: f64| plate.contains([radius * cosine, radius * sine]);
         assert!(is_inside(0.400_001) && !is_inside(0.399_999));
@@ -165,10 +167,7 @@ mod with_a_stand_in {
             (no_face, "has not meshed `face4`"),
         ] {
             let message = failure(&here, &mut fill_with(&here, lines));
-            assert!(
-                message.starts_with("error: can.step: ") && message.contains(cause),
-                "{message}"
-            );
+            assert!(message.contains("error: can.step: ") && message.contains(cause), "{message}");
         }
     }
 

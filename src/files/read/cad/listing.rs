@@ -185,7 +185,10 @@ fn neighbours<'a, Edge: Hash + Eq + 'a>(
 fn is_name(text: &str) -> bool {
     let text = text.trim();
     let is_number = text.strip_prefix('#').is_some_and(|rest| rest.parse::<u64>().is_ok());
-    !NO_NAMES.contains(&text) && !text.starts_with(NO_NAME_START) && !is_number && !text.starts_with("=>")
+    !NO_NAMES.contains(&text)
+        && !text.starts_with(NO_NAME_START)
+        && !is_number
+        && !text.starts_with("=>")
 }
 
 struct Names<'a> {
