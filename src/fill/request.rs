@@ -77,7 +77,9 @@ impl<'a, const D: usize> Request<'a, D> {
             },
             max_nodes: options.limit().min(MOST_NODES),
             is_draft: purpose == FillPurpose::Trial,
-            warns_of_facets: options.warns_of_facets && purpose != FillPurpose::Trial,
+            warns_of_facets: options.warns_of_facets
+                && !options.has_projection
+                && purpose != FillPurpose::Trial,
             cancelled: &|| problem.monitor.check().is_err(),
         };
         let partition = partition.is_divided().then_some(partition);
