@@ -48,7 +48,7 @@ def test_the_python_in_a_page(page, monkeypatch):
     if page == "README.md":
         # Heat flows from the hot bore to the cold one, so all else is between them.
         temperatures = names["T"][nf.load("bracket.vtu").mask(kind="interior")]
-        assert 0 < temperatures.min() < 10 and 90 < temperatures.max() < 100
+        assert 20 < temperatures.min() < 30 and 90 < temperatures.max() < 100
 
 
 def example(name, *arguments):

@@ -161,7 +161,7 @@ If (#sides() > 0)
   Hide {:}
   Recursive Show { GeoEntity{dimension - 1}{sides()}; }
   Mesh.MeshOnlyVisible = 1;
-  // With these, normals are within a hundredth of a degree. A lower order takes more time for the same.
+  // With these, normals are within a few hundredths of a degree. A lower order takes more time for the same.
   Mesh.ElementOrder = 6;
   Mesh.MeshSizeFromCurvature = 16;
   Mesh.MinimumCirclePoints = 16;
