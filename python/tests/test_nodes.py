@@ -198,3 +198,11 @@ def test_only_numpy_is_needed():
         nodes.to_pandas()
     """)
     assert done.stderr.endswith("to_pandas needs pandas; install it with `pip install pandas`\n")
+
+
+def test_a_picture_by_group_names_each_face_beside_the_legend():
+    nodes = nf.fill(nf.Box([0, 0, 0], [1, 1, 1]), 0.1, boundary=True)
+    nodes.save("faces.svg", colour="group")
+    with open("faces.svg") as file:
+        drawing = file.read()
+    assert [drawing.count(f">{name}<") for name in nodes.group_names] == [2] * 6
