@@ -34,6 +34,11 @@ MESHIO_TYPES = {
     "wedge15": (26, 3),
     "pyramid": (14, 3),
     "pyramid13": (27, 3),
+    "VTK_LAGRANGE_CURVE": (68, 1),
+    "VTK_LAGRANGE_TRIANGLE": (69, 2),
+    "VTK_LAGRANGE_QUADRILATERAL": (70, 2),
+    "VTK_LAGRANGE_TETRAHEDRON": (71, 3),
+    "VTK_LAGRANGE_HEXAHEDRON": (72, 3),
 }
 
 

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 from boundary_oracle import BOUNDARY, INTERIOR, run, unit
 
+import nodefill as nf
+
 gmsh = pytest.importorskip("gmsh")
 pyvista = pytest.importorskip("pyvista")
 
@@ -171,3 +173,36 @@ def test_a_hexahedron_as_vtk_8_numbered_it(tmp_path):
 def test_smooth_leaves_curved_elements_alone(tmp_path):
     vtk_grid("QuadraticTetra", 10)[0].save(tmp_path / "cells.vtu")
     assert_true_shape(tmp_path / "cells.vtu", 3, "--smooth")
+
+
+def test_the_objects_of_pyvista_and_meshio_are_curved_too():
+    meshio = pytest.importorskip("meshio")
+    grid, _ = vtk_grid("LagrangeTetra", 20)
+    cells = [("VTK_LAGRANGE_TETRAHEDRON", np.arange(grid.n_points).reshape(-1, 20))]
+    for domain in [grid, meshio.Mesh(np.array(grid.points), cells)]:
+        at, _ = unbend(nf.fill(domain, 0.15, surface_only=True).positions)
+        assert abs(abs(at - 0.5).max(axis=1) - 0.5).max() < 1e-9
+
+
+def test_smooth_reaches_every_shape_of_a_job():
+    def ring(radius):
+        angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+        return nf.Polygon(radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    job = {"subtract": ring(0.3), "region": {"core": ring(0.6)}, "smooth": True}
+    nodes = nf.fill(ring(1), 0.04, **job)
+    radii = np.linalg.norm(nodes.positions[nodes.kind != INTERIOR], axis=1)
+    assert np.unique(radii.round(6)).tolist() == [0.3, 0.6, 1]
+    assert nf.check(nodes, ring(1), 0.04, **job).ok
+
+
+def test_smooth_reaches_the_regions_of_a_file():
+    meshio = pytest.importorskip("meshio")
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    circle, a = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), np.arange(24)
+    b = np.roll(a, -1)
+    cells = [("polygon", [a]), ("quad", np.column_stack([a, a + 24, b + 24, b]))]
+    mesh = meshio.Mesh(np.vstack([circle / 2, circle]), cells, cell_data={"group": [[1], [2] * 24]})
+    nodes = nf.fill(mesh, 0.04, regions=True, smooth=True)
+    radii = np.linalg.norm(nodes.positions[nodes.kind != INTERIOR], axis=1)
+    assert np.unique(radii.round(6)).tolist() == [0.5, 1]
