@@ -204,15 +204,17 @@ class Oracle:
 
         for s, surface in zip(active, surfaces):
             record(surface.project(around), [s])
-        # A wall that ends in a cusp is too narrow to hit by chance, so sample the creases too.
-        for (s, a), (t, b) in combinations(zip(active, surfaces), 2):
-            normals = np.array([a.normal(point), b.normal(point)])
-            if self.dimension > 2 and abs(normals[0] @ normals[1]) < 0.999:
+        # A wall that ends in a cusp is too narrow to hit by chance, so sample the creases too,
+        # down to those that are lines.
+        for chosen in (c for n in range(2, self.dimension) for c in combinations(active, n)):
+            meeting = [self.surfaces[s] for s in chosen]
+            normals = np.array([surface.normal(point) for surface in meeting])
+            if np.linalg.det(normals @ normals.T) > 2e-3:
                 samples, step = around, np.linalg.solve(normals @ normals.T, normals)
-                for _ in range(5 if a.round or b.round else 1):
-                    errors = np.array([a.distance(samples), b.distance(samples)])
+                for _ in range(5 if any(surface.round for surface in meeting) else 1):
+                    errors = np.array([surface.distance(samples) for surface in meeting])
                     samples = samples - errors.T @ step
-                record(samples, [s, t])
+                record(samples, chosen)
         return walls
 
     def normals(self, walls, points):
