@@ -165,9 +165,11 @@ fn faces_of<const D: usize>(
     let feet = first.track.feet(first.end(is_last)).iter().map(|&foot| Foot { point, ..foot });
     let mut others = boundary.faces_at(point, &Vec::from_iter(feet), None, step);
     let kind = |face: &Face<D>| (face.foot.sheet, face.is_interface());
-    others.retain(|other| faces.iter().all(|face| kind(face) != kind(other)));
+    others.retain(|other| {
+        faces.iter().all(|face| kind(face) != kind(other)) && boundary.goes_on(other, step)
+    });
     faces.append(&mut others);
-    (point, faces)
+    (point, boundary.without_tangents(faces, step))
 }
 
 /// Of a corner's first `point` and the other `candidates`, the one that fits its `faces` best. Those that

@@ -78,7 +78,9 @@ fn cut<const D: usize>(
         if feet.iter().all(|foot| distance(foot.point, point) <= 0.25 * tolerance) {
             let at_scale =
                 |at: usize| boundary.at_scale(feet[at], Some(guess.feet[at].normal), guess.step);
-            return Some((point, [at_scale(0), at_scale(1)]));
+            // From farther out, the way back into the bounds would leave the sheets.
+            let is_within = distance(boundary.bounds.clamp(point), point) <= boundary.tolerance;
+            return is_within.then(|| (point, [at_scale(0), at_scale(1)]));
         }
         // Beyond the rim of a sheet its plane goes on, but its closest point stays behind.
         if distance(next, point) < 0.01 * tolerance || distance(next, guess.point) > reach {

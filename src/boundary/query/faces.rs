@@ -3,9 +3,11 @@
 //! A *face* is a part of a sheet with the domain on one side only, or with a different region on each
 //! side. The inside test decides that, just beyond all sheets that coincide there.
 
+use std::array::from_fn;
+
 use super::{Boundary, WIDEST_TOLERANCE};
 use crate::geometry::surface::{Foot, SHARP};
-use crate::geometry::vector::{add_scaled, basis_across, distance, dot, norm, sub, unit, without};
+use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit, without};
 
 /// The region beyond the boundary.
 const OUTSIDE: u32 = u32::MAX;
@@ -19,6 +21,9 @@ const BESIDE_EDGE: [f64; 3] = [1e-7, 1e-3, 0.5];
 
 /// Sheets that coincide for less than this many spacings only touch.
 const TANGENT_WIDTH: f64 = 0.2;
+
+/// In how many directions a face is followed that far, before it counts as ending.
+const WAYS: u32 = 16;
 
 /// A probe that is farther from its sheet than this share of its way has gone over its rim.
 const ASTRAY: f64 = 0.3;
@@ -68,15 +73,26 @@ impl<const D: usize> Boundary<'_, D> {
 
     /// The feet on the sheets through `point`, within their tolerance, of other bodies than the `known` ones.
     fn others_at(&self, point: [f64; D], known: &[Foot<D>], h: f64) -> Vec<Foot<D>> {
-        let (mut feet, home) = (Vec::new(), known[0].sheet);
         if self.sheets.len() == 1 {
-            return feet;
+            return Vec::new();
         }
+        self.others_within(point, known, self.operand_of(known[0].sheet).precision, h)
+    }
+
+    /// Sheets that coincide with an imprecise one also coincide with each other, so the greatest
+    /// `precision` at the point holds for all.
+    fn others_within(
+        &self,
+        point: [f64; D],
+        known: &[Foot<D>],
+        precision: f64,
+        h: f64,
+    ) -> Vec<Foot<D>> {
+        let (mut feet, home) = (Vec::new(), known[0].sheet);
         self.any_near(point, self.tolerance, &mut |sheet| {
             let member = self.member(sheet);
             if known.iter().all(|foot| self.member(foot.sheet).body != member.body) {
-                let precision =
-                    self.operand_of(sheet).precision.max(self.operand_of(home).precision);
+                let precision = self.operand_of(sheet).precision.max(precision);
                 let slack = member.slack + self.member(home).slack;
                 self.add_feet(
                     sheet,
@@ -88,7 +104,9 @@ impl<const D: usize> Boundary<'_, D> {
             }
             false
         });
-        feet
+        let precisions = feet.iter().map(|foot| self.operand_of(foot.sheet).precision);
+        let greatest = precisions.fold(precision, f64::max);
+        if greatest > precision { self.others_within(point, known, greatest, h) } else { feet }
     }
 
     /// The feet on all sheets through a `point` of the user's, which was written with this `precision`.
@@ -123,6 +141,20 @@ impl<const D: usize> Boundary<'_, D> {
     fn coincide(&self, a: &Foot<D>, b: &Foot<D>) -> bool {
         self.member(a.sheet).body != self.member(b.sheet).body
             && dot(a.normal, b.normal).abs() > PARALLEL
+    }
+
+    /// Whether the sheets of two feet that lie side by side part again at once, as a ball and a plane do.
+    fn only_touch(&self, a: &Foot<D>, b: &Foot<D>, h: f64) -> bool {
+        let (way, width) = (unit(without(b.normal, &[a.normal])), TANGENT_WIDTH * h);
+        // Beyond a sharp edge a sheet tells nothing about that.
+        let moved = |foot: &Foot<D>, by: f64| {
+            let found =
+                self.closest(foot.sheet, add_scaled(a.point, by, way), 2.0 * width, Some(foot))?;
+            (dot(found.normal, foot.normal) > SHARP).then_some(found.point)
+        };
+        let gap = |by| Some(dot(sub(moved(a, by)?, moved(b, by)?), a.normal).abs());
+        way != [0.0; D]
+            && [width, -width].into_iter().filter_map(gap).reduce(f64::min) > Some(self.tolerance)
     }
 
     /// Whether sheets coincide at `point`, within this `thickness`.
@@ -189,12 +221,8 @@ impl<const D: usize> Boundary<'_, D> {
     }
 
     /// The `faces`, less those that only touch another, as a ball does a plane, and are no faces around that.
-    fn without_tangents(&self, mut faces: Vec<Face<D>>, h: f64) -> Vec<Face<D>> {
-        let goes_on = |Face { foot, .. }: &Face<D>| {
-            let ways = basis_across(foot.normal).into_iter().take(D - 1);
-            let mut ways = ways.flat_map(|way| [way, way.map(|x| -x)]);
-            ways.any(|way| self.face_beside(foot, way, TANGENT_WIDTH * h, h).is_some())
-        };
+    pub(crate) fn without_tangents(&self, mut faces: Vec<Face<D>>, h: f64) -> Vec<Face<D>> {
+        let goes_on = |face: &Face<D>| self.goes_on(face, h);
         for at in (0..faces.len()).rev() {
             let face = faces[at];
             let mut parallel =
@@ -204,6 +232,22 @@ impl<const D: usize> Boundary<'_, D> {
             }
         }
         faces
+    }
+
+    /// Whether `face` has some width in any direction, and is not just a point or a line of its sheet.
+    pub(crate) fn goes_on(&self, face: &Face<D>, h: f64) -> bool {
+        let (foot, width) = (&face.foot, TANGENT_WIDTH * h);
+        (1..=WAYS).any(|turn| {
+            // Unrelated frequencies scatter the directions, and keep them off the lines that users draw.
+            let way = from_fn(|axis| (f64::from(turn) * (5.0 + 8.0 * axis as f64).sqrt()).sin());
+            let way = unit(without(way, &[foot.normal]));
+            let probe =
+                self.closest(foot.sheet, add_scaled(foot.point, width, way), width, Some(foot));
+            probe.is_some_and(|probe| !probe.is_on_edge)
+                && self
+                    .face_beside(foot, way, width, h)
+                    .is_some_and(|found| found.is_interface() == face.is_interface())
+        })
     }
 
     /// The sheet of `foot` as a face, if it goes on as one for this `radius` in a `direction`.
@@ -243,7 +287,10 @@ impl<const D: usize> Boundary<'_, D> {
         for other in others.iter().filter(|other| dot(other.normal, exact.normal).abs() > PARALLEL)
         {
             let apart = dot(sub(other.point, exact.point), exact.normal).abs();
-            reach = reach.max(2.0 * apart + self.member(other.sheet).slack);
+            let slack = self.member(other.sheet).slack;
+            if apart <= slack || !self.only_touch(&exact, other, h) {
+                reach = reach.max(2.0 * apart + slack);
+            }
         }
         let [mut behind, mut ahead] = self.regions_beside(&exact, reach);
         if behind == ahead {
