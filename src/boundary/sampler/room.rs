@@ -27,10 +27,13 @@ impl Room {
     /// Nodes may be closer across a thin wall, so that both its sides get them.
     pub(super) const FACE: Self = Self { alike: -0.3, share: 0.9 };
 
-    /// The least distance between two nodes.
+    /// The least distance of a new node `a` from an old one `b`. An interface just under the boundary
+    /// leaves that all the room it can.
     #[inline]
     pub(super) fn between<const D: usize>(self, a: &BoundaryNode<D>, b: &BoundaryNode<D>) -> f64 {
-        let share = if dot(a.normal, b.normal) > self.alike { self.share } else { LEAST };
+        let is_alike =
+            dot(a.normal, b.normal) > self.alike && (b.group.is_some() || a.group.is_none());
+        let share = if is_alike { self.share } else { LEAST };
         greater(share * lesser(a.step, b.step), LEAST * lesser(a.h, b.h))
     }
 
