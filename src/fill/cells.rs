@@ -1,5 +1,8 @@
 //! Setting up the index for a fill: a Voronoi cell around each seed, with the pinned nodes inserted.
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
 use super::attempts::Attempt;
 use super::bootstrap::Seeds;
 use super::crowds::Standing;
@@ -7,6 +10,9 @@ use super::halo::Halo;
 use super::placement::{Placement, Starts};
 use super::problem::Halt;
 use crate::index::{Index, NodeStore, Placed};
+
+/// So many pinned nodes in a row stay together when they are shuffled. Those pack their children more closely.
+const RUN: usize = 8;
 
 /// The cells of the `seeds` with the pinned nodes in them, and the starts of this rank's first fronts.
 pub(super) fn around<'a, const D: usize>(
@@ -26,16 +32,35 @@ pub(super) fn around<'a, const D: usize>(
     let darts = own.map(|(_, seed)| seed.position).collect();
     let mut placement = Placement::new(problem, index, schedule);
     let mut nodes = halo.pin(&mut placement, attempt.pinned)?;
-    let given = attempt.pinned.iter().zip(attempt.standings);
-    let own = given.filter(|(node, _)| placement.index.owns(node.position));
-    for ((_, &standing), &Placed { id, .. }) in own.zip(&nodes) {
+    let is_own = |&place: &usize| placement.index.owns(attempt.pinned[place].position);
+    let places: Vec<_> = (0..attempt.pinned.len()).filter(is_own).collect();
+    for (&standing, &Placed { id, .. }) in
+        places.iter().filter_map(|&place| attempt.standings.get(place)).zip(&nodes)
+    {
         placement.crowded.extend((standing != Standing::Apart).then_some(id));
         if standing == Standing::Centre {
             // Nothing is known of the slope, so it is the greatest for which coverage is promised.
             placement.workers[0].suspects.steep.push((id, 1.0));
         }
     }
+    if const { D > 2 } {
+        nodes = shuffled(&places).into_iter().map(|at| nodes[at]).collect();
+    }
     nodes.retain(|node| !placement.is_crowded(node.id));
     placement.report.phases.bootstrap = attempt.started.elapsed();
     Ok((placement, Starts { nodes, darts }))
+}
+
+/// A pseudo-random order for the pinned nodes at these `places`, which all ranks agree on.
+///
+/// Boundary nodes come from the edges of each face inwards. Expanded in that order, they would give the
+/// stencils under a face a common lean, whose truncation errors add up in a thin part.
+fn shuffled(places: &[usize]) -> Vec<usize> {
+    let key =
+        |place: usize| Xoshiro256PlusPlus::seed_from_u64((place / RUN) as u64).random::<u64>();
+    // The upper half of each is the lot of its run, and the lower half its number.
+    let mut lots: Vec<u64> =
+        places.iter().zip(0..).map(|(&place, at)| key(place) << 32 | at).collect();
+    lots.sort_unstable();
+    lots.into_iter().map(|lot| lot as u32 as usize).collect()
 }
