@@ -256,7 +256,12 @@ impl<const D: usize> Curve<D> {
         self.locate(&Vec::from_iter(stops.map(|stop| stop as f64 * total / gaps)))
     }
 
-    /// The site at one of its [`stops`](Self::stops).
+    /// The number of pairs of neighbouring marks.
+    pub(in crate::boundary) fn spans(&self) -> usize {
+        self.marks.len() - 1
+    }
+
+    /// The site at a `stop`: one of its [`spans`](Self::spans), and a share of that.
     pub(in crate::boundary) fn site(
         &self,
         context: &Context<D>,

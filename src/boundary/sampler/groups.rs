@@ -1,12 +1,18 @@
 //! Sees to it that every group of the boundary has a node, however small it is, or else a warning.
 
+use std::collections::BTreeSet;
+
 use super::room::{Obstacles, Room};
 use crate::boundary::context::{BoundaryNode, Context, Site};
+use crate::boundary::graph::Curve;
 use crate::boundary::query::{Boundary, Face};
 use crate::{Error, Warning};
 
 /// A group gets this many tries at a node of its own. Each looks at all nodes.
 const TRIES: u32 = 4;
+
+/// A border between groups is narrowed down by this many halvings, to about 1e-4 steps.
+const HALVINGS: u32 = 12;
 
 /// A site in each group of a mesh that touches none of the sites `on_curves`. Such a group may be smaller
 /// than the spacing, so it gets its node before the fronts pass over it.
@@ -33,6 +39,37 @@ pub(super) fn sites_within<'s, const D: usize>(
     Ok(sites)
 }
 
+/// Sites that close in on each place where the groups change along the `curves`. Between two of the
+/// user's groups a sliver of a third may be left there.
+pub(super) fn sites_at_borders<const D: usize>(
+    context: &Context<D>,
+    curves: &[Curve<D>],
+) -> Result<Vec<Site<D>>, Error> {
+    let spans = curves.iter().flat_map(|curve| (0..curve.spans()).map(move |span| (curve, span)));
+    let spans: Vec<_> = spans.collect();
+    context.each(spans.len(), 256, &|place, sites| {
+        let (curve, span) = spans[place];
+        let mut groups_at = |share: f64, is_kept: bool| {
+            let mut groups = BTreeSet::new();
+            if let Some(site) = curve.site(context, (span, share))? {
+                let group = |face| context.boundary.group(face, site.node.point);
+                groups.extend(site.faces.iter().filter_map(group));
+                sites.extend(is_kept.then_some(site));
+            }
+            Ok::<_, Error>((share, groups))
+        };
+        let mut parts = vec![(groups_at(0.0, false)?, groups_at(1.0, false)?, HALVINGS)];
+        while let Some((from, to, halvings)) = parts.pop() {
+            if halvings > 0 && from.1 != to.1 {
+                // Off centre, since a point on the very border may be in neither group.
+                let middle = groups_at(from.0 + 0.497 * (to.0 - from.0), true)?;
+                parts.extend([(from, middle.clone(), halvings - 1), (middle, to, halvings - 1)]);
+            }
+        }
+        Ok(())
+    })
+}
+
 pub(super) struct Groups<'a, const D: usize> {
     boundary: &'a Boundary<'a, D>,
     /// For each group, its nodes and how often it has been met without any.
@@ -47,23 +84,28 @@ impl<'a, const D: usize> Groups<'a, D> {
         Self { boundary, misses: vec![0; counts.len()], counts }
     }
 
+    /// Whether the user's groups may have left only a sliver of some group.
+    pub(super) fn may_have_slivers(&self) -> bool {
+        self.counts.contains(&0) && !self.boundary.picked_groups().is_empty()
+    }
+
     /// Whether `face` is in a group without nodes at `point`.
     pub(super) fn is_empty(&self, face: &Face<D>, point: [f64; D]) -> bool {
         self.boundary.group(face, point).is_some_and(|group| self.counts[group as usize] == 0)
     }
 
-    /// A group without nodes that one of the `faces` at `point` is in.
-    fn empty_among(&self, faces: &[Face<D>], point: [f64; D]) -> Option<u32> {
+    /// The groups without nodes that the `faces` at `point` are in.
+    fn empty_among(&self, faces: &[Face<D>], point: [f64; D]) -> BTreeSet<u32> {
         let is_empty =
             |face: &&Face<D>| self.is_empty(face, point) && !self.boundary.is_shadowed(face, faces);
-        self.boundary.group(faces.iter().find(is_empty)?, point)
+        faces.iter().filter(is_empty).filter_map(|face| self.boundary.group(face, point)).collect()
     }
 
     /// Moves nodes on edges to the groups beside them that have none. The first `nodes` are those of the `sites`.
     pub(super) fn share_edges(&mut self, sites: &[&Site<D>], nodes: &mut [BoundaryNode<D>]) {
         for (site, node) in sites.iter().zip(nodes) {
             if let Some(own) = node.group.filter(|&own| self.counts[own as usize] > 1)
-                && let Some(empty) = self.empty_among(&site.faces, node.point)
+                && let Some(empty) = self.empty_among(&site.faces, node.point).pop_first()
             {
                 self.counts[own as usize] -= 1;
                 (node.group, self.counts[empty as usize]) = (Some(empty), 1);
@@ -79,14 +121,15 @@ impl<'a, const D: usize> Groups<'a, D> {
         nodes: &mut Vec<BoundaryNode<D>>,
         obstacles: &Obstacles<D>,
     ) {
-        let Some(group) = self.empty_among(faces, node.point) else { return };
-        self.misses[group as usize] += 1;
-        if self.misses[group as usize] <= TRIES
-            && obstacles.admit(&node, faces.len())
-            && !nodes.iter().any(|old| Room::CORNER.is_taken(&node, old))
-        {
-            nodes.push(BoundaryNode { group: Some(group), ..node });
-            self.counts[group as usize] = 1;
+        for group in self.empty_among(faces, node.point) {
+            self.misses[group as usize] += 1;
+            if self.misses[group as usize] <= TRIES
+                && obstacles.admit(&node, faces.len())
+                && !nodes.iter().any(|old| Room::CORNER.is_taken(&node, old))
+            {
+                nodes.push(BoundaryNode { group: Some(group), ..node });
+                self.counts[group as usize] = 1;
+            }
         }
     }
 

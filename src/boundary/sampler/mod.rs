@@ -18,10 +18,6 @@ use crate::{Error, Warning};
 /// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
 pub(super) const LEAST_FACTOR: f64 = 0.53;
 
-/// The first stride from a curve onto a surface is this much longer than the rest. Otherwise the rows along
-/// an edge are denser than the face, which raises the error of a solve on narrow faces.
-const FIRST_STRIDE: f64 = 1.25;
-
 pub(super) struct Placed<const D: usize> {
     /// Those of the user's points that are on the boundary come first.
     pub(super) nodes: Vec<BoundaryNode<D>>,
@@ -74,10 +70,7 @@ pub(super) fn place<const D: usize>(
             first.insert(site.node.point, site.node);
             sites.push(site);
         }
-        for mut parent in Start::all_of(context, site) {
-            parent.node.step *= if D == 3 { FIRST_STRIDE } else { 1.0 };
-            parents.push(parent);
-        }
+        parents.extend(Start::all_of(context, site));
     }
 
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
@@ -95,6 +88,11 @@ pub(super) fn place<const D: usize>(
             continue;
         };
         if let Some(site) = context.site(face.foot.point, vec![face])? {
+            groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
+        }
+    }
+    if groups.may_have_slivers() {
+        for site in groups::sites_at_borders(context, &graph.curves)? {
             groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
         }
     }
