@@ -27,6 +27,10 @@ use crate::util::sorting::sort_by;
 /// The error allowed to each dipole: at first, and then tighter while the rounded sum is in doubt.
 const TOLERANCES: [f64; 4] = [2e-2, 1e-3, 1e-5, 0.0];
 
+/// The same for a block of voxels. It gets no second try, and every point in one that stays in doubt
+/// costs a whole sum.
+const BLOCK_TOLERANCE: f64 = 4e-3;
+
 /// Caps of up to this many triangles are summed whole.
 const FEW_TRIANGLES: usize = 512;
 
@@ -88,7 +92,7 @@ impl Caps {
         finest: usize,
     ) {
         let estimate =
-            WindingRange::new(&self.tree, interior.lattice().bounds(voxels), TOLERANCES[0]);
+            WindingRange::new(&self.tree, interior.lattice().bounds(voxels), BLOCK_TOLERANCE);
         let is_clear = || matches!(interior.common(voxels), Some(Voxel::Inside | Voxel::Outside));
         match estimate.rounded().filter(|_| !estimate.may_jump || is_clear()) {
             Some(0) => {}
