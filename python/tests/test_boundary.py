@@ -292,7 +292,24 @@ class Case:
         return f"{'; '.join(parts.values())} | cd {self.folder}; nodefill {shlex.join(self.words)}"
 
 
-@pytest.mark.parametrize("seed", range(*map(int, os.getenv("NODEFILL_CASES", "0:50").split(":"))))
+# Seeds of what is too rare to be among the first few.
+RARE = {
+    252: "an edge of a box touches a ball in 4-D",
+    449: "two groups leave a sliver of a third",
+    494: "a region coincides with a face up to a sharp corner",
+    683: "an interface runs just under a face",
+    865: "a face ends at a slight angle to another",
+    1046: "the whole domain is a film",
+    1611: "a circle touches a side at a corner",
+    2350: "a side of a box is cut down to a line",
+    2616: "one corner is all that is left of several groups",
+    3422: "a circle touches an edge that was rounded",
+    4215: "a crease leaves the bounds",
+}
+USUAL = range(*map(int, os.getenv("NODEFILL_CASES", "0:50").split(":")))
+
+
+@pytest.mark.parametrize("seed", sorted({*USUAL, *RARE}))
 def test_the_boundary_is_true(seed, tmp_path):
     case = Case(seed, tmp_path)
     if faults := case.faults():
