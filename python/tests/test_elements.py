@@ -193,7 +193,7 @@ def test_smooth_reaches_every_shape_of_a_job():
     nodes = nf.fill(ring(1), 0.04, **job)
     radii = np.linalg.norm(nodes.positions[nodes.kind != INTERIOR], axis=1)
     assert np.unique(radii.round(6)).tolist() == [0.3, 0.6, 1]
-    assert nf.check(nodes, ring(1), 0.04, **job).ok
+    assert nf.check(nodes, ring(1), 0.04, **job)
 
 
 def test_smooth_reaches_the_regions_of_a_file():
