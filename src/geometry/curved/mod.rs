@@ -11,7 +11,9 @@ pub(super) mod smooth;
 use std::array::from_fn;
 use std::sync::Arc;
 
-pub(crate) use patch::{Lattice, MAX_ORDER, Patch};
+#[cfg(feature = "files")]
+pub(crate) use patch::MAX_ORDER;
+pub(crate) use patch::{Lattice, Patch};
 pub(crate) use piece::{CurvedSegment, Piece};
 pub(super) use piece::{Weights, blend, corner};
 
@@ -43,6 +45,7 @@ pub(super) struct Bulge<const D: usize> {
 /// Where the pieces come from.
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'a, const D: usize> {
+    #[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only files have elements"))]
     Elements,
     /// A fit to the vertices, which may give the normals at the corners of each facet.
     Fit(&'a dyn Fn(usize) -> Option<[[f64; D]; D]>),
