@@ -300,6 +300,8 @@ RARE = {
     683: "an interface runs just under a face",
     865: "a face ends at a slight angle to another",
     1046: "the whole domain is a film",
+    1215: "rounding pushes a ball through a face",
+    1493: "a face is far shorter than h",
     1611: "a circle touches a side at a corner",
     2350: "a side of a box is cut down to a line",
     2616: "one corner is all that is left of several groups",

@@ -1,6 +1,6 @@
 //! The corners of the graph. Ends of curves that meet make one, which has the faces of them all.
 
-use super::curve::{Curve, Mark, Track};
+use super::curve::{Curve, INSET, Mark, Track};
 use crate::Error;
 use crate::boundary::context::{Context, Site};
 use crate::boundary::query::{Face, WIDEST_TOLERANCE};
@@ -161,12 +161,13 @@ fn faces_of<const D: usize>(
     }
     let candidates = Vec::from_iter(marks().map(|end| end.point).filter(|_| written.is_none()));
     point = refined(context, point, &candidates, &mut faces, step);
-    // A sheet may also pass through it along no curve, as it does in four dimensions.
+    // A face may also reach it along no curve, as in four dimensions, or if it is very short.
     let feet = first.track.feet(first.end(is_last)).iter().map(|&foot| Foot { point, ..foot });
     let mut others = boundary.faces_at(point, &Vec::from_iter(feet), None, step);
     let kind = |face: &Face<D>| (face.foot.sheet, face.is_interface());
     others.retain(|other| {
-        faces.iter().all(|face| kind(face) != kind(other)) && boundary.goes_on(other, step)
+        faces.iter().all(|face| kind(face) != kind(other))
+            && boundary.goes_on(other, INSET[0], step)
     });
     faces.append(&mut others);
     (point, boundary.without_tangents(faces, step))

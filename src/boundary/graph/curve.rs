@@ -14,7 +14,7 @@ use crate::geometry::vector::{
 
 /// The faces of a curve are read this many steps from its end, where no others meet: on an exact
 /// curve, and on a rough one.
-const INSET: [f64; 2] = [3e-3, 0.8];
+pub(super) const INSET: [f64; 2] = [3e-3, 0.8];
 
 /// An end moves at most this many steps, onto the sheet that cuts the curve there.
 const SNAP: f64 = 5e-3;

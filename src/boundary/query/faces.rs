@@ -22,7 +22,7 @@ const BESIDE_EDGE: [f64; 3] = [1e-7, 1e-3, 0.5];
 /// Sheets that coincide for less than this many spacings only touch.
 const TANGENT_WIDTH: f64 = 0.2;
 
-/// In how many directions a face is followed that far, before it counts as ending.
+/// In how many directions a face is followed before it counts as ending.
 const WAYS: u32 = 16;
 
 /// A probe that is farther from its sheet than this share of its way has gone over its rim.
@@ -217,12 +217,18 @@ impl<const D: usize> Boundary<'_, D> {
                 }));
             }
         }
+        // Where rounding has pushed a ball just through a plane, the dent is no face.
+        faces.retain(|face| {
+            let touches =
+                |other| self.coincide(&face.foot, other) && self.only_touch(&face.foot, other, h);
+            !distinct.iter().any(touches) || self.goes_on(face, TANGENT_WIDTH, h)
+        });
         self.without_tangents(faces, h)
     }
 
     /// The `faces`, less those that only touch another, as a ball does a plane, and are no faces around that.
     pub(crate) fn without_tangents(&self, mut faces: Vec<Face<D>>, h: f64) -> Vec<Face<D>> {
-        let goes_on = |face: &Face<D>| self.goes_on(face, h);
+        let goes_on = |face: &Face<D>| self.goes_on(face, TANGENT_WIDTH, h);
         for at in (0..faces.len()).rev() {
             let face = faces[at];
             let mut parallel =
@@ -234,9 +240,9 @@ impl<const D: usize> Boundary<'_, D> {
         faces
     }
 
-    /// Whether `face` has some width in any direction, and is not just a point or a line of its sheet.
-    pub(crate) fn goes_on(&self, face: &Face<D>, h: f64) -> bool {
-        let (foot, width) = (&face.foot, TANGENT_WIDTH * h);
+    /// Whether `face` goes on for so many `steps` in some direction, and is not just a point or a line.
+    pub(crate) fn goes_on(&self, face: &Face<D>, steps: f64, h: f64) -> bool {
+        let (foot, width) = (&face.foot, steps * h);
         (1..=WAYS).any(|turn| {
             // Unrelated frequencies scatter the directions, and keep them off the lines that users draw.
             let way = from_fn(|axis| (f64::from(turn) * (5.0 + 8.0 * axis as f64).sqrt()).sin());
