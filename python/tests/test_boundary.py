@@ -305,6 +305,7 @@ RARE = {
     1611: "a circle touches a side at a corner",
     2350: "a side of a box is cut down to a line",
     2616: "one corner is all that is left of several groups",
+    2696: "an edge lies a rounding error beyond the bounds",
     3422: "a circle touches an edge that was rounded",
     4215: "a crease leaves the bounds",
 }

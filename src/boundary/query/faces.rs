@@ -58,7 +58,7 @@ impl<const D: usize> Boundary<'_, D> {
         feet.retain(|foot| tangent.is_none_or(|tangent| dot(foot.normal, tangent).abs() < 0.1));
         for foot in known.iter().filter(|foot| foot.is_on_edge && !foot.is_averaged) {
             let (body, slack) = (self.member(foot.sheet).body, self.member(foot.sheet).slack);
-            self.any_near(point, slack, &mut |sheet| {
+            self.any_near(point, self.tolerance, &mut |sheet| {
                 if self.member(sheet).body == body {
                     self.touching(sheet, point, slack, &mut feet);
                 }
