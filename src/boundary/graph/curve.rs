@@ -14,7 +14,7 @@ use crate::geometry::vector::{
 
 /// The faces of a curve are read this many steps from its end, where no others meet: on an exact
 /// curve, and on a rough one.
-const INSET: [f64; 2] = [3e-3, 0.8];
+pub(super) const INSET: [f64; 2] = [3e-3, 0.8];
 
 /// That is at least this many tolerances, since the probes for faces go one tolerance to the side.
 const INSET_TOLERANCES: f64 = 5.0;
