@@ -6,6 +6,7 @@ the wrong place shows. The nodes of the fill are mapped back, and must lie on th
 """
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -206,3 +207,14 @@ def test_smooth_reaches_the_regions_of_a_file():
     nodes = nf.fill(mesh, 0.04, regions=True, smooth=True)
     radii = np.linalg.norm(nodes.positions[nodes.kind != INTERIOR], axis=1)
     assert np.unique(radii.round(6)).tolist() == [0.5, 1]
+
+
+def test_a_tangled_element_is_taken_as_flat():
+    grid, _ = vtk_grid("LagrangeHexahedron", 27)
+    grid.points[20] += [0, 40, 0]  # The middle of a face.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", nf.NodefillWarning)
+        nodes = nf.fill(grid, 0.25, boundary=True)
+    # The map bends the cube by less than 0.5.
+    assert (abs(nodes.positions[:, [0, 2]] - 0.5) < 1.5).all()
+    assert nodes.positions[:, 1].max() < grid.points[20, 1] + 1e-9

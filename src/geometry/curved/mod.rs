@@ -29,6 +29,10 @@ const BETWEEN_SAMPLES: f64 = 1.5;
 /// that angle of the shape that it stands for.
 const ERROR_FACTOR: f64 = 10.0;
 
+/// A piece that strays more than this share of its length from its facet is part of a tangled element, and
+/// stays flat. An arc of 120° strays less.
+const TANGLED: f64 = 0.5;
+
 /// The piece over a facet.
 #[derive(Debug)]
 pub(super) struct Bulge<const D: usize> {
@@ -86,7 +90,9 @@ impl<const D: usize> Curving<D> {
                 sub(piece.point(weights), blend(flat, weights)).map(|x| BETWEEN_SAMPLES * x)
             });
             let height = offsets.into_iter().map(norm).fold(0.0, f64::max);
-            if height <= rounding {
+            let length =
+                (0..D).map(|at| distance(flat[at], flat[(at + 1) % D])).fold(0.0, f64::max);
+            if height <= rounding || height > TANGLED * length {
                 return None;
             }
             let (own, reach) = (Cuboid::around(*flat), Cuboid::around(offsets));
@@ -95,8 +101,6 @@ impl<const D: usize> Curving<D> {
             bounds = bounds.hull(&Cuboid::new(lo, hi));
             let gap = places.iter().map(|place| place.1).fold(0.0, f64::max);
             slack = slack.max(if gap > rounding { 4.0 * gap } else { 0.0 });
-            let length =
-                (0..D).map(|at| distance(flat[at], flat[(at + 1) % D])).fold(0.0, f64::max);
             let turn = 8.0 * height / length;
             precision = precision.max(height * (ERROR_FACTOR * turn * turn).min(1.0));
             highest = highest.max(height);
