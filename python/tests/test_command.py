@@ -109,7 +109,9 @@ def test_every_flag_is_a_keyword_with_its_default(function):
     entries = re.split(r"^ +--(?=[a-z-]+(?: <|\[|\s\s|$))", text, flags=re.MULTILINE)[1:]
     flags = {re.match(r"[a-z-]+", entry)[0].replace("-", "_"): entry for entry in entries}
     parameters = inspect.signature(function).parameters
-    assert set(parameters) - {"nodes", "bounds", "progress", "trace", "comm"} == set(flags)
+    assert set(parameters) - {"nodes", "bounds", "progress", "trace", "comm", "project"} == set(
+        flags
+    )
     for name, entry in flags.items():
         default = parameters[name].default
         if default not in [None, inspect.Parameter.empty] and default is not False:
