@@ -80,8 +80,8 @@ impl Host for Console {
     /// its drafts.
     fn before_writing(&self) -> Result<(), Error> {
         let mut writers = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
-        // SeqCst: as the handlers read it.
-        self.ends_at_once.store(false, Ordering::SeqCst);
+        // Relaxed: the flag carries no data.
+        self.ends_at_once.store(false, Ordering::Relaxed);
         for signal in [SIGINT, SIGTERM].into_iter().filter(|_| writers.is_none()) {
             flag::register_conditional_default(signal, Arc::clone(&self.ends_at_once))
                 .and_then(|_| flag::register(signal, Arc::clone(&self.interrupted)))
@@ -94,8 +94,8 @@ impl Host for Console {
     fn after_cleaning(&self) {
         if let Some(writers) = &mut *self.writers.lock().unwrap_or_else(PoisonError::into_inner) {
             *writers -= 1;
-            // SeqCst: as the handlers read it.
-            self.ends_at_once.store(*writers == 0, Ordering::SeqCst);
+            // Relaxed: the flag carries no data.
+            self.ends_at_once.store(*writers == 0, Ordering::Relaxed);
         }
     }
 }
