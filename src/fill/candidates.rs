@@ -1,5 +1,5 @@
-//! The directions from a node to its candidates. They come from a precomputed table of randomly rotated point
-//! sets on the unit sphere, so that an expansion needs no trigonometry and no random state.
+//! The directions from a node to its candidates. They are one set of points on the unit sphere, turned by one of
+//! a table of random rotations, so that an expansion needs no trigonometry and no random state.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -8,14 +8,14 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::Error;
-use crate::geometry::vector::{add_scaled, distance, dot, norm};
-use crate::util::simd::{Fan, LANES, MOST_FANS, fans_at_once};
+use crate::geometry::vector::{add_scaled, distance, dot, norm, unit};
+use crate::util::simd::{FAN, Fan, ONE, rounded};
 
 /// The most candidates that a node may have.
 const MOST_DIRECTIONS: usize = 200_000;
 
-/// The table has this many spheres: enough for no pattern to show, few enough to stay in cache.
-const SPHERES: usize = 32;
+/// The table has this many rotations, which is enough for no pattern to show.
+const ROTATIONS: usize = 32;
 
 /// Candidates this close on the unit sphere exclude each other, whatever the rounding.
 const SURELY_BLOCKED: f64 = 0.97;
@@ -27,24 +27,58 @@ const SPLAY: f64 = 1.015;
 /// More candidates than this on a circle make a seam no more regular.
 const MOST_AT_SEAMS: usize = 36;
 
+/// From this many candidates on a circle, a sphere in 3-D is *dense*. Sixteen neighbouring directions then make a
+/// patch so small that one node often blocks all of it.
+const DENSE: usize = 36;
+
+/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h. That takes
+/// most of its free directions, so one sphere would leave wider holes than elsewhere, unless it is dense.
+const TRIES_AT_BOUNDARY: usize = 3;
+
+/// A *sector* is as many directions as the vector code tests at once. It is one fan in 2-D and in a dense sphere, and
+/// otherwise this many, which hold a default sphere in 3-D.
+pub(crate) const WIDE: usize = 3;
+
+/// The sphere in one of its orientations.
+pub(crate) struct Rotation<const D: usize> {
+    axes: [[f64; D]; D],
+    /// The directions of all sectors.
+    pub(crate) fans: Vec<Fan<D>>,
+    /// The centres of the patches of a dense sphere, each divided by the cosine of the patch's radius.
+    pub(crate) centres: Vec<[Fan<D>; WIDE]>,
+}
+
+impl<const D: usize> Rotation<D> {
+    #[inline(always)]
+    pub(crate) fn turn(&self, direction: [f64; D]) -> [f64; D] {
+        from_fn(|axis| dot(self.axes[axis], direction))
+    }
+
+    /// The `directions`, turned, in `count` fans.
+    fn fans(&self, directions: &[[f64; D]], count: usize) -> Vec<Fan<D>> {
+        let mut fans = vec![[[0; FAN]; D]; count];
+        for (number, &direction) in directions.iter().enumerate() {
+            for (lanes, x) in fans[number / FAN].iter_mut().zip(self.turn(direction)) {
+                lanes[number % FAN] = rounded(x * ONE) as i16;
+            }
+        }
+        fans
+    }
+}
+
+/// Each direction of a sector before it is turned, and a bit for each direction that a node there surely blocks.
+pub(crate) type Sector<const D: usize> = Vec<([f64; D], u64)>;
+
 pub(crate) struct Spheres<const D: usize> {
     per_circle: usize,
     seed: u64,
-    sectors_per_sphere: usize,
-    sectors: Vec<Sector<D>>,
-}
-
-/// As many directions of a sphere as the vector code tests at once.
-pub(crate) struct Sector<const D: usize> {
-    /// The directions in single precision.
-    pub(crate) fans: [Fan<D>; MOST_FANS],
-    /// Each direction, and a bit for each direction that a node there surely blocks.
-    pub(crate) directions: Vec<([f64; D], u64)>,
+    rotations: Box<[Rotation<D>; ROTATIONS]>,
+    pub(crate) sectors: Vec<Sector<D>>,
+    /// The sectors of a dense sphere are patches. These are the tangents of their radii, in the fixed point of a fan.
+    pub(crate) tangents: Vec<[[i16; FAN]; WIDE]>,
 }
 
 impl<const D: usize> Spheres<D> {
-    const SECTOR: usize = fans_at_once(D) * LANES;
-
     /// Spheres with `per_circle` candidates on a great circle.
     pub(crate) fn new(per_circle: usize, seed: u64) -> Result<Self, Error> {
         let mut sphere = Vec::new();
@@ -53,32 +87,61 @@ impl<const D: usize> Spheres<D> {
                 format!("{per_circle} on a circle make over {MOST_DIRECTIONS} a node in {D}-D");
             Error::option("candidates", reason)
         })?;
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let shadow = |sector: &[[f64; D]], u: [f64; D]| {
-            sector
-                .iter()
-                .rfold(0, |bits, &v| bits << 1 | u64::from(distance(u, v) < SURELY_BLOCKED))
+        let is_dense = const { D == 3 } && per_circle >= DENSE;
+        let width = if D <= 2 || is_dense { 1 } else { WIDE };
+        let sectors = if const { D == 3 } && is_dense {
+            patches(&sphere)
+        } else {
+            sphere.chunks(width * FAN).map(<[_]>::to_vec).collect()
         };
-        let shadows: Vec<Vec<u64>> = sphere
-            .chunks(Self::SECTOR)
-            .map(|sector| sector.iter().map(|&u| shadow(sector, u)).collect())
-            .collect();
-        let mut sectors = Vec::with_capacity(SPHERES * shadows.len());
-        for _ in 0..SPHERES {
-            let axes = random_axes::<D>(&mut random);
-            for (sector, shadows) in sphere.chunks(Self::SECTOR).zip(&shadows) {
-                let turned = sector.iter().map(|&direction| axes.map(|axis| dot(axis, direction)));
-                let directions: Vec<_> = turned.zip(shadows.iter().copied()).collect();
-                let mut fans = [[[0.0; LANES]; D]; MOST_FANS];
-                for (number, (direction, _)) in directions.iter().enumerate() {
-                    (0..D).for_each(|axis| {
-                        fans[number / LANES][axis][number % LANES] = direction[axis] as f32
-                    });
-                }
-                sectors.push(Sector { fans, directions });
-            }
+
+        let (mut centres, mut tangents) = (Vec::new(), Vec::new());
+        for (number, patch) in sectors.iter().enumerate().filter(|_| is_dense) {
+            let centre = unit(patch.iter().fold([0.0; D], |sum, &u| add_scaled(sum, 1.0, u)));
+            let cosine = patch.iter().fold(1.0, |least, &u| dot(u, centre).min(least));
+            // The test of a patch holds up to a radius of 30°. A wider one gets no centre, and so is never blocked whole.
+            centres.push(centre.map(|x| if cosine > 0.87 { x / cosine } else { 0.0 }));
+            tangents.resize(number / (WIDE * FAN) + 1, [[0; FAN]; WIDE]);
+            let tangent = cosine.clamp(0.87, 1.0).acos().tan();
+            tangents[number / (WIDE * FAN)].as_flattened_mut()[number % (WIDE * FAN)] =
+                (tangent * ONE).ceil() as i16;
         }
-        Ok(Self { per_circle, seed, sectors_per_sphere: shadows.len(), sectors })
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let rotations = Box::new(from_fn(|_| {
+            let bare = Rotation {
+                axes: random_axes::<D>(&mut random),
+                fans: Vec::new(),
+                centres: Vec::new(),
+            };
+            let fans = sectors.iter().flat_map(|sector| bare.fans(sector, width)).collect();
+            let centres = bare.fans(&centres, WIDE * tangents.len()).as_chunks().0.to_vec();
+            Rotation { fans, centres, ..bare }
+        }));
+        let with_shadows = |sector: &Vec<[f64; D]>| {
+            let shadow = |u| {
+                sector
+                    .iter()
+                    .rfold(0, |bits, &v| bits << 1 | u64::from(distance(u, v) < SURELY_BLOCKED))
+            };
+            sector.iter().map(|&u| (u, shadow(u))).collect()
+        };
+        Ok(Self {
+            per_circle,
+            seed,
+            rotations,
+            sectors: sectors.iter().map(with_shadows).collect(),
+            tangents,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_dense(&self) -> bool {
+        (const { D == 3 }) && !self.tangents.is_empty()
+    }
+
+    /// How many rotations a node tries at the boundary, or beside a step in h.
+    pub(crate) fn tries(&self) -> usize {
+        if self.is_dense() { 1 } else { TRIES_AT_BOUNDARY }
     }
 
     /// Finer circles, for a strip in which two fronts will meet. They pack it more tightly, which makes
@@ -88,16 +151,31 @@ impl<const D: usize> Spheres<D> {
         (D == 2 && per_circle > self.per_circle).then(|| Self::new(per_circle, self.seed).ok())?
     }
 
-    /// The sphere for a node's `attempt`. It depends on the node's position, not on who expands it when.
+    /// The rotation for a node's `attempt`. It depends on the node's position, not on who expands it when.
     #[inline(always)]
-    pub(crate) fn around(&self, position: [f64; D], attempt: usize) -> &[Sector<D>] {
+    pub(crate) fn rotation(&self, position: [f64; D], attempt: usize) -> &Rotation<D> {
         let mix = |hash: u64, x: &f64| {
             (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        let number =
-            ((position.iter().fold(0, mix) >> (64 - SPHERES.ilog2())) as usize + attempt) % SPHERES;
-        &self.sectors[number * self.sectors_per_sphere..][..self.sectors_per_sphere]
+        let first = (position.iter().fold(0, mix) >> (64 - ROTATIONS.ilog2())) as usize;
+        &self.rotations[(first + attempt) % ROTATIONS]
     }
+}
+
+/// Cuts the slices of a `sphere` in 3-D into patches that fill a fan: a cap of two slices, and then bands
+/// of four, each cut along the meridians.
+fn patches<const D: usize>(sphere: &[[f64; D]]) -> Vec<Vec<[f64; D]>> {
+    let slices: Vec<_> = sphere.chunk_by(|a, b| a[D - 1] == b[D - 1]).collect();
+    let mut patches = Vec::new();
+    for band in [&slices[..2]].into_iter().chain(slices[2..].chunks(4)) {
+        let mut band = band.concat();
+        band.sort_by(|a, b| a[1].atan2(a[0]).total_cmp(&b[1].atan2(b[0])));
+        let count = band.len().div_ceil(FAN);
+        let start = |patch: usize| patch * band.len() / count;
+        patches.extend((0..count).map(|patch| band[start(patch)..start(patch + 1)].to_vec()));
+    }
+    patches.iter_mut().for_each(|patch| patch.sort_by(|a, b| b[D - 1].total_cmp(&a[D - 1])));
+    patches
 }
 
 /// Covers the sphere of `radius` in the first `axes` axes of `point`, slice by slice along the last
@@ -167,12 +245,9 @@ mod tests {
 
     fn sphere<const D: usize>(per_circle: usize) -> Vec<[f64; D]> {
         let spheres = Spheres::<D>::new(per_circle, 1).unwrap();
-        let directions: Vec<_> = spheres
-            .around([0.3; D], 0)
-            .iter()
-            .flat_map(|sector| &sector.directions)
-            .map(|entry| entry.0)
-            .collect();
+        let all = spheres.sectors.iter().flatten();
+        let directions: Vec<_> =
+            all.map(|entry| spheres.rotation([0.3; D], 0).turn(entry.0)).collect();
         assert!(directions.iter().all(|&direction| (norm(direction) - 1.0).abs() < 1e-13));
         directions
     }

@@ -79,7 +79,6 @@ pub(super) fn remove<const D: usize>(
     }
     sort_by(&mut around, |&a, &b| priority(index.node_store(), a, b).then(a.cmp(&b)));
     around.dedup();
-    let placed =
-        |id| Placed { id, location: index.cells().locate(index.node_store().position(id)) };
+    let placed = |id| Placed::new(id, index.cells().locate(index.node_store().position(id)));
     Resolution { flagged, removed, erased, around: around.into_iter().map(placed).collect() }
 }

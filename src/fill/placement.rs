@@ -117,9 +117,9 @@ impl<'a, const D: usize> Placement<'a, D> {
     }
 
     pub(super) fn return_spare_rows(&mut self) {
-        self.gaps.extend(
-            self.workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.state.spare)),
-        );
+        for Worker { state, .. } in &mut self.workers {
+            self.gaps.extend(std::mem::take(&mut state.spare).chain(state.refused.drain(..)));
+        }
     }
 
     /// Takes the nodes that were flagged since the last call as perhaps next to a wide hole, in a reproducible order.

@@ -6,12 +6,12 @@ use std::str::FromStr;
 
 use crossbeam_utils::CachePadded;
 
-use super::grid::{self, Frame, Tile};
-use super::link::{Access, Link, View};
+use super::grid::{Frame, Grid};
+use super::link::{Access, Link};
 use super::node_store::NodeStore;
-use super::rtree::Forest;
+use super::rtree::RTree;
 use crate::Error;
-use crate::geometry::{Ball, Cuboid};
+use crate::geometry::{Ball, Cuboid, Node};
 use crate::sync::{Step, step};
 use crate::util::parallel;
 use crate::util::simd::Lanes;
@@ -23,7 +23,7 @@ pub enum Buckets {
     /// Nested grids that adapt to the local spacing.
     #[default]
     Grid,
-    /// Bulk-loaded R-trees, merged geometrically.
+    /// An R-tree, whose changed paths are copied.
     RTree,
 }
 
@@ -47,31 +47,8 @@ impl FromStr for Buckets {
 
 /// The buckets of all cells.
 pub(super) enum BucketStore<const D: usize> {
-    Grids(Frame<D>, Lanes, Vec<Tile>),
-    RTrees(Vec<CachePadded<Link<Forest<D>>>>),
-}
-
-/// The links that a range query has read, with the values that it saw, for the recheck to compare.
-/// Only one of the two lists is used, by the kind of bucket.
-#[derive(Default)]
-pub(super) struct Watch<'g, const D: usize> {
-    grid: grid::Scratch<'g, D>,
-    forests: Vec<View<'g, Forest<D>>>,
-}
-
-impl<'g, const D: usize> Watch<'g, D> {
-    #[inline]
-    pub(super) fn clear(&mut self) {
-        self.grid.views.clear();
-        self.forests.clear();
-    }
-
-    /// Whether any of the links has changed, other than by the inserts that were given this watch.
-    #[inline]
-    pub(super) fn is_stale(&self, access: &Access<'g>) -> bool {
-        self.grid.views.iter().any(|view| view.is_stale(access))
-            || self.forests.iter().any(|view| view.is_stale(access))
-    }
+    Grids(Frame<D>, Lanes, Vec<Grid>),
+    RTrees(Vec<CachePadded<Link<RTree<D>>>>),
 }
 
 impl<const D: usize> BucketStore<D> {
@@ -85,7 +62,7 @@ impl<const D: usize> BucketStore<D> {
         match kind {
             Buckets::Grid => {
                 let frame = Frame::around(bounds);
-                Self::Grids(frame, lanes, spacings.map(|h| Tile::root(&frame, h)).collect())
+                Self::Grids(frame, lanes, spacings.map(|h| Grid::root(&frame, h)).collect())
             }
             Buckets::RTree => Self::RTrees(spacings.map(|_| CachePadded::default()).collect()),
         }
@@ -93,51 +70,53 @@ impl<const D: usize> BucketStore<D> {
 
     /// Appends to `found` the nodes of `cell` in `ball`, perhaps with some just beyond it.
     #[inline]
-    pub(super) fn gather<'g>(
-        &'g self,
+    pub(super) fn gather(
+        &self,
         cell: u32,
         ball: Ball<D>,
         store: &NodeStore<D>,
-        access: &Access<'g>,
-        watch: &mut Watch<'g, D>,
+        access: &Access<'_>,
+        found: &mut Vec<u32>,
+    ) {
+        self.gather_clipped(cell, ball, ball.radius, store, access, found);
+    }
+
+    /// The same, but it may leave out the nodes that are over `half_width` from the centre along an axis.
+    #[inline]
+    pub(super) fn gather_clipped(
+        &self,
+        cell: u32,
+        ball: Ball<D>,
+        half_width: f64,
+        store: &NodeStore<D>,
+        access: &Access<'_>,
         found: &mut Vec<u32>,
     ) {
         match self {
             Self::Grids(frame, lanes, roots) => {
-                roots[cell as usize].gather(ball, frame, *lanes, access, &mut watch.grid, found)
+                roots[cell as usize].gather(ball, half_width, frame, *lanes, access, found)
             }
-            Self::RTrees(links) => {
-                watch.forests.push(links[cell as usize].gather(ball, store, access, found))
-            }
+            Self::RTrees(links) => links[cell as usize].gather(ball, store, access, found),
         }
         step(Step::Queried);
     }
 
-    /// Publishes in `cell` the node `id`, whose row is already written. `watch` is updated, so that
-    /// this insert alone does not make it stale.
+    /// Publishes in `cell` the `node` with the number `id`, whose position is already in the `store`.
     #[inline]
-    pub(super) fn insert<'g>(
-        &'g self,
+    pub(super) fn insert(
+        &self,
         cell: u32,
         id: u32,
+        node: Node<D>,
         store: &NodeStore<D>,
-        access: &Access<'g>,
-        watch: Option<&mut Watch<'g, D>>,
+        access: &Access<'_>,
     ) {
         step(Step::Recorded);
         match self {
             Self::Grids(frame, _, roots) => {
-                let change = roots[cell as usize].insert(id, frame, store, access);
-                if let Some(watch) = watch {
-                    watch.grid.views.iter_mut().for_each(|view| view.follow(&change));
-                }
+                roots[cell as usize].insert(id, node, frame, store, access)
             }
-            Self::RTrees(links) => {
-                let change = links[cell as usize].insert(id, store, access);
-                if let Some(watch) = watch {
-                    watch.forests.iter_mut().for_each(|view| view.follow(&change));
-                }
-            }
+            Self::RTrees(links) => links[cell as usize].insert(id, store, access),
         }
         step(Step::Published);
     }

@@ -1,17 +1,24 @@
 //! [`ConcurrentIndex`]: the lock-free buckets of the fill's index, as a point set that users can
 //! insert into and query from many threads.
 
+use std::cell::Cell;
 use std::fmt;
 
-use super::buckets::{BucketStore, Buckets, Watch};
+use super::buckets::{BucketStore, Buckets};
 use super::epochs::Epochs;
 use super::link::Access;
 use super::node_store::{MOST_ROWS, NodeStore};
-use super::origin::Origin;
 use crate::Error;
 use crate::geometry::vector::{dot, sub};
 use crate::geometry::{Ball, Cuboid, Domain, Node};
 use crate::util::simd::Lanes;
+
+thread_local! {
+    /// The list of a thread's last query, kept for its allocation unless that is large.
+    static FOUND: Cell<Vec<u32>> = const { Cell::new(Vec::new()) };
+}
+
+const MOST_KEPT: usize = 1024;
 
 /// A set of points that any number of threads insert into and query at once, without locks.
 ///
@@ -79,8 +86,9 @@ impl<const D: usize> ConcurrentIndex<D> {
             .store
             .claim(1)
             .map_err(|_| Error::TooManyNodes { estimate: None, limit: self.store.rows() })?;
-        self.store.write(rows.start, Node { position: point, h: spacing }, Origin::default(), 0);
-        self.pinned(|access| self.buckets.insert(0, rows.start, &self.store, access, None));
+        self.store.write_position(rows.start, point);
+        let node = Node { position: point, h: spacing };
+        self.pinned(|access| self.buckets.insert(0, rows.start, node, &self.store, access));
         Ok(rows.start as usize)
     }
 
@@ -95,22 +103,18 @@ impl<const D: usize> ConcurrentIndex<D> {
         if radius.is_nan() || radius < 0.0 {
             return;
         }
-        let mut found = Vec::with_capacity(256);
-        self.pinned(|access| {
-            self.buckets.gather(
-                0,
-                Ball::new(centre, radius),
-                &self.store,
-                access,
-                &mut Watch::default(),
-                &mut found,
-            )
-        });
-        for id in found {
+        let (ball, mut found) =
+            (Ball::new(centre, radius), FOUND.try_with(Cell::take).unwrap_or_default());
+        self.pinned(|access| self.buckets.gather(0, ball, &self.store, access, &mut found));
+        for id in found.drain(..) {
             let position = self.store.position(id);
             if is_within(sub(position, centre), radius) {
                 visit(id as usize, position);
             }
+        }
+        if found.capacity() <= MOST_KEPT {
+            // It fails only while the thread ends.
+            let _ = FOUND.try_with(|kept| kept.set(found));
         }
     }
 

@@ -9,9 +9,9 @@
 use crossbeam_epoch::{Collector, LocalHandle};
 use crossbeam_utils::CachePadded;
 
-use super::buckets::Watch;
 use super::cells::Located;
-use super::guard::{CellLock, Guard, HandleState, Protocol};
+use super::guard::{CellLock, Guard, HandleState, Private, Protocol};
+use super::journal::Journal;
 use super::link::Access;
 use super::node_store::NodeStore;
 use super::two_level::Index;
@@ -29,12 +29,12 @@ const COLLECT_EVERY: usize = if cfg!(loom) { 1 } else { 32 };
 impl<const D: usize> Index<D> {
     /// A handle for a single thread, which needs no synchronisation.
     pub(crate) fn alone(&mut self) -> Handle<'_, D> {
-        Handle::new(self, Protocol::Sequential)
+        Handle::new(self, Protocol::Sequential, None)
     }
 
     /// Shares the index between threads that take a read-write lock for each cell.
     pub(crate) fn locked(&mut self) -> SharedIndex<'_, D> {
-        let locks = (0..self.cells.len()).map(|_| CachePadded::new(RwLock::new(0))).collect();
+        let locks = (0..self.cells.len()).map(|_| CachePadded::new(RwLock::new(()))).collect();
         SharedIndex::new(self, Synchronisation::Locks(locks))
     }
 
@@ -52,7 +52,6 @@ impl<const D: usize> Index<D> {
         Reader {
             index: self,
             access,
-            watch: Watch::default(),
             cells: Vec::new(),
             found: Vec::new(),
             remote_queries: Vec::new(),
@@ -63,6 +62,7 @@ impl<const D: usize> Index<D> {
 /// An index that several threads write to at once.
 pub(crate) struct SharedIndex<'a, const D: usize> {
     index: &'a Index<D>,
+    journals: Vec<CachePadded<Journal>>,
     synchronisation: Synchronisation,
     #[cfg(test)]
     observer: Observer,
@@ -76,6 +76,7 @@ enum Synchronisation {
 impl<'a, const D: usize> SharedIndex<'a, D> {
     fn new(index: &'a mut Index<D>, synchronisation: Synchronisation) -> Self {
         Self {
+            journals: (0..index.cells.len()).map(|_| CachePadded::default()).collect(),
             index,
             synchronisation,
             #[cfg(test)]
@@ -85,14 +86,16 @@ impl<'a, const D: usize> SharedIndex<'a, D> {
 
     /// A handle for the calling thread.
     pub(crate) fn join(&self) -> Handle<'_, D> {
-        let protocol = match &self.synchronisation {
-            Synchronisation::Locks(locks) => Protocol::Locked(locks),
-            Synchronisation::Epochs(collector) => Protocol::LockFree(collector.register()),
+        let (protocol, epochs) = match &self.synchronisation {
+            Synchronisation::Locks(locks) => (Protocol::Locked(&self.journals, locks), None),
+            Synchronisation::Epochs(collector) => {
+                (Protocol::LockFree(&self.journals), Some(collector.register()))
+            }
         };
         Handle {
             #[cfg(test)]
             _observed: Some(self.observer.attach()),
-            ..Handle::new(self.index, protocol)
+            ..Handle::new(self.index, protocol, epochs)
         }
     }
 }
@@ -100,7 +103,10 @@ impl<'a, const D: usize> SharedIndex<'a, D> {
 /// One thread's write access to an index.
 pub(crate) struct Handle<'a, const D: usize> {
     index: &'a Index<D>,
-    protocol: Protocol<'a, LocalHandle>,
+    protocol: Protocol<'a>,
+    /// Its registration with the collector, under the lock-free protocol.
+    epochs: Option<LocalHandle>,
+    own: Private<D>,
     /// Pages retired since it last collected garbage.
     retired: usize,
     #[cfg(test)]
@@ -108,10 +114,12 @@ pub(crate) struct Handle<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Handle<'a, D> {
-    fn new(index: &'a Index<D>, protocol: Protocol<'a, LocalHandle>) -> Self {
+    fn new(index: &'a Index<D>, protocol: Protocol<'a>, epochs: Option<LocalHandle>) -> Self {
         Self {
             index,
             protocol,
+            epochs,
+            own: Private::default(),
             retired: 0,
             #[cfg(test)]
             _observed: None,
@@ -129,21 +137,16 @@ impl<'a, const D: usize> Handle<'a, D> {
         state: &mut HandleState,
         work: impl FnOnce(&mut Guard<'_, D>) -> T,
     ) -> T {
-        let mut pinned = None;
-        let (access, protocol) = match &self.protocol {
-            // SAFETY: this handle is the index's only user, and a guard reads no page after it inserts
-            // without a fresh view.
-            Protocol::Sequential => (unsafe { Access::exclusive() }, Protocol::Sequential),
-            // SAFETY: a locked guard reads a cell's pages only while it holds the lock under which it
-            // viewed them, and changes them only under the write lock.
-            Protocol::Locked(locks) => (unsafe { Access::exclusive() }, Protocol::Locked(locks)),
-            Protocol::LockFree(local) => {
-                let epoch = pinned.insert(local.pin());
-                // SAFETY: every handle of a shared index pins the same collector.
-                (unsafe { Access::shared(epoch) }, Protocol::LockFree(()))
-            }
+        let pinned = self.epochs.as_ref().map(LocalHandle::pin);
+        let access = match &pinned {
+            // SAFETY: every handle of a lock-free shared index pins the same collector.
+            Some(epoch) => unsafe { Access::shared(epoch) },
+            // SAFETY: a sequential handle is the index's only user. A locked guard reads a cell's pages only while it
+            // holds the lock under which it viewed them, and changes them only under the write lock. Neither reads a
+            // page after it inserts without a fresh view.
+            None => unsafe { Access::exclusive() },
         };
-        let mut guard = Guard::new(self.index, access, protocol, state);
+        let mut guard = Guard::new(self.index, access, self.protocol, state, &mut self.own);
         let result = work(&mut guard);
         self.retired += guard.close();
         if let Some(epoch) = pinned.filter(|_| self.retired >= COLLECT_EVERY) {
@@ -158,7 +161,6 @@ impl<'a, const D: usize> Handle<'a, D> {
 pub(crate) struct Reader<'a, const D: usize> {
     index: &'a Index<D>,
     access: Access<'a>,
-    watch: Watch<'a, D>,
     cells: Vec<u32>,
     found: Vec<u32>,
     /// The queries that have reached a cell of another rank.
@@ -175,10 +177,9 @@ impl<'a, const D: usize> Reader<'a, D> {
         let Index { cells, buckets, store, .. } = self.index;
         let (ball, mut location) = (Ball::new(centre, radius), cells.locate(centre));
         cells.near(ball, &mut location, &mut self.cells);
-        self.watch.clear();
         self.found.clear();
         for &cell in &self.cells {
-            buckets.gather(cell, ball, store, &self.access, &mut self.watch, &mut self.found);
+            buckets.gather(cell, ball, store, &self.access, &mut self.found);
         }
         self.index.leave_out_erased(&mut self.found);
         if self.index.any_remote(&self.cells) {

@@ -1,9 +1,9 @@
-//! The lock-free core of both kinds of bucket: an atomic pointer (a *link*) to a block of 15
+//! The lock-free core of buckets and journals: an atomic pointer (a *link*) to a block of 15
 //! append-only slots (a *page*).
 //!
 //! A link is one word: the address of a page and, in its low bits, how many of the page's slots are
 //! published. Published slots never change, and neither does the rest of a page. So one load gives
-//! a reader a consistent snapshot, and a second load tells whether the bucket has changed since.
+//! a reader a consistent snapshot.
 //!
 //! **Append.** Compare-and-swap the first unpublished slot from empty to the new entry, then
 //! increment the count in the link. A thread that finds the slot taken increments the count on the
@@ -67,12 +67,6 @@ impl<'g> Access<'g> {
         // SAFETY: by the contract above, nobody can hold a page when it is retired.
         let guard = unsafe { unprotected() };
         Self { guard, shared: false, lost: Cell::new(0), retired: Cell::new(0) }
-    }
-
-    /// Whether other threads may change the links meanwhile.
-    #[inline]
-    pub(super) fn is_shared(&self) -> bool {
-        self.shared
     }
 
     /// How many of its compare-and-swap attempts lost to another thread.
@@ -141,12 +135,6 @@ impl<R> Clone for View<'_, R> {
 
 impl<R> Copy for View<'_, R> {}
 
-/// One thread's own change to a link.
-pub(super) struct Change<'g, R> {
-    before: View<'g, R>,
-    after: Shared<'g, Page<R>>,
-}
-
 impl<'g, R: Send + 'static> View<'g, R> {
     #[inline]
     fn page(self) -> Option<&'g Page<R>> {
@@ -186,33 +174,18 @@ impl<'g, R: Send + 'static> View<'g, R> {
         }
     }
 
-    /// Whether the link has changed since this view. Addresses are not reused under a pin, and counts
-    /// only grow, so an equal word means that nothing happened.
-    #[inline]
-    pub(super) fn is_stale(self, access: &Access<'g>) -> bool {
-        // Relaxed: the word is only compared. The caller's fence orders the load.
-        self.link.0.load(Ordering::Relaxed, access.guard) != self.word
-    }
-
-    /// Updates this view by the thread's own `change`, so that the recheck does not mistake that
-    /// for another thread's insert. If the link changed in between, the view stays stale.
-    #[inline]
-    pub(super) fn follow(&mut self, change: &Change<'g, R>) {
-        let same = std::ptr::eq(self.link, change.before.link) & (self.word == change.before.word);
-        self.word = std::hint::select_unpredictable(same, change.after, self.word);
-    }
-
     /// Whether [`append`](Self::append) has a slot to try.
     #[inline]
     pub(super) fn has_room(self) -> bool {
         (1..SLOTS).contains(&self.len())
     }
 
-    /// Publishes `entry` in the next slot. `None` means that another thread took the slot: retry
+    /// Publishes `entry` in the next slot. Returns false if another thread took the slot: retry
     /// with a new view.
     #[inline]
-    pub(super) fn append(self, entry: u64, access: &Access<'g>) -> Option<Change<'g, R>> {
-        let slot = &self.page()?.slots[self.len()];
+    pub(super) fn append(self, entry: u64, access: &Access<'g>) -> bool {
+        let Some(page) = self.page() else { return false };
+        let slot = &page.slots[self.len()];
         let after = self.word.with_tag(self.len() + 1);
         if access.shared {
             // Release: whichever thread publishes the slot must have seen the node's row. Acquire:
@@ -228,25 +201,20 @@ impl<'g, R: Send + 'static> View<'g, R> {
                 Ordering::Relaxed,
                 access.guard,
             );
-            access.count_if_lost(won).then_some(Change { before: self, after })
+            access.count_if_lost(won)
         } else {
             // Relaxed: whatever makes the access exclusive orders these stores.
             slot.store(entry, Ordering::Relaxed);
             step(Step::Reserved);
             self.link.0.store(after, Ordering::Relaxed);
-            Some(Change { before: self, after })
+            true
         }
     }
 
     /// Swaps in a new page that holds `rest`, with `first` in its first slot. Without a `first`,
-    /// the page takes no appends. `None` means that another thread replaced the page first: retry
+    /// the page takes no appends. Returns false if another thread replaced the page first: retry
     /// with a new view.
-    pub(super) fn replace(
-        self,
-        rest: R,
-        first: Option<u64>,
-        access: &Access<'g>,
-    ) -> Option<Change<'g, R>> {
+    pub(super) fn replace(self, rest: R, first: Option<u64>, access: &Access<'g>) -> bool {
         assert!(!self.has_room(), "a page that takes appends cannot be replaced");
         let slots = std::array::from_fn(|slot| {
             AtomicU64::new(first.filter(|_| slot == 0).unwrap_or(EMPTY))
@@ -259,7 +227,7 @@ impl<'g, R: Send + 'static> View<'g, R> {
         };
         let page = Owned::new(page).with_tag(usize::from(first.is_some()));
         step(Step::Rebuilt);
-        let after = if access.shared {
+        if access.shared {
             // Release: publishes the page. On failure it is dropped unseen, and nothing is read.
             let swap = self.link.0.compare_exchange(
                 self.word,
@@ -268,14 +236,13 @@ impl<'g, R: Send + 'static> View<'g, R> {
                 Ordering::Relaxed,
                 access.guard,
             );
-            access.count_if_lost(swap.is_ok());
-            swap.ok()?
+            if !access.count_if_lost(swap.is_ok()) {
+                return false;
+            }
         } else {
-            let page = page.into_shared(access.guard);
             // Relaxed: whatever makes the access exclusive orders this store.
             self.link.0.store(page, Ordering::Relaxed);
-            page
-        };
+        }
         step(Step::Swapped);
         if !self.word.is_null() {
             // SAFETY: this thread alone unlinked the page, so it is retired once, and no later view can
@@ -283,6 +250,6 @@ impl<'g, R: Send + 'static> View<'g, R> {
             unsafe { access.guard.defer_destroy(self.word) };
             access.retired.set(access.retired() + 1);
         }
-        Some(Change { before: self, after })
+        true
     }
 }

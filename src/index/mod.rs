@@ -7,8 +7,9 @@
 //
 // To study the concurrency, read these in order, with docs/concurrency.md:
 //
-// 1. `link`: the lock-free append and replacement, on which both kinds of bucket are built.
-// 2. `guard`: range query, insert and recheck, in three modes: sequential, locked and lock-free.
+// 1. `link`: the lock-free append and replacement, on which the buckets and each cell's `journal` are built.
+// 2. `guard`: queries in a worker's private `tile`, and the publishing of its batches, in three modes:
+//    sequential, locked and lock-free.
 // 3. `handle`: how a thread gets a guard, and why its access is sound.
 //
 // `concurrent` wraps the buckets of a single cell as a public type, which reclaims memory through
@@ -27,11 +28,13 @@ mod grid;
 mod guard;
 #[allow(unsafe_code)]
 mod handle;
+mod journal;
 #[allow(unsafe_code)]
 mod link;
 mod node_store;
 mod origin;
 mod rtree;
+mod tile;
 mod two_level;
 
 pub use crate::kd_tree::{KdTree, Neighbour, Stencils};
@@ -39,7 +42,7 @@ pub use buckets::Buckets;
 pub use concurrent::ConcurrentIndex;
 
 pub(crate) use cells::{Cells, Enclosure, Located, Location};
-pub(crate) use guard::{Guard, HandleState, Placed, Turn};
+pub(crate) use guard::{Found, Guard, HandleState, Placed, Turn};
 pub(crate) use handle::{Handle, Reader, SharedIndex};
 pub(crate) use node_store::{Columns, Full, NodeStore};
 pub(crate) use origin::Origin;

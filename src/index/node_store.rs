@@ -76,12 +76,10 @@ impl<const D: usize> NodeStore<D> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&self, id: u32, node: Node<D>, origin: Origin, turn: u32) {
         let row = id as usize;
-        for (cell, x) in self.positions[row].iter().zip(node.position) {
-            cell.store(x.to_bits(), Relaxed);
-        }
+        self.write_position(id, node.position);
         self.spacings[row][0].store(node.h.to_bits(), Relaxed);
         self.origins[row].store(origin.0, Relaxed);
         if let Some(cell) = self.turns.get(row) {
@@ -89,7 +87,15 @@ impl<const D: usize> NodeStore<D> {
         }
     }
 
-    pub(super) fn erase(&mut self, id: u32) {
+    #[inline]
+    pub(super) fn write_position(&self, id: u32, position: [f64; D]) {
+        for (cell, x) in self.positions[id as usize].iter().zip(position) {
+            cell.store(x.to_bits(), Relaxed);
+        }
+    }
+
+    /// Marks a node as removed. No other thread may read its row meanwhile.
+    pub(super) fn erase(&self, id: u32) {
         self.spacings[id as usize][0].store(0, Relaxed);
     }
 

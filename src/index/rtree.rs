@@ -1,175 +1,223 @@
-//! R-tree buckets: each cell has a few immutable, bulk-loaded R-trees, and one page of recent
-//! inserts.
+//! R-tree buckets: each cell has one immutable R-tree, and one page of recent inserts.
 //!
-//! When the page is full, its successor moves those nodes to an unsorted list, and builds a tree
-//! from the list once that is long enough. Trees of similar size are merged (the logarithmic
-//! method), so a node is bulk-loaded O(log n) times. The new page shares all other trees with the
-//! old one.
+//! When the page is full, its successor gets a new tree that also holds those nodes. Only the paths down to
+//! the changed leaves are copied, and the rest is shared with the old tree. So an insert takes logarithmic
+//! time at worst, and a query searches one tree.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
-use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTreeNode, RTreeObject, RTreeParams};
-
-use super::link::{Access, Change, Link, SLOTS, View};
+use super::link::{Access, Link};
 use super::node_store::NodeStore;
-use crate::geometry::Ball;
-use crate::geometry::vector::distance_squared;
-use crate::sync::Entries;
+use crate::geometry::vector::{distance_squared, greater, lesser};
+use crate::geometry::{Ball, Cuboid};
 
-/// A loose list of this length becomes a tree.
-const MOST_LOOSE: usize = 4 * SLOTS;
+/// The most points in a leaf, and the most children of a branch. Each holds at least half as many, but the root.
+const MOST_POINTS: usize = 32;
+const MOST_CHILDREN: usize = 12;
 
-/// This many trees of one size are merged.
-const MERGE: usize = 6;
+/// A tree or a subtree, with the bounding box of its points.
+#[derive(Clone)]
+pub(super) struct RTree<const D: usize> {
+    bounds: Cuboid<D>,
+    content: Content<D>,
+}
 
-/// What a page holds besides its slots.
-#[derive(Default)]
-pub(super) struct Forest<const D: usize> {
-    loose: Vec<Leaf<D>>,
-    /// From the largest to the smallest.
-    trees: Vec<Arc<rstar::RTree<Leaf<D>, Fanout>>>,
+#[derive(Clone)]
+enum Content<const D: usize> {
+    Leaf(Arc<[Point<D>]>),
+    Branch(Arc<[RTree<D>]>),
 }
 
 #[derive(Clone, Copy)]
-struct Leaf<const D: usize> {
+struct Point<const D: usize> {
     position: [f64; D],
     id: u32,
 }
 
-/// A corner of an envelope. rstar needs two dimensions, so one dimension gets a second, always zero.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct EnvelopeCorner<const D: usize>([f64; D], f64);
-
-impl<const D: usize> rstar::Point for EnvelopeCorner<D> {
-    type Scalar = f64;
-    const DIMENSIONS: usize = if D < 2 { 2 } else { D };
-
-    fn generate(generator: impl FnMut(usize) -> f64) -> Self {
-        Self(std::array::from_fn(generator), 0.0)
-    }
-
-    fn nth(&self, axis: usize) -> f64 {
-        if D < 2 && axis >= D { self.1 } else { self.0[axis] }
-    }
-
-    fn nth_mut(&mut self, axis: usize) -> &mut f64 {
-        self.0.get_mut(axis).unwrap_or(&mut self.1)
-    }
-}
-
-impl<const D: usize> RTreeObject for Leaf<D> {
-    type Envelope = AABB<EnvelopeCorner<D>>;
-
-    fn envelope(&self) -> Self::Envelope {
-        AABB::from_point(EnvelopeCorner(self.position, 0.0))
-    }
-}
-
-/// Wide nodes suit queries that return dozens of points.
-struct Fanout;
-
-impl RTreeParams for Fanout {
-    const MIN_SIZE: usize = 4;
-    const MAX_SIZE: usize = 16;
-    const REINSERTION_COUNT: usize = 2;
-    type DefaultInsertionStrategy = RStarInsertionStrategy;
-}
-
-impl<const D: usize> Forest<D> {
-    /// This forest and the `entries` of its full page.
-    fn with(&self, entries: Entries<'_>, store: &NodeStore<D>) -> Self {
-        let leaves = entries
-            .iter()
-            .map(|&entry| Leaf { position: store.position(entry as u32), id: entry as u32 });
-        let mut loose: Vec<_> = self.loose.iter().copied().chain(leaves).collect();
-        let mut trees = self.trees.clone();
-        if loose.len() >= MOST_LOOSE {
-            while let Some(first) = trees
-                .len()
-                .checked_sub(MERGE - 1)
-                .filter(|&first| trees[first].size() <= loose.len())
-            {
-                trees.drain(first..).for_each(|tree| loose.extend(tree.iter()));
-            }
-            trees.push(Arc::new(rstar::RTree::bulk_load_with_params(std::mem::take(&mut loose))));
-        }
-        Self { loose, trees }
-    }
-}
-
-impl<const D: usize> Link<Forest<D>> {
-    /// Publishes the node `id`, whose row is written. Returns the change that did so.
-    pub(super) fn insert<'g>(
-        &'g self,
-        id: u32,
-        store: &NodeStore<D>,
-        access: &Access<'g>,
-    ) -> Change<'g, Forest<D>> {
+impl<const D: usize> Link<RTree<D>> {
+    /// Publishes the node `id`, whose position is in the `store`.
+    pub(super) fn insert(&self, id: u32, store: &NodeStore<D>, access: &Access<'_>) {
         loop {
             let view = self.view(access);
-            let change = if view.has_room() {
+            let is_done = if view.has_room() {
                 view.append(id.into(), access)
             } else {
-                let forest =
-                    view.rest().map_or_else(Forest::default, |old| old.with(view.entries(), store));
-                view.replace(forest, Some(id.into()), access)
+                let grown = |tree: &RTree<D>| tree.with(points(&view.entries(), store).collect());
+                view.replace(
+                    view.rest().map_or_else(|| RTree::leaf(&[]), grown),
+                    Some(id.into()),
+                    access,
+                )
             };
-            if let Some(change) = change {
-                return change;
+            if is_done {
+                return;
             }
         }
     }
 
-    /// Appends to `found` every node within `radius` of `centre`, and returns the view that it used.
-    pub(super) fn gather<'g>(
-        &'g self,
-        Ball { centre, radius }: Ball<D>,
+    /// Appends to `found` every node in `ball`.
+    pub(super) fn gather(
+        &self,
+        ball: Ball<D>,
         store: &NodeStore<D>,
-        access: &Access<'g>,
+        access: &Access<'_>,
         found: &mut Vec<u32>,
-    ) -> View<'g, Forest<D>> {
+    ) {
         let view = self.view(access);
-        let mut query = RangeQuery { centre, radius_squared: radius * radius, found };
-        for &entry in view.entries().iter() {
-            query.leaf(&Leaf { position: store.position(entry as u32), id: entry as u32 });
+        sift(points(&view.entries(), store), ball, found);
+        if let Some(tree) = view.rest().filter(|tree| tree.meets(ball)) {
+            tree.gather(ball, found);
         }
-        if let Some(forest) = view.rest() {
-            forest.loose.iter().for_each(|leaf| query.leaf(leaf));
-            forest.trees.iter().for_each(|tree| query.parent(tree.root()));
-        }
-        view
     }
 }
 
-/// A plain recursion, which spares the stack that rstar's iterators keep.
-struct RangeQuery<'a, const D: usize> {
-    centre: [f64; D],
-    radius_squared: f64,
-    found: &'a mut Vec<u32>,
+fn points<const D: usize>(
+    entries: &[u64],
+    store: &NodeStore<D>,
+) -> impl ExactSizeIterator<Item = Point<D>> {
+    entries.iter().map(|&entry| Point { position: store.position(entry as u32), id: entry as u32 })
 }
 
-impl<const D: usize> RangeQuery<'_, D> {
-    #[inline]
-    fn leaf(&mut self, leaf: &Leaf<D>) {
-        if distance_squared(leaf.position, self.centre) <= self.radius_squared {
-            self.found.push(leaf.id);
+/// Appends to `found` those of the `points` that are in `ball`, without a branch to mispredict.
+#[inline]
+fn sift<const D: usize>(
+    points: impl Iterator<Item = Point<D>>,
+    ball: Ball<D>,
+    found: &mut Vec<u32>,
+) {
+    let (mut ids, mut kept) = ([0; MOST_POINTS], 0);
+    for Point { position, id } in points {
+        ids[kept] = id;
+        kept += usize::from(distance_squared(position, ball.centre) <= ball.radius * ball.radius);
+    }
+    let len = found.len() + kept;
+    found.extend_from_slice(&ids);
+    found.truncate(len);
+}
+
+/// The bounding box of the `boxes`. Of none, it has each `lo` above `hi`.
+fn around<const D: usize>(boxes: impl Iterator<Item = Cuboid<D>>) -> Cuboid<D> {
+    let empty = Cuboid { lo: [f64::INFINITY; D], hi: [f64::NEG_INFINITY; D] };
+    boxes.fold(empty, |all, Cuboid { lo, hi }| Cuboid {
+        lo: from_fn(|axis| lesser(lo[axis], all.lo[axis])),
+        hi: from_fn(|axis| greater(hi[axis], all.hi[axis])),
+    })
+}
+
+/// Visits the `items` in groups of at most `most`. It halves them along the axis on which their `centre`s spread most.
+fn split<T, const D: usize>(
+    items: &mut [T],
+    most: usize,
+    centre: fn(&T) -> [f64; D],
+    visit: &mut impl FnMut(&mut [T]),
+) {
+    if items.len() <= most {
+        return visit(items);
+    }
+    let axis = around(items.iter().map(centre).map(|at| Cuboid { lo: at, hi: at })).longest_axis();
+    let half = items.len() / 2;
+    items.select_nth_unstable_by(half, |a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    let (low, high) = items.split_at_mut(half);
+    split(low, most, centre, visit);
+    split(high, most, centre, visit);
+}
+
+impl<const D: usize> RTree<D> {
+    fn leaf(points: &[Point<D>]) -> Self {
+        let bounds =
+            around(points.iter().map(|point| Cuboid { lo: point.position, hi: point.position }));
+        Self { bounds, content: Content::Leaf(points.into()) }
+    }
+
+    fn branch(children: Arc<[Self]>) -> Self {
+        let bounds = around(children.iter().map(|child| child.bounds));
+        Self { bounds, content: Content::Branch(children) }
+    }
+
+    /// A tree of these points and the `new` ones.
+    fn with(&self, mut new: Vec<Point<D>>) -> Self {
+        let mut roots = Vec::new();
+        self.grow(&mut new, &mut roots);
+        if roots.len() == 1 { roots.remove(0) } else { Self::branch(roots.into()) }
+    }
+
+    /// Appends to `trees` one or more of this height, which hold these points and the `new` ones.
+    fn grow(&self, new: &mut [Point<D>], trees: &mut Vec<Self>) {
+        let children = match &self.content {
+            Content::Leaf(old) => {
+                let keep = &mut |points: &mut [Point<D>]| trees.push(Self::leaf(points));
+                return split(
+                    &mut [&old[..], new].concat(),
+                    MOST_POINTS,
+                    |point| point.position,
+                    keep,
+                );
+            }
+            Content::Branch(children) => children,
+        };
+        let mut choices = [0; super::link::SLOTS];
+        for (choice, point) in choices.iter_mut().zip(&*new) {
+            *choice = Self::choose(children, point.position);
         }
+        let (first, mut done) = (trees.len(), 0);
+        for (number, child) in children.iter().enumerate() {
+            let start = done;
+            for place in start..new.len() {
+                if choices[place] == number {
+                    choices.swap(done, place);
+                    new.swap(done, place);
+                    done += 1;
+                }
+            }
+            if done == start {
+                trees.push(child.clone())
+            } else {
+                child.grow(&mut new[start..done], trees)
+            }
+        }
+        if trees.len() - first <= MOST_CHILDREN {
+            let branch = Self::branch(trees.drain(first..).collect());
+            return trees.push(branch);
+        }
+        let mut children = trees.split_off(first);
+        let keep = &mut |children: &mut [Self]| trees.push(Self::branch((&*children).into()));
+        split(&mut children, MOST_CHILDREN, |child| child.bounds.centre(), keep);
+    }
+
+    /// The child whose bounds have to grow least for `position`, and of several the smallest.
+    fn choose(children: &[Self], position: [f64; D]) -> usize {
+        let cost = |&number: &usize| {
+            let bounds = &children[number].bounds;
+            let size: f64 = bounds.sides().iter().sum();
+            // Numbers that are not negative order as their bits do.
+            (children[number].distance_squared(position).to_bits(), size.to_bits())
+        };
+        (0..children.len()).min_by_key(cost).unwrap_or(0)
     }
 
     #[inline]
-    fn parent(&mut self, parent: &ParentNode<Leaf<D>>) {
-        let (lo, hi) = (parent.envelope().lower().0, parent.envelope().upper().0);
-        let nearest = std::array::from_fn(|axis| self.centre[axis].max(lo[axis]).min(hi[axis]));
-        if distance_squared(nearest, self.centre) <= self.radius_squared {
-            self.children(parent);
-        }
+    fn distance_squared(&self, point: [f64; D]) -> f64 {
+        let Cuboid { lo, hi } = self.bounds;
+        distance_squared(from_fn(|axis| lesser(greater(point[axis], lo[axis]), hi[axis])), point)
     }
 
-    fn children(&mut self, parent: &ParentNode<Leaf<D>>) {
-        for child in parent.children() {
-            match child {
-                RTreeNode::Leaf(leaf) => self.leaf(leaf),
-                RTreeNode::Parent(parent) => self.parent(parent),
+    #[inline]
+    fn meets(&self, ball: Ball<D>) -> bool {
+        self.distance_squared(ball.centre) <= ball.radius * ball.radius
+    }
+
+    fn gather(&self, ball: Ball<D>, found: &mut Vec<u32>) {
+        match &self.content {
+            Content::Leaf(points) => sift(points.iter().copied(), ball, found),
+            Content::Branch(children) => {
+                let mut met = children
+                    .iter()
+                    .rfold(0_u32, |met, child| met << 1 | u32::from(child.meets(ball)));
+                while met != 0 {
+                    children[met.trailing_zeros() as usize].gather(ball, found);
+                    met &= met - 1;
+                }
             }
         }
     }

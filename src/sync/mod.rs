@@ -101,8 +101,12 @@ pub(crate) enum Step {
     Rebuilt,
     /// The new page is swapped in, and the old one is not yet retired.
     Swapped,
-    /// The node is visible, and the recheck is still to come.
+    /// The node is in its bucket, but in no journal.
     Published,
+    /// A batch is in the journal of a cell, and the recheck is still to come.
+    Announced,
+    /// The link of a journal has been loaded.
+    CaughtUp,
 }
 
 /// Marks a step, at which tests can stall the thread. It compiles to nothing otherwise.

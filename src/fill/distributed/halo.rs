@@ -210,7 +210,7 @@ impl<const D: usize> Halo<D> for RankHalo<'_, D> {
         {
             placement.gaps.extend(placed.iter().map(|placed| placed.id));
             placed.retain(|placed| !placement.index.is_remote(placed.location.cell));
-            for &Placed { id, location } in &placed {
+            for &Placed { id, location, .. } in &placed {
                 let node = placement.index.node_store().node(id);
                 self.sent.add(sender, id);
                 for &rank in subdomains.near(self.width.of(node, location.cell), &mut buffers) {

@@ -4,7 +4,7 @@ use crate::distributed::fields_on_wire;
 use crate::fill::fronts::BATCH;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
-use crate::geometry::Node;
+use crate::geometry::{Ball, Node};
 use crate::index::{Index, Location, Placed, Turn};
 use crate::util::parallel;
 use crate::util::sorting::sort_by;
@@ -64,10 +64,10 @@ pub(super) fn insert_new<const D: usize>(
                 handle.with_guard(state, |guard| {
                     for &HaloNode { node, .. } in batch {
                         let location = guard.cells().locate(node.position);
-                        guard.range_query(node.position, node.h, location);
+                        guard.range_query(Ball::new(node.position, node.h), location);
                         let inserted = guard.insert(node, 0.0)?;
                         let location = Location::in_cell(location.cell);
-                        placed.extend(inserted.map(|inserted| Placed { location, ..inserted }));
+                        placed.push(Placed { location, ..inserted });
                     }
                     Ok::<_, Halt>(())
                 })?;

@@ -3,18 +3,17 @@
 //! The candidates of p lie on the sphere of radius h(p). A candidate c is accepted if no node is
 //! within h(p) of it, it is inside, and no node q is within min(h(c), h(q)) of it.
 
-use super::neighbourhood::{Neighbourhood, UnitFrame};
+use std::hint::black_box;
+use std::mem::take;
+
+use super::neighbourhood::{Neighbourhood, are_all_coarser};
 use super::prefetch::Prefetched;
-use crate::fill::candidates::Spheres;
+use crate::fill::candidates::{Rotation, Spheres};
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::suspects::{HARMLESS_CHANGE, Suspects, is_nonlinear, steep};
-use crate::geometry::vector::{add_scaled, distance_squared};
+use crate::geometry::vector::{add_scaled, distance_squared, greater, lesser};
 use crate::geometry::{Ball, LENIENCE, Node};
-use crate::index::{Guard, Location, Placed};
-
-/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
-/// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
-pub(super) const SPHERES_AT_BOUNDARY: usize = 3;
+use crate::index::{Guard, Placed};
 
 /// A range query serves children whose spacing is at most this much greater than their parent's.
 pub(super) const MOST_GROWTH: f64 = 0.25;
@@ -29,12 +28,34 @@ pub(super) enum Queries {
     PerCandidate,
 }
 
+/// The node that is being expanded, and what its candidates have shown so far.
+struct Expansion<const D: usize> {
+    placed: Placed,
+    parent: Node<D>,
+    /// The distance to the candidates.
+    step: f64,
+    /// The greatest spacing of a child that the parent's range query covers.
+    covered: f64,
+    /// How many spheres it has tried.
+    attempt: usize,
+    /// Whether a candidate had room, but was outside the domain.
+    at_boundary: bool,
+    /// Whether the parent may be finer than all its neighbours.
+    is_lowest: bool,
+    /// The candidate whose spacing differs most from the parent's, and by what share.
+    steepest: (Node<D>, f64),
+}
+
 pub(super) struct Kernel<'a, const D: usize> {
     pub(super) problem: Problem<'a, D>,
     queries: Queries,
+    /// Rounding must not bring a candidate within h of its parent, so it lies this much farther.
+    pub(super) blur: f64,
     /// The candidates of the next expansion.
     pub(super) spheres: &'a Spheres<D>,
     pub(super) near: Neighbourhood<D>,
+    /// The sectors of the present sphere that may have a free direction.
+    pub(super) open: Vec<usize>,
     /// By what share the spacing has lately changed from parent to child.
     growth: f64,
     /// Candidates so coarse that the parent's range query does not cover them.
@@ -42,10 +63,9 @@ pub(super) struct Kernel<'a, const D: usize> {
     /// The last nodes that refused such a candidate. Beside a step in h they refuse many more, which
     /// spares a range query of all the fine nodes within a coarse spacing.
     refusers: Vec<Node<D>>,
-    /// For the first sphere of each node, and for its further ones.
-    pub(super) prefetched: [Prefetched<D>; 2],
-    /// The nodes placed since the caller last emptied this.
-    pub(super) born: Vec<Placed>,
+    pub(super) prefetched: Prefetched<D>,
+    /// The nodes placed since the caller last emptied this, and whether each is in another cell than its parent.
+    pub(super) born: Vec<(Placed, bool)>,
     pub(super) suspects: Suspects,
 }
 
@@ -54,127 +74,247 @@ impl<'a, const D: usize> Kernel<'a, D> {
         Self {
             problem,
             queries,
+            blur: 2.0 * D as f64 * problem.spacing.rounding(),
             spheres: problem.spheres,
             near: Neighbourhood::default(),
+            open: Vec::new(),
             growth: 0.0,
             coarse: Vec::new(),
             refusers: Vec::new(),
-            prefetched: Default::default(),
+            prefetched: Prefetched::default(),
             born: Vec::new(),
             suspects: Suspects::default(),
         }
     }
 
-    /// Rounding must not bring a candidate within h of its parent, so it lies this much farther.
-    #[inline(always)]
-    pub(super) fn blur(&self) -> f64 {
-        2.0 * D as f64 * self.problem.spacing.rounding()
+    /// Places every acceptable candidate of each of the `parents`.
+    pub(super) fn expand(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        parents: &[Placed],
+    ) -> Result<(), Halt> {
+        let store = guard.node_store();
+        // These loads overlap, where each expansion would wait for its own.
+        parents.iter().for_each(|placed| _ = black_box(store.node(placed.id)));
+        self.problem.lanes.run(
+            #[inline(always)]
+            || {
+                for &placed in parents {
+                    self.expand_one(guard, placed, store.node(placed.id))?;
+                }
+                Ok(())
+            },
+        )
     }
 
-    /// Places every acceptable candidate of a node.
-    pub(super) fn expand(&mut self, guard: &mut Guard<'_, D>, placed: Placed) -> Result<(), Halt> {
-        match self.queries {
-            Queries::PerNode => self.problem.lanes.run(
-                #[inline(always)]
-                || self.try_candidates::<false>(guard, placed),
-            ),
-            Queries::PerCandidate => self.query_candidates(guard, placed),
-        }?;
+    #[inline(always)]
+    fn expand_one(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        placed: Placed,
+        parent: Node<D>,
+    ) -> Result<(), Halt> {
+        if parent.h == 0.0 {
+            // A locked batch has refused it.
+            return Ok(());
+        }
+        let (spheres, lanes) = (self.spheres, self.problem.lanes);
+        let now = &mut Expansion {
+            placed,
+            parent,
+            step: parent.h + self.blur,
+            covered: parent.h * (1.0 + self.growth),
+            attempt: 0,
+            at_boundary: false,
+            is_lowest: !placed.has_finer_neighbour,
+            steepest: (parent, 0.0),
+        };
+        if let Queries::PerNode = self.queries {
+            guard.front_query(self.ball(now), placed.location, lanes);
+            self.near.load(guard.found(), placed.id, parent, self.blur, guard.node_store(), lanes);
+            // The default sphere, in up to three dimensions.
+            if const { D <= 3 } && spheres.sectors.len() == 1 {
+                self.try_sector(guard, now, spheres.rotation(parent.position, 0), 0, false)?;
+                now.attempt = 1;
+            }
+        }
+        if (now.attempt == 0) | now.at_boundary | !self.coarse.is_empty() {
+            self.try_spheres(guard, now)?;
+        }
+        if now.at_boundary
+            | now.is_lowest
+            | (now.steepest.1 > HARMLESS_CHANGE)
+            | (self.growth > steep(D, false))
+        {
+            self.note_suspect(guard, now)?;
+        }
         while let Some(child) = self.coarse.pop() {
-            self.place(guard, child, guard.node_store().h(placed.id))?;
+            self.place(guard, child, parent.h, Some(placed.location.cell))?;
         }
         Ok(())
     }
 
-    /// It is compiled apart, so that the other strategies do not pay for its branches.
-    #[inline(never)]
-    fn query_candidates(&mut self, guard: &mut Guard<'_, D>, placed: Placed) -> Result<(), Halt> {
-        self.try_candidates::<true>(guard, placed)
+    /// The ball in which a node can block a candidate, or conflict with a child that is not coarse.
+    #[inline(always)]
+    fn ball(&self, now: &Expansion<D>) -> Ball<D> {
+        Ball::new(now.parent.position, now.step + now.covered + self.blur)
     }
 
-    #[inline(always)]
-    fn try_candidates<const PER_CANDIDATE: bool>(
+    /// Tries the next sphere, and any further ones that the node needs.
+    #[inline(never)]
+    fn try_spheres(
         &mut self,
         guard: &mut Guard<'_, D>,
-        placed: Placed,
+        now: &mut Expansion<D>,
     ) -> Result<(), Halt> {
-        let (Problem { domain, spacing, lanes, .. }, spheres) = (self.problem, self.spheres);
-        let store = guard.node_store();
-        let parent = store.node(placed.id);
-        let blur = self.blur();
-        let step = parent.h + blur;
-        let covered = parent.h * (1.0 + self.growth);
-        let per_h = parent.h.recip();
-        let frame = UnitFrame::new(parent, step);
-        let around = Ball::new(parent.position, step + covered + blur);
-        if !PER_CANDIDATE {
-            self.near.load(
-                guard.range_query(around.centre, around.radius, placed.location),
-                store,
-                &frame,
-            );
-        }
-
-        let (mut at_boundary, mut is_lowest, mut steepest) = (false, true, 0.0);
-        let mut steepest_child = parent;
-        for attempt in 0..SPHERES_AT_BOUNDARY {
-            for sector in spheres.around(parent.position, attempt) {
-                let blockers = if PER_CANDIDATE { &[] } else { self.near.blockers() };
-                let mut free = lanes.free(&sector.fans, blockers);
-                while let Some(&(direction, shadow)) =
-                    sector.directions.get(free.trailing_zeros() as usize)
-                {
-                    free &= free - 1;
-                    let position = add_scaled(parent.position, step, direction);
-                    if PER_CANDIDATE {
-                        let ball = Ball::new(position, covered + 2.0 * blur);
-                        let location = placed.location.moved(step + blur);
-                        if let Some(h) = self.query(guard, ball, location, parent.h, &frame) {
-                            is_lowest &= parent.h < h;
-                            continue;
+        let (spheres, lanes, mut open) = (self.spheres, self.problem.lanes, take(&mut self.open));
+        while now.attempt < spheres.tries() {
+            let rotation = spheres.rotation(now.parent.position, now.attempt);
+            match self.queries {
+                Queries::PerNode => lanes.run(
+                    #[inline(always)]
+                    || {
+                        self.near.open_sectors(spheres, rotation, lanes, &mut open);
+                        for &sector in &open {
+                            self.near.list_children();
+                            self.try_sector(guard, now, rotation, sector, spheres.is_dense())?;
                         }
-                    }
-                    let known = self.prefetched[attempt.min(1)].get(position);
-                    if !known.map_or_else(|| domain.contains(position), |h| h.is_some()) {
-                        at_boundary = at_boundary || !self.near.any_within(position, parent.h);
-                        continue;
-                    }
-                    if self.near.any_within(position, parent.h) {
-                        continue;
-                    }
-                    let h = if let Some(Some(h)) = known { h } else { spacing.at(position)? };
-                    let child = Node { position, h };
-                    let change = (child.h * per_h - 1.0).abs();
-                    if change > steepest {
-                        (steepest, steepest_child) = (change, child);
-                    }
-                    self.note_growth(change);
-                    if child.h > covered {
-                        self.coarse.push(child);
-                    } else if (child.h <= parent.h || !self.near.conflicts_with(&child, store))
-                        && let Some(placed) = guard.insert(child, step + blur)?
-                    {
-                        self.born.push(placed);
-                        self.near.add(placed.id, position, &frame);
-                        free &= if PER_CANDIDATE { !0 } else { !shadow };
-                        is_lowest &= parent.h < child.h;
-                    }
-                }
-            }
-            if !at_boundary && self.coarse.is_empty() {
+                        Ok(())
+                    },
+                ),
+                Queries::PerCandidate => self.query_candidates(guard, now, rotation),
+            }?;
+            now.attempt += 1;
+            if !now.at_boundary && self.coarse.is_empty() {
                 break;
             }
         }
+        self.open = open;
+        Ok(())
+    }
 
-        // Only what the range query is sure to have found may count, or the outcome would depend on timing.
-        let reach = parent.h + covered;
-        let (steep, may_step) = (steep(D, at_boundary), steepest > HARMLESS_CHANGE);
-        let is_varying = self.growth > steep;
-        if PER_CANDIDATE && (is_varying || may_step || is_lowest) {
-            self.query(guard, around, placed.location, 0.0, &frame);
+    #[inline(always)]
+    fn try_sector(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        now: &mut Expansion<D>,
+        rotation: &Rotation<D>,
+        sector: usize,
+        is_dense: bool,
+    ) -> Result<(), Halt> {
+        let mut free = self.near.free(rotation, sector, is_dense, self.problem.lanes);
+        let directions = &self.spheres.sectors[sector][..];
+        while let Some(&(direction, shadow)) = directions.get(free.trailing_zeros() as usize) {
+            let number = free.trailing_zeros() as usize;
+            free &= free - 1;
+            let (near, position) =
+                (&self.near, add_scaled(now.parent.position, now.step, rotation.turn(direction)));
+            let blocks = is_within(position, now.parent.h);
+            if near.newest_children().iter().any(&blocks)
+                || (!near.is_clear(number) && near.any(guard.found(), guard.node_store(), blocks))
+            {
+                continue;
+            }
+            let Some(child) = self.evaluate(now, position)? else { continue };
+            let (near, conflicts) =
+                (&self.near, move |other: &Node<D>| child.conflicts_with(other));
+            // It is unpredictable whether the child is coarser than its parent, so that is asked last.
+            let is_refused = if near.is_clear_by(number, 1.0 + now.steepest.1) {
+                near.newest_children().iter().any(conflicts)
+            } else {
+                child.h > now.parent.h && near.any(guard.found(), guard.node_store(), conflicts)
+            };
+            if !is_refused {
+                self.accept(guard, now, child)?;
+                self.near.add_child(child);
+                free &= !shadow;
+            }
         }
+        Ok(())
+    }
+
+    /// Tries a sphere as the paper does, with a query for each candidate, and publishes each child at once.
+    #[inline(never)]
+    fn query_candidates(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        now: &mut Expansion<D>,
+        rotation: &Rotation<D>,
+    ) -> Result<(), Halt> {
+        let store = guard.node_store();
+        for &(direction, _) in self.spheres.sectors.iter().flatten() {
+            let position = add_scaled(now.parent.position, now.step, rotation.turn(direction));
+            let ball = Ball::new(position, now.covered + 2.0 * self.blur);
+            let found = guard.range_query(ball, now.placed.location.moved(now.step + self.blur));
+            let mut others = found.iter().map(|&id| store.node(id));
+            if let Some(blocker) = others.clone().find(is_within(position, now.parent.h)) {
+                now.is_lowest &= now.parent.h < blocker.h;
+            } else if let Some(child) = self.evaluate(now, position)?
+                && (child.h <= now.parent.h || !others.any(|other| child.conflicts_with(&other)))
+            {
+                self.accept(guard, now, child)?;
+                guard.publish();
+            }
+        }
+        Ok(())
+    }
+
+    /// The node at a candidate's `position`, unless that is outside or the node is coarse.
+    #[inline(always)]
+    fn evaluate(
+        &mut self,
+        now: &mut Expansion<D>,
+        position: [f64; D],
+    ) -> Result<Option<Node<D>>, Halt> {
+        let known = self.prefetched.get(position, now.attempt > 0);
+        if !known.map_or_else(|| self.problem.domain.contains(position), |h| h.is_some()) {
+            now.at_boundary = true;
+            return Ok(None);
+        }
+        let h = if let Some(Some(h)) = known { h } else { self.problem.spacing.at(position)? };
+        let (child, change) = (Node { position, h }, (h * now.parent.h.recip() - 1.0).abs());
+        if change > now.steepest.1 {
+            now.steepest = (child, change);
+        }
+        // The offset keeps the decay out of the slow subnormal range.
+        self.growth = greater(lesser(1.3 * change, MOST_GROWTH), 0.995 * self.growth + 1e-9);
+        if h > now.covered {
+            self.coarse.push(child);
+            return Ok(None);
+        }
+        Ok(Some(child))
+    }
+
+    #[inline(always)]
+    fn accept(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        now: &mut Expansion<D>,
+        child: Node<D>,
+    ) -> Result<(), Halt> {
+        let born = Placed {
+            has_finer_neighbour: now.parent.h <= child.h,
+            ..guard.insert(child, now.step + self.blur)?
+        };
+        self.born.push((born, born.location.cell != now.placed.location.cell));
+        now.is_lowest &= now.parent.h < child.h;
+        Ok(())
+    }
+
+    /// Notes the parent for the search for holes, if it has seen a reason.
+    #[inline(never)]
+    fn note_suspect(&mut self, guard: &mut Guard<'_, D>, now: &Expansion<D>) -> Result<(), Halt> {
+        let Expansion { placed, parent, at_boundary, is_lowest, steepest: (child, change), .. } =
+            *now;
+        let (steep, store) = (steep(D, at_boundary), guard.node_store());
+        let (is_varying, may_step) = (self.growth > steep, change > HARMLESS_CHANGE);
+        if matches!(self.queries, Queries::PerCandidate) && (is_varying || may_step || is_lowest) {
+            guard.range_query(self.ball(now), placed.location);
+        }
+        // Only what the range query is sure to have found may count, or the outcome would depend on timing.
+        let (reach, found) = (parent.h + now.covered, guard.found());
         let slope = if is_varying || may_step {
-            0.5 * self.near.variation(parent, reach, store)
+            0.5 * self.near.variation(parent, reach, found, store)
         } else {
             0.0
         };
@@ -183,71 +323,59 @@ impl<'a, const D: usize> Kernel<'a, D> {
         } else if at_boundary {
             self.suspects.at_boundary.push(placed.id);
         }
-        if is_nonlinear(&self.problem, [parent, steepest_child], steepest, slope)? {
-            self.suspects.steep.push((placed.id, slope.max(steepest)));
+        if is_nonlinear(&self.problem, [parent, child], change, slope)? {
+            self.suspects.steep.push((placed.id, slope.max(change)));
         }
-        if is_lowest && self.near.are_all_coarser(parent, reach, store) {
+        if is_lowest && are_all_coarser(parent, reach, found, store) {
             self.suspects.minima.push(placed.id);
         }
         Ok(())
     }
 
-    /// Looks at `ball`, which holds the parent. Returns the spacing of a node within `clear` of its centre,
-    /// or else makes what it found the neighbourhood.
-    #[inline(never)]
-    fn query(
-        &mut self,
-        guard: &mut Guard<'_, D>,
-        Ball { centre, radius }: Ball<D>,
-        location: Location,
-        clear: f64,
-        frame: &UnitFrame<D>,
-    ) -> Option<f64> {
-        self.problem.lanes.run(
-            #[inline(always)]
-            || {
-                let (store, limit) = (guard.node_store(), (clear * LENIENCE).powi(2));
-                let found = guard.range_query(centre, radius, location);
-                let blocks = |&&id: &&u32| distance_squared(store.position(id), centre) < limit;
-                let blocker = found.iter().find(blocks);
-                if blocker.is_none() {
-                    self.near.load(found, store, frame);
-                }
-                blocker.map(|&id| store.h(id))
-            },
-        )
-    }
-
     /// Places a point of the domain that has no parent, unless it conflicts with a node.
     pub(super) fn offer(&mut self, guard: &mut Guard<'_, D>, dart: Node<D>) -> Result<(), Halt> {
-        self.place(guard, dart, 0.0)
+        guard.leave_tile();
+        self.place(guard, dart, 0.0, None)
+    }
+
+    /// Forgets the nodes that it knows of, since a locked batch has refused some.
+    pub(super) fn forget_nodes(&mut self) {
+        self.refusers.clear();
     }
 
     /// Places `node` after a range query of its own, if it also keeps `least` from every other.
-    fn place(&mut self, guard: &mut Guard<'_, D>, node: Node<D>, least: f64) -> Result<(), Halt> {
-        let refuses = |other: &Node<D>| {
-            node.conflicts_with(other)
-                || distance_squared(node.position, other.position) < (least * LENIENCE).powi(2)
-        };
+    /// `home` is the cell of its parent.
+    #[inline(never)]
+    fn place(
+        &mut self,
+        guard: &mut Guard<'_, D>,
+        node: Node<D>,
+        least: f64,
+        home: Option<u32>,
+    ) -> Result<(), Halt> {
+        let refuses =
+            |other: &Node<D>| node.conflicts_with(other) || is_within(node.position, least)(other);
         if self.refusers.iter().any(refuses) {
             return Ok(());
         }
         let (store, location) = (guard.node_store(), guard.cells().locate(node.position));
-        let found =
-            guard.range_query(node.position, node.h, location).iter().map(|&id| store.node(id));
+        let found = guard
+            .range_query(Ball::new(node.position, node.h), location)
+            .iter()
+            .map(|&id| store.node(id));
         if let Some(refuser) = found.filter(refuses).max_by(|a, b| a.h.total_cmp(&b.h)) {
             self.refusers.truncate(MOST_REFUSERS - 1);
             self.refusers.insert(0, refuser);
         } else {
-            self.born.extend(guard.insert(node, 0.0)?);
+            let born = guard.insert(node, 0.0)?;
+            self.born.push((born, home.is_some_and(|home| home != born.location.cell)));
         }
         Ok(())
     }
+}
 
-    #[inline]
-    fn note_growth(&mut self, change: f64) {
-        let change = (1.3 * change).min(MOST_GROWTH);
-        // The offset keeps the decay out of the slow subnormal range.
-        self.growth = change.max(0.995 * self.growth + 1e-9);
-    }
+/// Tests whether a node is within `h` of `position`.
+#[inline(always)]
+fn is_within<const D: usize>(position: [f64; D], h: f64) -> impl Fn(&Node<D>) -> bool {
+    move |other| distance_squared(other.position, position) < (h * LENIENCE).powi(2)
 }

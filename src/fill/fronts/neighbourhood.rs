@@ -1,190 +1,253 @@
 //! The short list of nodes that one expansion tests its candidates against.
 //!
-//! It is kept four nodes at a time, an array per axis, so that every loop here becomes vector code.
+//! Arithmetic in 16 bits settles nearly all candidates, sixteen at a time, by their [closeness](Blocker) to those
+//! nodes. A call that is too close for it is made again in double precision.
 
-use std::array::from_fn;
+use std::array::{from_fn, from_mut, from_ref};
 
-use crate::geometry::{LENIENCE, Node};
-use crate::index::NodeStore;
-use crate::util::simd::{Blockers, QUAD};
+use crate::fill::candidates::{Rotation, Spheres, WIDE};
+use crate::geometry::Node;
+use crate::geometry::vector::{distance_squared, greater};
+use crate::index::{Found, NodeStore};
+use crate::util::simd::{Blocker, FAN, LANES, Lanes, QUAD, rounded};
 
-/// Single precision blocks a candidate only if it is too close by this share of the squared spacing,
-/// which is far more than its rounding. All closer calls are left to double precision.
-const SURELY_TOO_CLOSE: f64 = 1.0 - 1e-4;
+/// The step in units, unless a tile has chosen those.
+const STEP: f64 = 4096.0;
 
-type Quad = [f64; QUAD];
-
-/// The lists only ever grow, and are overwritten in place, which is far cheaper than pushing.
-#[derive(Default)]
+/// The list of blockers only ever grows, and is overwritten in place, which is far cheaper than pushing.
 pub(super) struct Neighbourhood<const D: usize> {
-    /// How many entries of the next two lists are in use.
-    len: usize,
-    quartets: Vec<Quartet<D>>,
-    blockers: Vec<Blockers<D>>,
-    /// Loaded only when a candidate needs them, which none does where h is uniform.
-    spacings: Vec<Quad>,
-}
-
-#[derive(Clone, Copy)]
-struct Quartet<const D: usize> {
-    positions: [Quad; D],
-    ids: [u32; QUAD],
-}
-
-/// The sphere on which the candidates lie, scaled to radius one.
-#[derive(Clone, Copy)]
-pub(super) struct UnitFrame<const D: usize> {
     centre: [f64; D],
-    per_length: f64,
-    bias: f32,
+    /// The units in a length of one, and the step in those.
+    scale: f64,
+    step: f64,
+    /// The most by which a closeness is wrong, through all rounding, or differs from one that is measured by the
+    /// parent's spacing and not by the step.
+    slack: i16,
+    /// How many blockers are in use. Any beyond them, to the next multiple of four, block nothing.
+    len: usize,
+    blockers: Vec<[Blocker<D>; LANES]>,
+    /// The children so far. The first `listed` of them are among the blockers.
+    children: Vec<Node<D>>,
+    listed: usize,
+    /// That of the closest blocker, for each direction of the sector last tested.
+    closeness: [[i16; FAN]; WIDE],
 }
 
-impl<const D: usize> UnitFrame<D> {
-    /// For candidates at `step` from `parent`, which must keep the parent's spacing from every node.
-    /// Rounding moves a candidate by up to `step - parent.h`, so that much is left out of the radius.
-    #[inline(always)]
-    pub(super) fn new(parent: Node<D>, step: f64) -> Self {
-        let per_length = step.recip();
-        let radius = (2.0 * parent.h - step) * per_length;
+impl<const D: usize> Default for Neighbourhood<D> {
+    fn default() -> Self {
         Self {
-            centre: parent.position,
-            per_length,
-            bias: (0.5 * (radius * radius * SURELY_TOO_CLOSE - 1.0)) as f32,
+            centre: [0.0; D],
+            scale: 0.0,
+            step: 0.0,
+            slack: 0,
+            len: 0,
+            blockers: Vec::new(),
+            children: Vec::new(),
+            listed: 0,
+            closeness: [[0; FAN]; WIDE],
         }
     }
-
-    /// For a unit vector u, |u - w|² <= r² is u · w + (r² - 1 - |w|²) / 2 >= 0.
-    #[inline(always)]
-    fn blockers(&self, positions: &[Quad; D]) -> Blockers<D> {
-        let mut blockers = Blockers { offsets: [[0.0; QUAD]; D], biases: [self.bias; QUAD] };
-        for (axis, offsets) in blockers.offsets.iter_mut().enumerate() {
-            *offsets = from_fn(|lane| {
-                ((positions[axis][lane] - self.centre[axis]) * self.per_length) as f32
-            });
-            blockers.biases =
-                from_fn(|lane| blockers.biases[lane] - 0.5 * offsets[lane] * offsets[lane]);
-        }
-        blockers
-    }
-}
-
-#[inline(always)]
-fn distances_squared<const D: usize>(positions: &[Quad; D], point: [f64; D]) -> Quad {
-    let along = |axis: usize| positions[axis].map(|x| (x - point[axis]) * (x - point[axis]));
-    (1..D).map(along).fold(along(0), |sum, square| from_fn(|lane| sum[lane] + square[lane]))
-}
-
-#[inline(always)]
-fn lesser(a: Quad, b: Quad) -> Quad {
-    from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] })
-}
-
-#[inline(always)]
-fn any_negative(quad: Quad) -> bool {
-    quad.iter().fold(false, |any, &x| any | (x < 0.0))
 }
 
 impl<const D: usize> Neighbourhood<D> {
-    /// Starts anew with the nodes `ids`, among which is the parent.
-    /// Some are listed twice, to make whole fours.
+    /// Starts anew with the nodes that were `found` around the `parent` with this `id`. Its candidates lie `blur`
+    /// beyond its spacing, and rounding moves them by no more than that.
     #[inline(always)]
-    pub(super) fn load(&mut self, ids: &[u32], store: &NodeStore<D>, frame: &UnitFrame<D>) {
-        self.spacings.clear();
-        self.set_len(ids.len().div_ceil(QUAD));
-        let last =
-            ids.last_chunk().copied().unwrap_or_else(|| from_fn(|lane| ids[lane % ids.len()]));
-        let whole = ids.as_chunks().0;
-        let position = store.positions();
-        for (number, (quartet, blockers)) in
-            self.quartets[..self.len].iter_mut().zip(&mut self.blockers).enumerate()
+    pub(super) fn load(
+        &mut self,
+        found: Found<'_>,
+        id: u32,
+        parent: Node<D>,
+        blur: f64,
+        store: &NodeStore<D>,
+        lanes: Lanes,
+    ) {
+        self.children.clear();
+        (self.centre, self.listed) = (parent.position, 0);
+        if const { D <= 3 }
+            && let Found::InTile(found, scale) = found
         {
-            let ids = *whole.get(number).unwrap_or(&last);
-            let [a, b, c, d] =
-                [position(ids[0]), position(ids[1]), position(ids[2]), position(ids[3])];
-            let positions = from_fn(|axis| [a[axis], b[axis], c[axis], d[axis]]);
-            (*quartet, *blockers) = (Quartet { positions, ids }, frame.blockers(&positions));
+            (self.scale, self.step) = (scale, (parent.h + blur) * scale);
+            // In 2-D, a loop whose length seldom changes is cheaper than one that ends as soon as it can.
+            self.set_len(found.len.max(if D == 2 { 3 * QUAD } else { 0 }));
+            lanes.make_blockers(
+                found,
+                id,
+                0.5 / self.step,
+                &mut self.blockers[..self.len.div_ceil(LANES)],
+            );
+        } else {
+            (self.scale, self.step) = (STEP / (parent.h + blur), STEP);
+            self.load_exact(found.ids(), id, store);
         }
+        self.slack = 2 * D as i16 + 3 + rounded(2.0 * blur * self.scale) as i16;
     }
 
-    /// Adds a sibling.
     #[inline(always)]
-    pub(super) fn add(&mut self, id: u32, position: [f64; D], frame: &UnitFrame<D>) {
-        let (number, positions) = (self.len, position.map(|x| [x; QUAD]));
-        self.set_len(number + 1);
-        self.quartets[number] = Quartet { positions, ids: [id; QUAD] };
-        self.blockers[number] = frame.blockers(&positions);
+    fn load_exact(&mut self, ids: &[u32], parent: u32, store: &NodeStore<D>) {
+        self.set_len(ids.len());
+        let (position, centre, scale) = (store.positions(), self.centre, self.scale);
+        let (blockers, rest) = self.blockers.as_flattened_mut().split_at_mut(ids.len());
+        for (blocker, &id) in blockers.iter_mut().zip(ids) {
+            let position = position(id);
+            let near =
+                Blocker::at(from_fn(|axis| (position[axis] - centre[axis]) * scale), 0.5 / STEP);
+            *blocker = if id == parent { Blocker::NONE } else { near };
+        }
+        rest[..QUAD].fill(Blocker::NONE);
     }
 
     #[inline(always)]
     fn set_len(&mut self, len: usize) {
         self.len = len;
-        if len > self.quartets.len() {
+        if len + QUAD > LANES * self.blockers.len() {
             self.grow();
         }
     }
 
     #[cold]
     fn grow(&mut self) {
-        self.quartets.resize(2 * self.len, Quartet { positions: [[0.0; QUAD]; D], ids: [0; QUAD] });
-        self.blockers
-            .resize(2 * self.len, Blockers { offsets: [[0.0; QUAD]; D], biases: [0.0; QUAD] });
+        self.blockers.resize(self.len / QUAD + 2, [Blocker::NONE; LANES]);
     }
 
-    pub(super) fn blockers(&self) -> &[Blockers<D>] {
-        &self.blockers[..self.len]
-    }
-
-    /// Whether any node is closer to `point` than `h`.
     #[inline(always)]
-    pub(super) fn any_within(&self, point: [f64; D], h: f64) -> bool {
-        let mut least = [f64::INFINITY; QUAD];
-        for Quartet { positions, .. } in &self.quartets[..self.len] {
-            least = lesser(least, distances_squared(positions, point));
+    pub(super) fn add_child(&mut self, child: Node<D>) {
+        self.children.push(child);
+    }
+
+    /// Makes blockers of all children so far, for a further sector or rotation.
+    #[inline(always)]
+    pub(super) fn list_children(&mut self) {
+        while let Some(child) = self.children.get(self.listed) {
+            let offset = from_fn(|axis| (child.position[axis] - self.centre[axis]) * self.scale);
+            self.set_len(self.len + 1);
+            let added = &mut self.blockers.as_flattened_mut()[self.len - 1..][..QUAD];
+            added.fill(Blocker::NONE);
+            added[0] = Blocker::at(offset, 0.5 / self.step);
+            self.listed += 1;
         }
-        any_negative(least.map(|squared| squared - (h * LENIENCE).powi(2)))
+    }
+
+    /// The numbers of the sectors that may have a free direction: all but the patches that one node blocks whole.
+    #[inline(always)]
+    pub(super) fn open_sectors(
+        &mut self,
+        spheres: &Spheres<D>,
+        rotation: &Rotation<D>,
+        lanes: Lanes,
+        open: &mut Vec<usize>,
+    ) {
+        open.clear();
+        if !spheres.is_dense() {
+            return open.extend(0..spheres.sectors.len());
+        }
+        // A node blocks a cap of directions, and so each patch whose centre lies in a cap that is narrower by the
+        // patch's radius r. That is so if the closeness to the centre over cos r exceeds tan r steps.
+        let (blockers, doubled) = (
+            &self.blockers.as_flattened().as_chunks().0[..self.len.div_ceil(QUAD)],
+            rounded(2.0 * self.step),
+        );
+        for (group, (centres, tangents)) in
+            rotation.centres.iter().zip(&spheres.tangents).enumerate()
+        {
+            let limit =
+                |tangent: i16| ((i32::from(tangent) * doubled) >> 15) as i16 + 2 * self.slack;
+            let limits = from_fn(|fan| from_fn(|lane| limit(tangents[fan][lane])));
+            let mut free = lanes.free(centres, blockers, &limits, &mut self.closeness);
+            while free != 0 {
+                let number = group * WIDE * FAN + free.trailing_zeros() as usize;
+                open.extend((number < spheres.sectors.len()).then_some(number));
+                free &= free - 1;
+            }
+        }
+    }
+
+    /// A bit for each direction of the sector with this `number` that is not surely blocked, and perhaps higher ones.
+    #[inline(always)]
+    pub(super) fn free(
+        &mut self,
+        rotation: &Rotation<D>,
+        number: usize,
+        is_dense: bool,
+        lanes: Lanes,
+    ) -> u64 {
+        let blockers = &self.blockers.as_flattened().as_chunks().0[..self.len.div_ceil(QUAD)];
+        if const { D <= 2 } || (const { D == 3 } && is_dense) {
+            let (fan, closeness) =
+                (from_ref(&rotation.fans[number]), from_mut(&mut self.closeness[0]));
+            lanes.free(fan, blockers, &[[self.slack; FAN]], closeness)
+        } else {
+            lanes.free(
+                &rotation.fans.as_chunks().0[number],
+                blockers,
+                &[[self.slack; FAN]; WIDE],
+                &mut self.closeness,
+            )
+        }
+    }
+
+    /// Whether the candidate with this `number` in the sector last tested is surely a step or more from every blocker.
+    #[inline(always)]
+    pub(super) fn is_clear(&self, number: usize) -> bool {
+        self.closeness.as_flattened()[number] < -self.slack
+    }
+
+    /// The same for a distance of `ratio` steps, up to 1.25.
+    #[inline(always)]
+    pub(super) fn is_clear_by(&self, number: usize, ratio: f64) -> bool {
+        f64::from(i32::from(self.closeness.as_flattened()[number]) + 2 * i32::from(self.slack))
+            < 0.5 * self.step * (1.0 - ratio * ratio)
+    }
+
+    /// The children that are not among the blockers.
+    #[inline(always)]
+    pub(super) fn newest_children(&self) -> &[Node<D>] {
+        &self.children[self.listed..]
+    }
+
+    /// The children, and the nodes that were `found` before them.
+    #[inline(always)]
+    fn nodes(&self, found: Found<'_>, store: &NodeStore<D>) -> impl Iterator<Item = Node<D>> {
+        found.ids().iter().map(|&id| store.node(id)).chain(self.children.iter().copied())
+    }
+
+    /// Whether any node passes the `test`.
+    #[inline(never)]
+    pub(super) fn any(
+        &self,
+        found: Found<'_>,
+        store: &NodeStore<D>,
+        test: impl Fn(&Node<D>) -> bool,
+    ) -> bool {
+        self.nodes(found, store).fold(false, |any, other| any | test(&other))
     }
 
     /// The greatest share by which the spacing of a node within `reach` of `node` differs from its own.
-    pub(super) fn variation(&self, node: Node<D>, reach: f64, store: &NodeStore<D>) -> f64 {
-        let mut most = 0.0_f64;
-        for Quartet { positions, ids } in &self.quartets[..self.len] {
-            let distances = distances_squared(positions, node.position);
-            for lane in (0..QUAD).filter(|&lane| distances[lane] <= reach * reach) {
-                most = most.max((store.h(ids[lane]) - node.h).abs());
-            }
-        }
-        most / node.h
+    pub(super) fn variation(
+        &self,
+        node: Node<D>,
+        reach: f64,
+        found: Found<'_>,
+        store: &NodeStore<D>,
+    ) -> f64 {
+        let difference = |other: Node<D>| {
+            let is_near = distance_squared(other.position, node.position) <= reach * reach;
+            f64::from_bits((other.h - node.h).abs().to_bits() * u64::from(is_near))
+        };
+        self.nodes(found, store).map(difference).fold(0.0, greater) / node.h
     }
+}
 
-    /// Whether every other node within `reach` of `node` has a greater spacing.
-    #[inline(always)]
-    pub(super) fn are_all_coarser(&self, node: Node<D>, reach: f64, store: &NodeStore<D>) -> bool {
-        self.quartets[..self.len].iter().all(|Quartet { positions, ids }| {
-            let distances = distances_squared(positions, node.position);
-            let is_other =
-                |lane: usize| (distances[lane] > 0.0) & (distances[lane] <= reach * reach);
-            !(0..QUAD)
-                .fold(false, |any, lane| any | (is_other(lane) & (store.h(ids[lane]) <= node.h)))
-        })
-    }
-
-    /// Whether [`Node::conflicts_with`] holds for `node` and any other.
-    #[inline(always)]
-    pub(super) fn conflicts_with(&mut self, node: &Node<D>, store: &NodeStore<D>) -> bool {
-        let mut least = [0.0; QUAD];
-        for (number, Quartet { positions, ids }) in self.quartets[..self.len].iter().enumerate() {
-            if number == self.spacings.len() {
-                self.spacings.push([
-                    store.h(ids[0]),
-                    store.h(ids[1]),
-                    store.h(ids[2]),
-                    store.h(ids[3]),
-                ]);
-            }
-            let allowed = lesser(self.spacings[number], [node.h; QUAD]).map(|h| h * LENIENCE);
-            let distances = distances_squared(positions, node.position);
-            least = lesser(least, from_fn(|lane| distances[lane] - allowed[lane] * allowed[lane]));
-        }
-        any_negative(least)
-    }
+/// Whether every other node within `reach` of `node` that was `found` has a greater spacing.
+pub(super) fn are_all_coarser<const D: usize>(
+    node: Node<D>,
+    reach: f64,
+    found: Found<'_>,
+    store: &NodeStore<D>,
+) -> bool {
+    let is_as_fine = |&id: &u32| {
+        let squared = distance_squared(store.position(id), node.position);
+        (squared > 0.0) & (squared <= reach * reach) & (store.h(id) <= node.h)
+    };
+    !found.ids().iter().any(is_as_fine)
 }

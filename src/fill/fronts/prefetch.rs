@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::kernel::{Kernel, MOST_GROWTH, SPHERES_AT_BOUNDARY};
-use super::neighbourhood::UnitFrame;
+use super::kernel::{Kernel, MOST_GROWTH};
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
+use crate::geometry::Ball;
 use crate::geometry::batch::keep_where;
 use crate::geometry::vector::add_scaled;
 use crate::index::{Guard, Placed};
@@ -22,14 +22,15 @@ impl<const D: usize> Kernel<'_, D> {
         guard: &mut Guard<'_, D>,
         mut parents: Vec<(Placed, &Spheres<D>)>,
     ) {
-        for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
+        parents.retain(|(placed, _)| guard.node_store().h(placed.id) > 0.0);
+        for (stage, attempts) in [0..1, 1..self.spheres.tries()].into_iter().enumerate() {
             let (mut candidates, mut counts) = (Vec::new(), Vec::new());
             for &(placed, spheres) in &parents {
                 let before = candidates.len();
                 self.list_free(guard, placed, spheres, attempts.clone(), &mut candidates);
                 counts.push(candidates.len() - before);
             }
-            let values = self.prefetched[stage].evaluate(&self.problem, &candidates);
+            let values = self.prefetched.0[stage].evaluate(&self.problem, &candidates);
             let (mut rest, mut counts) = (&values[..], counts.into_iter());
             // These will try further spheres.
             parents.retain(|(placed, _)| {
@@ -50,22 +51,31 @@ impl<const D: usize> Kernel<'_, D> {
         candidates: &mut Vec<[f64; D]>,
     ) {
         let (lanes, store) = (self.problem.lanes, guard.node_store());
-        let (parent, blur) = (store.node(placed.id), self.blur());
+        let (parent, blur) = (store.node(placed.id), self.blur);
         let step = parent.h + blur;
         lanes.run(
             #[inline(always)]
             || {
-                let found =
-                    guard.range_query(parent.position, step + parent.h + blur, placed.location);
-                self.near.load(found, store, &UnitFrame::new(parent, step));
-                for sector in attempts.flat_map(|attempt| spheres.around(parent.position, attempt))
-                {
-                    let mut free = lanes.free(&sector.fans, self.near.blockers());
-                    while let Some(&(direction, _)) =
-                        sector.directions.get(free.trailing_zeros() as usize)
-                    {
-                        free &= free - 1;
-                        candidates.push(add_scaled(parent.position, step, direction));
+                guard.front_query(
+                    Ball::new(parent.position, step + parent.h + blur),
+                    placed.location,
+                    lanes,
+                );
+                self.near.load(guard.found(), placed.id, parent, blur, store, lanes);
+                for rotation in attempts.map(|attempt| spheres.rotation(parent.position, attempt)) {
+                    self.near.open_sectors(spheres, rotation, lanes, &mut self.open);
+                    for &sector in &self.open {
+                        let mut free = self.near.free(rotation, sector, spheres.is_dense(), lanes);
+                        while let Some(&(direction, _)) =
+                            spheres.sectors[sector].get(free.trailing_zeros() as usize)
+                        {
+                            free &= free - 1;
+                            candidates.push(add_scaled(
+                                parent.position,
+                                step,
+                                rotation.turn(direction),
+                            ));
+                        }
                     }
                 }
             },
@@ -76,14 +86,26 @@ impl<const D: usize> Kernel<'_, D> {
 /// The spacing at a candidate, or `None` outside the domain.
 pub(super) type Value = Option<f64>;
 
+/// The values for the first sphere of each node, and for its further ones.
+#[derive(Default)]
+pub(super) struct Prefetched<const D: usize>([Stage<D>; 2]);
+
+impl<const D: usize> Prefetched<D> {
+    #[inline(always)]
+    pub(super) fn get(&mut self, candidate: [f64; D], is_further: bool) -> Option<Value> {
+        let stage = &mut self.0[usize::from(is_further)];
+        if stage.passed == stage.values.len() { None } else { stage.find(candidate) }
+    }
+}
+
 /// Candidates and their values, in the order in which they may be needed.
 #[derive(Default)]
-pub(super) struct Prefetched<const D: usize> {
+struct Stage<const D: usize> {
     values: Vec<([f64; D], Value)>,
     passed: usize,
 }
 
-impl<const D: usize> Prefetched<D> {
+impl<const D: usize> Stage<D> {
     /// Replaces the values by those at the `candidates`, and returns these. An invalid spacing is not stored, so
     /// it becomes an error only if an expansion gets to that candidate.
     fn evaluate(&mut self, problem: &Problem<'_, D>, candidates: &[[f64; D]]) -> Vec<Value> {
@@ -102,11 +124,6 @@ impl<const D: usize> Prefetched<D> {
             values.push(value);
         }
         values
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&mut self, candidate: [f64; D]) -> Option<Value> {
-        if self.passed == self.values.len() { None } else { self.find(candidate) }
     }
 
     #[cold]

@@ -4,6 +4,7 @@
 //! another cell are placed at once but expanded later, by whoever is free. That keeps each front
 //! small enough for the cache, and keeps workers apart while there are cells to go round.
 
+use std::collections::VecDeque;
 use std::mem::{replace, take};
 
 use super::kernel::{Kernel, Queries};
@@ -12,6 +13,7 @@ use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
 use crate::geometry::Node;
+use crate::geometry::vector::distance;
 use crate::index::{Guard, Handle, Placed, SharedIndex};
 use crate::util::parallel;
 
@@ -62,13 +64,16 @@ fn work<const D: usize>(
         young: Vec::new(),
         crossed: Vec::new(),
         spare: Vec::new(),
+        full: Vec::new(),
+        tried: Vec::new(),
     };
     pool.serve(deques, |piece| {
-        let mut darts = Vec::new().into_iter();
+        let mut darts = VecDeque::new();
         match piece {
             Work::Job(job) => {
                 jobs[job].nodes.chunks(BATCH).for_each(|batch| deques.front.push(batch.to_vec()));
-                darts = problem.nodes_at(&jobs[job].darts)?.into_iter();
+                darts = problem.nodes_at(&jobs[job].darts)?.into();
+                handle.with_guard(&mut worker.state, |guard| guard.leave_tile());
             }
             Work::Own(batch) => front.young = batch,
             Work::Stolen(batch) => (front.young, worker.steals) = (batch, worker.steals + 1),
@@ -98,6 +103,10 @@ struct Front<'a, const D: usize> {
     crossed: Batch,
     /// An emptied batch, kept for its allocation.
     spare: Batch,
+    /// Batches for the deques, which get no node before it is published, and whether each has crossed.
+    full: Vec<(Batch, bool)>,
+    /// The nodes that were expanded under the present guard.
+    tried: Batch,
 }
 
 impl<const D: usize> Front<'_, D> {
@@ -105,54 +114,80 @@ impl<const D: usize> Front<'_, D> {
     fn advance(
         &mut self,
         guard: &mut Guard<'_, D>,
-        darts: &mut std::vec::IntoIter<Node<D>>,
+        darts: &mut VecDeque<Node<D>>,
     ) -> Result<(usize, bool), Halt> {
-        let (mut expanded, mut offered) = (0, 0);
+        let (mut offered, mut more) = (Vec::new(), true);
         let prefetches = self.kernel.problem.prefers_batches();
         // A dart starts a new front whenever fewer nodes than this wait.
         let least = if self.kernel.problem.joins_fronts() { BATCH } else { 1 };
-        while expanded + offered < BATCH {
+        self.tried.clear();
+        while more && self.tried.len() + offered.len() < BATCH {
             let mut batch = self
                 .deques
                 .front
                 .pop()
                 .unwrap_or_else(|| replace(&mut self.young, take(&mut self.spare)));
             if batch.len() < least
-                && let Some(dart) = darts.next()
+                && let Some(dart) = darts.pop_front()
             {
                 self.kernel.offer(guard, dart)?;
-                self.young.append(&mut self.kernel.born);
-                offered += 1;
-            } else if batch.is_empty() {
-                return Ok((expanded, false));
+                self.young.extend(self.kernel.born.drain(..).map(|(born, _)| born));
+                offered.push(dart);
+            } else {
+                more = !batch.is_empty();
             }
             if batch.len() > 1 && prefetches {
                 let parents = batch.iter().map(|&parent| (parent, self.kernel.spheres)).collect();
                 self.kernel.prefetch(guard, parents);
             }
-            expanded += batch.len();
-            for parent in batch.drain(..) {
-                self.kernel.expand(guard, parent)?;
-                self.queue_children(parent);
-            }
+            self.kernel.expand(guard, &batch)?;
+            self.sort_children();
+            self.tried.append(&mut batch);
             self.spare = batch;
+            for (batch, has_crossed) in self.full.drain(..) {
+                guard.publish();
+                if has_crossed { &self.deques.later } else { &self.deques.front }.push(batch);
+            }
         }
-        Ok((expanded, true))
+        guard.publish();
+        if !guard.refused.is_empty() {
+            self.try_again(guard, &offered, darts);
+            more = true;
+        }
+        Ok((self.tried.len(), more))
     }
 
     #[inline]
-    fn queue_children(&mut self, parent: Placed) {
-        for child in self.kernel.born.drain(..) {
-            let (batch, deque) = if child.location.cell == parent.location.cell {
-                (&mut self.young, &self.deques.front)
-            } else {
-                (&mut self.crossed, &self.deques.later)
-            };
+    fn sort_children(&mut self) {
+        for (child, has_crossed) in self.kernel.born.drain(..) {
+            let batch = if has_crossed { &mut self.crossed } else { &mut self.young };
             batch.push(child);
             if batch.len() >= BATCH {
                 self.spare.reserve(BATCH);
-                deque.push(replace(batch, take(&mut self.spare)));
+                self.full.push((replace(batch, take(&mut self.spare)), has_crossed));
             }
         }
+    }
+
+    /// Queues again the nodes and darts whose candidates may have given way to a node that a locked batch has since
+    /// refused. Only those of the present guard have seen it.
+    #[cold]
+    fn try_again(
+        &mut self,
+        guard: &Guard<'_, D>,
+        offered: &[Node<D>],
+        darts: &mut VecDeque<Node<D>>,
+    ) {
+        let is_near = |node: Node<D>| {
+            let reach = |refused: &Node<D>| 1.01 * (node.h + node.h.max(refused.h));
+            guard
+                .refused
+                .iter()
+                .any(|refused| distance(refused.position, node.position) < reach(refused))
+        };
+        self.young
+            .extend(self.tried.iter().filter(|parent| is_near(guard.node_store().node(parent.id))));
+        darts.extend(offered.iter().filter(|&&dart| is_near(dart)));
+        self.kernel.forget_nodes();
     }
 }

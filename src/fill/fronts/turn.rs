@@ -69,6 +69,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
         handle: &mut Handle<'_, D>,
         worker: &mut Worker,
     ) -> Result<Outcome<D>, Halt> {
+        handle.with_guard(&mut worker.state, |guard| guard.leave_tile());
         while !self.front.is_empty() || self.darts.len() > 0 {
             self.problem.monitor.check()?;
             let expanded = handle.with_guard(&mut worker.state, |guard| self.advance(guard))?;
@@ -90,7 +91,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             if let Some(mut node) = self.front.pop_front() {
                 if let Some(spheres) = self.spheres_for(guard, &mut node) {
                     self.kernel.spheres = spheres;
-                    self.kernel.expand(guard, node)?;
+                    self.kernel.expand(guard, &[node])?;
                     expanded += 1;
                 } else {
                     self.outcome.waiting.nodes.push(node);
@@ -149,7 +150,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
 
     #[inline]
     fn queue_children(&mut self) {
-        for child in self.kernel.born.drain(..) {
+        for (child, _) in self.kernel.born.drain(..) {
             match self.outcome.rows.last_mut() {
                 Some(rows) if rows.end == child.id => rows.end += 1,
                 _ => self.outcome.rows.push(child.id..child.id + 1),
@@ -159,7 +160,7 @@ impl<'a, const D: usize> CellTurn<'a, D> {
             } else {
                 // This is all that another rank would know of its location.
                 let location = Location::in_cell(child.location.cell);
-                self.outcome.waiting.nodes.push(Placed { location, ..child });
+                self.outcome.waiting.nodes.push(Placed::new(child.id, location));
             }
         }
     }

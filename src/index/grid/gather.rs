@@ -1,95 +1,94 @@
 //! The range query on grid buckets. It descends to the boxes that the ball's bounding box overlaps,
-//! then filters their entries by approximate distance, with SIMD integer arithmetic.
+//! and filters their entries by approximate distance, with SIMD integer arithmetic.
 
 use std::array::from_fn;
 
-use super::{BITS, CODE_BITS, Frame, MOST_AXES, Rest, Tile, WIDTH, box_number};
+use super::{BITS, CODE_BITS, Frame, Grid, MOST_AXES, Rest, WIDTH, box_number};
 use crate::geometry::Ball;
-use crate::index::link::{Access, View};
-use crate::sync::Entries;
+use crate::index::link::Access;
 use crate::util::simd::{FILTER_ENTRIES, Filter, Lanes};
 
 /// A ball wider than this is taken to cover its box, which keeps products and codes from overflowing.
 const WIDEST_RADIUS: i64 = 8 * WIDTH;
 
-/// A ball in the fixed-point coordinates of a tile.
-#[derive(Clone, Copy)]
-struct Probe<'g, const D: usize> {
-    tile: &'g Tile,
-    centre: [i64; D],
-    radius: i64,
+struct Query<'a, 'g> {
+    lanes: Lanes,
+    access: &'a Access<'g>,
+    found: &'a mut Vec<u32>,
 }
 
-/// The working lists of a query.
-#[derive(Default)]
-pub(in crate::index) struct Scratch<'g, const D: usize> {
-    /// A view of every link at which the descent ended, for the recheck. Empty unless the access is
-    /// shared.
-    pub(in crate::index) views: Vec<View<'g, Rest>>,
-    tiles: Vec<Probe<'g, D>>,
-    filters: Vec<Filter<'g>>,
-}
-
-impl Tile {
-    /// Appends to `found` every node within `radius` of `centre`, and a few just beyond.
+impl Grid {
+    /// Appends to `found` every node within `radius` of `centre`, and a few just beyond. Only the
+    /// boxes within `half_width` along each axis are read.
     #[inline]
-    pub(in crate::index) fn gather<'g, const D: usize>(
-        &'g self,
+    pub(in crate::index) fn gather<const D: usize>(
+        &self,
         Ball { centre, radius }: Ball<D>,
+        half_width: f64,
         frame: &Frame<D>,
         lanes: Lanes,
-        access: &Access<'g>,
-        scratch: &mut Scratch<'g, D>,
+        access: &Access<'_>,
         found: &mut Vec<u32>,
     ) {
         // Allow for the rounding of positions and radius to fixed point.
-        let radius = frame.fixed(radius, WIDEST_RADIUS) + 4;
-
-        let mut next = Some(Probe { tile: self, centre: frame.place(centre), radius });
-        while let Some(probe) = next {
-            next = probe.visit(access, scratch).or_else(|| scratch.tiles.pop());
-        }
-        lanes.sift::<D>(&scratch.filters, found);
-        scratch.filters.clear();
+        let sizes = [half_width, radius].map(|size| frame.fixed(size, WIDEST_RADIUS) + 4);
+        Query { lanes, access, found }.visit(self, frame.place(centre), sizes);
     }
 }
 
-impl<'g, const D: usize> Probe<'g, D> {
-    /// Queues each box that the ball's bounding box overlaps: a tile to be visited, or a list of
-    /// entries to be filtered. If there is just one box and it is a tile, as is usual near the
-    /// root, returns that instead.
+impl<'g> Query<'_, 'g> {
+    /// Searches a ball that is given in the fixed-point coordinates of `grid`. `sizes` are its half width and radius.
+    #[inline(never)]
+    fn visit<const D: usize>(&mut self, grid: &'g Grid, centre: [i64; D], sizes: [i64; 2]) {
+        self.lanes.run(
+            #[inline(always)]
+            || self.visit_boxes(grid, centre, sizes),
+        );
+    }
+
     #[inline(always)]
-    fn visit(self, access: &Access<'g>, scratch: &mut Scratch<'g, D>) -> Option<Self> {
-        let Tile { per_axis, ref links } = *self.tile;
-        let (centre, radius) = (self.centre.map(|x| x * per_axis), self.radius * per_axis);
+    fn visit_boxes<const D: usize>(&mut self, grid: &'g Grid, centre: [i64; D], sizes: [i64; 2]) {
+        let Grid { per_axis, ref links } = *grid;
+        let (centre, [half_width, radius]) =
+            (centre.map(|x| x * per_axis), sizes.map(|x| x * per_axis));
         let along = |axis: usize, x: i64| {
             if axis < MOST_AXES { (x >> BITS).max(0).min(per_axis - 1) } else { 0 }
         };
-        let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - radius));
-        let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + radius));
+        let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - half_width));
+        let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + half_width));
 
-        // The ball in the coordinates of the box `at`.
-        let (centre, radius, stride) = if radius > WIDEST_RADIUS {
-            ([0; D], WIDEST_RADIUS, 0)
+        let (centre, sizes, stride) = if radius > WIDEST_RADIUS {
+            ([0; D], [WIDEST_RADIUS; 2], 0)
         } else {
-            (centre, radius, WIDTH)
+            (centre, [half_width, radius], WIDTH)
         };
-        let from = |at: [i64; D]| {
-            from_fn(|axis| if axis < MOST_AXES { centre[axis] - at[axis] * stride } else { 0 })
-        };
-        if (0..D).fold(true, |same, axis| same & (first[axis] == last[axis]))
-            && let Some(Rest::Tile(tile)) = links[box_number(first, per_axis)].view(access).rest()
-        {
-            return Some(Self { tile, centre: from(first), radius });
-        }
-
         // Allow for codes, centre and radius being rounded down.
-        let radius_squared = ((radius >> CODE_BITS) as i32 + 3).pow(2);
+        let radius_squared = ((sizes[1] >> CODE_BITS) as i32 + 3).pow(2);
         let mut at = first;
         loop {
-            let (start, mut centre): (usize, [i64; D]) = (box_number(at, per_axis), from(at));
+            // The centre in the coordinates of each box of this row in turn.
+            let mut centre: [i64; D] =
+                from_fn(|axis| if axis < MOST_AXES { centre[axis] - at[axis] * stride } else { 0 });
+            let start = box_number(at, per_axis);
             for link in &links[start..=start + (last[0] - first[0]) as usize] {
-                scratch.take(link.view(access), centre, radius, radius_squared, access.is_shared());
+                let view = link.view(self.access);
+                let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
+                match view.rest() {
+                    None => {}
+                    Some(Rest::Grid(grid)) => self.visit(grid, centre, sizes),
+                    Some(rest) => {
+                        let entries = view.entries();
+                        let filter = Filter { entries: &entries, centre: code, radius_squared };
+                        self.lanes.sift::<D>(filter, self.found);
+                        if let Rest::Older(older) = rest {
+                            for run in older.runs() {
+                                for entries in run.chunks(FILTER_ENTRIES) {
+                                    self.lanes.sift::<D>(Filter { entries, ..filter }, self.found);
+                                }
+                            }
+                        }
+                    }
+                }
                 centre[0] -= stride;
             }
             let mut axis = 1;
@@ -97,39 +96,8 @@ impl<'g, const D: usize> Probe<'g, D> {
                 at[axis] = first[axis];
                 axis += 1;
             }
-            *at.get_mut(axis)? += 1;
+            let Some(next) = at.get_mut(axis) else { return };
+            *next += 1;
         }
-    }
-}
-
-impl<'g, const D: usize> Scratch<'g, D> {
-    /// Queues one box. Near a front it is unpredictable whether a box is empty, so nothing branches
-    /// on that.
-    #[inline(always)]
-    fn take(
-        &mut self,
-        view: View<'g, Rest>,
-        centre: [i64; D],
-        radius: i64,
-        radius_squared: i32,
-        is_watched: bool,
-    ) {
-        let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
-        let filter = |entries| Filter { entries, centre: code, radius_squared };
-        match view.rest().unwrap_or(&Rest::Nothing) {
-            Rest::Nothing => {}
-            Rest::Older(older) => {
-                for run in older.runs() {
-                    let chunks = run.chunks(FILTER_ENTRIES);
-                    self.filters.extend(chunks.map(|entries| filter(Entries::from(entries))));
-                }
-            }
-            Rest::Tile(tile) => return self.tiles.push(Probe { tile, centre, radius }),
-        }
-        if is_watched {
-            self.views.push(view);
-        }
-        self.filters.push(filter(view.entries()));
-        self.filters.truncate(self.filters.len() - usize::from(view.len() == 0));
     }
 }

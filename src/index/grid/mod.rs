@@ -1,20 +1,18 @@
 //! Grid buckets: an adaptive hierarchy of uniform grids, whose finest boxes are a few spacings
 //! wide.
 //!
-//! A box that is much wider than the spacing of its first node is subdivided into a grid of smaller
-//! boxes, called a *tile*. Any other box lists its nodes in a page. When that is full, the box gets
-//! a longer list, or is subdivided if finer nodes have arrived. Tiles are never replaced, and exist
+//! A box that is much wider than the spacing of its first node is subdivided by a grid of its
+//! own. Any other box lists its nodes in a page. When that is full, the box gets
+//! a longer list, or is subdivided if finer nodes have arrived. Grids are never replaced, and exist
 //! only where nodes are, so memory is proportional to the node count.
 //!
-//! Positions are fixed-point fractions of the current box. Descending into a tile only multiplies
+//! Positions are fixed-point fractions of the current box. Descending into a grid only multiplies
 //! and subtracts integers, so an insert and a query agree exactly, at any depth, on the box of a
 //! point.
 
 mod gather;
 mod insert;
 mod older;
-
-pub(super) use gather::Scratch;
 
 use self::older::Older;
 use super::link::Link;
@@ -28,7 +26,7 @@ const WIDTH: i64 = 1 << BITS;
 /// This shift gives that byte.
 const CODE_BITS: u32 = BITS - 8;
 
-/// A tile subdivides at most this many axes, since it has at least two boxes along each, and so
+/// A grid subdivides at most this many axes, since it has at least two boxes along each, and so
 /// 2^axes in all.
 const MOST_AXES: usize = 10;
 
@@ -40,10 +38,10 @@ pub(super) enum Rest {
     Nothing,
     /// The entries of the pages that it replaced.
     Older(Older),
-    Tile(Tile),
+    Grid(Grid),
 }
 
-pub(super) struct Tile {
+pub(super) struct Grid {
     per_axis: i64,
     links: Box<[Link<Rest>]>,
 }
@@ -83,9 +81,9 @@ impl<const D: usize> Frame<D> {
     /// the frame's divided by `boxes`. One means that the box should hold the nodes itself.
     fn cuts(&self, boxes: i64, h: f64) -> i64 {
         // `ideal` is the width, in spacings, of a box that holds about ten nodes. `of_nodes` is the
-        // most such boxes across a tile, few enough for the spacing to vary little within it.
-        // `of_tiles` is the most tiles across a tile.
-        let (ideal, of_nodes, of_tiles) = match D {
+        // most such boxes across a grid, few enough for the spacing to vary little within it.
+        // `of_grids` is the most grids across a grid.
+        let (ideal, of_nodes, of_grids) = match D {
             1 => (10.0, 32.0, 64.0),
             2 => (3.4, 12.0, 32.0),
             3 => (2.3, 8.0, 10.0),
@@ -100,14 +98,14 @@ impl<const D: usize> Frame<D> {
         } else if excess < 1.2 * of_nodes {
             (excess + 0.5) as i64
         } else {
-            let tiles = (excess / of_nodes).ceil();
-            (tiles / (tiles / of_tiles).ceil()).ceil() as i64
+            let grids = (excess / of_nodes).ceil();
+            (grids / (grids / of_grids).ceil()).ceil() as i64
         }
     }
 }
 
-impl Tile {
-    /// The top tile of a cell whose nodes have about the spacing `h`.
+impl Grid {
+    /// The top grid of a cell whose nodes have about the spacing `h`.
     pub(super) fn root<const D: usize>(frame: &Frame<D>, h: f64) -> Self {
         Self::new::<D>(frame.cuts(1, h))
     }
@@ -118,7 +116,7 @@ impl Tile {
     }
 }
 
-/// The number in its tile of the box `at`.
+/// The number in its grid of the box `at`.
 #[inline]
 fn box_number<const D: usize>(at: [i64; D], per_axis: i64) -> usize {
     at[..D.min(MOST_AXES)].iter().rfold(0, |number, x| number * per_axis + x) as usize

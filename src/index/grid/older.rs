@@ -1,7 +1,6 @@
 //! The entries of a grid box that no longer fit in its page's slots: an immutable list, which is
 //! extended each time that a full page is replaced.
 
-use std::slice::Iter;
 use std::sync::Arc;
 
 /// A list of entries that each new page copies, and runs of still older ones that it shares.
@@ -17,15 +16,15 @@ pub(in crate::index) struct Older {
 
 impl Older {
     /// These entries and the `newer` ones.
-    pub(super) fn with(&self, newer: Iter<'_, u64>) -> Self {
-        let entries = self.entries.iter().chain(newer).copied().collect();
+    pub(super) fn with(&self, newer: &[u64]) -> Self {
+        let entries = [&self.entries, newer].concat().into();
         Self { entries, shared: self.shared.clone() }
     }
 
     /// The same entries, all in shared runs.
     pub(super) fn into_shared(mut self) -> Self {
         while let Some(run) = self.shared.take_if(|run| run.entries.len() <= self.entries.len()) {
-            self = run.with(self.entries.iter());
+            self = run.with(&self.entries);
         }
         Self { entries: Box::default(), shared: Some(Arc::new(self)) }
     }
