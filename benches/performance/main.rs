@@ -7,6 +7,7 @@
 #[cfg(feature = "peers")]
 mod baselines;
 mod call;
+mod clouds;
 mod command;
 mod document;
 mod domains;

@@ -11,63 +11,85 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rstar::RTree;
 
+use crate::clouds::{self, Cloud, Spaced};
 use crate::race::{Contender, Effort, Run};
-use crate::rivals::{LockedGrid, Point, SharedSet};
+use crate::rivals::{LockedGrid, SharedSet};
 use crate::section::{Section, table, whole};
 use crate::workload::{THREADS, unit_box};
 
 /// The points that a set starts with, and also the number of operations.
 const POINTS: usize = 100_000;
-const PERCENT_WRITES: [u32; 4] = [1, 10, 50, 90];
 
-/// Makes a set of the given points, which are about h apart, with room for as many more.
-type Maker = fn(&[Point], f64) -> Box<dyn SharedSet>;
-
-const SETS: [(&str, Maker); 4] = [
-    ("`RwLock<RTree>`", |points, _| Box::new(RwLock::new(RTree::bulk_load(points.to_vec())))),
-    ("locked grid", |points, h| filled(LockedGrid::new(4.0 * h), points, h)),
-    ("R-tree buckets", |points, h| ours(Buckets::RTree, points, h)),
-    ("grid buckets", |points, h| ours(Buckets::Grid, points, h)),
+/// Each cloud, with the percentages of writes at which it is timed.
+const CLOUDS: [(&str, Cloud, &[u32]); 3] = [
+    ("even", clouds::even, &[1, 10, 50, 90]),
+    ("clustered", clouds::clustered, &[10, 90]),
+    ("hundredfold", clouds::graded, &[10, 90]),
 ];
 
-fn ours(buckets: Buckets, points: &[Point], h: f64) -> Box<dyn SharedSet> {
-    filled(ConcurrentIndex::new(unit_box(), buckets, 2 * points.len()).expect("it fits"), points, h)
+/// Makes a set of the given points, with room for as many more.
+type Maker = fn(&[Spaced]) -> Box<dyn SharedSet>;
+
+const SETS: [(&str, Maker); 4] = [
+    ("`RwLock<RTree>`", |points| {
+        Box::new(RwLock::new(RTree::bulk_load(Vec::from_iter(points.iter().map(|point| point.0)))))
+    }),
+    ("locked grid", |points| filled(LockedGrid::new(4.0 * median_spacing(points)), points)),
+    ("R-tree buckets", |points| ours(Buckets::RTree, points)),
+    ("grid buckets", |points| ours(Buckets::Grid, points)),
+];
+
+fn median_spacing(points: &[Spaced]) -> f64 {
+    *Vec::from_iter(points.iter().map(|point| point.1))
+        .select_nth_unstable_by(points.len() / 2, f64::total_cmp)
+        .1
 }
 
-fn filled(set: impl SharedSet + 'static, points: &[Point], h: f64) -> Box<dyn SharedSet> {
-    points.iter().for_each(|&point| set.add(point, h));
+fn ours(buckets: Buckets, points: &[Spaced]) -> Box<dyn SharedSet> {
+    filled(ConcurrentIndex::new(unit_box(), buckets, 2 * points.len()).expect("it fits"), points)
+}
+
+fn filled(set: impl SharedSet + 'static, points: &[Spaced]) -> Box<dyn SharedSet> {
+    points.iter().for_each(|&(point, h)| set.add(point, h));
     Box::new(set)
 }
 
 #[derive(Clone, Copy)]
 enum Operation {
-    Insert(Point),
-    Query(Point),
+    Insert(Spaced),
+    Query(Spaced),
 }
 
 pub fn run(effort: Effort) -> Section {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    let points: &[Point] = &Vec::from_iter((0..effort.nodes(POINTS)).map(|_| random.random()));
-    let h = (points.len() as f64).sqrt().recip();
-    assert_all_agree(points, h);
-
-    let header = format!("threads | writes, % | runs | {}", SETS.map(|(name, _)| name).join(" | "));
+    let (mut random, count) = (Xoshiro256PlusPlus::seed_from_u64(0), effort.nodes(POINTS));
+    let header =
+        format!("points | threads | writes, % | runs | {}", SETS.map(|(name, _)| name).join(" | "));
     let (mut means, mut tails) = (table(&header), table(&header));
-    for threads in [THREADS, 16] {
-        for percent in PERCENT_WRITES {
-            let draw = |_| {
-                let is_write = random.random_ratio(percent, 100);
-                (if is_write { Operation::Insert } else { Operation::Query })(random.random())
-            };
-            let operations: &[Operation] = &Vec::from_iter(points.iter().map(draw));
-            let contenders = SETS.map(|(_, make)| {
-                Contender::new(move || perform(&*make(points, h), operations, h, threads))
-            });
-            let all = effort.race_of(4.0, contenders);
-            let labels = [threads.to_string(), percent.to_string(), all[0].count()];
-            means.row(labels.clone().into_iter().chain(all.iter().map(|runs| runs.time())));
-            let slowest = all.iter().map(|runs| whole(1e9 * runs.median(|run| run.tail_seconds)));
-            tails.row(labels.into_iter().chain(slowest));
+    for (name, cloud, percentages) in CLOUDS {
+        let points: &[Spaced] =
+            &Vec::from_iter((0..count).map(|_| cloud(&mut random, count as f64)));
+        assert_all_agree(points);
+        for threads in [THREADS, 16] {
+            for &percent in percentages {
+                let draw = |_| {
+                    let is_write = random.random_ratio(percent, 100);
+                    (if is_write { Operation::Insert } else { Operation::Query })(cloud(
+                        &mut random,
+                        count as f64,
+                    ))
+                };
+                let operations: &[Operation] = &Vec::from_iter(points.iter().map(draw));
+                let contenders = SETS.map(|(_, make)| {
+                    Contender::new(move || perform(&*make(points), operations, threads))
+                });
+                let all = effort.race_of(4.0, contenders);
+                let labels =
+                    [name.into(), threads.to_string(), percent.to_string(), all[0].count()];
+                means.row(labels.clone().into_iter().chain(all.iter().map(|runs| runs.time())));
+                let slowest =
+                    all.iter().map(|runs| whole(1e9 * runs.median(|run| run.tail_seconds)));
+                tails.row(labels.into_iter().chain(slowest));
+            }
         }
     }
     let mut section = Section::default();
@@ -80,16 +102,16 @@ pub fn run(effort: Effort) -> Section {
 }
 
 /// A set that found less would be faster for it.
-fn assert_all_agree(points: &[Point], h: f64) {
+fn assert_all_agree(points: &[Spaced]) {
     let found = SETS.map(|(_, make)| {
-        let set = make(points, h);
-        points.iter().map(|&point| set.count_within(point, 2.0 * h)).sum::<usize>()
+        let set = make(points);
+        points.iter().map(|&(point, h)| set.count_within(point, 2.0 * h)).sum::<usize>()
     });
     assert!(found.iter().all(|&count| count == found[0]), "the sets disagree: {found:?}");
 }
 
 /// Times each of the `operations`, of which each thread takes an equal run.
-fn perform(set: &dyn SharedSet, operations: &[Operation], h: f64, threads: usize) -> Run {
+fn perform(set: &dyn SharedSet, operations: &[Operation], threads: usize) -> Run {
     let shares = operations.chunks(operations.len().div_ceil(threads));
     let ready = Barrier::new(shares.len());
     // The moment at which a thread began, and that at which each of its operations ended.
@@ -99,8 +121,8 @@ fn perform(set: &dyn SharedSet, operations: &[Operation], h: f64, threads: usize
         moments[0] = Instant::now();
         for (&operation, end) in share.iter().zip(&mut moments[1..]) {
             match operation {
-                Operation::Insert(point) => set.add(point, h),
-                Operation::Query(point) => _ = black_box(set.count_within(point, 2.0 * h)),
+                Operation::Insert((point, h)) => set.add(point, h),
+                Operation::Query((point, h)) => _ = black_box(set.count_within(point, 2.0 * h)),
             }
             *end = Instant::now();
         }

@@ -47,7 +47,7 @@ impl FromStr for Buckets {
 
 /// The buckets of all cells.
 pub(super) enum BucketStore<const D: usize> {
-    Grids(Frame<D>, Lanes, Vec<Grid>),
+    Grids(Frame<D>, Vec<Grid>),
     RTrees(Vec<CachePadded<Link<RTree<D>>>>),
 }
 
@@ -61,11 +61,19 @@ impl<const D: usize> BucketStore<D> {
     ) -> Self {
         match kind {
             Buckets::Grid => {
-                let frame = Frame::around(bounds);
-                Self::Grids(frame, lanes, spacings.map(|h| Grid::root(&frame, h)).collect())
+                let frame = Frame::around(bounds, lanes);
+                Self::Grids(frame, spacings.map(|h| Grid::root(&frame, h)).collect())
             }
             Buckets::RTree => Self::RTrees(spacings.map(|_| CachePadded::default()).collect()),
         }
+    }
+
+    /// The same buckets, for queries that do not lie near one another.
+    pub(super) fn for_scattered_queries(mut self) -> Self {
+        if let Self::Grids(frame, _) = &mut self {
+            frame.is_cold = true;
+        }
+        self
     }
 
     /// Appends to `found` the nodes of `cell` in `ball`, perhaps with some just beyond it.
@@ -93,8 +101,8 @@ impl<const D: usize> BucketStore<D> {
         found: &mut Vec<u32>,
     ) {
         match self {
-            Self::Grids(frame, lanes, roots) => {
-                roots[cell as usize].gather(ball, half_width, frame, *lanes, access, found)
+            Self::Grids(frame, roots) => {
+                roots[cell as usize].gather(ball, half_width, frame, access, found)
             }
             Self::RTrees(links) => links[cell as usize].gather(ball, store, access, found),
         }
@@ -113,7 +121,7 @@ impl<const D: usize> BucketStore<D> {
     ) {
         step(Step::Recorded);
         match self {
-            Self::Grids(frame, _, roots) => {
+            Self::Grids(frame, roots) => {
                 roots[cell as usize].insert(id, node, frame, store, access)
             }
             Self::RTrees(links) => links[cell as usize].insert(id, store, access),
@@ -126,7 +134,7 @@ impl<const D: usize> BucketStore<D> {
     /// so this avoids contention.
     pub(super) fn free(self, owners: &[usize]) {
         match self {
-            Self::Grids(.., roots) => free(roots, owners),
+            Self::Grids(_, roots) => free(roots, owners),
             Self::RTrees(links) => free(links, owners),
         }
     }

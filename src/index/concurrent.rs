@@ -63,7 +63,8 @@ impl<const D: usize> ConcurrentIndex<D> {
             return Err(Error::option("capacity", format!("{capacity} is more than {MOST_ROWS}")));
         }
         let buckets =
-            BucketStore::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter());
+            BucketStore::new(buckets, &bounds, Lanes::detect(), [f64::INFINITY].into_iter())
+                .for_scattered_queries();
         Ok(Self { bounds, buckets, store: NodeStore::new(capacity, false)?, epochs: Epochs::new() })
     }
 
@@ -129,9 +130,16 @@ impl<const D: usize> ConcurrentIndex<D> {
     }
 
     fn pinned(&self, work: impl FnOnce(&Access<'_>)) {
-        // SAFETY: the index reaches its links only through this function, and so only under guards of
-        // its own collector.
-        self.epochs.pinned(|guard| work(&unsafe { Access::shared(guard) }));
+        self.epochs.pinned(|guard| {
+            // SAFETY: the index reaches its links only through this function, and so only under guards of
+            // its own collector.
+            let access = unsafe { Access::shared(guard) };
+            work(&access);
+            // Left to itself, the collector would make one operation free hundreds of pages.
+            if access.retired() > 0 {
+                guard.flush();
+            }
+        });
     }
 }
 

@@ -10,7 +10,7 @@ use super::link::{Access, Link, SLOTS, View};
 use crate::sync::{Step, step};
 
 /// How many entries a page keeps of those before its own.
-pub(crate) const HISTORY: usize = 3 * SLOTS;
+const HISTORY: usize = 3 * SLOTS;
 
 /// What a page holds besides its slots.
 struct Earlier {

@@ -146,6 +146,19 @@ impl<'g, R: Send + 'static> View<'g, R> {
         Some(page)
     }
 
+    /// Asks the processor to fetch the page, so that the cache misses of several overlap.
+    #[inline(always)]
+    pub(super) fn prefetch(self) {
+        #[cfg(all(target_arch = "x86_64", not(any(loom, miri))))]
+        for offset in [0, 64, 128] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: every x86-64 has the instruction, and it accepts any address.
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(self.word.as_raw().cast::<i8>().wrapping_add(offset))
+            };
+        }
+    }
+
     /// The immutable part of the bucket, or `None` if the link is empty.
     #[inline]
     pub(super) fn rest(self) -> Option<&'g R> {

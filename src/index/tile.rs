@@ -7,6 +7,7 @@
 
 use std::array::from_fn;
 use std::hint::cold_path;
+use std::mem::take;
 use std::ops::Range;
 
 use crate::geometry::Ball;
@@ -24,7 +25,7 @@ const OPPOSITE: u32 = 0x8000;
 
 /// The tile is laid anew when the queries that it does not suit are ahead of the others by so many. A front
 /// that ends sooner is left to the buckets.
-const PATIENCE: u32 = 96;
+const PATIENCE: u32 = if cfg!(loom) { 1 } else { 96 };
 
 /// The boxes are dropped when their packs take more rows than this, which is 8 MiB.
 const MOST_ROWS: usize = 1 << 18;
@@ -86,6 +87,8 @@ pub(super) struct Tile<const D: usize> {
     /// The loaded boxes, each with a bit for each source, such as a cell, that its nodes may come from.
     loaded: Vec<(u32, u64)>,
     misfits: u32,
+    /// The words of each node of the box that is being loaded.
+    loading: Vec<[u32; 3]>,
     found: Option<Box<Sifted>>,
 }
 
@@ -108,6 +111,7 @@ impl<const D: usize> Default for Tile<D> {
             rows: Vec::new(),
             loaded: Vec::new(),
             misfits: 0,
+            loading: Vec::new(),
             found: None,
         }
     }
@@ -226,13 +230,14 @@ impl<const D: usize> Tile<D> {
         let (mut boxes, mut packs, mut all) = ([Packs { first: 0, count: 0 }; MOST], 0, 0);
         for (&offset, listed) in offsets.iter().zip(&mut boxes) {
             let bits = headers[Self::number(offset)];
-            if bits == 0 {
+            let reached = (0..D).fold(u64::MAX, |reached, axis| {
+                if offset[axis] == SPAN as i32 - 1 { reached & reaches[axis] } else { reached }
+            });
+            if bits | !reached == 0 {
                 cold_path();
                 return Lookup::Missing(from_fn(|axis| first[axis] + offset[axis]));
             }
-            let bits = (0..D).fold(bits, |bits, axis| {
-                if offset[axis] == SPAN as i32 - 1 { bits & reaches[axis] } else { bits }
-            });
+            let bits = bits & reached;
             let Header { first, len, .. } = Header::unpacked(bits);
             *listed = Packs { first, count: (u32::from(len) + LANES as u32 - 1) / LANES as u32 };
             (packs, all) = (packs + listed.count, all | bits);
@@ -268,25 +273,59 @@ impl<const D: usize> Tile<D> {
         (centre, 0.505 * width)
     }
 
-    /// Makes `at` a loaded box without nodes, and with at least one source. Returns whether others were dropped for it.
-    pub(super) fn open(&mut self, at: Place<D>, sources: u64) -> bool {
+    /// Drops all boxes if they take too much memory, and returns whether it has.
+    pub(super) fn make_room(&mut self) -> bool {
         let is_full = self.rows.len() > MOST_ROWS;
         if is_full {
             self.forget(u64::MAX);
         }
-        let capacity = Self::LAYOUT.packs;
-        let first = self.allocate(at, capacity);
-        self.headers[Self::number(at)] =
-            Header { first, len: 0, capacity, is_contested: false }.packed();
-        self.loaded.push((Self::number(at) as u32, sources));
         is_full
+    }
+
+    /// Loads the box `at`, which has at least one source, with those of the nodes `ids` that are in it and not hidden.
+    #[inline(always)]
+    pub(super) fn load(
+        &mut self,
+        at: Place<D>,
+        sources: u64,
+        ids: &[u32],
+        position: impl Fn(u32) -> [f64; D],
+        is_hidden: impl Fn(u32) -> bool,
+    ) {
+        let (mut nodes, mut len, mut is_contested) = (take(&mut self.loading), 0, false);
+        nodes.resize(nodes.len().max(ids.len()), [0; 3]);
+        for &id in ids {
+            let Some(place) = self.place(position(id), 1) else { continue };
+            // A branch on this would be mispredicted all the time.
+            let is_in = (0..D).fold(true, |is_in, axis| is_in & (place[axis] >> BITS == at[axis]));
+            let ([xy, z], is_hidden) = (words(place), is_hidden(id));
+            nodes[len] = [id, xy, z];
+            (len, is_contested) =
+                (len + usize::from(is_in & !is_hidden), is_contested | (is_in & is_hidden));
+        }
+        let capacity = len.div_ceil(LANES).clamp(Self::LAYOUT.packs.into(), u8::MAX.into());
+        let (first, len) = (self.allocate(at, capacity as u8), len.min(LANES * capacity));
+        for (pack, nodes) in self.rows[first as usize..]
+            .chunks_exact_mut(rows_per_pack(D))
+            .zip(nodes[..len].chunks(LANES))
+        {
+            for (lane, node) in (0..LANES).zip(nodes) {
+                pack.iter_mut().zip(node).for_each(|(row, &word)| row.0[lane] = word);
+            }
+        }
+        self.headers[Self::number(at)] =
+            Header { first, len: len as u16, capacity: capacity as u8, is_contested }.packed();
+        self.loaded.push((Self::number(at) as u32, sources));
+        self.loading = nodes;
     }
 
     /// Adds empty `packs` for the box `at`, and returns their first row.
     fn allocate(&mut self, at: Place<D>, packs: u8) -> u32 {
         let (first, [xy, z]) = (self.rows.len(), words(at.map(|x| x << BITS)));
-        let pack = [u32::MAX, xy ^ OPPOSITE, z].map(|word| Row([word; LANES]));
-        (0..packs).for_each(|_| self.rows.extend_from_slice(&pack[..rows_per_pack(D)]));
+        let pack = [u32::MAX, xy ^ OPPOSITE, z];
+        let rows = (0..usize::from(packs) * rows_per_pack(D))
+            .map(|row| Row([pack[row % rows_per_pack(D)]; LANES]));
+        self.rows.extend(rows);
         first as u32
     }
 
@@ -301,14 +340,6 @@ impl<const D: usize> Tile<D> {
     #[inline(always)]
     fn box_of(place: Place<D>) -> usize {
         Self::number(place.map(|x| x >> BITS))
-    }
-
-    /// Whether `position` is in the box `at`.
-    #[inline(always)]
-    pub(super) fn is_in(&self, position: [f64; D], at: Place<D>) -> bool {
-        self.place(position, 1).is_some_and(|place| {
-            (0..D).fold(true, |is_in, axis| is_in & (place[axis] >> BITS == at[axis]))
-        })
     }
 
     /// Adds the node `id` at a [`spot`](Self::spot).

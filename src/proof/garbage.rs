@@ -3,7 +3,7 @@
 
 use super::{BOTH, empty_index};
 use crate::Buckets;
-use crate::geometry::Node;
+use crate::geometry::{Ball, Node};
 use crate::index::{Handle, HandleState, Location};
 
 /// Nodes along a side of the square, and inserts under one guard.
@@ -14,7 +14,7 @@ const SPACING: f64 = 1.0 / SIDE as f64;
 fn insert_rows(handle: &mut Handle<'_, 2>, rows: std::ops::Range<usize>) {
     for row in rows {
         handle.with_guard(&mut HandleState::default(), |guard| {
-            guard.range_query([0.0; 2], 0.0, Location::in_cell(0));
+            guard.range_query(Ball::new([0.0; 2], 0.0), Location::in_cell(0));
             for column in 0..SIDE {
                 // Packed so that a grid's boxes outgrow their first page.
                 let position = [column, row].map(|step| 0.6 * SPACING * step as f64);

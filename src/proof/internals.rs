@@ -4,13 +4,14 @@
 #![allow(missing_docs, missing_debug_implementations)]
 
 use crate::fill::conflicts;
+pub use crate::fill::fronts::model::{Line, fill_line};
 use crate::fill::fronts::pool;
 use crate::geometry::vector::distance;
 use crate::index::{self, HandleState, NodeStore};
 pub use crate::sync::crossing::open_crossing;
 pub use crate::sync::witness::{forget_pages, pages_alive};
 use crate::util::simd::Lanes;
-use crate::{Buckets, Cuboid, geometry};
+use crate::{Ball, Buckets, Cuboid, geometry};
 
 /// A position and its spacing.
 pub type Node = ([f64; 2], f64);
@@ -78,6 +79,10 @@ impl Handle<'_> {
         &self.1.conflicts
     }
 
+    pub fn refused(&self) -> &[u32] {
+        &self.1.refused
+    }
+
     pub fn failed_cas(&self) -> usize {
         self.1.failed_cas
     }
@@ -99,15 +104,36 @@ impl Guard<'_, '_> {
     ) -> Vec<(u32, Node)> {
         let location = self.0.cells().locate(parent).moved(distance(parent, centre));
         let store = self.0.node_store();
-        with_nodes(self.0.range_query(centre, radius, location), store)
+        with_nodes(self.0.range_query(Ball::new(centre, radius), location), store)
     }
 
-    /// The number and the cell of the node, unless a locked insert refused it.
-    pub fn insert(&mut self, node: Node, distance: f64) -> Option<(u32, u32)> {
-        self.0
-            .insert(inner(node), distance)
-            .unwrap()
-            .map(|placed| (placed.id, placed.location.cell))
+    /// Lays a tile whose boxes suit queries of this `radius`, and have a corner at `centre`.
+    pub fn enter_tile(&mut self, centre: [f64; 2], radius: f64) {
+        self.0.enter_tile(Ball::new(centre, radius));
+    }
+
+    /// A query that the tile must answer.
+    pub fn tile_query(&mut self, centre: [f64; 2], radius: f64) -> Vec<(u32, Node)> {
+        self.0.front_query(
+            Ball::new(centre, radius),
+            self.0.cells().locate(centre),
+            Lanes::detect(),
+        );
+        assert!(
+            matches!(self.0.found(), index::Found::InTile(..)),
+            "the tile does not suit the query"
+        );
+        with_nodes(self.0.found().ids(), self.0.node_store())
+    }
+
+    pub fn publish(&mut self) {
+        self.0.publish();
+    }
+
+    /// The number and the cell of the node.
+    pub fn insert(&mut self, node: Node, distance: f64) -> (u32, u32) {
+        let placed = self.0.insert(inner(node), distance).unwrap();
+        (placed.id, placed.location.cell)
     }
 }
 

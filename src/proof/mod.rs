@@ -23,8 +23,16 @@ const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
 
 const LOCKED: [Strategy; 2] = [Strategy::Locked, Strategy::LockedPerCandidate];
 
-const STEPS: [Step; 6] =
-    [Step::Queried, Step::Recorded, Step::Reserved, Step::Rebuilt, Step::Swapped, Step::Published];
+const STEPS: [Step; 8] = [
+    Step::Queried,
+    Step::Recorded,
+    Step::Reserved,
+    Step::Rebuilt,
+    Step::Swapped,
+    Step::Published,
+    Step::Announced,
+    Step::CaughtUp,
+];
 
 fn unit_box<const D: usize>() -> Cuboid<D> {
     Cuboid::new([0.0; D], [1.0; D])

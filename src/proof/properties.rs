@@ -122,7 +122,7 @@ fn of_two_equal_nodes_the_later_turn_loses_whichever_came_first() {
         for number in turns {
             state.turn = Some(Turn { number, first_of_round: 1 });
             shared.join().with_guard(&mut state, |guard| {
-                guard.range_query(node.position, node.h, Location::in_cell(0));
+                guard.range_query(Ball::new(node.position, node.h), Location::in_cell(0));
                 guard.insert(node, 0.0).unwrap();
             });
         }

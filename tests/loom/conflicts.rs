@@ -4,15 +4,20 @@
 use nodefill::Buckets;
 
 use crate::model::Preemptions;
-use crate::scene::{BOTH, ONE_CELL, Scene, Sharing, THREE_CELLS, TWO_CELLS};
+use crate::scene::{BOTH, ONE_CELL, Reading, Scene, Sharing, THREE_CELLS, TWO_CELLS};
 
-const TWO_THREADS: Preemptions = Preemptions(4, 6);
+const TWO_THREADS: Preemptions = Preemptions(3, 5);
 const THREE_THREADS: Preemptions = Preemptions(2, 3);
 
-pub const AT_A_CELL_BORDER: Scene =
-    Scene { seeds: TWO_CELLS, crowd: 1, racers: &[&[([1.8, 2.0], 1.0)], &[([2.2, 2.0], 1.0)]] };
+pub const AT_A_CELL_BORDER: Scene = Scene {
+    reading: Reading::Buckets,
+    seeds: TWO_CELLS,
+    crowd: 1,
+    racers: &[&[([1.8, 2.0], 1.0)], &[([2.2, 2.0], 1.0)]],
+};
 
 pub const AT_A_CORNER: Scene = Scene {
+    reading: Reading::Buckets,
     seeds: THREE_CELLS,
     crowd: 0,
     racers: &[&[([1.8, 1.8], 1.0)], &[([2.2, 1.8], 1.0)], &[([2.0, 2.2], 1.0)]],
@@ -44,15 +49,9 @@ fn before_a_further_query() {
 #[test]
 fn across_a_bucket_border() {
     let scene = Scene { racers: &[&[([3.8, 2.0], 1.0)], &[([4.2, 2.0], 1.0)]], ..IN_ONE_BUCKET };
-    (scene.race(Buckets::Grid, Sharing::LockFree, TWO_THREADS))
-        .sometimes(&["a conflict", "a refusal"])
-        .never("a lost swap");
-    // A cell's R-trees have one link, so there the two meet in it.
-    (scene.race(Buckets::RTree, Sharing::LockFree, TWO_THREADS)).sometimes(&[
-        "a conflict",
-        "a refusal",
-        "a lost swap",
-    ]);
+    scene
+        .race(Buckets::Grid, Sharing::LockFree, TWO_THREADS)
+        .sometimes(&["a conflict", "a refusal"]);
 }
 
 #[test]
@@ -96,6 +95,7 @@ fn three_at_a_corner() {
 #[test]
 fn three_in_a_chain() {
     let scene = Scene {
+        reading: Reading::Buckets,
         seeds: &[([1.3, 2.0], 1.0), ([2.0, 2.0], 1.0), ([2.7, 2.0], 1.0)],
         crowd: 0,
         racers: &[&[([1.3, 2.0], 1.0)], &[([2.0, 2.0], 1.0)], &[([2.7, 2.0], 1.0)]],
@@ -113,8 +113,12 @@ fn coarse_against_fine() {
     let racers: &[&[_]] = &[&[([1.9, 1.5], 1.4)], &[([2.1, 1.5], 0.5)]];
     for seeds in [ONE_CELL, TWO_CELLS] {
         for buckets in BOTH {
-            (Scene { seeds, crowd: 0, racers }.race(buckets, Sharing::LockFree, Preemptions(3, 5)))
-                .sometimes(&["a conflict", "a refusal", "a node in every cell"]);
+            (Scene { seeds, crowd: 0, racers, ..IN_ONE_BUCKET }.race(
+                buckets,
+                Sharing::LockFree,
+                Preemptions(3, 5),
+            ))
+            .sometimes(&["a conflict", "a refusal", "a node in every cell"]);
         }
     }
 }

@@ -9,9 +9,11 @@
 #![cfg(loom)]
 
 mod conflicts;
+mod fronts;
 mod locked;
 mod model;
 mod pages;
 mod public_index;
 mod scene;
 mod termination;
+mod tiles;

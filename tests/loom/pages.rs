@@ -55,10 +55,10 @@ fn an_insert_against_a_split() {
     check_replacement(Scene { crowd: SLOTS - 1, racers, ..IN_ONE_BUCKET }, Buckets::Grid);
 }
 
-/// The fourth full page is bulk-loaded into a tree.
+/// The third full page splits the tree's only leaf.
 #[test]
 fn an_insert_against_a_rebuild() {
-    check_replacement(Scene { crowd: 4 * SLOTS - 1, ..IN_ONE_BUCKET }, Buckets::RTree);
+    check_replacement(Scene { crowd: 3 * SLOTS - 1, ..IN_ONE_BUCKET }, Buckets::RTree);
 }
 
 const FAR_APART: &[&[Node]] = &[&[([1.0, 2.0], 1.0)], &[([3.0, 2.0], 1.0)]];

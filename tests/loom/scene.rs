@@ -11,6 +11,9 @@ use crate::model::{Preemptions, Seen, each, explore};
 /// At spacing 1, a grid cuts these bounds into four boxes that meet at (4, 4).
 const SIDE: f64 = 8.0;
 
+/// The radius of every query in a tile.
+pub const TILE_QUERY: f64 = 1.0;
+
 pub const BOTH: [Buckets; 2] = [Buckets::Grid, Buckets::RTree];
 
 pub const ONE_CELL: &[Node] = &[([4.0, 4.0], 1.0)];
@@ -33,12 +36,23 @@ pub enum Sharing {
     LockedPerCandidate,
 }
 
+/// Where the racers' queries go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    Buckets,
+    /// To a tile, which loads its boxes during the race.
+    NewTile,
+    /// To a tile that was loaded before the race.
+    OldTile,
+}
+
 #[derive(Clone, Copy)]
 pub struct Scene {
+    pub reading: Reading,
     pub seeds: &'static [Node],
     /// How many nodes lie in the box at the origin beforehand, out of every racer's way.
     pub crowd: usize,
-    /// For each thread, the nodes that it inserts after one range query, as an expansion does.
+    /// For each thread, the nodes that it inserts as one batch.
     pub racers: &'static [&'static [Node]],
 }
 
@@ -51,6 +65,11 @@ fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
 
 fn conflict(a: Node, b: Node) -> bool {
     distance(a.0, b.0) < a.1.min(b.1)
+}
+
+fn insert(guard: &mut Guard<'_, '_>, node: Node, distance: f64) -> (u32, Node, u32) {
+    let (id, cell) = guard.insert(node, distance);
+    (id, node, cell)
 }
 
 /// A handle that has pinned once. A first pin also collects garbage, which multiplies the
@@ -109,10 +128,37 @@ impl Scene {
         let found = guard.range_query_from(parent, centre, radius);
         self.check_query(&found, centre, radius);
         let free = nodes.iter().filter(|&&node| found.iter().all(|old| !conflict(node, old.1)));
-        let insert = |&node: &Node| {
-            guard.insert(node, distance(node.0, centre)).map(|(id, cell)| (id, node, cell))
+        free.map(|&node| insert(guard, node, distance(node.0, centre))).collect()
+    }
+
+    /// Makes a query in the tile for each of the `nodes`, and inserts it if there is room. They make one batch.
+    pub fn offer_in_tile(self, guard: &mut Guard<'_, '_>, nodes: &[Node]) -> Placed {
+        let offer = |&node: &Node| {
+            let found = guard.tile_query(node.0, TILE_QUERY);
+            self.check_query(&found, node.0, TILE_QUERY);
+            found.iter().all(|old| !conflict(node, old.1)).then(|| insert(guard, node, 0.0))
         };
-        free.filter_map(insert).collect()
+        nodes.iter().filter_map(offer).collect()
+    }
+
+    /// Checks that the tile of a `handle` has the same nodes as the buckets, where the racers have been.
+    pub fn check_tile(self, handle: &mut Handle<'_>) {
+        handle.with_guard(|mut guard| {
+            for (centre, _) in self.racing() {
+                let ids = |mut found: Vec<(u32, Node)>| {
+                    self.check_query(&found, centre, TILE_QUERY);
+                    found.retain(|other| distance(other.1.0, centre) <= TILE_QUERY);
+                    found.sort_by_key(|other| other.0);
+                    found
+                };
+                let copied = ids(guard.tile_query(centre, TILE_QUERY));
+                assert_eq!(
+                    copied,
+                    ids(guard.range_query(centre, TILE_QUERY)),
+                    "a tile stays stale"
+                );
+            }
+        });
     }
 
     /// Checks that the index holds the crowd and the `placed` nodes, each once, and no others.
@@ -162,14 +208,28 @@ impl Scene {
         let mut racers: Vec<_> = (self.racers.iter())
             .map(|_| ((sharing != Sharing::Joining).then(|| warm(&shared)), Placed::new()))
             .collect();
-        let (flags, lost) = (RefCell::new(Vec::new()), Cell::new(0));
-        each(racers.iter_mut().zip(self.racers).zip(1..), |(((warmed, placed), nodes), turn)| {
-            let mut joined = None;
-            let handle = warmed.as_mut().unwrap_or_else(|| joined.insert(shared.join()));
+        for (((handle, _), nodes), turn) in racers.iter_mut().zip(self.racers).zip(1..) {
+            let Some(handle) = handle else { continue };
             if sharing == Sharing::Turns {
                 handle.take_turn(turn, 1);
             }
+            if self.reading != Reading::Buckets {
+                handle.with_guard(|mut guard| {
+                    guard.enter_tile([1.9; 2], TILE_QUERY);
+                    for node in nodes.iter().filter(|_| self.reading == Reading::OldTile) {
+                        guard.tile_query(node.0, TILE_QUERY);
+                    }
+                });
+            }
+        }
+        let (flags, lost, refused) = (RefCell::new(Vec::new()), Cell::new(0), Cell::new(false));
+        each(racers.iter_mut().zip(self.racers), |((warmed, placed), nodes)| {
+            let mut joined = None;
+            let handle = warmed.as_mut().unwrap_or_else(|| joined.insert(shared.join()));
             *placed = handle.with_guard(|mut guard| {
+                if self.reading != Reading::Buckets {
+                    return self.offer_in_tile(&mut guard, nodes);
+                }
                 let per_query =
                     if sharing == Sharing::LockedPerCandidate { 1 } else { nodes.len() };
                 let offer = |some| self.offer_from(&mut guard, nodes[0].0, some);
@@ -179,9 +239,18 @@ impl Scene {
                 }
                 placed
             });
+            placed.retain(|(id, ..)| !handle.refused().contains(id));
+            refused.set(refused.get() || !handle.refused().is_empty());
             flags.borrow_mut().extend(handle.conflicts());
             lost.set(lost.get() + handle.failed_cas());
         });
+        if self.reading != Reading::Buckets && sharing != Sharing::Turns {
+            racers
+                .iter_mut()
+                .flat_map(|(handle, _)| handle)
+                .for_each(|handle| self.check_tile(handle));
+        }
+        seen.note("a screened node", refused.get());
         seen.note("a lost swap", lost.get() > 0);
         (racers.into_iter().flat_map(|(_, placed)| placed).collect(), flags.into_inner())
     }

@@ -95,7 +95,12 @@ impl<'a, const D: usize> Kernel<'a, D> {
     ) -> Result<(), Halt> {
         let store = guard.node_store();
         // These loads overlap, where each expansion would wait for its own.
-        parents.iter().for_each(|placed| _ = black_box(store.node(placed.id)));
+        black_box(
+            parents
+                .iter()
+                .map(|placed| store.position(placed.id)[0] + store.h(placed.id))
+                .sum::<f64>(),
+        );
         self.problem.lanes.run(
             #[inline(always)]
             || {
@@ -115,7 +120,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         parent: Node<D>,
     ) -> Result<(), Halt> {
         if parent.h == 0.0 {
-            // A locked batch has refused it.
+            // Its batch has refused it.
             return Ok(());
         }
         let (spheres, lanes) = (self.spheres, self.problem.lanes);
@@ -131,6 +136,12 @@ impl<'a, const D: usize> Kernel<'a, D> {
         };
         if let Queries::PerNode = self.queries {
             guard.front_query(self.ball(now), placed.location, lanes);
+            if cfg!(any(loom, debug_assertions)) {
+                assert!(
+                    guard.found().ids().contains(&placed.id),
+                    "a node is expanded by a worker that cannot see it"
+                );
+            }
             self.near.load(guard.found(), placed.id, parent, self.blur, guard.node_store(), lanes);
             // The default sphere, in up to three dimensions.
             if const { D <= 3 } && spheres.sectors.len() == 1 {
@@ -338,7 +349,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         self.place(guard, dart, 0.0, None)
     }
 
-    /// Forgets the nodes that it knows of, since a locked batch has refused some.
+    /// Forgets the nodes that it knows of, since a batch has refused some.
     pub(super) fn forget_nodes(&mut self) {
         self.refusers.clear();
     }

@@ -5,6 +5,8 @@
 //! `stealing`, or in a reproducible fill by `rounds`.
 
 mod kernel;
+#[cfg(loom)]
+pub(crate) mod model;
 mod neighbourhood;
 pub(crate) mod pool;
 mod prefetch;

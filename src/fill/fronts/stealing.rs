@@ -17,10 +17,10 @@ use crate::geometry::vector::distance;
 use crate::index::{Guard, Handle, Placed, SharedIndex};
 use crate::util::parallel;
 
-/// Nodes in a batch: the unit of stealing, and about the length of a guard.
-pub(in crate::fill) const BATCH: usize = 128;
+/// Nodes in a batch: the unit of stealing, and about the length of a guard. Loom's fills have only a few nodes.
+pub(in crate::fill) const BATCH: usize = if cfg!(loom) { 1 } else { 128 };
 
-type Batch = Vec<Placed>;
+pub(super) type Batch = Vec<Placed>;
 
 /// Does the `jobs` on the calling thread.
 pub(super) fn advance_alone<const D: usize>(
@@ -49,7 +49,7 @@ pub(super) fn advance_together<const D: usize>(
 }
 
 /// The life of one worker.
-fn work<const D: usize>(
+pub(super) fn work<const D: usize>(
     problem: Problem<'_, D>,
     mut handle: Handle<'_, D>,
     queries: Queries,
@@ -169,7 +169,7 @@ impl<const D: usize> Front<'_, D> {
         }
     }
 
-    /// Queues again the nodes and darts whose candidates may have given way to a node that a locked batch has since
+    /// Queues again the nodes and darts whose candidates may have given way to a node that its batch has since
     /// refused. Only those of the present guard have seen it.
     #[cold]
     fn try_again(

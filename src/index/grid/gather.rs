@@ -13,6 +13,7 @@ const WIDEST_RADIUS: i64 = 8 * WIDTH;
 
 struct Query<'a, 'g> {
     lanes: Lanes,
+    is_cold: bool,
     access: &'a Access<'g>,
     found: &'a mut Vec<u32>,
 }
@@ -26,19 +27,21 @@ impl Grid {
         Ball { centre, radius }: Ball<D>,
         half_width: f64,
         frame: &Frame<D>,
-        lanes: Lanes,
         access: &Access<'_>,
         found: &mut Vec<u32>,
     ) {
         // Allow for the rounding of positions and radius to fixed point.
         let sizes = [half_width, radius].map(|size| frame.fixed(size, WIDEST_RADIUS) + 4);
-        Query { lanes, access, found }.visit(self, frame.place(centre), sizes);
+        Query { lanes: frame.lanes, is_cold: frame.is_cold, access, found }.visit(
+            self,
+            frame.place(centre),
+            sizes,
+        );
     }
 }
 
 impl<'g> Query<'_, 'g> {
-    /// Searches a ball that is given in the fixed-point coordinates of `grid`. `sizes` are its half width and radius.
-    #[inline(never)]
+    #[inline]
     fn visit<const D: usize>(&mut self, grid: &'g Grid, centre: [i64; D], sizes: [i64; 2]) {
         self.lanes.run(
             #[inline(always)]
@@ -46,31 +49,48 @@ impl<'g> Query<'_, 'g> {
         );
     }
 
+    /// Searches a ball that is given in the fixed-point coordinates of `grid`. `sizes` are its half width and radius.
     #[inline(always)]
     fn visit_boxes<const D: usize>(&mut self, grid: &'g Grid, centre: [i64; D], sizes: [i64; 2]) {
+        let (mut grid, mut centre, mut sizes) = (grid, centre, sizes);
+        let (first, last, stride) = loop {
+            let per_axis = grid.per_axis;
+            (centre, sizes) = (centre.map(|x| x * per_axis), sizes.map(|x| x * per_axis));
+            let along = |axis: usize, x: i64| {
+                if axis < MOST_AXES { (x >> BITS).max(0).min(per_axis - 1) } else { 0 }
+            };
+            let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - sizes[0]));
+            let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + sizes[0]));
+            if sizes[1] > WIDEST_RADIUS {
+                (centre, sizes) = ([0; D], [WIDEST_RADIUS; 2]);
+                break (first, last, 0);
+            }
+            // Near the root the ball mostly lies in a single box, which is subdivided.
+            if (0..D).fold(true, |same, axis| same & (first[axis] == last[axis]))
+                && let Some(Rest::Grid(finer)) =
+                    grid.links[box_number(first, per_axis)].view(self.access).rest()
+            {
+                (grid, centre) = (finer, within(centre, first, WIDTH));
+            } else {
+                break (first, last, WIDTH);
+            }
+        };
         let Grid { per_axis, ref links } = *grid;
-        let (centre, [half_width, radius]) =
-            (centre.map(|x| x * per_axis), sizes.map(|x| x * per_axis));
-        let along = |axis: usize, x: i64| {
-            if axis < MOST_AXES { (x >> BITS).max(0).min(per_axis - 1) } else { 0 }
-        };
-        let first: [i64; D] = from_fn(|axis| along(axis, centre[axis] - half_width));
-        let last: [i64; D] = from_fn(|axis| along(axis, centre[axis] + half_width));
-
-        let (centre, sizes, stride) = if radius > WIDEST_RADIUS {
-            ([0; D], [WIDEST_RADIUS; 2], 0)
-        } else {
-            (centre, [half_width, radius], WIDTH)
-        };
         // Allow for codes, centre and radius being rounded down.
         let radius_squared = ((sizes[1] >> CODE_BITS) as i32 + 3).pow(2);
+        let row =
+            |at: [i64; D]| &links[box_number(at, per_axis)..][..=(last[0] - first[0]) as usize];
         let mut at = first;
+        while self.is_cold {
+            row(at).iter().for_each(|link| link.view(self.access).prefetch());
+            if !next_row(&mut at, first, last) {
+                break;
+            }
+        }
         loop {
             // The centre in the coordinates of each box of this row in turn.
-            let mut centre: [i64; D] =
-                from_fn(|axis| if axis < MOST_AXES { centre[axis] - at[axis] * stride } else { 0 });
-            let start = box_number(at, per_axis);
-            for link in &links[start..=start + (last[0] - first[0]) as usize] {
+            let mut centre: [i64; D] = within(centre, at, stride);
+            for link in row(at) {
                 let view = link.view(self.access);
                 let code = from_fn(|axis| centre.get(axis).map_or(0, |x| (x >> CODE_BITS) as i16));
                 match view.rest() {
@@ -91,13 +111,29 @@ impl<'g> Query<'_, 'g> {
                 }
                 centre[0] -= stride;
             }
-            let mut axis = 1;
-            while axis < D && at[axis] == last[axis] {
-                at[axis] = first[axis];
-                axis += 1;
+            if !next_row(&mut at, first, last) {
+                return;
             }
-            let Some(next) = at.get_mut(axis) else { return };
-            *next += 1;
         }
     }
+}
+
+/// The `centre` in the coordinates of the box `at`, if boxes are `stride` apart.
+#[inline(always)]
+fn within<const D: usize>(centre: [i64; D], at: [i64; D], stride: i64) -> [i64; D] {
+    from_fn(|axis| if axis < MOST_AXES { centre[axis] - at[axis] * stride } else { 0 })
+}
+
+/// Moves `at` to the start of the next row of the boxes from `first` to `last`, or else back to `first`. Returns whether
+/// there was one.
+#[inline(always)]
+fn next_row<const D: usize>(at: &mut [i64; D], first: [i64; D], last: [i64; D]) -> bool {
+    for axis in 1..D {
+        if at[axis] < last[axis] {
+            at[axis] += 1;
+            return true;
+        }
+        at[axis] = first[axis];
+    }
+    false
 }

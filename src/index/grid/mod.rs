@@ -17,6 +17,7 @@ mod older;
 use self::older::Older;
 use super::link::Link;
 use crate::geometry::Cuboid;
+use crate::util::simd::Lanes;
 
 /// The width of a box in fixed point is `1 << BITS`.
 const BITS: u32 = 48;
@@ -46,17 +47,20 @@ pub(super) struct Grid {
     links: Box<[Link<Rest>]>,
 }
 
-/// The cube that every cell's grid spans.
+/// The cube that every cell's grid spans, and how the grids are searched.
 #[derive(Clone, Copy)]
 pub(super) struct Frame<const D: usize> {
     origin: [f64; D],
     per_length: f64,
+    lanes: Lanes,
+    /// Whether queries come in no order, so that it pays to prefetch their pages.
+    pub(super) is_cold: bool,
 }
 
 impl<const D: usize> Frame<D> {
-    pub(super) fn around(bounds: &Cuboid<D>) -> Self {
+    pub(super) fn around(bounds: &Cuboid<D>, lanes: Lanes) -> Self {
         let side = bounds.sides().into_iter().fold(1e-290, f64::max);
-        Self { origin: bounds.lo, per_length: WIDTH as f64 / side }
+        Self { origin: bounds.lo, per_length: WIDTH as f64 / side, lanes, is_cold: false }
     }
 
     /// The fixed-point position of `point`. Points outside the cube are clamped to it, which

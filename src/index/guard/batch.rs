@@ -1,12 +1,13 @@
 //! Publishing a worker's batch of new nodes, and how each strategy deals with conflicts.
 //!
 //! - **Sequential.** The nodes enter their buckets. There is no other thread, so that is all.
-//! - **Locked.** The worker write-locks every cell that the batch's queries have reached, in ascending order, and
-//!   catches up with them. It refuses the nodes that conflict with another, and publishes the rest.
-//! - **Lock-free.** The nodes enter their buckets, and then the journals of their cells. The worker executes
-//!   `fence(SeqCst)`, and catches up with the cells that its queries have reached. This is the *recheck*. It records
-//!   every conflict, for the post-pass to resolve. Of two racing workers, the one whose fence comes second sees the
-//!   other's batch, so no conflict is missed.
+//! - **Locked.** The worker write-locks every cell that the batch's queries have reached, in ascending order. It
+//!   *screens* the batch: it catches up with those cells, and refuses the nodes that conflict with another. The rest
+//!   enter their buckets, and then the journals of their cells.
+//! - **Lock-free.** The same without locks, so another batch can slip in after the screening. Therefore the worker
+//!   then executes `fence(SeqCst)` and catches up again. This is the *recheck*. It records every conflict, for the
+//!   post-pass to resolve. Of two racing workers, the one whose fence comes second sees the other's batch, so no
+//!   conflict is missed. A turn of a reproducible fill does not screen, since that would depend on timing.
 
 use std::mem::take;
 use std::ops::Range;
@@ -19,7 +20,7 @@ use crate::index::tile::MOST_DIMENSIONS;
 use crate::sync::{Ordering, fence};
 
 /// A batch is published once it has more nodes than its size, which grows by one each time, up to this.
-const MOST_BATCH_SIZE: usize = 64;
+pub(super) const MOST_BATCH_SIZE: usize = 64;
 
 /// If another worker's node turns up within this many spacings of a batch, the size falls to zero. Workers that are
 /// side by side then see each other's nodes after every expansion, which keeps conflicts rare.
@@ -44,8 +45,10 @@ impl<'g, const D: usize> Guard<'g, D> {
         let private = &mut *self.own;
         private.reached.clear();
         private.has_uncopied = false;
-        if private.tile.is_empty() || private.watches.len() > MOST_WATCHES {
+        if private.watches.len() > MOST_WATCHES {
             private.tile.forget(u64::MAX);
+        }
+        if private.tile.is_empty() {
             private.watches.clear();
         }
     }
@@ -66,12 +69,17 @@ impl<'g, const D: usize> Guard<'g, D> {
     }
 
     fn publish_lock_free(&mut self, runs: &mut Vec<Range<u32>>) {
+        if self.state.turn.is_none() {
+            self.screen();
+        }
         self.fill_buckets();
         self.announce(runs);
         // SeqCst: orders our announcements before our loads of the journals. Release and acquire alone would
         // let two threads each load before the other's store lands, and both miss the conflict.
         fence(Ordering::SeqCst);
-        self.recheck(runs);
+        if !self.contest(runs) && self.state.turn.is_none() {
+            return;
+        }
         for number in 0..self.own.pending.len() {
             let Pending { id, node, is_contested, .. } = self.own.pending[number];
             if is_contested {
@@ -87,16 +95,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         // Mostly there is one, and then nothing is allocated.
         let _first = lock(self.own.reached[0]);
         let _others: Vec<_> = self.own.reached[1..].iter().map(|&cell| lock(cell)).collect();
-        self.recheck(&[]);
-        let mut pending = take(&mut self.own.pending);
-        pending.retain(|&Pending { id, node, is_contested, .. }| {
-            let is_refused = is_contested && self.find_conflicts(node);
-            if is_refused {
-                self.refuse(id, node);
-            }
-            !is_refused
-        });
-        self.own.pending = pending;
+        self.screen();
         self.fill_buckets();
         self.announce(runs);
         for number in 0..self.own.reached.len() {
@@ -104,13 +103,28 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
     }
 
-    fn refuse(&mut self, id: u32, node: Node<D>) {
+    /// Takes out of the batch the nodes that conflict with one that another worker has published meanwhile.
+    fn screen(&mut self) {
+        if self.contest(&[]) {
+            let mut pending = take(&mut self.own.pending);
+            pending
+                .retain_mut(|pending| !(take(&mut pending.is_contested) && self.refuses(pending)));
+            self.own.pending = pending;
+        }
+    }
+
+    fn refuses(&mut self, &Pending { id, node, .. }: &Pending<D>) -> bool {
+        self.find_conflicts(node);
+        if self.own.found.is_empty() {
+            return false;
+        }
         self.index.store.erase(id);
         if const { D <= MOST_DIMENSIONS } {
             self.own.tile.remove(id, node.position);
         }
         self.state.refused.push(id);
         self.refused.push(node);
+        true
     }
 
     fn fill_buckets(&self) {
@@ -136,8 +150,9 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
     }
 
-    /// Catches up with the cells that the batch's queries have reached, and marks the nodes that the news contest.
-    fn recheck(&mut self, own: &[Range<u32>]) {
+    /// Catches up with the cells that the batch's queries have reached, and marks the nodes that may conflict with
+    /// the news, in which the worker's `own` runs do not count. Returns whether there were any news.
+    fn contest(&mut self, own: &[Range<u32>]) -> bool {
         let mut is_overtaken = false;
         for number in 0..self.own.reached.len() {
             is_overtaken |= self.catch_up(self.own.reached[number], own).is_err();
@@ -147,7 +162,7 @@ impl<'g, const D: usize> Guard<'g, D> {
             private.pending.iter_mut().for_each(|pending| pending.is_contested = true);
         }
         if private.news.is_empty() {
-            return;
+            return is_overtaken;
         }
         let most_h = private.pending.iter().fold(0.0, |most, pending| pending.node.h.max(most));
         let positions = private.pending.iter().map(|pending| pending.node.position);
@@ -161,11 +176,12 @@ impl<'g, const D: usize> Guard<'g, D> {
                 }
             }
         }
+        true
     }
 
-    /// Replaces `found` by the published nodes that are too close to `node`, and returns whether there are any.
+    /// Replaces `found` by the published nodes that are too close to `node`.
     #[cold]
-    fn find_conflicts(&mut self, node: Node<D>) -> bool {
+    fn find_conflicts(&mut self, node: Node<D>) {
         let (buckets, store, private) = (&self.index.buckets, &self.index.store, &mut *self.own);
         private.found.clear();
         for &cell in &private.reached {
@@ -178,6 +194,5 @@ impl<'g, const D: usize> Guard<'g, D> {
             );
         }
         private.found.retain(|&other| node.conflicts_with(&store.node(other)));
-        !private.found.is_empty()
     }
 }

@@ -22,7 +22,7 @@ use super::journal::Journal;
 use super::link::Access;
 use super::node_store::{Full, NodeStore};
 use super::origin::Origin;
-use super::tile::{Lookup, MOST_DIMENSIONS, Tile};
+use super::tile::{Lookup, MOST_DIMENSIONS, Place, Tile};
 use super::two_level::Index;
 use crate::geometry::vector::distance_squared;
 use crate::geometry::{Ball, LENIENCE, Node};
@@ -61,7 +61,7 @@ pub(crate) struct HandleState {
     pub(crate) block: usize,
     /// Rows that it has claimed and not used.
     pub(crate) spare: Range<u32>,
-    /// The rows of the nodes that a locked batch has refused.
+    /// The rows of the nodes that its batches have refused.
     pub(crate) refused: Vec<u32>,
     /// Its turn in a reproducible fill.
     pub(crate) turn: Option<Turn>,
@@ -156,7 +156,7 @@ pub(crate) struct Guard<'g, const D: usize> {
     location: Location,
     is_contested: bool,
     is_from_tile: bool,
-    /// The nodes that a locked batch has refused. Their rows read as those of removed nodes.
+    /// The nodes that its batches have refused. Their rows read as those of removed nodes.
     pub(crate) refused: Vec<Node<D>>,
     /// The range queries of a turn that have reached a cell of another rank.
     pub(crate) remote_queries: Vec<Located<D>>,
@@ -205,11 +205,12 @@ impl<'g, const D: usize> Guard<'g, D> {
         self.publish();
     }
 
-    /// Gives the tile boxes for a query of this `ball` at once, as a long front would.
+    /// Gives the tile boxes for a query of this `ball` at once, and lets batches grow to their full size, as a long front would.
     #[cfg(any(test, loom))]
     pub(crate) fn enter_tile(&mut self, ball: Ball<D>) {
         self.leave_tile();
         self.own.tile.lay(ball);
+        self.own.batch_size = batch::MOST_BATCH_SIZE;
     }
 
     /// [Finds](Self::found) every node in `ball`, whose centre lies at `location`, and perhaps some just beyond. It is for a run
@@ -224,20 +225,38 @@ impl<'g, const D: usize> Guard<'g, D> {
             self.publish();
         }
         self.aim(ball, location);
-        if !matches!(self.protocol, Protocol::Sequential)
-            && !matches!((&self.own.cells[..], &self.own.reached[..]), ([one], [known]) if one == known)
-        {
+        if !matches!(self.protocol, Protocol::Sequential) && !self.has_reached_one_cell() {
             self.reach_all();
         }
+        match self.own.tile.gather(centre, radius, lanes) {
+            Lookup::Found(is_contested) => {
+                (self.is_contested, self.is_from_tile) = (is_contested, true)
+            }
+            lookup => self.complete_query(lookup, ball, (centre, radius), lanes),
+        }
+    }
+
+    /// Goes on with a query of `ball` that the tile could not answer at once. `fitted` is that ball in the tile's units.
+    #[inline(never)]
+    fn complete_query(
+        &mut self,
+        mut lookup: Lookup<D>,
+        ball: Ball<D>,
+        fitted: (Place<D>, i32),
+        lanes: Lanes,
+    ) {
         loop {
-            match self.own.tile.gather(centre, radius, lanes) {
+            match lookup {
                 Lookup::Found(is_contested) => {
-                    (self.is_contested, self.is_from_tile) = (is_contested, true);
-                    return;
+                    return (self.is_contested, self.is_from_tile) = (is_contested, true);
                 }
                 Lookup::Missing(at) => self.load(at, ball.centre),
-                Lookup::Crowded => return self.query_buckets(ball, location),
+                Lookup::Crowded => return self.search_buckets(ball),
             }
+            lookup = lanes.run(
+                #[inline(always)]
+                || self.own.tile.gather(fitted.0, fitted.1, lanes),
+            );
         }
     }
 
@@ -250,15 +269,25 @@ impl<'g, const D: usize> Guard<'g, D> {
 
     #[inline(never)]
     fn query_buckets(&mut self, ball: Ball<D>, location: Location) {
-        self.publish();
         self.aim(ball, location);
+        self.search_buckets(ball);
+    }
+
+    #[inline]
+    fn search_buckets(&mut self, ball: Ball<D>) {
+        let is_reached = self.own.pending.is_empty() && self.has_reached_one_cell();
+        if !is_reached {
+            self.publish();
+        }
         let Index { buckets, store, .. } = self.index;
         self.is_from_tile = false;
         self.own.found.clear();
         for number in 0..self.own.cells.len() {
             let cell = self.own.cells[number];
             let _lock = self.read_lock(cell);
-            self.reach(cell);
+            if !is_reached {
+                self.reach(cell);
+            }
             buckets.gather(cell, ball, store, &self.access, &mut self.own.found);
         }
         let found = &mut self.own.found;
@@ -283,6 +312,12 @@ impl<'g, const D: usize> Guard<'g, D> {
             Some((found, scale)) if self.is_from_tile => Found::InTile(found, scale),
             _ => Found::InBuckets(&self.own.found),
         }
+    }
+
+    /// Whether all queries since the last batch, with the last, have kept to one and the same cell.
+    #[inline(always)]
+    fn has_reached_one_cell(&self) -> bool {
+        matches!((&self.own.cells[..], &self.own.reached[..]), ([one], [known]) if one == known)
     }
 
     /// Begins a query: finds the cells that its `ball` reaches.

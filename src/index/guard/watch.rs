@@ -118,24 +118,12 @@ impl<const D: usize> Guard<'_, D> {
         }
         let private = &mut *self.own;
         index.leave_out_erased(&mut private.found);
-        private.has_uncopied |= private.tile.open(at, sources);
+        private.has_uncopied |= private.tile.make_room();
         if private.has_uncopied {
             private.found.extend(private.pending.iter().map(|pending| pending.id));
         }
-        let mut kept = 0;
-        for number in 0..private.found.len() {
-            // A branch here would be mispredicted all the time.
-            let id = private.found[number];
-            private.found[kept] = id;
-            kept += usize::from(private.tile.is_in(store.position(id), at));
-        }
-        for &id in &private.found[..kept] {
-            let Some(place) = private.tile.spot(store.position(id)) else { continue };
-            if self.state.turn.is_some_and(|turn| turn.hides(store.turn(id))) {
-                private.tile.contest(place);
-            } else {
-                private.tile.add(id, place);
-            }
-        }
+        let turn = self.state.turn;
+        let is_hidden = |id: u32| turn.is_some_and(|turn| turn.hides(store.turn(id)));
+        private.tile.load(at, sources, &private.found, store.positions(), is_hidden);
     }
 }

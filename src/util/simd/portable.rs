@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{
-    Blocker, CODE_SHIFTS, FAN, Fan, Filter, LANES, Packs, QUAD, Row, Sifted, rows_per_pack,
+    Blocker, CODE_SHIFTS, FAN, Fan, Filter, LANES, Packs, QUAD, Row, Sifted, rounded, rows_per_pack,
 };
 
 #[inline(never)]
@@ -29,29 +29,44 @@ pub(super) fn sift_packs<const D: usize>(
     radius_squared: i32,
     found: &mut Sifted,
 ) {
-    let mut kept = 0;
+    // The margin is for single precision.
+    let (limit, mut kept) = (1.000_001 * radius_squared as f32, 0);
     let packs = |&Packs { first, count }: &Packs| {
         rows[first as usize..].chunks_exact(rows_per_pack(D)).take(count as usize)
     };
     for pack in boxes.iter().flat_map(packs) {
-        let (mut rows, mut distances) = ([pack[0].0; 3], [0; LANES]);
-        for ((offsets, row), centre) in rows[1..].iter_mut().zip(&pack[1..]).zip(centre) {
-            let half = |shift: u32| {
-                row.0.map(|word| ((word >> shift) as i16).wrapping_sub((centre >> shift) as i16))
-            };
-            let (low, high) = (half(0), half(16));
-            *offsets =
-                from_fn(|lane| u32::from(low[lane] as u16) | u32::from(high[lane] as u16) << 16);
-            distances = from_fn(|lane| {
-                distances[lane] + i32::from(low[lane]).pow(2) + i32::from(high[lane]).pow(2)
-            });
-        }
-        for (lane, distance_squared) in distances.into_iter().enumerate() {
-            (0..rows_per_pack(D)).for_each(|row| found.rows[row][kept] = rows[row][lane]);
-            kept += usize::from(distance_squared < radius_squared);
+        let mut distances = [0.0; LANES];
+        measure::<D>(pack, centre, &mut distances);
+        for lane in (0..LANES).filter(|&lane| distances[lane] < limit) {
+            found.rows[0][kept] = pack[0].0[lane];
+            for row in 1..rows_per_pack(D) {
+                let half =
+                    |high| u32::from(offset(pack[row].0[lane], centre[row - 1], high) as u16);
+                found.rows[row][kept] = half(false) | half(true) << 16;
+            }
+            kept += 1;
         }
     }
     found.len = kept;
+}
+
+/// The difference between the low or the `high` halves of two words.
+#[inline(always)]
+fn offset(word: u32, centre: u32, high: bool) -> i32 {
+    (if high { word.wrapping_sub(centre & 0xffff_0000) } else { word.wrapping_sub(centre) << 16 })
+        as i32
+        >> 16
+}
+
+/// Sets the squared `distances` of the nodes of a `pack`. Inlined, it would not be vectorised.
+#[inline(never)]
+fn measure<const D: usize>(pack: &[Row], centre: [u32; 2], distances: &mut [f32; LANES]) {
+    let rows = &pack[1..rows_per_pack(D)];
+    for (lane, distance) in distances.iter_mut().enumerate() {
+        let along =
+            |axis: usize| offset(rows[axis / 2].0[lane], centre[axis / 2], axis % 2 == 1) as f32;
+        *distance = (1..D).fold(along(0) * along(0), |sum, axis| sum + along(axis) * along(axis));
+    }
 }
 
 #[inline(never)]
@@ -61,11 +76,19 @@ pub(super) fn make_blockers<const D: usize>(
     half_per_step: f64,
     blockers: &mut [[Blocker<D>; LANES]],
 ) {
-    for (node, blocker) in blockers.as_flattened_mut().iter_mut().enumerate() {
-        let offset =
-            |axis: usize| f64::from((found.rows[1 + axis / 2][node] >> (axis % 2 * 16)) as i16);
-        let blocks = node < found.len && found.rows[0][node] != parent;
-        *blocker = if blocks { Blocker::at(from_fn(offset), half_per_step) } else { Blocker::NONE };
+    blockers.fill([Blocker::NONE; LANES]);
+    let [ids, xy, z] = &found.rows;
+    for (node, blocker) in blockers.as_flattened_mut()[..found.len].iter_mut().enumerate() {
+        let offset: [i16; D] =
+            from_fn(|axis| ([xy[node], z[node]][axis / 2] >> (axis % 2 * 16)) as i16);
+        let square: i32 = offset.iter().map(|&x| i32::from(x).pow(2)).sum();
+        let bias = if ids[node] == parent {
+            i16::MIN
+        } else {
+            rounded(-half_per_step * f64::from(square)) as i16
+        };
+        // The parent's offset is zero.
+        *blocker = Blocker { doubled: offset.map(|x| 2 * x), bias };
     }
 }
 
@@ -76,19 +99,27 @@ pub(super) fn free<const D: usize, const N: usize>(
     limits: &[[i16; FAN]; N],
     closeness: &mut [[i16; FAN]; N],
 ) -> u64 {
-    for (fan, closeness) in fans.iter().zip(closeness.iter_mut()) {
-        let mut closest = [i16::MIN; FAN];
-        for Blocker { doubled, bias } in blockers.as_flattened() {
-            for (lane, closest) in closest.iter_mut().enumerate() {
-                let term = |axis: usize| {
-                    ((i32::from(fan[axis][lane]) * i32::from(doubled[axis]) + (1 << 14)) >> 15)
-                        as i16
-                };
-                *closest = (0..D).map(term).fold(*bias, i16::wrapping_add).max(*closest);
-            }
-        }
-        *closeness = closest;
-    }
+    *closeness = [[i16::MIN; FAN]; N];
+    blockers.as_flattened().iter().for_each(|blocker| raise(closeness, fans, blocker));
     let lanes = closeness.as_flattened().iter().zip(limits.as_flattened());
     lanes.rfold(0, |free, (closest, limit)| free << 1 | u64::from(closest < limit))
+}
+
+/// Raises the `closeness` of each direction to that of one more `blocker`. Inlined, it would not be vectorised.
+#[inline(never)]
+fn raise<const D: usize, const N: usize>(
+    closeness: &mut [[i16; FAN]; N],
+    fans: &[Fan<D>; N],
+    blocker: &Blocker<D>,
+) {
+    for (fan, closeness) in fans.iter().zip(closeness) {
+        for (lane, closest) in closeness.iter_mut().enumerate() {
+            // Every processor has this product. It is half the true one, and rounded down.
+            let term = |axis: usize| {
+                ((i32::from(fan[axis][lane]) * i32::from(blocker.doubled[axis])) >> 16) as i16
+            };
+            let half = (0..D).map(term).fold(0, i16::wrapping_add);
+            *closest = half.wrapping_add(half).wrapping_add(blocker.bias + D as i16).max(*closest);
+        }
+    }
 }
