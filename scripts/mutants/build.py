@@ -26,16 +26,6 @@ BUILD = [
     "--message-format=json-render-diagnostics",
 ]
 
-# What an insert returns when it gives up: a change to no link of the index.
-NO_CHANGE = """
-impl<R: 'static> Default for Change<'_, R> {
-    fn default() -> Self {
-        let before = View { link: Box::leak(Box::default()), word: Shared::null() };
-        Self { before, after: Shared::null() }
-    }
-}
-"""
-
 
 def copy_source(mutants: list[Mutant]) -> None:
     """Makes the copy anew, with new times, so that cargo takes no old build for it."""
@@ -48,9 +38,8 @@ def copy_source(mutants: list[Mutant]) -> None:
     for file in {mutant.file for mutant in mutants}:
         (COPY / file).write_text(with_switches(file, mutants))
     shutil.copy(Path(__file__).with_name("switch.rs"), COPY / "src")
-    library, link = COPY / "src/lib.rs", COPY / "src/index/link.rs"
+    library = COPY / "src/lib.rs"
     library.write_text(f"#![allow(warnings, unsafe_code)]\n{library.read_text()}mod switch;\n")
-    link.write_text(link.read_text() + NO_CHANGE)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ Edit = tuple[str, int, int, str]
 EXEMPT = ("src/sync/", "src/proof/", "src/bin/")
 
 # Code that the models can run. Elsewhere, only orderings and fences are mutated.
-MODELLED = re.compile(r"crate::sync::[^;]*(Atomic|RwLock|fence)|crossbeam_epoch|link::[^;]*Change")
+MODELLED = re.compile(
+    r"crate::sync::[^;]*(Atomic|RwLock|fence)|crossbeam_epoch|link::[^;]*\bLink\b"
+)
 
 RECEIVER = r"([\w.\[\]]+)\s*\."
 ORDERING = "Relaxed|Acquire|Release|AcqRel|SeqCst"

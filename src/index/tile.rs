@@ -119,7 +119,7 @@ impl<const D: usize> Default for Tile<D> {
 
 impl<const D: usize> Tile<D> {
     const LAYOUT: Layout = match D {
-        1 => Layout { side_bits: 15, radius: 0.125, radii: [0.04, 0.5], packs: 3 },
+        1 => Layout { side_bits: 12, radius: 0.125, radii: [0.04, 0.5], packs: 3 },
         2 => Layout { side_bits: 8, radius: 0.495, radii: [0.15, 0.95], packs: 3 },
         _ => Layout { side_bits: 6, radius: 0.495, radii: [0.25, 0.95], packs: 9 },
     };

@@ -5,6 +5,7 @@ mod components;
 mod control;
 mod costs;
 mod errors;
+mod kernel;
 mod layers;
 mod options;
 mod promise;

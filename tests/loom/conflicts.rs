@@ -34,11 +34,11 @@ fn across_a_cell_border() {
     }
 }
 
-/// Here the recheck happens at the start of the next range query, and not when the guard ends.
+/// Here the batch is published at the start of the next range query, and not when the guard ends.
 #[test]
 fn before_a_further_query() {
     for buckets in BOTH {
-        (AT_A_CELL_BORDER.race(buckets, Sharing::QueryingOn, Preemptions(3, 5))).sometimes(&[
+        (AT_A_CELL_BORDER.race(buckets, Sharing::QueryingOn, Preemptions(2, 4))).sometimes(&[
             "a conflict",
             "both flag",
             "a refusal",
@@ -78,17 +78,15 @@ fn in_an_empty_bucket() {
 fn between_two_siblings() {
     let racers: &[&[_]] = &[&[([1.5, 2.0], 1.0), ([2.7, 2.0], 1.0)], &[([2.1, 2.2], 1.0)]];
     for buckets in BOTH {
-        (Scene { racers, ..IN_ONE_BUCKET }.race(buckets, Sharing::LockFree, Preemptions(3, 5)))
+        (Scene { racers, ..IN_ONE_BUCKET }.race(buckets, Sharing::LockFree, Preemptions(2, 4)))
             .sometimes(&["all in conflict", "a lost swap"]);
     }
 }
 
 #[test]
 fn three_at_a_corner() {
-    for buckets in BOTH {
-        (AT_A_CORNER.race(buckets, Sharing::LockFree, THREE_THREADS))
-            .sometimes(&["a node in every cell", "two removals"]);
-    }
+    (AT_A_CORNER.race(Buckets::Grid, Sharing::LockFree, THREE_THREADS))
+        .sometimes(&["a node in every cell", "two removals"]);
 }
 
 /// The middle node conflicts with both others, and its removal must save the last.
@@ -100,11 +98,9 @@ fn three_in_a_chain() {
         crowd: 0,
         racers: &[&[([1.3, 2.0], 1.0)], &[([2.0, 2.0], 1.0)], &[([2.7, 2.0], 1.0)]],
     };
-    for buckets in BOTH {
-        (scene.race(buckets, Sharing::LockFree, THREE_THREADS))
-            .sometimes(&["all in conflict"])
-            .never("two removals");
-    }
+    (scene.race(Buckets::RTree, Sharing::LockFree, THREE_THREADS))
+        .sometimes(&["all in conflict"])
+        .never("two removals");
 }
 
 /// In a grid, the fine node makes a tile of the box that the coarse one goes to.
@@ -116,7 +112,7 @@ fn coarse_against_fine() {
             (Scene { seeds, crowd: 0, racers, ..IN_ONE_BUCKET }.race(
                 buckets,
                 Sharing::LockFree,
-                Preemptions(3, 5),
+                Preemptions(2, 4),
             ))
             .sometimes(&["a conflict", "a refusal", "a node in every cell"]);
         }

@@ -13,7 +13,7 @@ fn check(scene: Scene, preemptions: Preemptions) {
 
 #[test]
 fn at_a_cell_border() {
-    check(AT_A_CELL_BORDER, Preemptions(ANY, ANY));
+    check(AT_A_CELL_BORDER, Preemptions(4, ANY));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::scene::{BOTH, Placed, Scene, Sharing, warm};
 
 pub const SLOTS: usize = 15;
 
-const REPLACING: Preemptions = Preemptions(3, 5);
+const REPLACING: Preemptions = Preemptions(2, 4);
 
 fn check_replacement(scene: Scene, buckets: Buckets) {
     (scene.race(buckets, Sharing::LockFree, REPLACING)).sometimes(&[

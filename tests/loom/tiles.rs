@@ -61,6 +61,15 @@ fn two_batches_at_a_cell_border() {
     }
 }
 
+/// The second node of a batch is in a cell that the other's query does not leave.
+#[test]
+fn a_batch_in_two_cells() {
+    let racers: &[&[_]] = &[&[([1.5, 1.4], 1.0), ([2.5, 2.6], 1.0)], &[([3.1, 2.6], 1.0)]];
+    Scene { racers, ..STALE }
+        .race(Buckets::Grid, Sharing::LockFree, FEW)
+        .sometimes(&["a conflict", "a refusal"]);
+}
+
 #[test]
 fn two_locked_batches_at_a_cell_border() {
     TWO_BATCHES
