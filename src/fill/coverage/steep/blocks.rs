@@ -5,6 +5,7 @@
 
 use super::zones::{ZONE_RADIUS, Zone};
 use crate::geometry::Cuboid;
+use crate::geometry::vector::{greater, lesser};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::util::parallel;
 
@@ -77,26 +78,27 @@ impl Division {
         zones: &mut [Zone<D>],
         visit: &mut dyn FnMut(SteepBlock<D>, &[Zone<D>]),
     ) {
-        let mut block = SteepBlock { bounds, slope: 0.0, h: f64::INFINITY, rank: 0 };
-        let (mut met, mut is_own) = (0, false);
+        let mut met = 0;
+        // A branch here would be mispredicted all the time.
         for number in 0..zones.len() {
-            let zone = zones[number];
-            if zone.meets(&bounds) {
-                (block.slope, is_own) =
-                    (block.slope.max(zone.slope), is_own | (zone.rank == self.own));
-                if (zone.node.h, zone.rank) < (block.h, block.rank) {
-                    (block.h, block.rank) = (zone.node.h, zone.rank);
-                }
-                zones.swap(met, number);
-                met += 1;
-            }
+            let meets = zones[number].meets(&bounds);
+            zones.swap(met, number);
+            met += usize::from(meets);
         }
-        if is_own && met > self.few && bounds.radius() > self.widest * block.h {
+        let (mut slope, mut h, mut is_own) = (0.0, f64::INFINITY, false);
+        for zone in &zones[..met] {
+            (slope, h) = (greater(zone.slope, slope), lesser(zone.node.h, h));
+            is_own |= zone.rank == self.own;
+        }
+        if is_own && met > self.few && bounds.radius() > self.widest * h {
             for half in bounds.halves(bounds.longest_axis()) {
                 self.divide(half, &mut zones[..met], visit);
             }
         } else if is_own {
-            visit(block, &zones[..met]);
+            let ranks =
+                zones[..met].iter().map(|zone| if zone.node.h == h { zone.rank } else { u32::MAX });
+            let rank = ranks.fold(u32::MAX, u32::min);
+            visit(SteepBlock { bounds, slope, h, rank }, &zones[..met]);
         }
     }
 }

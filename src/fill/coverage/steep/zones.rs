@@ -12,7 +12,7 @@ use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use crate::fill::suspects::{GENTLE_SLOPE, PROMISED_GAP, WIDEST_HOLE};
-use crate::geometry::vector::distance_squared;
+use crate::geometry::vector::{distance_squared, greater, lesser};
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
 use crate::util::parallel;
 
@@ -49,7 +49,9 @@ impl<const D: usize> Zone<D> {
     #[inline]
     pub(super) fn meets(&self, bounds: &Cuboid<D>) -> bool {
         let Ball { centre, radius } = self.ball();
-        distance_squared(bounds.clamp(centre), centre) <= radius.powi(2)
+        let nearest =
+            from_fn(|axis| lesser(greater(centre[axis], bounds.lo[axis]), bounds.hi[axis]));
+        distance_squared(nearest, centre) <= radius.powi(2)
     }
 }
 
