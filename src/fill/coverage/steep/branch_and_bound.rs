@@ -10,18 +10,18 @@
 
 use std::array::from_fn;
 use std::iter::once;
-use std::ops::Range;
 
 use super::blocks::SteepBlock;
+use super::shortlists::{Shortlist, Shortlists};
 use super::zones;
 use crate::Error;
 use crate::fill::coverage::{ROUNDING_MARGIN, SCALE_RATIO};
 use crate::fill::problem::Problem;
 use crate::fill::step::{LEAST_STEP, STEP_SHARE, has_step};
 use crate::fill::suspects::PROMISED_GAP;
-use crate::geometry::vector::{between, distance, distance_squared, lesser, norm};
+use crate::geometry::vector::{between, distance, greater, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
-use crate::geometry::{Ball, Cuboid, Node, Overlap};
+use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
 use crate::index::{NodeStore, Reader};
 
 /// The boxes after which a block is abandoned. Only a wide region that is within a hair of being a
@@ -50,10 +50,9 @@ pub(super) struct BranchAndBound<'a, 'i, const D: usize> {
     threshold: f64,
     /// Whether h may jump in the block.
     may_step: bool,
-    /// For each box on the way down, the nodes that may be nearest to one of its points.
-    nodes: Vec<Node<D>>,
-    /// The square of the distance to each of those from the centre of the box last viewed.
-    squares: Vec<f64>,
+    /// Whether the whole block is known to be in the domain.
+    is_inside: bool,
+    shortlists: Shortlists<D>,
     /// The node beside each of the dips.
     beside: Vec<[f64; D]>,
     boxes: usize,
@@ -67,8 +66,9 @@ struct BoxView<const D: usize> {
     centre: [f64; D],
     radius: f64,
     node: Node<D>,
-    /// Of those that may be nearest to any of its points.
-    finest: Node<D>,
+    /// The nodes that may be nearest to any of its points, and their least spacing if h may step.
+    list: Shortlist,
+    finest_h: f64,
     /// From the node to the centre, and to the farthest corner.
     distance: f64,
     farthest: f64,
@@ -89,13 +89,6 @@ struct Border<const D: usize> {
     ceiling: f64,
 }
 
-/// The nodes that may be nearest to a point of a box, out of all those in a ball.
-#[derive(Clone)]
-struct Listed<const D: usize> {
-    places: Range<usize>,
-    ball: Ball<D>,
-}
-
 /// The corners of a box, unless there are too many dimensions for a proof.
 fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
     zones::corners(bounds).take_while(|_| const { D <= MOST_EXACT_DIMENSIONS })
@@ -112,6 +105,10 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         // make holes of what the fronts leave everywhere.
         let (gap, threshold) =
             if is_maximal { (1.0 + 5e-7, ROUNDING_MARGIN) } else { (PROMISED_GAP - 0.001, 1.2) };
+        let overlap = problem.domain.overlap(&block.bounds);
+        if overlap == Overlap::Outside {
+            return Ok(Findings::default());
+        }
         let mut search = Self {
             problem,
             store: reader.index().node_store(),
@@ -123,44 +120,34 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
                 .spacing
                 .slope_within(&block.bounds)
                 .is_none_or(|slope| slope == f64::INFINITY),
-            nodes: Vec::new(),
-            squares: Vec::new(),
+            is_inside: overlap == Overlap::Inside,
+            shortlists: Shortlists::new(problem.lanes),
             beside: Vec::new(),
             boxes: 0,
             findings: Findings::default(),
         };
-        if search.problem.domain.overlap(&block.bounds) != Overlap::Outside {
-            // The margin is a little over the gap to prove, so the list seldom has to be made again.
-            let near = search.list(block.bounds.centre(), block.bounds.radius() + 1.5 * block.h);
-            search.prove(block.bounds, &near, 0.0)?;
-        }
+        // The margin is a little over the gap to prove, so the list seldom has to be made again.
+        let ball = Ball::new(block.bounds.centre(), block.bounds.radius() + 1.5 * block.h);
+        let list = search.list(Shortlist::default(), ball);
+        search.prove(block.bounds, list, ball, 0.0)?;
         Ok(search.findings)
     }
 
-    fn list(&mut self, centre: [f64; D], radius: f64) -> Listed<D> {
-        let first = self.nodes.len();
-        for id in self.reader.within(centre, radius) {
-            self.nodes.push(self.store.node(id));
-        }
-        Listed { places: first..self.nodes.len(), ball: Ball::new(centre, radius) }
+    /// Lists all nodes in `ball`, as seen from its centre.
+    fn list(&mut self, parent: Shortlist, Ball { centre, radius }: Ball<D>) -> Shortlist {
+        let nodes = self.reader.within(centre, radius).map(|id| self.store.node(id));
+        self.shortlists.list(parent, nodes, centre)
     }
 
-    /// Lists those of the nodes last viewed, at these `places`, that are within `reach` of the box's centre.
-    fn list_again(&mut self, places: Range<usize>, reach: f64) -> Range<usize> {
-        let start = self.nodes.len();
-        self.nodes.extend_from_within(places);
-        // A branch here would be mispredicted all the time.
-        let (copies, mut kept) = (&mut self.nodes[start..], 0);
-        for (place, &squared) in self.squares.iter().enumerate() {
-            copies[kept] = copies[place];
-            kept += usize::from(squared <= reach * reach);
-        }
-        self.nodes.truncate(start + kept);
-        start..start + kept
-    }
-
-    /// Proves `bounds` covered or finds holes in it, given the nodes `near` it, and that h is at least `least` throughout.
-    fn prove(&mut self, bounds: Cuboid<D>, near: &Listed<D>, least: f64) -> Result<(), Error> {
+    /// Proves `bounds` covered or finds holes in it, given that h is at least `least` throughout. The `list` has those
+    /// nodes in `ball` that may be nearest to one of its points.
+    fn prove(
+        &mut self,
+        bounds: Cuboid<D>,
+        list: Shortlist,
+        mut ball: Ball<D>,
+        least: f64,
+    ) -> Result<(), Error> {
         if self.boxes.is_multiple_of(4096) {
             self.problem.monitor.check()?;
         }
@@ -169,17 +156,14 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
             self.findings.abandoned_at.get_or_insert(bounds.centre());
             return Ok(());
         }
-        let (first, mut near) = (self.nodes.len(), near.clone());
-        let mut view = self.view_of(&bounds, &near);
-        let BoxView { centre, radius, node, finest, farthest, .. } = view;
-        let mut least = least.max(node.h - self.block.slope * farthest);
+        let mut view = self.view_of(&bounds, list, ball);
+        let BoxView { centre, radius, node, finest_h, farthest, .. } = view;
+        let mut least = greater(node.h - self.block.slope * farthest, least);
         let is_covered = farthest <= self.gap * least;
-        if (is_covered && !(self.may_step && farthest > self.gap * finest.h))
-            || self.is_beside_hole(centre)
-        {
+        if (is_covered && farthest <= self.gap * finest_h) || self.is_beside_hole(centre) {
             return Ok(());
         }
-        let is_inside = self.problem.domain.contains(centre);
+        let is_inside = self.contains(centre);
         let h = match self.problem.spacing.at(centre) {
             Err(error) if is_inside => return Err(error),
             // Outside, h may be anything. It counts only if it goes on from the node's as it would inside.
@@ -188,58 +172,59 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
                 .filter(|h| is_inside || (h - node.h).abs() <= view.distance.min(8.0 * node.h)),
         };
         let needed = self.gap * h.unwrap_or(node.h);
-        if near.ball.radius - distance(centre, near.ball.centre) < needed.min(view.distance) {
-            near = self.list(centre, radius + 1.25 * needed);
-            view = self.view_of(&bounds, &near);
+        if ball.radius - distance(centre, ball.centre) < lesser(needed, view.distance) {
+            ball = Ball::new(centre, radius + 1.25 * needed);
+            let list = self.list(list, ball);
+            view = self.view_of(&bounds, list, ball);
         }
         let is_settled = match h {
             Some(h) if is_inside => self.settle_inside(view, h, &mut least)?,
             _ => self.settle_outside(view, h)?,
         };
         if !is_settled && !self.is_too_small(&bounds, least) {
-            near.places = self.list_again(near.places, view.distance + 2.0 * radius);
-            for half in bounds.halves(bounds.longest_axis()) {
-                self.prove(half, &near, least)?;
-            }
+            let halves = bounds.halves(bounds.longest_axis());
+            let centres = [halves[0].centre(), halves[1].centre()];
+            let lists = self.shortlists.narrow(view.list, view.distance + 2.0 * radius, centres);
+            self.prove(halves[0], lists[0], ball, least)?;
+            self.prove(halves[1], lists[1], ball, least)?;
         }
-        self.nodes.truncate(first);
         Ok(())
     }
 
-    fn view_of(&mut self, bounds: &Cuboid<D>, near: &Listed<D>) -> BoxView<D> {
-        let (centre, nodes) = (bounds.centre(), &self.nodes[near.places.clone()]);
-        let (mut least, mut least_h) = (f64::INFINITY, f64::INFINITY);
-        self.squares.resize(nodes.len(), 0.0);
-        for (other, squared) in nodes.iter().zip(&mut self.squares) {
-            *squared = distance_squared(other.position, centre);
-            (least, least_h) = (lesser(*squared, least), lesser(other.h, least_h));
-        }
-        let mut node = Node { position: [f64::INFINITY; D], h: self.block.h };
-        let (mut finest, mut to_finest) = (Node { h: f64::INFINITY, ..node }, f64::INFINITY);
-        // The nodes come in no fixed order, so that must not settle a tie.
-        for (other, &squared) in nodes.iter().zip(&self.squares) {
-            if squared == least && other.position < node.position {
-                node = *other;
-            }
-            if self.may_step
-                && other.h == least_h
-                && (squared, other.position) < (to_finest, finest.position)
-            {
-                (finest, to_finest) = (*other, squared);
-            }
-        }
+    #[inline(always)]
+    fn view_of(&self, bounds: &Cuboid<D>, list: Shortlist, ball: Ball<D>) -> BoxView<D> {
+        let (centre, radius) = (bounds.centre(), bounds.radius());
+        let far = Node { position: [f64::INFINITY; D], h: self.block.h };
+        let node = self.shortlists.nearest(list).unwrap_or(far);
+        let finest_h = if self.may_step { list.finest_h } else { f64::INFINITY };
         let offset = |axis: usize| (centre[axis] - node.position[axis]).abs();
         let farthest = norm::<D>(from_fn(|axis| offset(axis) + (bounds.hi[axis] - centre[axis])));
-        let listed = near.ball.radius - distance(centre, near.ball.centre);
-        let (radius, distance) = (bounds.radius(), least.sqrt());
-        let clearance = distance.min(listed) - radius;
-        BoxView { bounds: *bounds, centre, radius, node, finest, distance, farthest, clearance }
+        let listed = ball.radius - distance(centre, ball.centre);
+        let distance = distance(node.position, centre);
+        let clearance = lesser(distance, listed) - radius;
+        BoxView {
+            bounds: *bounds,
+            centre,
+            radius,
+            node,
+            list,
+            finest_h,
+            distance,
+            farthest,
+            clearance,
+        }
+    }
+
+    /// Whether `point` is in the domain.
+    #[inline]
+    fn contains(&self, point: [f64; D]) -> bool {
+        (self.is_inside && self.block.bounds.contains(point)) || self.problem.domain.contains(point)
     }
 
     /// Whether a box is covered or a hole, if its centre is in the domain and has the spacing `h`. It may
     /// improve `least`.
     fn settle_inside(&mut self, view: BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
-        let BoxView { bounds, centre, radius, node, finest, distance, farthest, clearance } = view;
+        let BoxView { centre, radius, node, distance, farthest, .. } = view;
         let point = Node { position: centre, h };
         if distance > self.threshold * h {
             self.findings.holes.push(point);
@@ -250,7 +235,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         }
         let change = self.block.slope * radius;
         // A bound that h falls below was taken from beyond a step.
-        *least = if h < *least { h - change } else { least.max(h - change) };
+        *least = if h < *least { h - change } else { greater(h - change, *least) };
         if SCALE_RATIO * (h + change) < self.block.h {
             return Ok(true);
         }
@@ -258,17 +243,26 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         if !(is_covered && self.step_would_matter(view, h)) {
             return Ok(is_covered);
         }
-        // The fine side of a step may reach into the box, as the domain does into one outside it.
+        self.settle_at_step(view, h, least)
+    }
+
+    /// Whether a box is settled that is covered unless h steps down in it. The fine side of a step may reach into the
+    /// box, as the domain does into one outside it.
+    #[inline(never)]
+    fn settle_at_step(&mut self, view: BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
+        let BoxView { bounds, centre, radius, list, finest_h, clearance, .. } = view;
+        let change = self.block.slope * radius;
         if let Some(corner) = self.first_within(corners(bounds), *least / (1.0 + LEAST_STEP))?
             && clearance <= self.gap * (corner.h + 2.0 * change)
         {
             *least = 0.0;
             return Ok(self.settle_by(corner, view));
         }
-        if clearance > self.gap * finest.h
-            || SCALE_RATIO * finest.h < self.block.h
-            || !has_step(&self.problem, [finest, point], STEP_SHARE * (h - finest.h))?
-        {
+        if clearance > self.gap * finest_h || SCALE_RATIO * finest_h < self.block.h {
+            return Ok(true);
+        }
+        let (finest, point) = (self.shortlists.finest(list), Node { position: centre, h });
+        if !has_step(&self.problem, [finest, point], STEP_SHARE * (h - finest.h))? {
             return Ok(true);
         }
         // A point is on the fine side if its h is nearer to that of the fine node.
@@ -278,18 +272,18 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     }
 
     /// Whether a step down from `h` to the spacing of the finest node nearby is possible, and would uncover the box.
-    fn step_would_matter(&self, BoxView { finest, farthest, .. }: BoxView<D>, h: f64) -> bool {
-        self.may_step && farthest > self.gap * finest.h && h > (1.0 + LEAST_STEP) * finest.h
+    fn step_would_matter(&self, BoxView { finest_h, farthest, .. }: BoxView<D>, h: f64) -> bool {
+        farthest > self.gap * finest_h && h > (1.0 + LEAST_STEP) * finest_h
     }
 
     /// Like [`Self::settle_inside`], for a box with its centre outside, which the domain may yet reach into. `continued` is
     /// the spacing there, if that counts.
     fn settle_outside(&mut self, view: BoxView<D>, continued: Option<f64>) -> Result<bool, Error> {
-        let BoxView { bounds, radius, node, finest, farthest, clearance, .. } = view;
+        let BoxView { bounds, radius, node, finest_h, farthest, clearance, .. } = view;
         let h = continued.unwrap_or(node.h).max(node.h / SCALE_RATIO);
         let change = self.block.slope * radius;
         if clearance > self.gap * (h + change)
-            || continued.is_some_and(|h| farthest <= self.gap * (h - change).min(finest.h))
+            || continued.is_some_and(|h| farthest <= self.gap * (h - change).min(finest_h))
             || self.problem.domain.overlap(&bounds) == Overlap::Outside
         {
             return Ok(true);
@@ -307,7 +301,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     /// Whether a box beyond a `border` is settled: that does not reach into it, or a point just within
     /// settles it. A flat border reaches in at a corner, and a pointed one from the direction of the node.
     fn settle_beside(&mut self, border: Border<D>, view: BoxView<D>) -> Result<bool, Error> {
-        let BoxView { bounds, centre, radius, finest, .. } = view;
+        let BoxView { bounds, centre, radius, list, .. } = view;
         if radius > border.resolution {
             return Ok(false);
         }
@@ -322,6 +316,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         };
         // Where a step meets the boundary, both of its sides may reach in.
         if self.step_would_matter(view, point.h) {
+            let finest = self.shortlists.finest(list);
             point = self.first_within(probes(finest), 0.5 * (point.h + finest.h))?.unwrap_or(point);
         }
         Ok(self.settle_by(point, view))
@@ -333,7 +328,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         positions: impl Iterator<Item = [f64; D]>,
         ceiling: f64,
     ) -> Result<Option<Node<D>>, Error> {
-        for position in positions.filter(|&position| self.problem.domain.contains(position)) {
+        for position in positions.filter(|&position| self.contains(position)) {
             let point = self.problem.node_at(position)?;
             if point.h <= ceiling {
                 return Ok(Some(point));
@@ -382,8 +377,10 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     /// proof would take too many boxes, so their centres only sample the block.
     fn is_too_small(&self, bounds: &Cuboid<D>, h: f64) -> bool {
         let share = if D > MOST_EXACT_DIMENSIONS { 0.1 * D as f64 } else { 1e-8 };
-        let least =
-            (share * h.max(self.block.h / SCALE_RATIO)).max(8.0 * self.problem.spacing.rounding());
-        bounds.sides()[bounds.longest_axis()] <= least
+        let least = greater(
+            share * greater(h, self.block.h / SCALE_RATIO),
+            8.0 * self.problem.spacing.rounding(),
+        );
+        bounds.sides().into_iter().fold(0.0, greater) <= least
     }
 }

@@ -7,6 +7,7 @@
 mod blocks;
 mod branch_and_bound;
 mod sharing;
+mod shortlists;
 mod zones;
 
 use crate::Warning;

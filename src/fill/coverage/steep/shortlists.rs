@@ -1,0 +1,200 @@
+//! Finding the nearest and the finest node for each box of the branch and bound.
+//!
+//! Each box on the way down has a shortlist of the nodes that may be nearest to one of its points, drawn from that of its
+//! parent. The two halves of a box share a list, and one pass over it serves both. That pass has no branch that depends
+//! on the nodes, since it would be mispredicted all the time.
+//!
+//! The nodes come in no fixed order, so that never settles a tie.
+
+use std::array::from_fn;
+
+use crate::geometry::Node;
+use crate::geometry::vector::{distance_squared, lesser};
+use crate::util::simd::{Lanes, QUAD};
+
+/// The number of a node that is infinitely far and coarse. It pads each list to whole quads.
+const NO_NODE: u32 = 0;
+
+/// A stack of lists. Making one discards those that were made after its parent.
+pub(super) struct Shortlists<const D: usize> {
+    lanes: Lanes,
+    nodes: Vec<Node<D>>,
+    /// The lists, one after another, as places in `nodes`.
+    numbers: Vec<[u32; QUAD]>,
+    /// For each of those, the square of its distance from the centre of either half.
+    squares: Vec<[[f64; QUAD]; 2]>,
+}
+
+/// A list, as seen from the centre of a box. The default is the bottom of the stack.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shortlist {
+    /// Its quads.
+    start: usize,
+    end: usize,
+    /// How many `nodes` it and its ancestors use.
+    last_node: u32,
+    half: u8,
+    nearest: u32,
+    /// The least spacing of its nodes.
+    pub(super) finest_h: f64,
+}
+
+impl<const D: usize> Shortlists<D> {
+    pub(super) fn new(lanes: Lanes) -> Self {
+        let mut nodes = Vec::with_capacity(256);
+        nodes.push(Node { position: [f64::INFINITY; D], h: f64::INFINITY });
+        Self { lanes, nodes, numbers: Vec::new(), squares: Vec::new() }
+    }
+
+    /// A list of these `nodes`, whatever is in that of the `parent`.
+    pub(super) fn list(
+        &mut self,
+        parent: Shortlist,
+        nodes: impl Iterator<Item = Node<D>>,
+        centre: [f64; D],
+    ) -> Shortlist {
+        let first = parent.last_node + 1;
+        self.nodes.truncate(first as usize);
+        self.nodes.extend(nodes);
+        let last_node = self.nodes.len() as u32 - 1;
+        let count = self.nodes.len() - first as usize;
+        self.make_room(parent.end + count.div_ceil(QUAD) + 1);
+        for (slot, number) in
+            self.numbers[parent.end..].as_flattened_mut().iter_mut().zip(first..=last_node)
+        {
+            *slot = number;
+        }
+        self.finish(Shortlist { last_node, ..parent }, count, [centre; 2])[0]
+    }
+
+    /// The nodes of `parent` that are within `reach` of its centre, as seen from the `centres` of its halves.
+    #[inline]
+    pub(super) fn narrow(
+        &mut self,
+        parent: Shortlist,
+        reach: f64,
+        centres: [[f64; D]; 2],
+    ) -> [Shortlist; 2] {
+        let Shortlist { start, end, half, .. } = parent;
+        self.make_room(end + (end - start) + 1);
+        let (old, new) = self.numbers.split_at_mut(end);
+        let (new, mut kept) = (new.as_flattened_mut(), 0);
+        for (numbers, squares) in old[start..].iter().zip(&self.squares[start..end]) {
+            for (&number, &squared) in numbers.iter().zip(&squares[usize::from(half % 2)]) {
+                new[kept] = number;
+                kept += usize::from(squared <= reach * reach);
+            }
+        }
+        self.finish(parent, kept, centres)
+    }
+
+    /// The node that is nearest to the centre, unless the list is empty.
+    #[inline]
+    pub(super) fn nearest(&self, list: Shortlist) -> Option<Node<D>> {
+        (list.nearest != NO_NODE).then(|| self.nodes[list.nearest as usize])
+    }
+
+    /// The nearest to the centre of the nodes with the least spacing.
+    pub(super) fn finest(&self, list: Shortlist) -> Node<D> {
+        self.nodes[self.nearest_up_to(list, list.finest_h) as usize]
+    }
+
+    #[inline]
+    fn make_room(&mut self, quads: usize) {
+        if self.numbers.len() < quads {
+            self.numbers.resize(quads + 256, [NO_NODE; QUAD]);
+            self.squares.resize(quads + 256, [[0.0; QUAD]; 2]);
+        }
+    }
+
+    /// Makes a list of the `count` numbers that were written after `parent`.
+    #[inline(always)]
+    fn finish(
+        &mut self,
+        parent: Shortlist,
+        count: usize,
+        centres: [[f64; D]; 2],
+    ) -> [Shortlist; 2] {
+        let (start, end) = (parent.end, parent.end + count.div_ceil(QUAD));
+        // The room is for one more quad, so this may write past the end.
+        self.numbers[start..].as_flattened_mut()[count..count + QUAD - 1].fill(NO_NODE);
+        let (numbers, squares) = (&self.numbers[start..end], &mut self.squares[start..end]);
+        let mut minima = Minima::NONE;
+        self.lanes.run(
+            #[inline(always)]
+            || minima = measure(&self.nodes, numbers, centres, squares),
+        );
+        let least = |[a, b, c, d]: [f64; QUAD]| lesser(lesser(a, c), lesser(b, d));
+        let finest_h = least(minima.spacings);
+        from_fn(|half| {
+            let mut list = Shortlist { start, end, half: half as u8, finest_h, ..parent };
+            list.nearest = least(minima.keys[half]).to_bits() as u32;
+            if list.nearest != !(least(minima.inverted_keys[half]).to_bits() as u32) {
+                list.nearest = self.nearest_up_to(list, f64::INFINITY);
+            }
+            list
+        })
+    }
+
+    /// The number of the nearest node with a spacing of at most `ceiling`. The least position settles a tie.
+    #[inline(never)]
+    fn nearest_up_to(&self, Shortlist { start, end, half, .. }: Shortlist, ceiling: f64) -> u32 {
+        let squares = self.squares[start..end].iter().flat_map(|both| both[usize::from(half)]);
+        let (mut nearest, mut least) = (NO_NODE, (f64::INFINITY, [f64::INFINITY; D]));
+        for (squared, &number) in squares.zip(self.numbers[start..end].as_flattened()) {
+            let Node { position, h } = self.nodes[number as usize];
+            if h <= ceiling && (squared, position) < least {
+                (nearest, least) = (number, (squared, position));
+            }
+        }
+        nearest
+    }
+}
+
+/// The least values in each lane of a list. There are keys for either half.
+///
+/// A key is the square of a node's distance with the low 32 bits replaced by its number, so the least key names the
+/// nearest node. But if the high bits tie, it names the least number. The keys with the number inverted then name
+/// the greatest, which shows the tie.
+struct Minima {
+    keys: [[f64; QUAD]; 2],
+    inverted_keys: [[f64; QUAD]; 2],
+    spacings: [f64; QUAD],
+}
+
+impl Minima {
+    const NONE: Self = {
+        let none = [f64::INFINITY; QUAD];
+        Self { keys: [none; 2], inverted_keys: [none; 2], spacings: none }
+    };
+}
+
+/// Sets the `squares` of the distances from both `centres` to the nodes with these `numbers`.
+#[inline(always)]
+fn measure<const D: usize>(
+    nodes: &[Node<D>],
+    numbers: &[[u32; QUAD]],
+    centres: [[f64; D]; 2],
+    squares: &mut [[[f64; QUAD]; 2]],
+) -> Minima {
+    const LOW: u64 = u32::MAX as u64;
+    let Minima { mut keys, mut inverted_keys, mut spacings } = Minima::NONE;
+    for (&numbers, squares) in numbers.iter().zip(squares) {
+        let quad: [Node<D>; QUAD] = from_fn(|lane| nodes[numbers[lane] as usize]);
+        for lane in 0..QUAD {
+            spacings[lane] = lesser(quad[lane].h, spacings[lane]);
+        }
+        for half in 0..2 {
+            let (plain, inverted) = (&mut keys[half], &mut inverted_keys[half]);
+            for lane in 0..QUAD {
+                let squared = distance_squared(quad[lane].position, centres[half]);
+                let key = squared.to_bits() & !LOW | u64::from(numbers[lane]);
+                squares[half][lane] = squared;
+                // The key of an infinite square may be NaN, which `lesser` passes over in this place.
+                plain[lane] = lesser(f64::from_bits(key), plain[lane]);
+                inverted[lane] = lesser(f64::from_bits(key ^ LOW), inverted[lane]);
+            }
+        }
+    }
+    Minima { keys, inverted_keys, spacings }
+}
