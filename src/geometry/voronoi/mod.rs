@@ -56,6 +56,9 @@ pub(crate) struct VoronoiCell<const D: usize> {
     horizon: f64,
     /// The sides of the box, then the bisectors towards the neighbours.
     planes: Vec<HalfSpace<D>>,
+    /// The bisectors as they come, and a key to sort each by.
+    unsorted: Vec<HalfSpace<D>>,
+    keys: Vec<u64>,
     vertices: Vec<Vertex<D>>,
     /// For the present cut: how far each vertex is beyond the plane, the vertices that are, and the
     /// edges that it crosses.
@@ -90,11 +93,9 @@ impl<const D: usize> VoronoiCell<D> {
             let level = 0.5 * dot(normal, normal);
             HalfSpace { normal, level, rank: level * (horizon / other.h).powi(2) }
         });
-        self.planes.extend(planes.filter(|plane| plane.level > 0.0));
-        self.planes[2 * D..].sort_unstable_by(|a, b| {
-            let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
-            a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
-        });
+        self.unsorted.clear();
+        self.unsorted.extend(planes.filter(|plane| plane.level > 0.0));
+        self.add_by_rank();
         self.vertices.clear();
         if const { D <= MOST_EXACT_DIMENSIONS } {
             self.cut_from(lo, hi);
@@ -137,22 +138,39 @@ impl<const D: usize> VoronoiCell<D> {
         })
     }
 
+    /// Appends the `unsorted` planes in the order of their ranks, and of their normals where those tie.
+    fn add_by_rank(&mut self) {
+        let Self { planes, unsorted, keys, .. } = self;
+        // Words sort much faster than planes. Each has the high half of a rank, and the number of its plane.
+        let coarse = |plane: &HalfSpace<D>| plane.rank.to_bits() >> 32;
+        keys.clear();
+        keys.extend((0..).zip(&*unsorted).map(|(number, plane)| coarse(plane) << 32 | number));
+        keys.sort_unstable();
+        planes.extend(keys.iter().map(|&key| unsorted[key as u32 as usize]));
+        for tied in planes[2 * D..].chunk_by_mut(|a, b| coarse(a) == coarse(b)) {
+            tied.sort_unstable_by(|a, b| {
+                let by_normal = || a.normal.map(f64::to_bits).cmp(&b.normal.map(f64::to_bits));
+                a.rank.to_bits().cmp(&b.rank.to_bits()).then_with(by_normal)
+            });
+        }
+    }
+
     /// Starts from the box, cuts by every plane, and forgets those that cut nothing.
     fn cut_from(&mut self, lo: [f64; D], hi: [f64; D]) {
         self.vertices.extend((0..1_usize << D).map(|corner| Vertex {
             at: from_fn(|axis| if corner >> axis & 1 == 0 { lo[axis] } else { hi[axis] }),
             faces: (0..D).map(|axis| 1_u64 << (2 * axis + (corner >> axis & 1))).sum(),
         }));
-        let (mut kept, mut farthest) = (2 * D, f64::INFINITY);
+        let (mut kept, mut farthest, mut is_stale) = (2 * D, f64::INFINITY, true);
         for next in 2 * D..self.planes.len() {
             let plane = self.planes[next];
             // Half its level is the square of its distance.
             if 0.5 * plane.level < farthest {
                 self.planes[kept] = plane;
                 if self.cut(plane) {
-                    kept += 1;
-                } else {
-                    farthest = self.farthest_squared();
+                    (kept, is_stale) = (kept + 1, true);
+                } else if is_stale {
+                    (farthest, is_stale) = (self.farthest_squared(), false);
                 }
             }
         }
@@ -168,16 +186,20 @@ impl<const D: usize> VoronoiCell<D> {
             heights.resize(2 * len, 0.0);
             beyond.resize(2 * len, 0);
         }
-        // Lists are written first and counted afterwards: these branches are too hard to predict.
-        let (mut faces, mut removed) = (0, 0);
-        for (index, (vertex, height)) in vertices.iter().zip(heights.iter_mut()).enumerate() {
+        let (mut faces, mut cuts) = (0, false);
+        for (vertex, height) in vertices.iter().zip(heights.iter_mut()) {
             faces |= vertex.faces;
             *height = dot(vertex.at, plane.normal) - plane.level;
-            beyond[removed] = index;
-            removed += usize::from(*height > TOLERANCE);
+            cuts |= *height > TOLERANCE;
         }
-        if removed == 0 || faces == u64::MAX {
-            return removed > 0;
+        if !cuts || faces == u64::MAX {
+            return cuts;
+        }
+        // Lists are written first and counted afterwards: these branches are too hard to predict.
+        let mut removed = 0;
+        for (index, &height) in heights[..len].iter().enumerate() {
+            beyond[removed] = index;
+            removed += usize::from(height > TOLERANCE);
         }
         let mut edges = 0;
         for &outer in &beyond[..removed] {
