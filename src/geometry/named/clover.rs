@@ -83,15 +83,21 @@ impl<const D: usize> Domain<D> for Clover<D> {
     }
 
     fn contains(&self, point: [f64; D]) -> bool {
-        let (distance, sine) = (norm(point), triple_angle(point[0], point[1])[1]);
+        let distance = norm(point);
+        // θ (π − θ) / sin θ runs from π²/4 to π, which brackets the amplitude and settles most
+        // points.
+        let level = (point[0] * point[0] + point[1] * point[1]) / dot(point, point).max(0.01);
+        let amplitudes = [MAX_AMPLITUDE * level, MAX_AMPLITUDE.min(PI * PI / 8.0 * level)];
+        // This near, the azimuth does not matter.
+        if D == 3 && distance + amplitudes[1] < MEAN_RADIUS - 1e-9 {
+            return true;
+        }
+        let sine = triple_angle(point[0], point[1])[1];
         let within = |amplitude| distance <= radius(sine, amplitude);
         if D == 2 {
             return within(1.0);
         }
-        // θ (π − θ) / sin θ runs from π²/4 to π, which brackets the amplitude and settles most
-        // points.
-        let level = (point[0] * point[0] + point[1] * point[1]) / dot(point, point).max(0.01);
-        match [MAX_AMPLITUDE * level, MAX_AMPLITUDE.min(PI * PI / 8.0 * level)].map(within) {
+        match amplitudes.map(within) {
             [least, most] if least == most => least,
             _ => within(amplitude(polar_angle(point))),
         }
