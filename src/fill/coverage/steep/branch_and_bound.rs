@@ -69,11 +69,23 @@ struct BoxView<const D: usize> {
     /// The nodes that may be nearest to any of its points, and their least spacing if h may step.
     list: Shortlist,
     finest_h: f64,
+    /// The list was drawn from all nodes in this ball.
+    ball: Ball<D>,
     /// From the node to the centre, and to the farthest corner.
     distance: f64,
     farthest: f64,
+}
+
+impl<const D: usize> BoxView<D> {
+    /// The list leaves out no node that matters within this distance of the centre.
+    fn listed(&self) -> f64 {
+        self.ball.radius - distance(self.centre, self.ball.centre)
+    }
+
     /// No point of the box is nearer than this to any node, whether that is listed or not.
-    clearance: f64,
+    fn clearance(&self) -> f64 {
+        lesser(self.distance, self.listed()) - self.radius
+    }
 }
 
 /// The boundary of the domain, or a step up in h, between a box and a node.
@@ -92,6 +104,20 @@ struct Border<const D: usize> {
 /// The corners of a box, unless there are too many dimensions for a proof.
 fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
     zones::corners(bounds).take_while(|_| const { D <= MOST_EXACT_DIMENSIONS })
+}
+
+/// The halves of `bounds` across its first longest axis. Unlike [`Cuboid::halves`], it keeps them in registers.
+#[inline(always)]
+fn halves<const D: usize>(bounds: Cuboid<D>, centre: [f64; D]) -> [Cuboid<D>; 2] {
+    let (sides, mut lower, mut upper) = (bounds.sides(), bounds, bounds);
+    let mut longest = sides.into_iter().fold(0.0, greater);
+    for axis in 0..D {
+        let is_cut = sides[axis] == longest;
+        lower.hi[axis] = if is_cut { centre[axis] } else { bounds.hi[axis] };
+        upper.lo[axis] = if is_cut { centre[axis] } else { bounds.lo[axis] };
+        longest = if is_cut { f64::INFINITY } else { longest };
+    }
+    [lower, upper]
 }
 
 impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
@@ -121,48 +147,41 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
                 .slope_within(&block.bounds)
                 .is_none_or(|slope| slope == f64::INFINITY),
             is_inside: overlap == Overlap::Inside,
-            shortlists: Shortlists::new(problem.lanes),
+            shortlists: Shortlists::new(),
             beside: Vec::new(),
             boxes: 0,
             findings: Findings::default(),
         };
         // The margin is a little over the gap to prove, so the list seldom has to be made again.
-        let ball = Ball::new(block.bounds.centre(), block.bounds.radius() + 1.5 * block.h);
-        let list = search.list(Shortlist::default(), ball);
-        search.prove(block.bounds, list, ball, 0.0)?;
+        let reach = block.bounds.radius() + 1.5 * block.h;
+        let mut view = search.view_afresh(block.bounds, Shortlist::default(), reach);
+        search.prove(&mut view, 0.0)?;
         Ok(search.findings)
     }
 
-    /// Lists all nodes in `ball`, as seen from its centre.
-    fn list(&mut self, parent: Shortlist, Ball { centre, radius }: Ball<D>) -> Shortlist {
-        let nodes = self.reader.within(centre, radius).map(|id| self.store.node(id));
-        self.shortlists.list(parent, nodes, centre)
-    }
-
-    /// Proves `bounds` covered or finds holes in it, given that h is at least `least` throughout. The `list` has those
-    /// nodes in `ball` that may be nearest to one of its points.
-    fn prove(
-        &mut self,
-        bounds: Cuboid<D>,
-        list: Shortlist,
-        mut ball: Ball<D>,
-        least: f64,
-    ) -> Result<(), Error> {
+    /// Proves a box covered or finds holes in it, given that h is at least `least` throughout.
+    #[inline(always)]
+    fn prove(&mut self, view: &mut BoxView<D>, least: f64) -> Result<(), Error> {
         if self.boxes.is_multiple_of(4096) {
             self.problem.monitor.check()?;
         }
         self.boxes += 1;
         if self.boxes > MOST_BOXES {
-            self.findings.abandoned_at.get_or_insert(bounds.centre());
+            self.findings.abandoned_at.get_or_insert(view.centre);
             return Ok(());
         }
-        let mut view = self.view_of(&bounds, list, ball);
-        let BoxView { centre, radius, node, finest_h, farthest, .. } = view;
-        let mut least = greater(node.h - self.block.slope * farthest, least);
-        let is_covered = farthest <= self.gap * least;
-        if (is_covered && farthest <= self.gap * finest_h) || self.is_beside_hole(centre) {
+        let least = greater(view.node.h - self.block.slope * view.farthest, least);
+        if view.farthest <= self.gap * lesser(least, view.finest_h)
+            || self.is_beside_hole(view.centre)
+        {
             return Ok(());
         }
+        self.prove_by_centre(view, least)
+    }
+
+    /// The same for a box that takes an evaluation of h.
+    fn prove_by_centre(&mut self, view: &mut BoxView<D>, mut least: f64) -> Result<(), Error> {
+        let BoxView { centre, node, .. } = *view;
         let is_inside = self.contains(centre);
         let h = match self.problem.spacing.at(centre) {
             Err(error) if is_inside => return Err(error),
@@ -172,47 +191,51 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
                 .filter(|h| is_inside || (h - node.h).abs() <= view.distance.min(8.0 * node.h)),
         };
         let needed = self.gap * h.unwrap_or(node.h);
-        if ball.radius - distance(centre, ball.centre) < lesser(needed, view.distance) {
-            ball = Ball::new(centre, radius + 1.25 * needed);
-            let list = self.list(list, ball);
-            view = self.view_of(&bounds, list, ball);
+        if view.listed() < lesser(needed, view.distance) {
+            *view = self.view_afresh(view.bounds, view.list, view.radius + 1.25 * needed);
         }
         let is_settled = match h {
             Some(h) if is_inside => self.settle_inside(view, h, &mut least)?,
             _ => self.settle_outside(view, h)?,
         };
-        if !is_settled && !self.is_too_small(&bounds, least) {
-            let halves = bounds.halves(bounds.longest_axis());
-            let centres = [halves[0].centre(), halves[1].centre()];
-            let lists = self.shortlists.narrow(view.list, view.distance + 2.0 * radius, centres);
-            self.prove(halves[0], lists[0], ball, least)?;
-            self.prove(halves[1], lists[1], ball, least)?;
+        if !is_settled && !self.is_too_small(&view.bounds, least) {
+            let [lower, upper] = &mut self.problem.lanes.run(
+                #[inline(always)]
+                || self.view_halves(view),
+            );
+            self.prove(lower, least)?;
+            self.prove(upper, least)?;
         }
         Ok(())
     }
 
+    /// Views `bounds` with all nodes that are within `reach` of its centre, in place of the list `old`.
+    #[inline(never)]
+    fn view_afresh(&mut self, bounds: Cuboid<D>, old: Shortlist, reach: f64) -> BoxView<D> {
+        let centre = bounds.centre();
+        let nodes = self.reader.within(centre, reach).map(|id| self.store.node(id));
+        let list = self.shortlists.list(old, nodes, centre);
+        self.view_of(bounds, list, Ball::new(centre, reach))
+    }
+
     #[inline(always)]
-    fn view_of(&self, bounds: &Cuboid<D>, list: Shortlist, ball: Ball<D>) -> BoxView<D> {
+    fn view_halves(&mut self, view: &BoxView<D>) -> [BoxView<D>; 2] {
+        let [lower, upper] = halves(view.bounds, view.centre);
+        let reach = view.distance + 2.0 * view.radius;
+        let lists = self.shortlists.narrow(view.list, reach, [lower.centre(), upper.centre()]);
+        [self.view_of(lower, lists[0], view.ball), self.view_of(upper, lists[1], view.ball)]
+    }
+
+    #[inline(always)]
+    fn view_of(&self, bounds: Cuboid<D>, list: Shortlist, ball: Ball<D>) -> BoxView<D> {
         let (centre, radius) = (bounds.centre(), bounds.radius());
         let far = Node { position: [f64::INFINITY; D], h: self.block.h };
         let node = self.shortlists.nearest(list).unwrap_or(far);
         let finest_h = if self.may_step { list.finest_h } else { f64::INFINITY };
         let offset = |axis: usize| (centre[axis] - node.position[axis]).abs();
         let farthest = norm::<D>(from_fn(|axis| offset(axis) + (bounds.hi[axis] - centre[axis])));
-        let listed = ball.radius - distance(centre, ball.centre);
         let distance = distance(node.position, centre);
-        let clearance = lesser(distance, listed) - radius;
-        BoxView {
-            bounds: *bounds,
-            centre,
-            radius,
-            node,
-            list,
-            finest_h,
-            distance,
-            farthest,
-            clearance,
-        }
+        BoxView { bounds, centre, radius, node, list, finest_h, ball, distance, farthest }
     }
 
     /// Whether `point` is in the domain.
@@ -223,8 +246,8 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
 
     /// Whether a box is covered or a hole, if its centre is in the domain and has the spacing `h`. It may
     /// improve `least`.
-    fn settle_inside(&mut self, view: BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
-        let BoxView { centre, radius, node, distance, farthest, .. } = view;
+    fn settle_inside(&mut self, view: &BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
+        let BoxView { centre, radius, node, distance, farthest, .. } = *view;
         let point = Node { position: centre, h };
         if distance > self.threshold * h {
             self.findings.holes.push(point);
@@ -249,9 +272,14 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     /// Whether a box is settled that is covered unless h steps down in it. The fine side of a step may reach into the
     /// box, as the domain does into one outside it.
     #[inline(never)]
-    fn settle_at_step(&mut self, view: BoxView<D>, h: f64, least: &mut f64) -> Result<bool, Error> {
-        let BoxView { bounds, centre, radius, list, finest_h, clearance, .. } = view;
-        let change = self.block.slope * radius;
+    fn settle_at_step(
+        &mut self,
+        view: &BoxView<D>,
+        h: f64,
+        least: &mut f64,
+    ) -> Result<bool, Error> {
+        let BoxView { bounds, centre, radius, list, finest_h, .. } = *view;
+        let (change, clearance) = (self.block.slope * radius, view.clearance());
         if let Some(corner) = self.first_within(corners(bounds), *least / (1.0 + LEAST_STEP))?
             && clearance <= self.gap * (corner.h + 2.0 * change)
         {
@@ -272,17 +300,18 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     }
 
     /// Whether a step down from `h` to the spacing of the finest node nearby is possible, and would uncover the box.
-    fn step_would_matter(&self, BoxView { finest_h, farthest, .. }: BoxView<D>, h: f64) -> bool {
+    fn step_would_matter(&self, &BoxView { finest_h, farthest, .. }: &BoxView<D>, h: f64) -> bool {
         farthest > self.gap * finest_h && h > (1.0 + LEAST_STEP) * finest_h
     }
 
     /// Like [`Self::settle_inside`], for a box with its centre outside, which the domain may yet reach into. `continued` is
     /// the spacing there, if that counts.
-    fn settle_outside(&mut self, view: BoxView<D>, continued: Option<f64>) -> Result<bool, Error> {
-        let BoxView { bounds, radius, node, finest_h, farthest, clearance, .. } = view;
+    #[inline(never)]
+    fn settle_outside(&mut self, view: &BoxView<D>, continued: Option<f64>) -> Result<bool, Error> {
+        let BoxView { bounds, radius, node, finest_h, farthest, .. } = *view;
         let h = continued.unwrap_or(node.h).max(node.h / SCALE_RATIO);
         let change = self.block.slope * radius;
-        if clearance > self.gap * (h + change)
+        if view.clearance() > self.gap * (h + change)
             || continued.is_some_and(|h| farthest <= self.gap * (h - change).min(finest_h))
             || self.problem.domain.overlap(&bounds) == Overlap::Outside
         {
@@ -300,8 +329,8 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
 
     /// Whether a box beyond a `border` is settled: that does not reach into it, or a point just within
     /// settles it. A flat border reaches in at a corner, and a pointed one from the direction of the node.
-    fn settle_beside(&mut self, border: Border<D>, view: BoxView<D>) -> Result<bool, Error> {
-        let BoxView { bounds, centre, radius, list, .. } = view;
+    fn settle_beside(&mut self, border: Border<D>, view: &BoxView<D>) -> Result<bool, Error> {
+        let BoxView { bounds, centre, radius, list, .. } = *view;
         if radius > border.resolution {
             return Ok(false);
         }
@@ -338,8 +367,8 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     }
 
     /// Whether a `point` in or beside a box is a hole, or has a spacing that shows the box covered.
-    fn settle_by(&mut self, point: Node<D>, view: BoxView<D>) -> bool {
-        let BoxView { centre, radius, node, farthest, .. } = view;
+    fn settle_by(&mut self, point: Node<D>, view: &BoxView<D>) -> bool {
+        let BoxView { centre, radius, node, farthest, .. } = *view;
         let reach = self.threshold * point.h;
         if distance(point.position, node.position) > reach
             && self.reader.within(point.position, reach).next().is_none()
@@ -375,6 +404,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
 
     /// Whether halving has to end. Up to four dimensions that is well below the margin of a maximal fill. In more, a
     /// proof would take too many boxes, so their centres only sample the block.
+    #[inline]
     fn is_too_small(&self, bounds: &Cuboid<D>, h: f64) -> bool {
         let share = if D > MOST_EXACT_DIMENSIONS { 0.1 * D as f64 } else { 1e-8 };
         let least = greater(

@@ -2,22 +2,23 @@
 //!
 //! Each box on the way down has a shortlist of the nodes that may be nearest to one of its points, drawn from that of its
 //! parent. The two halves of a box share a list, and one pass over it serves both. That pass has no branch that depends
-//! on the nodes, since it would be mispredicted all the time.
+//! on the nodes, since it would be mispredicted all the time. It is inlined, so that the caller can have it compiled for
+//! wider vector instructions.
 //!
 //! The nodes come in no fixed order, so that never settles a tie.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
 use crate::geometry::Node;
 use crate::geometry::vector::{distance_squared, lesser};
-use crate::util::simd::{Lanes, QUAD};
+use crate::util::simd::QUAD;
 
 /// The number of a node that is infinitely far and coarse. It pads each list to whole quads.
 const NO_NODE: u32 = 0;
 
 /// A stack of lists. Making one discards those that were made after its parent.
 pub(super) struct Shortlists<const D: usize> {
-    lanes: Lanes,
     nodes: Vec<Node<D>>,
     /// The lists, one after another, as places in `nodes`.
     numbers: Vec<[u32; QUAD]>,
@@ -40,10 +41,10 @@ pub(super) struct Shortlist {
 }
 
 impl<const D: usize> Shortlists<D> {
-    pub(super) fn new(lanes: Lanes) -> Self {
+    pub(super) fn new() -> Self {
         let mut nodes = Vec::with_capacity(256);
         nodes.push(Node { position: [f64::INFINITY; D], h: f64::INFINITY });
-        Self { lanes, nodes, numbers: Vec::new(), squares: Vec::new() }
+        Self { nodes, numbers: Vec::new(), squares: Vec::new() }
     }
 
     /// A list of these `nodes`, whatever is in that of the `parent`.
@@ -68,7 +69,7 @@ impl<const D: usize> Shortlists<D> {
     }
 
     /// The nodes of `parent` that are within `reach` of its centre, as seen from the `centres` of its halves.
-    #[inline]
+    #[inline(always)]
     pub(super) fn narrow(
         &mut self,
         parent: Shortlist,
@@ -119,21 +120,18 @@ impl<const D: usize> Shortlists<D> {
         // The room is for one more quad, so this may write past the end.
         self.numbers[start..].as_flattened_mut()[count..count + QUAD - 1].fill(NO_NODE);
         let (numbers, squares) = (&self.numbers[start..end], &mut self.squares[start..end]);
-        let mut minima = Minima::NONE;
-        self.lanes.run(
-            #[inline(always)]
-            || minima = measure(&self.nodes, numbers, centres, squares),
-        );
+        // The compiler vectorises the pass poorly if it sees how the lanes are combined afterwards.
+        let minima = black_box(measure(&self.nodes, numbers, centres, squares));
         let least = |[a, b, c, d]: [f64; QUAD]| lesser(lesser(a, c), lesser(b, d));
         let finest_h = least(minima.spacings);
-        from_fn(|half| {
-            let mut list = Shortlist { start, end, half: half as u8, finest_h, ..parent };
-            list.nearest = least(minima.keys[half]).to_bits() as u32;
+        let mut lists = [Shortlist { start, end, finest_h, ..parent }; 2];
+        for (half, list) in lists.iter_mut().enumerate() {
+            (list.half, list.nearest) = (half as u8, least(minima.keys[half]).to_bits() as u32);
             if list.nearest != !(least(minima.inverted_keys[half]).to_bits() as u32) {
-                list.nearest = self.nearest_up_to(list, f64::INFINITY);
+                list.nearest = self.nearest_up_to(*list, f64::INFINITY);
             }
-            list
-        })
+        }
+        lists
     }
 
     /// The number of the nearest node with a spacing of at most `ceiling`. The least position settles a tie.
@@ -162,13 +160,6 @@ struct Minima {
     spacings: [f64; QUAD],
 }
 
-impl Minima {
-    const NONE: Self = {
-        let none = [f64::INFINITY; QUAD];
-        Self { keys: [none; 2], inverted_keys: [none; 2], spacings: none }
-    };
-}
-
 /// Sets the `squares` of the distances from both `centres` to the nodes with these `numbers`.
 #[inline(always)]
 fn measure<const D: usize>(
@@ -178,7 +169,8 @@ fn measure<const D: usize>(
     squares: &mut [[[f64; QUAD]; 2]],
 ) -> Minima {
     const LOW: u64 = u32::MAX as u64;
-    let Minima { mut keys, mut inverted_keys, mut spacings } = Minima::NONE;
+    let mut spacings = [f64::INFINITY; QUAD];
+    let (mut keys, mut inverted_keys) = ([spacings; 2], [spacings; 2]);
     for (&numbers, squares) in numbers.iter().zip(squares) {
         let quad: [Node<D>; QUAD] = from_fn(|lane| nodes[numbers[lane] as usize]);
         for lane in 0..QUAD {
