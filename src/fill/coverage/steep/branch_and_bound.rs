@@ -12,6 +12,7 @@ use std::array::from_fn;
 use std::iter::once;
 
 use super::blocks::SteepBlock;
+use super::samples::Samples;
 use super::shortlists::{Shortlist, Shortlists};
 use super::zones;
 use crate::Error;
@@ -50,8 +51,9 @@ pub(super) struct BranchAndBound<'a, 'i, const D: usize> {
     threshold: f64,
     /// Whether h may jump in the block.
     may_step: bool,
-    /// Whether the whole block is known to be in the domain.
-    is_inside: bool,
+    /// The block, if all of it is known to be in the domain.
+    inner: Option<Cuboid<D>>,
+    samples: Samples<D>,
     shortlists: Shortlists<D>,
     /// The node beside each of the dips.
     beside: Vec<[f64; D]>,
@@ -101,6 +103,16 @@ struct Border<const D: usize> {
     ceiling: f64,
 }
 
+/// Whether `point` is in the `domain`, which holds all of the box `inner`.
+#[inline]
+fn contains<const D: usize>(
+    domain: &dyn Domain<D>,
+    inner: &Option<Cuboid<D>>,
+    point: [f64; D],
+) -> bool {
+    inner.as_ref().is_some_and(|inner| inner.contains(point)) || domain.contains(point)
+}
+
 /// The corners of a box, unless there are too many dimensions for a proof.
 fn corners<const D: usize>(bounds: Cuboid<D>) -> impl Iterator<Item = [f64; D]> {
     zones::corners(bounds).take_while(|_| const { D <= MOST_EXACT_DIMENSIONS })
@@ -146,7 +158,8 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
                 .spacing
                 .slope_within(&block.bounds)
                 .is_none_or(|slope| slope == f64::INFINITY),
-            is_inside: overlap == Overlap::Inside,
+            inner: (overlap == Overlap::Inside).then_some(block.bounds),
+            samples: Samples::default(),
             shortlists: Shortlists::new(),
             beside: Vec::new(),
             boxes: 0,
@@ -182,7 +195,7 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     /// The same for a box that takes an evaluation of h.
     fn prove_by_centre(&mut self, view: &mut BoxView<D>, mut least: f64) -> Result<(), Error> {
         let BoxView { centre, node, .. } = *view;
-        let is_inside = self.contains(centre);
+        let is_inside = contains(self.problem.domain, &self.inner, centre);
         let h = match self.problem.spacing.at(centre) {
             Err(error) if is_inside => return Err(error),
             // Outside, h may be anything. It counts only if it goes on from the node's as it would inside.
@@ -236,12 +249,6 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         let farthest = norm::<D>(from_fn(|axis| offset(axis) + (bounds.hi[axis] - centre[axis])));
         let distance = distance(node.position, centre);
         BoxView { bounds, centre, radius, node, list, finest_h, ball, distance, farthest }
-    }
-
-    /// Whether `point` is in the domain.
-    #[inline]
-    fn contains(&self, point: [f64; D]) -> bool {
-        (self.is_inside && self.block.bounds.contains(point)) || self.problem.domain.contains(point)
     }
 
     /// Whether a box is covered or a hole, if its centre is in the domain and has the spacing `h`. It may
@@ -353,14 +360,19 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
 
     /// The first of `positions` that is in the domain, with a spacing of at most `ceiling`.
     fn first_within(
-        &self,
+        &mut self,
         positions: impl Iterator<Item = [f64; D]>,
         ceiling: f64,
     ) -> Result<Option<Node<D>>, Error> {
-        for position in positions.filter(|&position| self.contains(position)) {
-            let point = self.problem.node_at(position)?;
-            if point.h <= ceiling {
-                return Ok(Some(point));
+        let Self { problem, inner, samples, .. } = self;
+        for position in positions {
+            let sample = || {
+                contains(problem.domain, inner, position)
+                    .then(|| problem.spacing.at(position))
+                    .transpose()
+            };
+            if let Some(h) = samples.at(position, sample)?.filter(|&h| h <= ceiling) {
+                return Ok(Some(Node { position, h }));
             }
         }
         Ok(None)

@@ -6,6 +6,7 @@
 
 mod blocks;
 mod branch_and_bound;
+mod samples;
 mod sharing;
 mod shortlists;
 mod zones;
