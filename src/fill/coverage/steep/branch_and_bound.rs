@@ -225,10 +225,13 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     /// Views `bounds` with all nodes that are within `reach` of its centre, in place of the list `old`.
     #[inline(never)]
     fn view_afresh(&mut self, bounds: Cuboid<D>, old: Shortlist, reach: f64) -> BoxView<D> {
-        let centre = bounds.centre();
-        let nodes = self.reader.within(centre, reach).map(|id| self.store.node(id));
-        let list = self.shortlists.list(old, nodes, centre);
-        self.view_of(bounds, list, Ball::new(centre, reach))
+        let ball = Ball::new(bounds.centre(), reach);
+        let nodes = self.reader.near(ball.centre, reach).iter().map(|&id| self.store.node(id));
+        let list = self.problem.lanes.run(
+            #[inline(always)]
+            || self.shortlists.list(old, nodes, ball),
+        );
+        self.view_of(bounds, list, ball)
     }
 
     #[inline(always)]

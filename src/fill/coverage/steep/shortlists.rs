@@ -10,8 +10,8 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
-use crate::geometry::Node;
 use crate::geometry::vector::{distance_squared, lesser};
+use crate::geometry::{Ball, Node};
 use crate::util::simd::QUAD;
 
 /// The number of a node that is infinitely far and coarse. It pads each list to whole quads.
@@ -32,8 +32,9 @@ pub(super) struct Shortlist {
     /// Its quads.
     start: usize,
     end: usize,
-    /// How many `nodes` it and its ancestors use.
+    /// The last of the `nodes` that it or an ancestor uses.
     last_node: u32,
+    /// Which of the `squares` are from its centre, and the number of the node nearest to that.
     half: u8,
     nearest: u32,
     /// The least spacing of its nodes.
@@ -42,30 +43,29 @@ pub(super) struct Shortlist {
 
 impl<const D: usize> Shortlists<D> {
     pub(super) fn new() -> Self {
-        let mut nodes = Vec::with_capacity(256);
-        nodes.push(Node { position: [f64::INFINITY; D], h: f64::INFINITY });
+        let nodes = vec![Node { position: [f64::INFINITY; D], h: f64::INFINITY }];
         Self { nodes, numbers: Vec::new(), squares: Vec::new() }
     }
 
-    /// A list of these `nodes`, whatever is in that of the `parent`.
+    /// A list of those `nodes` that are in a ball, whatever is in the list of the `parent`.
+    #[inline(always)]
     pub(super) fn list(
         &mut self,
         parent: Shortlist,
         nodes: impl Iterator<Item = Node<D>>,
-        centre: [f64; D],
+        Ball { centre, radius }: Ball<D>,
     ) -> Shortlist {
-        let first = parent.last_node + 1;
-        self.nodes.truncate(first as usize);
+        let first = parent.last_node as usize + 1;
+        self.nodes.truncate(first);
         self.nodes.extend(nodes);
-        let last_node = self.nodes.len() as u32 - 1;
-        let count = self.nodes.len() - first as usize;
-        self.make_room(parent.end + count.div_ceil(QUAD) + 1);
-        for (slot, number) in
-            self.numbers[parent.end..].as_flattened_mut().iter_mut().zip(first..=last_node)
-        {
-            *slot = number;
+        self.make_room(parent.end, (self.nodes.len() - first).div_ceil(QUAD));
+        let (new, mut kept) = (self.numbers[parent.end..].as_flattened_mut(), 0);
+        for (number, node) in (first as u32..).zip(&self.nodes[first..]) {
+            new[kept] = number;
+            kept += usize::from(distance_squared(node.position, centre) <= radius * radius);
         }
-        self.finish(Shortlist { last_node, ..parent }, count, [centre; 2])[0]
+        let last_node = self.nodes.len() as u32 - 1;
+        self.finish(Shortlist { last_node, ..parent }, kept, [centre; 2])[0]
     }
 
     /// The nodes of `parent` that are within `reach` of its centre, as seen from the `centres` of its halves.
@@ -77,7 +77,7 @@ impl<const D: usize> Shortlists<D> {
         centres: [[f64; D]; 2],
     ) -> [Shortlist; 2] {
         let Shortlist { start, end, half, .. } = parent;
-        self.make_room(end + (end - start) + 1);
+        self.make_room(end, end - start);
         let (old, new) = self.numbers.split_at_mut(end);
         let (new, mut kept) = (new.as_flattened_mut(), 0);
         for (numbers, squares) in old[start..].iter().zip(&self.squares[start..end]) {
@@ -100,12 +100,18 @@ impl<const D: usize> Shortlists<D> {
         self.nodes[self.nearest_up_to(list, list.finest_h) as usize]
     }
 
-    #[inline]
-    fn make_room(&mut self, quads: usize) {
-        if self.numbers.len() < quads {
-            self.numbers.resize(quads + 256, [NO_NODE; QUAD]);
-            self.squares.resize(quads + 256, [[0.0; QUAD]; 2]);
+    /// Makes room for a list of so many `quads` from `start` on, and for its padding.
+    #[inline(always)]
+    fn make_room(&mut self, start: usize, quads: usize) {
+        if self.numbers.len() <= start + quads {
+            self.grow(start + quads + 64);
         }
+    }
+
+    #[cold]
+    fn grow(&mut self, len: usize) {
+        self.numbers.resize(len, [NO_NODE; QUAD]);
+        self.squares.resize(len, [[0.0; QUAD]; 2]);
     }
 
     /// Makes a list of the `count` numbers that were written after `parent`.
@@ -117,7 +123,6 @@ impl<const D: usize> Shortlists<D> {
         centres: [[f64; D]; 2],
     ) -> [Shortlist; 2] {
         let (start, end) = (parent.end, parent.end + count.div_ceil(QUAD));
-        // The room is for one more quad, so this may write past the end.
         self.numbers[start..].as_flattened_mut()[count..count + QUAD - 1].fill(NO_NODE);
         let (numbers, squares) = (&self.numbers[start..end], &mut self.squares[start..end]);
         // The compiler vectorises the pass poorly if it sees how the lanes are combined afterwards.
