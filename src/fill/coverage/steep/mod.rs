@@ -6,7 +6,9 @@
 
 mod blocks;
 mod branch_and_bound;
+mod samples;
 mod sharing;
+mod shortlists;
 mod zones;
 
 use crate::Warning;
