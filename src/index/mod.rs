@@ -18,8 +18,6 @@
 mod buckets;
 mod cells;
 #[allow(unsafe_code)]
-mod column;
-#[allow(unsafe_code)]
 mod concurrent;
 mod contention;
 #[allow(unsafe_code)]

@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use crossbeam_utils::CachePadded;
 
-use super::column::zeroed;
 use super::origin::Origin;
 use crate::Error;
 use crate::geometry::Node;
 use crate::sync::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use crate::util::pages::zeroed;
 use crate::util::parallel;
 
 /// The most rows that a node store can have.

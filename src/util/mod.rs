@@ -6,6 +6,8 @@
 )]
 pub mod fibers;
 pub(crate) mod memory;
+#[allow(unsafe_code)]
+pub(crate) mod pages;
 pub(crate) mod parallel;
 pub(crate) mod serial;
 pub(crate) mod simd;
