@@ -4,7 +4,7 @@
 use super::{Entry, Extent, KdTree};
 use crate::Error;
 use crate::geometry::vector::{greater, lesser};
-use crate::util::parallel;
+use crate::util::{pages, parallel};
 
 /// A leaf holds at most this many points, and at least half as many unless it is the root.
 const LEAF: usize = 16;
@@ -18,17 +18,18 @@ impl<const D: usize> KdTree<D> {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_threads(points: &[[f64; D]], threads: usize) -> Result<Self, Error> {
-        check(points)?;
-        let mut entries: Vec<_> =
-            points.iter().zip(0..u32::MAX).map(|(&point, node)| Entry { point, node }).collect();
+        check(points, threads)?;
+        let mut entries = pages::committed(points.len(), threads);
+        entries.extend(points.iter().zip(0..u32::MAX).map(|(&point, node)| Entry { point, node }));
         let leaves = points.len().div_ceil(LEAF).next_power_of_two();
-        let mut extents = vec![Extent::around(&[]); 2 * leaves - 1];
+        let mut extents = pages::committed(2 * leaves - 1, threads);
+        extents.resize(2 * leaves - 1, Extent::around(&[]));
         split(&mut entries, &mut extents, threads);
         Ok(Self { entries, extents })
     }
 }
 
-fn check<const D: usize>(points: &[[f64; D]]) -> Result<(), Error> {
+fn check<const D: usize>(points: &[[f64; D]], threads: usize) -> Result<(), Error> {
     if D == 0 {
         return Err(Error::option("points", "they have no coordinates"));
     }
@@ -36,8 +37,9 @@ fn check<const D: usize>(points: &[[f64; D]]) -> Result<(), Error> {
         let reason = format!("there are {}, and a tree holds at most {}", points.len(), u32::MAX);
         return Err(Error::option("points", reason));
     }
-    match points.iter().position(|point| !point.iter().all(|x| x.is_finite())) {
-        Some(node) => {
+    let is_bad = |node: usize| !points[node].iter().all(|x| x.is_finite());
+    match parallel::first_and_count(threads, points.len(), 16 * LEAST_SHARE, is_bad) {
+        Some((node, _)) => {
             Err(Error::option("points", format!("point {node} is not finite: {:?}", points[node])))
         }
         None => Ok(()),

@@ -9,6 +9,7 @@ mod balls;
 mod build;
 mod cones;
 mod query;
+mod shortlist;
 mod stencils;
 mod sweep;
 
@@ -69,7 +70,12 @@ impl<const D: usize> KdTree<D> {
 
     /// The numbers of all points, in an order that keeps near points close.
     pub(crate) fn order(&self) -> impl Iterator<Item = u32> {
-        self.entries.iter().map(|entry| entry.node)
+        self.order_of(self.root())
+    }
+
+    /// The same for the points of `subtree`.
+    pub(crate) fn order_of(&self, subtree: Subtree) -> impl Iterator<Item = u32> {
+        self.entries(subtree).iter().map(|entry| entry.node)
     }
 
     /// The list that it was built from.

@@ -32,7 +32,7 @@ impl Neighbour {
 
 impl<const D: usize> Entry<D> {
     #[inline]
-    fn seen_from(&self, point: [f64; D]) -> Neighbour {
+    pub(super) fn seen_from(&self, point: [f64; D]) -> Neighbour {
         Neighbour {
             node: self.node as usize,
             distance_squared: distance_squared(self.point, point),

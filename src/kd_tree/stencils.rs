@@ -1,13 +1,13 @@
 //! Stencils: the K nearest neighbours of every point, computed for all points at once and in
 //! parallel.
 
-use std::iter::once;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::sweep::Sweep;
 use super::{KdTree, Subtree};
 use crate::Error;
-use crate::util::{memory, parallel};
+use crate::util::simd::Lanes;
+use crate::util::{memory, pages, parallel};
 
 type RowOf<'a> = dyn Fn(u32) -> Option<usize> + Sync + 'a;
 
@@ -106,22 +106,28 @@ impl<const D: usize> KdTree<D> {
         let rows: Vec<_> = zeroed(count, size)?.into_iter().map(AtomicU32::new).collect();
         let tasks = self.tasks();
         parallel::map(threads, tasks.len(), |task| {
-            self.write_rows(tasks[task], row_of, size, &rows)
+            Lanes::detect().run(
+                #[inline(always)]
+                || self.write_rows(tasks[task], row_of, size, &rows),
+            )
         });
         Ok(Stencils { size, nodes: rows.into_iter().map(AtomicU32::into_inner).collect() })
     }
 
+    #[inline(always)]
     fn write_rows(&self, subtree: Subtree, row_of: &RowOf<'_>, size: usize, rows: &[AtomicU32]) {
         let mut sweep = Sweep::new(self, size);
-        for leaf in subtree.pieces(1) {
-            sweep.enter(leaf);
-            for entry in self.entries(leaf) {
+        for group in sweep.groups(subtree) {
+            sweep.enter(group);
+            for entry in self.entries(group) {
                 let Some(row) = row_of(entry.node) else { continue };
-                let nearest = sweep.nearest(entry.point).iter().map(|found| found.node as u32);
+                let nearest = sweep.nearest(entry.point);
                 // A copy of the point with a lower number would otherwise come first.
-                let stencil = once(entry.node).chain(nearest.filter(|&node| node != entry.node));
-                for (slot, node) in rows[row * size..][..size].iter().zip(stencil) {
-                    slot.store(node, Ordering::Relaxed);
+                let own = nearest.iter().position(|found| found.node == entry.node as usize);
+                nearest[..=own.unwrap_or(size - 1)].rotate_right(1);
+                nearest[0].node = entry.node as usize;
+                for (slot, found) in rows[row * size..][..size].iter().zip(nearest) {
+                    slot.store(found.node as u32, Ordering::Relaxed);
                 }
             }
         }
@@ -130,5 +136,7 @@ impl<const D: usize> KdTree<D> {
 
 fn zeroed(rows: usize, size: usize) -> Result<Vec<u32>, Error> {
     memory::check((rows as u64).saturating_mul(size as u64).saturating_mul(4))?;
-    Ok(vec![0; rows * size])
+    let zeros = vec![0; rows * size];
+    pages::prefer_huge(&zeros);
+    Ok(zeros)
 }
