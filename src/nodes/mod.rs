@@ -7,6 +7,7 @@ mod parts;
 pub(crate) mod piece;
 mod regions;
 mod report;
+mod screening;
 mod set;
 mod shifting;
 mod shortening;

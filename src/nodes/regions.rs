@@ -40,6 +40,12 @@ impl<const D: usize> NodeSet<D> {
         self.roles.as_ref()?.regions.get(node).copied()
     }
 
+    /// Whether `node` is in `region` or on its border. Without regions every node is.
+    #[inline]
+    pub(super) fn is_of_region(&self, node: usize, region: u32) -> bool {
+        self.regions_of(node).is_none_or(|both| both.contains(&region))
+    }
+
     /// Gives the interior nodes their regions, by the numbers of the `partition`.
     pub(crate) fn label_regions(&mut self, partition: &Partition<D>, threads: usize) {
         let Some(roles) = self.roles.as_mut().filter(|_| partition.is_divided()) else { return };

@@ -78,7 +78,7 @@ impl<const D: usize> TangentPlane<D> {
     /// Whether `point` is beyond it.
     #[inline]
     pub(super) fn screens(&self, point: [f64; D]) -> bool {
-        self.faces(point) && self.height(point) > BEYOND * distance(point, self.centre)
+        self.faces(point) & (self.height(point) > BEYOND * distance(point, self.centre))
     }
 }
 
@@ -175,13 +175,19 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
 
     /// Marks the nodes of `tree` that are near a crack. A crack has too few planes for each of
     /// those nodes to find one among its neighbours.
-    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>) {
-        self.is_by_crack = vec![false; tree.len()];
-        for &TangentPlane { centre, normal, h, region, .. } in &self.list {
-            if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
-                tree.for_each_within(centre, RADIUS * h, |near| self.is_by_crack[near.node] = true);
+    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>, threads: usize) {
+        let tasks = parallel::split(&self.list, TASK);
+        let found = parallel::map(threads, tasks.len(), |task| {
+            let mut nodes = Vec::new();
+            for &TangentPlane { centre, normal, h, region, .. } in tasks[task] {
+                if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
+                    tree.for_each_within(centre, RADIUS * h, |near| nodes.push(near.node as u32));
+                }
             }
-        }
+            nodes
+        });
+        self.is_by_crack = vec![false; tree.len()];
+        found.iter().flatten().for_each(|&node| self.is_by_crack[node as usize] = true);
     }
 
     #[inline]
@@ -193,6 +199,13 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     #[inline]
     pub(super) fn touch(&self, node: u32) -> bool {
         self.places[node as usize] != NONE
+    }
+
+    /// The number of the plane of `node`, if they [`touch`](Self::touch), and whether that plane gives it its viewpoint.
+    #[inline]
+    pub(super) fn place(&self, node: u32) -> (u32, bool) {
+        let place = self.places[node as usize];
+        (place, place < self.first_sample)
     }
 
     /// The plane of `node`, facing out of `region`.

@@ -7,12 +7,13 @@
 use std::iter::once;
 use std::mem::take;
 
+use super::screening::Screening;
 use super::tangent_planes::{TangentPlane, TangentPlanes, Viewpoint};
 use super::{Kind, NodeSet};
 use crate::Error;
 use crate::geometry::vector::distance;
 use crate::kd_tree::{KdTree, Neighbour, Stencils};
-use crate::util::parallel;
+use crate::util::{parallel, sorting};
 
 /// A stencil is picked from at most this many times its size of nearest nodes.
 pub(crate) const WIDEST_SEARCH: usize = 16;
@@ -20,7 +21,7 @@ pub(crate) const WIDEST_SEARCH: usize = 16;
 /// Tangent planes are considered up to this many spacings beyond the candidates.
 pub(crate) const PLANE_MARGIN: f64 = 1.5;
 
-/// How many nodes a thread takes at a time.
+/// How many stencils a thread looks through at a time.
 const TASK: usize = 4096;
 
 /// A stencil that is not just the nearest nodes.
@@ -37,7 +38,7 @@ struct Revised {
 pub(crate) struct Revision {
     /// The stencils of the interface nodes in their other regions.
     pub(crate) others: Vec<Vec<u32>>,
-    /// The node of each stencil that had to be completed with hidden nodes.
+    /// The node of each stencil that had to be completed with hidden nodes, in no order.
     pub(crate) short: Vec<u32>,
     /// The rows whose search went beyond the nearest nodes, each with the radius that it reached.
     pub(crate) reaches: Vec<(usize, f64)>,
@@ -45,22 +46,39 @@ pub(crate) struct Revision {
 
 impl<const D: usize> NodeSet<D> {
     /// Turns nearest-neighbour `stencils` into visible ones. There may be stencils for only some
-    /// nodes, but `tree` has all.
+    /// nodes, those that have a `row_of`, but `tree` has all.
     pub(crate) fn keep_visible(
         &self,
         stencils: &mut Stencils,
+        row_of: &(dyn Fn(u32) -> Option<usize> + Sync),
         planes: &TangentPlanes<D>,
         tree: &KdTree<D>,
         threads: usize,
         go_on: &(dyn Fn() -> Result<(), Error> + Sync),
     ) -> Result<Revision, Error> {
-        let rows = stencils.iter().len();
-        let found = parallel::map(threads, rows.div_ceil(TASK), |task| {
+        let blocks: Vec<_> = stencils.as_slice().chunks(TASK * stencils.size()).collect();
+        let is_in_doubt = parallel::map(threads, blocks.len(), |block| {
+            let rows = blocks[block].chunks_exact(stencils.size());
+            let touches = |row: &[u32]| row.iter().any(|&member| planes.touch(member));
+            Vec::from_iter(rows.map(|row| self.mixes_regions(row) || touches(row)))
+        });
+        // In the tree's order, successive stencils share most members, which are then in the cache.
+        let tasks = tree.tasks();
+        let found = parallel::map(threads, tasks.len(), |task| {
             go_on()?;
-            let (views, near, found, mut revised, mut reaches) = Default::default();
-            let mut search =
-                VisibleSearch { nodes: self, planes, tree, views, near, found, reach: 0.0 };
-            for row in (task * TASK..rows).take(TASK) {
+            let (screening, views, near, found, mut revised, mut reaches) = Default::default();
+            let mut search = VisibleSearch {
+                nodes: self,
+                planes,
+                tree,
+                screening,
+                views,
+                near,
+                found,
+                reach: 0.0,
+            };
+            let rows = tree.order_of(tasks[task]).filter_map(row_of);
+            for row in rows.filter(|row| is_in_doubt[row / TASK][row % TASK]) {
                 search.revise(row, stencils.of(row), &mut revised);
                 if search.reach > 0.0 {
                     Vec::push(&mut reaches, (row, take(&mut search.reach)));
@@ -81,7 +99,17 @@ impl<const D: usize> NodeSet<D> {
                 }
             }
         }
+        sorting::sort_by_key(&mut revision.others, |members| members[0]);
+        revision.reaches.sort_unstable_by_key(|&(row, _)| row);
         Ok(revision)
+    }
+
+    /// Whether the regions of some member of `stencil` differ from those of the first.
+    #[inline]
+    fn mixes_regions(&self, stencil: &[u32]) -> bool {
+        let regions = self.regions_of(stencil[0] as usize);
+        regions.is_some()
+            && stencil.iter().any(|&member| self.regions_of(member as usize) != regions)
     }
 }
 
@@ -90,6 +118,7 @@ struct VisibleSearch<'a, const D: usize> {
     nodes: &'a NodeSet<D>,
     planes: &'a TangentPlanes<'a, D>,
     tree: &'a KdTree<D>,
+    screening: Screening<D>,
     /// For each candidate, unless it is of another region.
     views: Vec<Option<Viewpoint<D>>>,
     /// The planes that some candidate is ahead of. Empty if no candidate can be hidden.
@@ -102,15 +131,12 @@ struct VisibleSearch<'a, const D: usize> {
 impl<const D: usize> VisibleSearch<'_, D> {
     /// Adds to `revised` the replacement for the stencil of the `nearest` nodes, if it needs one.
     fn revise(&mut self, row: usize, nearest: &[u32], revised: &mut Vec<Revised>) {
-        let regions = self.nodes.regions_of(nearest[0] as usize);
-        let is_of_other_region = |&member: &u32| self.nodes.regions_of(member as usize) != regions;
-        if !(nearest.iter().any(|&member| self.planes.touch(member))
-            || regions.is_some() && nearest.iter().any(is_of_other_region))
-        {
+        let [own, other] = self.nodes.regions_of(nearest[0] as usize).unwrap_or_default();
+        let may_hide = self.screening.may_hide(self.nodes, self.planes, nearest, own);
+        if !(may_hide || other != own || self.nodes.mixes_regions(nearest)) {
             return;
         }
-        let [own, other] = regions.unwrap_or_default();
-        self.survey(nearest, own);
+        self.survey(nearest, own, may_hide);
         if !(1..nearest.len()).all(|place| self.sees(place, own)) {
             revised.push(self.pick(row, nearest, own));
         }
@@ -119,21 +145,18 @@ impl<const D: usize> VisibleSearch<'_, D> {
         }
     }
 
-    /// Prepares to tell which of the `candidates` the first of them sees within `region`.
-    fn survey(&mut self, candidates: &[u32], region: u32) {
-        let Self { nodes, planes, tree, views, near, found, reach } = self;
+    /// Prepares to tell which of the `candidates` the first of them sees within `region`. The screening
+    /// has just been of them, and has said whether it `may_hide` any.
+    fn survey(&mut self, candidates: &[u32], region: u32, may_hide: bool) {
+        let Self { nodes, planes, tree, screening, views, near, found, reach } = self;
+        let all = candidates.iter().map(|&node| node as usize);
+        let view =
+            |node| nodes.is_of_region(node, region).then(|| planes.viewpoint(nodes, node, region));
         views.clear();
+        views.extend(all.clone().map(view));
         near.clear();
-        for node in candidates.iter().map(|&node| node as usize) {
-            let belongs = nodes.regions_of(node).is_none_or(|both| both.contains(&region));
-            views.push(belongs.then(|| planes.viewpoint(nodes, node, region)));
-            near.extend(planes.plane(node, region));
-        }
-        let screens = |plane: &TangentPlane<D>| {
-            views.iter().flatten().any(|view| plane.screens(view.shallow))
-        };
-        if !(candidates.iter().any(|&node| planes.is_by_crack(node)) || near.iter().any(screens)) {
-            return near.clear();
+        if !may_hide {
+            return;
         }
         // The planes at the edges of a slit are tilted, and those of its faces may belong to nodes
         // beyond the candidates.
@@ -149,8 +172,9 @@ impl<const D: usize> VisibleSearch<'_, D> {
         // The order of the planes can change the result, and each rank's tree finds them in a
         // different order.
         found.sort_unstable_by_key(Neighbour::rank);
-        near.extend(found.iter().filter_map(|other| planes.plane(other.node, region)));
-        near.retain(|plane| views.iter().flatten().any(|view| plane.faces(view.shallow)));
+        let owners = all.chain(found.iter().map(|other| other.node));
+        let around = owners.filter_map(|node| planes.plane(node, region));
+        near.extend(around.filter(|plane| screening.is_faced_by(plane)));
     }
 
     fn sees(&self, place: usize, region: u32) -> bool {
@@ -173,7 +197,8 @@ impl<const D: usize> VisibleSearch<'_, D> {
             let others =
                 self.found.iter().map(|found| found.node as u32).filter(|&other| other != node);
             let candidates: Vec<_> = once(node).chain(others).collect();
-            self.survey(&candidates, region);
+            let may_hide = self.screening.may_hide(self.nodes, self.planes, &candidates, region);
+            self.survey(&candidates, region, may_hide);
             let visible = (judged..candidates.len()).filter(|&place| self.sees(place, region));
             members.extend(visible.take(size - members.len()).map(|place| candidates[place]));
             let is_short = members.len() < size;

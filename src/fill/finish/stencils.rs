@@ -46,9 +46,10 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         }
         let mut planes = TangentPlanes::of(nodes, partition, self.threads);
         self.samples.iter().for_each(|samples| planes.add_samples(samples, nodes, tree));
-        planes.find_cracks(tree);
+        planes.find_cracks(tree, self.threads);
         let go_on = || monitor.check();
-        let revision = nodes.keep_visible(&mut stencils, &planes, tree, self.threads, &go_on)?;
+        let revision =
+            nodes.keep_visible(&mut stencils, row_of, &planes, tree, self.threads, &go_on)?;
         Ok((stencils, revision))
     }
 
