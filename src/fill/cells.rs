@@ -58,9 +58,16 @@ pub(super) fn around<'a, const D: usize>(
 fn shuffled(places: &[usize]) -> Vec<usize> {
     let key =
         |place: usize| Xoshiro256PlusPlus::seed_from_u64((place / RUN) as u64).random::<u64>();
-    // The upper half of each is the lot of its run, and the lower half its number.
-    let mut lots: Vec<u64> =
-        places.iter().zip(0..).map(|(&place, at)| key(place) << 32 | at).collect();
+    let is_same_run = |a: &usize, b: &usize| a / RUN == b / RUN;
+    // The upper half of each is the lot of a run, and the lower half the number of its first node.
+    let (mut lots, mut first) = (Vec::new(), 0);
+    for run in places.chunk_by(is_same_run) {
+        lots.push(key(run[0]) << 32 | first);
+        first += run.len() as u64;
+    }
     lots.sort_unstable();
-    lots.into_iter().map(|lot| lot as u32 as usize).collect()
+    let run_from = |first: usize| {
+        (first..places.len()).take_while(move |&at| is_same_run(&places[first], &places[at]))
+    };
+    lots.into_iter().flat_map(|lot| run_from(lot as u32 as usize)).collect()
 }

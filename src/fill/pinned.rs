@@ -50,6 +50,8 @@ impl<const D: usize> Pinned<D> {
             None => place(layout)?,
         };
         let mut places: Vec<_> = boundary.kept.iter().map(|&given| place_of(given)).collect();
+        nodes.reserve(boundary.positions.len());
+        places.reserve(boundary.positions.len());
         for (&position, &h) in boundary.positions.iter().zip(&boundary.spacings).skip(places.len())
         {
             places.push(nodes.len());

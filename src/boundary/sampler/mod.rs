@@ -13,6 +13,7 @@ use room::{LEAST, Nodes, Obstacles, Room};
 use super::context::{BoundaryNode, Context};
 use super::graph::Graph;
 use super::survey::Sample;
+use crate::util::parallel;
 use crate::{Error, Warning};
 
 /// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
@@ -75,7 +76,10 @@ pub(super) fn place<const D: usize>(
 
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
     let mut nodes = first.values;
-    lists.into_iter().for_each(|list| nodes.extend(list.values));
+    // The threads share the work of freeing each list's search tree.
+    let lists = parallel::map_owned(context.settings.threads, lists, |list| list.values);
+    nodes.reserve(lists.iter().map(Vec::len).sum());
+    lists.into_iter().for_each(|list| nodes.extend(list));
     let offered =
         graph.corners.iter().map(|corner| &corner.site).chain(&on_curves).chain(&in_groups);
     let mut groups = Groups::new(boundary, &nodes);
