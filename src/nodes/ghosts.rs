@@ -53,6 +53,10 @@ impl<const D: usize> NodeSet<D> {
 
     fn link_where(&self, node: usize, end: fn(&GhostLink) -> u32) -> Option<GhostLink> {
         self.assert_has(node);
+        // This spares a search for every node before the first ghost.
+        if node < end(self.ghost_links.first()?) as usize {
+            return None;
+        }
         let place = self.ghost_links.partition_point(|link| (end(link) as usize) < node);
         self.ghost_links.get(place).copied().filter(|link| end(link) as usize == node)
     }
@@ -86,6 +90,7 @@ impl<const D: usize> NodeSet<D> {
         }
         let Some(roles) = &mut self.roles else { return Ok(()) };
         let (mut owners, mut taken) = (Vec::with_capacity(ghosts), HashSet::new());
+        self.positions.reserve_exact(ghosts);
         for (&host, &step) in hosts.iter().zip(&steps) {
             for layer in 1..=layout.layers {
                 let ghost = self.positions.len() as u32;

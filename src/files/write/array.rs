@@ -14,12 +14,15 @@ pub(super) struct Array<'a> {
     pub(super) values: Values<'a>,
 }
 
-/// The values in row-major order. A closure gives the value at an index.
+/// The values in row-major order. Computed floats come from their index.
 pub(super) enum Values<'a> {
     Floats(&'a [f64]),
     ComputedFloats(Box<dyn Fn(usize) -> f64 + 'a>),
-    Integers(Integer, Box<dyn Fn(usize) -> i64 + 'a>),
+    Integers(Integer, Box<Run<'a>>),
 }
+
+/// Writes the values from an index on. One call for many lets their loop be optimised.
+type Run<'a> = dyn Fn(usize, &mut [i64]) + 'a;
 
 #[derive(Clone, Copy)]
 pub(super) enum Integer {
@@ -46,7 +49,12 @@ impl<'a> Array<'a> {
         integer: Integer,
         value: impl Fn(usize) -> i64 + 'a,
     ) -> Self {
-        let values = Values::Integers(integer, Box::new(value));
+        let run = move |start: usize, values: &mut [i64]| {
+            for (offset, slot) in values.iter_mut().enumerate() {
+                *slot = value(start + offset);
+            }
+        };
+        let values = Values::Integers(integer, Box::new(run));
         Self { name: name.into(), rows, width: None, values }
     }
 
@@ -71,26 +79,39 @@ impl<'a> Array<'a> {
     pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let len = self.len();
         match &self.values {
-            Values::Floats(values) => stream(out, len, |i| values[i].to_le_bytes()),
-            Values::ComputedFloats(at) => stream(out, len, |i| at(i).to_le_bytes()),
-            Values::Integers(Integer::U8, at) => stream(out, len, |i| [at(i) as u8]),
-            Values::Integers(Integer::I32, at) => {
-                stream(out, len, |i| (at(i) as i32).to_le_bytes())
+            Values::Floats(values) => {
+                let run = |start: usize, run: &mut [f64]| {
+                    run.copy_from_slice(&values[start..][..run.len()])
+                };
+                stream(out, len, &run, f64::to_le_bytes)
             }
-            Values::Integers(Integer::I64, at) => stream(out, len, |i| at(i).to_le_bytes()),
+            Values::ComputedFloats(at) => {
+                let run = |start: usize, run: &mut [f64]| {
+                    (start..).zip(run).for_each(|(i, x)| *x = at(i))
+                };
+                stream(out, len, &run, f64::to_le_bytes)
+            }
+            Values::Integers(Integer::U8, run) => stream(out, len, run, |x| [x as u8]),
+            Values::Integers(Integer::I32, run) => {
+                stream(out, len, run, |x| (x as i32).to_le_bytes())
+            }
+            Values::Integers(Integer::I64, run) => stream(out, len, run, i64::to_le_bytes),
         }
     }
 }
 
-fn stream<const SIZE: usize>(
+fn stream<T: Copy + Default, const SIZE: usize>(
     out: &mut dyn Write,
     len: usize,
-    bytes: impl Fn(usize) -> [u8; SIZE],
+    run: &dyn Fn(usize, &mut [T]),
+    bytes: impl Fn(T) -> [u8; SIZE],
 ) -> io::Result<()> {
-    let mut chunk = Vec::with_capacity(CHUNK);
+    let (mut values, mut chunk) = (vec![T::default(); CHUNK], Vec::with_capacity(CHUNK));
     for start in (0..len).step_by(CHUNK) {
+        values.truncate(len - start);
+        run(start, &mut values);
         chunk.clear();
-        chunk.extend((start..len.min(start + CHUNK)).map(&bytes));
+        chunk.extend(values.iter().map(|&value| bytes(value)));
         out.write_all(chunk.as_flattened())?;
     }
     Ok(())

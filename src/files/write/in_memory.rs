@@ -54,8 +54,12 @@ fn labels(columns: &NodeColumns) -> Vec<NamedArray> {
 }
 
 fn integers(array: &Array) -> Option<NamedArray> {
-    let Values::Integers(integer, at) = &array.values else { return None };
-    let values = (0..array.len()).map(at);
+    let Values::Integers(integer, run) = &array.values else { return None };
+    let values = (0..array.len()).map(|index| {
+        let mut value = [0];
+        run(index, &mut value);
+        value[0]
+    });
     let values = match integer {
         Integer::U8 => Elements::U8(values.map(|value| value as u8).collect()),
         Integer::I32 => Elements::I32(values.map(|value| value as i32).collect()),
