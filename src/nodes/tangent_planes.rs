@@ -10,7 +10,7 @@ use crate::boundary::BoundaryNodes;
 use crate::geometry::partition::Partition;
 use crate::geometry::vector::{add_scaled, between, distance, distance_squared, dot, sub};
 use crate::kd_tree::KdTree;
-use crate::util::parallel;
+use crate::util::{pages, parallel};
 
 /// If boundary nodes are more than this many spacings apart, their tangent planes are too sparse,
 /// and the boundary is sampled separately.
@@ -131,21 +131,17 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             TangentPlane { centre, normal, h, region, depths }
         };
         let tasks: Vec<_> = owners.chunks(TASK).collect();
-        let list = parallel::map(threads, tasks.len(), |task| {
+        let lists = parallel::map(threads, tasks.len(), |task| {
             tasks[task].iter().map(plane).collect::<Vec<_>>()
         });
+        let mut list = pages::committed(owners.len(), threads);
+        lists.into_iter().for_each(|planes| list.extend(planes));
         let mut places = vec![NONE; nodes.len()];
         owners.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
         for link in &nodes.ghost_links {
             places[link.ghost as usize] = places[link.boundary as usize];
         }
-        Self {
-            partition,
-            list: list.concat(),
-            places,
-            first_sample: owners.len() as u32,
-            is_by_crack: Vec::new(),
-        }
+        Self { partition, list, places, first_sample: owners.len() as u32, is_by_crack: Vec::new() }
     }
 
     /// Gives each interior node near the boundary the tangent plane at the nearest of the

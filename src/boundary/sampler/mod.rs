@@ -6,6 +6,8 @@ mod front;
 mod groups;
 mod room;
 
+use std::iter::once;
+
 use front::Start;
 use groups::Groups;
 use room::{LEAST, Nodes, Obstacles, Room};
@@ -13,7 +15,7 @@ use room::{LEAST, Nodes, Obstacles, Room};
 use super::context::{BoundaryNode, Context};
 use super::graph::Graph;
 use super::survey::Sample;
-use crate::util::parallel;
+use crate::util::{pages, parallel};
 use crate::{Error, Warning};
 
 /// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
@@ -75,10 +77,10 @@ pub(super) fn place<const D: usize>(
     }
 
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
-    let mut nodes = first.values;
     // The threads share the work of freeing each list's search tree.
-    let lists = parallel::map_owned(context.settings.threads, lists, |list| list.values);
-    nodes.reserve(lists.iter().map(Vec::len).sum());
+    let threads = context.settings.threads;
+    let lists = parallel::map_owned(threads, once(first).chain(lists), |list| list.values);
+    let mut nodes = pages::committed(lists.iter().map(Vec::len).sum(), threads);
     lists.into_iter().for_each(|list| nodes.extend(list));
     let offered =
         graph.corners.iter().map(|corner| &corner.site).chain(&on_curves).chain(&in_groups);
