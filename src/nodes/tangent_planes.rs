@@ -10,7 +10,7 @@ use crate::boundary::BoundaryNodes;
 use crate::geometry::partition::Partition;
 use crate::geometry::vector::{add_scaled, between, distance, distance_squared, dot, sub};
 use crate::kd_tree::KdTree;
-use crate::util::parallel;
+use crate::util::{pages, parallel};
 
 /// If boundary nodes are more than this many spacings apart, their tangent planes are too sparse,
 /// and the boundary is sampled separately.
@@ -78,7 +78,7 @@ impl<const D: usize> TangentPlane<D> {
     /// Whether `point` is beyond it.
     #[inline]
     pub(super) fn screens(&self, point: [f64; D]) -> bool {
-        self.faces(point) && self.height(point) > BEYOND * distance(point, self.centre)
+        self.faces(point) & (self.height(point) > BEYOND * distance(point, self.centre))
     }
 }
 
@@ -131,21 +131,17 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             TangentPlane { centre, normal, h, region, depths }
         };
         let tasks: Vec<_> = owners.chunks(TASK).collect();
-        let list = parallel::map(threads, tasks.len(), |task| {
+        let lists = parallel::map(threads, tasks.len(), |task| {
             tasks[task].iter().map(plane).collect::<Vec<_>>()
         });
+        let mut list = pages::committed(owners.len(), threads);
+        lists.into_iter().for_each(|planes| list.extend(planes));
         let mut places = vec![NONE; nodes.len()];
         owners.iter().zip(0..).for_each(|(&node, place)| places[node] = place);
         for link in &nodes.ghost_links {
             places[link.ghost as usize] = places[link.boundary as usize];
         }
-        Self {
-            partition,
-            list: list.concat(),
-            places,
-            first_sample: owners.len() as u32,
-            is_by_crack: Vec::new(),
-        }
+        Self { partition, list, places, first_sample: owners.len() as u32, is_by_crack: Vec::new() }
     }
 
     /// Gives each interior node near the boundary the tangent plane at the nearest of the
@@ -175,13 +171,19 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
 
     /// Marks the nodes of `tree` that are near a crack. A crack has too few planes for each of
     /// those nodes to find one among its neighbours.
-    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>) {
-        self.is_by_crack = vec![false; tree.len()];
-        for &TangentPlane { centre, normal, h, region, .. } in &self.list {
-            if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
-                tree.for_each_within(centre, RADIUS * h, |near| self.is_by_crack[near.node] = true);
+    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>, threads: usize) {
+        let tasks = parallel::split(&self.list, TASK);
+        let found = parallel::map(threads, tasks.len(), |task| {
+            let mut nodes = Vec::new();
+            for &TangentPlane { centre, normal, h, region, .. } in tasks[task] {
+                if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
+                    tree.for_each_within(centre, RADIUS * h, |near| nodes.push(near.node as u32));
+                }
             }
-        }
+            nodes
+        });
+        self.is_by_crack = vec![false; tree.len()];
+        found.iter().flatten().for_each(|&node| self.is_by_crack[node as usize] = true);
     }
 
     #[inline]
@@ -193,6 +195,13 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     #[inline]
     pub(super) fn touch(&self, node: u32) -> bool {
         self.places[node as usize] != NONE
+    }
+
+    /// The number of the plane of `node`, if they [`touch`](Self::touch), and whether that plane gives it its viewpoint.
+    #[inline]
+    pub(super) fn place(&self, node: u32) -> (u32, bool) {
+        let place = self.places[node as usize];
+        (place, place < self.first_sample)
     }
 
     /// The plane of `node`, facing out of `region`.
