@@ -18,7 +18,7 @@ fn in_one_to_four_dimensions() {
     assert_exact(|| Fill::new(unit(), |[x]: [f64; 1]| 1e-4 * (1.0 + 30.0 * x * x)));
     assert_exact(|| Fill::new(unit::<2>(), 0.008).cells(3));
     assert_exact(|| Fill::new(unit::<3>(), 0.05).cells(3));
-    assert_exact(|| Fill::new(unit::<4>(), 0.2));
+    assert_exact(|| Fill::new(unit::<4>(), 0.15));
 }
 
 /// The front outruns the tile, which is then laid anew.

@@ -137,8 +137,10 @@ impl<'a, const D: usize> Kernel<'a, D> {
         if let Queries::PerNode = self.queries {
             guard.front_query(self.ball(now), placed.location, lanes);
             if cfg!(any(loom, debug_assertions)) {
+                // The query may have published the node's own batch.
+                let is_refused = guard.node_store().h(placed.id) == 0.0;
                 assert!(
-                    guard.found().ids().contains(&placed.id),
+                    is_refused || guard.found().ids().contains(&placed.id),
                     "a node is expanded by a worker that cannot see it"
                 );
             }

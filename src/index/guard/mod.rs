@@ -206,7 +206,7 @@ impl<'g, const D: usize> Guard<'g, D> {
     }
 
     /// Gives the tile boxes for a query of this `ball` at once, and lets batches grow to their full size, as a long front would.
-    #[cfg(any(test, loom))]
+    #[cfg(loom)]
     pub(crate) fn enter_tile(&mut self, ball: Ball<D>) {
         self.leave_tile();
         self.own.tile.lay(ball);
