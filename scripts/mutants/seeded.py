@@ -272,8 +272,8 @@ FAULTS = [
     Fault(
         "lose-the-tail-in-a-rebuild",
         "src/index/rtree.rs",
-        "points(&«view.entries()», store).collect()",
-        "view.entries()[..14].to_vec().into()",
+        "«points(&view.entries(), store).collect()»",
+        "points(&view.entries()[..14], store).collect()",
         "pages::an_insert_against_a_rebuild",
         LOST,
     ),

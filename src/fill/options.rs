@@ -297,7 +297,7 @@ impl<const D: usize> Options<D> {
         let row = 8 * D as u64 + 12;
         let bucket = match self.buckets {
             Buckets::Grid => 12 + 6 * D as u64,
-            Buckets::RTree => 60 + 24 * D as u64,
+            Buckets::RTree => 30 + 12 * D as u64,
         };
         // A far larger stencil may exceed the node count, which is the better error to give later.
         let stencil = 4 * self.stencil.unwrap_or(0).min(1000) as u64;

@@ -15,12 +15,13 @@
 //! epoch-based reclamation, which frees it once every thread that may have seen it has unpinned.
 
 use std::cell::Cell;
+use std::ops::Deref;
 
 use crossbeam_epoch::{Atomic, Guard, Owned, Shared, unprotected};
 
 #[cfg(loom)]
 use crate::sync::witness::Witness;
-use crate::sync::{AtomicU64, Entries, Ordering, Step, step};
+use crate::sync::{AtomicU64, Ordering, Step, step};
 
 /// Slots in a page: the largest count that fits in four bits. A pointer has those to spare, since
 /// allocators align to 16 bytes anyway.
@@ -171,19 +172,20 @@ impl<'g, R: Send + 'static> View<'g, R> {
         self.word.tag()
     }
 
-    /// The published slots.
+    /// The published slots. Under loom and ThreadSanitizer they are copied: loom's atomics cannot be viewed as plain
+    /// words, and ThreadSanitizer takes a failing compare-and-swap on such a slot for a write.
     #[inline]
-    pub(super) fn entries(self) -> Entries<'g> {
+    pub(super) fn entries(self) -> impl Deref<Target = [u64]> {
         let slots = self.page().map_or(&[][..], |page| &page.slots[..self.len()]);
         // Relaxed: the acquire in `view` has ordered these slots already.
         #[cfg(any(loom, crossbeam_sanitize_thread))]
-        return slots.iter().map(|slot| slot.load(Ordering::Relaxed)).collect();
+        return slots.iter().map(|slot| slot.load(Ordering::Relaxed)).collect::<Vec<_>>();
         // SAFETY: `AtomicU64` has the size of `u64` and at least its alignment. Each of these slots was
         // written before the acquire in `view` and is never written again: a late compare-and-swap on
         // it fails, which is a read.
         #[cfg(not(any(loom, crossbeam_sanitize_thread)))]
         unsafe {
-            std::slice::from_raw_parts(slots.as_ptr().cast(), slots.len())
+            std::slice::from_raw_parts(slots.as_ptr().cast::<u64>(), slots.len())
         }
     }
 

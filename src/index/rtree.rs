@@ -7,7 +7,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::link::{Access, Link};
+use super::link::{Access, Link, SLOTS};
 use super::node_store::NodeStore;
 use crate::geometry::vector::{distance_squared, greater, lesser};
 use crate::geometry::{Ball, Cuboid};
@@ -156,7 +156,7 @@ impl<const D: usize> RTree<D> {
             }
             Content::Branch(children) => children,
         };
-        let mut choices = [0; super::link::SLOTS];
+        let mut choices = [0; SLOTS];
         for (choice, point) in choices.iter_mut().zip(&*new) {
             *choice = Self::choose(children, point.position);
         }

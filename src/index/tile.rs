@@ -6,7 +6,7 @@
 //! close to call by those is settled from the node store, so a fill places the same nodes with a tile as without.
 
 use std::array::from_fn;
-use std::hint::cold_path;
+use std::hint::{black_box, cold_path};
 use std::mem::take;
 use std::ops::Range;
 
@@ -239,7 +239,7 @@ impl<const D: usize> Tile<D> {
             }
             let bits = bits & reached;
             let Header { first, len, .. } = Header::unpacked(bits);
-            *listed = Packs { first, count: (u32::from(len) + LANES as u32 - 1) / LANES as u32 };
+            *listed = Packs { first, count: (u32::from(len) + LANES as u32 - 1) >> LANES.ilog2() };
             (packs, all) = (packs + listed.count, all | bits);
         }
         match &mut self.found {
@@ -294,6 +294,8 @@ impl<const D: usize> Tile<D> {
     ) {
         let (mut nodes, mut len, mut is_contested) = (take(&mut self.loading), 0, false);
         nodes.resize(nodes.len().max(ids.len()), [0; 3]);
+        // These loads overlap, where the loop below would wait for each.
+        black_box(ids.iter().map(|&id| position(id)[0]).sum::<f64>());
         for &id in ids {
             let Some(place) = self.place(position(id), 1) else { continue };
             // A branch on this would be mispredicted all the time.

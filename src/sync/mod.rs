@@ -32,14 +32,6 @@ pub(crate) use loom::{cell::UnsafeCell, thread_local};
 #[cfg(not(loom))]
 pub(crate) use std::thread_local;
 
-/// The published slots of a page. Under loom and ThreadSanitizer they are copied: loom's atomics
-/// cannot be viewed as plain words, and ThreadSanitizer takes a failing compare-and-swap on such a
-/// slot for a write.
-#[cfg(not(any(loom, crossbeam_sanitize_thread)))]
-pub(crate) type Entries<'a> = &'a [u64];
-#[cfg(any(loom, crossbeam_sanitize_thread))]
-pub(crate) type Entries<'a> = std::borrow::Cow<'a, [u64]>;
-
 /// The standard cell, with the methods of loom's.
 #[cfg(not(loom))]
 pub(crate) struct UnsafeCell<T>(std::cell::UnsafeCell<T>);

@@ -124,18 +124,20 @@ impl<'a, const D: usize> Kernel<'a, D> {
             return Ok(());
         }
         let (spheres, lanes) = (self.spheres, self.problem.lanes);
+        let (step, covered) = (parent.h + self.blur, parent.h * (1.0 + self.growth));
+        let ball = self.ball(parent.position, step, covered);
         let now = &mut Expansion {
             placed,
             parent,
-            step: parent.h + self.blur,
-            covered: parent.h * (1.0 + self.growth),
+            step,
+            covered,
             attempt: 0,
             at_boundary: false,
             is_lowest: !placed.has_finer_neighbour,
             steepest: (parent, 0.0),
         };
         if let Queries::PerNode = self.queries {
-            guard.front_query(self.ball(now), placed.location, lanes);
+            guard.front_query(ball, placed.location, lanes);
             if cfg!(any(loom, debug_assertions)) {
                 // The query may have published the node's own batch.
                 let is_refused = guard.node_store().h(placed.id) == 0.0;
@@ -169,8 +171,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
 
     /// The ball in which a node can block a candidate, or conflict with a child that is not coarse.
     #[inline(always)]
-    fn ball(&self, now: &Expansion<D>) -> Ball<D> {
-        Ball::new(now.parent.position, now.step + now.covered + self.blur)
+    fn ball(&self, centre: [f64; D], step: f64, covered: f64) -> Ball<D> {
+        Ball::new(centre, step + covered + self.blur)
     }
 
     /// Tries the next sphere, and any further ones that the node needs.
@@ -322,7 +324,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         let (steep, store) = (steep(D, at_boundary), guard.node_store());
         let (is_varying, may_step) = (self.growth > steep, change > HARMLESS_CHANGE);
         if matches!(self.queries, Queries::PerCandidate) && (is_varying || may_step || is_lowest) {
-            guard.range_query(self.ball(now), placed.location);
+            guard.range_query(self.ball(parent.position, now.step, now.covered), placed.location);
         }
         // Only what the range query is sure to have found may count, or the outcome would depend on timing.
         let (reach, found) = (parent.h + now.covered, guard.found());

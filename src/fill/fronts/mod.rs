@@ -1,8 +1,8 @@
 //! The advancing-front method: each node in a queue is expanded, which turns its acceptable candidates into new
 //! nodes, and those join the queue.
 //!
-//! The `kernel` expands one node. Which node comes next, and on which thread, is decided by work
-//! `stealing`, or in a reproducible fill by `rounds`.
+//! The `kernel` expands one node, against the `neighbourhood` that a query has found. Which node comes next, and on
+//! which thread, is decided by work `stealing`, or in a reproducible fill by `rounds`.
 
 mod kernel;
 #[cfg(loom)]

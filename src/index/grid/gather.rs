@@ -32,11 +32,9 @@ impl Grid {
     ) {
         // Allow for the rounding of positions and radius to fixed point.
         let sizes = [half_width, radius].map(|size| frame.fixed(size, WIDEST_RADIUS) + 4);
-        Query { lanes: frame.lanes, is_cold: frame.is_cold, access, found }.visit(
-            self,
-            frame.place(centre),
-            sizes,
-        );
+        // A clipped query loads a box of a tile, whose pages are seldom in the cache.
+        Query { lanes: frame.lanes, is_cold: frame.is_cold || half_width < radius, access, found }
+            .visit(self, frame.place(centre), sizes);
     }
 }
 
@@ -81,11 +79,10 @@ impl<'g> Query<'_, 'g> {
         let row =
             |at: [i64; D]| &links[box_number(at, per_axis)..][..=(last[0] - first[0]) as usize];
         let mut at = first;
-        while self.is_cold {
+        let mut is_prefetching = self.is_cold;
+        while is_prefetching {
             row(at).iter().for_each(|link| link.view(self.access).prefetch());
-            if !next_row(&mut at, first, last) {
-                break;
-            }
+            is_prefetching = next_row(&mut at, first, last);
         }
         loop {
             // The centre in the coordinates of each box of this row in turn.

@@ -269,7 +269,6 @@ fn make_blockers<const D: usize>(
 
 #[inline]
 #[target_feature(enable = "avx2")]
-#[expect(clippy::needless_range_loop, reason = "constant ranges are unrolled reliably")]
 fn free<const D: usize, const N: usize>(
     fans: &[Fan<D>; N],
     blockers: &[[Blocker<D>; QUAD]],
