@@ -184,7 +184,7 @@ FAULTS = [
     Fault(
         "give-away-an-unpublished-node",
         STEALING,
-        "«guard.publish()»; if has_crossed",
+        "«guard.publish()»; for (batch",
         "()",
         "fronts::stolen_work",
         UNSEEN,

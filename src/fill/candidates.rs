@@ -17,7 +17,7 @@ const MOST_DIRECTIONS: usize = 200_000;
 /// The table has this many rotations, which is enough for no pattern to show.
 const ROTATIONS: usize = 32;
 
-/// Candidates this close on the unit sphere exclude each other, whatever the rounding.
+/// Candidates this close on the unit sphere exclude each other, whatever the rounding in up to 15 dimensions.
 const SURELY_BLOCKED: f64 = 0.97;
 
 /// In the plane, the angle between candidates is this much wider than an even share. Siblings 60°

@@ -170,8 +170,10 @@ impl<const D: usize> Tile<D> {
             // Allow for the rounding of the centre, the nodes and the radius to whole units.
             return Some((centre, rounded(radius) + 3));
         }
-        self.misfits += 1;
-        if self.misfits >= PATIENCE {
+        self.misfits = PATIENCE.min(self.misfits + 1);
+        // A pinned node far outside the domain can lie where its coordinates are too coarse for the boxes.
+        let is_resolved = |x: &f64| x.abs() * f64::EPSILON < 1e-3 * ball.radius;
+        if self.misfits >= PATIENCE && ball.centre.iter().all(is_resolved) {
             self.lay(ball);
         }
         None
@@ -269,7 +271,7 @@ impl<const D: usize> Tile<D> {
         let centre = from_fn(|axis| {
             self.centre[axis] + (f64::from(at[axis] - Self::SIDE / 2) + 0.5) * width
         });
-        // The margin outweighs the rounding of the centre, since h is at least a thousand times that.
+        // The margin outweighs the rounding of the centre, since a box is over a thousand times as wide.
         (centre, 0.505 * width)
     }
 

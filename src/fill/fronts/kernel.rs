@@ -139,10 +139,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
         if let Queries::PerNode = self.queries {
             guard.front_query(ball, placed.location, lanes);
             if cfg!(any(loom, debug_assertions)) {
-                // The query may have published the node's own batch.
-                let is_refused = guard.node_store().h(placed.id) == 0.0;
                 assert!(
-                    is_refused || guard.found().ids().contains(&placed.id),
+                    guard.found().ids().contains(&placed.id),
                     "a node is expanded by a worker that cannot see it"
                 );
             }
@@ -351,11 +349,6 @@ impl<'a, const D: usize> Kernel<'a, D> {
     pub(super) fn offer(&mut self, guard: &mut Guard<'_, D>, dart: Node<D>) -> Result<(), Halt> {
         guard.leave_tile();
         self.place(guard, dart, 0.0, None)
-    }
-
-    /// Forgets the nodes that it knows of, since a batch has refused some.
-    pub(super) fn forget_nodes(&mut self) {
-        self.refusers.clear();
     }
 
     /// Places `node` after a range query of its own, if it also keeps `least` from every other.

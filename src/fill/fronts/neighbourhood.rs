@@ -192,7 +192,7 @@ impl<const D: usize> Neighbourhood<D> {
         self.closeness.as_flattened()[number] < -self.slack
     }
 
-    /// The same for a distance of `ratio` steps, up to 1.25.
+    /// The same for any distance of at most `ratio` steps, and at most 1.25.
     #[inline(always)]
     pub(super) fn is_clear_by(&self, number: usize, ratio: f64) -> bool {
         f64::from(i32::from(self.closeness.as_flattened()[number]) + 2 * i32::from(self.slack))

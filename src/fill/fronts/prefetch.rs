@@ -1,8 +1,8 @@
 //! Evaluating the domain and the spacing in advance, at the candidates of many nodes at once, if either
 //! is much faster in batches.
 //!
-//! Nodes are only ever added, so a candidate that is free when its parent is expanded was also free before.
-//! The expansions then run as usual, find their values here, and place the same nodes as without a prefetch.
+//! A candidate that is free when its parent is expanded was also free before, unless a batch has refused a node.
+//! The expansions then run as usual, evaluate whatever they do not find here, and place the same nodes as without a prefetch.
 
 use std::ops::Range;
 

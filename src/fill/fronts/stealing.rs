@@ -103,7 +103,7 @@ struct Front<'a, const D: usize> {
     crossed: Batch,
     /// An emptied batch, kept for its allocation.
     spare: Batch,
-    /// Batches for the deques, which get no node before it is published, and whether each has crossed.
+    /// Batches for the deques, and whether each has crossed.
     full: Vec<(Batch, bool)>,
     /// The nodes that were expanded under the present guard.
     tried: Batch,
@@ -144,12 +144,12 @@ impl<const D: usize> Front<'_, D> {
             self.sort_children();
             self.tried.append(&mut batch);
             self.spare = batch;
+            // No node is expanded before it is published, here or by a thief.
+            guard.publish();
             for (batch, has_crossed) in self.full.drain(..) {
-                guard.publish();
                 if has_crossed { &self.deques.later } else { &self.deques.front }.push(batch);
             }
         }
-        guard.publish();
         if !guard.refused.is_empty() {
             self.try_again(guard, &offered, darts);
             more = true;
@@ -179,7 +179,7 @@ impl<const D: usize> Front<'_, D> {
         darts: &mut VecDeque<Node<D>>,
     ) {
         let is_near = |node: Node<D>| {
-            let reach = |refused: &Node<D>| 1.01 * (node.h + node.h.max(refused.h));
+            let reach = |refused: &Node<D>| node.h + node.h.max(refused.h) + 2.0 * self.kernel.blur;
             guard
                 .refused
                 .iter()
@@ -188,6 +188,5 @@ impl<const D: usize> Front<'_, D> {
         self.young
             .extend(self.tried.iter().filter(|parent| is_near(guard.node_store().node(parent.id))));
         darts.extend(offered.iter().filter(|&&dart| is_near(dart)));
-        self.kernel.forget_nodes();
     }
 }
