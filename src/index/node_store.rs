@@ -13,7 +13,7 @@ use super::origin::Origin;
 use crate::Error;
 use crate::geometry::Node;
 use crate::sync::{AtomicU32, AtomicU64, Ordering::Relaxed};
-use crate::util::pages::zeroed;
+use crate::util::pages::{self, Zero};
 use crate::util::parallel;
 
 /// The most rows that a node store can have.
@@ -39,6 +39,11 @@ pub(crate) struct NodeStore<const D: usize> {
     /// How many rows have been asked for. It exceeds the capacity by at most one claim for each
     /// thread, so 64 bits cannot overflow.
     claimed: CachePadded<AtomicU64>,
+}
+
+fn zeroed<T: Zero>(len: usize) -> Result<Vec<T>, Error> {
+    let needed = (len as u64).saturating_mul(size_of::<T>() as u64);
+    pages::zeroed(len).ok_or(Error::OutOfMemory { needed, available: None })
 }
 
 impl<const D: usize> NodeStore<D> {

@@ -4,7 +4,6 @@
 use std::mem::MaybeUninit;
 
 use super::parallel;
-use crate::Error;
 use crate::sync::{AtomicU32, AtomicU64};
 
 /// A type whose zero value is all zero bits.
@@ -34,30 +33,26 @@ unsafe impl<const N: usize> Zero for [AtomicU64; N] {
 
 /// `len` zeros, each built so that loom knows of it.
 #[cfg(loom)]
-pub(crate) fn zeroed<T: Zero>(len: usize) -> Result<Vec<T>, Error> {
-    Ok((0..len).map(|_| T::zero()).collect())
+pub(crate) fn zeroed<T: Zero>(len: usize) -> Option<Vec<T>> {
+    Some((0..len).map(|_| T::zero()).collect())
 }
 
-/// `len` zeros, straight from the operating system if they are many.
+/// `len` zeros, straight from the operating system if they are many, unless it refuses.
 #[cfg(not(loom))]
-pub(crate) fn zeroed<T: Zero>(len: usize) -> Result<Vec<T>, Error> {
-    let refusal = Error::OutOfMemory {
-        needed: (len as u64).saturating_mul(size_of::<T>() as u64),
-        available: None,
-    };
-    let Ok(layout) = std::alloc::Layout::array::<T>(len) else { return Err(refusal) };
+pub(crate) fn zeroed<T: Zero>(len: usize) -> Option<Vec<T>> {
+    let layout = std::alloc::Layout::array::<T>(len).ok()?;
     if layout.size() == 0 {
-        return Ok(Vec::new());
+        return Some(Vec::new());
     }
     // SAFETY: the layout's size is not zero.
     let start = unsafe { std::alloc::alloc_zeroed(layout) };
     if start.is_null() {
-        return Err(refusal);
+        return None;
     }
     // SAFETY: the global allocator gave `len` elements of this layout, and `T: Zero` makes them valid.
     let zeros = unsafe { Vec::from_raw_parts(start.cast(), len, len) };
     prefer_huge(&zeros);
-    Ok(zeros)
+    Some(zeros)
 }
 
 /// An empty list with room for `len` items. If that is large, `threads` share its page faults, which take
