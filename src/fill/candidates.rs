@@ -31,10 +31,6 @@ const MOST_AT_SEAMS: usize = 36;
 /// patch so small that one node often blocks all of it.
 const DENSE: usize = 36;
 
-/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h. That takes
-/// most of its free directions, so one sphere would leave wider holes than elsewhere, unless it is dense.
-const TRIES_AT_BOUNDARY: usize = 3;
-
 /// A *sector* is as many directions as the vector code tests at once. It is one fan in 2-D and in a dense sphere, and
 /// otherwise this many, which hold a default sphere in 3-D.
 pub(crate) const WIDE: usize = 3;
@@ -44,7 +40,9 @@ pub(crate) struct Rotation<const D: usize> {
     axes: [[f64; D]; D],
     /// The directions of all sectors.
     pub(crate) fans: Vec<Fan<D>>,
-    /// The centres of the patches of a dense sphere, each divided by the cosine of the patch's radius.
+    /// Those of a dense sphere again, a fan for each patch.
+    pub(crate) patches: Vec<Fan<D>>,
+    /// The centres of the patches, each divided by the cosine of the patch's radius.
     pub(crate) centres: Vec<[Fan<D>; WIDE]>,
 }
 
@@ -74,7 +72,9 @@ pub(crate) struct Spheres<const D: usize> {
     seed: u64,
     rotations: Box<[Rotation<D>; ROTATIONS]>,
     pub(crate) sectors: Vec<Sector<D>>,
-    /// The sectors of a dense sphere are patches. These are the tangents of their radii, in the fixed point of a fan.
+    /// For each patch of a dense sphere, the sector of each of its directions, in ascending order.
+    pub(crate) patches: Vec<Vec<usize>>,
+    /// The tangents of the patches' radii, in the fixed point of a fan.
     pub(crate) tangents: Vec<[[i16; FAN]; WIDE]>,
 }
 
@@ -89,14 +89,14 @@ impl<const D: usize> Spheres<D> {
         })?;
         let is_dense = const { D == 3 } && per_circle >= DENSE;
         let width = if D <= 2 || is_dense { 1 } else { WIDE };
-        let sectors = if const { D == 3 } && is_dense {
-            patches(&sphere)
-        } else {
-            sphere.chunks(width * FAN).map(<[_]>::to_vec).collect()
-        };
+        let sectors: Vec<_> = sphere.chunks(width * FAN).collect();
+        let numbers = if const { D == 3 } && is_dense { patches(&sphere) } else { Vec::new() };
+        let directions =
+            |patch: &Vec<usize>| Vec::from_iter(patch.iter().map(|&number| sphere[number]));
+        let patches: Vec<_> = numbers.iter().map(directions).collect();
 
         let (mut centres, mut tangents) = (Vec::new(), Vec::new());
-        for (number, patch) in sectors.iter().enumerate().filter(|_| is_dense) {
+        for (number, patch) in patches.iter().enumerate() {
             let centre = unit(patch.iter().fold([0.0; D], |sum, &u| add_scaled(sum, 1.0, u)));
             let cosine = patch.iter().fold(1.0, |least, &u| dot(u, centre).min(least));
             // The test of a patch holds up to a radius of 30°. A wider one gets no centre, and so is never blocked whole.
@@ -111,13 +111,15 @@ impl<const D: usize> Spheres<D> {
             let bare = Rotation {
                 axes: random_axes::<D>(&mut random),
                 fans: Vec::new(),
+                patches: Vec::new(),
                 centres: Vec::new(),
             };
             let fans = sectors.iter().flat_map(|sector| bare.fans(sector, width)).collect();
             let centres = bare.fans(&centres, WIDE * tangents.len()).as_chunks().0.to_vec();
-            Rotation { fans, centres, ..bare }
+            let patches = patches.iter().flat_map(|patch| bare.fans(patch, 1)).collect();
+            Rotation { fans, patches, centres, ..bare }
         }));
-        let with_shadows = |sector: &Vec<[f64; D]>| {
+        let with_shadows = |sector: &&[[f64; D]]| {
             let shadow = |u| {
                 sector
                     .iter()
@@ -130,6 +132,10 @@ impl<const D: usize> Spheres<D> {
             seed,
             rotations,
             sectors: sectors.iter().map(with_shadows).collect(),
+            patches: numbers
+                .iter()
+                .map(|patch| patch.iter().map(|number| number / FAN).collect())
+                .collect(),
             tangents,
         })
     }
@@ -137,11 +143,6 @@ impl<const D: usize> Spheres<D> {
     #[inline(always)]
     pub(crate) fn is_dense(&self) -> bool {
         (const { D == 3 }) && !self.tangents.is_empty()
-    }
-
-    /// How many rotations a node tries at the boundary, or beside a step in h.
-    pub(crate) fn tries(&self) -> usize {
-        if self.is_dense() { 1 } else { TRIES_AT_BOUNDARY }
     }
 
     /// Finer circles, for a strip in which two fronts will meet. They pack it more tightly, which makes
@@ -162,19 +163,21 @@ impl<const D: usize> Spheres<D> {
     }
 }
 
-/// Cuts the slices of a `sphere` in 3-D into patches that fill a fan: a cap of two slices, and then bands
-/// of four, each cut along the meridians.
-fn patches<const D: usize>(sphere: &[[f64; D]]) -> Vec<Vec<[f64; D]>> {
-    let slices: Vec<_> = sphere.chunk_by(|a, b| a[D - 1] == b[D - 1]).collect();
+/// Cuts the slices of a `sphere` in 3-D into patches that fill a fan: a cap of two slices, and then bands of four,
+/// each cut along the meridians. Gives the numbers of each patch's directions, in ascending order.
+fn patches<const D: usize>(sphere: &[[f64; D]]) -> Vec<Vec<usize>> {
+    let numbers = Vec::from_iter(0..sphere.len());
+    let slices: Vec<_> = numbers.chunk_by(|&a, &b| sphere[a][D - 1] == sphere[b][D - 1]).collect();
+    let azimuth = |number: usize| sphere[number][1].atan2(sphere[number][0]);
     let mut patches = Vec::new();
     for band in [&slices[..2]].into_iter().chain(slices[2..].chunks(4)) {
         let mut band = band.concat();
-        band.sort_by(|a, b| a[1].atan2(a[0]).total_cmp(&b[1].atan2(b[0])));
+        band.sort_by(|&a, &b| azimuth(a).total_cmp(&azimuth(b)));
         let count = band.len().div_ceil(FAN);
         let start = |patch: usize| patch * band.len() / count;
         patches.extend((0..count).map(|patch| band[start(patch)..start(patch + 1)].to_vec()));
     }
-    patches.iter_mut().for_each(|patch| patch.sort_by(|a, b| b[D - 1].total_cmp(&a[D - 1])));
+    patches.iter_mut().for_each(|patch| patch.sort_unstable());
     patches
 }
 

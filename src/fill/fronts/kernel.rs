@@ -15,6 +15,10 @@ use crate::geometry::vector::{add_scaled, distance_squared, greater, lesser};
 use crate::geometry::{Ball, LENIENCE, Node};
 use crate::index::{Guard, Placed};
 
+/// How many spheres a node tries if it finds room that lies outside the domain, or beyond a step in h.
+/// That takes most of its free directions, so one sphere would leave wider holes than elsewhere.
+pub(super) const SPHERES_AT_BOUNDARY: usize = 3;
+
 /// A range query serves children whose spacing is at most this much greater than their parent's.
 pub(super) const MOST_GROWTH: f64 = 0.25;
 
@@ -181,7 +185,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         now: &mut Expansion<D>,
     ) -> Result<(), Halt> {
         let (spheres, lanes, mut open) = (self.spheres, self.problem.lanes, take(&mut self.open));
-        while now.attempt < spheres.tries() {
+        while now.attempt < SPHERES_AT_BOUNDARY {
             let rotation = spheres.rotation(now.parent.position, now.attempt);
             match self.queries {
                 Queries::PerNode => lanes.run(

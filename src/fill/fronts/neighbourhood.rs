@@ -31,6 +31,8 @@ pub(super) struct Neighbourhood<const D: usize> {
     listed: usize,
     /// That of the closest blocker, for each direction of the sector last tested.
     closeness: [[i16; FAN]; WIDE],
+    /// A bit for each sector of a dense sphere, all clear between calls.
+    is_open: Vec<u64>,
 }
 
 impl<const D: usize> Default for Neighbourhood<D> {
@@ -44,6 +46,7 @@ impl<const D: usize> Default for Neighbourhood<D> {
             blockers: Vec::new(),
             children: Vec::new(),
             listed: 0,
+            is_open: Vec::new(),
             closeness: [[0; FAN]; WIDE],
         }
     }
@@ -128,7 +131,10 @@ impl<const D: usize> Neighbourhood<D> {
         }
     }
 
-    /// The numbers of the sectors that may have a free direction: all but the patches that one node blocks whole.
+    /// The numbers of the sectors that may have a free direction, in ascending order.
+    ///
+    /// The patches of a dense sphere only find those sectors. Trying the candidates patch by patch would pack the
+    /// nodes less closely.
     #[inline(always)]
     pub(super) fn open_sectors(
         &mut self,
@@ -141,6 +147,7 @@ impl<const D: usize> Neighbourhood<D> {
         if !spheres.is_dense() {
             return open.extend(0..spheres.sectors.len());
         }
+        self.is_open.resize(spheres.sectors.len().div_ceil(64), 0);
         // A node blocks a cap of directions, and so each patch whose centre lies in a cap that is narrower by the
         // patch's radius r. That is so if the closeness to the centre over cos r exceeds tan r steps.
         let (blockers, doubled) = (
@@ -153,11 +160,24 @@ impl<const D: usize> Neighbourhood<D> {
             let limit =
                 |tangent: i16| ((i32::from(tangent) * doubled) >> 15) as i16 + 2 * self.slack;
             let limits = from_fn(|fan| from_fn(|lane| limit(tangents[fan][lane])));
-            let mut free = lanes.free(centres, blockers, &limits, &mut self.closeness);
-            while free != 0 {
-                let number = group * WIDE * FAN + free.trailing_zeros() as usize;
-                open.extend((number < spheres.sectors.len()).then_some(number));
-                free &= free - 1;
+            let mut unblocked = lanes.free(centres, blockers, &limits, &mut self.closeness);
+            while unblocked != 0 {
+                let patch = group * WIDE * FAN + unblocked.trailing_zeros() as usize;
+                unblocked &= unblocked - 1;
+                let Some(sectors) = spheres.patches.get(patch) else { break };
+                let (fan, closeness) =
+                    (from_ref(&rotation.patches[patch]), from_mut(&mut self.closeness[0]));
+                let mut free = lanes.free(fan, blockers, &[[self.slack; FAN]], closeness);
+                while let Some(&sector) = sectors.get(free.trailing_zeros() as usize) {
+                    self.is_open[sector / 64] |= 1 << (sector % 64);
+                    free &= free - 1;
+                }
+            }
+        }
+        for (word, bits) in self.is_open.iter_mut().enumerate() {
+            while *bits != 0 {
+                open.push(64 * word + bits.trailing_zeros() as usize);
+                *bits &= *bits - 1;
             }
         }
     }

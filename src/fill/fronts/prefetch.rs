@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::kernel::{Kernel, MOST_GROWTH};
+use super::kernel::{Kernel, MOST_GROWTH, SPHERES_AT_BOUNDARY};
 use crate::fill::candidates::Spheres;
 use crate::fill::problem::Problem;
 use crate::geometry::Ball;
@@ -23,7 +23,7 @@ impl<const D: usize> Kernel<'_, D> {
         mut parents: Vec<(Placed, &Spheres<D>)>,
     ) {
         parents.retain(|(placed, _)| guard.node_store().h(placed.id) > 0.0);
-        for (stage, attempts) in [0..1, 1..self.spheres.tries()].into_iter().enumerate() {
+        for (stage, attempts) in [0..1, 1..SPHERES_AT_BOUNDARY].into_iter().enumerate() {
             let (mut candidates, mut counts) = (Vec::new(), Vec::new());
             for &(placed, spheres) in &parents {
                 let before = candidates.len();
