@@ -91,6 +91,9 @@ def updates(code: str) -> Iterator[Edit]:
 def pins(code: str) -> Iterator[Edit]:
     for match in re.finditer(r"[\w:.]*\bpin\(\)", code):
         yield "no pin", *match.span(), "crate::switch::unpinned()"
+    for match in re.finditer(r"[\w.]*\.as_ref\(\)\.map\(LocalHandle::pin\)", code):
+        wrong = match[0].replace("LocalHandle::pin", "|_| crate::switch::unpinned()")
+        yield "no pin", *match.span(), wrong
 
 
 def locks(code: str) -> Iterator[Edit]:

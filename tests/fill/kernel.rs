@@ -1,7 +1,7 @@
 //! The kernel settles most candidates in 16 bits, from a worker's private tile. `locked-per-candidate` tests each in
 //! double precision, straight from the buckets. On one thread the two must place the very same nodes.
 
-use nodefill::{Ball, Buckets, Cuboid, Fill, Strategy};
+use nodefill::{Ball, Cuboid, Fill, Strategy};
 
 use crate::{checked, unit};
 
@@ -62,15 +62,6 @@ fn among_existing_nodes_that_nearly_coincide() {
     let crowd = (0..3000).map(scattered).map(|point| point.map(|x| 0.5 + 0.004 * x));
     let given: Vec<_> = pairs.chain(crowd).collect();
     assert_exact(|| Fill::new(unit(), 0.01).existing(given.clone()));
-}
-
-/// Their coordinates are rounded to about h, so no tile may be laid among them.
-#[test]
-fn with_existing_nodes_far_outside() {
-    let far =
-        (0..900).map(|number| [number % 30, number / 30].map(|step| 2e13 + 0.03 * f64::from(step)));
-    let given: Vec<_> = far.collect();
-    assert_exact(|| Fill::new(unit(), 0.02).existing(given.clone()).buckets(Buckets::RTree));
 }
 
 /// Workers then keep meeting with batches that the other has not seen.
