@@ -170,10 +170,8 @@ impl<const D: usize> Tile<D> {
             // Allow for the rounding of the centre, the nodes and the radius to whole units.
             return Some((centre, rounded(radius) + 3));
         }
-        self.misfits = PATIENCE.min(self.misfits + 1);
-        // A pinned node far outside the domain can lie where its coordinates are too coarse for the boxes.
-        let is_resolved = |x: &f64| x.abs() * f64::EPSILON < 1e-3 * ball.radius;
-        if self.misfits >= PATIENCE && ball.centre.iter().all(is_resolved) {
+        self.misfits += 1;
+        if self.misfits >= PATIENCE {
             self.lay(ball);
         }
         None
