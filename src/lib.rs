@@ -19,7 +19,8 @@
 //!
 //! 1. **Inside.** Every interior node is in the domain.
 //! 2. **Separation.** No two nodes a, b are closer than min(h(a), h(b)), to a relative 1e-9. Two
-//!    boundary or interface nodes may be half that apart, and nodes that you give are kept as they are.
+//!    boundary or interface nodes may be half that apart, and nodes that you give are kept as they are. The two lips of
+//!    a [crack](Fill::crack) do not count against each other.
 //! 3. **Coverage.** No point x of the domain, in any component, is farther than 1.3 h(x) from a node.
 //!    Exempt are features of the domain that are thinner than twice the spacing around them, and dips in
 //!    h that are as thin and have a slope above 1. See also [`Spacing::slope_within`].
@@ -80,8 +81,8 @@ pub use error::Error;
 pub use fill::{DEFAULT_MAX_NODES, Fill, Preset, Progress, Strategy};
 pub use formula::{Formula, FormulaDomain};
 pub use geometry::{
-    Ball, Cuboid, Domain, Implicit, OpenSurface, ParametricCurve, ParametricSurface, Polygon,
-    Region, Shape, TriangleMesh,
+    Ball, Cuboid, Cylinder, Domain, Implicit, OpenCurve, OpenSurface, ParametricCurve,
+    ParametricSurface, Polygon, Region, Shape, TriangleMesh,
 };
 pub use index::Buckets;
 pub use nodes::{Kind, NodeSet, Report};

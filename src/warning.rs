@@ -117,6 +117,20 @@ pub enum Warning {
     /// A STEP file has names for its faces, but Gmsh has changed the faces so that it is not sure
     /// which has which. The groups are `face1`, `face2` and so on.
     LostFaceNames,
+    /// A mesh has named lines or faces inside the domain, which get no nodes unless they are given as a
+    /// [crack](crate::Fill::crack) or are [embedded](crate::Fill::embed).
+    #[non_exhaustive]
+    InnerFaces {
+        /// The names of their groups.
+        names: Vec<String>,
+    },
+}
+
+impl Warning {
+    #[cfg(feature = "files")]
+    pub(crate) fn of_inner_faces(names: Vec<String>) -> Option<Self> {
+        (!names.is_empty()).then_some(Self::InnerFaces { names })
+    }
 }
 
 impl fmt::Display for Warning {
@@ -202,6 +216,13 @@ impl fmt::Display for Warning {
             Self::LostFaceNames => f.write_str(
                 "the names of the model's faces do not fit the faces as Gmsh has repaired them, so the \
                  groups are face1, face2 and so on",
+            ),
+            Self::InnerFaces { names } => write!(
+                f,
+                "the mesh's group {:?}{} lies inside the domain, where it gets no nodes; name it with --crack \
+                 for two lips, or with --embed for one layer",
+                names.first().map_or("", String::as_str),
+                if names.len() > 1 { format!(", like {},", counted(names.len() - 1, "other")) } else { String::new() }
             ),
             Self::NotUtf8 { name } => write!(
                 f,

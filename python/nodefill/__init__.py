@@ -11,7 +11,7 @@ True
 """
 
 from ._core import __version__
-from ._domains import Ball, Box, Domain, Implicit, Polygon, Region
+from ._domains import Ball, Box, Cylinder, Domain, Implicit, Polygon, Region
 from ._job import NodefillWarning
 from ._loading import load
 from ._nodes import NodeSet
@@ -24,6 +24,7 @@ __all__ = [
     "Ball",
     "Box",
     "Comparison",
+    "Cylinder",
     "Domain",
     "Grid",
     "Implicit",

@@ -2,12 +2,15 @@
 
 | description | stands for |
 |---|---|
-| `("text", text)` | a domain, a spacing or a condition, as the command takes it |
+| `("text", text)` | a domain, a spacing, a condition or a transform, as the command takes it |
 | `("file", path)` | a domain or a table |
 | `("arrays", {name: array})` | a table, with the names of an NPZ file |
 | `("mesh", {name: array})`, `("rings", [corners, ...])` | a mesh as in `_meshes.py`, and a polygon |
 | `("bytes", data, extension)` | a domain in the format of a file, such as GeoJSON |
 | `("box", lo, hi, condition or None)`, `("ball", centre, radius)` | a domain |
+| `("cylinder", bottom, top, radius)` | a domain |
+| `("transformed", domain, transform)`, `("patched", domain, name, mesh)` | a domain |
+| `("scaled", factors)`, `("translated", offset)`, `("rotated", angle, axis or None)` | a transform |
 | `("parametric", breaks, points)` | a domain, as in `_parametric.py` |
 | `("named", name, domain)`, `("combined", domain, [(operation, domain), ...])` | a domain |
 | `("vectorised", function)`, `("compiled", function)` | a spacing or a condition |
@@ -29,6 +32,7 @@ __all__ = [
     "load",
     "main",
     "options",
+    "probe",
     "run",
     "save",
     "set_gmsh_fallback",
@@ -49,6 +53,7 @@ def run(
     progress: Callable[[int, int, str], object] | None,
     world: World | None,
 ) -> tuple[str, str, dict[str, Any]]: ...
+def probe(domain: object, points: Any, dimension: int) -> tuple[list[float], Any]: ...
 def load(path: str) -> dict[str, Any]: ...
 def save(
     paths: list[str],

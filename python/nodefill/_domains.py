@@ -3,13 +3,13 @@
 import itertools
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import _functions, _meshes, _values
+from . import _core, _functions, _meshes, _values
 from ._functions import Function, Meaning
 from ._values import Description, Floats
 
@@ -69,6 +69,47 @@ class Domain:
         combined._form = ("combined", first, (*rest, (operation, Domain(other)._form)))
         return combined
 
+    def _transformed(self, transform: Description) -> "Domain":
+        moved = Domain(self)
+        moved._form = ("transformed", self._form, transform)
+        return moved
+
+    def rotated(self, angle: float, axis: ArrayLike | None = None) -> "Domain":
+        """The shape turned about the origin by `angle` radians: from x towards y, or about `axis`.
+
+        >>> nf.Box([0, 0], [2, 1]).rotated(np.pi / 2).bounds.tolist()
+        [[-1.0, 0.0], [0.0, 2.0]]
+        """
+        direction = None if axis is None else _point_in_space("axis", axis)
+        return self._transformed(("rotated", _number("angle", _values.finite, angle), direction))
+
+    def translated(self, offset: ArrayLike) -> "Domain":
+        """The shape moved by `offset`."""
+        return self._transformed(("translated", _values.point("offset", offset)))
+
+    def scaled(self, factor: ArrayLike) -> "Domain":
+        """The shape with its coordinates multiplied by `factor`, or each by its own."""
+        return self._transformed(("scaled", _values.point("factor", factor)))
+
+    def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of the (n, D) `points` is inside, or a single point of the shape (D,).
+
+        A file is read anew for each call, so pass all points at once.
+
+        >>> nf.Ball([0, 0], 1).translated([1, 0]).contains([[1.5, 0], [-0.5, 0]]).tolist()
+        [True, False]
+        """
+        array = _values.finite("points", points)
+        if array.ndim == 0 or array.shape[-1] == 0:
+            raise ValueError(f"points has the shape {array.shape}, but needs a row for each point")
+        _, inside = _core.probe(describe(self, False), array.ravel(), array.shape[-1])
+        return np.asarray(inside).reshape(array.shape[:-1])
+
+    @property
+    def bounds(self) -> Floats:
+        """(2, D). The corners `lo` and `hi` of a box that holds the shape. It may not be the least."""
+        return np.reshape(_core.probe(describe(self, False), np.zeros(0), 0)[0], (2, -1))
+
     def __or__(self, other: DomainLike) -> "Domain":
         return self._combined("add", other)
 
@@ -110,10 +151,25 @@ class Ball(Domain):
     """
 
     def __init__(self, centre: ArrayLike, radius: float, *, name: str | None = None) -> None:
-        size = _values.positive("radius", radius)
-        if size.ndim > 0:
-            raise _values.wrong_type("radius", "one number", radius)
-        self._set(("ball", _values.point("centre", centre), float(size)), name)
+        size = _number("radius", _values.positive, radius)
+        self._set(("ball", _values.point("centre", centre), size), name)
+
+
+class Cylinder(Domain):
+    """The points within `radius` of the axis from `bottom` to `top`.
+
+    >>> rod = nf.Cylinder([0, 0, 0], [0, 2, 0], 0.5)
+    >>> nf.fill(rod, 0.2, boundary=True).group_names.tolist()
+    ['side', 'bottom', 'top']
+    """
+
+    def __init__(
+        self, bottom: ArrayLike, top: ArrayLike, radius: float, *, name: str | None = None
+    ) -> None:
+        ends = _point_in_space("bottom", bottom), _point_in_space("top", top)
+        if ends[0] == ends[1]:
+            raise ValueError(f"the cylinder is empty: both its ends are at {ends[0]}")
+        self._set(("cylinder", *ends, _number("radius", _values.positive, radius)), name)
 
 
 class Polygon(Domain):
@@ -170,6 +226,20 @@ class Implicit(Domain):
         self._set(("function", *_values.corners(lo, hi), level, "level"), name)
 
 
+def _number(name: str, checked: Callable[[str, object], Floats], value: object) -> float:
+    array = checked(name, value)
+    if array.ndim > 0:
+        raise _values.wrong_type(name, "one number", value)
+    return float(array)
+
+
+def _point_in_space(name: str, value: object) -> list[float]:
+    point = _values.point(name, value)
+    if len(point) != 3:
+        raise ValueError(f"{name} has {len(point)} coordinates, but needs 3")
+    return point
+
+
 def _corners_of(bounds: Bounds | None) -> tuple[list[float], list[float]]:
     if bounds is None:
         raise TypeError("an inside test or a signed distance needs bounds=(lo, hi)")
@@ -223,13 +293,17 @@ def _text_of(form: Description) -> str:
             return f"Box({lo}, {hi})"
         case ("ball", centre, radius):
             return f"Ball({centre}, {radius})"
+        case ("cylinder", bottom, top, radius):
+            return f"Cylinder({bottom}, {top}, {radius})"
+        case ("transformed", shape, (method, *arguments)):
+            return f"{_text_of(shape)}.{method}({', '.join(map(repr, arguments))})"
         case ("function", lo, hi, function, meaning):
             return f"{'Region' if meaning == 'inside' else 'Implicit'}({lo}, {hi}, {function!r})"
         case ("parametric", breaks, _):
             return f"Domain(<parametric {'curve' if len(breaks) == 1 else 'surface'}>)"
         case ("rings", _) | ("bytes", _, "geojson"):
             return "Domain(<polygon>)"
-        case ("mesh" | "bytes", *_):
+        case ("mesh" | "bytes" | "patched", *_):
             return "Domain(<mesh>)"
     return f"Domain({form[1]!r})"
 
@@ -248,6 +322,22 @@ def describe(domain: Domain, trace: bool) -> Description:
     return _described(domain._form, trace, 0)
 
 
+def describe_sheet(source: Any) -> Description:
+    """As a domain, but an array of points is a line that need not close."""
+    if _values.has_rows(source) and _meshes.describe(source) is None:
+        line = _values.finite("a line", source)
+        if line.ndim != 2 or line.shape[1] != 2:
+            raise ValueError(f"a line has the shape {line.shape}, but needs (2 or more, 2)")
+        source = {"type": "LineString", "coordinates": line}
+    return describe(Domain(source), False)
+
+
+def patched(domain: Domain, name: str, faces: DomainLike) -> Domain:
+    whole = Domain(domain)
+    whole._form = ("patched", domain._form, name, describe(Domain(faces), False))
+    return whole
+
+
 def _described(form: Description, trace: bool, depth: int) -> Description:
     if depth > DEEPEST:
         raise ValueError(
@@ -262,6 +352,8 @@ def _described(form: Description, trace: bool, depth: int) -> Description:
             return ("combined", _described(first, trace, depth), others)
         case ("named", name, shape):
             return ("named", name, _described(shape, trace, depth + 1))
+        case ("transformed" | "patched" as word, shape, *rest):
+            return (word, _described(shape, trace, depth + 1), *rest)
         case ("function", lo, hi, function, meaning):
             return ("box", lo, hi, describe_condition(meaning, function, trace, meaning))
     return form

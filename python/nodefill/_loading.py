@@ -36,6 +36,7 @@ def load(path: Path) -> NodeSet:
             is_narrow &= not (name.endswith("_offsets") or ("ids" in arrays and name in OF_IDS))
             array = found.pop(name).astype(np.int32 if is_narrow else np.int64)
             arrays[name] = array.reshape(len(array), -1) if name.endswith("stencils") else array
+    arrays |= _period(found, arrays) | _source(found, count)
     part = arrays.get("part")
     if part is not None and "part_offsets" not in arrays and (np.diff(part) >= 0).all():
         arrays["part_offsets"] = np.searchsorted(part, np.arange(min(part[-1], count) + 2))
@@ -46,6 +47,29 @@ def _are_whole(array: object) -> bool:
     return isinstance(array, np.ndarray) and bool(
         ((array == np.round(array)) & (abs(array) < 2**53)).all()
     )
+
+
+def _period(found: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
+    """The period and the shifts. A `period` with a value for each node is a field."""
+    (count, dimension), shape = arrays["positions"].shape, np.shape(found.get("period"))
+    if shape != (dimension,) or (count == dimension and "stencil_shifts" not in found):
+        return {}
+    own = {"period": found.pop("period")}
+    for name in ["stencil_shifts", "other_stencil_shifts"]:
+        stencils = arrays.get(f"{name.removesuffix('_shifts')}s", np.zeros(0))
+        if _are_whole(found.get(name)) and found[name].size == stencils.size * dimension:
+            own[name] = found.pop(name).astype(np.int8).reshape(*stencils.shape, dimension)
+    return own
+
+
+def _source(found: dict[str, Any], count: int) -> dict[str, Any]:
+    """Unless it has distinct rows and otherwise -1, it is a field, such as an equation's source term."""
+    source = found.get("source", [])
+    if not _are_whole(source) or source.shape != (count,) or not -1 <= source.min(initial=-1):
+        return {}
+    rows = source[source >= 0]
+    is_ours = 0 < len(rows) == len(np.unique(rows)) and rows.max() < 2**31
+    return {"source": found.pop("source").astype(np.int32)} if is_ours else {}
 
 
 def _piece(found: dict[str, Any], dimension: int) -> dict[str, Any]:

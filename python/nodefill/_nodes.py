@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _conversions, _pieces, _plotting, _saving, _values
+from . import _conversions, _pieces, _plotting, _saving, _subsets, _values
 from ._values import Floats, Integers, Path
 
 Names = NDArray[np.str_]
@@ -38,7 +38,7 @@ class NodeSet:
     normals: Floats | None = None
     """(N, D). Outward, or at an interface out of `region`. Zero for an interior node."""
     group: Integers | None = None
-    """(N,). For boundary and ghost nodes, an index into `group_names`."""
+    """(N,). For boundary, ghost and embedded nodes, an index into `group_names`."""
     group_names: Names | None = None
     region: Integers | None = None
     """(N,). An index into `region_names`."""
@@ -51,6 +51,14 @@ class NodeSet:
     """(N, K). The nearest nodes of each, itself first."""
     other_stencils: Integers | None = None
     """(interface nodes, K). The stencil of each in its `other_region`."""
+    period: Floats | None = None
+    """(D,). The length of the period along each periodic axis, and else 0."""
+    stencil_shifts: Integers | None = None
+    """(N, K, D). A neighbour is at `positions[stencils] + stencil_shifts * period`."""
+    other_stencil_shifts: Integers | None = None
+    """The same for `other_stencils`."""
+    source: Integers | None = None
+    """(N,). The node's row among the `existing` ones that the fill was given, or -1."""
     part: Integers | None = None
     """(N,)."""
     part_offsets: Integers | None = None
@@ -89,6 +97,28 @@ class NodeSet:
             self.kind_names = np.array(_saving.KINDS[: 4 if has_regions else 3])
         for name, array in self.arrays().items():
             setattr(self, name, np.asarray(array, dtype=str if name.endswith("_names") else None))
+        for name in ["stencil_shifts", "other_stencil_shifts"]:
+            if (shifts := getattr(self, name)) is not None and shifts.ndim == 2:
+                setattr(self, name, shifts.reshape(len(shifts), -1, self.dimension))
+
+    def __getitem__(self, chosen: ArrayLike | slice) -> "NodeSet":
+        """The nodes of a mask, of some indices or of a slice, as a set of their own.
+
+        It has copies of all arrays with a value for each node. It lacks the stencils, the parts and
+        a piece's ids, and a ghost whose boundary node is left out has -1 in `boundary_of`.
+
+        >>> nodes = nf.fill(nf.Box([0, 0], [1, 1]), 0.1, preset="rbf-fd")
+        >>> left = nodes[nodes.positions[:, 0] < 0.5]
+        >>> left.stencils is None, len(left) < len(nodes)
+        (True, True)
+        """
+        rows = _subsets.rows(chosen, len(self))
+        fields = {name: _subsets.of_field(own, rows, len(self)) for name, own in self.fields.items()}
+        report = {key: self.report[key] for key in ["scale"] if key in self.report}
+        return NodeSet(**_subsets.arrays(self.arrays(), rows), fields=fields, report=report)
+
+    # A set is no sequence of nodes, though it has items.
+    __iter__ = None
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -205,6 +235,8 @@ class NodeSet:
                 rows[title] = names[:12].tolist() + ["..."] * (len(names) > 12)
         if self.stencils is not None:
             rows["stencils"] = [f"{self.stencils.shape[-1]} nodes each"]
+        if self.period is not None:
+            rows["period"] = [f"{length:.6g}" for length in self.period]
         if self.part_offsets is not None:
             rows["parts"] = [str(len(self.part_offsets) - 1)]
         if self.rank_offsets is not None and self.halo_ids is not None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from . import _domains, _functions, _spacings, _values
+from . import _domains, _functions, _options, _spacings, _values
 from ._domains import Domain
 from ._job import Describe
 from ._nodes import NodeSet
@@ -14,6 +14,10 @@ from ._values import Description
 def describer(keywords: Mapping[str, Any]) -> Describe:
     """A function that describes them, with or without tracing their callables."""
     domain = Domain(keywords["domain"], bounds=keywords["bounds"])
+    for name, faces in _named("patch", keywords["patch"]):
+        domain = _domains.patched(domain, name, faces)
+    for step in [] if keywords["transform"] is None else _options.entries_of(keywords["transform"]):
+        domain = domain._transformed(("text", _values.text("transform", step)))
     for operation in ["add", "subtract", "intersect"]:
         domain = _domains.combined(domain, operation, keywords[operation])
     regions = [(name, Domain(shape)) for name, shape in _named("region", keywords["region"])]
@@ -21,6 +25,7 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
         (name, _domains.describe_condition(f"the group {name}", test, False, "group"))
         for name, test in _named("group", keywords["group"])
     ]
+    sheets = [(role, sheet) for role in ["crack", "embed"] for sheet in _sheets(role, keywords[role])]
     tables, project = _tables(keywords), keywords.get("project")
     inside, needs_table = keywords["inside"], keywords["max_slope"] is not None
 
@@ -28,6 +33,7 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
         test = None if inside is None else _domains.describe_condition("inside", inside, trace)
         pairs = [
             *tables,
+            *sheets,
             *(("group", pair) for pair in groups),
             *(("region", (name, _domains.describe(shape, trace))) for name, shape in regions),
             ("domain", _domains.describe(domain, trace)),
@@ -45,6 +51,13 @@ def _named(keyword: str, entries: object) -> list[tuple[str, Any]]:
         raise _values.wrong_type(keyword, "a dict by name", entries)
     pairs = (entries or {}).items()
     return [(_values.label(f"the name of a {keyword}", name), entry) for name, entry in pairs]
+
+
+def _sheets(keyword: str, given: object) -> list[object]:
+    """The name of each group, or a name and a description."""
+    if not isinstance(given, Mapping):
+        return [] if given is None else [_values.text(keyword, n) for n in _options.entries_of(given)]
+    return [(name, _domains.describe_sheet(sheet)) for name, sheet in _named(keyword, given)]
 
 
 def _tables(keywords: Mapping[str, Any]) -> list[tuple[str, Description | None]]:
@@ -69,6 +82,6 @@ def _table(name: str, nodes: object) -> Description | None:
     arrays: dict[str, Any] = {"positions": _values.points(name, nodes)}
     if isinstance(nodes, NodeSet):
         own = nodes.arrays()
-        keys = ["h", "kind", *(["normals", "group", "group_names"] if name == "nodes" else [])]
+        keys = ["h", "kind", "normals", *(["group", "group_names"] if name == "nodes" else [])]
         arrays |= {key: _values.column(key, own[key]) for key in keys if key in own}
     return ("arrays", arrays) if len(arrays["positions"]) else None

@@ -40,11 +40,14 @@ def plain_values(task: str, keywords: Mapping[str, Any]) -> list[tuple[str, obje
     pairs = []
     for name, kind, takes_several in _core.options(task):
         given = keywords[name]
-        if kind not in PLAIN or given is None:
+        # A transform is a part of the domain's description.
+        if kind not in PLAIN or given is None or name == "transform":
             continue
-        entries = _entries(given) if takes_several else [given]
+        entries = entries_of(given) if takes_several else [given]
+        if name == "periodic":
+            entries = [_axis(entry) for entry in entries]
         # No value would mean the default, such as all groups.
-        if not entries and kind != "Path":
+        elif not entries and kind != "Path":
             raise ValueError(f"{name} is empty")
         pairs += [(name, PLAIN[kind](name, entry)) for entry in entries]
     # Beside `ghosts_for`, it means that the other groups have no ghosts.
@@ -53,5 +56,10 @@ def plain_values(task: str, keywords: Mapping[str, Any]) -> list[tuple[str, obje
     return pairs
 
 
-def _entries(given: object) -> list[object]:
+def _axis(given: object) -> object:
+    is_number = isinstance(given, numbers.Integral) and not isinstance(given, bool)
+    return f"x{int(str(given)) + 1}" if is_number else given
+
+
+def entries_of(given: object) -> list[object]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

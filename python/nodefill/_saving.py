@@ -10,10 +10,11 @@ from . import _core, _options, _pieces, _values, _world
 from ._values import Integers
 
 KINDS = ["interior", "boundary", "ghost", "interface"]
-BOUNDARY, GHOST = 1, 2
+BOUNDARY, GHOST, INTERFACE = 1, 2, 3
 
 # Both have their bits in one number.
 MOST_CELLS, MOST_THREADS = 1 << 20, 1 << 12
+MOST_ROWS = (1 << 31) - 1
 
 
 class Picture(NamedTuple):
@@ -98,6 +99,8 @@ class _Fitting:
         }
         if "boundary_of" in self.arrays:
             nodes["boundary_of"] = self.labels("boundary_of", -1, self.count)
+        if "source" in self.arrays:
+            nodes["source"] = self.labels("source", -1, MOST_ROWS)
         return nodes | self.roles() | self.stencils() | (self.halo() or self.parts())
 
     def halo(self) -> dict[str, Any]:
@@ -133,6 +136,9 @@ class _Fitting:
             names += ["surface"] * ("surface" not in names)
             group = np.where(is_unnamed, names.index("surface"), group).astype(np.int64)
         roles = {"kind": kind, "group": group, "group_names": names}
+        # Another piece may have the interface nodes.
+        if (kind == INTERFACE).any() or "rank_offsets" in self.arrays:
+            roles["kind_names"] = KINDS if (kind == INTERFACE).any() else self.names("kind_names")
         if "region" in self.arrays:
             roles["region"] = self.labels("region", 0, len(regions))
             roles["other_region"] = self.labels("other_region", -1, len(regions))
@@ -140,11 +146,22 @@ class _Fitting:
         return roles | {"normals": _shaped("normals", normals, self.positions.shape)}
 
     def stencils(self) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
+        axes = self.positions.shape[1:]
+        if "period" in self.arrays:
+            period = _shaped("period", _values.finite("period", self.arrays["period"]), axes)
+            _values.refuse_unless(period >= 0, "period", period, "zero or positive")
+            found["period"] = period
         for name in {"stencils", "other_stencils"} & set(self.arrays):
             array = self.numbers(name, 0, self.count + len(self.halo().get("halo_ids", [])))
             rows = self.count if name == "stencils" else len(np.atleast_1d(array))
             found[name] = _shaped(name, array, (rows, max([1, *array.shape[1:]])))
+            if "period" in found:
+                key = f"{name[:-1]}_shifts"
+                if key not in self.arrays:
+                    raise ValueError(f"these nodes have a period and {name}, but no {key}")
+                shifts = _shaped(key, self.numbers(key, -128, 128), array.shape + axes)
+                found[key] = shifts.astype(np.int8).reshape(rows, -1)
         return found
 
     def parts(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ._spacings import Spacing
 from ._values import Floats, Path
 
 Nodes: TypeAlias = NodeSet | ArrayLike | Path
+Sheets: TypeAlias = str | Iterable[str] | Mapping[str, DomainLike]
 Progress: TypeAlias = bool | Callable[[int, int], object]
 
 
@@ -25,6 +26,11 @@ def fill(
     add: DomainLike = None,
     subtract: DomainLike = None,
     intersect: DomainLike = None,
+    transform: str | Iterable[str] | None = None,
+    patch: Mapping[str, DomainLike] | None = None,
+    periodic: str | Iterable[str | int] | None = None,
+    crack: Sheets | None = None,
+    embed: Sheets | None = None,
     inside: Function | str | None = None,
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,
@@ -88,6 +94,15 @@ def fill(
     add, subtract, intersect
         A domain to combine with, a list of them, or a dict by the names for their boundaries. They
         apply in this order.
+    transform, patch
+        They change `domain` before it is combined: `"scale:0.001"`, `"move:1,2,3"` or `"rotate:90"` in
+        degrees, or a list of those; and meshes by name, whose faces join its own as that group.
+    periodic
+        The axes along which opposite sides of the bounds are one place, as in `"x,y"` or `[0, 1]`.
+    crack, embed
+        Curves or sheets inside, with boundary nodes on both lips, or one layer of interface nodes.
+        Give the names of groups in the domain's mesh, or a dict by name of files, lines of
+        shapely, meshes, or (n, 2) arrays of points along a line.
     inside
         A formula or an inside test that then cuts the domain. The new boundary is the group `cut`.
     group
@@ -168,6 +183,11 @@ def check(
     add: DomainLike = None,
     subtract: DomainLike = None,
     intersect: DomainLike = None,
+    transform: str | Iterable[str] | None = None,
+    patch: Mapping[str, DomainLike] | None = None,
+    periodic: str | Iterable[str | int] | None = None,
+    crack: Sheets | None = None,
+    embed: Sheets | None = None,
     inside: Function | str | None = None,
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,
@@ -209,6 +229,11 @@ def compare(
     add: DomainLike = None,
     subtract: DomainLike = None,
     intersect: DomainLike = None,
+    transform: str | Iterable[str] | None = None,
+    patch: Mapping[str, DomainLike] | None = None,
+    periodic: str | Iterable[str | int] | None = None,
+    crack: Sheets | None = None,
+    embed: Sheets | None = None,
     inside: Function | str | None = None,
     group: Mapping[str, Function | str] | None = None,
     region: Mapping[str, DomainLike] | None = None,

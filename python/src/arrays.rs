@@ -12,6 +12,7 @@ pub fn to_numpy(py: Python<'_>, arrays: Vec<NamedArray>) -> PyResult<Bound<'_, P
         let array = match values {
             Elements::F64(values) => moved(py, values, width)?,
             Elements::U8(values) => moved(py, values, width)?,
+            Elements::I8(values) => moved(py, values, width)?,
             Elements::I32(values) => moved(py, values, width)?,
             Elements::I64(values) => moved(py, values, width)?,
             Elements::Strings(names) => PyList::new(py, names)?.into_any(),
@@ -47,6 +48,7 @@ pub fn from_numpy(arrays: &Bound<'_, PyDict>) -> PyResult<Vec<NamedArray>> {
 pub fn elements(array: &Bound<'_, PyAny>) -> PyResult<Elements> {
     (copied(array).map(Elements::F64))
         .or_else(|_| copied(array).map(Elements::U8))
+        .or_else(|_| copied(array).map(Elements::I8))
         .or_else(|_| copied(array).map(Elements::I32))
         .or_else(|_| copied(array).map(Elements::I64))
         .or_else(|_| array.extract().map(Elements::Strings))

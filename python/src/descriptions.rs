@@ -4,12 +4,14 @@
 
 use std::sync::Arc;
 
+use nodefill::Cylinder;
 use nodefill::job::{
     Condition, DomainSpec, Error, Function, GeometrySource, Interpolant, MeshArrays, Operation,
-    SpacingSpec, TableSource, Value, ValueKind,
+    SpacingSpec, TableSource, Transform, Value, ValueKind,
 };
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
 use crate::arrays;
 use crate::callable::{Callable, Meaning};
@@ -60,6 +62,21 @@ fn geometry(description: &Description<'_>) -> PyResult<GeometrySource> {
     })
 }
 
+fn transform(description: &Description<'_>) -> PyResult<Transform> {
+    Ok(match word(description)?.as_str() {
+        "text" => {
+            let text: String = part(description, 1)?;
+            let refuse =
+                |reason| exception(Error::wrong_call(format!("transform {text:?}: {reason}")));
+            Transform::parse(&text).map_err(refuse)?
+        }
+        "scaled" => Transform::Scale(part(description, 1)?),
+        "translated" => Transform::Move(part(description, 1)?),
+        "rotated" => Transform::Rotate(part(description, 1)?, part(description, 2)?),
+        other => return Err(unknown(other)),
+    })
+}
+
 fn mesh(arrays: &Bound<'_, PyAny>) -> PyResult<MeshArrays> {
     let (points, groups) = (arrays.get_item("points")?, arrays.get_item("groups")?);
     Ok(MeshArrays {
@@ -87,7 +104,8 @@ impl Reader<'_> {
             Ok(Value::Named(word(given)?, Box::new(value)))
         };
         Ok(match kind {
-            ValueKind::NamedDomain => return named(ValueKind::Domain),
+            ValueKind::Sheet if given.is_instance_of::<PyString>() => Value::Text(given.extract()?),
+            ValueKind::NamedDomain | ValueKind::Sheet => return named(ValueKind::Domain),
             ValueKind::NamedCondition => return named(ValueKind::Condition),
             ValueKind::Switch => Value::Switch(given.extract()?),
             ValueKind::Number => {
@@ -102,7 +120,7 @@ impl Reader<'_> {
         })
     }
 
-    fn domain(&mut self, description: &Description<'_>) -> PyResult<DomainSpec> {
+    pub fn domain(&mut self, description: &Description<'_>) -> PyResult<DomainSpec> {
         Ok(match word(description)?.as_str() {
             "text" => {
                 let text: String = part(description, 1)?;
@@ -117,6 +135,24 @@ impl Reader<'_> {
             "ball" => {
                 DomainSpec::Ball { centre: part(description, 1)?, radius: part(description, 2)? }
             }
+            "cylinder" => DomainSpec::Cylinder(Cylinder::new(
+                part(description, 1)?,
+                part(description, 2)?,
+                part(description, 3)?,
+            )),
+            "transformed" => DomainSpec::Transformed(
+                Box::new(self.domain(&description.get_item(1)?)?),
+                transform(&description.get_item(2)?)?,
+            ),
+            "patched" => {
+                let mut shape = self.domain(&description.get_item(1)?)?;
+                let faces = self.domain(&description.get_item(3)?)?.into_patch();
+                let name: String = part(description, 2)?;
+                let refuse =
+                    |reason| exception(Error::wrong_call(format!("patch {name}: {reason}")));
+                faces.and_then(|faces| shape.patch(name.clone(), faces)).map_err(refuse)?;
+                shape
+            }
             "parametric" => {
                 let points = arrays::copied(&description.get_item(2)?)?;
                 let shape = Interpolant::new(part(description, 1)?, points).map_err(exception)?;
@@ -130,7 +166,7 @@ impl Reader<'_> {
                 let first = self.domain(&description.get_item(1)?)?;
                 DomainSpec::Combined(Box::new(first), self.combinations(part(description, 2)?)?)
             }
-            _ => DomainSpec::Geometry(geometry(description)?),
+            _ => DomainSpec::Geometry(geometry(description)?, Vec::new()),
         })
     }
 

@@ -94,6 +94,21 @@ mod _core {
         Ok((figures, printed, arrays::to_numpy(warnings.py(), nodes)?))
     }
 
+    /// The bounds of a `domain`, and whether each of the `points` is inside it.
+    #[pyfunction]
+    fn probe<'py>(
+        domain: &Bound<'py, PyAny>,
+        points: &Bound<'py, PyAny>,
+        dimension: usize,
+    ) -> PyResult<(Vec<f64>, Bound<'py, PyAny>)> {
+        let (py, mut host) = (domain.py(), PythonHost::new(false));
+        let (domain, points) =
+            (Reader { host: &mut host }.domain(domain)?, arrays::copied(points)?);
+        let probe = move |host: &PythonHost| domain.probe(&points, dimension, host);
+        let (bounds, inside) = watch::run(py, host, Observers::default(), probe)?;
+        Ok((bounds, arrays::moved(py, inside, None)?))
+    }
+
     /// All arrays of a file of nodes.
     #[pyfunction]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyDict>> {

@@ -1,7 +1,7 @@
 //! What every step of the placing needs to know, and the node that a point on some faces makes.
 
 use super::Settings;
-use super::query::{Boundary, Face};
+use super::query::{Boundary, Face, Footing, Labels};
 use crate::Error;
 use crate::geometry::CheckedSpacing;
 use crate::util::parallel;
@@ -17,8 +17,22 @@ pub(super) struct BoundaryNode<const D: usize> {
     /// The distance that it aims to keep from its neighbours: h times the factor of its faces.
     pub(super) step: f64,
     /// See `Labels`.
+    pub(super) footing: Footing,
     pub(super) group: Option<u32>,
     pub(super) regions: [u32; 2],
+}
+
+impl<const D: usize> BoundaryNode<D> {
+    #[inline]
+    pub(super) fn is_interface(&self) -> bool {
+        self.footing == Footing::Interface
+    }
+
+    /// Whether it is on a crack or an embedded sheet, so that the sign of its normal means nothing.
+    #[inline]
+    pub(super) fn is_two_sided(&self) -> bool {
+        self.footing == Footing::Crack || self.is_interface() && self.group.is_some()
+    }
 }
 
 /// A place for a node, with the faces that it is on.
@@ -46,12 +60,14 @@ impl<const D: usize> Context<'_, D> {
     pub(super) fn site(
         &self,
         point: [f64; D],
-        faces: Vec<Face<D>>,
+        mut faces: Vec<Face<D>>,
     ) -> Result<Option<Site<D>>, Error> {
+        self.boundary.join_across_sides(point, &mut faces, || self.step_near(point));
         let Some(labels) = self.boundary.labels(point, &faces) else { return Ok(None) };
         let h = self.spacing.at(point)?;
         // Among details far below the spacing a mean normal may lead nowhere, and the facet's own is better.
         if let Some(Face { foot, .. }) = faces.iter().find(|face| face.foot.is_averaged)
+            && !self.boundary.role_of(foot.sheet).is_inner()
             && !self.boundary.leads_out(point, labels.normal, h)
         {
             let own = self.boundary.closest(foot.sheet, point, 0.1 * h, Some(foot));
@@ -59,8 +75,12 @@ impl<const D: usize> Context<'_, D> {
             return self.site(point, faces.unwrap_or_default());
         }
         let step = h * self.factors[usize::from(faces.iter().any(Face::is_interface))];
-        let (normal, group, regions) = (labels.normal, labels.group, labels.regions);
-        Ok(Some(Site { node: BoundaryNode { point, normal, h, step, group, regions }, faces }))
+        let (point, Labels { normal, footing, group, regions }) =
+            (self.boundary.period.wrap(point), labels);
+        Ok(Some(Site {
+            node: BoundaryNode { point, normal, h, step, footing, group, regions },
+            faces,
+        }))
     }
 
     /// The step at a point that may be outside the domain, where the spacing need not be usable.

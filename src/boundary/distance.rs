@@ -14,7 +14,7 @@ use crate::Error;
 use crate::geometry::bvh::{Axes, Bounded, Bvh};
 use crate::geometry::surface::Sheet;
 use crate::geometry::vector::{basis_across, distance, distance_squared, dot, sub};
-use crate::geometry::{CheckedSpacing, Cuboid, Domain};
+use crate::geometry::{Ball, CheckedSpacing, Cuboid, Domain, Period};
 use crate::util::parallel;
 
 /// There are no more discs than this.
@@ -26,6 +26,7 @@ pub(crate) struct BoundaryDistance<const D: usize> {
     /// The bounds of the `sheets`.
     boxes: Bvh<D, (Cuboid<D>, u32)>,
     discs: Bvh<D, Disc<D>>,
+    period: Period<D>,
 }
 
 #[derive(Clone)]
@@ -117,12 +118,27 @@ impl<const D: usize> BoundaryDistance<D> {
         }
         let sheets: Vec<_> = whole.into_values().collect();
         let boxes: Vec<_> = sheets.iter().map(|sheet| sheet.bounds()).zip(0..).collect();
-        Ok(Self { sheets, boxes: Bvh::new(&boxes), discs: Bvh::new(&discs) })
+        Ok(Self {
+            sheets,
+            boxes: Bvh::new(&boxes),
+            discs: Bvh::new(&discs),
+            period: boundary.period,
+        })
     }
 
     pub(crate) fn at(&self, point: [f64; D]) -> f64 {
-        let mut least = f64::INFINITY;
-        self.boxes.search(point, least, |_, &(_, sheet)| {
+        let point = self.period.wrap(point);
+        let ball = Ball::new(point, self.below(point, f64::INFINITY));
+        if !self.period.crosses(ball) {
+            return ball.radius;
+        }
+        let others = self.period.copies(ball).filter(|copy| copy.centre != point);
+        others.fold(ball.radius, |least, copy| self.below(copy.centre, least))
+    }
+
+    /// The distance within one period, or `least` if that is less.
+    fn below(&self, point: [f64; D], mut least: f64) -> f64 {
+        self.boxes.search(point, least * least, |_, &(_, sheet)| {
             let foot = self.sheets[sheet as usize].closest(point, least, None);
             least = foot.map_or(least, |foot| least.min(distance(foot.point, point)));
             least * least

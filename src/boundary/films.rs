@@ -88,6 +88,6 @@ impl<const D: usize> Domain<D> for WithoutFilms<'_, D> {
     }
 
     fn surface(&self) -> Surface<'_, D> {
-        Surface { with_films: Some(self.domain), ..self.domain.surface() }
+        Surface { original: Some(self.domain), ..self.domain.surface() }
     }
 }

@@ -5,6 +5,7 @@
 //! 2. The [`survey`] finds a few points on every sheet, and refuses a job that is too large.
 //! 3. The [`graph`] has the corners and the curves.
 //! 4. The [`sampler`] puts nodes on the corners, along the curves, and by advancing fronts on the faces.
+//! 5. Each node on a crack is split into its [`lips`].
 //!
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
 //! [`distance`] and [`films`] are further uses of the query. A [`projection`] of the user's may
@@ -15,6 +16,7 @@ mod context;
 pub(crate) mod distance;
 pub(crate) mod films;
 mod graph;
+mod lips;
 mod point_tree;
 pub(crate) mod projection;
 pub(crate) mod query;
@@ -24,11 +26,13 @@ mod thin;
 
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
+use crate::geometry::surface::Role;
 use crate::geometry::{CheckedSpacing, Domain};
 use crate::{Error, Warning};
 use context::Context;
 use graph::Graph;
 use query::Boundary;
+pub(crate) use query::Footing;
 use sampler::{LEAST_FACTOR, Placed};
 
 /// Interface nodes are at most this many spacings apart. Interior nodes would come between sparser ones,
@@ -70,6 +74,8 @@ pub(crate) struct Layout<'a, const D: usize> {
     pub(crate) fixed: &'a [[f64; D]],
     /// Each of these becomes one if it lies on the boundary or an interface, and is otherwise `fixed`.
     pub(crate) given: &'a [[f64; D]],
+    /// The normal that each of those had, or zero. On a crack it tells the lip.
+    pub(crate) given_normals: &'a [[f64; D]],
     /// They are this many spacings apart.
     pub(crate) factor: f64,
     /// The regions of the domain, if it has any.
@@ -77,7 +83,8 @@ pub(crate) struct Layout<'a, const D: usize> {
 }
 
 impl<const D: usize> Layout<'_, D> {
-    pub(crate) const PLAIN: Self = Self { fixed: &[], given: &[], factor: 1.0, partition: None };
+    pub(crate) const PLAIN: Self =
+        Self { fixed: &[], given: &[], given_normals: &[], factor: 1.0, partition: None };
 }
 
 /// The given points that are kept, then the new boundary nodes, and then the new interface nodes.
@@ -88,7 +95,10 @@ pub(crate) struct BoundaryNodes<const D: usize> {
     pub(crate) positions: Vec<[f64; D]>,
     pub(crate) spacings: Vec<f64>,
     pub(crate) normals: Vec<[f64; D]>,
-    /// A place in `group_names`, or `None` on an interface.
+    pub(crate) footings: Vec<Footing>,
+    /// With cracks, the normal that each node at a tip would have on the other lip.
+    pub(crate) other_normals: Vec<Option<[f64; D]>>,
+    /// A place in `group_names`, or `None` on an interface between regions.
     pub(crate) groups: Vec<Option<u32>>,
     /// The groups that have nodes.
     pub(crate) group_names: Vec<String>,
@@ -107,18 +117,24 @@ pub(crate) fn place<const D: usize>(
 ) -> Result<BoundaryNodes<D>, Error> {
     let boundary = &Boundary::checked(domain, layout.partition)?;
     let factor = layout.factor.max(LEAST_FACTOR);
-    let on_interfaces = if layout.partition.is_some() { WIDEST_INTERFACE } else { factor };
+    let has_interfaces = layout.partition.is_some() || boundary.has(Role::Embedded);
+    let on_interfaces = if has_interfaces { WIDEST_INTERFACE } else { factor };
     let factors = [factor, factor.min(on_interfaces)];
     let context = &Context { boundary, spacing, factors, settings, wanted: &|_| true };
     let Placed { mut nodes, kept, mut warnings } = run(context, layout.given, layout.fixed)?;
-    if layout.partition.is_some() {
+    if has_interfaces {
         let new = nodes.split_off(kept.len());
         for is_outer in [true, false] {
-            nodes.extend(new.iter().filter(|node| node.group.is_some() == is_outer));
+            nodes.extend(new.iter().filter(|node| node.is_interface() != is_outer));
         }
     }
     if !boundary.is_open() && !settings.is_draft {
         warnings.extend(thin::warning(context, &nodes));
+    }
+    let mut other_normals = Vec::new();
+    if const { D == 2 || D == 3 } && boundary.has(Role::Crack) {
+        let old_normals: Vec<_> = kept.iter().map(|&given| layout.given_normals[given]).collect();
+        (nodes, other_normals) = lips::split(context, &nodes, &old_normals)?.into_iter().unzip();
     }
     let mut used: Vec<_> = nodes.iter().filter_map(|node| node.group).collect();
     let group_names = keep_used(boundary.group_names.clone(), &mut used);
@@ -129,6 +145,8 @@ pub(crate) fn place<const D: usize>(
         positions: nodes.iter().map(|node| node.point).collect(),
         spacings: nodes.iter().map(|node| node.h).collect(),
         normals: nodes.iter().map(|node| node.normal).collect(),
+        footings: nodes.iter().map(|node| node.footing).collect(),
+        other_normals,
         groups: nodes.iter().map(|node| node.group.and_then(|_| used.next())).collect(),
         group_names,
         regions: with_regions.iter().map(|node| node.regions).collect(),

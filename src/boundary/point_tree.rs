@@ -1,8 +1,8 @@
 //! A k-d tree that grows a point at a time. Its cells are halved in space, so it stays shallow in
 //! whatever order the points come.
 
-use crate::geometry::Cuboid;
-use crate::geometry::vector::distance_squared;
+use crate::geometry::vector::{distance_squared, sub};
+use crate::geometry::{Ball, Cuboid, Period};
 
 /// A cell with more points than this is halved.
 const CAPACITY: usize = 16;
@@ -65,6 +65,21 @@ impl<const D: usize, T> PointTree<D, T> {
     ) -> bool {
         self.bounds.meets(&Cuboid::new(centre, centre).grown(radius))
             && self.any_in(0, centre, radius, test)
+    }
+
+    /// The same for the nearest images of the points. The test also gets the way from each point to its image.
+    #[inline]
+    pub(super) fn any_image(
+        &self,
+        period: &Period<D>,
+        ball: Ball<D>,
+        mut test: impl FnMut(&T, [f64; D]) -> bool,
+    ) -> bool {
+        period.copies(ball).any(|copy| {
+            self.any(copy.centre, copy.radius, &mut |value| {
+                test(value, sub(ball.centre, copy.centre))
+            })
+        })
     }
 
     fn any_in(

@@ -6,11 +6,11 @@
 //! have brought too near others are dropped.
 
 use super::query::Boundary;
-use super::{BoundaryNodes, Layout};
+use super::{BoundaryNodes, Footing, Layout};
 use crate::geometry::batch::keep_where;
 use crate::geometry::groups::keep_used;
 use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit, without};
-use crate::geometry::{CheckedSpacing, Domain, Node};
+use crate::geometry::{Ball, CheckedSpacing, Domain, Node, Period};
 use crate::kd_tree::KdTree;
 use crate::util::wording::rounded;
 use crate::{Error, Warning};
@@ -61,6 +61,7 @@ pub(crate) struct Projector<'a, const D: usize> {
     pub(crate) projection: &'a Projection<'a, D>,
     pub(crate) domain: &'a dyn Domain<D>,
     pub(crate) spacing: CheckedSpacing<'a, D>,
+    pub(crate) period: &'a Period<D>,
 }
 
 impl<const D: usize> Projector<'_, D> {
@@ -73,10 +74,12 @@ impl<const D: usize> Projector<'_, D> {
         let (stand_ins, is_true) = self.stand_ins(layout.given)?;
         let mut nodes = place(Layout { given: &stand_ins, ..layout })?;
         let is_chosen = |&node: &usize| {
-            nodes.groups[node].is_some() && nodes.kept.get(node).is_none_or(|&given| is_true[given])
+            nodes.footings[node] == Footing::Wall
+                && nodes.kept.get(node).is_none_or(|&given| is_true[given])
         };
         let chosen: Vec<_> = (0..nodes.positions.len()).filter(is_chosen).collect();
         self.correct(&mut nodes, &chosen)?;
+        nodes.positions.iter_mut().for_each(|position| *position = self.period.wrap(*position));
         for (node, &given) in nodes.kept.iter().enumerate() {
             nodes.positions[node] = layout.given[given];
         }
@@ -197,12 +200,24 @@ impl<const D: usize> Projector<'_, D> {
         spacings.extend(&nodes.spacings);
         let (tree, mut stays) = (KdTree::with_threads(&points, 1)?, vec![true; points.len()]);
         for new in fixed.len() + nodes.kept.len()..points.len() {
-            tree.for_each_within(points[new], spacings[new], |near| {
-                let share = if near.node < fixed.len() { 1.0 } else { LEAST_APART };
-                let [a, b] = [new, near.node]
-                    .map(|at| Node { position: points[at], h: share * spacings[at] });
-                stays[new] &= !(near.node < new && stays[near.node] && a.conflicts_with(&b));
-            });
+            let is_lip = |at: usize| {
+                at.checked_sub(fixed.len())
+                    .is_some_and(|node| nodes.footings[node] == Footing::Crack)
+            };
+            tree.for_each_image_within(
+                self.period,
+                Ball::new(points[new], spacings[new]),
+                |near, _| {
+                    let share = if near.node < fixed.len() { 1.0 } else { LEAST_APART };
+                    let [a, b] = [new, near.node].map(|at| Node {
+                        position: self.period.nearest(points[at], points[new]),
+                        h: share * spacings[at],
+                    });
+                    let are_lips = is_lip(new) && is_lip(near.node);
+                    stays[new] &=
+                        are_lips || !(near.node < new && stays[near.node] && a.conflicts_with(&b));
+                },
+            );
         }
         Ok(stays.split_off(fixed.len()))
     }
@@ -213,10 +228,10 @@ fn retain<const D: usize>(nodes: &mut BoundaryNodes<D>, stay: &[bool]) {
     keep_where(&mut nodes.positions, stay);
     keep_where(&mut nodes.spacings, stay);
     keep_where(&mut nodes.normals, stay);
+    keep_where(&mut nodes.footings, stay);
+    keep_where(&mut nodes.other_normals, stay);
     keep_where(&mut nodes.groups, stay);
-    if !nodes.regions.is_empty() {
-        keep_where(&mut nodes.regions, stay);
-    }
+    keep_where(&mut nodes.regions, stay);
     let mut used: Vec<_> = nodes.groups.iter().flatten().copied().collect();
     let names = keep_used(nodes.group_names.clone(), &mut used);
     nodes.groups.iter_mut().flatten().zip(used).for_each(|(group, new)| *group = new);

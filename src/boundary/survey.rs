@@ -277,6 +277,7 @@ impl<'a, const D: usize> Search<'a, D> {
         let face = faces
             .iter()
             .find(|face| face.foot.sheet == foot.sheet && !boundary.is_shadowed(face, &faces))
+            .filter(|face| !boundary.is_side(face))
             .copied();
         if face.is_some() {
             self.context.spacing.at(foot.point)?;

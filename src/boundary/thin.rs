@@ -1,6 +1,7 @@
 //! The warning about walls and gaps that are thinner than the spacing.
 
 use super::context::{BoundaryNode, Context};
+use super::query::Footing;
 use crate::Warning;
 use crate::geometry::vector::{add_scaled, basis_across};
 use crate::util::parallel;
@@ -12,7 +13,8 @@ pub(super) fn warning<const D: usize>(
     context: &Context<D>,
     nodes: &[BoundaryNode<D>],
 ) -> Option<Warning> {
-    let is_thin = |node: usize| nodes[node].group.is_some() && is_thin(context, &nodes[node]);
+    let is_thin =
+        |node: usize| nodes[node].footing == Footing::Wall && is_thin(context, &nodes[node]);
     let (first, count) =
         parallel::first_and_count(context.settings.threads, nodes.len(), TASK, is_thin)?;
     Some(Warning::ThinFeature { point: nodes[first].point.to_vec(), nodes: count })
@@ -22,7 +24,7 @@ pub(super) fn warning<const D: usize>(
 fn is_thin<const D: usize>(context: &Context<D>, node: &BoundaryNode<D>) -> bool {
     [(-0.99, true), (0.99, false)].into_iter().any(|(depth, expected)| {
         let probe = add_scaled(node.point, depth * node.h, node.normal);
-        let is_wrong = |point| context.boundary.domain.contains(point) != expected;
+        let is_wrong = |point| context.boundary.contains(point) != expected;
         // Beside an ordinary corner there is room to one side; in a wall there is none.
         is_wrong(probe) && {
             let sides = basis_across(node.normal);

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use super::write::columns::KINDS;
 use crate::NodeSet;
+use crate::geometry::{Cuboid, Period};
 use crate::index::Origin;
 use crate::kd_tree::Stencils;
 use crate::nodes::piece::{Links, Piece};
-use crate::nodes::{GhostLink, Parts, Roles};
+use crate::nodes::{GhostLink, NONE, Parts, Roles};
 
-/// An array with one axis or two.
+/// An array with one axis or two. Any further axes are folded into the second.
 #[derive(Debug)]
 pub struct NamedArray {
     /// As in an NPZ file.
@@ -25,6 +26,7 @@ pub struct NamedArray {
 pub enum Elements {
     F64(Vec<f64>),
     U8(Vec<u8>),
+    I8(Vec<i8>),
     I32(Vec<i32>),
     I64(Vec<i64>),
     Strings(Vec<String>),
@@ -66,9 +68,12 @@ impl Arrays {
         }
     }
 
-    fn rows(&mut self, name: &str) -> Option<(usize, Vec<u32>)> {
-        let width = self.0.get(name)?.width?;
-        Some((width, self.numbers(name)))
+    /// The stencils and their shifts, whose names have this `prefix`.
+    fn stencils(&mut self, prefix: &str) -> Option<Stencils> {
+        let (name, shifts) =
+            (format!("{prefix}stencils"), self.take(&format!("{prefix}stencil_shifts")));
+        let shifts = if let Some(Elements::I8(shifts)) = shifts { shifts } else { Vec::new() };
+        Some(Stencils { size: self.0.get(&name)?.width?, nodes: self.numbers(&name), shifts })
     }
 
     fn offsets(&mut self, name: &str) -> Vec<usize> {
@@ -76,8 +81,6 @@ impl Arrays {
         values.into_iter().map(|value| value as usize).collect()
     }
 }
-
-const NONE: u32 = u32::MAX;
 
 /// The node set that has these arrays, as far as files and pictures need it.
 ///
@@ -117,6 +120,7 @@ fn node_set<const D: usize>(arrays: &mut Arrays) -> NodeSet<D> {
             regions: (regions.map(|(own, other)| [own, if other == NONE { own } else { other }]))
                 .collect(),
             region_names: arrays.names("region_names"),
+            has_interfaces: arrays.names("kind_names").len() == KINDS.len(),
         }
     });
     let origins = arrays.numbers("cell").into_iter().zip(arrays.numbers("thread"));
@@ -124,15 +128,19 @@ fn node_set<const D: usize>(arrays: &mut Arrays) -> NodeSet<D> {
     let (starts, halo_starts) = (arrays.offsets("part_offsets"), arrays.offsets("halo_offsets"));
     let halos = arrays.numbers("halos");
     let halos = halo_starts.windows(2).map(|ends| halos[ends[0]..ends[1]].to_vec());
+    let lengths = arrays.floats("period").try_into().unwrap_or([0.0; D]);
+    let axes: Vec<_> = (0..D).filter(|&axis| lengths[axis] > 0.0).collect();
+    let period = Period::new(&Cuboid::new([0.0; D], lengths), &axes, 0.0);
     NodeSet {
         positions: positions.as_chunks().0.to_vec(),
         spacings: arrays.floats("h"),
         origins: origins.map(|(cell, thread)| Origin::new(cell, thread as usize)).collect(),
         roles,
         ghost_links: links.map(|(ghost, boundary)| GhostLink { ghost, boundary }).collect(),
-        stencils: arrays.rows("stencils").map(|(size, nodes)| Stencils { size, nodes }),
-        other_stencils: (arrays.rows("other_stencils"))
-            .map_or(Vec::new(), |(size, nodes)| nodes.chunks(size).map(<[_]>::to_vec).collect()),
+        sources: arrays.numbers("source"),
+        period,
+        stencils: arrays.stencils(""),
+        other_stencils: arrays.stencils("other_").unwrap_or_default(),
         parts: (!starts.is_empty()).then(|| Parts::stored(starts, halos.collect())),
         ..NodeSet::default()
     }

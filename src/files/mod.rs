@@ -11,8 +11,8 @@ pub(crate) mod write;
 pub use draw::{Axis, Colour, PICTURE_EXTENSIONS, Picture, Plot};
 pub use error::{Cause, Error, Place};
 pub use read::{
-    GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions, TABLE_EXTENSIONS, Table, parse_geometry,
-    parse_points, parse_spacings, read_geometry, read_points, read_regions, read_spacings,
-    read_surface,
+    GEOMETRY_EXTENSIONS, Geometry, Mesh, RegionFile, Regions, TABLE_EXTENSIONS, Table,
+    parse_geometry, parse_points, parse_spacings, read_geometry, read_points, read_regions,
+    read_sheet, read_spacings, read_surface,
 };
 pub use write::{Batch, NodeFile, NodeFormat, PieceFile};

@@ -7,7 +7,7 @@ use super::options::{Schedule, Strategy};
 use super::placement::{Placement, Starts};
 use super::problem::{Halt, Problem};
 use crate::Error;
-use crate::geometry::Node;
+use crate::geometry::{Node, Period, Shape};
 use crate::index::{Buckets, Index, NodeStore, Origin};
 
 /// Seeds are at least this many spacings apart, however many cells were asked for.
@@ -85,7 +85,11 @@ pub(super) fn coarse_fill<const D: usize>(
     darts: &[[f64; D]],
     most: usize,
 ) -> Result<Option<Vec<[f64; D]>>, Error> {
+    // The seeds may be farther apart than a period allows, so here the sides are walls.
+    let walled = problem.domain.intersection(problem.domain.bounds());
     let coarse = Problem {
+        domain: if problem.period.is_some() { &walled } else { problem.domain },
+        period: &Period::NONE,
         spacing: problem.spacing.times(amplification),
         monitor: problem.monitor.muted(),
         ..problem

@@ -1,5 +1,6 @@
 //! [`Fill`], the public builder that collects a domain, a spacing and options, and starts the pipeline.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
@@ -13,6 +14,8 @@ use crate::boundary::projection::Projection;
 use crate::distributed::Ranks;
 use crate::geometry::combine::Combination;
 use crate::geometry::partition::{Partition, RegionShape};
+use crate::geometry::periodic::repeating;
+use crate::geometry::surface::Role;
 use crate::nodes::GhostLayout;
 use crate::{Buckets, Domain, Error, NodeSet, Shape, Spacing};
 
@@ -89,6 +92,53 @@ impl<'a, const D: usize> Fill<'a, D> {
     ) -> Self {
         let grouped = self.domain.into_domain().grouped(name, test);
         Self { domain: Combination::new(Box::new(grouped)), ..self }
+    }
+
+    /// Opens a crack along `sheet`, which is an [`OpenCurve`](crate::OpenCurve) or an
+    /// [`OpenSurface`](crate::OpenSurface), and so implies boundary nodes.
+    ///
+    /// Each place on it has a boundary node of the group `name` for each lip, with opposite normals. Its tip has one
+    /// node, with the normal of one lip. It may branch, and it ends where it leaves the domain. No stencil reaches
+    /// across it: they are all [visible](Self::visible_stencils) ones.
+    ///
+    /// ```
+    /// use nodefill::{Cuboid, Fill, OpenCurve};
+    ///
+    /// let slit = OpenCurve::new([[[0.3, 0.5], [0.7, 0.5]]])?;
+    /// let nodes = Fill::new(Cuboid::new([0.0; 2], [1.0; 2]), 0.1).crack("slit", slit).run()?;
+    /// let is_on_slit = |&node: &usize| nodes.group(node).is_some_and(|group| nodes.group_names()[group] == "slit");
+    /// assert_eq!((0..nodes.len()).filter(is_on_slit).count(), 2 + 2 * 3);
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn crack(self, name: impl Into<String>, sheet: impl Domain<D> + 'a) -> Self {
+        let cracked = self.domain.into_domain().cracked(name, sheet);
+        Self { domain: Combination::new(Box::new(cracked)), ..self }
+    }
+
+    /// Gives such a `sheet` one layer of [`Interface`](crate::Kind::Interface) nodes in the group `name`, and so implies
+    /// boundary nodes. Stencils reach across it.
+    pub fn embed(self, name: impl Into<String>, sheet: impl Domain<D> + 'a) -> Self {
+        let whole = self.domain.into_domain().embedding(name, sheet);
+        Self { domain: Combination::new(Box::new(whole)), ..self }
+    }
+
+    /// Makes the opposite sides of the domain's bounds one place along these `axes`, counted from 0.
+    ///
+    /// Those sides get no boundary nodes, and the promises hold across them. Stencils reach across them too: see
+    /// [`NodeSet::stencil_shifts`]. The fill fails unless the domain, its regions and h match across each pair, and each
+    /// period is at least 3 h. So a hole that crosses a side must be given at both.
+    ///
+    /// ```
+    /// use nodefill::{Cuboid, Fill};
+    ///
+    /// let channel = Fill::new(Cuboid::new([0.0, 0.0], [2.0, 1.0]), 0.1).periodic([0]).boundary(true).run()?;
+    /// assert_eq!(channel.group_names(), ["ymin", "ymax"]);
+    /// assert_eq!(channel.period(), Some([2.0, 0.0]));
+    /// # Ok::<(), nodefill::Error>(())
+    /// ```
+    pub fn periodic(mut self, axes: impl IntoIterator<Item = usize>) -> Self {
+        self.options.periodic = axes.into_iter().collect();
+        self
     }
 
     /// Makes the part of the domain that is in `shape` a material region, and so implies boundary nodes.
@@ -188,7 +238,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     }
 
     /// Adds nodes that are kept as they are, and filled around. Unlike start points they may lie
-    /// outside the domain, but the spacing must be valid at each.
+    /// outside the domain, but the spacing must be valid at each. [`NodeSet::source`] finds them in the result.
     pub fn existing(mut self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
         self.options.existing.extend(nodes);
         self
@@ -208,10 +258,28 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// assert_eq!([nodes.kind(0), nodes.kind(1)], [Kind::Boundary, Kind::Interior]);
     /// # Ok::<(), nodefill::Error>(())
     /// ```
-    pub fn existing_on_boundary(mut self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
-        let first = self.options.existing.len();
-        self.options.existing.extend(nodes);
-        self.options.existing_on_boundary.extend(first..self.options.existing.len());
+    pub fn existing_on_boundary(self, nodes: impl IntoIterator<Item = [f64; D]>) -> Self {
+        self.existing_with_normals(nodes.into_iter().map(|position| (position, [0.0; D])))
+    }
+
+    /// Like [`existing_on_boundary`](Self::existing_on_boundary), for pairs of a position and the normal that the
+    /// node had. On a [`crack`](Self::crack), that keeps each node on its own lip.
+    pub fn existing_with_normals(
+        mut self,
+        nodes: impl IntoIterator<Item = ([f64; D], [f64; D])>,
+    ) -> Self {
+        for (position, normal) in nodes {
+            self.options.existing_on_boundary.push(self.options.existing.len());
+            self.options.existing.push(position);
+            self.options.existing_normals.push(normal);
+        }
+        self
+    }
+
+    /// Gives the [`source`](NodeSet::source) of each existing node.
+    #[cfg(all(feature = "cli", not(test)))]
+    pub(crate) fn existing_rows(mut self, rows: Vec<u32>) -> Self {
+        self.options.existing_rows = rows;
         self
     }
 
@@ -398,7 +466,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// across a slit or a thin wall, or in another [`region`](Self::region). A ghost counts as being at
     /// its boundary node.
     pub fn visible_stencils(mut self, visible: bool) -> Self {
-        self.options.visible_stencils = visible;
+        self.options.visible_stencils = Some(visible);
         self
     }
 
@@ -465,10 +533,26 @@ impl<'a, const D: usize> Fill<'a, D> {
         let monitor =
             Monitor { progress: self.progress.as_deref(), cancel: self.cancel, estimate: 0 };
         self.domain.with_domain(|domain| {
+            let (surface, mut options) = (domain.surface(), Cow::Borrowed(options));
+            if surface.has(Role::Crack) || surface.has(Role::Embedded) {
+                let options = options.to_mut();
+                (options.has_cracks, options.has_embedded) =
+                    (surface.has(Role::Crack), surface.has(Role::Embedded));
+            }
             without_films(domain, |domain| {
-                let partition = Partition::new(domain, &self.regions);
-                let (spacing, projection) = (&*self.spacing, self.projection.as_deref());
-                work(&Request::new(&partition, spacing, projection, options, monitor, ranks)?)
+                repeating(
+                    (domain, &*self.spacing),
+                    &options.periodic,
+                    |domain, spacing, &period| {
+                        let (partition, projection) = (
+                            Partition::new(domain, period, &self.regions),
+                            self.projection.as_deref(),
+                        );
+                        work(&Request::new(
+                            &partition, spacing, projection, &options, monitor, ranks,
+                        )?)
+                    },
+                )
             })
         })
     }

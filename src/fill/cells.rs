@@ -26,7 +26,15 @@ pub(super) fn around<'a, const D: usize>(
         schedule.reproducible,
     )?;
     let (remote, buckets) = (halo.remote_cells(), options.buckets);
-    let index = Index::of_rank(&seeds.nodes, remote, bounds, buckets, problem.lanes, store)?;
+    let index = Index::of_rank(
+        &seeds.nodes,
+        remote,
+        bounds,
+        *problem.period,
+        buckets,
+        problem.lanes,
+        store,
+    )?;
     let own =
         (0..).zip(&seeds.nodes).filter(|&(cell, _)| seeds.are_inside && !index.is_remote(cell));
     let darts = own.map(|(_, seed)| seed.position).collect();

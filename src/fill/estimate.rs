@@ -2,6 +2,7 @@
 //! are inside also give the first fronts their starting points.
 
 use std::array::from_fn;
+use std::f64::consts::PI;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -41,8 +42,16 @@ pub(super) struct SpacingRange {
 }
 
 /// Nodes in a cube one spacing wide, with 12 candidates.
-pub(super) fn density(dimensions: usize) -> f64 {
+fn density(dimensions: usize) -> f64 {
     [1.0, 0.87, 0.79, 0.76, 0.78, 0.85][dimensions.clamp(1, 6) - 1]
+}
+
+/// The radius of a ball with this many `nodes` at that density, in spacings.
+pub(super) fn stencil_radius(dimensions: usize, nodes: usize) -> f64 {
+    let larger = |all, dimension| all * 2.0 * PI / dimension as f64;
+    let unit_ball =
+        (2 + dimensions % 2..=dimensions).step_by(2).fold([1.0, 2.0][dimensions % 2], larger);
+    (nodes as f64 / (density(dimensions) * unit_ball)).powf(1.0 / dimensions as f64)
 }
 
 impl<const D: usize> Estimate<D> {

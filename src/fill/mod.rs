@@ -22,6 +22,7 @@ mod post_pass;
 mod preset;
 mod problem;
 mod request;
+mod sides;
 mod step;
 mod suspects;
 mod worker;

@@ -108,18 +108,26 @@ pub(super) struct Options<const D: usize> {
     pub(super) existing: Vec<[f64; D]>,
     /// The places in `existing` of the nodes that were on a boundary, in order.
     pub(super) existing_on_boundary: Vec<usize>,
+    /// The normal that each of those had, or zero.
+    pub(super) existing_normals: Vec<[f64; D]>,
+    /// The row of each of the `existing` in its file. It is empty if that is its place.
+    pub(super) existing_rows: Vec<u32>,
+    pub(super) periodic: Vec<usize>,
     pub(super) boundary: bool,
     pub(super) boundary_spacing: Option<f64>,
     pub(super) has_regions: bool,
     pub(super) has_projection: bool,
+    /// These two are read from the domain.
+    pub(super) has_cracks: bool,
+    pub(super) has_embedded: bool,
     pub(super) surface_only: bool,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
     pub(super) ghosts: Ghosts,
     pub(super) ghost_layout: GhostLayout,
     pub(super) stencil: Option<usize>,
-    pub(super) visible_stencils: bool,
-    pub(super) warns_of_facets: bool,
+    pub(super) visible_stencils: Option<bool>,
+    pub(super) has_preset: bool,
     pub(super) parts: Option<usize>,
     pub(super) maximal: bool,
     pub(super) relax: usize,
@@ -142,18 +150,23 @@ impl<const D: usize> Default for Options<D> {
             starts: Vec::new(),
             existing: Vec::new(),
             existing_on_boundary: Vec::new(),
+            existing_normals: Vec::new(),
+            existing_rows: Vec::new(),
+            periodic: Vec::new(),
             boundary: false,
             boundary_spacing: None,
             has_regions: false,
             has_projection: false,
+            has_cracks: false,
+            has_embedded: false,
             surface_only: false,
             reproducible: false,
             portable: false,
             ghosts: Ghosts::None,
             ghost_layout: GhostLayout { distance: 1.0, layers: 1, shorten: false },
             stencil: None,
-            visible_stencils: false,
-            warns_of_facets: false,
+            visible_stencils: None,
+            has_preset: false,
             parts: None,
             maximal: false,
             relax: 0,
@@ -195,16 +208,30 @@ impl<const D: usize> Options<D> {
         within("boundary_spacing", self.boundary_spacing, 0.5, 100.0)?;
         within("ghost_distance", Some(self.ghost_layout.distance), 0.01, 100.0)?;
         within("ghost_layers", Some(self.ghost_layout.layers), 1, MOST_GHOST_LAYERS)?;
-        if self.visible_stencils && self.stencil.is_none() {
+        if self.visible_stencils == Some(true) && self.stencil.is_none() {
             return Err(Error::option(
                 "visible_stencils",
                 "there are no stencils; give their size",
             ));
         }
-        if self.visible_stencils && self.surface_only {
-            let reason = "they stay within the domain, which a surface-only fill leaves empty; \
-                          the preset rbf-fd has them too";
-            return Err(Error::option("visible_stencils", reason));
+        if self.visible_stencils == Some(false) && self.has_cracks && self.stencil.is_some() {
+            return Err(Error::option(
+                "visible_stencils",
+                "with a crack they cannot be turned off, since its lips are at one place",
+            ));
+        }
+        let in_the_domain = [
+            ("visible_stencils", self.visible_stencils == Some(true), "they stay within"),
+            ("crack", self.has_cracks, "it lies inside"),
+            ("embed", self.has_embedded, "the sheet lies inside"),
+        ];
+        if let Some((name, _, how)) =
+            in_the_domain.into_iter().find(|option| option.1 && self.surface_only)
+        {
+            return Err(Error::option(
+                name,
+                format!("{how} the domain, which a surface-only fill leaves empty"),
+            ));
         }
         if let Some(point) = self.existing.iter().find(|point| !point.iter().all(|x| x.is_finite()))
         {
@@ -243,8 +270,14 @@ impl<const D: usize> Options<D> {
             || self.boundary_spacing.is_some()
             || self.has_regions
             || self.has_projection
+            || self.has_cracks
+            || self.has_embedded
             || self.surface_only
             || self.ghosts != Ghosts::None
+    }
+
+    pub(super) fn has_visible_stencils(&self) -> bool {
+        self.visible_stencils.unwrap_or(self.has_preset && !self.surface_only) || self.has_cracks
     }
 
     pub(super) fn limit(&self) -> usize {
@@ -300,7 +333,8 @@ impl<const D: usize> Options<D> {
             Buckets::RTree => 30 + 12 * D as u64,
         };
         // A far larger stencil may exceed the node count, which is the better error to give later.
-        let stencil = 4 * self.stencil.unwrap_or(0).min(1000) as u64;
+        let member = 4 + if self.periodic.is_empty() { 0 } else { D as u64 };
+        let stencil = member * self.stencil.unwrap_or(0).min(1000) as u64;
         let finish = stencil + self.parts.map_or(0, |_| stencil + 3 * row);
         let limits = if self.relax > 0 { [200, 260, 500, 2000][D.clamp(1, 4) - 1] } else { 0 };
         row + finish.max(bucket).max(limits) + if self.reproducible { row } else { 0 }

@@ -2,13 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use super::options::Options;
 use super::problem::Problem;
 use super::request::{FillPurpose, Request};
 use crate::boundary::projection::Projector;
-use crate::boundary::{BoundaryNodes, Layout};
+use crate::boundary::{BoundaryNodes, Footing, Layout};
 use crate::geometry::Node;
 use crate::geometry::batch::keep_where;
-use crate::nodes::Roles;
+use crate::nodes::{NONE, Roles};
 use crate::{Error, Kind, NodeSet};
 
 pub(super) struct Pinned<const D: usize> {
@@ -42,11 +43,19 @@ impl<const D: usize> Pinned<D> {
         }
         keep_where(&mut fixed, &is_fixed);
         let factor = options.boundary_spacing.unwrap_or(1.0);
-        let layout = Layout { fixed: &fixed, given: &given, factor, partition: None };
+        let layout = Layout {
+            fixed: &fixed,
+            given: &given,
+            given_normals: &options.existing_normals,
+            factor,
+            partition: None,
+        };
         let place = |layout: Layout<'_, D>| request.boundary(problem, layout, purpose);
-        let Problem { domain, spacing, .. } = *problem;
+        let Problem { domain, spacing, period, .. } = *problem;
         let boundary = match request.projection {
-            Some(projection) => Projector { projection, domain, spacing }.around(layout, &place)?,
+            Some(projection) => {
+                Projector { projection, domain, spacing, period }.around(layout, &place)?
+            }
             None => place(layout)?,
         };
         let mut places: Vec<_> = boundary.kept.iter().map(|&given| place_of(given)).collect();
@@ -72,10 +81,26 @@ impl<const D: usize> Pinned<D> {
         set
     }
 
-    /// Gives their roles to the nodes of `set`, which starts with these.
-    pub(super) fn label(self, set: &mut NodeSet<D>) {
-        let Some(BoundaryNodes { normals, groups, group_names, regions, warnings, .. }) =
-            self.boundary
+    /// Gives their sources and roles to the nodes of `set`, which starts with these.
+    pub(super) fn label(self, set: &mut NodeSet<D>, options: &Options<D>) {
+        if !options.existing.is_empty() {
+            set.sources = vec![NONE; set.len()];
+            for (place, source) in
+                set.sources[options.starts.len()..][..options.existing.len()].iter_mut().enumerate()
+            {
+                *source = options.existing_rows.get(place).copied().unwrap_or(place as u32);
+            }
+        }
+        let Some(BoundaryNodes {
+            normals,
+            footings,
+            other_normals,
+            groups,
+            group_names,
+            regions,
+            warnings,
+            ..
+        }) = self.boundary
         else {
             return;
         };
@@ -86,11 +111,20 @@ impl<const D: usize> Pinned<D> {
             group_names,
             regions: Vec::new(),
             region_names: Vec::new(),
+            has_interfaces: footings.contains(&Footing::Interface),
         };
-        for ((&place, normal), group) in self.places.iter().zip(normals).zip(groups) {
-            roles.kinds[place] = if group.is_some() { Kind::Boundary } else { Kind::Interface };
-            (roles.normals[place], roles.groups[place]) = (normal, group.unwrap_or(0));
+        for (node, &place) in self.places.iter().enumerate() {
+            roles.kinds[place] =
+                if footings[node] == Footing::Interface { Kind::Interface } else { Kind::Boundary };
+            (roles.normals[place], roles.groups[place]) =
+                (normals[node], groups[node].unwrap_or(NONE));
         }
+        set.tips = self
+            .places
+            .iter()
+            .zip(other_normals)
+            .filter_map(|(&place, normal)| Some((place as u32, normal?)))
+            .collect();
         if !regions.is_empty() {
             roles.regions = vec![[0; 2]; set.len()];
             self.places.iter().zip(regions).for_each(|(&place, own)| roles.regions[place] = own);

@@ -32,8 +32,8 @@ impl Preset {
         options.ghost_layout.shorten = true;
         // The number of monomials up to the fourth order: 5, 15, 35, 70 and so on.
         options.stencil = Some((D + 1) * (D + 2) * (D + 3) * (D + 4) / 24);
-        options.visible_stencils = true;
-        options.warns_of_facets = true;
+        // That implies visible stencils, unless the fill is surface-only.
+        (options.visible_stencils, options.has_preset) = (None, true);
     }
 }
 

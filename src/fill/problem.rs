@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::candidates::Spheres;
 use crate::Error;
-use crate::geometry::{CheckedSpacing, Domain, Node};
+use crate::geometry::{CheckedSpacing, Domain, Node, Period};
 use crate::index::Full;
 use crate::util::simd::Lanes;
 
@@ -14,6 +14,8 @@ use crate::util::simd::Lanes;
 pub(crate) struct Problem<'a, const D: usize> {
     pub(crate) domain: &'a dyn Domain<D>,
     pub(crate) spacing: CheckedSpacing<'a, D>,
+    /// Both of those repeat with it.
+    pub(crate) period: &'a Period<D>,
     pub(crate) spheres: &'a Spheres<D>,
     pub(crate) lanes: Lanes,
     pub(crate) monitor: Monitor<'a>,

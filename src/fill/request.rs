@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::candidates::Spheres;
 use super::options::{MOST_NODES, Options, Strategy};
 use super::problem::{Monitor, Problem};
+use super::sides;
 use crate::boundary::projection::Projection;
 use crate::boundary::{self, BoundaryNodes, Layout};
 use crate::distributed::Ranks;
@@ -47,6 +48,7 @@ impl<'a, const D: usize> Request<'a, D> {
         let started = Instant::now();
         options.validate()?;
         let bounds = checked_bounds(partition.domain, options)?;
+        sides::check_given(&partition.period, options)?;
         let spheres = Spheres::new(options.candidates, options.seed)?;
         Ok(Self {
             partition,
@@ -77,7 +79,7 @@ impl<'a, const D: usize> Request<'a, D> {
             },
             max_nodes: options.limit().min(MOST_NODES),
             is_draft: purpose == FillPurpose::Trial,
-            warns_of_facets: options.warns_of_facets
+            warns_of_facets: options.has_preset
                 && !options.has_projection
                 && purpose != FillPurpose::Trial,
             cancelled: &|| problem.monitor.check().is_err(),
@@ -89,9 +91,12 @@ impl<'a, const D: usize> Request<'a, D> {
 
     /// The problem at `scale` times the spacing.
     pub(super) fn problem(&self, scale: f64) -> Problem<'_, D> {
+        let period = &self.partition.period;
         Problem {
             domain: self.partition.domain,
-            spacing: CheckedSpacing::new(self.spacing, scale, &self.bounds),
+            spacing: CheckedSpacing::new(self.spacing, scale, &self.bounds)
+                .at_most(sides::ceiling(period)),
+            period,
             spheres: &self.spheres,
             lanes: if self.options.portable { Lanes::Portable } else { Lanes::detect() },
             monitor: self.monitor,

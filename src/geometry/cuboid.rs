@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use super::vector::norm;
+use super::vector::{distance_squared, greater, lesser, norm};
 use super::{Domain, Overlap, Surface};
 
 /// A closed axis-aligned box: a domain, and the bounds of every other domain.
@@ -38,15 +38,7 @@ impl<const D: usize> Cuboid<D> {
     /// The least box that holds `points`.
     pub(crate) fn around(points: impl IntoIterator<Item = [f64; D]>) -> Self {
         let empty = Self::new([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
-        points.into_iter().fold(empty, Self::holding)
-    }
-
-    #[inline]
-    fn holding(self, point: [f64; D]) -> Self {
-        Self {
-            lo: from_fn(|axis| self.lo[axis].min(point[axis])),
-            hi: from_fn(|axis| self.hi[axis].max(point[axis])),
-        }
+        points.into_iter().fold(empty, |all, point| all.hull(&Self::new(point, point)))
     }
 
     pub(crate) fn centre(&self) -> [f64; D] {
@@ -85,15 +77,22 @@ impl<const D: usize> Cuboid<D> {
     }
 
     /// The point of the box that is nearest to `point`.
+    #[inline]
     pub(crate) fn clamp(&self, point: [f64; D]) -> [f64; D] {
-        from_fn(|axis| point[axis].max(self.lo[axis]).min(self.hi[axis]))
+        from_fn(|axis| lesser(greater(point[axis], self.lo[axis]), self.hi[axis]))
+    }
+
+    #[inline]
+    pub(crate) fn distance_squared(&self, point: [f64; D]) -> f64 {
+        distance_squared(self.clamp(point), point)
     }
 
     /// The least box that holds this one and `other`.
+    #[inline]
     pub(crate) fn hull(&self, other: &Self) -> Self {
         Self {
-            lo: from_fn(|axis| self.lo[axis].min(other.lo[axis])),
-            hi: from_fn(|axis| self.hi[axis].max(other.hi[axis])),
+            lo: from_fn(|axis| lesser(other.lo[axis], self.lo[axis])),
+            hi: from_fn(|axis| greater(other.hi[axis], self.hi[axis])),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::batch::test_where;
 use super::combine::ShapeIndex;
 use super::groups::merge_equal;
-use super::{Cuboid, Domain};
+use super::{Cuboid, Domain, Period};
 
 /// The region of all that no shape covers.
 const REST: &str = "domain";
@@ -14,6 +14,7 @@ pub(crate) type RegionShape<'a, const D: usize> = (String, Box<dyn Domain<D> + '
 /// A domain and the shapes of its regions. Where shapes overlap, the later wins.
 pub(crate) struct Partition<'a, const D: usize> {
     pub(crate) domain: &'a dyn Domain<D>,
+    pub(crate) period: Period<D>,
     /// The latest first.
     claims: Vec<Claim<'a, D>>,
     index: ShapeIndex<D>,
@@ -42,7 +43,11 @@ impl<const D: usize> Claim<'_, D> {
 }
 
 impl<'a, const D: usize> Partition<'a, D> {
-    pub(crate) fn new(domain: &'a dyn Domain<D>, shapes: &'a [RegionShape<'a, D>]) -> Self {
+    pub(crate) fn new(
+        domain: &'a dyn Domain<D>,
+        period: Period<D>,
+        shapes: &'a [RegionShape<'a, D>],
+    ) -> Self {
         let mut names = vec![REST.to_owned()];
         names.extend(shapes.iter().map(|(name, _)| name.clone()));
         let (regions, names) = merge_equal(names);
@@ -51,7 +56,7 @@ impl<'a, const D: usize> Partition<'a, D> {
             claims.push(Claim { shape: &**shape, bounds: shape.bounds(), region });
         }
         let bounds: Vec<_> = claims.iter().map(|claim| claim.bounds).collect();
-        Self { domain, claims, index: ShapeIndex::new(&bounds), names }
+        Self { domain, period, claims, index: ShapeIndex::new(&bounds), names }
     }
 
     /// Whether it has any region but the rest.
@@ -61,6 +66,7 @@ impl<'a, const D: usize> Partition<'a, D> {
 
     /// The region that `point` would be in if the domain reached there.
     pub(crate) fn region_at(&self, point: [f64; D]) -> u32 {
+        let point = self.period.inward(point);
         let first = self.index.first(point, |place| self.claims[place].holds(point));
         first.map_or(0, |place| self.claims[place].region)
     }
@@ -70,7 +76,8 @@ impl<'a, const D: usize> Partition<'a, D> {
         if !self.claims.iter().any(|claim| claim.shape.prefers_batches()) {
             return points.iter().map(|&point| self.region_at(point)).collect();
         }
-        let firsts = self.index.first_of_each(points, &|place, points, inside| {
+        let points: Vec<_> = points.iter().map(|&point| self.period.inward(point)).collect();
+        let firsts = self.index.first_of_each(&points, &|place, points, inside| {
             self.claims[place].holds_many(points, inside)
         });
         firsts.into_iter().map(|first| first.map_or(0, |place| self.claims[place].region)).collect()

@@ -3,6 +3,7 @@
 
 use super::Cuboid;
 use super::batch::BATCH_POINTS;
+use super::vector::lesser;
 use crate::Error;
 
 /// The least spacing, in units of the rounding of the largest coordinate.
@@ -96,6 +97,8 @@ pub(crate) struct CheckedSpacing<'a, const D: usize> {
     spacing: &'a dyn Spacing<D>,
     scale: f64,
     rounding: f64,
+    /// Greater values are lowered to this.
+    most: f64,
 }
 
 impl<'a, const D: usize> CheckedSpacing<'a, D> {
@@ -103,12 +106,17 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
     pub(crate) fn new(spacing: &'a dyn Spacing<D>, scale: f64, bounds: &Cuboid<D>) -> Self {
         let largest =
             bounds.lo.iter().chain(&bounds.hi).fold(1.0 / RANGE, |most, x| x.abs().max(most));
-        Self { spacing, scale, rounding: largest * f64::EPSILON }
+        Self { spacing, scale, rounding: largest * f64::EPSILON, most: RANGE }
     }
 
     /// This spacing times `factor`.
     pub(crate) fn times(self, factor: f64) -> Self {
-        Self { scale: self.scale * factor, ..self }
+        Self { scale: self.scale * factor, most: (self.most * factor).min(RANGE), ..self }
+    }
+
+    /// This spacing where it is less than `most`, and elsewhere that.
+    pub(crate) fn at_most(self, most: f64) -> Self {
+        Self { most: self.most.min(most), ..self }
     }
 
     /// An upper bound on the rounding error of one coordinate.
@@ -139,7 +147,7 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
     fn checked(&self, point: [f64; D], unscaled: f64) -> Result<f64, Error> {
         let value = self.scale * unscaled;
         if value >= LEAST_ROUNDINGS * self.rounding && value < f64::INFINITY {
-            Ok(value.min(RANGE))
+            Ok(lesser(value, self.most))
         } else {
             Err(self.error(point, value))
         }

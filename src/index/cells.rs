@@ -1,20 +1,22 @@
 //! The top level of the index: the Voronoi cells of the seed nodes. It finds the cell of a point,
 //! and the cells that a ball intersects. It never changes during a fill, so threads share it
 //! freely.
+//!
+//! A periodic side is one more border: a ball that crosses it also intersects cells at the opposite side.
 
 use std::sync::OnceLock;
 
 use super::origin::Origin;
 use crate::Error;
-use crate::geometry::Ball;
 use crate::geometry::vector::{distance, distance_squared, dot, norm, sub};
+use crate::geometry::{Ball, Period};
 use crate::kd_tree::KdTree;
 
 /// Where a point lies among the cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Location {
     pub(crate) cell: u32,
-    /// A lower bound on the distance to any other cell. A child inherits its parent's, less the
+    /// A lower bound on the distance to any other cell or periodic side. A child inherits its parent's, less the
     /// distance between them, so that nodes far from a border never search the top level.
     clearance: f64,
 }
@@ -47,6 +49,7 @@ struct Border<const D: usize> {
 pub(crate) struct Cells<const D: usize> {
     seeds: Vec<[f64; D]>,
     tree: KdTree<D>,
+    period: Period<D>,
     /// For each seed, its borders with the nearest other seeds, nearest first. They are computed on
     /// demand, since one rank of a distributed fill needs those of only a few cells.
     borders: Vec<OnceLock<Box<[Border<D>]>>>,
@@ -82,9 +85,14 @@ impl<const D: usize> Enclosure<D> {
 
 impl<const D: usize> Cells<D> {
     /// The cells of at least one seed, no two of which coincide.
-    pub(crate) fn new(seeds: Vec<[f64; D]>) -> Result<Self, Error> {
+    pub(crate) fn new(seeds: Vec<[f64; D]>, period: Period<D>) -> Result<Self, Error> {
         let tree = KdTree::with_threads(&seeds, 1)?;
-        Ok(Self { borders: vec![OnceLock::new(); seeds.len()], seeds, tree })
+        Ok(Self { borders: vec![OnceLock::new(); seeds.len()], seeds, tree, period })
+    }
+
+    #[inline(always)]
+    pub(crate) fn period(&self) -> &Period<D> {
+        &self.period
     }
 
     /// Computes the borders of `cell` in advance. During the fill, a thread could block on another
@@ -157,7 +165,26 @@ impl<const D: usize> Cells<D> {
         cells.push(location.cell);
         if location.clearance <= radius {
             location.clearance = self.add_others(centre, radius, location.cell as usize, cells);
+            if self.period.is_some() {
+                location.clearance =
+                    location.clearance.min(self.add_opposite(Ball { centre, radius }, cells));
+            }
         }
+    }
+
+    /// Adds the cells that `ball` reaches across periodic sides, and returns the distance of its centre from those.
+    #[inline(never)]
+    fn add_opposite(&self, ball: Ball<D>, cells: &mut Vec<u32>) -> f64 {
+        if self.period.crosses(ball) {
+            for copy in self.period.copies(ball).filter(|copy| copy.centre != ball.centre) {
+                let cell = self.locate(copy.centre).cell;
+                cells.push(cell);
+                self.add_others(copy.centre, copy.radius, cell as usize, cells);
+            }
+            cells.sort_unstable();
+            cells.dedup();
+        }
+        self.period.depth(ball.centre)
     }
 
     /// Adds the cells beside `own` that the ball reaches, and returns the clearance of its centre.
@@ -228,7 +255,7 @@ mod tests {
     fn queries_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let mut point = || [(); 2].map(|()| random.random::<f64>().powi(3));
-        let cells = Cells::new((0..300).map(|_| point()).collect()).unwrap();
+        let cells = Cells::new((0..300).map(|_| point()).collect(), Period::NONE).unwrap();
         let mut near = Vec::new();
         for _ in 0..500 {
             let centre = point();

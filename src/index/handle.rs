@@ -15,8 +15,8 @@ use super::journal::Journal;
 use super::link::Access;
 use super::node_store::NodeStore;
 use super::two_level::Index;
-use crate::geometry::Ball;
 use crate::geometry::vector::distance_squared;
+use crate::geometry::{Ball, Domain, Node};
 use crate::sync::RwLock;
 #[cfg(test)]
 use crate::sync::observer::{Attachment, Observer};
@@ -119,7 +119,7 @@ impl<'a, const D: usize> Handle<'a, D> {
             index,
             protocol,
             epochs,
-            own: Private::default(),
+            own: Private::new(index.cells.period()),
             retired: 0,
             #[cfg(test)]
             _observed: None,
@@ -174,12 +174,12 @@ impl<'a, const D: usize> Reader<'a, D> {
 
     /// Every node within `radius` of `centre`, perhaps with some just beyond, in no fixed order.
     pub(crate) fn near(&mut self, centre: [f64; D], radius: f64) -> &[u32] {
-        let Index { cells, buckets, store, .. } = self.index;
+        let cells = &self.index.cells;
         let (ball, mut location) = (Ball::new(centre, radius), cells.locate(centre));
         cells.near(ball, &mut location, &mut self.cells);
         self.found.clear();
         for &cell in &self.cells {
-            buckets.gather(cell, ball, store, &self.access, &mut self.found);
+            self.index.gather(cell, ball, radius, &self.access, &mut self.found);
         }
         self.index.leave_out_erased(&mut self.found);
         if self.index.any_remote(&self.cells) {
@@ -190,9 +190,24 @@ impl<'a, const D: usize> Reader<'a, D> {
 
     /// Exactly the nodes within `radius` of `centre`, in no fixed order.
     pub(crate) fn within(&mut self, centre: [f64; D], radius: f64) -> impl Iterator<Item = u32> {
-        let store = &self.index.store;
+        let (store, period) = (&self.index.store, self.index.cells.period());
         let is_within =
-            move |&id: &u32| distance_squared(store.position(id), centre) <= radius * radius;
+            move |&id: &u32| period.distance_squared(store.position(id), centre) <= radius * radius;
         self.near(centre, radius).iter().copied().filter(is_within)
+    }
+
+    /// Appends to `nodes` those nodes, and across periodic sides each of their images that is as near.
+    pub(crate) fn gather(&mut self, centre: [f64; D], radius: f64, nodes: &mut Vec<Node<D>>) {
+        let (store, period, ball) =
+            (&self.index.store, self.index.cells.period(), Ball::new(centre, radius));
+        let is_within = |node: &Node<D>| distance_squared(node.position, centre) <= radius * radius;
+        let near = self.near(centre, radius).iter().map(|&id| store.node(id));
+        if !period.crosses(ball) {
+            return nodes.extend(near.filter(is_within));
+        }
+        for Node { position, h } in near {
+            let images = period.images(position, &ball.bounds());
+            nodes.extend(images.map(|position| Node { position, h }).filter(is_within));
+        }
     }
 }

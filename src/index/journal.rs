@@ -37,20 +37,15 @@ impl Journal {
     /// Announces the nodes in these `rows`, which must be in their buckets.
     pub(super) fn append(&self, rows: &Range<u32>, access: &Access<'_>) {
         let entry = u64::from(rows.start) << 32 | u64::from(rows.end);
-        loop {
-            let view = self.0.view(access);
-            let is_done = if view.has_room() {
-                view.append(entry, access)
-            } else {
-                let ((count, last), entries) = (earlier(view), view.entries());
-                let dropped = (last.len() + entries.len()).saturating_sub(HISTORY);
-                let last = [&last[dropped..], &entries[..]].concat().into();
-                view.replace(Earlier { count: count + entries.len(), last }, Some(entry), access)
-            };
-            if is_done {
-                return step(Step::Announced);
+        self.0.push(entry, access, |view| {
+            let ((count, last), entries) = (earlier(view), view.entries());
+            let dropped = (last.len() + entries.len()).saturating_sub(HISTORY);
+            Earlier {
+                count: count + entries.len(),
+                last: [&last[dropped..], &entries[..]].concat().into(),
             }
-        }
+        });
+        step(Step::Announced);
     }
 
     /// A cursor after all entries so far.

@@ -105,6 +105,29 @@ impl<R> Link<R> {
         View { link: self, word: self.0.load(Ordering::Acquire, access.guard) }
     }
 
+    /// Publishes `entry`. If the page has no room, its successor also holds what `rest` makes of it.
+    #[inline]
+    pub(super) fn push<'g>(
+        &'g self,
+        entry: u64,
+        access: &Access<'g>,
+        rest: impl Fn(View<'g, R>) -> R,
+    ) where
+        R: Send + Sync + 'static,
+    {
+        loop {
+            let view = self.view(access);
+            let is_done = if view.has_room() {
+                view.append(entry, access)
+            } else {
+                view.replace(rest(view), Some(entry), access)
+            };
+            if is_done {
+                return;
+            }
+        }
+    }
+
     /// Runs `build` on links that no other thread can reach yet.
     pub(super) fn prepare<T>(
         links: &mut [Self],

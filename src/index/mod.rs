@@ -44,4 +44,5 @@ pub(crate) use guard::{Found, Guard, HandleState, Placed, Turn};
 pub(crate) use handle::{Handle, Reader, SharedIndex};
 pub(crate) use node_store::{Columns, Full, NodeStore};
 pub(crate) use origin::Origin;
+pub(crate) use tile::MOST_DIMENSIONS as TILE_DIMENSIONS;
 pub(crate) use two_level::Index;

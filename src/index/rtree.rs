@@ -4,12 +4,11 @@
 //! the changed leaves are copied, and the rest is shared with the old tree. So an insert takes logarithmic
 //! time at worst, and a query searches one tree.
 
-use std::array::from_fn;
 use std::sync::Arc;
 
 use super::link::{Access, Link, SLOTS};
 use super::node_store::NodeStore;
-use crate::geometry::vector::{distance_squared, greater, lesser};
+use crate::geometry::vector::distance_squared;
 use crate::geometry::{Ball, Cuboid};
 
 /// The most points in a leaf, and the most children of a branch. Each holds at least half as many, but the root.
@@ -38,22 +37,10 @@ struct Point<const D: usize> {
 impl<const D: usize> Link<RTree<D>> {
     /// Publishes the node `id`, whose position is in the `store`.
     pub(super) fn insert(&self, id: u32, store: &NodeStore<D>, access: &Access<'_>) {
-        loop {
-            let view = self.view(access);
-            let is_done = if view.has_room() {
-                view.append(id.into(), access)
-            } else {
-                let grown = |tree: &RTree<D>| tree.with(points(&view.entries(), store).collect());
-                view.replace(
-                    view.rest().map_or_else(|| RTree::leaf(&[]), grown),
-                    Some(id.into()),
-                    access,
-                )
-            };
-            if is_done {
-                return;
-            }
-        }
+        self.push(id.into(), access, |view| {
+            let grown = |tree: &RTree<D>| tree.with(points(&view.entries(), store).collect());
+            view.rest().map_or_else(|| RTree::leaf(&[]), grown)
+        });
     }
 
     /// Appends to `found` every node in `ball`.
@@ -96,15 +83,6 @@ fn sift<const D: usize>(
     found.truncate(len);
 }
 
-/// The bounding box of the `boxes`. Of none, it has each `lo` above `hi`.
-fn around<const D: usize>(boxes: impl Iterator<Item = Cuboid<D>>) -> Cuboid<D> {
-    let empty = Cuboid { lo: [f64::INFINITY; D], hi: [f64::NEG_INFINITY; D] };
-    boxes.fold(empty, |all, Cuboid { lo, hi }| Cuboid {
-        lo: from_fn(|axis| lesser(lo[axis], all.lo[axis])),
-        hi: from_fn(|axis| greater(hi[axis], all.hi[axis])),
-    })
-}
-
 /// Visits the `items` in groups of at most `most`. It halves them along the axis on which their `centre`s spread most.
 fn split<T, const D: usize>(
     items: &mut [T],
@@ -115,7 +93,7 @@ fn split<T, const D: usize>(
     if items.len() <= most {
         return visit(items);
     }
-    let axis = around(items.iter().map(centre).map(|at| Cuboid { lo: at, hi: at })).longest_axis();
+    let axis = Cuboid::around(items.iter().map(centre)).longest_axis();
     let half = items.len() / 2;
     items.select_nth_unstable_by(half, |a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
     let (low, high) = items.split_at_mut(half);
@@ -125,13 +103,12 @@ fn split<T, const D: usize>(
 
 impl<const D: usize> RTree<D> {
     fn leaf(points: &[Point<D>]) -> Self {
-        let bounds =
-            around(points.iter().map(|point| Cuboid { lo: point.position, hi: point.position }));
+        let bounds = Cuboid::around(points.iter().map(|point| point.position));
         Self { bounds, content: Content::Leaf(points.into()) }
     }
 
     fn branch(children: Arc<[Self]>) -> Self {
-        let bounds = around(children.iter().map(|child| child.bounds));
+        let bounds = children.iter().fold(Cuboid::around([]), |all, child| all.hull(&child.bounds));
         Self { bounds, content: Content::Branch(children) }
     }
 
@@ -191,20 +168,14 @@ impl<const D: usize> RTree<D> {
             let bounds = &children[number].bounds;
             let size: f64 = bounds.sides().iter().sum();
             // Numbers that are not negative order as their bits do.
-            (children[number].distance_squared(position).to_bits(), size.to_bits())
+            (bounds.distance_squared(position).to_bits(), size.to_bits())
         };
         (0..children.len()).min_by_key(cost).unwrap_or(0)
     }
 
     #[inline]
-    fn distance_squared(&self, point: [f64; D]) -> f64 {
-        let Cuboid { lo, hi } = self.bounds;
-        distance_squared(from_fn(|axis| lesser(greater(point[axis], lo[axis]), hi[axis])), point)
-    }
-
-    #[inline]
     fn meets(&self, ball: Ball<D>) -> bool {
-        self.distance_squared(ball.centre) <= ball.radius * ball.radius
+        self.bounds.distance_squared(ball.centre) <= ball.radius * ball.radius
     }
 
     fn gather(&self, ball: Ball<D>, found: &mut Vec<u32>) {

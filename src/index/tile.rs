@@ -4,17 +4,19 @@
 //! The tile is a cube of equal boxes, each about as wide as a query. A box is copied from the shared index when a
 //! query first needs it. The copy holds only the numbers of the nodes and their positions in 16 bits. Whatever is too
 //! close to call by those is settled from the node store, so a fill places the same nodes with a tile as without.
+//!
+//! The boxes go on beyond a periodic side, and there hold the images of the nodes.
 
 use std::array::from_fn;
 use std::hint::{black_box, cold_path};
 use std::mem::take;
 use std::ops::Range;
 
-use crate::geometry::Ball;
+use crate::geometry::{Ball, Period};
 use crate::util::simd::{LANES, Lanes, MOST_PACKS, Packs, Row, Sifted, rounded, rows_per_pack};
 
 /// In more dimensions a box that is as wide as a query holds hundreds of nodes, most of them out of its range.
-pub(super) const MOST_DIMENSIONS: usize = 3;
+pub(crate) const MOST_DIMENSIONS: usize = 3;
 
 /// A box is `1 << BITS` units wide. Then 16 bits hold the offset to any node of the boxes that a query reads.
 const BITS: u32 = 13;
@@ -81,6 +83,8 @@ pub(super) struct Tile<const D: usize> {
     centre: [f64; D],
     /// Units in a length of one. It is zero until the tile is laid.
     scale: f64,
+    /// No box is wider than this, which is a little less than any period. So it has at most one image of a node.
+    widest: f64,
     /// Packed, so that they can be allocated as zeros, and only the pages in use take memory.
     headers: Vec<u64>,
     rows: Vec<Row>,
@@ -102,11 +106,13 @@ pub(super) enum Lookup<const D: usize> {
     Crowded,
 }
 
-impl<const D: usize> Default for Tile<D> {
-    fn default() -> Self {
+impl<const D: usize> Tile<D> {
+    /// A tile that is not yet laid, in a domain whose `shortest` period is this.
+    pub(super) fn new(shortest: f64) -> Self {
         Self {
             centre: [0.0; D],
             scale: 0.0,
+            widest: 0.98 * shortest,
             headers: Vec::new(),
             rows: Vec::new(),
             loaded: Vec::new(),
@@ -115,9 +121,7 @@ impl<const D: usize> Default for Tile<D> {
             found: None,
         }
     }
-}
 
-impl<const D: usize> Tile<D> {
     const LAYOUT: Layout = match D {
         1 => Layout { side_bits: 12, radius: 0.125, radii: [0.04, 0.5], packs: 3 },
         2 => Layout { side_bits: 8, radius: 0.495, radii: [0.15, 0.95], packs: 3 },
@@ -150,7 +154,8 @@ impl<const D: usize> Tile<D> {
     #[cold]
     pub(super) fn lay(&mut self, ball: Ball<D>) {
         self.reset();
-        (self.centre, self.scale) = (ball.centre, WIDTH * Self::LAYOUT.radius / ball.radius);
+        self.centre = ball.centre;
+        self.scale = (WIDTH * Self::LAYOUT.radius / ball.radius).max(WIDTH / self.widest);
         if self.found.is_none() {
             self.found = Some(Box::new(Sifted { len: 0, rows: [[0; _]; 3] }));
             self.headers = vec![0; 1 << (Self::LAYOUT.side_bits as usize * D)];
@@ -263,9 +268,15 @@ impl<const D: usize> Tile<D> {
         self.found.as_deref().map(|found| (found, self.scale))
     }
 
+    /// The width of a box, which exceeds the radius of any query that fits. It is zero until the tile is laid.
+    #[inline]
+    pub(super) fn box_width(&self) -> f64 {
+        if self.scale > 0.0 { WIDTH / self.scale } else { 0.0 }
+    }
+
     /// The centre of the box `at`, and a little over half its width.
     pub(super) fn extent(&self, at: Place<D>) -> ([f64; D], f64) {
-        let width = WIDTH / self.scale;
+        let width = self.box_width();
         let centre = from_fn(|axis| {
             self.centre[axis] + (f64::from(at[axis] - Self::SIDE / 2) + 0.5) * width
         });
@@ -331,9 +342,37 @@ impl<const D: usize> Tile<D> {
         first as u32
     }
 
+    /// Visits the [`spot`](Self::spot) of `position`, and that of each of its images which a query can find.
+    #[inline(always)]
+    pub(super) fn each_spot(
+        &mut self,
+        position: [f64; D],
+        period: &Period<D>,
+        mut visit: impl FnMut(&mut Self, Option<Place<D>>),
+    ) {
+        if period.is_some() && period.depth(position) <= self.box_width() {
+            return self.each_spot_of_images(position, period, &mut visit);
+        }
+        let spot = self.spot(position);
+        visit(self, spot);
+    }
+
+    #[inline(never)]
+    fn each_spot_of_images(
+        &mut self,
+        position: [f64; D],
+        period: &Period<D>,
+        visit: &mut impl FnMut(&mut Self, Option<Place<D>>),
+    ) {
+        for image in period.images(position, &period.sides.grown(self.box_width())) {
+            let spot = self.spot(image);
+            visit(self, spot);
+        }
+    }
+
     /// The place of `position`, if that is in a loaded box.
     #[inline(always)]
-    pub(super) fn spot(&self, position: [f64; D]) -> Option<Place<D>> {
+    fn spot(&self, position: [f64; D]) -> Option<Place<D>> {
         // No query reaches the outermost boxes.
         let place = self.place(position, 1)?;
         self.headers.get(Self::box_of(place)).is_some_and(|&bits| bits != 0).then_some(place)
@@ -386,9 +425,9 @@ impl<const D: usize> Tile<D> {
         Some((row, self.rows[row].0.iter().position(|&other| other == id)?))
     }
 
-    /// Takes out the node `id`, which is at `position`.
-    pub(super) fn remove(&mut self, id: u32, position: [f64; D]) {
-        if let Some((row, lane)) = self.spot(position).and_then(|place| self.find(id, place)) {
+    /// Takes out the node `id`, if it has a [`spot`](Self::spot).
+    pub(super) fn remove(&mut self, id: u32, spot: Option<Place<D>>) {
+        if let Some((row, lane)) = spot.and_then(|place| self.find(id, place)) {
             self.rows[row + 1].0[lane] ^= OPPOSITE;
         }
     }

@@ -3,9 +3,10 @@
 
 use super::buckets::{BucketStore, Buckets};
 use super::cells::Cells;
+use super::link::Access;
 use super::node_store::NodeStore;
 use crate::Error;
-use crate::geometry::{Ball, Cuboid, Node};
+use crate::geometry::{Ball, Cuboid, Node, Period};
 use crate::util::simd::Lanes;
 
 /// Cells, their buckets, and the nodes' data.
@@ -29,19 +30,20 @@ impl<const D: usize> Index<D> {
         lanes: Lanes,
         store: NodeStore<D>,
     ) -> Result<Self, Error> {
-        Self::of_rank(seeds, Vec::new(), bounds, kind, lanes, store)
+        Self::of_rank(seeds, Vec::new(), bounds, Period::NONE, kind, lanes, store)
     }
 
-    /// The same for one rank, which does not fill the `remote` cells.
+    /// The same with a `period`, and for one rank, which does not fill the `remote` cells.
     pub(crate) fn of_rank(
         seeds: &[Node<D>],
         remote: Vec<bool>,
         bounds: &Cuboid<D>,
+        period: Period<D>,
         kind: Buckets,
         lanes: Lanes,
         store: NodeStore<D>,
     ) -> Result<Self, Error> {
-        let cells = Cells::new(seeds.iter().map(|seed| seed.position).collect())?;
+        let cells = Cells::new(seeds.iter().map(|seed| seed.position).collect(), period)?;
         // A remote cell starts with a single bucket, since most stay empty.
         let mut spacings = vec![f64::INFINITY; seeds.len()];
         for cell in (0..seeds.len()).filter(|&cell| remote.get(cell) != Some(&true)) {
@@ -50,6 +52,50 @@ impl<const D: usize> Index<D> {
         }
         let buckets = BucketStore::new(kind, bounds, lanes, spacings.into_iter());
         Ok(Self { cells, buckets, store, remote, has_erased: false })
+    }
+
+    /// Appends to `found` the nodes of `cell` that are in `ball` or have an image there, each once, and perhaps some just
+    /// beyond. It may leave out those that are over `half_width` from the centre along an axis.
+    #[inline(always)]
+    pub(super) fn gather(
+        &self,
+        cell: u32,
+        ball: Ball<D>,
+        half_width: f64,
+        access: &Access<'_>,
+        found: &mut Vec<u32>,
+    ) {
+        if self.cells.period().crosses(Ball::new(ball.centre, half_width)) {
+            self.gather_across_sides(cell, ball, half_width, access, found);
+        } else {
+            self.buckets.gather_clipped(cell, ball, half_width, &self.store, access, found);
+        }
+    }
+
+    #[inline(never)]
+    fn gather_across_sides(
+        &self,
+        cell: u32,
+        ball: Ball<D>,
+        half_width: f64,
+        access: &Access<'_>,
+        found: &mut Vec<u32>,
+    ) {
+        let (first, period) = (found.len(), self.cells.period());
+        for Ball { centre, .. } in period.copies(Ball::new(ball.centre, half_width)) {
+            if period.depth(centre) >= -half_width {
+                self.buckets.gather_clipped(
+                    cell,
+                    Ball { centre, ..ball },
+                    half_width,
+                    &self.store,
+                    access,
+                    found,
+                );
+            }
+        }
+        found[first..].sort_unstable();
+        found.dedup();
     }
 
     #[inline]

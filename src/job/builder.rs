@@ -4,14 +4,13 @@ use super::Job;
 use super::error::Error;
 use super::host::Host;
 use super::problem::Problem;
+use super::source::GivenPoints;
 use crate::Fill;
 
 /// The nodes that the user gives, as their coordinates.
 pub(super) struct GivenNodes {
     starts: Vec<f64>,
-    existing: Vec<f64>,
-    /// For each of the `existing`.
-    is_on_boundary: Vec<bool>,
+    existing: GivenPoints,
     dimension: usize,
 }
 
@@ -19,17 +18,15 @@ impl GivenNodes {
     pub(super) fn read(job: &Job, dimension: usize) -> Result<Self, Error> {
         let mut starts = Vec::new();
         for source in job.start.iter().chain(&job.start_file) {
-            starts.append(&mut source.coordinates(dimension, "--start")?.0);
+            starts.append(&mut source.points(dimension, "--start")?.coordinates);
         }
-        let existing =
-            job.existing.as_ref().map(|source| source.coordinates(dimension, "--existing"));
-        let (existing, is_on_boundary) = existing.transpose()?.unwrap_or_default();
-        Ok(Self { starts, existing, is_on_boundary, dimension })
+        let existing = job.existing.as_ref().map(|source| source.points(dimension, "--existing"));
+        Ok(Self { starts, existing: existing.transpose()?.unwrap_or_default(), dimension })
     }
 
     /// They come first in a fill's result.
     pub(super) fn count(&self) -> usize {
-        (self.starts.len() + self.existing.len()) / self.dimension
+        (self.starts.len() + self.existing.coordinates.len()) / self.dimension
     }
 }
 
@@ -46,6 +43,8 @@ pub(super) fn fill<'a, const D: usize>(
         .with(job.preset, Fill::preset)
         .boundary(job.boundary)
         .regions(problem.regions.iter().map(|(name, shape)| (name, shape)))
+        .periodic(job.periodic.iter().copied())
+        .existing_rows(given.existing.rows.clone())
         .maximal(job.maximal)
         .with(job.candidates, Fill::candidates)
         .seed(job.seed)
@@ -54,10 +53,11 @@ pub(super) fn fill<'a, const D: usize>(
         .max_nodes(job.max_nodes)
         .cancel_on(host.cancelled());
     let mut fill = given.starts.as_chunks().0.iter().copied().fold(fill, Fill::start);
-    for (&point, &is_on_boundary) in given.existing.as_chunks().0.iter().zip(&given.is_on_boundary)
-    {
+    let GivenPoints { coordinates, is_on_boundary, normals, .. } = &given.existing;
+    let mut normals = normals.as_chunks().0.iter().copied();
+    for (&point, &is_on_boundary) in coordinates.as_chunks().0.iter().zip(is_on_boundary) {
         fill = if is_on_boundary {
-            fill.existing_on_boundary([point])
+            fill.existing_with_normals([point].into_iter().zip(normals.next()))
         } else {
             fill.existing([point])
         };

@@ -32,6 +32,7 @@ pub(super) fn run<const D: usize>(
         choose_scale(job, h.and_then(|h| scale_of(points, &h, kinds, &problem.spacing())), host);
     let check = Check::new(&problem.domain, problem.spacing())
         .scale(scale)
+        .periodic(job.periodic.iter().copied())
         .surface_only(job.surface_only)
         .cancel_on(host.cancelled())
         .with(job.threads, Check::threads);

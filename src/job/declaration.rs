@@ -167,11 +167,12 @@ impl Job {
     /// Gives the option of this `name` a `value`. If it holds several, this adds one.
     pub fn set(&mut self, name: &str, value: Value) -> Result<(), Error> {
         let option = self.task.option(name)?;
-        match &value {
+        let stored = match &value {
             Value::Text(list) if option.is_comma_separated => (list.to_string_lossy().split(','))
                 .try_for_each(|entry| option.set(self, Value::Text(entry.into()))),
             _ => option.set(self, value),
-        }
+        };
+        stored.and_then(|()| self.apply_edits(option))
     }
 }
 
@@ -186,6 +187,8 @@ macro_rules! declare_options {
         /// A task, and the values of its options.
         pub struct Job {
             pub(super) task: Task,
+            /// The name of the last option that has given a shape.
+            pub(super) last_shape: &'static str,
             /// For a check, the scale of the fill that made the nodes, if the front end knows it.
             /// It is the default scale where it fits their h.
             pub fill_scale: Option<f64>,
@@ -199,6 +202,7 @@ macro_rules! declare_options {
             pub fn new(task: Task) -> Self {
                 Self {
                     task,
+                    last_shape: "",
                     fill_scale: None,
                     projection: None,
                     $($($($field: declare_options!(@default $type $(= $default)?),)?)*)*

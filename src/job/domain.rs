@@ -5,18 +5,21 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::dimension::{self, in_dimension};
+use super::edit::Transform;
 use super::error::Error;
 use super::function::Condition;
 use super::groups::ListedGroups;
 use super::loader::Loader;
 use super::message::Message;
 use super::parametric::Interpolant;
-use super::source::{GeometrySource, has_extension};
+use super::sheet::SheetSpec;
+use super::source::{Content, GeometrySource, has_extension};
 use super::value::{coordinates, finite};
 use crate::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regions};
-use crate::geometry::combine::Combination;
+use crate::geometry::Transformed;
+use crate::geometry::combine::{Affine, Combination};
 use crate::geometry::named::{self, Named};
-use crate::{Ball, Cuboid, Domain, Shape as _, Warning};
+use crate::{Ball, Cuboid, Cylinder, Domain, Shape as _, Warning};
 
 const NAMED: [(&str, DomainSpec); 7] = [
     ("clover2d", DomainSpec::Named2(named::clover2d)),
@@ -40,12 +43,15 @@ pub enum DomainSpec {
         centre: Vec<f64>,
         radius: f64,
     },
+    Cylinder(Cylinder),
     Named2(fn() -> Named<2>),
     Named3(fn() -> Named<3>),
-    Geometry(GeometrySource),
+    /// With any patches, each after the name of its group.
+    Geometry(GeometrySource, Vec<(String, GeometrySource)>),
     Parametric(Arc<Interpolant>),
     /// With its whole boundary in the group of this name.
     Labelled(String, Box<Self>),
+    Transformed(Box<Self>, Transform),
     /// A domain, after these operations in their order.
     Combined(Box<Self>, Vec<(Operation, Self)>),
 }
@@ -64,6 +70,8 @@ pub(super) enum Reading {
     /// It may be open.
     Surface,
     Regions,
+    /// Lines or faces that enclose nothing.
+    Sheet,
 }
 
 /// A material region's name and shape.
@@ -73,7 +81,7 @@ pub(super) type Region<const D: usize> = (String, Box<dyn Domain<D>>);
 pub(super) struct LoadedDomain<const D: usize> {
     pub(super) domain: Box<dyn Domain<D>>,
     /// The spacing to use if the user gives none, unless that is 1.
-    pub(super) spacing: Option<fn([f64; D]) -> f64>,
+    pub(super) spacing: Option<Box<dyn Fn([f64; D]) -> f64 + Sync>>,
     pub(super) warnings: Vec<Warning>,
     pub(super) groups: ListedGroups,
     pub(super) regions: Vec<Region<D>>,
@@ -107,7 +115,7 @@ impl DomainSpec {
         }
         match text.split(':').collect::<Vec<_>>()[..] {
             _ if has_extension(Path::new(text), GEOMETRY_EXTENSIONS) => {
-                Ok(Self::Geometry(GeometrySource::File(text.into())))
+                Ok(Self::Geometry(GeometrySource::File(text.into()), Vec::new()))
             }
             ["box", lo, hi] => match (coordinates(lo)?, coordinates(hi)?) {
                 (lo, hi) if lo.len() == hi.len() => Ok(Self::Box { lo, hi, condition: None }),
@@ -120,6 +128,17 @@ impl DomainSpec {
             ["ball", centre, radius] => {
                 Ok(Self::Ball { centre: coordinates(centre)?, radius: finite(radius)? })
             }
+            ["cylinder", bottom, top, radius] => {
+                let end = |text| {
+                    coordinates(text)?
+                        .try_into()
+                        .map_err(|_| "the ends of a cylinder have 3 coordinates".to_owned())
+                };
+                Ok(Self::Cylinder(Cylinder::new(end(bottom)?, end(top)?, finite(radius)?)))
+            }
+            ["cylinder", ..] => {
+                Err("a cylinder is cylinder:END:END:RADIUS, as in cylinder:0,0,0:0,2,0:0.5".into())
+            }
             ["box", ..] => Err("a box is box:CORNER:CORNER, as in box:0,0:1,1".into()),
             ["ball", ..] => Err("a ball is ball:CENTRE:RADIUS, as in ball:0,0,0:1".into()),
             // The library's refusal tells what to do with a script or a drawing.
@@ -130,8 +149,8 @@ impl DomainSpec {
                 Err(format!("unknown domain: {error}"))
             }
             _ => Err(format!(
-                "unknown domain; use box:CORNER:CORNER, ball:CENTRE:RADIUS, one of {}, or a file \
-                 with the extension .{}",
+                "unknown domain; use box:CORNER:CORNER, ball:CENTRE:RADIUS, cylinder:END:END:RADIUS, \
+                 one of {}, or a file with the extension .{}",
                 NAMED.map(|(name, _)| name).join(" "),
                 GEOMETRY_EXTENSIONS.join(" ."),
             )),
@@ -140,8 +159,13 @@ impl DomainSpec {
 
     pub(super) fn files(&self) -> Vec<&Path> {
         match self {
-            Self::Geometry(source) => Vec::from_iter(source.file()),
-            Self::Labelled(_, shape) => shape.files(),
+            Self::Geometry(source, patches) => patches
+                .iter()
+                .map(|patch| &patch.1)
+                .chain([source])
+                .filter_map(GeometrySource::file)
+                .collect(),
+            Self::Labelled(_, shape) | Self::Transformed(shape, _) => shape.files(),
             Self::Combined(first, rest) => first
                 .files()
                 .into_iter()
@@ -151,23 +175,40 @@ impl DomainSpec {
         }
     }
 
-    /// Builds or reads the domain.
-    pub(super) fn load(&self, reading: Reading, loader: Loader<'_>) -> Result<AnyDomain, Error> {
+    /// Builds or reads the domain. The `sheets` are groups of its first mesh.
+    pub(super) fn load(
+        &self,
+        reading: Reading,
+        sheets: &[&SheetSpec],
+        loader: Loader<'_>,
+    ) -> Result<AnyDomain, Error> {
         match (self, reading) {
-            (Self::Geometry(source), _) => read(source, reading, loader),
+            (Self::Geometry(source, patches), _) => read(source, patches, reading, sheets, loader),
+            (Self::Transformed(shape, transform), _) => {
+                let shape = shape.load(reading, sheets, loader)?;
+                in_dimension!(shape.dimension, D => {
+                    let map = transform.map().map_err(Error::in_option("--transform"))?;
+                    Ok(shape.of_dimension::<D>()?.transformed(map).into())
+                })
+            }
             (Self::Labelled(name, shape), _) => {
-                let shape = shape.load(reading, loader)?;
+                let shape = shape.load(reading, sheets, loader)?;
                 in_dimension!(shape.dimension, D => Ok(shape.of_dimension::<D>()?.labelled(name).into()))
             }
+            (_, Reading::Sheet) => Err(Error::wrong_call("it must be a file of lines or faces")),
             (Self::Combined(first, rest), _) => {
                 // Only a solid can be cut.
                 let reading = if reading == Reading::Surface { Reading::Solid } else { reading };
-                let first = first.load(reading, loader)?;
+                let first = first.load(reading, sheets, loader)?;
                 in_dimension!(first.dimension, D => Ok(first.of_dimension::<D>()?.combined(rest, loader)?.into()))
             }
             (_, Reading::Regions) => Err(Error::wrong_call(Message::with_options(
                 "--regions takes them from a file, but --domain is none; use --region",
             ))),
+            _ if !sheets.is_empty() => Err(sheets[0].in_option()(Error::wrong_call(
+                "it names a group, but the domain is no mesh; for a file of lines or faces, give NAME=FILE",
+            ))),
+            (Self::Cylinder(cylinder), _) => Ok(LoadedDomain::plain(Box::new(*cylinder)).into()),
             (Self::Box { lo, hi, condition }, _) => in_dimension!(lo.len(), D => {
                 let cuboid = Cuboid::<D>::new(dimension::point(lo)?, dimension::point(hi)?);
                 let kept = condition.as_ref().map(|condition| condition.within(cuboid));
@@ -193,30 +234,60 @@ impl DomainSpec {
         &self,
         loader: Loader<'_>,
     ) -> Result<LoadedDomain<D>, Error> {
-        self.load(Reading::Solid, loader)?.of_dimension()
+        self.load(Reading::Solid, &[], loader)?.of_dimension()
     }
 }
 
-fn read(source: &GeometrySource, reading: Reading, loader: Loader<'_>) -> Result<AnyDomain, Error> {
-    if reading == Reading::Regions {
-        return Ok(match source.regions(loader)? {
-            RegionFile::Plane(regions) => LoadedDomain::divided(regions, loader.smooth).into(),
-            RegionFile::Space(regions) => LoadedDomain::divided(regions, loader.smooth).into(),
-        });
+fn read(
+    source: &GeometrySource,
+    patches: &[(String, GeometrySource)],
+    reading: Reading,
+    specs: &[&SheetSpec],
+    loader: Loader<'_>,
+) -> Result<AnyDomain, Error> {
+    let (content, sheets) = source.read(reading, patches, specs, loader)?;
+    let is_obj = source.file().is_some_and(|path| has_extension(path, &["obj"]));
+    let mut domain = match content {
+        Content::Regions(RegionFile::Plane(regions)) => {
+            LoadedDomain::divided(regions, loader.smooth).into()
+        }
+        Content::Regions(RegionFile::Space(regions)) => {
+            LoadedDomain::divided(regions, loader.smooth).into()
+        }
+        Content::Shape(geometry) => of_geometry(geometry, is_obj, loader),
+    };
+    for (spec, sheet) in specs.iter().zip(sheets) {
+        let sheet = of_geometry(sheet, false, loader);
+        domain = in_dimension!(domain.dimension, D => {
+            let sheet = sheet.of_dimension::<D>().map_err(spec.in_option())?.domain;
+            Ok(domain.of_dimension::<D>()?.with_sheet(spec, sheet).into())
+        }, among 2 3)?;
     }
-    let geometry = source.geometry(reading == Reading::Surface, loader)?;
+    Ok(domain)
+}
+
+/// In the names of the groups of a file that `is_obj`, blanks may stand between several.
+fn of_geometry(geometry: Geometry, is_obj: bool, loader: Loader<'_>) -> AnyDomain {
+    fn of<const D: usize>(
+        shape: Box<dyn Domain<D>>,
+        warnings: Vec<Warning>,
+        groups: ListedGroups,
+    ) -> AnyDomain {
+        LoadedDomain { warnings, groups, ..LoadedDomain::plain(shape) }.into()
+    }
     let geometry = if loader.smooth { geometry.smoothed() } else { geometry };
     let warnings = geometry.warnings();
-    let is_obj = source.file().is_some_and(|path| has_extension(path, &["obj"]));
-    let listed = |names: &[String]| ListedGroups(if is_obj { names.into() } else { Vec::new() });
-    let (groups, shape): (_, Box<dyn Domain<3>>) = match geometry {
-        Geometry::Polygon(polygon) => {
-            return Ok(LoadedDomain { warnings, ..LoadedDomain::plain(Box::new(polygon)) }.into());
-        }
-        Geometry::Mesh(mesh) => (listed(mesh.group_names()), Box::new(mesh)),
-        Geometry::Open(surface) => (listed(surface.group_names()), Box::new(surface)),
-    };
-    Ok(LoadedDomain { warnings, groups, ..LoadedDomain::plain(shape) }.into())
+    let groups = ListedGroups(match &geometry {
+        Geometry::Mesh(mesh) if is_obj => mesh.group_names().into(),
+        Geometry::Open(surface) if is_obj => surface.group_names().into(),
+        _ => Vec::new(),
+    });
+    match geometry {
+        Geometry::Polygon(polygon) => of(Box::new(polygon), warnings, groups),
+        Geometry::Mesh(mesh) => of(Box::new(mesh), warnings, groups),
+        Geometry::Open(surface) => of(Box::new(surface), warnings, groups),
+        Geometry::Curve(curve) => of(Box::new(curve), warnings, groups),
+    }
 }
 
 impl<const D: usize> LoadedDomain<D> {
@@ -229,6 +300,15 @@ impl<const D: usize> LoadedDomain<D> {
         Self { domain: Box::new(self.domain.named(name)), groups: ListedGroups::default(), ..self }
     }
 
+    /// Its regions and its own spacing go with it.
+    fn transformed(self, map: Affine<D>) -> Self {
+        let moved = |shape| Box::new(Transformed::new(shape, map)) as Box<dyn Domain<D>>;
+        let regions = self.regions.into_iter().map(|(name, shape)| (name, moved(shape))).collect();
+        let spacing =
+            self.spacing.map(|own| Box::new(move |point| map.shrink * own(map.back(point))) as _);
+        Self { domain: moved(self.domain), regions, spacing, ..self }
+    }
+
     fn divided(file: Regions<D>, smooth: bool) -> Self {
         let file = if smooth { file.smoothed() } else { file };
         let regions = file.regions.into_iter().map(|(name, shape)| (name, Box::new(shape) as _));
@@ -237,7 +317,7 @@ impl<const D: usize> LoadedDomain<D> {
     }
 
     fn named(domain: Named<D>) -> Self {
-        Self { spacing: Some(domain.spacing()), ..Self::plain(Box::new(domain)) }
+        Self { spacing: Some(Box::new(domain.spacing())), ..Self::plain(Box::new(domain)) }
     }
 
     /// This domain after the `steps`.

@@ -83,7 +83,10 @@ fn implies_ghosts(job: &Job) -> bool {
 /// Whether any option calls for boundary nodes.
 fn has_boundary(job: &Job) -> bool {
     let for_ghosts = job.ghosts == Some(true) || implies_ghosts(job);
-    let for_domain = job.has_regions() || !job.group.is_empty() || job.projection.is_some();
+    let for_domain = job.has_regions()
+        || !job.group.is_empty()
+        || job.projection.is_some()
+        || !job.sheets.is_empty();
     let for_nodes = job.preset.is_some() || job.boundary_spacing.is_some() || job.surface_only;
     job.boundary || for_ghosts || for_domain || for_nodes
 }

@@ -10,7 +10,7 @@ use super::error::{Error, ErrorKind};
 use super::host::Host;
 use crate::distributed::Ranks;
 use crate::files::read::cad::{Format, Supervisor};
-use crate::files::read::mesh_of_cad;
+use crate::files::read::{format_of, mesh_of_cad};
 
 /// After this time the user is told what takes so long.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -27,8 +27,7 @@ pub(super) struct Loader<'a> {
 impl Loader<'_> {
     /// The MSH file of the model at `path`, if that is a CAD file. The first rank makes it for all.
     pub(super) fn cad_mesh(&self, path: &Path) -> Result<Option<Vec<u8>>, Error> {
-        let Some(format) = Format::of(&path.extension().unwrap_or_default().to_string_lossy())
-        else {
+        let Some(format) = Format::of(&format_of(path).0) else {
             return Ok(None);
         };
         let own = if self.ranks.own() == 0 { self.run_gmsh(path)? } else { Vec::new() };

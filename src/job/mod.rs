@@ -17,6 +17,7 @@ mod declaration;
 mod dimension;
 mod distributed;
 mod domain;
+mod edit;
 mod error;
 mod fill;
 mod function;
@@ -27,10 +28,12 @@ mod message;
 mod options;
 mod outputs;
 mod parametric;
+mod probe;
 mod problem;
 mod readers;
 mod report;
 mod saving;
+mod sheet;
 mod source;
 mod spacing;
 mod value;
@@ -46,6 +49,7 @@ pub use dimension::MAX_DIMENSION;
 use dimension::in_dimension;
 pub use distributed::give_up;
 pub use domain::{DomainSpec, Operation};
+pub use edit::Transform;
 pub use error::{Error, ErrorKind};
 pub use function::{Condition, Function, Projection};
 pub use host::{Host, Meter, Outcome};
@@ -142,7 +146,12 @@ impl Job {
     /// All files that it reads or writes.
     fn files(&self) -> Files<'_> {
         let operands = self.combinations.iter().map(|(_, shape)| shape);
-        let shapes = self.domain.iter().chain(operands).chain(self.region.iter().map(|r| &r.1));
+        let shapes = self
+            .domain
+            .iter()
+            .chain(operands)
+            .chain(self.region.iter().map(|r| &r.1))
+            .chain(self.sheets.iter().flat_map(|sheet| &sheet.shape));
         let tables = (self.nodes.iter().chain(&self.start_file).chain(&self.existing))
             .chain(self.spacing.iter().filter_map(SpacingSpec::table));
         let inputs = shapes.flat_map(DomainSpec::files).chain(tables.filter_map(TableSource::file));

@@ -12,8 +12,10 @@ use std::time::Duration;
 use super::Task::{self, Check, Compare, Fill};
 use super::declaration::{Declaration, Field, declare_options};
 use super::domain::{DomainSpec, Operation};
+use super::edit::Edit;
 use super::function::Condition;
 use super::readers::*;
+use super::sheet::SheetSpec;
 use super::source::TableSource;
 use super::spacing::{Grade, SpacingSpec};
 use crate::files::Colour;
@@ -53,7 +55,7 @@ declare_options! {
     }
 
     [Fill, Check, Compare] "Domain and spacing" {
-        /// box:0,0:1,1 | ball:0,0,0:1 | a CAD, mesh or polygon file
+        /// box:0,0:1,1 | ball:0,0,0:1 | cylinder:0,0,0:0,2,0:0.5 | a CAD, mesh or polygon file
         /// | clover2d clover3d maze2d maze3d heatsink2d heatsink3d bunny2d
         domain: Option<DomainSpec>, DOMAIN "DOMAIN", required();
         /// Add a domain; NAME= makes its boundary one group (repeatable, in order)
@@ -62,6 +64,18 @@ declare_options! {
         combinations, SUBTRACT "[NAME=]DOMAIN", named("subtract");
         /// Like --add, but keep only what is in that domain too
         combinations, INTERSECT "[NAME=]DOMAIN", named("intersect");
+        /// scale:0.001 | move:1,2,3 | rotate:90 | rotate:90:0,0,1, of the DOMAIN before it;
+        /// degrees, about the origin or an axis through it (repeatable, in order)
+        edits: Vec<Edit>, TRANSFORM "HOW", named("transform");
+        /// More faces for the mesh before it, in the group NAME (repeatable)
+        edits, PATCH "NAME=FILE", named("patch");
+        /// Make the opposite sides of the domain's bounds one place along these axes, as in x,y
+        periodic: Vec<usize>, AXIS "AXES", comma_separated();
+        /// A curve or sheet inside, with boundary nodes on both lips: a group of the domain's mesh,
+        /// or a file of lines or faces; implies --boundary (repeatable)
+        sheets: Vec<SheetSpec>, CRACK "GROUP|NAME=FILE", named("crack");
+        /// Like --crack, but with one layer of interface nodes, which stencils cross
+        sheets, EMBED "GROUP|NAME=FILE", named("embed");
         /// Keep only the part of the domain where this holds, as in 'x^2+y^2 > 0.25'
         inside: Option<Condition>, CONDITION "FORMULA";
         /// Put the boundary nodes where this holds in a group, as in 'inlet=x<0.01';

@@ -49,7 +49,8 @@ impl Job {
             (false, true) => Reading::Surface,
             (false, false) => Reading::Solid,
         };
-        let shape = self.domain.as_ref().ok_or_else(missing)?.load(reading, loader)?;
+        let groups: Vec<_> = self.sheets.iter().filter(|sheet| sheet.shape.is_none()).collect();
+        let shape = self.domain.as_ref().ok_or_else(missing)?.load(reading, &groups, loader)?;
         Ok(MainDomain { dimension: shape.dimension, shape, started })
     }
 
@@ -67,7 +68,10 @@ impl<const D: usize> Problem<D> {
     #[inline(never)]
     pub(super) fn new(job: &Job, main: MainDomain, loader: Loader<'_>) -> Result<Self, Error> {
         let LoadedDomain { mut domain, spacing: own_spacing, mut warnings, groups, mut regions } =
-            main.shape.of_dimension::<D>()?.combined(&job.combinations, loader)?;
+            main.shape
+                .of_dimension::<D>()?
+                .combined(&job.combinations, loader)?
+                .with_sheets(&job.sheets, loader)?;
         for (name, shape) in &job.region {
             let shape = shape.load_in::<D>(loader).map_err(in_named_option("--region", name))?;
             warnings.extend(shape.warnings);

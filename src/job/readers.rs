@@ -5,12 +5,17 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::dimension::MAX_DIMENSION;
 use super::domain::{DomainSpec, Operation};
+use super::edit::{Edit, Transform};
 use super::function::Condition;
-use super::source::TableSource;
+use super::sheet::SheetSpec;
+use super::source::{TableSource, has_extension};
 use super::spacing::{Grade, SpacingSpec};
 use super::value::{Refusal, Value, ValueKind};
-use crate::files::Colour;
+use crate::files::{Colour, GEOMETRY_EXTENSIONS};
+use crate::geometry::surface::Role;
+use crate::util::wording::axis_name;
 use crate::{Buckets, Preset, Strategy};
 
 pub(super) struct Reader<T> {
@@ -98,6 +103,26 @@ pub(super) const DOMAIN: Reader<DomainSpec> = reader(ValueKind::Domain, domain);
 pub(super) const NAMED_DOMAIN: Reader<(String, DomainSpec)> =
     reader(ValueKind::NamedDomain, named_domain);
 
+pub(super) const TRANSFORM: Reader<Edit> =
+    reader(ValueKind::Word, |value| Ok(Edit::Transform(Transform::parse(value.text()?)?)));
+
+pub(super) const PATCH: Reader<Edit> = reader(ValueKind::NamedDomain, |value| {
+    let (name, shape) = named_domain(value)?;
+    Ok(Edit::Patch(name, shape.into_patch()?))
+});
+
+pub(super) const CRACK: Reader<SheetSpec> =
+    reader(ValueKind::Sheet, |value| sheet(Role::Crack, value));
+pub(super) const EMBED: Reader<SheetSpec> =
+    reader(ValueKind::Sheet, |value| sheet(Role::Embedded, value));
+
+pub(super) const AXIS: Reader<usize> = reader(ValueKind::Word, |value| {
+    let name = value.text()?.trim().to_ascii_lowercase();
+    let axis = (0..MAX_DIMENSION)
+        .find(|&axis| name == axis_name(axis) || name == format!("x{}", axis + 1));
+    Ok(axis.ok_or("the axes are x, y, z, x4, x5 and x6")?)
+});
+
 type Combination = Reader<(Operation, DomainSpec)>;
 pub(super) const ADD: Combination =
     reader(ValueKind::Domain, |value| Ok((Operation::Add, operand(value)?)));
@@ -145,6 +170,16 @@ fn domain(value: Value) -> Result<DomainSpec, Refusal> {
 
 fn named_domain(value: Value) -> Result<(String, DomainSpec), Refusal> {
     value.named().and_then(|(name, value)| Ok((name, domain(value)?)))
+}
+
+fn sheet(role: Role, value: Value) -> Result<SheetSpec, Refusal> {
+    match value.text() {
+        Ok(text) if !text.contains('=') && has_extension(Path::new(text), GEOMETRY_EXTENSIONS) => {
+            Err(format!("a file needs a name for its nodes, as in NAME={text}").into())
+        }
+        Ok(text) if !text.contains('=') => Ok(SheetSpec { role, name: text.into(), shape: None }),
+        _ => named_domain(value).map(|(name, shape)| SheetSpec { role, name, shape: Some(shape) }),
+    }
 }
 
 /// A domain, perhaps after a name for its boundary.

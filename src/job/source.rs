@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::dimension;
+use super::domain::Reading;
 use super::error::Error;
 use super::loader::Loader;
-use crate::Kind;
+use super::message::Message;
+use super::sheet::SheetSpec;
 use crate::files::arrays::NamedArray;
 use crate::files::read::{self, MeshArrays, pieces};
-use crate::files::{self, Geometry, RegionFile, Table};
+use crate::files::{self, Geometry, Mesh, RegionFile, Table};
+use crate::{Kind, OpenCurve};
 
 #[derive(Clone)]
 pub enum GeometrySource {
@@ -22,36 +25,86 @@ pub enum GeometrySource {
     Rings(Vec<Vec<[f64; 2]>>),
 }
 
+/// What a [`GeometrySource`] is read as.
+#[allow(clippy::large_enum_variant, reason = "a file gives one, which is unpacked at once")]
+pub(super) enum Content {
+    Shape(Geometry),
+    Regions(RegionFile),
+}
+
+fn content_of(mesh: Mesh, reading: Reading) -> Result<Content, files::Error> {
+    match reading {
+        Reading::Solid => mesh.into_geometry().map(Content::Shape),
+        Reading::Surface => mesh.into_surface().map(Content::Shape),
+        Reading::Sheet => mesh.into_sheet().map(Content::Shape),
+        Reading::Regions => mesh.into_regions().map(Content::Regions),
+    }
+}
+
 impl GeometrySource {
     pub(super) fn file(&self) -> Option<&Path> {
         if let Self::File(path) = self { Some(path) } else { None }
     }
 
-    /// The shape. If it `may_be_open`, faces that end in a rim are a surface, and not a damaged solid.
-    pub(super) fn geometry(
+    /// What it is when it is read as `reading`, with the `patches`, and the groups that are taken from it as `sheets`.
+    pub(super) fn read(
         &self,
-        may_be_open: bool,
+        reading: Reading,
+        patches: &[(String, Self)],
+        sheets: &[&SheetSpec],
         loader: Loader<'_>,
-    ) -> Result<Geometry, Error> {
-        let geometry = match &*self.meshed(loader)? {
-            Self::File(path) if may_be_open => files::read_surface(path),
-            Self::File(path) => files::read_geometry(path),
-            Self::Document(bytes, format) if may_be_open => read::parse_surface(bytes, format),
-            Self::Document(bytes, format) => files::parse_geometry(bytes, format),
-            Self::Mesh(mesh) => mesh.geometry(may_be_open),
-            Self::Rings(rings) => read::polygon_of_rings(rings),
+    ) -> Result<(Content, Vec<Geometry>), Error> {
+        let failure = |error| self.failure(error);
+        if patches.is_empty() && sheets.is_empty() {
+            return Ok((self.meshed(loader)?.content(reading).map_err(failure)?, Vec::new()));
+        }
+        let mut mesh = self.mesh(loader)?;
+        for (name, patch) in patches {
+            let patched =
+                patch.mesh(loader).and_then(|patch| mesh.patch(name, patch).map_err(Error::from));
+            mesh =
+                patched.map_err(|error| error.within(Message::with_options("--patch ") + name))?;
+        }
+        let take = |spec: &&SheetSpec| {
+            mesh.take_sheet(&spec.name).map_err(failure).map_err(spec.in_option())
         };
-        geometry.map_err(|error| self.failure(error))
+        let sheets = sheets.iter().map(take).collect::<Result<_, _>>()?;
+        Ok((content_of(mesh, reading).map_err(failure)?, sheets))
     }
 
-    pub(super) fn regions(&self, loader: Loader<'_>) -> Result<RegionFile, Error> {
-        let regions = match &*self.meshed(loader)? {
-            Self::File(path) => files::read_regions(path),
-            Self::Document(bytes, format) => read::parse_regions(bytes, format),
-            Self::Mesh(mesh) => mesh.regions(),
-            Self::Rings(_) => Err(read::no_regions()),
+    fn content(&self, reading: Reading) -> Result<Content, files::Error> {
+        let geometry = match (self, reading) {
+            (Self::Mesh(mesh), _) => return content_of(mesh.to_mesh()?, reading),
+            (Self::File(path), Reading::Regions) => {
+                return files::read_regions(path).map(Content::Regions);
+            }
+            (Self::Document(bytes, format), Reading::Regions) => {
+                return read::parse_regions(bytes, format).map(Content::Regions);
+            }
+            (Self::Rings(_), Reading::Regions) => Err(read::no_regions()),
+            (Self::File(path), Reading::Solid) => files::read_geometry(path),
+            (Self::File(path), Reading::Surface) => files::read_surface(path),
+            (Self::File(path), Reading::Sheet) => files::read_sheet(path),
+            (Self::Document(bytes, format), Reading::Solid) => files::parse_geometry(bytes, format),
+            (Self::Document(bytes, format), Reading::Surface) => read::parse_surface(bytes, format),
+            (Self::Document(bytes, format), Reading::Sheet) => read::parse_sheet(bytes, format),
+            (Self::Rings(rings), Reading::Sheet) => {
+                let closed = rings.iter().map(|ring| ring.iter().chain(ring.first()).copied());
+                Ok(Geometry::Curve(OpenCurve::new(closed)?))
+            }
+            (Self::Rings(rings), _) => read::polygon_of_rings(rings),
         };
-        regions.map_err(|error| self.failure(error))
+        geometry.map(Content::Shape)
+    }
+
+    fn mesh(&self, loader: Loader<'_>) -> Result<Mesh, Error> {
+        let mesh = match &*self.meshed(loader)? {
+            Self::File(path) => Mesh::read(path),
+            Self::Document(bytes, format) => Mesh::parse(bytes, format),
+            Self::Mesh(mesh) => mesh.to_mesh(),
+            Self::Rings(_) => Err(Mesh::is_none()),
+        };
+        Ok(mesh.map_err(|error| self.failure(error))?.of_file(self.file()))
     }
 
     /// Its mesh if it is a CAD file, and otherwise itself.
@@ -81,6 +134,17 @@ pub enum TableSource {
     Point(Vec<f64>),
 }
 
+/// Points that the user gives as nodes.
+#[derive(Default)]
+pub(super) struct GivenPoints {
+    pub(super) coordinates: Vec<f64>,
+    /// For each, its row in the table, and whether it was on a boundary or an interface.
+    pub(super) rows: Vec<u32>,
+    pub(super) is_on_boundary: Vec<bool>,
+    /// Those that the latter had, or zeros.
+    pub(super) normals: Vec<f64>,
+}
+
 impl TableSource {
     /// The table of these `arrays`, which are named as in an NPZ file.
     pub fn of_arrays(arrays: Vec<NamedArray>) -> Result<Self, Error> {
@@ -103,13 +167,12 @@ impl TableSource {
         })
     }
 
-    /// The coordinates of its points but for ghost nodes, which are no part of the domain, and whether
-    /// each was on a boundary or an interface. They came with the option `flag`.
-    pub(super) fn coordinates(
+    /// Its points but for ghost nodes, which are no part of the domain. They came with the option `flag`.
+    pub(super) fn points(
         &self,
         dimension: usize,
         flag: &'static str,
-    ) -> Result<(Vec<f64>, Vec<bool>), Error> {
+    ) -> Result<GivenPoints, Error> {
         let name_source = |error: Error| match self.file() {
             Some(path) => error.within(path.display().to_string().into()),
             None => Error::in_option(flag)(error),
@@ -123,15 +186,21 @@ impl TableSource {
         }
         let table = self.table(files::read_points)?;
         let all = table.coordinates_in(dimension).map_err(|error| name_source(error.into()))?;
-        let (mut coordinates, mut is_on_boundary) = (Vec::new(), Vec::new());
+        let (normals, mut points) = (table.normals_in(dimension)?, GivenPoints::default());
         for (row, point) in all.chunks(dimension).enumerate() {
             let kind = table.kinds().map_or(Kind::Interior, |kinds| kinds[row]);
             if kind != Kind::Ghost {
-                coordinates.extend(point);
-                is_on_boundary.push(kind != Kind::Interior);
+                points.coordinates.extend(point);
+                points.rows.push(row as u32);
+                points.is_on_boundary.push(kind != Kind::Interior);
+            }
+            if matches!(kind, Kind::Boundary | Kind::Interface) {
+                points.normals.extend(
+                    (0..dimension).map(|axis| normals.get(row * dimension + axis).unwrap_or(&0.0)),
+                );
             }
         }
-        Ok((coordinates, is_on_boundary))
+        Ok(points)
     }
 
     /// The tables of the `sources`, each with its name. A distributed fill's file stands for all its pieces.
@@ -150,6 +219,6 @@ impl TableSource {
 }
 
 pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let extension = path.extension().unwrap_or_default();
+    let (extension, _) = read::format_of(path);
     extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
 }

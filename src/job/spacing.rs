@@ -66,13 +66,11 @@ impl Grade {
     fn build<const D: usize>(
         self,
         domain: &dyn Domain<D>,
+        periodic: &[usize],
         groups: &[&str],
     ) -> Result<Box<dyn Spacing<D>>, Error> {
         let grading = move |distance: f64| self.near + self.rate * distance;
-        Ok(Box::new(match groups {
-            [] => Graded::from_boundary(&domain, grading)?,
-            _ => Graded::from_groups(&domain, groups.iter().copied(), grading)?,
-        }))
+        Ok(Box::new(Graded::periodic(&domain, periodic.iter().copied(), groups, grading)?))
     }
 }
 
@@ -86,7 +84,8 @@ pub(super) fn build<const D: usize>(
     let given = given.transpose().map_err(Error::in_option("--spacing"))?;
     let Some(grade) = job.grade else { return Ok(given) };
     let groups = groups.meant_by_all(&job.grade_from);
-    let graded = grade.build(domain, &groups).map_err(Error::in_option("--grade"))?;
+    let graded =
+        grade.build(domain, &job.periodic, &groups).map_err(Error::in_option("--grade"))?;
     Ok(Some(match given {
         Some(limit) => Box::new(Limited { graded, limit }),
         None => graded,

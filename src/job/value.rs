@@ -40,6 +40,8 @@ pub enum ValueKind {
     Table,
     NamedDomain,
     NamedCondition,
+    /// As text the name of a group, or else a named domain.
+    Sheet,
 }
 
 /// Why an option does not take a value.

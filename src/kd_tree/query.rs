@@ -2,7 +2,9 @@
 //! radius.
 
 use super::{Entry, Extent, KdTree, Subtree};
+use crate::geometry::period::{Period, Shift};
 use crate::geometry::vector::distance_squared;
+use crate::geometry::{Ball, Cuboid, Domain};
 
 /// A point that a query found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +96,23 @@ impl<const D: usize> KdTree<D> {
                 all.filter(|found| found.distance_squared <= reach).for_each(&mut visit);
                 true
             });
+        }
+    }
+
+    /// The same for the images of the points, each with its shift.
+    #[inline]
+    pub(crate) fn for_each_image_within(
+        &self,
+        period: &Period<D>,
+        Ball { centre, radius }: Ball<D>,
+        mut visit: impl FnMut(Neighbour, Shift<D>),
+    ) {
+        let Some(&Extent { lo, hi, .. }) = self.extents.first().filter(|_| !self.is_empty()) else {
+            return;
+        };
+        for shift in period.shifts(&Cuboid::new(lo, hi), &Ball { centre, radius }.bounds()) {
+            let centre = period.shifted(centre, shift.map(|periods| -periods));
+            self.for_each_within(centre, radius, |found| visit(found, shift));
         }
     }
 

@@ -1,6 +1,7 @@
 //! Stencils: the K nearest neighbours of every point, computed for all points at once and in
 //! parallel.
 
+use std::cmp;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::sweep::Sweep;
@@ -12,10 +13,12 @@ use crate::util::{memory, pages, parallel};
 type RowOf<'a> = dyn Fn(u32) -> Option<usize> + Sync + 'a;
 
 /// The K nearest nodes of every node: itself first, then the others by distance.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Stencils {
     pub(crate) size: usize,
     pub(crate) nodes: Vec<u32>,
+    /// In a periodic domain, the shift of each member along each axis. Otherwise it is empty.
+    pub(crate) shifts: Vec<i8>,
 }
 
 impl Stencils {
@@ -35,7 +38,7 @@ impl Stencils {
 
     /// The stencil of each node in turn.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        self.nodes.chunks_exact(self.size)
+        self.nodes.chunks_exact(self.size.max(1))
     }
 
     /// All stencils, as an N by K matrix in row-major order.
@@ -43,8 +46,55 @@ impl Stencils {
         &self.nodes
     }
 
-    pub(crate) fn replace(&mut self, row: usize, stencil: &[u32]) {
-        self.nodes[row * self.size..][..self.size].copy_from_slice(stencil);
+    /// The shifts of one `row`, if it has any.
+    pub(crate) fn shifts_of(&self, row: usize) -> &[i8] {
+        let width = self.shifts.len() / self.iter().len();
+        &self.shifts[row * width..][..width]
+    }
+
+    /// The shifts of all members, if it has any.
+    pub(crate) fn all_shifts<const D: usize>(&self) -> Option<&[[i8; D]]> {
+        (!self.shifts.is_empty()).then(|| self.shifts.as_chunks().0)
+    }
+
+    /// Those of the [row](Self::row_of) that starts with `node`.
+    pub(crate) fn shifts_from<const D: usize>(&self, node: usize) -> Option<&[[i8; D]]> {
+        Some(&self.all_shifts()?[self.row_of(node)? * self.size..][..self.size])
+    }
+
+    /// The row that starts with `node`, if the rows are in the order of their first members.
+    pub(crate) fn row_of(&self, node: usize) -> Option<usize> {
+        let (mut from, mut to) = (0, self.iter().len());
+        while from < to {
+            let middle = from.midpoint(to);
+            match (self.of(middle)[0] as usize).cmp(&node) {
+                cmp::Ordering::Less => from = middle + 1,
+                cmp::Ordering::Equal => return Some(middle),
+                cmp::Ordering::Greater => to = middle,
+            }
+        }
+        None
+    }
+
+    pub(crate) fn replace(&mut self, row: usize, members: &[u32], shifts: &[i8]) {
+        self.nodes[row * self.size..][..self.size].copy_from_slice(members);
+        self.shifts[row * shifts.len()..][..shifts.len()].copy_from_slice(shifts);
+    }
+
+    pub(crate) fn push(&mut self, members: &[u32], shifts: &[i8]) {
+        self.size = members.len();
+        self.nodes.extend(members);
+        self.shifts.extend(shifts);
+    }
+
+    /// Those rows whose first members are `wanted`, in the order of those.
+    pub(crate) fn sorted(&self, wanted: &dyn Fn(u32) -> bool) -> Self {
+        let mut rows: Vec<_> =
+            self.iter().map(|row| row[0]).zip(0..).filter(|row| wanted(row.0)).collect();
+        rows.sort_unstable();
+        let mut sorted = Self::default();
+        rows.into_iter().for_each(|(_, row)| sorted.push(self.of(row), self.shifts_of(row)));
+        sorted
     }
 
     /// The same stencils after node `old[i]` has become node `i`, and node `i` node `new[i]`.
@@ -66,7 +116,9 @@ impl Stencils {
                 }
             },
         );
-        Ok(Self { size: self.size, nodes })
+        let mut shifts = Vec::with_capacity(self.shifts.len());
+        old.iter().for_each(|&node| shifts.extend(self.shifts_of(node as usize)));
+        Ok(Self { size: self.size, nodes, shifts })
     }
 }
 
@@ -111,7 +163,11 @@ impl<const D: usize> KdTree<D> {
                 || self.write_rows(tasks[task], row_of, size, &rows),
             )
         });
-        Ok(Stencils { size, nodes: rows.into_iter().map(AtomicU32::into_inner).collect() })
+        Ok(Stencils {
+            size,
+            nodes: rows.into_iter().map(AtomicU32::into_inner).collect(),
+            shifts: Vec::new(),
+        })
     }
 
     #[inline(always)]

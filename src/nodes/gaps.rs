@@ -39,7 +39,11 @@ impl<const D: usize> NodeSet<D> {
                         && self.faces_gap(stencil, normals[node], domain)
                 }
                 None => stencil[1..].iter().rev().take(1 + PROBES / count).any(|&other| {
-                    spans_gap([self.positions[node], self.positions[other as usize]], domain)
+                    let here = self.positions[node];
+                    spans_gap(
+                        [here, self.period.nearest(self.positions[other as usize], here)],
+                        domain,
+                    )
                 }),
             }
         };
@@ -62,7 +66,7 @@ impl<const D: usize> NodeSet<D> {
                 Kind::Ghost => self.boundary_of(other).unwrap_or(other),
                 _ => other,
             };
-            let ahead = dot(sub(self.positions[host], here), normal);
+            let ahead = dot(sub(self.period.nearest(self.positions[host], here), here), normal);
             ahead > AHEAD * h && domain.contains(add_scaled(here, ahead + 0.1 * h, normal))
         })
     }

@@ -5,16 +5,19 @@
 use std::collections::HashSet;
 
 use super::shortening::shorten;
-use super::{Kind, NodeSet};
+use super::{Kind, NONE, NodeSet};
 use crate::geometry::batch::BATCH_POINTS;
 use crate::geometry::vector::add_scaled;
 use crate::kd_tree::KdTree;
 use crate::util::{memory, parallel};
-use crate::{Domain, Error, Warning};
+use crate::{Ball, Domain, Error, Warning};
 
 /// A ghost harms a solution if another node is closer than this share of h, or of the distance
 /// between layers if that is less.
 const CROWDED: f64 = 0.5;
+
+/// The ghosts at the tip of a crack are among the nodes of their own stencils, so they reach at most this many spacings.
+const AT_TIP: f64 = 0.3;
 
 /// Where the ghosts of a boundary node go.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +67,9 @@ impl<const D: usize> NodeSet<D> {
     /// The boundary nodes of the named groups, or of all groups.
     pub(crate) fn ghost_hosts(&self, groups: Option<&[String]>) -> Result<Vec<usize>, Error> {
         let wanted = wanted_groups(self.group_names(), groups)?;
-        let is_host = |&node: &usize| self.group(node).is_some_and(|group| wanted[group]);
+        let is_host = |&node: &usize| {
+            self.kind(node) == Kind::Boundary && self.group(node).is_some_and(|group| wanted[group])
+        };
         Ok((0..self.len()).filter(is_host).collect())
     }
 
@@ -81,6 +86,12 @@ impl<const D: usize> NodeSet<D> {
         memory::check(ghosts as u64 * (40 * D as u64 + 64))?;
         let mut steps: Vec<_> =
             hosts.iter().map(|&host| layout.distance * self.spacings[host]).collect();
+        for &(tip, _) in &self.tips {
+            if let Ok(row) = hosts.binary_search(&(tip as usize)) {
+                steps[row] =
+                    steps[row].min(AT_TIP * self.spacings[tip as usize] / layout.layers as f64);
+            }
+        }
         // The user's nodes and the boundary's come first, and only they can be near a ghost.
         let pinned = (0..self.len())
             .rfind(|&node| self.kind(node) != Kind::Interior)
@@ -111,6 +122,9 @@ impl<const D: usize> NodeSet<D> {
         append_copies(&mut self.origins, &owners);
         append_copies(&mut roles.normals, &owners);
         append_copies(&mut roles.groups, &owners);
+        if !self.sources.is_empty() {
+            self.sources.resize(self.positions.len(), NONE);
+        }
         if !roles.regions.is_empty() {
             append_copies(&mut roles.regions, &owners);
         }
@@ -140,7 +154,11 @@ impl<const D: usize> NodeSet<D> {
         let tree = KdTree::with_threads(&[&self.positions[..pinned], ghosts].concat(), threads)?;
         let crowded = parallel::first_and_count(threads, ghosts.len(), 2048, |ghost| {
             let mut near = 0;
-            tree.for_each_within(ghosts[ghost], room(ghost), |_| near += 1);
+            tree.for_each_image_within(
+                &self.period,
+                Ball::new(ghosts[ghost], room(ghost)),
+                |_, _| near += 1,
+            );
             near > 1 || is_misplaced(ghost)
         });
         Ok(crowded

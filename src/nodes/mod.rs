@@ -3,6 +3,7 @@
 
 mod gaps;
 mod ghosts;
+mod images;
 mod parts;
 pub(crate) mod piece;
 mod regions;
@@ -19,8 +20,8 @@ pub(crate) use ghosts::GhostLayout;
 pub use ghosts::GhostLink;
 pub use parts::Parts;
 pub use report::{Phases, Report, ThreadWork};
-pub(crate) use set::Roles;
 pub use set::{Kind, NodeSet};
+pub(crate) use set::{NONE, Roles};
 pub(crate) use shifting::Shift;
 pub(crate) use tangent_planes::{TangentPlanes, WIDEST_PLANE_SPACING};
 pub(crate) use visibility::{PLANE_MARGIN, Revision, WIDEST_SEARCH};

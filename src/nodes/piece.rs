@@ -27,7 +27,7 @@ pub(crate) struct Links {
     pub(crate) halo_coordinates: Vec<f64>,
     /// As those of a node set, but with the halo's numbers too.
     pub(crate) stencils: Option<Stencils>,
-    pub(crate) other_stencils: Vec<Vec<u32>>,
+    pub(crate) other_stencils: Stencils,
     /// Whether any piece has ghosts.
     #[cfg_attr(not(feature = "files"), expect(dead_code))]
     pub(crate) has_ghosts: bool,
@@ -104,6 +104,17 @@ impl<const D: usize> Piece<D> {
     /// As [`NodeSet::other_stencil`], by numbers.
     pub fn other_stencil(&self, node: usize) -> Option<&[u32]> {
         self.nodes.assert_has(node);
-        super::regions::stencil_of(node, &self.links.other_stencils)
+        self.links.other_stencils.row_of(node).map(|row| self.links.other_stencils.of(row))
+    }
+
+    /// As [`NodeSet::stencil_shifts`], for the [`stencils`](Self::stencils) of the piece.
+    pub fn stencil_shifts(&self) -> Option<&[[i8; D]]> {
+        self.stencils()?.all_shifts()
+    }
+
+    /// As [`NodeSet::other_stencil_shifts`].
+    pub fn other_stencil_shifts(&self, node: usize) -> Option<&[[i8; D]]> {
+        self.nodes.assert_has(node);
+        self.links.other_stencils.shifts_from(node)
     }
 }

@@ -31,7 +31,13 @@ impl<const D: usize> NodeSet<D> {
     /// [`other_region`](Self::other_region). The one in [`stencils`](Self::stencils) is in its own.
     pub fn other_stencil(&self, node: usize) -> Option<&[u32]> {
         self.assert_has(node);
-        stencil_of(node, &self.other_stencils)
+        self.other_stencils.row_of(node).map(|row| self.other_stencils.of(row))
+    }
+
+    /// The shifts of that stencil, as in [`stencil_shifts`](Self::stencil_shifts).
+    pub fn other_stencil_shifts(&self, node: usize) -> Option<&[[i8; D]]> {
+        self.assert_has(node);
+        self.other_stencils.shifts_from(node)
     }
 
     #[inline]
@@ -73,10 +79,4 @@ impl<const D: usize> NodeSet<D> {
         self.report.warnings.extend(empty.map(|name| Warning::EmptyRegion { name: name.clone() }));
         roles.region_names = names;
     }
-}
-
-/// The one of the `stencils`, which are in order, that starts with `node`.
-pub(super) fn stencil_of(node: usize, stencils: &[Vec<u32>]) -> Option<&[u32]> {
-    let place = stencils.binary_search_by_key(&node, |stencil| stencil[0] as usize);
-    place.ok().map(|place| &stencils[place][..])
 }

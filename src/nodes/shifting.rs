@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{GhostLink, Kind, NodeSet, Origin};
+use super::{GhostLink, Kind, NONE, NodeSet, Origin};
 
 /// A new numbering that keeps the order.
 #[derive(Default)]
@@ -68,6 +68,8 @@ impl<const D: usize> NodeSet<D> {
             positions,
             spacings,
             origins,
+            sources,
+            period: _,
             roles,
             ghost_links,
             stencils,
@@ -75,11 +77,18 @@ impl<const D: usize> NodeSet<D> {
             parts: _,
             repairs: _,
             dips: _,
+            tips,
             report: _,
         } = self;
         shift.apply(positions, [0.0; D]);
         shift.apply(spacings, 0.0);
         shift.apply(origins, Origin::default());
+        if !sources.is_empty() {
+            let mut moved = vec![NONE; shift.len];
+            shift.pairs().for_each(|(old, new)| moved[new] = sources[old]);
+            *sources = moved;
+        }
+        *tips = tips.iter().filter_map(|&(node, normal)| Some((shift.of(node)?, normal))).collect();
         if let Some(roles) = roles {
             // The zeros of the interior nodes take no memory as long as nothing writes them.
             let (mut normals, mut groups) = (vec![[0.0; D]; shift.len], vec![0; shift.len]);
@@ -100,7 +109,7 @@ impl<const D: usize> NodeSet<D> {
         if let Some(stencils) = stencils {
             let mut numbers = vec![0; count];
             shift.pairs().for_each(|(old, new)| numbers[old] = new as u32);
-            for members in other_stencils.iter_mut().chain([&mut stencils.nodes]) {
+            for members in [&mut other_stencils.nodes, &mut stencils.nodes] {
                 members.iter_mut().for_each(|node| *node = numbers[*node as usize]);
             }
         }

@@ -8,7 +8,7 @@ use super::NodeSet;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 use crate::kd_tree::KdTree;
 use crate::util::parallel;
-use crate::{Domain, Error};
+use crate::{Ball, Domain, Error};
 
 /// No row is made shorter than this many spacings.
 const SHORTEST: f64 = 0.15;
@@ -111,8 +111,9 @@ impl<const D: usize> Rows<'_, D> {
         let (length, room, mut rivals) =
             (self.layers as f64 * step, self.room(host, step), Vec::new());
         let here = self.nodes.positions[host];
-        tree.for_each_within(here, 2.0 * length + room, |other| {
-            let towards = unit(sub(self.nodes.positions[other.node], here));
+        let period = &self.nodes.period;
+        tree.for_each_image_within(period, Ball::new(here, 2.0 * length + room), |other, shift| {
+            let towards = unit(sub(period.shifted(self.nodes.positions[other.node], shift), here));
             let closing = dot(self.normals[host], towards).max(0.0)
                 - dot(self.normals[other.node], towards).min(0.0);
             if other.node != host && other.distance() - closing * length < room {
@@ -128,8 +129,9 @@ impl<const D: usize> Rows<'_, D> {
         let theirs = if other <= (1.0 + 1e-9) * step { self.layers } else { 0 };
         (1..=self.layers).any(|layer| {
             let ghost = self.along(host, layer as f64 * step);
-            let is_near =
-                |at| distance(ghost, self.along(rival, at as f64 * other)) < self.room(host, step);
+            let theirs_at =
+                |at: usize| self.nodes.period.nearest(self.along(rival, at as f64 * other), ghost);
+            let is_near = |at| distance(ghost, theirs_at(at)) < self.room(host, step);
             (0..=theirs).any(is_near)
         })
     }

@@ -4,9 +4,15 @@
 //! A segment can leave its region only by crossing one of these planes near the plane's node. Such
 //! a crossing only says where to sample the segment, and the domain's inside test decides. So a
 //! slit is found however thin it is, and a plane that extends past a corner hides nothing.
+//!
+//! No inside test shows a crack, so each segment near one is also intersected with it.
 
-use super::{Kind, NodeSet};
+use std::collections::HashMap;
+
+use super::{Kind, NONE, NodeSet};
 use crate::boundary::BoundaryNodes;
+use crate::boundary::query::Boundary;
+use crate::geometry::Cuboid;
 use crate::geometry::partition::Partition;
 use crate::geometry::vector::{add_scaled, between, distance, distance_squared, dot, sub};
 use crate::kd_tree::KdTree;
@@ -26,8 +32,8 @@ const SHALLOW: f64 = 0.03;
 const DEEP: f64 = 0.25;
 const ALIKE: f64 = 0.5;
 
-/// Beside a crack the cosine must exceed this, or a node on its rim would see round its tip.
-const ALIKE_BY_CRACK: f64 = 0.75;
+/// Beside a slit the cosine must exceed this, or a node on its rim would see round its tip.
+const ALIKE_BY_SLIT: f64 = 0.75;
 
 /// A point is ahead of a plane if it is more than this many spacings to the outer side.
 const AHEAD: f64 = 1e-4;
@@ -44,10 +50,8 @@ const HEIGHTS: [f64; 4] = [1e-6, 1e-3, 0.01, 0.05];
 /// Planes face the same way if the cosine between them is above this.
 const PARALLEL: f64 = 0.95;
 
-/// A gap is a crack if it is narrower than this many spacings. Its two sides then share their nodes.
-const CRACK: f64 = 0.55;
-
-const NONE: u32 = u32::MAX;
+/// A gap is a slit if it is narrower than this many spacings. Its two sides then share their nodes.
+const SLIT: f64 = 0.55;
 
 /// How many planes a thread takes at a time.
 const TASK: usize = 4096;
@@ -93,6 +97,30 @@ pub(super) struct Viewpoint<const D: usize> {
     /// The cosine above which another normal is like that.
     alike: f64,
     h: f64,
+    /// The number of its own plane, if it has one.
+    place: u32,
+}
+
+impl<const D: usize> Viewpoint<D> {
+    /// That of the same node if it had this `plane`.
+    #[inline]
+    fn on(
+        &self,
+        &TangentPlane { centre, normal, depths: [depth, _], .. }: &TangentPlane<D>,
+    ) -> Self {
+        let [shallow, deep] =
+            [depth.min(SHALLOW * self.h), depth].map(|by| add_scaled(centre, -by, normal));
+        Self { shallow, deep, normal: Some(normal), ..*self }
+    }
+
+    #[inline]
+    fn segment_to(&self, other: &Self) -> [[f64; D]; 2] {
+        let are_alike = self
+            .normal
+            .zip(other.normal)
+            .is_some_and(|(m, n)| dot(m, n) > self.alike.max(other.alike));
+        if are_alike { [self.deep, other.deep] } else { [self.shallow, other.shallow] }
+    }
 }
 
 pub(crate) struct TangentPlanes<'a, const D: usize> {
@@ -103,33 +131,49 @@ pub(crate) struct TangentPlanes<'a, const D: usize> {
     places: Vec<u32>,
     /// The planes before this index belong to nodes, and the rest to samples of the boundary.
     first_sample: u32,
-    /// For each node, whether a crack is near.
-    is_by_crack: Vec<bool>,
+    /// For each node, whether a slit is near.
+    is_by_slit: Vec<bool>,
+    /// The boundary, if it has cracks.
+    cracks: Option<&'a Boundary<'a, D>>,
+    /// For the plane of a node on a crack, those of the other lips at its place.
+    twins: HashMap<u32, Vec<u32>>,
+    /// For the plane of a node at the tip of a crack, the one that it would have on the other lip.
+    tips: HashMap<u32, TangentPlane<D>>,
 }
 
 impl<'a, const D: usize> TangentPlanes<'a, D> {
-    /// A plane for each boundary and interface node.
-    pub(crate) fn of(nodes: &NodeSet<D>, partition: &'a Partition<'a, D>, threads: usize) -> Self {
-        let is_on_plane =
-            |&node: &usize| matches!(nodes.kind(node), Kind::Boundary | Kind::Interface);
+    /// A plane for each boundary node, and each node between regions.
+    pub(crate) fn of(
+        nodes: &NodeSet<D>,
+        partition: &'a Partition<'a, D>,
+        cracks: Option<&'a Boundary<'a, D>>,
+        threads: usize,
+    ) -> Self {
+        let is_on_plane = |&node: &usize| {
+            nodes.kind(node) == Kind::Boundary || nodes.other_region(node).is_some()
+        };
         let owners: Vec<_> = (0..nodes.len()).filter(is_on_plane).collect();
-        let plane = |&node: &usize| {
+        let plane_with = |node: usize, normal| {
             let (centre, h) = (nodes.positions[node], nodes.spacings[node]);
-            let normal = nodes.normals().unwrap_or_default()[node];
             let [region, other] = nodes.regions_of(node).unwrap_or_default();
             // The greatest of these depths at which both the point and the one halfway to it are in
-            // the region. A thin fin may not have room for `DEEP`.
+            // the region. A thin fin may not have room for `DEEP`, nor a fork of a crack.
             let depth = |region, way: f64| {
-                let is_within = |by: f64| {
-                    partition.locate(add_scaled(centre, way * by, normal)) == Some(region)
+                let at = |by: f64| add_scaled(centre, way * by, normal);
+                let is_within = |by: f64| partition.locate(at(by)) == Some(region);
+                let is_clear = |by: f64| {
+                    cracks.is_none_or(|cracks| !cracks.crosses_crack([at(0.1 * by), at(by)]))
                 };
                 let mut depths = [DEEP, 0.1, SHALLOW, 1e-3].into_iter().map(|share| share * h);
-                depths.find(|&depth| is_within(depth) && is_within(0.5 * depth)).unwrap_or(0.0)
+                depths
+                    .find(|&depth| is_within(depth) && is_within(0.5 * depth) && is_clear(depth))
+                    .unwrap_or(0.0)
             };
             let depths =
                 [depth(region, -1.0), if other == region { 0.0 } else { depth(other, 1.0) }];
             TangentPlane { centre, normal, h, region, depths }
         };
+        let plane = |&node: &usize| plane_with(node, nodes.normals().unwrap_or_default()[node]);
         let tasks: Vec<_> = owners.chunks(TASK).collect();
         let lists = parallel::map(threads, tasks.len(), |task| {
             tasks[task].iter().map(plane).collect::<Vec<_>>()
@@ -141,18 +185,37 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         for link in &nodes.ghost_links {
             places[link.ghost as usize] = places[link.boundary as usize];
         }
-        Self { partition, list, places, first_sample: owners.len() as u32, is_by_crack: Vec::new() }
+        let tip =
+            |&(node, normal): &(u32, _)| (places[node as usize], plane_with(node as usize, normal));
+        let (tips, twins) =
+            (nodes.tips.iter().map(tip).collect(), cracks.map_or(HashMap::new(), |_| twins(&list)));
+        Self {
+            partition,
+            list,
+            places,
+            first_sample: owners.len() as u32,
+            is_by_slit: Vec::new(),
+            cracks,
+            twins,
+            tips,
+        }
     }
 
     /// Gives each interior node near the boundary the tangent plane at the nearest of the
-    /// boundary's `samples`.
+    /// boundary's `samples`, or of their images.
     pub(crate) fn add_samples(
         &mut self,
         samples: &BoundaryNodes<D>,
         nodes: &NodeSet<D>,
         tree: &KdTree<D>,
     ) {
-        for (sample, &centre) in samples.positions.iter().enumerate() {
+        let (period, bounds) =
+            (self.partition.period, Cuboid::around(nodes.positions.iter().copied()));
+        let images = |(sample, &centre): (usize, &[f64; D])| {
+            let block = bounds.grown(WIDEST_PLANE_SPACING * samples.spacings[sample]);
+            period.images(centre, &block).map(move |image| (sample, image))
+        };
+        for (sample, centre) in samples.positions.iter().enumerate().flat_map(images) {
             let (normal, h, place) =
                 (samples.normals[sample], samples.spacings[sample], self.list.len());
             let region = samples.regions.get(sample).map_or(0, |[own, _]| *own);
@@ -169,26 +232,26 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         }
     }
 
-    /// Marks the nodes of `tree` that are near a crack. A crack has too few planes for each of
+    /// Marks the nodes of `tree` that are near a slit. A slit has too few planes for each of
     /// those nodes to find one among its neighbours.
-    pub(crate) fn find_cracks(&mut self, tree: &KdTree<D>, threads: usize) {
+    pub(crate) fn find_slits(&mut self, tree: &KdTree<D>, threads: usize) {
         let tasks = parallel::split(&self.list, TASK);
         let found = parallel::map(threads, tasks.len(), |task| {
             let mut nodes = Vec::new();
             for &TangentPlane { centre, normal, h, region, .. } in tasks[task] {
-                if self.partition.locate(add_scaled(centre, CRACK * h, normal)) == Some(region) {
+                if self.partition.locate(add_scaled(centre, SLIT * h, normal)) == Some(region) {
                     tree.for_each_within(centre, RADIUS * h, |near| nodes.push(near.node as u32));
                 }
             }
             nodes
         });
-        self.is_by_crack = vec![false; tree.len()];
-        found.iter().flatten().for_each(|&node| self.is_by_crack[node as usize] = true);
+        self.is_by_slit = vec![false; tree.len()];
+        found.iter().flatten().for_each(|&node| self.is_by_slit[node as usize] = true);
     }
 
     #[inline]
-    pub(super) fn is_by_crack(&self, node: u32) -> bool {
-        self.is_by_crack[node as usize]
+    pub(super) fn is_by_slit(&self, node: u32) -> bool {
+        self.is_by_slit[node as usize]
     }
 
     /// Whether `node` has a plane: it is on or near the boundary or an interface.
@@ -222,29 +285,53 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     #[inline]
     pub(super) fn viewpoint(&self, nodes: &NodeSet<D>, node: usize, region: u32) -> Viewpoint<D> {
         let (point, h) = (nodes.positions[node], nodes.spacings[node]);
-        let alike = if self.is_by_crack[node] { ALIKE_BY_CRACK } else { ALIKE };
+        let alike = if self.is_by_slit[node] { ALIKE_BY_SLIT } else { ALIKE };
+        let own = Viewpoint { shallow: point, deep: point, normal: None, alike, h, place: NONE };
         match self.plane(node, region).filter(|_| self.places[node] < self.first_sample) {
-            None => Viewpoint { shallow: point, deep: point, normal: None, alike, h },
-            Some(TangentPlane { centre, normal, depths: [depth, _], .. }) => Viewpoint {
-                shallow: add_scaled(centre, -depth.min(SHALLOW * h), normal),
-                deep: add_scaled(centre, -depth, normal),
-                normal: Some(normal),
-                alike,
-                h,
-            },
+            None => own,
+            Some(plane) => Viewpoint { place: self.places[node], ..own.on(&plane) },
         }
     }
 
-    /// Whether the segment between two viewpoints leaves `region`. `near` are the planes around them.
+    /// Whether the node of the viewpoint `b` is hidden from that of `a` within `region`. `near` are the planes around them.
+    #[inline]
     pub(super) fn hide(
         &self,
         [a, b]: [&Viewpoint<D>; 2],
         near: &[TangentPlane<D>],
         region: u32,
     ) -> bool {
-        let are_alike =
-            a.normal.zip(b.normal).is_some_and(|(m, n)| dot(m, n) > a.alike.max(b.alike));
-        let [from, to] = if are_alike { [a.deep, b.deep] } else { [a.shallow, b.shallow] };
+        let Some(cracks) = self.cracks else {
+            return self.leaves(a, b, near, region);
+        };
+        let is_hidden = |b: &Viewpoint<D>| {
+            cracks.crosses_crack(a.segment_to(b)) || self.leaves(a, b, near, region)
+        };
+        if is_hidden(b) {
+            // A tip is on both lips.
+            return self.tips.get(&b.place).is_none_or(|plane| is_hidden(&b.on(plane)));
+        }
+        // From straight ahead of a tip both lips are in sight. Only the one that faces the viewpoint more counts.
+        let rank = |place: u32| {
+            (self.list[place as usize].height(a.shallow), self.list[place as usize].normal)
+        };
+        let is_better = |&twin: &u32| {
+            rank(twin) < rank(b.place)
+                && self.list[twin as usize].region == region
+                && !is_hidden(&b.on(&self.list[twin as usize]))
+        };
+        self.twins.get(&b.place).is_some_and(|twins| twins.iter().any(is_better))
+    }
+
+    /// Whether the segment between two viewpoints leaves `region`.
+    fn leaves(
+        &self,
+        a: &Viewpoint<D>,
+        b: &Viewpoint<D>,
+        near: &[TangentPlane<D>],
+        region: u32,
+    ) -> bool {
+        let [from, to] = a.segment_to(b);
         let cross = |plane: &TangentPlane<D>| {
             let [start, end] = [from, to].map(|point| plane.height(point) / plane.h);
             if start.max(end) <= AHEAD || start.min(end) > AHEAD {
@@ -289,6 +376,19 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
                 .any(|height| is_out(share - height * run) || is_out(share + height * run))
         })
     }
+}
+
+/// For each of the `planes` that shares its centre with others, their numbers.
+fn twins<const D: usize>(planes: &[TangentPlane<D>]) -> HashMap<u32, Vec<u32>> {
+    let mut sorted: Vec<_> =
+        planes.iter().map(|plane| plane.centre.map(f64::to_bits)).zip(0..).collect();
+    sorted.sort_unstable();
+    let mut twins = HashMap::new();
+    for equal in sorted.chunk_by(|a, b| a.0 == b.0).filter(|equal| equal.len() > 1) {
+        let places = || equal.iter().map(|&(_, place)| place);
+        twins.extend(places().map(|own| (own, places().filter(|&other| other != own).collect())));
+    }
+    twins
 }
 
 /// Where a segment crosses a tangent plane.

@@ -13,7 +13,7 @@ use super::{Kind, NodeSet};
 use crate::Error;
 use crate::geometry::vector::distance;
 use crate::kd_tree::{KdTree, Neighbour, Stencils};
-use crate::util::{parallel, sorting};
+use crate::util::parallel;
 
 /// A stencil is picked from at most this many times its size of nearest nodes.
 pub(crate) const WIDEST_SEARCH: usize = 16;
@@ -37,7 +37,7 @@ struct Revised {
 #[derive(Default)]
 pub(crate) struct Revision {
     /// The stencils of the interface nodes in their other regions.
-    pub(crate) others: Vec<Vec<u32>>,
+    pub(crate) others: Stencils,
     /// The node of each stencil that had to be completed with hidden nodes, in no order.
     pub(crate) short: Vec<u32>,
     /// The rows whose search went beyond the nearest nodes, each with the radius that it reached.
@@ -75,6 +75,7 @@ impl<const D: usize> NodeSet<D> {
                 views,
                 near,
                 found,
+                may_hide: false,
                 reach: 0.0,
             };
             let rows = tree.order_of(tasks[task]).filter_map(row_of);
@@ -93,13 +94,13 @@ impl<const D: usize> NodeSet<D> {
             for Revised { row, members, is_of_other_region, is_short } in revised {
                 revision.short.extend(is_short.then_some(members[0]));
                 if is_of_other_region {
-                    revision.others.push(members);
+                    revision.others.push(&members, &[]);
                 } else {
-                    stencils.replace(row, &members);
+                    stencils.replace(row, &members, &[]);
                 }
             }
         }
-        sorting::sort_by_key(&mut revision.others, |members| members[0]);
+        revision.others = revision.others.sorted(&|_| true);
         revision.reaches.sort_unstable_by_key(|&(row, _)| row);
         Ok(revision)
     }
@@ -121,8 +122,9 @@ struct VisibleSearch<'a, const D: usize> {
     screening: Screening<D>,
     /// For each candidate, unless it is of another region.
     views: Vec<Option<Viewpoint<D>>>,
-    /// The planes that some candidate is ahead of. Empty if no candidate can be hidden.
+    /// The planes that some candidate is ahead of, and whether any candidate can be hidden.
     near: Vec<TangentPlane<D>>,
+    may_hide: bool,
     found: Vec<Neighbour>,
     /// The largest radius of a tree query around the current node.
     reach: f64,
@@ -148,7 +150,8 @@ impl<const D: usize> VisibleSearch<'_, D> {
     /// Prepares to tell which of the `candidates` the first of them sees within `region`. The screening
     /// has just been of them, and has said whether it `may_hide` any.
     fn survey(&mut self, candidates: &[u32], region: u32, may_hide: bool) {
-        let Self { nodes, planes, tree, screening, views, near, found, reach } = self;
+        self.may_hide = may_hide;
+        let Self { nodes, planes, tree, screening, views, near, found, reach, .. } = self;
         let all = candidates.iter().map(|&node| node as usize);
         let view =
             |node| nodes.is_of_region(node, region).then(|| planes.viewpoint(nodes, node, region));
@@ -180,7 +183,7 @@ impl<const D: usize> VisibleSearch<'_, D> {
     fn sees(&self, place: usize, region: u32) -> bool {
         match (&self.views[0], &self.views[place]) {
             (Some(from), Some(to)) => {
-                self.near.is_empty() || !self.planes.hide([from, to], &self.near, region)
+                !self.may_hide || !self.planes.hide([from, to], &self.near, region)
             }
             _ => false,
         }

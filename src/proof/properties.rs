@@ -102,7 +102,7 @@ proptest! {
         radii in vec(0.0..0.3, 8),
         others in vec(prop::array::uniform3(-0.577..0.577), 20),
     ) {
-        let cells = Cells::new(seeds.iter().map(|seed| seed.position).collect()).unwrap();
+        let cells = Cells::new(seeds.iter().map(|seed| seed.position).collect(), crate::geometry::Period::NONE).unwrap();
         let (mut location, mut near) = (cells.locate(centre), Vec::new());
         for radius in radii {
             cells.near(Ball::new(centre, radius), &mut location, &mut near);

@@ -1,13 +1,14 @@
 //! Whether boundary nodes lie on the boundary, with the normal and the group of a face there.
 
 use std::array::from_fn;
+use std::collections::HashMap;
 
 use super::Breach;
 use super::breach::BoundaryFault;
 use crate::boundary::query::Boundary;
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
-use crate::geometry::surface::{Foot, precision_of};
+use crate::geometry::surface::{Foot, Role, precision_of};
 use crate::geometry::vector::{dot, unit};
 use crate::util::parallel;
 use crate::{Domain, Error};
@@ -30,6 +31,33 @@ pub(super) struct Claim<'a, const D: usize> {
     pub(super) point: [f64; D],
     pub(super) normal: Option<[f64; D]>,
     pub(super) group: Option<&'a str>,
+}
+
+/// Those nodes among the `claims` that are on a crack, at the very place of an earlier one that has another normal.
+pub(super) fn further_lips<const D: usize>(
+    claims: &[Claim<'_, D>],
+    domain: &dyn Domain<D>,
+    spacing: CheckedSpacing<D>,
+) -> Vec<usize> {
+    if !domain.surface().has(Role::Crack) {
+        return Vec::new();
+    }
+    let (boundary, mut seen, mut lips) =
+        (Boundary::new(domain, None), HashMap::<_, Vec<_>>::new(), Vec::new());
+    for &Claim { node, point, normal, .. } in claims {
+        let earlier = seen.entry(point.map(|x| (x + 0.0).to_bits())).or_default();
+        let count =
+            |h: f64| boundary.lips(point, &boundary.faces_through(point, OFF * h, h), h).len();
+        let is_new = normal.is_none() || !earlier.contains(&normal);
+        if !earlier.is_empty()
+            && is_new
+            && spacing.at(point).is_ok_and(|h| count(h) > earlier.len())
+        {
+            lips.push(node);
+        }
+        earlier.push(normal);
+    }
+    lips
 }
 
 /// The breach by the `claims` that are false, if any are.
@@ -67,7 +95,8 @@ fn fault_of<const D: usize>(
     precision: f64,
     h: f64,
 ) -> Option<BoundaryFault> {
-    let (point, feet) = (claim.point, boundary.feet_near(claim.point, precision, h));
+    let point = boundary.period.wrap(claim.point);
+    let feet = boundary.feet_near(point, precision, h);
     // At the kink of an implicit sheet, or around a rough place, there is no one normal to compare with.
     let is_unclear = |foot: &Foot<D>| {
         let is_kink = || {
@@ -77,7 +106,9 @@ fn fault_of<const D: usize>(
             || boundary.is_rough(foot, ROUGH_WIDTH * h, ROUGH_WIDTH * h)
             || boundary.member(foot.sheet).is_implicit && is_kink()
     };
-    let (faces, normal) = (boundary.faces_among(point, feet.clone(), h), claim.normal.map(unit));
+    let (mut faces, normal) =
+        (boundary.faces_among(point, feet.clone(), h), claim.normal.map(unit));
+    boundary.join_across_sides(point, &mut faces, || h);
     let leads_out = |normal| boundary.leads_out(point, normal, h);
     let Some(labels) = boundary.labels(point, &faces) else {
         let is_near = !feet.is_empty()
@@ -86,14 +117,19 @@ fn fault_of<const D: usize>(
         let corner =
             |signs: usize| from_fn(|axis| point[axis] + [OFF, -OFF][signs >> (axis % 6) & 1] * h);
         let corners = 1 << D.min(6);
-        let inside = (0..corners).filter(|&signs| boundary.domain.contains(corner(signs))).count();
+        let inside = (0..corners).filter(|&signs| boundary.contains(corner(signs))).count();
         let is_between = inside % corners > 0
             || feet.len() > 2 && normal.is_none_or(leads_out)
             || normal.is_some_and(|normal| boundary.leads_out(point, normal, OFF * h));
         return (!is_near || !is_between).then_some(BoundaryFault::Position);
     };
     if let Some(normal) = normal {
-        let mut normals = faces.iter().map(|face| face.outward).chain([labels.normal]);
+        let of_lips = boundary
+            .lips(point, &faces, h)
+            .into_iter()
+            .flat_map(|lip| lip.other_normal.into_iter().chain([lip.normal]));
+        let mut normals =
+            faces.iter().map(|face| face.outward).chain([labels.normal]).chain(of_lips);
         // Tools differ in how they weigh the faces at a corner.
         let is_true = normals.any(|own| dot(own, normal) > TRUE_NORMAL)
             || (feet.len() > 2 || feet.iter().any(is_unclear))

@@ -1,5 +1,6 @@
 //! The builder [`Check`]: the options of a check, the order of its steps, and how much work each search may do.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 
@@ -13,8 +14,9 @@ use super::sampling::Sampling;
 use super::{Breach, Quality};
 use crate::boundary::films::without_films;
 use crate::fill::Monitor;
-use crate::geometry::CheckedSpacing;
+use crate::geometry::periodic::repeating;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
+use crate::geometry::{CheckedSpacing, Period};
 use crate::util::parallel;
 use crate::{Domain, Error, Kind, NodeSet, Spacing};
 
@@ -46,6 +48,7 @@ pub struct Check<'a, const D: usize> {
     quick: bool,
     surface_only: bool,
     among: Option<Vec<usize>>,
+    periodic: Option<Vec<usize>>,
     monitor: Monitor<'a>,
 }
 
@@ -67,6 +70,7 @@ impl<'a, const D: usize> Check<'a, D> {
             quick: false,
             surface_only: false,
             among: None,
+            periodic: None,
             monitor: Monitor::default(),
         }
     }
@@ -99,6 +103,13 @@ impl<'a, const D: usize> Check<'a, D> {
         self
     }
 
+    /// Measures across the sides along these `axes`, as for a [`periodic`](crate::Fill::periodic) fill. The default is none
+    /// for [`points`](Self::points), and those of the fill for [`nodes`](Self::nodes).
+    pub fn periodic(mut self, axes: impl IntoIterator<Item = usize>) -> Self {
+        self.periodic = Some(axes.into_iter().collect());
+        self
+    }
+
     /// Gives the figures of only these nodes, to compare one part of a set with another. The other
     /// nodes still count as their neighbours, and the only empty balls are those that they touch.
     pub fn among(mut self, nodes: impl IntoIterator<Item = usize>) -> Self {
@@ -122,7 +133,13 @@ impl<'a, const D: usize> Check<'a, D> {
         let kinds = nodes.roles.as_ref().map(|roles| &roles.kinds[..]);
         let group = |node| nodes.group(node).map(|group| &nodes.group_names()[group][..]);
         let labels = Labels { normals: nodes.normals(), group: &group };
-        self.run(nodes.positions(), kinds, Some(labels), self.scale.unwrap_or(nodes.report().scale))
+        self.run(
+            nodes.positions(),
+            kinds,
+            Some(labels),
+            self.scale.unwrap_or(nodes.report().scale),
+            self.periodic.as_ref().unwrap_or(&nodes.period.axes().collect()),
+        )
     }
 
     /// Checks any points. Without `kinds`, all are interior nodes. Whether boundary nodes are true to the
@@ -143,7 +160,13 @@ impl<'a, const D: usize> Check<'a, D> {
         labels: Option<Labels<'_, D>>,
     ) -> Result<Quality, Error> {
         let on_surface = self.surface_only.then(|| vec![Kind::Boundary; points.len()]);
-        self.run(points, kinds.or(on_surface.as_deref()), labels, self.scale.unwrap_or(1.0))
+        self.run(
+            points,
+            kinds.or(on_surface.as_deref()),
+            labels,
+            self.scale.unwrap_or(1.0),
+            self.periodic.as_deref().unwrap_or_default(),
+        )
     }
 
     #[inline(never)] // See `precompiled`.
@@ -153,6 +176,7 @@ impl<'a, const D: usize> Check<'a, D> {
         kinds: Option<&[Kind]>,
         labels: Option<Labels<'_, D>>,
         scale: f64,
+        axes: &[usize],
     ) -> Result<Quality, Error> {
         validate(
             points.len(),
@@ -161,20 +185,42 @@ impl<'a, const D: usize> Check<'a, D> {
             self.among.as_deref(),
             &self.domain.bounds().sides(),
         )?;
-        without_films(&*self.domain, |domain| self.measure(domain, points, kinds, labels, scale))
+        without_films(&*self.domain, |domain| {
+            repeating((domain, &*self.spacing), axes, |domain, spacing, &period| {
+                let spacing = CheckedSpacing::new(spacing, scale, &domain.bounds());
+                self.measure(domain, spacing, period, points, kinds, labels)
+            })
+        })
     }
 
     fn measure(
         &self,
         domain: &dyn Domain<D>,
+        spacing: CheckedSpacing<D>,
+        period: Period<D>,
         points: &[[f64; D]],
         kinds: Option<&[Kind]>,
         labels: Option<Labels<'_, D>>,
-        scale: f64,
     ) -> Result<Quality, Error> {
         let threads = self.threads;
-        let spacing = CheckedSpacing::new(&*self.spacing, scale, &domain.bounds());
-        let mut cloud = Cloud::new(points, kinds, domain, spacing, threads)?;
+        let mut claims = Vec::new();
+        for (node, (&kind, &point)) in kinds.unwrap_or_default().iter().zip(points).enumerate() {
+            let normal = labels.and_then(|labels| Some(labels.normals?[node]));
+            if kind == Kind::Boundary {
+                claims.push(Claim {
+                    node,
+                    point,
+                    normal,
+                    group: labels.and_then(|labels| (labels.group)(node)),
+                });
+            }
+        }
+        // The lips of a crack count as one node, so all but the first are left out as ghosts are.
+        let mut counted = kinds.map(Cow::from);
+        for lip in boundary::further_lips(&claims, domain, spacing) {
+            counted.iter_mut().for_each(|kinds| kinds.to_mut()[lip] = Kind::Ghost);
+        }
+        let mut cloud = Cloud::new(points, counted.as_deref(), domain, spacing, period, threads)?;
         cloud.outside.retain(|&node| self.includes(node));
         let is_chosen = |&member: &usize| self.includes(cloud.members[member].number);
         let chosen: Vec<_> = (0..cloud.members.len()).filter(is_chosen).collect();
@@ -184,18 +230,14 @@ impl<'a, const D: usize> Check<'a, D> {
         let distances = Distances::measure(&cloud, &chosen, threads)?;
         let probes = Probes { cloud: &cloud, domain, spacing, threads, monitor: self.monitor };
         let LargestHoles { gap, for_node } = self.coverage(&probes, &chosen, &distances.reaches)?;
-        let mut claims = Vec::new();
-        for (node, (&kind, &point)) in kinds.unwrap_or_default().iter().zip(points).enumerate() {
-            if let Some(labels) = labels.filter(|_| kind == Kind::Boundary && self.includes(node)) {
-                let normal = labels.normals.map(|normals| normals[node]);
-                claims.push(Claim { node, point, normal, group: (labels.group)(node) });
-            }
-        }
+        claims.retain(|claim| labels.is_some() && self.includes(claim.node));
         let breaches = [
             cloud.inside_breach(points),
             distances.closest.breach(&cloud, spacing.rounding()),
-            (gap.size() > MOST_GAP)
-                .then(|| Breach::Coverage { point: gap.centre.to_vec(), gap: gap.size() }),
+            (gap.size() > MOST_GAP).then(|| Breach::Coverage {
+                point: period.wrap(gap.centre).to_vec(),
+                gap: gap.size(),
+            }),
             boundary::breach(&claims, domain, spacing, threads, self.monitor)?,
         ];
         let is_checked = |&node: &usize| {
@@ -206,7 +248,7 @@ impl<'a, const D: usize> Check<'a, D> {
             outside: cloud.outside.len(),
             separation: distances.closest.ratio,
             gap: gap.size(),
-            gap_at: gap.centre.to_vec(),
+            gap_at: period.wrap(gap.centre).to_vec(),
             fill_distance: 2.0 * for_node.size(),
             separation_distance: distances.least,
             node_set_ratio: 2.0 * for_node.size() / distances.least,

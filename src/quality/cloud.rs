@@ -1,8 +1,8 @@
 //! The nodes that a check works on: validated, without the ghosts, each with its spacing, and in a k-d tree.
 
 use super::Breach;
-use crate::geometry::{CheckedSpacing, Domain, Node};
-use crate::kd_tree::KdTree;
+use crate::geometry::{Ball, CheckedSpacing, Domain, Node, Period};
+use crate::kd_tree::{KdTree, Neighbour};
 use crate::util::parallel;
 use crate::util::wording::counted;
 use crate::{Error, Kind};
@@ -10,6 +10,9 @@ use crate::{Error, Kind};
 /// Work is split into pieces of this many nodes whatever the number of threads, so that sums and
 /// ties come out the same.
 pub(super) const PIECE: usize = 4096;
+
+/// How many periods a search for neighbours may reach over.
+const MOST_PERIODS: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct CheckedNode<const D: usize> {
@@ -26,6 +29,7 @@ pub(super) struct Cloud<const D: usize> {
     pub(super) tree: KdTree<D>,
     /// The interior nodes that are not in the domain, by their place in the caller's list.
     pub(super) outside: Vec<usize>,
+    pub(super) period: Period<D>,
 }
 
 impl<const D: usize> Cloud<D> {
@@ -36,6 +40,7 @@ impl<const D: usize> Cloud<D> {
         kinds: Option<&[Kind]>,
         domain: &dyn Domain<D>,
         spacing: CheckedSpacing<'_, D>,
+        period: Period<D>,
         threads: usize,
     ) -> Result<Self, Error> {
         if let Some(kinds) = kinds.filter(|kinds| kinds.len() != points.len()) {
@@ -61,7 +66,7 @@ impl<const D: usize> Cloud<D> {
             let mut inside = domain.are_inside(&interior).into_iter();
             let (mut members, mut outside) = (Vec::with_capacity(numbers.len()), Vec::new());
             for (number, h) in numbers.into_iter().zip(spacing.at_many(&positions)) {
-                let (position, is_boundary) = (points[number], is_boundary(number));
+                let (position, is_boundary) = (period.wrap(points[number]), is_boundary(number));
                 let is_outside = !is_boundary && inside.next() == Some(false);
                 outside.extend(is_outside.then_some(number));
                 match h {
@@ -87,7 +92,7 @@ impl<const D: usize> Cloud<D> {
             return Err(cause.unwrap_or_else(|| Error::option("points", "there are no nodes")));
         }
         let positions: Vec<_> = members.iter().map(|member| member.node.position).collect();
-        Ok(Self { tree: KdTree::with_threads(&positions, threads)?, members, outside })
+        Ok(Self { tree: KdTree::with_threads(&positions, threads)?, members, outside, period })
     }
 
     pub(super) fn inside_breach(&self, points: &[[f64; D]]) -> Option<Breach> {
@@ -97,12 +102,42 @@ impl<const D: usize> Cloud<D> {
 
     /// The distance from `point` to the nearest member, and h at that member.
     pub(super) fn nearest(&self, point: [f64; D]) -> Option<(f64, f64)> {
-        self.tree.nearest(point).map(|found| (found.distance(), self.members[found.node].node.h))
+        let point = self.period.wrap(point);
+        let mut best = self.tree.nearest(point)?;
+        let ball = Ball::new(point, best.distance());
+        for copy in self.period.copies(ball).filter(|copy| copy.centre != point) {
+            best = self
+                .tree
+                .nearest(copy.centre)
+                .filter(|other| other.rank() < best.rank())
+                .unwrap_or(best);
+        }
+        Some((best.distance(), self.members[best.node].node.h))
     }
 
     pub(super) fn gather(&self, centre: [f64; D], radius: f64, neighbours: &mut Vec<Node<D>>) {
-        self.tree.for_each_within(centre, radius, |found| {
-            neighbours.push(self.members[found.node].node)
+        self.tree.for_each_image_within(
+            &self.period,
+            Ball::new(centre, radius.min(self.farthest())),
+            |found, shift| {
+                let Node { position, h } = self.members[found.node].node;
+                neighbours.push(Node { position: self.period.shifted(position, shift), h });
+            },
+        );
+    }
+
+    /// Calls `visit` for each other member within `radius` of `member`, and each image there.
+    pub(super) fn around(&self, member: usize, radius: f64, mut visit: impl FnMut(Neighbour)) {
+        let ball = Ball::new(self.members[member].node.position, radius.min(self.farthest()));
+        self.tree.for_each_image_within(&self.period, ball, |found, shift| {
+            if found.node != member || shift != [0; D] {
+                visit(found);
+            }
         });
+    }
+
+    /// No search goes farther than this, lest a few nodes in a short period have images without end.
+    pub(super) fn farthest(&self) -> f64 {
+        MOST_PERIODS * self.period.shortest()
     }
 }

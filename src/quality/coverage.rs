@@ -74,7 +74,8 @@ fn largest_in<const D: usize>(
     goal: Goal,
     known: Option<Hole<D>>,
 ) -> Result<Hole<D>, Error> {
-    let search = HoleSearch::new(probes.domain, probes.spacing, Lanes::detect(), goal);
+    let search =
+        HoleSearch::new(probes.domain, &probes.cloud.period, probes.spacing, Lanes::detect(), goal);
     let pieces = parallel::split(cells, PIECE / D);
     let search_piece = |piece: usize| {
         probes.monitor.check()?;

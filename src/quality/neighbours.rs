@@ -2,10 +2,10 @@
 
 use super::cloud::{Cloud, PIECE};
 use super::{Breach, Histogram};
-use crate::Error;
-use crate::geometry::vector::{distance, distance_squared};
+use crate::geometry::vector::distance_squared;
 use crate::kd_tree::Neighbour;
 use crate::util::parallel;
+use crate::{Ball, Error};
 
 /// As many as surround a node of a hexagonal lattice. It reproduces the figures of the paper.
 const NEIGHBOURS: usize = 6;
@@ -34,7 +34,7 @@ impl Pair {
     /// The breach, if they are too close even allowing for the `rounding` of a coordinate.
     pub(super) fn breach<const D: usize>(self, cloud: &Cloud<D>, rounding: f64) -> Option<Breach> {
         let [a, b] = self.members.map(|member| cloud.members[member]);
-        let apart = distance(a.node.position, b.node.position);
+        let apart = cloud.period.distance_squared(a.node.position, b.node.position).sqrt();
         let slack = 1e-9 + (4.0 * rounding / apart).min(0.01);
         (self.ratio < 1.0 - slack).then(|| Breach::Separation {
             nodes: [a.number, b.number],
@@ -76,6 +76,18 @@ impl Distances {
                     let distance_squared = distance_squared(position(member), position(node));
                     Neighbour { node, distance_squared }
                 }));
+                if let Some(reach) = found
+                    .last()
+                    .map(Neighbour::distance)
+                    .filter(|&reach| cloud.period.crosses(Ball::new(position(member), reach)))
+                {
+                    let count = found.len();
+                    // The margin is for rounding, and the limit on the search may hide some that were found.
+                    found.retain(|other| other.distance() > cloud.farthest());
+                    cloud.around(member, (1.0 + 1e-9) * reach, |other| found.push(other));
+                    found.sort_unstable_by_key(Neighbour::rank);
+                    found.truncate(count);
+                }
                 sums.add(cloud, member, &found);
             }
             sums
@@ -153,10 +165,8 @@ impl Distances {
             {
                 let node = cloud.members[member].node;
                 if reach < closest.ratio * node.h {
-                    cloud.tree.for_each_within(node.position, closest.ratio * node.h, |other| {
-                        if other.node != member {
-                            closest = closest.closer(Pair::new(cloud, member, other));
-                        }
+                    cloud.around(member, closest.ratio * node.h, |other| {
+                        closest = closest.closer(Pair::new(cloud, member, other))
                     });
                 }
             }

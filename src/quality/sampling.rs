@@ -192,7 +192,7 @@ mod tests {
         monitor: Monitor<'_>,
     ) -> Result<Sample<D>, Error> {
         let spacing = CheckedSpacing::new(spacing, 1.0, &domain.bounds());
-        let cloud = &Cloud::new(points, None, domain, spacing, 1)?;
+        let cloud = &Cloud::new(points, None, domain, spacing, Default::default(), 1)?;
         let sampling = Sampling { cloud, domain, spacing, threads, monitor };
         Ok(sampling.wider_than(0.0, 1 << 14)?.unwrap())
     }

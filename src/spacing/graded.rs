@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Spacing;
 use crate::boundary::distance::BoundaryDistance;
+use crate::geometry::periodic::repeating;
 use crate::{Domain, Error};
 
 /// A spacing that is a function of the distance to the boundary, or to some of its groups.
@@ -59,6 +60,24 @@ impl<const D: usize, F: Fn(f64) -> f64 + Sync> Graded<D, F> {
             return Err(Error::option("groups", "there must be at least one"));
         }
         Ok(Self { boundary: BoundaryDistance::new(domain, &groups, grading(0.0))?, grading })
+    }
+
+    /// The spacing for a fill that is [periodic](crate::Fill::periodic) along these `axes`. The distance is measured
+    /// across their sides, to the nearest of the `groups`, or to the whole boundary if there are none.
+    ///
+    /// # Errors
+    /// As for [`from_group`](Self::from_group), and if there is no such axis.
+    pub fn periodic(
+        domain: &impl Domain<D>,
+        axes: impl IntoIterator<Item = usize>,
+        groups: &[&str],
+        grading: F,
+    ) -> Result<Self, Error> {
+        let groups: Vec<_> = groups.iter().map(|&group| group.to_owned()).collect();
+        let measure = |domain: &dyn Domain<D>, _: &dyn Spacing<D>, _: &_| {
+            BoundaryDistance::new(domain, &groups, grading(0.0))
+        };
+        Ok(Self { boundary: repeating((domain, &1.0), &Vec::from_iter(axes), measure)?, grading })
     }
 
     /// The distance from `point` to the boundary, or to the groups.

@@ -37,3 +37,8 @@ mod tests {
         assert_eq!(shown(&[0.0, f64::NAN, f64::INFINITY]), "[0.0, NaN, inf]");
     }
 }
+
+/// `x`, `y`, `z`, `x4` and so on.
+pub(crate) fn axis_name(axis: usize) -> String {
+    ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
+}

@@ -26,18 +26,17 @@ pub(in crate::boundary) struct Corner<const D: usize> {
 }
 
 /// How near to `mark` a point must be to meet it.
-fn meeting_radius<const D: usize>(context: &Context<D>, mark: &Mark<D>) -> f64 {
+pub(super) fn meeting_radius<const D: usize>(context: &Context<D>, mark: &Mark<D>) -> f64 {
     let tolerance = context.boundary.tolerance.min(WIDEST_TOLERANCE * mark.step);
     tolerance.max(MEETING[usize::from(mark.is_rough())] * mark.step)
 }
 
-/// The `curves`, cut wherever one of them ends or a `given` point lies.
+/// The `curves`, cut wherever one of them ends or one of the `points` lies.
 pub(super) fn cut_at_ends<const D: usize>(
     context: &Context<D>,
     curves: Vec<Curve<D>>,
-    given: &[[f64; D]],
+    mut points: Vec<[f64; D]>,
 ) -> Result<Vec<Curve<D>>, Error> {
-    let mut points = given.to_vec();
     for curve in curves.iter().filter(|curve| !curve.is_loop) {
         points.extend([false, true].map(|is_last| curve.end(is_last).point));
     }
@@ -70,14 +69,13 @@ pub(super) fn cut_at_ends<const D: usize>(
     })
 }
 
-/// The `given` points that lie on the boundary, and then the other corners, the sharpest first.
+/// The `given` points that lie on the boundary, and then the other corners, the sharpest first. Each of the
+/// `ends` is a curve, and whether that is its last end.
 pub(super) fn join_ends<const D: usize>(
     context: &Context<D>,
-    curves: &[Curve<D>],
+    ends: &[(&Curve<D>, bool)],
     given: &[[f64; D]],
 ) -> Result<Vec<Corner<D>>, Error> {
-    let open = curves.iter().filter(|curve| !curve.is_loop);
-    let ends: Vec<_> = open.flat_map(|curve| [(curve, false), (curve, true)]).collect();
     let points: Vec<_> = ends.iter().map(|&(curve, is_last)| curve.end(is_last).point).collect();
     let (tree, mut is_taken) = (KdTree::with_threads(&points, 1)?, vec![false; ends.len()]);
     // A corner lies at the first of its points, since described curves come before traced ones.
@@ -128,8 +126,8 @@ pub(super) fn join_ends<const D: usize>(
     Ok(corners)
 }
 
-/// The place and the faces of the corner at about `point`. Each of its `ends` is a curve, and whether that
-/// is its last end. A point of the user's has the precision that it was `written` with, and stays as it is.
+/// The place and the faces of the corner of these `ends`, at about `point`.
+/// A point of the user's has the precision that it was `written` with, and stays as it is.
 fn faces_of<const D: usize>(
     context: &Context<D>,
     mut point: [f64; D],

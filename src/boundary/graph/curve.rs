@@ -1,6 +1,5 @@
 //! A curve of the graph: a row of marks, and a way to find the points between them.
 
-use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use super::meeting;
@@ -216,7 +215,7 @@ impl<const D: usize> Curve<D> {
 
     /// For each of the ascending numbers of `steps` from its start, the pair of marks that it lies
     /// between and its share of the way.
-    fn locate(&self, steps: &[f64]) -> Vec<(usize, f64)> {
+    pub(super) fn locate(&self, steps: &[f64]) -> Vec<(usize, f64)> {
         let (mut places, mut passed) = (Vec::new(), 0.0);
         for (first, pair) in self.marks.windows(2).enumerate() {
             let length = pair[0].steps_to(&pair[1]);
@@ -228,7 +227,7 @@ impl<const D: usize> Curve<D> {
         places
     }
 
-    fn mark_at(&self, context: &Context<D>, (first, share): (usize, f64)) -> Mark<D> {
+    pub(super) fn mark_at(&self, context: &Context<D>, (first, share): (usize, f64)) -> Mark<D> {
         let [from, to] = [&self.marks[first], &self.marks[first + 1]];
         let settled = self.track.settle(context, between(from.point, to.point, share), [from, to]);
         settled.unwrap_or(if share < 0.5 { *from } else { *to })
@@ -246,18 +245,6 @@ impl<const D: usize> Curve<D> {
 
     pub(super) fn end(&self, is_last: bool) -> &Mark<D> {
         &self.marks[if is_last { self.marks.len() - 1 } else { 0 }]
-    }
-
-    /// The places of its nodes: at equal numbers of steps, and at least so many `apart`. Its ends
-    /// are left to the corners.
-    pub(in crate::boundary) fn stops(&self, apart: f64) -> Vec<(usize, f64)> {
-        let total = self.steps();
-        // One gap of 1.41 steps is as far off as two of 0.71.
-        let gaps = if total > SQRT_2 { total.round().max(2.0) } else { 1.0 };
-        // A chord is a little shorter than its arc.
-        let gaps = gaps.min((total / (1.02 * apart)).floor()).max(1.0);
-        let stops = usize::from(!self.is_loop)..gaps as usize;
-        self.locate(&Vec::from_iter(stops.map(|stop| stop as f64 * total / gaps)))
     }
 
     /// The number of pairs of neighbouring marks.

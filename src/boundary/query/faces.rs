@@ -1,12 +1,13 @@
 //! Which faces pass through a point.
 //!
 //! A *face* is a part of a sheet with the domain on one side only, or with a different region on each
-//! side. The inside test decides that, just beyond all sheets that coincide there.
+//! side. The inside test decides that, just beyond all sheets that coincide there. A crack or an embedded sheet is
+//! a face wherever it has the domain on both sides.
 
 use std::array::from_fn;
 
 use super::{Boundary, WIDEST_TOLERANCE};
-use crate::geometry::surface::{Foot, SHARP};
+use crate::geometry::surface::{Foot, Role, SHARP};
 use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit, without};
 
 /// The region beyond the boundary.
@@ -31,9 +32,9 @@ const ASTRAY: f64 = 0.3;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Face<const D: usize> {
     pub(crate) foot: Foot<D>,
-    /// Its normal out of the domain, or out of the later of two regions.
+    /// Its normal out of the domain, or out of the later of two regions. That of a crack or an embedded sheet is its own.
     pub(crate) outward: [f64; D],
-    /// The region that this normal leaves, and the one that it enters.
+    /// The region that this normal leaves, and the one that it enters. A crack and an embedded sheet have the first region.
     pub(super) regions: [u32; 2],
 }
 
@@ -280,7 +281,8 @@ impl<const D: usize> Boundary<'_, D> {
 
     /// `foot` as a face, if it is one. The `others` are the feet on other bodies there.
     fn face(&self, foot: &Foot<D>, others: &[Foot<D>], h: f64) -> Option<Face<D>> {
-        if self.operand_of(foot.sheet).is_open {
+        let role = self.role_of(foot.sheet);
+        if role == Role::Open {
             return Some(Face { foot: *foot, outward: foot.normal, regions: [0, OUTSIDE] });
         }
         let mut exact = *foot;
@@ -299,6 +301,14 @@ impl<const D: usize> Boundary<'_, D> {
             }
         }
         let [mut behind, mut ahead] = self.regions_beside(&exact, reach);
+        if role.is_inner() {
+            let regions = [0, if role == Role::Crack { OUTSIDE } else { 0 }];
+            return (behind != OUTSIDE && ahead != OUTSIDE).then_some(Face {
+                foot: *foot,
+                outward: foot.normal,
+                regions,
+            });
+        }
         if behind == ahead {
             return None;
         }
@@ -324,20 +334,25 @@ impl<const D: usize> Boundary<'_, D> {
     pub(crate) fn leads_out(&self, point: [f64; D], normal: [f64; D], h: f64) -> bool {
         self.is_open()
             || [0.3, 0.02, 1e-3, 1e-6].into_iter().any(|far| {
-                let [behind, ahead] = self.regions_beside(&Foot::new(point, normal), far * h);
+                let region =
+                    |by: f64| self.region_at(self.period.inward(add_scaled(point, by * h, normal)));
+                let [behind, ahead] = [-far, far].map(region);
                 behind != ahead && behind != OUTSIDE
             })
     }
 
     /// The regions at this `reach` behind `foot` and ahead of it.
     fn regions_beside(&self, foot: &Foot<D>, reach: f64) -> [u32; 2] {
-        [-reach, reach].map(|by| {
-            let point = add_scaled(foot.point, by, foot.normal);
-            match self.domain.contains(point) {
-                true => self.partition.map_or(0, |partition| partition.region_at(point)),
-                false => OUTSIDE,
-            }
-        })
+        [-reach, reach].map(|by| self.region_at(add_scaled(foot.point, by, foot.normal)))
+    }
+
+    fn region_at(&self, point: [f64; D]) -> u32 {
+        if self.domain.contains(point) { self.region_inside(point) } else { OUTSIDE }
+    }
+
+    /// The region of a `point` of the domain.
+    pub(crate) fn region_inside(&self, point: [f64; D]) -> u32 {
+        self.partition.map_or(0, |partition| partition.region_at(point))
     }
 }
 

@@ -2,34 +2,49 @@
 
 use super::faces::PARALLEL;
 use super::{Boundary, Face};
-use crate::geometry::surface::{Foot, SHARP};
+use crate::geometry::surface::{Foot, Role, SHARP};
 use crate::geometry::vector::{add_scaled, dot, norm, unit};
+
+/// What a node stands on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Footing {
+    /// The boundary, apart from cracks.
+    Wall,
+    /// A crack, and perhaps also a wall.
+    Crack,
+    /// An interface or an embedded sheet, and nothing else.
+    Interface,
+}
 
 /// What a node has from its faces.
 pub(crate) struct Labels<const D: usize> {
     pub(crate) normal: [f64; D],
-    /// `None` on an interface.
+    pub(crate) footing: Footing,
+    /// `None` on an interface, unless that is an embedded sheet.
     pub(crate) group: Option<u32>,
     /// The region that the normal leaves, and the one that it enters. On the boundary they are equal.
     pub(crate) regions: [u32; 2],
 }
 
 impl<const D: usize> Boundary<'_, D> {
-    /// The group of `face` at `point`, unless it is an interface.
+    /// The group of `face` at `point`, unless it is an interface between regions.
     pub(crate) fn group(&self, face: &Face<D>, point: [f64; D]) -> Option<u32> {
-        let shape = Some(self.shape_of(face.foot.sheet)).filter(|_| !face.is_interface())?;
+        let shape = self.shape_of(face.foot.sheet);
+        if face.is_interface() {
+            return (shape.operand.role == Role::Embedded).then(|| shape.groups[0]);
+        }
         let rule = shape.operand.rules.iter().rev().find(|rule| (rule.test)(point));
         Some(shape.groups[rule.map_or(face.foot.group, |rule| rule.group) as usize])
     }
 
-    /// The order in which faces label a node: the boundary before an interface, a shape that faces the
+    /// The order in which faces label a node: the boundary before an interface, a wall before a crack, a shape that faces the
     /// right way before one that does not, and then the earlier shape.
-    fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, usize) {
+    fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, bool, usize) {
         let Foot { sheet, normal, .. } = face.foot;
         let is_wrong_way =
             (dot(face.outward, normal) < 0.0) != self.operand_of(sheet).is_subtracted;
         let later_first = face.is_interface().then(|| face.regions.map(|region| !region));
-        (later_first, is_wrong_way, self.member(sheet).shape)
+        (later_first, self.role_of(sheet).is_inner(), is_wrong_way, self.member(sheet).shape)
     }
 
     /// Whether `face` coincides with one of the `others` that outranks it.
@@ -52,13 +67,27 @@ impl<const D: usize> Boundary<'_, D> {
             _ => mean_normal(&mut faces.iter().filter(is_like).map(|face| face.outward)),
         };
         let regions = if first.is_interface() { first.regions } else { [first.regions[0]; 2] };
-        Some(Labels { normal, group: self.group(first, point), regions })
+        let on = |role: Role| faces.iter().find(|face| self.role_of(face.foot.sheet) == role);
+        let footing = match first.is_interface() {
+            true => Footing::Interface,
+            false => {
+                if on(Role::Crack).is_some() {
+                    Footing::Crack
+                } else {
+                    Footing::Wall
+                }
+            }
+        };
+        let group = self.group(first, point).or_else(|| self.group(on(Role::Embedded)?, point));
+        let is_inner = self.role_of(first.foot.sheet).is_inner();
+        let regions = if is_inner { [self.region_inside(point); 2] } else { regions };
+        Some(Labels { normal, footing, group, regions })
     }
 }
 
 /// The mean of some `normals`, in which those that differ by less than a sharp bend count as one. At a
 /// corner it is the mean of the normals of its edges, which leads out of a sharp one too.
-fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [f64; D] {
+pub(super) fn mean_normal<const D: usize>(normals: &mut dyn Iterator<Item = [f64; D]>) -> [f64; D] {
     let mut clusters: Vec<Vec<[f64; D]>> = Vec::new();
     for normal in normals {
         match clusters.iter_mut().find(|cluster| dot(cluster[0], normal) > SHARP) {

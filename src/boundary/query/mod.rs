@@ -2,31 +2,38 @@
 //!
 //! A [`Boundary`] holds the sheets of all operands, in the coordinates of the domain. [`faces`] tells
 //! which parts of them count, [`labels`] what a node has from those, and [`averaging`] gives the curvature, and the normals of rough ones.
+//! [`sides`] joins the faces across periodic sides, and [`cracks`] tells the lips of a crack apart.
 
 mod averaging;
+mod cracks;
 mod faces;
 mod labels;
+mod sides;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use cracks::Lip;
 pub(crate) use faces::Face;
+pub(crate) use labels::{Footing, Labels};
 
 use crate::Error;
 use crate::geometry::bvh::Bvh;
 use crate::geometry::groups::merge_equal;
 use crate::geometry::partition::Partition;
 use crate::geometry::surface::{
-    Chain, Description, Features, Foot, Operand, ShallowBend, Sheet, least_slack,
+    Chain, Description, Features, Foot, Operand, Role, ShallowBend, Sheet, least_slack,
 };
 use crate::geometry::vector::dot;
-use crate::geometry::{Cuboid, Domain, Overlap, Surface};
+use crate::geometry::{Cuboid, Domain, Overlap, Period, Surface};
 
 /// Faces that are farther apart than this many spacings never coincide, however imprecise they are.
 pub(crate) const WIDEST_TOLERANCE: f64 = 0.01;
 
 pub(crate) struct Boundary<'a, const D: usize> {
+    /// It does not repeat, so its periodic sides are faces here.
     pub(crate) domain: &'a dyn Domain<D>,
+    pub(crate) period: Period<D>,
     partition: Option<&'a Partition<'a, D>>,
     pub(crate) bounds: Cuboid<D>,
     /// The domain's, and then those of its regions.
@@ -34,6 +41,8 @@ pub(crate) struct Boundary<'a, const D: usize> {
     pub(crate) sheets: Vec<Member<'a, D>>,
     /// The sheets that reach into the bounds.
     tree: Bvh<D, (Cuboid<D>, u32)>,
+    /// Whether any is a crack or embedded.
+    has_inner: bool,
     /// The distinct names of the domain's groups.
     pub(crate) group_names: Vec<String>,
     /// The greatest precision or slack of any sheet.
@@ -64,13 +73,15 @@ pub(crate) struct Member<'a, const D: usize> {
 
 impl<'a, const D: usize> Boundary<'a, D> {
     pub(crate) fn new(domain: &'a dyn Domain<D>, partition: Option<&'a Partition<'a, D>>) -> Self {
-        let Surface { mut operands, with_films, .. } = domain.surface();
+        let Surface { mut operands, original, period, .. } = domain.surface();
         // Faces are told by probes that are finer than any film, and pass over those by themselves.
-        let (domain, bounds) = (with_films.unwrap_or(domain), domain.bounds());
+        let (domain, bounds) = (original.unwrap_or(domain), domain.bounds());
         let names = operands.iter().flat_map(|operand| &operand.names);
         let (places, group_names) = merge_equal(names.map(|name| name.to_string()).collect());
         for region in partition.map_or(Vec::new(), Partition::shapes) {
-            operands.append(&mut region.surface().operands);
+            operands.extend(
+                region.surface().operands.into_iter().filter(|operand| !operand.role.is_inner()),
+            );
         }
         let (mut shapes, mut sheets, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         let (mut places, mut tolerance) = (places.into_iter(), 0.0_f64);
@@ -104,7 +115,19 @@ impl<'a, const D: usize> Boundary<'a, D> {
             shapes.push(Shape { operand, features, first_sheet, groups });
         }
         let tree = Bvh::new(&boxes);
-        Self { domain, partition, bounds, shapes, sheets, tree, group_names, tolerance }
+        let has_inner = shapes.iter().any(|shape| shape.operand.role.is_inner());
+        Self {
+            domain,
+            period,
+            partition,
+            bounds,
+            shapes,
+            sheets,
+            tree,
+            has_inner,
+            group_names,
+            tolerance,
+        }
     }
 
     /// The same, unless it can have no nodes.
@@ -120,10 +143,20 @@ impl<'a, const D: usize> Boundary<'a, D> {
             return Err(Error::geometry(format!("the bounds {bounds:?} are not finite")));
         }
         let boundary = Self::new(domain, partition);
-        if boundary.shapes.len() > 1 && boundary.shapes.iter().any(|shape| shape.operand.is_open) {
+        if boundary.shapes.len() > 1
+            && boundary.shapes.iter().any(|shape| shape.operand.role == Role::Open)
+        {
             let reason =
                 "an open surface has no inside, so it cannot be combined with shapes or regions";
             return Err(Error::geometry(reason));
+        }
+        if let Some(Shape { operand, .. }) =
+            boundary.shapes.iter().find(|shape| shape.operand.is_misused)
+        {
+            let name = &operand.names[0];
+            return Err(Error::geometry(format!(
+                "{name:?} is a solid; a crack or an embedded sheet is an open curve or surface"
+            )));
         }
         Ok(boundary)
     }
@@ -140,9 +173,18 @@ impl<'a, const D: usize> Boundary<'a, D> {
         &self.shape_of(sheet).operand
     }
 
+    pub(crate) fn role_of(&self, sheet: u32) -> Role {
+        self.operand_of(sheet).role
+    }
+
+    /// Whether any sheet has this `role`.
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.shapes.iter().any(|shape| shape.operand.role == role)
+    }
+
     /// Whether it has no inside.
     pub(crate) fn is_open(&self) -> bool {
-        self.shapes.first().is_some_and(|shape| shape.operand.is_open)
+        self.shapes.first().is_some_and(|shape| shape.operand.role == Role::Open)
     }
 
     /// The closest point of one `sheet`: see [`Sheet::closest`].
@@ -228,7 +270,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
         !self.bounds.meets(&block)
             || self.shapes.len() > 1
                 && match self.domain.overlap(&block) {
-                    Overlap::Inside => self.partition.is_none(),
+                    Overlap::Inside => self.partition.is_none() && !self.has_inner,
                     overlap => overlap == Overlap::Outside,
                 }
     }
@@ -324,11 +366,12 @@ impl<'a, const D: usize> Boundary<'a, D> {
         self.shape_of(foot.sheet).groups.get(foot.group as usize).copied()
     }
 
-    /// The groups that the user has picked by a test.
+    /// The groups that the user has picked by a test, or has given as a crack or an embedded sheet.
     pub(crate) fn picked_groups(&self) -> Vec<u32> {
         let mut all = Vec::new();
         for Shape { operand, groups, .. } in &self.shapes {
             all.extend(operand.rules.iter().filter_map(|rule| groups.get(rule.group as usize)));
+            all.extend(groups.first().filter(|_| operand.role.is_inner()));
         }
         all
     }

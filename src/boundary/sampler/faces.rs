@@ -10,9 +10,10 @@ use super::front::{Front, Shared, Start};
 use super::room::{Nodes, Obstacles};
 use crate::Error;
 use crate::boundary::context::{BoundaryNode, Context};
+use crate::boundary::query::Footing;
 use crate::boundary::survey::Sample;
-use crate::geometry::Cuboid;
 use crate::geometry::surface::Foot;
+use crate::geometry::{Cuboid, Period};
 use crate::util::sorting::sort_by;
 
 /// A block with more nodes than this is halved.
@@ -40,12 +41,17 @@ pub(super) fn cover<const D: usize>(
     samples: &[Sample<D>],
 ) -> Result<Vec<Nodes<D>>, Error> {
     let everywhere = Cuboid::new([f64::NEG_INFINITY; D], [f64::INFINITY; D]);
-    let count = &AtomicUsize::new(on_curves.values.len());
+    let count = &AtomicUsize::new(on_curves.tree.values.len());
     let (mut lists, mut seeds) = (Vec::new(), Vec::new());
     for (round, (halvings, share)) in ROUNDS.into_iter().enumerate() {
         let whole = Block { bounds: everywhere, samples: samples.iter().collect(), parents, seeds };
         let mut blocks = Vec::new();
-        whole.divide(if D > 2 { halvings } else { 0 }, share, &mut blocks);
+        whole.divide(
+            if D > 2 { halvings } else { 0 },
+            share,
+            &context.boundary.period,
+            &mut blocks,
+        );
         let earlier = lists.iter().chain([on_curves]).collect();
         let shared = Shared { context, obstacles, earlier, count };
         let harvests = context.gather(blocks.len(), &|number| {
@@ -101,14 +107,22 @@ fn seed<const D: usize>(
     let h = step / context.factors[0];
     let step = h * context.factors[1];
     Start {
-        node: BoundaryNode { point: foot.point, normal, h, step, group: None, regions: [0; 2] },
+        node: BoundaryNode {
+            point: foot.point,
+            normal,
+            h,
+            step,
+            footing: Footing::Interface,
+            group: None,
+            regions: [0; 2],
+        },
         foot,
     }
 }
 
 impl<const D: usize> Block<'_, D> {
     /// Adds its parts to the `blocks`, after at most so many `halvings`.
-    fn divide(mut self, halvings: u32, share: f64, blocks: &mut Vec<Self>) {
+    fn divide(mut self, halvings: u32, share: f64, period: &Period<D>, blocks: &mut Vec<Self>) {
         let weight = |sample: &&Sample<D>| if sample.face.is_some() { sample.nodes } else { 0.0 };
         let total = self.samples.iter().map(weight).sum::<f64>();
         let mut left = share * total;
@@ -126,6 +140,9 @@ impl<const D: usize> Block<'_, D> {
             [self.samples.iter().take_while(is_lower).count().min(self.samples.len() - 1)];
         // The median may lie in a flat face, which would then be all seam.
         let level = middle.foot.point[axis] + 1.5 * middle.step;
+        // Along a periodic axis the halves also meet at the sides.
+        self.bounds.lo[axis] = self.bounds.lo[axis].max(period.sides.lo[axis]);
+        self.bounds.hi[axis] = self.bounds.hi[axis].min(period.sides.hi[axis]);
         for is_upper in [false, true] {
             let is_own = |point: [f64; D]| (point[axis] >= level) == is_upper;
             let mut bounds = self.bounds;
@@ -137,7 +154,7 @@ impl<const D: usize> Block<'_, D> {
                 self.samples.iter().copied().filter(|sample| is_own(sample.foot.point)).collect();
             let [parents, seeds] = [&self.parents, &self.seeds]
                 .map(|all| all.iter().copied().filter(|start| is_own(start.node.point)).collect());
-            Self { bounds, samples, parents, seeds }.divide(halvings - 1, share, blocks);
+            Self { bounds, samples, parents, seeds }.divide(halvings - 1, share, period, blocks);
         }
     }
 }

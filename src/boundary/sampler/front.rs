@@ -12,11 +12,11 @@ use rand::{RngExt, SeedableRng};
 use super::room::{Nodes, Obstacles, Room};
 use crate::Error;
 use crate::boundary::context::{BoundaryNode, Context, Site};
-use crate::geometry::Cuboid;
 use crate::geometry::surface::Foot;
 use crate::geometry::vector::{
     add_scaled, basis_across, distance, distance_squared, lesser, sub, unit, without,
 };
+use crate::geometry::{Ball, Cuboid};
 use crate::util::parallel;
 
 /// How far from its parent a candidate is, over the room that it needs. It gives about one node to a square step.
@@ -87,7 +87,7 @@ pub(super) struct Front<'a, const D: usize> {
 impl<'a, const D: usize> Front<'a, D> {
     pub(super) fn new(shared: &'a Shared<'a, D>, block: Cuboid<D>, number: usize) -> Self {
         let Context { boundary, settings, .. } = shared.context;
-        let nodes = Nodes::new(block.clipped(&boundary.bounds));
+        let nodes = Nodes::new(block.clipped(&boundary.bounds), boundary.period);
         let harvest = Harvest { nodes, parents: Vec::new(), seeds: Vec::new() };
         let random = Xoshiro256PlusPlus::seed_from_u64(settings.seed ^ (number as u64) << 40);
         let (waiting, near, rooms) = Default::default();
@@ -150,9 +150,12 @@ impl<'a, const D: usize> Front<'a, D> {
     ) -> Result<(), Error> {
         let (centre, mut is_unfinished) = (parent.node.point, false);
         let radius = 1.08 * (STRIDE + 1.0) * Room::FACE.reach(&parent.node);
+        let period = &self.shared.context.boundary.period;
+        let (is_across, near_by) =
+            (period.crosses(Ball::new(centre, radius)), |point| period.nearest(point, centre));
         self.near.clear();
         for nodes in self.shared.earlier.iter().copied().chain([&self.harvest.nodes]) {
-            nodes.any(centre, radius, &mut |old| {
+            nodes.any(Ball::new(centre, radius), &mut |old| {
                 self.near.push(*old);
                 false
             });
@@ -166,25 +169,29 @@ impl<'a, const D: usize> Front<'a, D> {
                 continue;
             }
             let site = match foreseen.as_mut().and_then(|sites| sites[turn].take()) {
-                Some(site) => site.filter(|site| self.seems_free(site.node.point)),
+                Some(site) => site.filter(|site| self.seems_free(near_by(site.node.point))),
                 None => {
-                    match self.project(parent, guess).filter(|foot| self.seems_free(foot.point)) {
+                    match self
+                        .project(parent, guess)
+                        .filter(|foot| self.seems_free(near_by(foot.point)))
+                    {
                         Some(foot) => self.site(parent, foot)?,
                         None => None,
                     }
                 }
             };
             let Some(site @ Site { node, .. }) = &site else { continue };
-            let is_free = if distance(node.point, centre) + Room::FACE.reach(node) <= radius {
-                !self.near.iter().any(|old| Room::FACE.is_taken(node, old))
-            } else {
-                self.is_free(node)
-            };
+            let is_free =
+                if !is_across && distance(node.point, centre) + Room::FACE.reach(node) <= radius {
+                    !self.near.iter().any(|old| Room::FACE.is_taken(node, old))
+                } else {
+                    self.is_free(node)
+                };
             if is_free && !self.is_within(node) {
                 is_unfinished = true;
             } else if is_free && self.accept(site)? {
                 self.near.push(*node);
-                self.rooms.push(room(node));
+                self.rooms.push((near_by(node.point), room(node).1));
             }
         }
         self.harvest.parents.extend(is_unfinished.then_some(*parent));
@@ -221,15 +228,15 @@ impl<'a, const D: usize> Front<'a, D> {
         Start { node, foot: near }: &Start<D>,
         mut guess: [f64; D],
     ) -> Option<Foot<D>> {
-        let room = Room::FACE.reach(node);
+        let (boundary, room) = (self.shared.context.boundary, Room::FACE.reach(node));
         for _ in 0..3 {
-            let foot =
-                self.shared.context.boundary.closest(near.sheet, guess, node.step, Some(near))?;
-            let chord = distance(foot.point, node.point);
+            let foot = boundary.closest_onward(near, guess, node.step)?;
+            let point = boundary.period.nearest(foot.point, guess);
+            let chord = distance(point, node.point);
             if chord >= LEAST_STRIDE * room {
                 return Some(foot);
             }
-            guess = add_scaled(node.point, STRIDE * room, unit(sub(foot.point, node.point)));
+            guess = add_scaled(node.point, STRIDE * room, unit(sub(point, node.point)));
             if chord < 0.3 * room {
                 break;
             }
@@ -251,10 +258,10 @@ impl<'a, const D: usize> Front<'a, D> {
         if !obstacles.admit(&site.node, site.faces.len()) {
             return Ok(false);
         }
-        self.harvest.nodes.insert(site.node.point, site.node);
+        self.harvest.nodes.insert(site.node);
         self.waiting.extend(Start::all_of(context, site));
         let limit = context.settings.max_nodes;
-        if self.harvest.nodes.values.len().is_multiple_of(BATCH)
+        if self.harvest.nodes.tree.values.len().is_multiple_of(BATCH)
             && count.fetch_add(BATCH, Relaxed) > limit
         {
             return Err(Error::TooManyNodes { estimate: None, limit });

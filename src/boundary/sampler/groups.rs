@@ -94,10 +94,14 @@ impl<'a, const D: usize> Groups<'a, D> {
         self.boundary.group(face, point).is_some_and(|group| self.counts[group as usize] == 0)
     }
 
-    /// The groups without nodes that the `faces` at `point` are in.
-    fn empty_among(&self, faces: &[Face<D>], point: [f64; D]) -> BTreeSet<u32> {
-        let is_empty =
-            |face: &&Face<D>| self.is_empty(face, point) && !self.boundary.is_shadowed(face, faces);
+    /// The groups without nodes that `node` could be in, by its `faces`.
+    fn empty_among(&self, faces: &[Face<D>], node: &BoundaryNode<D>) -> BTreeSet<u32> {
+        let point = node.point;
+        let is_empty = |face: &&Face<D>| {
+            face.is_interface() == node.is_interface()
+                && self.is_empty(face, point)
+                && !self.boundary.is_shadowed(face, faces)
+        };
         faces.iter().filter(is_empty).filter_map(|face| self.boundary.group(face, point)).collect()
     }
 
@@ -105,7 +109,7 @@ impl<'a, const D: usize> Groups<'a, D> {
     pub(super) fn share_edges(&mut self, sites: &[&Site<D>], nodes: &mut [BoundaryNode<D>]) {
         for (site, node) in sites.iter().zip(nodes) {
             if let Some(own) = node.group.filter(|&own| self.counts[own as usize] > 1)
-                && let Some(empty) = self.empty_among(&site.faces, node.point).pop_first()
+                && let Some(empty) = self.empty_among(&site.faces, node).pop_first()
             {
                 self.counts[own as usize] -= 1;
                 (node.group, self.counts[empty as usize]) = (Some(empty), 1);
@@ -121,11 +125,15 @@ impl<'a, const D: usize> Groups<'a, D> {
         nodes: &mut Vec<BoundaryNode<D>>,
         obstacles: &Obstacles<D>,
     ) {
-        for group in self.empty_among(faces, node.point) {
+        let image = |old: &BoundaryNode<D>| BoundaryNode {
+            point: self.boundary.period.nearest(old.point, node.point),
+            ..*old
+        };
+        for group in self.empty_among(faces, &node) {
             self.misses[group as usize] += 1;
             if self.misses[group as usize] <= TRIES
                 && obstacles.admit(&node, faces.len())
-                && !nodes.iter().any(|old| Room::CORNER.is_taken(&node, old))
+                && !nodes.iter().any(|old| Room::CORNER.is_taken(&node, &image(old)))
             {
                 nodes.push(BoundaryNode { group: Some(group), ..node });
                 self.counts[group as usize] = 1;

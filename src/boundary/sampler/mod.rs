@@ -45,10 +45,7 @@ pub(super) fn place<const D: usize>(
         &Vec::from_iter(others.map(|at| given[at]).chain(fixed.iter().copied())),
     );
 
-    let mut stops = Vec::new();
-    for curve in &graph.curves {
-        stops.extend(curve.stops(LEAST / context.factors[1]).into_iter().map(|stop| (curve, stop)));
-    }
+    let stops = graph.stops(LEAST / context.factors[1]);
     let on_curves = context.each(stops.len(), 256, &|place, sites| {
         sites.extend(stops[place].0.site(context, stops[place].1)?);
         Ok(())
@@ -65,12 +62,13 @@ pub(super) fn place<const D: usize>(
     let offers = corners
         .chain(on_curves.iter().map(|site| (site, Some(Room::CURVE))))
         .chain(in_groups.iter().map(|site| (site, Some(Room::FACE))));
-    let (mut first, mut parents, mut sites) = (Nodes::new(boundary.bounds), Vec::new(), Vec::new());
+    let (mut first, mut parents, mut sites) =
+        (Nodes::new(boundary.bounds, boundary.period), Vec::new(), Vec::new());
     for (site, room) in offers {
         if room.is_none_or(|room| {
             room.is_free(&site.node, &first) && obstacles.admit(&site.node, site.faces.len())
         }) {
-            first.insert(site.node.point, site.node);
+            first.insert(site.node);
             sites.push(site);
         }
         parents.extend(Start::all_of(context, site));
@@ -79,7 +77,7 @@ pub(super) fn place<const D: usize>(
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
     // The threads share the work of freeing each list's search tree.
     let threads = context.settings.threads;
-    let lists = parallel::map_owned(threads, once(first).chain(lists), |list| list.values);
+    let lists = parallel::map_owned(threads, once(first).chain(lists), |list| list.tree.values);
     let mut nodes = pages::committed(lists.iter().map(Vec::len).sum(), threads);
     lists.into_iter().for_each(|list| nodes.extend(list));
     let offered =

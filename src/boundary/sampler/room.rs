@@ -2,14 +2,44 @@
 
 use crate::boundary::context::{BoundaryNode, Context};
 use crate::boundary::point_tree::PointTree;
-use crate::boundary::query::Boundary;
-use crate::geometry::vector::{add_scaled, distance_squared, dot, greater, lesser, norm};
-use crate::geometry::{LENIENCE, Node};
+use crate::boundary::query::{Boundary, Footing};
+use crate::geometry::vector::{add_scaled, distance_squared, dot, greater, lesser, norm, sub};
+use crate::geometry::{Ball, Cuboid, LENIENCE, Node, Period};
 
 /// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
 pub(super) const LEAST: f64 = 0.505;
 
-pub(super) type Nodes<const D: usize> = PointTree<D, BoundaryNode<D>>;
+/// Boundary nodes that can be searched.
+pub(super) struct Nodes<const D: usize> {
+    pub(super) tree: PointTree<D, BoundaryNode<D>>,
+    period: Period<D>,
+}
+
+impl<const D: usize> Nodes<D> {
+    /// They will be in about this `frame`.
+    pub(super) fn new(frame: Cuboid<D>, period: Period<D>) -> Self {
+        Self { tree: PointTree::new(frame), period }
+    }
+
+    pub(super) fn insert(&mut self, node: BoundaryNode<D>) {
+        self.tree.insert(node.point, node);
+    }
+
+    /// Whether some node or image of one that is in `ball` passes the `test`.
+    #[inline]
+    pub(super) fn any(
+        &self,
+        ball: Ball<D>,
+        test: &mut dyn FnMut(&BoundaryNode<D>) -> bool,
+    ) -> bool {
+        if !self.period.crosses(ball) {
+            return self.tree.any(ball.centre, ball.radius, test);
+        }
+        self.tree.any_image(&self.period, ball, |old, way| {
+            test(&BoundaryNode { point: add_scaled(old.point, 1.0, way), ..*old })
+        })
+    }
+}
 
 /// The distance that a new node keeps from those that face the same way.
 #[derive(Clone, Copy)]
@@ -31,8 +61,10 @@ impl Room {
     /// leaves that all the room it can.
     #[inline]
     pub(super) fn between<const D: usize>(self, a: &BoundaryNode<D>, b: &BoundaryNode<D>) -> f64 {
-        let is_alike =
-            dot(a.normal, b.normal) > self.alike && (b.group.is_some() || a.group.is_none());
+        let (cosine, is_two_sided) =
+            (dot(a.normal, b.normal), a.is_two_sided() || b.is_two_sided());
+        let is_alike = (if is_two_sided { cosine.abs() } else { cosine }) > self.alike
+            && (!b.is_interface() || a.is_interface());
         let share = if is_alike { self.share } else { LEAST };
         greater(share * lesser(a.step, b.step), LEAST * lesser(a.h, b.h))
     }
@@ -53,7 +85,7 @@ impl Room {
     }
 
     pub(super) fn is_free<const D: usize>(self, node: &BoundaryNode<D>, among: &Nodes<D>) -> bool {
-        !among.any(node.point, self.reach(node), &mut |old| self.is_taken(node, old))
+        !among.any(Ball::new(node.point, self.reach(node)), &mut |old| self.is_taken(node, old))
     }
 }
 
@@ -79,12 +111,12 @@ impl<'a, const D: usize> Obstacles<'a, D> {
     /// a boundary that runs just beside it, which would otherwise lack its condition. And none goes where
     /// faces meet in a cusp or a tangle, so that their mean normal leads nowhere.
     pub(super) fn admit(&self, node: &BoundaryNode<D>, faces: usize) -> bool {
-        let (&BoundaryNode { point, h, group, normal, .. }, boundary) = (node, self.boundary);
-        let is_beside = |by: f64| !boundary.domain.contains(add_scaled(point, by * h, normal));
-        !self
-            .fixed
-            .any(point, LENIENCE * h, &mut |old| old.conflicts_with(&Node { position: point, h }))
-            && (group.is_some() || !is_beside(LEAST) && !is_beside(-LEAST))
-            && (faces == 1 || boundary.leads_out(point, normal, h))
+        let (&BoundaryNode { point, h, footing, normal, .. }, boundary) = (node, self.boundary);
+        let is_beside = |by: f64| !boundary.contains(add_scaled(point, by * h, normal));
+        let conflicts =
+            |old: &Node<D>, way| old.conflicts_with(&Node { position: sub(point, way), h });
+        !self.fixed.any_image(&boundary.period, Ball::new(point, LENIENCE * h), conflicts)
+            && (footing != Footing::Interface || !is_beside(LEAST) && !is_beside(-LEAST))
+            && (faces == 1 || node.is_two_sided() || boundary.leads_out(point, normal, h))
     }
 }

@@ -1,9 +1,9 @@
-//! [`Geometry`]: the result of reading a geometry file, which is a polygon, a solid mesh or an open
-//! surface.
+//! [`Geometry`]: the result of reading a geometry file, which is a polygon, a solid mesh, or an open
+//! surface or curve.
 
 use super::text::has_escaped_byte;
 use crate::Warning;
-use crate::geometry::{OpenSurface, Polygon, TriangleMesh};
+use crate::geometry::{OpenCurve, OpenSurface, Polygon, TriangleMesh};
 
 /// The domain that a file describes.
 #[derive(Clone, Debug)]
@@ -14,8 +14,10 @@ pub enum Geometry {
     Polygon(Polygon),
     /// A solid, from any other mesh.
     Mesh(TriangleMesh),
-    /// Faces that end in a rim. Only [`read_surface`](super::read_surface) gives these.
+    /// Faces that end in a rim. [`read_geometry`](super::read_geometry) gives none.
     Open(OpenSurface),
+    /// Lines in the plane. Only [`read_sheet`](super::read_sheet) and [`Mesh::take_sheet`](super::Mesh::take_sheet) give these.
+    Curve(OpenCurve),
 }
 
 impl Geometry {
@@ -26,6 +28,7 @@ impl Geometry {
             Self::Polygon(polygon) => Self::Polygon(polygon.smoothed()),
             Self::Mesh(mesh) => Self::Mesh(mesh.smoothed()),
             Self::Open(surface) => Self::Open(surface.smoothed()),
+            Self::Curve(curve) => Self::Curve(curve.smoothed()),
         }
     }
 
@@ -43,6 +46,7 @@ impl Geometry {
             Self::Polygon(polygon) => (polygon.warnings(), polygon.group_names()),
             Self::Mesh(mesh) => (mesh.warnings(), mesh.group_names()),
             Self::Open(surface) => (&[][..], surface.group_names()),
+            Self::Curve(_) => return Vec::new(),
         };
         let name = names.iter().find(|name| has_escaped_byte(name)).cloned();
         own.iter().cloned().chain(name.map(|name| Warning::NotUtf8 { name })).collect()

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use super::array::Array;
 use super::mesh::MeshFile;
 use super::polygon::parts::union;
-use super::regions::{self, RegionFile};
 use super::vtk::dataset::Dataset;
 use crate::files::arrays::Elements;
-use crate::files::{Error, Geometry};
+use crate::files::{Error, Geometry, Mesh};
 
 /// A mesh, laid out as an unstructured grid of VTK.
 #[derive(Debug)]
@@ -33,17 +32,7 @@ pub struct MeshArrays {
 }
 
 impl MeshArrays {
-    /// The shape. If it `may_be_open`, faces that end in a rim are a [`Geometry::Open`].
-    pub(crate) fn geometry(&self, may_be_open: bool) -> Result<Geometry, Error> {
-        let mesh = self.mesh()?;
-        if may_be_open { mesh.into_surface(self.flat_is_planar) } else { mesh.into_domain() }
-    }
-
-    pub(crate) fn regions(&self) -> Result<RegionFile, Error> {
-        regions::of_mesh(self.mesh()?)
-    }
-
-    fn mesh(&self) -> Result<MeshFile, Error> {
+    pub(crate) fn to_mesh(&self) -> Result<Mesh, Error> {
         if !(1..=3).contains(&self.dimension)
             || !self.coordinates.len().is_multiple_of(self.dimension)
         {
@@ -66,7 +55,8 @@ impl MeshArrays {
             dataset.cell_data.append("group", Array::of_elements(groups.clone(), None))?;
         }
         dataset.group_names = self.group_names.clone();
-        super::mesh::vtk::of_dataset(dataset).map(MeshFile::Cells)
+        let file = MeshFile::Cells(super::mesh::vtk::of_dataset(dataset)?);
+        Ok(Mesh { file, path: None, flat_is_planar: self.flat_is_planar })
     }
 }
 
@@ -82,6 +72,7 @@ impl Array {
             Elements::Strings(strings) => return Self::Strings(strings),
             Elements::F64(values) => values,
             Elements::U8(values) => values.into_iter().map(f64::from).collect(),
+            Elements::I8(values) => values.into_iter().map(f64::from).collect(),
             Elements::I32(values) => values.into_iter().map(f64::from).collect(),
             Elements::I64(values) => values.into_iter().map(|value| value as f64).collect(),
         };

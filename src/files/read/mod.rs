@@ -1,4 +1,5 @@
-//! Reads geometry and tables of points, in the format that a file's extension names.
+//! Reads geometry and tables of points, in the format that a file's extension names. After that may come
+//! `.gz`, for a gzipped file.
 //!
 //! Crates parse CSV fields, XML, JSON, HDF5, zip archives and compressed blocks. The mesh and WKT
 //! parsers are our own: the crates for these formats do not give the place of a fault, and each
@@ -6,6 +7,7 @@
 
 mod array;
 pub(crate) mod cad;
+mod editing;
 mod geometry;
 #[cfg(all(feature = "cli", not(test)))]
 mod in_memory;
@@ -27,7 +29,10 @@ mod words;
 use std::fs::File;
 use std::path::Path;
 
-use super::Error;
+use flate2::read::MultiGzDecoder;
+
+use super::{Cause, Error};
+pub use editing::Mesh;
 pub use geometry::Geometry;
 #[cfg(all(feature = "cli", not(test)))]
 pub use in_memory::MeshArrays;
@@ -81,6 +86,34 @@ pub(crate) fn parse_surface(bytes: &[u8], extension: &str) -> Result<Geometry, E
     match MeshFile::parse(bytes, extension)? {
         Some(mesh) => mesh.into_surface(matches!(extension, "msh" | "vtu")),
         None => parse_geometry(bytes, extension),
+    }
+}
+
+/// Reads a curve or a sheet for [`Fill::crack`](crate::Fill::crack) or [`Fill::embed`](crate::Fill::embed).
+///
+/// The faces of a mesh give a [`Geometry::Open`]. A [`Geometry::Curve`] comes from the lines of a mesh, of WKT or of
+/// GeoJSON, and from a table of points, in which a blank line starts the next line.
+///
+/// ```
+/// use nodefill::files::{Geometry, read_sheet};
+/// use nodefill::{Ball, Fill};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("fault.wkt");
+/// std::fs::write(&path, "LINESTRING (-2 0, 2 0.5)")?;
+/// let Geometry::Curve(fault) = read_sheet(&path)? else { unreachable!() };
+/// let nodes = Fill::new(Ball::new([0.0; 2], 1.0), 0.1).embed("fault", fault).run()?;
+/// assert_eq!(nodes.group_names(), ["surface", "fault"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_sheet(path: impl AsRef<Path>) -> Result<Geometry, Error> {
+    read_shapes(path.as_ref(), parse_sheet)
+}
+
+pub(crate) fn parse_sheet(bytes: &[u8], extension: &str) -> Result<Geometry, Error> {
+    match MeshFile::parse_with_lines(bytes, extension)? {
+        Some(mesh) => mesh.into_sheet(),
+        None => polygon::lines::parse(bytes, extension),
     }
 }
 
@@ -191,6 +224,29 @@ pub fn parse_spacings(bytes: &[u8], extension: &str) -> Result<Table, Error> {
     table::parse(bytes, known(extension, TABLE_EXTENSIONS)?, Purpose::Spacings)
 }
 
+/// The extension that names the format of the file at `path`, and whether `.gz` follows it.
+pub(crate) fn format_of(path: &Path) -> (String, bool) {
+    let is_gzipped = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+    let plain = if is_gzipped { Path::new(path.file_stem().unwrap_or_default()) } else { path };
+    (plain.extension().unwrap_or_default().to_string_lossy().into_owned(), is_gzipped)
+}
+
+/// What the gzipped `bytes` unpack to, unless that is more than `limit`.
+fn gunzip(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>, Error> {
+    // Browsers unpack a download and keep its name.
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    read_within(MultiGzDecoder::new(&bytes[..]), bytes.len() as u64, limit).map_err(|error| {
+        match error.cause() {
+            Cause::Io(cause) => {
+                Error::content(format!("it cannot be unpacked as gzip; is it cut off? ({cause})"))
+            }
+            _ => error,
+        }
+    })
+}
+
 /// `extension` as it is spelt in `list`.
 fn known(extension: &str, list: &'static [&'static str]) -> Result<&'static str, Error> {
     let found = list.iter().find(|known| known.eq_ignore_ascii_case(extension));
@@ -205,9 +261,10 @@ fn read<T>(
 ) -> Result<T, Error> {
     let attempt = || {
         let file = File::open(path)?;
-        let extension = known(&path.extension().unwrap_or_default().to_string_lossy(), extensions)?;
-        let size = file.metadata()?.len();
-        parse(&read_within(file, size, limit)?, extension)
+        let (extension, is_gzipped) = format_of(path);
+        let (extension, size) = (known(&extension, extensions)?, file.metadata()?.len());
+        let bytes = read_within(file, size, limit)?;
+        parse(&if is_gzipped { gunzip(bytes, limit)? } else { bytes }, extension)
     };
     attempt().map_err(|error| error.in_file(path))
 }

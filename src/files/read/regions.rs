@@ -101,12 +101,15 @@ pub(crate) fn parse_regions(bytes: &[u8], extension: &str) -> Result<RegionFile,
     }
 }
 
-pub(super) fn of_mesh(mesh: MeshFile) -> Result<RegionFile, Error> {
+pub(super) fn of_mesh(mut mesh: MeshFile) -> Result<RegionFile, Error> {
     if let MeshFile::Model(model) = mesh {
         let regions = model.bodies()?;
         return of_shapes(Some(model.whole(false)?), regions);
     }
     let regions = mesh.by_group()?.into_iter().map(closed).collect::<Result<_, _>>()?;
+    if let MeshFile::Cells(cells) = &mut mesh {
+        cells.has_regions = true;
+    }
     // Read as one mesh, a solid within another would be a cavity.
     of_shapes(mesh.is_filled().then(|| mesh.into_domain()).transpose()?, regions)
 }

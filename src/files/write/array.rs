@@ -11,6 +11,8 @@ pub(super) struct Array<'a> {
     pub(super) rows: usize,
     /// The values in a row, or `None` for an array with one axis.
     pub(super) width: Option<usize>,
+    /// The length of a third axis, if it has one.
+    pub(super) depth: Option<usize>,
     pub(super) values: Values<'a>,
 }
 
@@ -27,6 +29,7 @@ type Run<'a> = dyn Fn(usize, &mut [i64]) + 'a;
 #[derive(Clone, Copy)]
 pub(super) enum Integer {
     U8,
+    I8,
     I32,
     I64,
 }
@@ -40,7 +43,13 @@ impl Integer {
 
 impl<'a> Array<'a> {
     pub(super) fn floats(name: &str, values: &'a [f64]) -> Self {
-        Self { name: name.into(), rows: values.len(), width: None, values: Values::Floats(values) }
+        Self {
+            name: name.into(),
+            rows: values.len(),
+            width: None,
+            depth: None,
+            values: Values::Floats(values),
+        }
     }
 
     pub(super) fn integers(
@@ -55,7 +64,7 @@ impl<'a> Array<'a> {
             }
         };
         let values = Values::Integers(integer, Box::new(run));
-        Self { name: name.into(), rows, width: None, values }
+        Self { name: name.into(), rows, width: None, depth: None, values }
     }
 
     /// The same values, `width` to a row.
@@ -64,12 +73,16 @@ impl<'a> Array<'a> {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.rows * self.width.unwrap_or(1)
+        self.shape().iter().product()
+    }
+
+    pub(super) fn shape(&self) -> Vec<usize> {
+        [self.rows].into_iter().chain(self.width).chain(self.depth).collect()
     }
 
     pub(super) fn bytes(&self) -> u64 {
         let size = match self.values {
-            Values::Integers(Integer::U8, _) => 1,
+            Values::Integers(Integer::U8 | Integer::I8, _) => 1,
             Values::Integers(Integer::I32, _) => 4,
             _ => 8,
         };
@@ -91,7 +104,9 @@ impl<'a> Array<'a> {
                 };
                 stream(out, len, &run, f64::to_le_bytes)
             }
-            Values::Integers(Integer::U8, run) => stream(out, len, run, |x| [x as u8]),
+            Values::Integers(Integer::U8 | Integer::I8, run) => {
+                stream(out, len, run, |x| [x as u8])
+            }
             Values::Integers(Integer::I32, run) => {
                 stream(out, len, run, |x| (x as i32).to_le_bytes())
             }

@@ -3,18 +3,14 @@
 
 use super::array::{Array, Integer};
 use crate::kd_tree::Stencils;
-use crate::nodes::Parts;
 use crate::nodes::piece::{Links, Piece};
+use crate::nodes::{NONE, Parts};
 use crate::{Kind, NodeSet};
 
 /// These two are indexed by the number that stands for a kind in the binary formats, which is its
 /// place in [`Kind`].
 pub(crate) const KINDS: [Kind; 4] = [Kind::Interior, Kind::Boundary, Kind::Ghost, Kind::Interface];
 pub(crate) const KIND_NAMES: [&str; 4] = ["interior", "boundary", "ghost", "interface"];
-
-pub(crate) fn axis_name(axis: usize) -> String {
-    ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
-}
 
 /// A value for each node that the caller supplies.
 #[derive(Clone, Debug)]
@@ -34,7 +30,11 @@ pub(super) struct NodeColumns<'a> {
     pub(super) region_names: &'a [String],
     pub(super) parts: Option<&'a Parts>,
     stencils: Option<&'a Stencils>,
-    other_stencils: &'a [Vec<u32>],
+    other_stencils: &'a Stencils,
+    pub(super) period: Option<&'a [f64]>,
+    /// Empty without existing nodes.
+    sources: &'a [u32],
+    pub(super) has_interfaces: bool,
     pub(super) has_ghosts: bool,
     /// Present if the nodes are one rank's piece. Files then have ids in place of the nodes' numbers.
     pub(super) links: Option<&'a Links>,
@@ -93,6 +93,10 @@ impl<'a> NodeColumns<'a> {
             group_names: nodes.group_names(),
             region_names: nodes.region_names(),
             other_stencils: &nodes.other_stencils,
+            period: nodes.period.is_some().then_some(&nodes.period.lengths),
+            sources: &nodes.sources,
+            has_interfaces: !nodes.region_names().is_empty()
+                || nodes.roles.as_ref().is_some_and(|roles| roles.has_interfaces),
             parts: nodes.parts(),
             stencils: nodes.stencils(),
             has_ghosts: !nodes.ghost_links().is_empty(),
@@ -145,7 +149,7 @@ impl<'a> NodeColumns<'a> {
     pub(super) fn names(&self) -> Vec<(&'static str, Vec<&'a str>)> {
         let listed = |names: &'a [String]| names.iter().map(String::as_str).collect();
         let mut lists =
-            vec![("kind_names", KIND_NAMES[..3 + usize::from(self.has_regions())].to_vec())];
+            vec![("kind_names", KIND_NAMES[..3 + usize::from(self.has_interfaces)].to_vec())];
         lists.extend(self.normals.map(|_| ("group_names", listed(self.group_names))));
         lists.extend(self.has_regions().then(|| ("region_names", listed(self.region_names))));
         lists
@@ -181,21 +185,37 @@ impl<'a> NodeColumns<'a> {
             arrays.push(self.references("boundary_of", self.len(), |node| nodes.boundary_of(node)));
         }
         arrays.extend(self.parts.map(|parts| self.labels("part", |node| Some(parts.of(node)))));
+        // A field may have this name too, as the source term of an equation does. It then takes the place.
+        if !self.sources.is_empty() && self.fields.iter().all(|field| field.name != "source") {
+            let sources = self.sources;
+            arrays.push(self.labels("source", |node| {
+                (sources[node] != NONE).then_some(sources[node] as usize)
+            }));
+        }
         arrays.extend(self.fields.iter().map(|field| Array::floats(&field.name, field.values)));
         arrays
     }
 
-    /// The stencils, and the ranges and halos of parts or ranks.
+    /// The period, the stencils, and the ranges and halos of parts or ranks.
     pub(super) fn links(&self) -> Vec<Array<'a>> {
-        let mut arrays = Vec::from_iter(self.stencils.map(|stencils| {
-            let all = stencils.as_slice();
-            self.references("stencils", all.len(), |index| Some(all[index] as usize))
-                .in_rows_of(stencils.size())
-        }));
-        if let others @ [first, ..] = self.other_stencils {
-            let (size, name) = (first.len(), "other_stencils");
-            let member = move |index: usize| Some(others[index / size][index % size] as usize);
-            arrays.push(self.references(name, others.len() * size, member).in_rows_of(size));
+        let mut arrays =
+            Vec::from_iter(self.period.map(|lengths| Array::floats("period", lengths)));
+        let others = Some(self.other_stencils).filter(|others| !others.nodes.is_empty());
+        for (prefix, stencils) in [("", self.stencils), ("other_", others)] {
+            let Some(&Stencils { size, ref nodes, ref shifts }) = stencils else { continue };
+            let members = self.references(&format!("{prefix}stencils"), nodes.len(), |at| {
+                Some(nodes[at] as usize)
+            });
+            let members = members.in_rows_of(size);
+            let (rows, width) = (members.rows, members.width);
+            arrays.push(members);
+            if self.period.is_some() {
+                let all =
+                    Array::integers(&format!("{prefix}stencil_shifts"), rows, Integer::I8, |at| {
+                        shifts[at].into()
+                    });
+                arrays.push(Array { width, depth: Some(self.dimension), ..all });
+            }
         }
         if let Some(links @ Links { rank_offsets, halo_ids, halo_coordinates, .. }) = self.links {
             let ids = |name, ids: &'a [u64]| {

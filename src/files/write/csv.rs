@@ -3,8 +3,9 @@
 
 use std::io::{self, Write};
 
-use super::columns::{KIND_NAMES, NodeColumns, axis_name};
+use super::columns::{KIND_NAMES, NodeColumns};
 use super::escape;
+use crate::util::wording::axis_name;
 
 pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{}", header(columns).join(","))?;

@@ -25,7 +25,8 @@ pub(super) fn write(columns: &NodeColumns, out: &mut dyn Write) -> io::Result<()
     let is_on_boundary = |&node: &usize| KIND_NAMES[columns.nodes.kind(node)] == "boundary";
     let boundary: Vec<usize> = (0..columns.len()).filter(is_on_boundary).collect();
     let own = medusa_arrays(columns, &boundary);
-    let interface = (0..columns.len()).filter(|&node| columns.nodes.other_region(node).is_some());
+    let interface =
+        (0..columns.len()).filter(|&node| KIND_NAMES[columns.nodes.kind(node)] == "interface");
     let normal = |node: usize| {
         &columns.normals.unwrap_or_default()[node * columns.dimension..][..columns.dimension]
     };
@@ -62,6 +63,7 @@ fn medusa_arrays<'a>(columns: &'a NodeColumns, boundary: &'a [usize]) -> [Array<
         name: name.into(),
         rows: dimension,
         width: Some(width),
+        depth: None,
         values: Values::ComputedFloats(value),
     };
     let position = move |at: usize| columns.positions[at % len * dimension + at / len];
@@ -85,10 +87,11 @@ fn fill(dataset: &mut DatasetBuilder, array: &Array) -> io::Result<()> {
     let datatype = match array.values {
         Values::Floats(_) | Values::ComputedFloats(_) => hdf5_pure::make_f64_type(),
         Values::Integers(Integer::U8, _) => hdf5_pure::make_u8_type(),
+        Values::Integers(Integer::I8, _) => hdf5_pure::make_i8_type(),
         Values::Integers(Integer::I32, _) => hdf5_pure::make_i32_type(),
         Values::Integers(Integer::I64, _) => hdf5_pure::make_i64_type(),
     };
-    let shape: Vec<u64> = [array.rows].into_iter().chain(array.width).map(|n| n as u64).collect();
+    let shape: Vec<u64> = array.shape().into_iter().map(|n| n as u64).collect();
     let mut bytes = Vec::with_capacity(array.bytes() as usize);
     array.write(&mut bytes)?;
     dataset.with_shape(&shape).with_raw_data(datatype, bytes, shape.iter().product());

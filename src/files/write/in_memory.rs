@@ -5,6 +5,7 @@ use super::columns::NodeColumns;
 use crate::NodeSet;
 use crate::distributed::Piece;
 use crate::files::arrays::{Elements, NamedArray};
+use crate::kd_tree::Stencils;
 
 /// Those of NPZ, and the `cell` and `thread` of VTU.
 pub(crate) fn into_arrays<const D: usize>(mut nodes: NodeSet<D>) -> Vec<NamedArray> {
@@ -12,11 +13,14 @@ pub(crate) fn into_arrays<const D: usize>(mut nodes: NodeSet<D>) -> Vec<NamedArr
     let stencils = nodes.stencils.take_if(|_| is_narrow);
     let mut arrays = labels(&NodeColumns::new(&nodes, &[]));
     arrays.extend(floats(nodes));
-    arrays.extend(stencils.map(|stencils| {
+    if let Some(Stencils { size, nodes, shifts }) = stencils {
         // This reuses the allocation.
-        let members = stencils.nodes.into_iter().map(|node| node as i32).collect();
-        NamedArray::new("stencils", Some(stencils.size), Elements::I32(members))
-    }));
+        let members = nodes.into_iter().map(|node| node as i32).collect();
+        arrays.push(NamedArray::new("stencils", Some(size), Elements::I32(members)));
+        if !shifts.is_empty() {
+            arrays.push(NamedArray::new("stencil_shifts", Some(size * D), Elements::I8(shifts)));
+        }
+    }
     arrays
 }
 
@@ -38,6 +42,9 @@ fn floats<const D: usize>(nodes: NodeSet<D>) -> Vec<NamedArray> {
     };
     let h = NamedArray::new("h", None, Elements::F64(nodes.spacings));
     let mut arrays = vec![vectors("positions", nodes.positions), h];
+    if nodes.period.is_some() {
+        arrays.push(NamedArray::new("period", None, Elements::F64(nodes.period.lengths.into())));
+    }
     arrays.extend(nodes.roles.map(|roles| vectors("normals", roles.normals)));
     arrays
 }
@@ -62,8 +69,13 @@ fn integers(array: &Array) -> Option<NamedArray> {
     });
     let values = match integer {
         Integer::U8 => Elements::U8(values.map(|value| value as u8).collect()),
+        Integer::I8 => Elements::I8(values.map(|value| value as i8).collect()),
         Integer::I32 => Elements::I32(values.map(|value| value as i32).collect()),
         Integer::I64 => Elements::I64(values.collect()),
     };
-    Some(NamedArray::new(&array.name, array.width, values))
+    Some(NamedArray::new(
+        &array.name,
+        array.width.map(|width| width * array.depth.unwrap_or(1)),
+        values,
+    ))
 }

@@ -3,18 +3,21 @@
 
 use std::path::Path;
 
-use super::columns::{Field, NodeColumns, axis_name};
+use super::columns::{Field, NodeColumns};
 use super::{Batch, csv, hdf5, numpy, vtu};
 use crate::NodeSet;
 use crate::files::Error;
-use crate::util::wording::counted;
+use crate::util::wording::{axis_name, counted};
 
 /// Array names that the formats use, besides the axes, and that a field may not have.
 const RESERVED_NAMES: &str = "positions h kind kind_names normals group group_names part \
                               part_offsets halos halo_offsets stencils boundary_of cell thread";
 
 /// Further reserved names if there are regions.
-const REGION_NAMES: &str = "region other_region region_names other_stencils interface_normals";
+const REGION_NAMES: &str = "region other_region region_names other_stencils";
+
+/// Further reserved names if the nodes are periodic.
+const PERIODIC_NAMES: &str = "period stencil_shifts other_stencil_shifts";
 
 /// Further reserved names in a rank's piece.
 const PIECE_NAMES: &str = "id ids rank rank_offsets halo_ids halo_owners halo_positions";
@@ -123,9 +126,12 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
     // A reader of these two would take the next axis for a coordinate too.
     let axes =
         columns.dimension.max(3) + usize::from(matches!(format, NodeFormat::Csv | NodeFormat::Vtu));
-    let taken = RESERVED_NAMES.split(' ').any(|reserved| reserved == name)
-        || (columns.has_regions() && REGION_NAMES.split(' ').any(|reserved| reserved == name))
-        || (columns.links.is_some() && PIECE_NAMES.split(' ').any(|reserved| reserved == name))
+    let is_among = |names: &str| names.split(' ').any(|reserved| reserved == name);
+    let taken = is_among(RESERVED_NAMES)
+        || (columns.has_regions() && is_among(REGION_NAMES))
+        || (columns.has_interfaces && name == hdf5::INTERFACE_NORMALS)
+        || (columns.period.is_some() && is_among(PERIODIC_NAMES))
+        || (columns.links.is_some() && is_among(PIECE_NAMES))
         || (0..axes).any(|number| axis_name(number) == axis)
         || columns.fields[..number].iter().any(|earlier| earlier.name == *name);
     if format == NodeFormat::Npy {

@@ -20,10 +20,11 @@ pub(super) fn write_npy(array: &Array, out: &mut dyn Write) -> io::Result<()> {
     let dtype = match array.values {
         Values::Floats(_) | Values::ComputedFloats(_) => "<f8",
         Values::Integers(Integer::U8, _) => "|u1",
+        Values::Integers(Integer::I8, _) => "|i1",
         Values::Integers(Integer::I32, _) => "<i4",
         Values::Integers(Integer::I64, _) => "<i8",
     };
-    write_header(dtype, array.rows, array.width, out)?;
+    write_header(dtype, &array.shape(), out)?;
     array.write(out)
 }
 
@@ -57,7 +58,7 @@ fn start_member(
 /// Writes an array of fixed-width UTF-32 strings, which loads without pickle.
 fn write_strings(strings: &[impl AsRef<str>], out: &mut dyn Write) -> io::Result<()> {
     let width = strings.iter().map(|text| text.as_ref().chars().count()).fold(1, usize::max);
-    write_header(&format!("<U{width}"), strings.len(), None, out)?;
+    write_header(&format!("<U{width}"), &[strings.len()], out)?;
     for text in strings {
         let padded = text.as_ref().chars().chain(std::iter::repeat('\0')).take(width);
         out.write_all(&padded.flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<_>>())?;
@@ -65,13 +66,9 @@ fn write_strings(strings: &[impl AsRef<str>], out: &mut dyn Write) -> io::Result
     Ok(())
 }
 
-fn write_header(
-    dtype: &str,
-    rows: usize,
-    width: Option<usize>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let shape = width.map_or(format!("({rows},)"), |width| format!("({rows}, {width})"));
+fn write_header(dtype: &str, shape: &[usize], out: &mut dyn Write) -> io::Result<()> {
+    let lengths: Vec<_> = shape.iter().map(usize::to_string).collect();
+    let shape = format!("({}{})", lengths.join(", "), if shape.len() == 1 { "," } else { "" });
     let entries = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {shape}, }}");
     let preamble = MAGIC.len() + size_of::<u16>();
     let length = (preamble + entries.len() + 1).next_multiple_of(ALIGNMENT) - preamble;

@@ -8,8 +8,9 @@ use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
 use super::array::{Array, Integer, Values};
-use super::columns::{NodeColumns, axis_name};
+use super::columns::NodeColumns;
 use super::escape;
+use crate::util::wording::axis_name;
 
 /// VTK's number for the cell type.
 const VERTEX: i64 = 1;
@@ -144,7 +145,13 @@ fn components<'a>(
         let (node, axis) = (index / width, first + index % width);
         if axis < dimension { vectors[node * dimension + axis] } else { 0.0 }
     }));
-    Array { name: name.into(), rows: columns.len(), width: (width > 1).then_some(width), values }
+    Array {
+        name: name.into(),
+        rows: columns.len(),
+        width: (width > 1).then_some(width),
+        depth: None,
+        values,
+    }
 }
 
 fn write_section<'a>(
@@ -161,6 +168,7 @@ fn type_of(array: &Array) -> &'static str {
     match array.values {
         Values::Floats(_) | Values::ComputedFloats(_) => "Float64",
         Values::Integers(Integer::U8, _) => "UInt8",
+        Values::Integers(Integer::I8, _) => "Int8",
         Values::Integers(Integer::I32, _) => "Int32",
         Values::Integers(Integer::I64, _) => "Int64",
     }

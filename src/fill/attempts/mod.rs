@@ -12,6 +12,7 @@ use super::options::{Options, Schedule, Size};
 use super::pinned::Pinned;
 use super::problem::{Halt, Problem};
 use super::request::{FillPurpose, Request};
+use super::sides;
 use crate::geometry::{Cuboid, Node};
 use crate::{Error, NodeSet};
 
@@ -117,6 +118,10 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         if !options.surface_only && self.estimate.exceeds(factor, limit) {
             return Err(Error::TooManyNodes { estimate: Some(self.estimate.nodes(factor)), limit });
         }
+        if purpose == FillPurpose::Final && problem.period.is_some() {
+            let least = range.map_or(self.request.bounds.radius(), |range| range.least);
+            sides::check_match(&problem, self.request.partition, least)?;
+        }
         let pinned = Pinned::place(&problem, self.request, purpose)?;
         let mut filled = if options.surface_only {
             pinned.alone().into()
@@ -135,7 +140,15 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         if filled.count > limit {
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
-        pinned.label(&mut filled.nodes);
+        if purpose == FillPurpose::Final {
+            let NodeSet { positions, spacings, .. } = &filled.nodes;
+            sides::check_spacings(
+                problem.period,
+                positions.iter().zip(spacings).map(|(&position, &h)| Node { position, h }),
+            )?;
+        }
+        filled.nodes.period = *problem.period;
+        pinned.label(&mut filled.nodes, options);
         (filled.nodes.report.scale, filled.nodes.report.total) = (scale, start.elapsed());
         Ok(filled)
     }

@@ -10,7 +10,6 @@ use super::holes::{Buffers, Finding, Goal, HoleSearch, Query};
 use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
-use crate::geometry::Node;
 use crate::util::parallel;
 
 /// How many nodes a thread takes at a time. Each dimension makes a search about four times as long.
@@ -66,7 +65,13 @@ impl Closing {
             return Ok(Vec::new());
         }
         let problem = placement.problem;
-        let search = HoleSearch::new(problem.domain, problem.spacing, problem.lanes, Goal::Any);
+        let search = HoleSearch::new(
+            problem.domain,
+            problem.period,
+            problem.spacing,
+            problem.lanes,
+            Goal::Any,
+        );
         let mut holes = Vec::new();
         let rows = take(&mut self.suspects);
         for (row, finding) in find_holes(placement, halo, &search, &rows, query)? {
@@ -96,9 +101,7 @@ fn find_holes<const D: usize>(
     let found = halo.search(placement, pieces.len(), &|piece, reader| {
         monitor.check()?;
         let (store, mut buffers) = (reader.index().node_store(), Buffers::default());
-        let mut gather = |centre, radius: f64, nodes: &mut Vec<Node<D>>| {
-            nodes.extend(reader.within(centre, radius).map(|row| store.node(row)));
-        };
+        let mut gather = |centre, radius, nodes: &mut _| reader.gather(centre, radius, nodes);
         let mut found = Vec::new();
         for &row in pieces[piece].iter().filter(|&&row| store.h(row) > 0.0) {
             let node = store.node(row);

@@ -70,11 +70,15 @@ impl<'a, const D: usize> Coverage<'a, D> {
         placement: &mut Placement<'_, D>,
         halo: &mut dyn Halo<D>,
     ) -> Result<Option<Vec<[f64; D]>>, Halt> {
+        let period = placement.problem.period;
+        let deal = |found: Vec<[f64; D]>, halo: &dyn Halo<D>| {
+            halo.deal(found.into_iter().map(|dart| period.wrap(dart)).collect())
+        };
         if let Some(range) = self.range.take() {
             let start = Instant::now();
             let found = components::uncovered(placement, halo, range)?;
             placement.report.phases.search = start.elapsed();
-            if let Some(darts) = halo.deal(found)? {
+            if let Some(darts) = deal(found, halo)? {
                 return Ok(Some(darts));
             }
         }
@@ -83,10 +87,10 @@ impl<'a, const D: usize> Coverage<'a, D> {
         }
         let rounds = self.holes.get_or_insert_with(|| HoleRounds::new(self.options, placement));
         let found = rounds.closing.next_round(placement, halo)?;
-        let mut darts = halo.deal(found)?;
+        let mut darts = deal(found, halo)?;
         if darts.is_none() {
             let found = rounds.steep.next_round(placement, halo)?;
-            darts = halo.deal(found)?;
+            darts = deal(found, halo)?;
         }
         placement.report.phases = Phases { holes: rounds.started.elapsed(), ..rounds.phases };
         Ok(darts)

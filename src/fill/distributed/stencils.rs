@@ -3,11 +3,9 @@
 //! Ranks first send each other the nodes near their borders. A search that reached farther is found by the
 //! same check as a range query of the fill, and is repeated with the missing nodes.
 
-use std::f64::consts::PI;
-
 use super::local_nodes::{LocalNodes, PackedNode, PieceHalo};
 use super::query_check::{Missed, QueryCheck, SentNodes};
-use crate::fill::estimate::density;
+use crate::fill::estimate::stencil_radius;
 use crate::fill::finish::StencilSearch;
 use crate::fill::request::Request;
 use crate::geometry::vector::distance;
@@ -64,18 +62,18 @@ fn find<const D: usize>(
                 if is_first { Some(number as usize) } else { due.binary_search(&number).ok() }
             };
             let row_of = |node: u32| local.own_number(node as usize).and_then(row);
-            let (stencils, revision) = search.run(&local.nodes, &tree, due.len(), &row_of)?;
+            let (stencils, revision) = search.run(&local.nodes, Some(&tree), due.len(), &row_of)?;
             short.retain(|&number| row(number).is_none());
             short.extend(revision.short.iter().flat_map(|&node| local.own_number(node as usize)));
-            let mut others = local.nodes.other_stencils.clone();
-            others.retain(|stencil| row_of(stencil[0]).is_none());
-            others.extend(revision.others);
+            let mut others = local.nodes.other_stencils.sorted(&|node| row_of(node).is_none());
+            for (row, members) in revision.others.iter().enumerate() {
+                others.push(members, revision.others.shifts_of(row));
+            }
             (local.nodes.other_stencils, reaches) = (others, revision.reaches);
             match &mut local.nodes.stencils {
-                Some(all) => due
-                    .iter()
-                    .zip(stencils.iter())
-                    .for_each(|(&row, new)| all.replace(row as usize, new)),
+                Some(all) => due.iter().enumerate().for_each(|(new, &row)| {
+                    all.replace(row as usize, stencils.of(new), stencils.shifts_of(new))
+                }),
                 none => *none = Some(stencils),
             }
         }
@@ -95,7 +93,7 @@ fn find<const D: usize>(
             tree = KdTree::with_threads(&local.nodes.positions, threads)?;
         }
     }
-    sort_by(&mut local.nodes.other_stencils, |a, b| a[0].cmp(&b[0]));
+    local.nodes.other_stencils = local.nodes.other_stencils.sorted(&|_| true);
     let stencils = local.nodes.stencils.iter();
     Ok(stencils.flat_map(|all| short.iter().map(|&number| all.of(number as usize)[0])).collect())
 }
@@ -106,10 +104,8 @@ fn copy_border_nodes<const D: usize>(
     request: &Request<'_, D>,
     size: usize,
 ) -> Result<SentNodes, Error> {
-    let unit_ball =
-        (2 + D % 2..=D).step_by(2).fold([1.0, 2.0][D % 2], |all, d| all * 2.0 * PI / d as f64);
-    let radius = (size as f64 / (density(D) * unit_ball)).powf(1.0 / D as f64);
-    let margin = if request.options.visible_stencils { PLANE_MARGIN } else { 0.0 };
+    let radius = stencil_radius(D, size);
+    let margin = if request.options.has_visible_stencils() { PLANE_MARGIN } else { 0.0 };
     let (placed, ranks, reach) = (local.placed(), request.ranks, REACH * radius + margin);
     let ball = |at| local.ball(placed.start + at, reach * local.nodes.spacings[placed.start + at]);
     // A search that ran out of nodes here could not tell how far it would have gone.
@@ -140,18 +136,25 @@ fn check_queries<const D: usize>(
     sent: &mut SentNodes,
     request: &Request<'_, D>,
 ) -> Result<Option<Missed<PackedNode<D>>>, Error> {
-    let (positions, placed) = (&local.nodes.positions, local.placed());
+    let (positions, period, placed) = (&local.nodes.positions, &local.nodes.period, local.placed());
     let stencils = local.nodes.stencils.as_ref().expect("they have been found");
     let query = |query: usize| {
         let (row, reach) =
             query.checked_sub(due.len()).map_or((query, 0.0), |wider| reaches[wider]);
         let stencil = stencils.of(due[row] as usize);
         let [first, last] = [0, stencil.len() - 1].map(|place| stencil[place] as usize);
-        local.ball(first, distance(positions[first], positions[last]).max(reach))
+        let shift = stencils
+            .shifts_of(due[row] as usize)
+            .last_chunk()
+            .map_or([0; D], |shift| shift.map(i32::from));
+        local.ball(
+            first,
+            distance(positions[first], period.shifted(positions[last], shift)).max(reach),
+        )
     };
     let within = |_, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
-        for (place, (ball, _)) in balls.iter().enumerate() {
-            tree.for_each_within(ball.centre, ball.radius, |found| {
+        for (place, &(ball, _)) in balls.iter().enumerate() {
+            tree.for_each_image_within(period, ball, |found, _| {
                 if let Some(number) =
                     local.own_number(found.node).filter(|_| placed.contains(&found.node))
                 {
@@ -176,8 +179,8 @@ fn check_queries<const D: usize>(
 fn renumber<const D: usize>(local: &mut LocalNodes<D>) -> PieceHalo<D> {
     let (count, mut is_used) = (local.own_count(), vec![false; local.nodes.len()]);
     let NodeSet { stencils, other_stencils, .. } = &local.nodes;
-    for members in other_stencils.iter().chain(stencils.iter().map(|all| &all.nodes)) {
-        members.iter().for_each(|&node| is_used[node as usize] = true);
+    for all in stencils.iter().chain([other_stencils]) {
+        all.nodes.iter().for_each(|&node| is_used[node as usize] = true);
     }
     let used = (0..is_used.len()).filter(|&node| is_used[node] && local.numbers[node] >= count);
     let mut halo: Vec<_> = used.map(|node| (local.id(node), node)).collect();
@@ -185,10 +188,8 @@ fn renumber<const D: usize>(local: &mut LocalNodes<D>) -> PieceHalo<D> {
 
     let LocalNodes { nodes, numbers, .. } = local;
     halo.iter().zip(count..).for_each(|(&(_, node), number)| numbers[node] = number);
-    for members in
-        nodes.other_stencils.iter_mut().chain(nodes.stencils.iter_mut().map(|all| &mut all.nodes))
-    {
-        members.iter_mut().for_each(|node| *node = numbers[*node as usize]);
+    for all in nodes.stencils.iter_mut().chain([&mut nodes.other_stencils]) {
+        all.nodes.iter_mut().for_each(|node| *node = numbers[*node as usize]);
     }
     halo.into_iter().map(|(id, node)| (id, nodes.positions[node])).collect()
 }

@@ -53,7 +53,10 @@ impl<const D: usize> Subdomains<D> {
         attempt: &Attempt<'_, D>,
         seeds: &Seeds<D>,
     ) -> Result<Self, Error> {
-        let cells = Cells::new(seeds.nodes.iter().map(|seed| seed.position).collect())?;
+        let cells = Cells::new(
+            seeds.nodes.iter().map(|seed| seed.position).collect(),
+            *attempt.problem.period,
+        )?;
         let weights = weights(ranks.count(), attempt, seeds, &cells)?;
         let bisection = Bisection::of_cells(&weights, &cells, ranks.count());
         let (own, threads) = (ranks.own() as u32, attempt.schedule.threads);
@@ -125,14 +128,16 @@ impl<const D: usize> Subdomains<D> {
         let owner = Some(self.owners[cell as usize]).filter(|&owner| owner != DIVIDED)?;
         let enclosure = || self.cells.enclosure(cell, |other| self.owners[other as usize] != owner);
         let enclosure = self.enclosures[cell as usize].get_or_init(enclosure);
-        enclosure.encloses(Ball::new(centre, MARGIN * radius)).then_some(owner)
+        let ball = Ball::new(centre, MARGIN * radius);
+        (enclosure.encloses(ball) && !self.cells.period().crosses(ball)).then_some(owner)
     }
 
     fn add_owners(&self, ball: Ball<D>, cell: u32, Buffers { cells, ranks }: &mut Buffers) {
         self.cells.near(ball, &mut Location::in_cell(cell), cells);
         for &cell in &*cells {
             match self.owners[cell as usize] {
-                DIVIDED => self.bisection.add_owners(cell, ball, &self.cells, ranks),
+                DIVIDED => (self.cells.period().copies(ball))
+                    .for_each(|copy| self.bisection.add_owners(cell, copy, &self.cells, ranks)),
                 owner => ranks.push(owner),
             }
         }

@@ -53,7 +53,7 @@ pub(super) fn add_ghosts<const D: usize>(
             return Err(Error::TooManyNodes { estimate: None, limit });
         }
     }
-    let (layout, visible) = (options.ghost_layout, options.visible_stencils);
+    let (layout, visible) = (options.ghost_layout, options.has_visible_stencils());
     nodes.add_ghosts(&hosts, layout, visible, request.partition.domain, threads)
 }
 
@@ -65,18 +65,19 @@ fn connect<const D: usize>(
 ) -> Result<(), Error> {
     let (options, monitor) = (request.options, request.monitor);
     options.parts.map_or(Ok(()), |count| nodes.check_part_count(count))?;
-    let tree = KdTree::with_threads(&nodes.positions, threads)?;
+    let is_needed = options.parts.is_some() || !nodes.period.is_some();
+    let tree = is_needed.then(|| KdTree::with_threads(&nodes.positions, threads)).transpose()?;
     monitor.check()?;
     if let Some(size) = options.stencil {
         let search = StencilSearch::new(request, size, nodes.report.scale, threads)?;
         let (stencils, revision) =
-            search.run(nodes, &tree, nodes.len(), &|node| Some(node as usize))?;
+            search.run(nodes, tree.as_ref(), nodes.len(), &|node| Some(node as usize))?;
         (nodes.stencils, nodes.other_stencils) = (Some(stencils), revision.others);
         let faulty = search.faulty(nodes, &revision.short, nodes.len());
         let warning = faulty.map(|(first, count)| search.warning(nodes.positions[first], count));
         nodes.report.warnings.extend(warning);
     }
-    options
-        .parts
-        .map_or(Ok(()), |count| nodes.divide_into(count, tree, threads, &|| monitor.check()))
+    options.parts.zip(tree).map_or(Ok(()), |(count, tree)| {
+        nodes.divide_into(count, tree, threads, &|| monitor.check())
+    })
 }

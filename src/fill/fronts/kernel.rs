@@ -6,7 +6,7 @@
 use std::hint::black_box;
 use std::mem::take;
 
-use super::neighbourhood::{Neighbourhood, are_all_coarser};
+use super::neighbourhood::Neighbourhood;
 use super::prefetch::Prefetched;
 use crate::fill::candidates::{Rotation, Spheres};
 use crate::fill::problem::{Halt, Problem};
@@ -80,7 +80,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
             queries,
             blur: 2.0 * D as f64 * problem.spacing.rounding(),
             spheres: problem.spheres,
-            near: Neighbourhood::default(),
+            near: Neighbourhood::new(*problem.period),
             open: Vec::new(),
             growth: 0.0,
             coarse: Vec::new(),
@@ -228,7 +228,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
                 (&self.near, add_scaled(now.parent.position, now.step, rotation.turn(direction)));
             let blocks = is_within(position, now.parent.h);
             if near.newest_children().iter().any(&blocks)
-                || (!near.is_clear(number) && near.any(guard.found(), guard.node_store(), blocks))
+                || (!near.is_clear(number)
+                    && near.any(position, guard.found(), guard.node_store(), blocks))
             {
                 continue;
             }
@@ -236,12 +237,13 @@ impl<'a, const D: usize> Kernel<'a, D> {
             let (near, conflicts) =
                 (&self.near, move |other: &Node<D>| child.conflicts_with(other));
             // It is unpredictable whether the child is coarser than its parent, so that is asked last.
-            let is_refused = if near.is_clear_by(number, 1.0 + now.steepest.1) {
+            let has_conflict = if near.is_clear_by(number, 1.0 + now.steepest.1) {
                 near.newest_children().iter().any(conflicts)
             } else {
-                child.h > now.parent.h && near.any(guard.found(), guard.node_store(), conflicts)
+                child.h > now.parent.h
+                    && near.any(position, guard.found(), guard.node_store(), conflicts)
             };
-            if !is_refused {
+            if !has_conflict {
                 self.accept(guard, now, child)?;
                 self.near.add_child(child);
                 free &= !shadow;
@@ -263,7 +265,8 @@ impl<'a, const D: usize> Kernel<'a, D> {
             let position = add_scaled(now.parent.position, now.step, rotation.turn(direction));
             let ball = Ball::new(position, now.covered + 2.0 * self.blur);
             let found = guard.range_query(ball, now.placed.location.moved(now.step + self.blur));
-            let mut others = found.iter().map(|&id| store.node(id));
+            let period = self.problem.period;
+            let mut others = found.iter().map(|&id| period.nearest_node(store.node(id), position));
             if let Some(blocker) = others.clone().find(is_within(position, now.parent.h)) {
                 now.is_lowest &= now.parent.h < blocker.h;
             } else if let Some(child) = self.evaluate(now, position)?
@@ -343,7 +346,7 @@ impl<'a, const D: usize> Kernel<'a, D> {
         if is_nonlinear(&self.problem, [parent, child], change, slope)? {
             self.suspects.steep.push((placed.id, slope.max(change)));
         }
-        if is_lowest && are_all_coarser(parent, reach, found, store) {
+        if is_lowest && self.near.are_all_coarser(parent, reach, found, store) {
             self.suspects.minima.push(placed.id);
         }
         Ok(())
@@ -365,8 +368,12 @@ impl<'a, const D: usize> Kernel<'a, D> {
         least: f64,
         home: Option<u32>,
     ) -> Result<(), Halt> {
-        let refuses =
-            |other: &Node<D>| node.conflicts_with(other) || is_within(node.position, least)(other);
+        let period = self.problem.period;
+        let node = Node { position: period.wrap(node.position), ..node };
+        let refuses = |other: &Node<D>| {
+            let other = &period.nearest_node(*other, node.position);
+            node.conflicts_with(other) || is_within(node.position, least)(other)
+        };
         if self.refusers.iter().any(refuses) {
             return Ok(());
         }

@@ -7,7 +7,7 @@ use crate::fill::candidates::Spheres;
 use crate::fill::placement::Starts;
 use crate::fill::problem::{Monitor, Problem};
 use crate::fill::worker::Worker;
-use crate::geometry::{CheckedSpacing, Cuboid, Node};
+use crate::geometry::{CheckedSpacing, Cuboid, Node, Period};
 use crate::index::{Buckets, Index, NodeStore};
 use crate::util::simd::Lanes;
 
@@ -37,8 +37,14 @@ pub fn fill_line(
     let (domain, spheres, lanes) =
         (Cuboid::new([0.0], [length]), Spheres::new(12, 0).unwrap(), Lanes::detect());
     let spacing = CheckedSpacing::new(&1.0, 1.0, &domain);
-    let problem =
-        Problem { domain: &domain, spacing, spheres: &spheres, lanes, monitor: Monitor::default() };
+    let problem = Problem {
+        domain: &domain,
+        spacing,
+        period: &Period::NONE,
+        spheres: &spheres,
+        lanes,
+        monitor: Monitor::default(),
+    };
     let seeds: Vec<_> = darts.iter().map(|&x| Node { position: [x], h: 1.0 }).collect();
     let store = NodeStore::new(4 * length as usize, false).unwrap();
     let mut index = Index::new(&seeds, &domain, Buckets::Grid, lanes, store).unwrap();

@@ -5,10 +5,11 @@
 
 use std::array::{from_fn, from_mut, from_ref};
 
+use super::kernel::MOST_GROWTH;
 use crate::fill::candidates::{Rotation, Spheres, WIDE};
-use crate::geometry::Node;
-use crate::geometry::vector::{distance_squared, greater};
-use crate::index::{Found, NodeStore};
+use crate::geometry::vector::greater;
+use crate::geometry::{Ball, Domain, Node, Period};
+use crate::index::{Found, NodeStore, TILE_DIMENSIONS};
 use crate::util::simd::{Blocker, FAN, LANES, Lanes, QUAD, rounded};
 
 /// The step in units, unless a tile has chosen those.
@@ -16,6 +17,7 @@ const STEP: f64 = 4096.0;
 
 /// The list of blockers only ever grows, and is overwritten in place, which is far cheaper than pushing.
 pub(super) struct Neighbourhood<const D: usize> {
+    period: Period<D>,
     centre: [f64; D],
     /// The units in a length of one, and the step in those.
     scale: f64,
@@ -35,9 +37,10 @@ pub(super) struct Neighbourhood<const D: usize> {
     is_open: Vec<u64>,
 }
 
-impl<const D: usize> Default for Neighbourhood<D> {
-    fn default() -> Self {
+impl<const D: usize> Neighbourhood<D> {
+    pub(super) fn new(period: Period<D>) -> Self {
         Self {
+            period,
             centre: [0.0; D],
             scale: 0.0,
             step: 0.0,
@@ -50,9 +53,7 @@ impl<const D: usize> Default for Neighbourhood<D> {
             closeness: [[0; FAN]; WIDE],
         }
     }
-}
 
-impl<const D: usize> Neighbourhood<D> {
     /// Starts anew with the nodes that were `found` around the `parent` with this `id`. Its candidates lie `blur`
     /// beyond its spacing, and rounding moves them by no more than that.
     #[inline(always)]
@@ -67,7 +68,7 @@ impl<const D: usize> Neighbourhood<D> {
     ) {
         self.children.clear();
         (self.centre, self.listed) = (parent.position, 0);
-        if const { D <= 3 }
+        if const { D <= TILE_DIMENSIONS }
             && let Found::InTile(found, scale) = found
         {
             (self.scale, self.step) = (scale, (parent.h + blur) * scale);
@@ -81,7 +82,13 @@ impl<const D: usize> Neighbourhood<D> {
             );
         } else {
             (self.scale, self.step) = (STEP / (parent.h + blur), STEP);
-            self.load_exact(found.ids(), id, store);
+            // No node farther than this blocks a candidate, or conflicts with a child that the query covers.
+            let ball = Ball::new(parent.position, (2.0 + MOST_GROWTH) * (parent.h + 2.0 * blur));
+            if self.period.crosses(ball) {
+                self.load_images(found.ids(), id, ball, store);
+            } else {
+                self.load_exact(found.ids(), id, store);
+            }
         }
         self.slack = 2 * D as i16 + 3 + rounded(2.0 * blur * self.scale) as i16;
     }
@@ -98,6 +105,29 @@ impl<const D: usize> Neighbourhood<D> {
             *blocker = if id == parent { Blocker::NONE } else { near };
         }
         rest[..QUAD].fill(Blocker::NONE);
+    }
+
+    /// The same for their images in `ball`. Those of the parent are too far to matter.
+    #[inline(never)]
+    fn load_images(&mut self, ids: &[u32], parent: u32, ball: Ball<D>, store: &NodeStore<D>) {
+        self.set_len(0);
+        self.blockers[0].fill(Blocker::NONE);
+        for &id in ids.iter().filter(|&&id| id != parent) {
+            for image in self.period.images(store.position(id), &ball.bounds()) {
+                if ball.contains(image) {
+                    self.add_blocker(image);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_blocker(&mut self, position: [f64; D]) {
+        let offset = from_fn(|axis| (position[axis] - self.centre[axis]) * self.scale);
+        self.set_len(self.len + 1);
+        let added = &mut self.blockers.as_flattened_mut()[self.len - 1..][..QUAD];
+        added.fill(Blocker::NONE);
+        added[0] = Blocker::at(offset, 0.5 / self.step);
     }
 
     #[inline(always)]
@@ -122,11 +152,7 @@ impl<const D: usize> Neighbourhood<D> {
     #[inline(always)]
     pub(super) fn list_children(&mut self) {
         while let Some(child) = self.children.get(self.listed) {
-            let offset = from_fn(|axis| (child.position[axis] - self.centre[axis]) * self.scale);
-            self.set_len(self.len + 1);
-            let added = &mut self.blockers.as_flattened_mut()[self.len - 1..][..QUAD];
-            added.fill(Blocker::NONE);
-            added[0] = Blocker::at(offset, 0.5 / self.step);
+            self.add_blocker(child.position);
             self.listed += 1;
         }
     }
@@ -231,15 +257,17 @@ impl<const D: usize> Neighbourhood<D> {
         found.ids().iter().map(|&id| store.node(id)).chain(self.children.iter().copied())
     }
 
-    /// Whether any node passes the `test`.
+    /// Whether any node passes the `test`, by its image that is nearest to `point`.
     #[inline(never)]
     pub(super) fn any(
         &self,
+        point: [f64; D],
         found: Found<'_>,
         store: &NodeStore<D>,
         test: impl Fn(&Node<D>) -> bool,
     ) -> bool {
-        self.nodes(found, store).fold(false, |any, other| any | test(&other))
+        self.nodes(found, store)
+            .fold(false, |any, other| any | test(&self.period.nearest_node(other, point)))
     }
 
     /// The greatest share by which the spacing of a node within `reach` of `node` differs from its own.
@@ -251,23 +279,25 @@ impl<const D: usize> Neighbourhood<D> {
         store: &NodeStore<D>,
     ) -> f64 {
         let difference = |other: Node<D>| {
-            let is_near = distance_squared(other.position, node.position) <= reach * reach;
+            let is_near =
+                self.period.distance_squared(other.position, node.position) <= reach * reach;
             f64::from_bits((other.h - node.h).abs().to_bits() * u64::from(is_near))
         };
         self.nodes(found, store).map(difference).fold(0.0, greater) / node.h
     }
-}
 
-/// Whether every other node within `reach` of `node` that was `found` has a greater spacing.
-pub(super) fn are_all_coarser<const D: usize>(
-    node: Node<D>,
-    reach: f64,
-    found: Found<'_>,
-    store: &NodeStore<D>,
-) -> bool {
-    let is_as_fine = |&id: &u32| {
-        let squared = distance_squared(store.position(id), node.position);
-        (squared > 0.0) & (squared <= reach * reach) & (store.h(id) <= node.h)
-    };
-    !found.ids().iter().any(is_as_fine)
+    /// Whether every other node within `reach` of `node` that was `found` has a greater spacing.
+    pub(super) fn are_all_coarser(
+        &self,
+        node: Node<D>,
+        reach: f64,
+        found: Found<'_>,
+        store: &NodeStore<D>,
+    ) -> bool {
+        let is_as_fine = |&id: &u32| {
+            let squared = self.period.distance_squared(store.position(id), node.position);
+            (squared > 0.0) & (squared <= reach * reach) & (store.h(id) <= node.h)
+        };
+        !found.ids().iter().any(is_as_fine)
+    }
 }

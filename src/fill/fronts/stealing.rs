@@ -13,7 +13,6 @@ use crate::fill::placement::Starts;
 use crate::fill::problem::{Halt, Problem};
 use crate::fill::worker::Worker;
 use crate::geometry::Node;
-use crate::geometry::vector::distance;
 use crate::index::{Guard, Handle, Placed, SharedIndex};
 use crate::util::parallel;
 
@@ -64,7 +63,6 @@ pub(super) fn work<const D: usize>(
         young: Vec::new(),
         crossed: Vec::new(),
         spare: Vec::new(),
-        full: Vec::new(),
         tried: Vec::new(),
     };
     pool.serve(deques, |piece| {
@@ -103,8 +101,6 @@ struct Front<'a, const D: usize> {
     crossed: Batch,
     /// An emptied batch, kept for its allocation.
     spare: Batch,
-    /// Batches for the deques, and whether each has crossed.
-    full: Vec<(Batch, bool)>,
     /// The nodes that were expanded under the present guard.
     tried: Batch,
 }
@@ -141,14 +137,11 @@ impl<const D: usize> Front<'_, D> {
                 self.kernel.prefetch(guard, parents);
             }
             self.kernel.expand(guard, &batch)?;
+            // No node is expanded before it is published, here or by a thief.
+            guard.publish();
             self.sort_children();
             self.tried.append(&mut batch);
             self.spare = batch;
-            // No node is expanded before it is published, here or by a thief.
-            guard.publish();
-            for (batch, has_crossed) in self.full.drain(..) {
-                if has_crossed { &self.deques.later } else { &self.deques.front }.push(batch);
-            }
         }
         if !guard.refused.is_empty() {
             self.try_again(guard, &offered, darts);
@@ -164,7 +157,8 @@ impl<const D: usize> Front<'_, D> {
             batch.push(child);
             if batch.len() >= BATCH {
                 self.spare.reserve(BATCH);
-                self.full.push((replace(batch, take(&mut self.spare)), has_crossed));
+                let deque = if has_crossed { &self.deques.later } else { &self.deques.front };
+                deque.push(replace(batch, take(&mut self.spare)));
             }
         }
     }
@@ -180,10 +174,10 @@ impl<const D: usize> Front<'_, D> {
     ) {
         let is_near = |node: Node<D>| {
             let reach = |refused: &Node<D>| node.h + node.h.max(refused.h) + 2.0 * self.kernel.blur;
-            guard
-                .refused
-                .iter()
-                .any(|refused| distance(refused.position, node.position) < reach(refused))
+            let away = |refused: &Node<D>| {
+                self.kernel.problem.period.distance_squared(refused.position, node.position)
+            };
+            guard.refused.iter().any(|refused| away(refused) < reach(refused).powi(2))
         };
         self.young
             .extend(self.tried.iter().filter(|parent| is_near(guard.node_store().node(parent.id))));

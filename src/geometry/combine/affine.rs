@@ -42,14 +42,17 @@ fn image<const D: usize>(matrix: &Matrix<D>, lo: [f64; D], hi: [f64; D]) -> [[f6
 
 fn sin_cos(angle: f64) -> Result<(f64, f64), Error> {
     if angle.is_finite() {
-        Ok(angle.sin_cos())
+        // A right angle is exact, so that faces across an axis stay so.
+        let (sin, cos) = angle.sin_cos();
+        let is_right = sin.abs().min(cos.abs()) < 2.0 * f64::EPSILON * angle.abs().min(100.0);
+        Ok(if is_right { (sin.round(), cos.round()) } else { (sin, cos) })
     } else {
         Err(Error::option("angle", format!("{angle} is not finite")))
     }
 }
 
 impl<const D: usize> Affine<D> {
-    pub(super) fn translation(offset: [f64; D]) -> Self {
+    pub(crate) fn translation(offset: [f64; D]) -> Self {
         Self { offset, ..Self::rotation(diagonal([1.0; D])) }
     }
 
@@ -57,7 +60,7 @@ impl<const D: usize> Affine<D> {
         Self { matrix, inverse: transposed(&matrix), offset: [0.0; D], stretch: 1.0, shrink: 1.0 }
     }
 
-    pub(super) fn rotation_in([from, to]: [usize; 2], angle: f64) -> Result<Self, Error> {
+    pub(crate) fn rotation_in([from, to]: [usize; 2], angle: f64) -> Result<Self, Error> {
         if from == to || from.max(to) >= D {
             let reason =
                 format!("a rotation needs two different axes below {D}, not {from} and {to}");
@@ -70,7 +73,7 @@ impl<const D: usize> Affine<D> {
         Ok(Self::rotation(matrix))
     }
 
-    pub(super) fn stretch(factors: [f64; D]) -> Result<Self, Error> {
+    pub(crate) fn stretch(factors: [f64; D]) -> Result<Self, Error> {
         if let Some(factor) = factors.iter().find(|factor| !factor.is_normal()) {
             return Err(Error::option("factor", format!("{factor:?} is zero or not finite")));
         }
@@ -127,7 +130,7 @@ impl<const D: usize> Affine<D> {
 }
 
 impl Affine<3> {
-    pub(super) fn rotation_about(axis: [f64; 3], angle: f64) -> Result<Self, Error> {
+    pub(crate) fn rotation_about(axis: [f64; 3], angle: f64) -> Result<Self, Error> {
         if !norm(axis).is_normal() {
             return Err(Error::option("axis", format!("{axis:?} is zero or not finite")));
         }

@@ -26,7 +26,7 @@ impl<const D: usize, S: Domain<D>> Domain<D> for Labelled<S> {
 
     fn surface(&self) -> Surface<'_, D> {
         let mut surface = self.shape.surface();
-        for operand in &mut surface.operands {
+        for operand in surface.operands.iter_mut().filter(|operand| !operand.role.is_inner()) {
             operand.names.fill(self.name.as_str().into());
         }
         surface

@@ -5,6 +5,7 @@ mod boolean;
 mod grouped;
 mod many;
 mod transformed;
+mod with_sheet;
 
 pub(crate) use affine::Affine;
 pub use boolean::{Difference, Intersection, Union};
@@ -13,8 +14,10 @@ pub use grouped::{Grouped, Labelled};
 pub(crate) use many::UnionOfMany;
 pub(crate) use many::{Combination, ShapeIndex};
 pub use transformed::Transformed;
+pub use with_sheet::WithSheet;
 
 use super::Domain;
+use super::surface::Role;
 use crate::Error;
 
 /// Combines, moves and labels domains. Every [`Domain`] has these methods.
@@ -97,7 +100,7 @@ pub trait Shape<const D: usize>: Domain<D> + Sized {
         Ok(Transformed::new(self, Affine::stretch(factors)?))
     }
 
-    /// This shape with its whole boundary in the group `name`.
+    /// This shape with its whole boundary in the group `name`. Cracks and embedded sheets keep their names.
     fn named(self, name: impl Into<String>) -> Labelled<Self> {
         Labelled { shape: self, name: name.into() }
     }
@@ -115,6 +118,20 @@ pub trait Shape<const D: usize>: Domain<D> + Sized {
         F: Fn([f64; D]) -> bool + Sync,
     {
         Grouped { shape: self, name: name.into(), test }
+    }
+
+    /// This shape with a crack along `sheet`, which is an [`OpenCurve`](crate::OpenCurve) or an
+    /// [`OpenSurface`](crate::OpenSurface). See [`Fill::crack`](crate::Fill::crack).
+    ///
+    /// A [`Check`](crate::quality::Check) and a [`Graded`](crate::spacing::Graded) spacing know of the
+    /// crack only if they get this shape.
+    fn cracked<T: Domain<D>>(self, name: impl Into<String>, sheet: T) -> WithSheet<Self, T> {
+        WithSheet { shape: self, sheet, name: name.into(), role: Role::Crack }
+    }
+
+    /// This shape with such a `sheet` embedded in it. See [`Fill::embed`](crate::Fill::embed).
+    fn embedding<T: Domain<D>>(self, name: impl Into<String>, sheet: T) -> WithSheet<Self, T> {
+        WithSheet { shape: self, sheet, name: name.into(), role: Role::Embedded }
     }
 }
 

@@ -12,7 +12,7 @@ pub struct Transformed<const D: usize, S> {
 }
 
 impl<const D: usize, S> Transformed<D, S> {
-    pub(super) fn new(shape: S, map: Affine<D>) -> Self {
+    pub(crate) fn new(shape: S, map: Affine<D>) -> Self {
         Self { shape, map }
     }
 }

@@ -62,7 +62,9 @@ pub(super) struct Curving<const D: usize> {
     facets: Faceted<D>,
     /// The greatest of any bulge.
     height: f64,
+    /// Those of the pieces, with a margin, and those of the flat facets.
     pub(super) bounds: Cuboid<D>,
+    pub(super) flat_bounds: Cuboid<D>,
     /// How far apart neighbouring pieces may be where a crack between them was closed.
     pub(super) slack: f64,
     /// How far the pieces may be from the shape that they stand for.
@@ -78,7 +80,8 @@ impl<const D: usize> Curving<D> {
         piece_of: &dyn Fn(usize) -> Option<Piece<D, D>>,
         origin: Origin<D>,
     ) -> Option<Self> {
-        let mut bounds = Cuboid::around(corners.iter().flatten().copied());
+        let flat_bounds = Cuboid::around(corners.iter().flatten().copied());
+        let mut bounds = flat_bounds;
         let rounding = least_slack(&bounds) / 8.0;
         let (mut highest, mut slack, mut precision) = (0.0_f64, 0.0_f64, 0.0_f64);
         let mut bulge = |(facet, flat): (usize, &[[f64; D]; D])| {
@@ -118,7 +121,16 @@ impl<const D: usize> Curving<D> {
             let facet = |(&flat, bulge): (_, &Option<_>)| Facet::new(flat, 0).under(bulge.clone());
             let facets = Faceted::new(corners.iter().zip(&bulges).map(facet).collect());
             let is_fitted = matches!(origin, Origin::Fit(_));
-            Self { bulges, facets, height: highest, bounds, slack, precision, is_fitted }
+            Self {
+                bulges,
+                facets,
+                height: highest,
+                bounds,
+                flat_bounds,
+                slack,
+                precision,
+                is_fitted,
+            }
         })
     }
 

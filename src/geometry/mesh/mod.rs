@@ -133,7 +133,7 @@ impl TriangleMesh {
             bounds,
         };
         cancelled.extend(orientation.cancelled);
-        let lost = duplicates::lost_bodies(&cancelled, |face| solid.is_beside(face));
+        let lost = duplicates::lost_bodies(&cancelled, |face| solid.sides_of(face).contains(&true));
         let guesses = orientation.guesses.into_iter().chain(lost);
         solid.warnings.extend(guess::warnings(guesses.collect()));
         Ok(solid)
@@ -215,11 +215,26 @@ impl TriangleMesh {
         &self.warnings
     }
 
-    /// Whether there is material on either side of `face`.
-    fn is_beside(&self, face: [[f64; 3]; 3]) -> bool {
+    /// The names of the groups whose faces have material on both sides, as far as a few of each tell.
+    #[cfg(feature = "files")]
+    pub(crate) fn buried_groups(&self) -> Vec<String> {
+        const SAMPLES: usize = 16;
+        let (groups, names) = (self.groups(), self.group_names());
+        let members = super::bins::Bins::<u32>::new(names.len(), groups.iter().copied().zip(0..));
+        let is_buried = |&(group, _): &(usize, &String)| {
+            let own = members.get(group);
+            let mut samples = own.iter().step_by(1 + own.len() / SAMPLES);
+            !own.is_empty()
+                && samples.all(|&face| self.sides_of(self.interior.facets.get(face)) == [true; 2])
+        };
+        names.iter().enumerate().filter(is_buried).map(|(_, name)| name.clone()).collect()
+    }
+
+    /// Whether there is material on each side of `face`.
+    fn sides_of(&self, face: [[f64; 3]; 3]) -> [bool; 2] {
         let gap = weld::tolerance(Cuboid::around(face).radius(), self.bounds.magnitude());
         let (middle, normal) = (contact::centroid(face), unit(area_vector(face)));
-        [-gap, gap].into_iter().any(|by| self.contains(add_scaled(middle, by, normal)))
+        [-gap, gap].map(|by| self.contains(add_scaled(middle, by, normal)))
     }
 
     #[cold]

@@ -202,7 +202,9 @@ impl Polygon {
         if self.curving.is_some() {
             return self;
         }
-        let fitted = self.rings.iter().flat_map(|ring| smooth::outline::of_ring(&ring.points));
+        let closed = |ring: &Ring| [&ring.points[..], &ring.points[..1]].concat();
+        let fitted =
+            self.rings.iter().flat_map(|ring| smooth::outline::of_line(&closed(ring), true));
         let curves = Vec::from_iter(fitted);
         self.with_curves(&curves, Origin::Fit(&|_| None))
     }
@@ -258,6 +260,11 @@ impl Polygon {
     /// ```
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn warn(&mut self, warning: Option<Warning>) {
+        self.warnings.extend(warning);
     }
 
     /// The rings in the order given, with the inside on their left. Where rings cross or parts

@@ -24,6 +24,11 @@ const WIDE: f64 = 2.0;
 const ROUGH_IN_THE_PLANE: &[&[(usize, f64)]] = &[&[(1, 0.3)], &[(2, 1.0)]];
 const ROUGH_IN_SPACE: &[&[(usize, f64)]] = &[&[(6, 1.0)], &[(1, 1.0), (18, 2.0)]];
 
+/// The most steps in the search for the point where a segment crosses a facet, and the share of its length by which
+/// that may miss the facet.
+const FLAT_CROSSING: (u32, f64) = (0, 1e-9);
+const CURVED_CROSSING: (u32, f64) = (40, 1e-5);
+
 #[derive(Clone)]
 pub(in crate::geometry) struct Facet<const D: usize> {
     corners: [[f64; D]; D],
@@ -142,6 +147,32 @@ impl<const D: usize> Facet<D> {
         // The second time removes the rounding of the first, on a face across an axis.
         let lower = |point| add_scaled(point, -self.height(point), self.normal);
         Some((lower(lower(point)), false))
+    }
+
+    /// Whether the segment passes from one side of the true shape to the other.
+    fn is_crossed(&self, [mut from, mut to]: [[f64; D]; 2]) -> bool {
+        let height =
+            |point| match self.bulge.as_ref().and_then(|_| self.closest(point, f64::INFINITY)) {
+                Some(hit) => dot(sub(point, hit.point), self.normal_at(hit.weights)),
+                None => self.height(point),
+            };
+        let (mut start, mut end) = (height(from), height(to));
+        if (start > 0.0) == (end > 0.0) {
+            return false;
+        }
+        let (steps, tolerance) = if self.bulge.is_some() { CURVED_CROSSING } else { FLAT_CROSSING };
+        let reach = tolerance * distance(from, to) + 8.0 * Cuboid::around([from, to]).rounding();
+        // The method of false position.
+        let mut point = between(from, to, start / (start - end));
+        for _ in 0..steps {
+            match height(point) {
+                own if own.abs() < 0.5 * reach => break,
+                own if (own > 0.0) == (start > 0.0) => (from, start) = (point, own),
+                own => (to, end) = (point, own),
+            }
+            point = between(from, to, start / (start - end));
+        }
+        self.closest(point, reach * reach).is_some()
     }
 
     #[inline]
@@ -299,6 +330,15 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
             }
             squared
         });
+    }
+
+    fn is_crossed(&self, [from, to]: [[f64; D]; 2]) -> bool {
+        let (squared, mut is_crossed) = (0.25 * distance_squared(from, to), false);
+        self.facets.search(between(from, to, 0.5), squared, |_, facet| {
+            is_crossed = facet.is_crossed([from, to]);
+            if is_crossed { -1.0 } else { squared }
+        });
+        is_crossed
     }
 
     fn beside(&self, foot: &Foot<D>) -> [f64; D] {

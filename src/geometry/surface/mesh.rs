@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::creases::{Walk, walks};
 use super::faceted::{Facet, Faceted};
-use super::{Chain, ChainKind, Description, Features, Foot, Operand, RIM, Rule, SHARP, Surface};
+use super::{
+    Chain, ChainKind, Description, Features, Foot, Operand, RIM, Role, Rule, SHARP, Surface,
+};
 use super::{SHARP_ON_CURVES, ShallowBends, least_slack, precision_of};
 use crate::geometry::Cuboid;
 use crate::geometry::bvh::Bvh;
@@ -56,7 +58,7 @@ impl<'a> Surface<'a, 3> {
     }
 
     pub(in crate::geometry) fn of_open(mesh: MeshView<'a>) -> Self {
-        let mut operand = Operand { is_open: true, ..mesh.operand(ChainKind::Segments) };
+        let mut operand = Operand { role: Role::Open, ..mesh.operand(ChainKind::Segments) };
         if let Description::Owned(features) = &operand.description {
             operand.rules.extend(rim_rule(features(), mesh.names.len() as u32));
         }

@@ -22,12 +22,13 @@ use std::sync::Arc;
 
 use super::combine::Affine;
 use super::curved::Curving;
+use super::period::Period;
 use super::vector::norm;
 use super::{Cuboid, Domain};
 pub(crate) use bends::{ShallowBend, ShallowBends};
 pub(crate) use chain::{Chain, ChainKind};
 pub(super) use chart::{Chart, Tessellation};
-pub(super) use creases::walks;
+pub(super) use creases::{Walk, walks};
 pub(super) use faceted::{Facet, Faceted, normal_of};
 pub(super) use mesh::MeshView;
 pub(crate) use precision::precision_of;
@@ -51,8 +52,28 @@ pub struct Surface<'a, const D: usize> {
     pub(crate) operands: Vec<Operand<'a, D>>,
     /// Whether faces that should coincide may have left a film of the domain between them.
     pub(crate) may_have_films: bool,
-    /// The domain as it is, if this is the surface of one from which those were removed.
-    pub(crate) with_films: Option<&'a dyn Domain<D>>,
+    /// The domain as the user gave it, if this is the surface of one that is rid of those, or that repeats.
+    pub(crate) original: Option<&'a dyn Domain<D>>,
+    pub(crate) period: Period<D>,
+}
+
+/// What the sheets of an operand are to the domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// They bound a shape, of which the inside test knows.
+    Solid,
+    /// They bound nothing, and are all there is.
+    Open,
+    /// They lie inside the domain, and each side of them is a boundary.
+    Crack,
+    /// They lie inside the domain, and have one layer of nodes.
+    Embedded,
+}
+
+impl Role {
+    pub(crate) fn is_inner(self) -> bool {
+        matches!(self, Self::Crack | Self::Embedded)
+    }
 }
 
 /// One primitive shape of a domain.
@@ -67,8 +88,11 @@ pub(crate) struct Operand<'a, const D: usize> {
     pub(crate) precision: f64,
     /// How far its sheets may be from where its inside test changes, apart from rounding.
     pub(crate) slack: f64,
-    /// Whether it bounds nothing, so that no inside test knows of it.
-    pub(crate) is_open: bool,
+    /// If it has curved elements, its bounds without them and with them, in its own coordinates.
+    pub(crate) curved_bounds: Option<[Cuboid<D>; 2]>,
+    pub(crate) role: Role,
+    /// Whether the user has given it as a crack or an embedded sheet, though it is a solid.
+    pub(crate) is_misused: bool,
     /// Whether it is so curved that it leaves no film on another shape.
     pub(crate) is_round: bool,
     /// Whether the domain is on its outside.
@@ -154,6 +178,11 @@ pub(crate) trait Sheet<const D: usize>: Send + Sync {
         false
     }
 
+    /// Whether the `segment` passes through it. Only a sheet that can be a crack need tell.
+    fn is_crossed(&self, _segment: [[f64; D]; 2]) -> bool {
+        false
+    }
+
     /// The shape that it bounds, if that is all that is known of it.
     fn implicit(&self) -> Option<&dyn Domain<D>> {
         None
@@ -174,7 +203,9 @@ impl<'a, const D: usize> Operand<'a, D> {
             rules: Vec::new(),
             precision: 0.0,
             slack: 0.0,
-            is_open: false,
+            curved_bounds: None,
+            role: Role::Solid,
+            is_misused: false,
             is_round: false,
             is_subtracted: false,
         }
@@ -200,15 +231,30 @@ impl<'a, const D: usize> Operand<'a, D> {
     /// With the tolerances of its `curving`, if it has one.
     fn with_curving(self, curving: Option<&Curving<D>>) -> Self {
         let (slack, precision) = curving.map_or((0.0, 0.0), |own| (own.slack, own.precision));
-        Self { slack: self.slack.max(slack), precision: self.precision.max(precision), ..self }
+        let curved_bounds = curving.map(|own| [own.flat_bounds, own.bounds]);
+        Self {
+            slack: self.slack.max(slack),
+            precision: self.precision.max(precision),
+            curved_bounds,
+            ..self
+        }
     }
 
     fn into_surface(self) -> Surface<'a, D> {
-        Surface { operands: vec![self], may_have_films: false, with_films: None }
+        Surface {
+            operands: vec![self],
+            may_have_films: false,
+            original: None,
+            period: Period::NONE,
+        }
     }
 }
 
 impl<const D: usize> Surface<'_, D> {
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.operands.iter().any(|operand| operand.role == role)
+    }
+
     /// The surface of the union of two shapes.
     pub(super) fn joined(mut self, other: Self) -> Self {
         self.operands.extend(other.operands);

@@ -1,13 +1,13 @@
-//! The boundary of a polygon: a sheet and a chain for each ring.
+//! The boundary of a polygon or an open curve: a sheet and a chain for each ring or line.
 
 use std::sync::{Arc, OnceLock};
 
 use super::faceted::{Facet, Faceted};
-use super::{Chain, ChainKind, Features, Foot, Operand, Surface, precision_of};
-use crate::geometry::Polygon;
+use super::{Chain, ChainKind, Features, Foot, Operand, Role, Surface, precision_of};
 use crate::geometry::curved::Curving;
 use crate::geometry::polygon::Ring;
 use crate::geometry::vector::{distance, dot};
+use crate::geometry::{OpenCurve, Polygon};
 
 /// The least bend at either end of a jag, in radians.
 const LEAST_BEND: f64 = 0.0175;
@@ -28,6 +28,30 @@ impl<'a> Surface<'a, 2> {
             .with_curving(curving)
             .into_surface()
     }
+
+    pub(in crate::geometry) fn of_curve(curve: &'a OpenCurve) -> Self {
+        let points: Vec<_> = curve.lines.iter().flat_map(|(line, _)| line).copied().collect();
+        let operand =
+            Operand::owned(|| curve.features.get_or_init(|| Arc::new(of_lines(curve))).clone());
+        Operand { role: Role::Open, precision: precision_of(&points), ..operand }
+            .with_curving(curve.curving.as_ref())
+            .into_surface()
+    }
+}
+
+fn of_lines(curve: &OpenCurve) -> Features<'static, 2> {
+    let mut features = Features::default();
+    let mut bulges = curve.curving.iter().flat_map(|curving| curving.bulges.iter().cloned());
+    for ((line, is_loop), sheet) in curve.lines.iter().zip(0..) {
+        let facet = |&ends| Facet::new(ends, 0).under(bulges.next().flatten());
+        let facets: Vec<_> = line.array_windows().map(facet).collect();
+        let curves = facets.iter().map(|facet| Some(facet.bulge.as_ref()?.piece.clone()));
+        let chain = Chain::new(sheet, line.clone(), ChainKind::Segments).with_curves(curves);
+        let breaks = Vec::from_iter((!is_loop && line.first() == line.last()).then_some(0));
+        features.chains.push(Chain { breaks, ..chain });
+        features.sheets.push((Arc::new(Faceted::new(facets)), sheet));
+    }
+    features
 }
 
 fn of_rings(rings: &[Ring], curving: Option<&Curving<2>>) -> Features<'static, 2> {

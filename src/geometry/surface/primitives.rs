@@ -1,12 +1,13 @@
-//! The boundaries of the box and the ball, in any dimension.
+//! The boundaries of the box and the ball, in any dimension, and of the cylinder.
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::{Chain, ChainKind, Features, Foot, Operand, Sheet, Surface};
-use crate::geometry::vector::{add_scaled, distance, norm, sub, unit};
-use crate::geometry::{Ball, Cuboid, Domain};
+use crate::geometry::vector::{add_scaled, basis_across, between, distance, norm, sub, unit};
+use crate::geometry::{Ball, Cuboid, Cylinder, Domain};
+use crate::util::wording::axis_name;
 
 /// A circle's chain has this many chords.
 const CHORDS: u32 = 16;
@@ -28,12 +29,15 @@ impl<const D: usize> Surface<'_, D> {
     }
 }
 
-fn side_name(axis: usize, upper: bool) -> String {
-    let end = if upper { "max" } else { "min" };
-    match ["x", "y", "z"].get(axis) {
-        Some(letter) => format!("{letter}{end}"),
-        None => format!("x{}{end}", axis + 1),
+impl Surface<'_, 3> {
+    pub(in crate::geometry) fn of_cylinder(cylinder: Cylinder) -> Self {
+        let names = ["side", "bottom", "top"].map(Into::into).into();
+        Operand { names, ..Operand::owned(move || Arc::new(of_cylinder(cylinder))) }.into_surface()
     }
+}
+
+fn side_name(axis: usize, upper: bool) -> String {
+    axis_name(axis) + if upper { "max" } else { "min" }
 }
 
 fn of_cuboid<const D: usize>(cuboid: Cuboid<D>) -> Features<'static, D> {
@@ -65,14 +69,32 @@ fn of_ball<const D: usize>(ball: Ball<D>) -> Features<'static, D> {
         features.sheets.push((Arc::new(Sphere(ball)), 0));
     }
     if ball.radius > 0.0 && D == 2 {
-        let vertex = |at: u32| {
-            let (sin, cos) = (TAU * f64::from(at % CHORDS) / f64::from(CHORDS)).sin_cos();
-            add_scaled(ball.centre, ball.radius, from_fn(|axis| if axis == 0 { cos } else { sin }))
-        };
-        let vertices = (0..=CHORDS).map(vertex).collect();
-        features.chains.push(Chain::new(0, vertices, ChainKind::Curved));
+        let axes = [0, 1].map(|own| from_fn(|axis| f64::from(axis == own)));
+        features.chains.push(circle(ball, axes));
     }
     features
+}
+
+fn of_cylinder(cylinder: Cylinder) -> Features<'static, 3> {
+    let mut features = Features::default();
+    if cylinder.radius > 0.0 && cylinder.length > 0.0 {
+        for end in [None, Some(0), Some(1)] {
+            features.sheets.push((Arc::new(CylinderFace { cylinder, end }), 0));
+        }
+        let [first, second, _] = basis_across(cylinder.axis);
+        let rim = |end| circle(Ball::new(end, cylinder.radius), [first, second]);
+        features.chains.extend(cylinder.ends.map(rim));
+    }
+    features
+}
+
+/// The great circle of `ball` in the plane of two unit `axes`, as a chain of the first sheet.
+fn circle<const D: usize>(ball: Ball<D>, axes: [[f64; D]; 2]) -> Chain<D> {
+    let vertex = |at: u32| {
+        let (sin, cos) = (TAU * f64::from(at % CHORDS) / f64::from(CHORDS)).sin_cos();
+        add_scaled(ball.centre, ball.radius, add_scaled(axes[0].map(|x| cos * x), sin, axes[1]))
+    };
+    Chain::new(0, (0..=CHORDS).map(vertex).collect(), ChainKind::Curved)
 }
 
 /// One side of a box.
@@ -111,6 +133,44 @@ impl<const D: usize> Sheet<D> for Sphere<D> {
         ((norm(offset) - radius).abs() <= reach).then(|| {
             let normal = unit(if norm(offset) > 0.0 { offset } else { [1.0; D] });
             Foot::new(add_scaled(centre, radius, normal), normal)
+        })
+    }
+}
+
+/// The side of a cylinder, or the disc at one `end`.
+struct CylinderFace {
+    cylinder: Cylinder,
+    end: Option<usize>,
+}
+
+impl Sheet<3> for CylinderFace {
+    fn bounds(&self) -> Cuboid<3> {
+        let ends = self.end.map_or(self.cylinder.ends, |end| [self.cylinder.ends[end]; 2]);
+        Cylinder { ends, ..self.cylinder }.bounds()
+    }
+
+    fn closest(&self, from: [f64; 3], reach: f64, _: Option<&Foot<3>>) -> Option<Foot<3>> {
+        let Cylinder { ends, radius, axis, length } = self.cylinder;
+        let (along, offset) = self.cylinder.coordinates(from);
+        // Next to the axis, the offset is only rounding and may point anywhere.
+        let outward =
+            if norm(offset) > 1e-9 * radius { unit(offset) } else { basis_across(axis)[0] };
+        let (centre, away, normal, is_on_edge) = match self.end {
+            None => {
+                let centre = between(ends[0], ends[1], (along / length).clamp(0.0, 1.0));
+                (centre, radius, outward, along <= 0.0 || along >= length)
+            }
+            Some(end) => {
+                let normal = axis.map(|x| [-x, x][end] + 0.0);
+                (ends[end], norm(offset).min(radius), normal, norm(offset) >= radius)
+            }
+        };
+        let (point, group) =
+            (add_scaled(centre, away, outward), self.end.map_or(0, |end| end as u32 + 1));
+        (distance(point, from) <= reach).then(|| Foot {
+            group,
+            is_on_edge,
+            ..Foot::new(point, normal)
         })
     }
 }

@@ -120,7 +120,9 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
         self.index.store.erase(id);
         if const { D <= MOST_DIMENSIONS } {
-            self.own.tile.remove(id, node.position);
+            self.own.tile.each_spot(node.position, self.index.cells.period(), |tile, spot| {
+                tile.remove(id, spot)
+            });
         }
         self.state.refused.push(id);
         self.refused.push(node);
@@ -167,8 +169,12 @@ impl<'g, const D: usize> Guard<'g, D> {
         let most_h = private.pending.iter().fold(0.0, |most, pending| pending.node.h.max(most));
         let positions = private.pending.iter().map(|pending| pending.node.position);
         let bounds = Cuboid::around(positions).grown(SIDE_BY_SIDE * most_h);
-        for other in private.news.drain(..).filter(|other| bounds.contains(other.position)) {
+        let period = self.index.cells.period();
+        let is_near =
+            |other: &Node<D>| bounds.contains(period.nearest(other.position, bounds.centre()));
+        for other in private.news.drain(..).filter(is_near) {
             for Pending { node, is_contested, .. } in &mut private.pending {
+                let other = period.nearest_node(other, node.position);
                 if distance_squared(node.position, other.position) < (SIDE_BY_SIDE * node.h).powi(2)
                 {
                     private.batch_size = 0;
@@ -182,17 +188,13 @@ impl<'g, const D: usize> Guard<'g, D> {
     /// Replaces `found` by the published nodes that are too close to `node`.
     #[cold]
     fn find_conflicts(&mut self, node: Node<D>) {
-        let (buckets, store, private) = (&self.index.buckets, &self.index.store, &mut *self.own);
+        let (index, private, ball) = (self.index, &mut *self.own, Ball::new(node.position, node.h));
         private.found.clear();
         for &cell in &private.reached {
-            buckets.gather(
-                cell,
-                Ball::new(node.position, node.h),
-                store,
-                &self.access,
-                &mut private.found,
-            );
+            index.gather(cell, ball, ball.radius, &self.access, &mut private.found);
         }
-        private.found.retain(|&other| node.conflicts_with(&store.node(other)));
+        let beside =
+            |other: u32| index.cells.period().nearest_node(index.store.node(other), node.position);
+        private.found.retain(|&other| node.conflicts_with(&beside(other)));
     }
 }

@@ -24,8 +24,7 @@ use super::node_store::{Full, NodeStore};
 use super::origin::Origin;
 use super::tile::{Lookup, MOST_DIMENSIONS, Place, Tile};
 use super::two_level::Index;
-use crate::geometry::vector::distance_squared;
-use crate::geometry::{Ball, LENIENCE, Node};
+use crate::geometry::{Ball, LENIENCE, Node, Period};
 use crate::sync::{RwLock, RwLockReadGuard};
 use crate::util::simd::{CODE_SHIFTS, Lanes, Sifted};
 use batch::Pending;
@@ -122,7 +121,6 @@ impl<'a> Found<'a> {
 }
 
 /// What a worker keeps to itself, from one guard to the next.
-#[derive(Default)]
 pub(super) struct Private<const D: usize> {
     tile: Tile<D>,
     /// The cells that the tile or the batch depends on.
@@ -141,6 +139,37 @@ pub(super) struct Private<const D: usize> {
     sources: Vec<u32>,
     runs: Vec<Range<u32>>,
     news: Vec<Node<D>>,
+}
+
+impl<const D: usize> Private<D> {
+    pub(super) fn new(period: &Period<D>) -> Self {
+        let (
+            watches,
+            pending,
+            batch_size,
+            has_uncopied,
+            reached,
+            cells,
+            found,
+            sources,
+            runs,
+            news,
+        ) = Default::default();
+        let tile = Tile::new(period.shortest());
+        Self {
+            tile,
+            watches,
+            pending,
+            batch_size,
+            has_uncopied,
+            reached,
+            cells,
+            found,
+            sources,
+            runs,
+            news,
+        }
+    }
 }
 
 /// One thread's access to the index for a short run of range queries and inserts. Under the
@@ -217,10 +246,24 @@ impl<'g, const D: usize> Guard<'g, D> {
     /// of queries that lie close together, and reads the tile if it can. So it may lack the newest nodes of other threads.
     #[inline(always)]
     pub(crate) fn front_query(&mut self, ball: Ball<D>, location: Location, lanes: Lanes) {
-        let fit = if const { D <= MOST_DIMENSIONS } { self.own.tile.fit(ball) } else { None };
-        let Some((centre, radius)) = fit.filter(|_| const { D <= MOST_DIMENSIONS }) else {
-            return self.query_buckets(ball, location);
-        };
+        if const { D <= MOST_DIMENSIONS }
+            && let Some(fitted) = self.own.tile.fit(ball)
+        {
+            self.query_tile(ball, location, fitted, lanes);
+        } else {
+            self.query_buckets(ball, location);
+        }
+    }
+
+    /// `ball` has this `centre` and `radius` in the tile's units.
+    #[inline(always)]
+    fn query_tile(
+        &mut self,
+        ball: Ball<D>,
+        location: Location,
+        (centre, radius): (Place<D>, i32),
+        lanes: Lanes,
+    ) {
         if self.own.pending.len() > self.own.batch_size {
             self.publish();
         }
@@ -279,7 +322,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         if !is_reached {
             self.publish();
         }
-        let Index { buckets, store, .. } = self.index;
+        let (store, period) = (&self.index.store, self.index.cells.period());
         self.is_from_tile = false;
         self.own.found.clear();
         for number in 0..self.own.cells.len() {
@@ -288,7 +331,7 @@ impl<'g, const D: usize> Guard<'g, D> {
             if !is_reached {
                 self.reach(cell);
             }
-            buckets.gather(cell, ball, store, &self.access, &mut self.own.found);
+            self.index.gather(cell, ball, ball.radius, &self.access, &mut self.own.found);
         }
         let found = &mut self.own.found;
         self.index.leave_out_erased(found);
@@ -296,7 +339,7 @@ impl<'g, const D: usize> Guard<'g, D> {
             // Grid entries encode only the first few axes, so most nodes that pass their filter are
             // far outside the ball.
             let limit = (ball.radius / LENIENCE).powi(2);
-            found.retain(|&id| distance_squared(store.position(id), ball.centre) <= limit);
+            found.retain(|&id| period.distance_squared(store.position(id), ball.centre) <= limit);
         }
         if let Some(turn) = self.state.turn {
             let all = found.len();
@@ -337,9 +380,11 @@ impl<'g, const D: usize> Guard<'g, D> {
     }
 
     /// Inserts a node at `distance` from the centre of the last query. That query must have covered the ball of
-    /// radius `node.h` around the node, and no batch may have been published since.
+    /// radius `node.h` around the node, and no batch may have been published since. A node beyond a periodic side
+    /// enters at the opposite one.
     #[inline(always)]
     pub(crate) fn insert(&mut self, node: Node<D>, distance: f64) -> Result<Placed, Full> {
+        let node = Node { position: self.index.cells.period().wrap(node.position), ..node };
         let location =
             self.index.cells.beside(node.position, distance, self.location, &self.own.cells);
         Ok(Placed::new(self.record(node, location.cell)?, location))
@@ -374,10 +419,15 @@ impl<'g, const D: usize> Guard<'g, D> {
         );
         self.own.pending.push(Pending { id, cell, node, is_contested: self.is_contested });
         if const { D <= MOST_DIMENSIONS } {
-            match self.own.tile.spot(node.position) {
-                Some(place) => self.own.tile.add(id, place),
-                None => self.own.has_uncopied = true,
-            }
+            self.own.tile.each_spot(
+                node.position,
+                self.index.cells.period(),
+                #[inline(always)]
+                |tile, spot| match spot {
+                    Some(place) => tile.add(id, place),
+                    None => self.own.has_uncopied = true,
+                },
+            );
         }
         Ok(id)
     }

@@ -70,19 +70,21 @@ impl<const D: usize> Guard<'_, D> {
             return Ok(());
         };
         let (store, turn, private) = (&self.index.store, self.state.turn, &mut *self.own);
+        let period = self.index.cells.period();
         let outcome = journal.read(&mut private.watches[number].cursor, &self.access, |rows| {
             for id in if own.contains(&rows) { 0..0 } else { rows } {
                 let node = store.node(id);
                 private.news.push(node);
-                if const { D <= MOST_DIMENSIONS }
-                    && let Some(place) = private.tile.spot(node.position)
-                {
-                    if turn.is_some_and(|turn| turn.hides(store.turn(id))) {
-                        private.tile.contest(place);
-                    } else if private.tile.find(id, place).is_none() {
-                        // A box that was loaded after the node entered its bucket has it already.
-                        private.tile.add(id, place);
-                    }
+                if const { D <= MOST_DIMENSIONS } {
+                    private.tile.each_spot(node.position, period, |tile, spot| {
+                        let Some(place) = spot else { return };
+                        if turn.is_some_and(|turn| turn.hides(store.turn(id))) {
+                            tile.contest(place);
+                        } else if tile.find(id, place).is_none() {
+                            // A box that was loaded after the node entered its bucket has it already.
+                            tile.add(id, place);
+                        }
+                    });
                 }
             }
         });
@@ -107,14 +109,7 @@ impl<const D: usize> Guard<'_, D> {
             let cell = self.own.sources[number];
             let _lock = self.read_lock(cell);
             sources |= source(self.watch(cell).0);
-            index.buckets.gather_clipped(
-                cell,
-                ball,
-                half_width,
-                store,
-                &self.access,
-                &mut self.own.found,
-            );
+            index.gather(cell, ball, half_width, &self.access, &mut self.own.found);
         }
         let private = &mut *self.own;
         index.leave_out_erased(&mut private.found);
@@ -124,6 +119,10 @@ impl<const D: usize> Guard<'_, D> {
         }
         let turn = self.state.turn;
         let is_hidden = |id: u32| turn.is_some_and(|turn| turn.hides(store.turn(id)));
-        private.tile.load(at, sources, &private.found, store.positions(), is_hidden);
+        let (position, period) = (store.positions(), index.cells.period());
+        let is_across = period.crosses(Ball::new(middle, half_width));
+        let position =
+            |id| if is_across { period.nearest(position(id), middle) } else { position(id) };
+        private.tile.load(at, sources, &private.found, position, is_hidden);
     }
 }

@@ -43,6 +43,8 @@ impl<const D: usize> NodeSet<D> {
             positions,
             spacings,
             origins,
+            sources,
+            period: _,
             roles,
             ghost_links,
             stencils,
@@ -50,13 +52,17 @@ impl<const D: usize> NodeSet<D> {
             parts: _,
             repairs: _,
             dips: _,
+            tips: _,
             report: _,
         } = self;
         if let Some(stencils) = stencils {
             *stencils = stencils.renumbered(old, new, threads)?;
         }
-        other_stencils.iter_mut().flatten().for_each(|node| *node = new[*node as usize]);
-        other_stencils.sort_unstable();
+        other_stencils.nodes.iter_mut().for_each(|node| *node = new[*node as usize]);
+        *other_stencils = other_stencils.sorted(&|_| true);
+        if !sources.is_empty() {
+            reorder(sources, old);
+        }
         reorder(positions, old);
         reorder(spacings, old);
         reorder(origins, old);
@@ -86,14 +92,14 @@ fn reorder<T: Copy>(column: &mut Vec<T>, old: &[u32]) {
 /// For each part, the nodes of other parts in its stencils and in its `others`, which are in order.
 pub(super) fn halos(
     stencils: &Stencils,
-    others: &[Vec<u32>],
+    others: &Stencils,
     starts: &[usize],
     threads: usize,
 ) -> Vec<Vec<u32>> {
     parallel::map(threads, starts.len() - 1, |part| {
         let own = starts[part]..starts[part + 1];
-        let before = |node| others.partition_point(|stencil| (stencil[0] as usize) < node);
-        let others = others[before(own.start)..before(own.end)].iter().flatten();
+        let others =
+            own.clone().filter_map(|node| others.row_of(node)).flat_map(|row| others.of(row));
         let used = own.clone().flat_map(|node| stencils.of(node)).chain(others).copied();
         let mut halo: Vec<_> = used.filter(|&node| !own.contains(&(node as usize))).collect();
         halo.sort_unstable();

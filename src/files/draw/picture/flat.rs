@@ -6,7 +6,7 @@ use crate::files::draw::axes::{Axes, BELOW};
 use crate::files::draw::drawing::{Area, Dot, Drawing, Mark, below_title};
 use crate::files::draw::format::Format;
 use crate::files::draw::scale::{Scale, rounded, with_commas};
-use crate::files::write::columns::axis_name;
+use crate::util::wording::axis_name;
 
 /// The radius of a dot, in spacings.
 const RADIUS: f32 = 0.4;

@@ -8,9 +8,9 @@ use super::relief::Relief;
 use crate::files::draw::drawing::{Area, Dot, Drawing, MARGIN, Mark, Stroke, Text};
 use crate::files::draw::raster::{Raster, length};
 use crate::files::draw::rgb::Rgb;
-use crate::files::write::columns::axis_name;
 use crate::geometry::Cuboid;
 use crate::geometry::vector::{add_scaled, dot, sub};
+use crate::util::wording::axis_name;
 
 /// The directions of right, up and towards the viewer, who is 32 degrees from the -y axis
 /// towards +x, and 26 degrees above the horizon.

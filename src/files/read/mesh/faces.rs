@@ -4,10 +4,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::triangulate;
+use super::{no_such_group, triangulate};
 use crate::files::read::limits::{afford, push};
 use crate::files::read::names::Names;
 use crate::files::{Error, Geometry};
+use crate::geometry::batch::keep_where;
 use crate::geometry::curved::Piece;
 use crate::geometry::{OpenSurface, TriangleMesh};
 
@@ -100,9 +101,44 @@ impl Faces {
 
     /// The corners and the group of each face. Points and lines, which OFF and PLY allow, bound nothing.
     pub(super) fn list(&self) -> impl Iterator<Item = (&[u32], u32)> {
+        self.all().filter(|(corners, _)| corners.len() > 2)
+    }
+
+    /// The same with the points and lines.
+    pub(super) fn all(&self) -> impl Iterator<Item = (&[u32], u32)> {
         let corners = |range: &Range<u32>| &self.corners[range.start as usize..range.end as usize];
-        let faces = self.faces.iter().map(move |(range, group)| (corners(range), *group));
-        faces.filter(|(corners, _)| corners.len() > 2)
+        self.faces.iter().map(move |(range, group)| (corners(range), *group))
+    }
+
+    /// Adds the faces of a `patch` to the group `name`. They stay curved only if both meshes are.
+    pub(in crate::files::read) fn append(&mut self, name: &str, patch: Self) -> Result<(), Error> {
+        let first = self.vertices.len() as u32;
+        patch.vertices.iter().try_for_each(|&vertex| self.add_vertex(vertex).map(drop))?;
+        self.start_group(name);
+        for (face, _) in patch.list() {
+            face.iter().try_for_each(|&corner| self.add_corner(first + corner))?;
+            self.end_face()?;
+        }
+        if self.pieces.is_empty() || patch.pieces.is_empty() {
+            self.pieces.clear();
+        } else {
+            self.pieces.extend(patch.pieces);
+        }
+        Ok(())
+    }
+
+    /// Takes out the faces of the group `name`, which are flat.
+    pub(super) fn take(&mut self, name: &str) -> Result<Self, Error> {
+        let mut groups = self.by_group()?;
+        let Some(place) = groups.iter().position(|(own, _)| own == name) else {
+            return Err(no_such_group(name, groups.iter().map(|(own, _)| own)));
+        };
+        let is_kept: Vec<_> =
+            self.faces.iter().map(|&(_, group)| self.names.list[group as usize] != name).collect();
+        keep_where(&mut self.faces, &is_kept);
+        keep_where(&mut self.pieces, &is_kept);
+        self.corners.truncate(self.faces.last().map_or(0, |(corners, _)| corners.end as usize));
+        Ok(groups.swap_remove(place).1)
     }
 
     pub(super) fn into_vertices(self) -> Vec<[f64; 3]> {
@@ -155,6 +191,12 @@ impl Faces {
         }
         drop((open, groups));
         self.into_solid()
+    }
+
+    /// The open surface, even if there is no rim.
+    pub(super) fn into_open(self) -> Result<Geometry, Error> {
+        let (triangles, _) = self.triangles()?;
+        Ok(Geometry::Open(OpenSurface::new(self.vertices, triangles)?.curved(&self.pieces)))
     }
 
     /// The triangles, and the group of each.

@@ -3,6 +3,7 @@
 
 use super::cells::{CellMesh, CellType, Figure, is_flat};
 use super::faces::Faces;
+use crate::Warning;
 use crate::files::{Error, Geometry};
 use crate::util::wording::counted;
 
@@ -14,7 +15,11 @@ pub(super) fn polygon_or_solid(faces: Faces) -> Result<Geometry, Error> {
         return Err(Error::content(reason));
     }
     if !is_flat(faces.list().flat_map(|(face, _)| face).map(|&corner| faces.vertex(corner)))? {
-        return faces.into_solid();
+        let mut solid = faces.into_solid()?;
+        if let Geometry::Mesh(mesh) = &mut solid {
+            mesh.warn(Warning::of_inner_faces(mesh.buried_groups()));
+        }
+        return Ok(solid);
     }
     let mut flat = CellMesh::default();
     for (face, _) in faces.list() {
@@ -22,4 +27,14 @@ pub(super) fn polygon_or_solid(faces: Faces) -> Result<Geometry, Error> {
     }
     flat.vertices = faces.into_vertices();
     flat.into_geometry()
+}
+
+/// Those of the `faces` that have only two corners, as lines.
+pub(super) fn lines(faces: Faces) -> Result<CellMesh, Error> {
+    let mut lines = CellMesh::default();
+    for (ends, _) in faces.all().filter(|(corners, _)| corners.len() == 2) {
+        lines.add(CellType::straight(Figure::Line), ends, None)?;
+    }
+    lines.vertices = faces.into_vertices();
+    Ok(lines)
 }

@@ -15,7 +15,7 @@ mod triangulate;
 pub(super) mod vtk;
 
 use super::cad::{self, Format, Supervisor};
-use super::text::Text;
+use super::text::{Text, quoted};
 use crate::files::{Error, Geometry};
 use crate::util::wording::counted;
 use cells::CellMesh;
@@ -35,7 +35,7 @@ impl MeshFile {
     pub(super) fn parse(bytes: &[u8], extension: &str) -> Result<Option<Self>, Error> {
         Ok(Some(match extension {
             "off" => Self::Faces(off::parse(&Text::decode(bytes)?)?),
-            "obj" => Self::Faces(obj::parse(&Text::decode(bytes)?)?),
+            "obj" => Self::Faces(obj::parse(&Text::decode(bytes)?, false)?),
             "stl" => Self::Faces(stl::parse(bytes)?),
             "ply" => Self::Faces(ply::parse(bytes)?),
             "msh" => gmsh::parse(bytes)?,
@@ -45,6 +45,46 @@ impl MeshFile {
                 None => return Ok(None),
             },
         }))
+    }
+
+    /// The same with the lines of an OBJ file, which no domain has a use for.
+    pub(super) fn parse_with_lines(bytes: &[u8], extension: &str) -> Result<Option<Self>, Error> {
+        match extension {
+            "obj" => Ok(Some(Self::Faces(obj::parse(&Text::decode(bytes)?, true)?))),
+            _ => Self::parse(bytes, extension),
+        }
+    }
+
+    /// Its faces as an open surface, or else its lines as a curve.
+    pub(super) fn into_sheet(self) -> Result<Geometry, Error> {
+        match self {
+            Self::Faces(faces) if faces.list().next().is_none() => flat::lines(faces)?.into_curve(),
+            Self::Cells(cells) if cells.dimension() < 2 => cells.into_curve(),
+            Self::Model(model) => Self::Cells(model.sides(&|_| true)?).into_sheet(),
+            other => other.into_faces()?.into_open(),
+        }
+    }
+
+    /// Its faces, if it is made of those.
+    pub(super) fn into_faces(self) -> Result<Faces, Error> {
+        match self {
+            Self::Faces(faces) if faces.list().next().is_some() => Ok(faces),
+            Self::Cells(cells) if cells.dimension() == 2 => cells.into_faces(),
+            Self::Cells(cells) if cells.dimension() == 3 => {
+                Err(Error::content("its cells fill a volume, but a mesh of faces is needed"))
+            }
+            Self::Model(model) => Self::Cells(model.sides(&|_| true)?).into_faces(),
+            _ => Err(Error::content("it has no faces")),
+        }
+    }
+
+    /// The mesh of the sides in the group `name`. They no longer bound the domain.
+    pub(super) fn take(&mut self, name: &str) -> Result<Self, Error> {
+        match self {
+            Self::Faces(faces) => faces.take(name).map(Self::Faces),
+            Self::Cells(cells) => cells.take(name).map(Self::Cells),
+            Self::Model(model) => model.take(name).map(Self::Cells),
+        }
     }
 
     /// The solid, or the polygon if it is flat.
@@ -87,6 +127,23 @@ impl MeshFile {
             Self::Model(_) => Vec::new(),
         })
     }
+}
+
+/// The error for a `name` that is none of the `groups` of a mesh's sides.
+fn no_such_group<'a>(name: &str, groups: impl Iterator<Item = &'a String>) -> Error {
+    const LISTED: usize = 20;
+    let mut groups: Vec<_> = groups.map(|group| quoted(group)).collect();
+    groups.sort_unstable();
+    groups.dedup();
+    let more = if groups.len() > LISTED { ", ..." } else { "" };
+    let known = match &groups[..groups.len().min(LISTED)] {
+        [] => "it has none".to_owned(),
+        listed => format!("it has {}{more}", listed.join(", ")),
+    };
+    Error::content(format!(
+        "the mesh has no group of lines or faces named {}; {known}",
+        quoted(name)
+    ))
 }
 
 /// Why `index` is refused in a file that numbers its `count` vertices from `first`.

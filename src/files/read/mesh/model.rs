@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::cells::CellMesh;
+use super::no_such_group;
 use crate::Warning;
 use crate::files::read::text::quoted;
 use crate::files::{Error, Geometry};
@@ -78,6 +79,37 @@ impl ModelMesh {
         self.topology.bodies.iter().map(shape).collect()
     }
 
+    /// The mesh of the sides whose groups are `wanted`.
+    pub(super) fn sides(&self, wanted: &dyn Fn(&str) -> bool) -> Result<CellMesh, Error> {
+        self.selection(&|_, name| wanted(name))
+    }
+
+    /// The mesh of the sides in the group `name`. If the model has no bodies, they no longer bound the domain.
+    pub(super) fn take(&mut self, name: &str) -> Result<CellMesh, Error> {
+        let cells = self.sides(&|own| own == name)?;
+        let Topology { sides, bodies, .. } = &mut self.topology;
+        if cells.len() == 0 {
+            return Err(no_such_group(name, sides.iter().map(|side| &side.1)));
+        }
+        sides.retain(|side| !bodies.is_empty() || side.1 != name);
+        Ok(cells)
+    }
+
+    /// The mesh of the sides that are `wanted`, by their tags and their groups.
+    fn selection(&self, wanted: &dyn Fn(usize, &str) -> bool) -> Result<CellMesh, Error> {
+        let mut groups = Vec::new();
+        for (side, name) in self.topology.sides.iter().filter(|(side, name)| wanted(*side, name)) {
+            let missing = || Error::content(format!("Gmsh has not meshed {}", quoted(name)));
+            groups.push((name.as_str(), &self.blocks.get(side).ok_or_else(missing)?[..]));
+        }
+        let mut cells = self.cells.selection(&groups)?;
+        if self.topology.dimension == 2 {
+            // A model's tolerance lets its edges leave their plane a little.
+            cells.vertices.iter_mut().for_each(|vertex| vertex[2] = 0.0);
+        }
+        Ok(cells)
+    }
+
     /// What these `sides` enclose. One that comes twice is between two pieces, and does not count.
     fn within<'a>(
         &self,
@@ -86,18 +118,7 @@ impl ModelMesh {
     ) -> Result<Geometry, Error> {
         let mut is_outer = HashMap::<usize, bool>::new();
         sides.for_each(|&side| *is_outer.entry(side).or_default() ^= true);
-        let mut groups = Vec::new();
-        for (side, name) in &self.topology.sides {
-            let missing = || Error::content(format!("Gmsh has not meshed {}", quoted(name)));
-            if is_outer.get(side) == Some(&true) {
-                groups.push((name.as_str(), &self.blocks.get(side).ok_or_else(missing)?[..]));
-            }
-        }
-        let mut cells = self.cells.selection(&groups)?;
-        if self.topology.dimension == 2 {
-            // A model's tolerance lets its edges leave their plane a little.
-            cells.vertices.iter_mut().for_each(|vertex| vertex[2] = 0.0);
-        }
+        let cells = self.selection(&|side, _| is_outer.get(&side) == Some(&true))?;
         let mut geometry = if may_be_open {
             cells.into_faces()?.into_surface()?
         } else {

@@ -9,7 +9,8 @@ use crate::files::Error;
 use crate::files::read::limits::push;
 use crate::files::read::{text::Text, words::Words};
 
-pub(super) fn parse<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
+/// If it is read `with_lines`, each segment of those becomes a face of two corners.
+pub(super) fn parse<'a>(text: &'a Text<'a>, with_lines: bool) -> Result<Faces, Error> {
     let mut reader = ObjReader {
         words: Words::new(text),
         mesh: Faces::default(),
@@ -19,6 +20,7 @@ pub(super) fn parse<'a>(text: &'a Text<'a>) -> Result<Faces, Error> {
     loop {
         match reader.words.any_word() {
             "" => break,
+            "l" | "L" if with_lines => reader.line()?,
             keyword => reader.statement(keyword)?,
         }
     }
@@ -82,6 +84,20 @@ impl<'a> ObjReader<'a> {
             self.mesh.add_corner(corner)?;
         }
         self.mesh.end_face()
+    }
+
+    fn line(&mut self) -> Result<(), Error> {
+        let first = argument(&mut self.words);
+        let mut from = self.corner(first)?;
+        loop {
+            let word = argument(&mut self.words);
+            if word.is_empty() {
+                self.words.rest_of_line();
+                return Ok(());
+            }
+            let to = self.corner(word)?;
+            self.mesh.add(&[std::mem::replace(&mut from, to), to])?;
+        }
     }
 
     /// The vertex of `v`, `v/vt`, `v//vn` or `v/vt/vn`, counted from 0.

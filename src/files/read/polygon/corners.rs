@@ -167,7 +167,7 @@ fn parted_by<'a>(
 }
 
 /// x and y, if any further coordinate is the same in all rows.
-fn in_plane(table: &Table) -> Result<Ring, Error> {
+pub(super) fn in_plane(table: &Table) -> Result<Ring, Error> {
     let (dimension, coordinates) = (table.dimension, &table.coordinates);
     afford_polygon(table.len(), 1)?;
     let rows = coordinates.chunks(dimension);

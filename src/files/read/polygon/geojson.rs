@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-use super::parts::{Part, union};
+use super::parts::{Part, Ring, union};
 use crate::files::read::limits::afford;
 use crate::files::read::text::{Text, has_escaped_byte, quoted};
 use crate::files::{Error, Geometry, Place};
@@ -20,12 +20,23 @@ pub(in crate::files::read) struct Features {
     parts: Vec<Part>,
     /// The name of each feature that has polygons, and its share of `parts`.
     named: Vec<(String, Range<usize>)>,
+    /// Whether lines count as rings.
+    has_lines: bool,
 }
 
 impl Features {
     pub(in crate::files::read) fn parse(text: &Text<'_>) -> Result<Self, Error> {
+        Self::read(text, false)
+    }
+
+    /// The lines of a file, and the rings of its polygons.
+    pub(super) fn lines(text: &Text<'_>) -> Result<Vec<Ring>, Error> {
+        Ok(Self::read(text, true)?.parts.concat())
+    }
+
+    fn read(text: &Text<'_>, has_lines: bool) -> Result<Self, Error> {
         afford(text.as_str().bytes().map(tree_bytes).sum(), 1)?;
-        let mut features = Self::default();
+        let mut features = Self { has_lines, ..Self::default() };
         for document in serde_json::Deserializer::from_str(text.as_str()).into_iter() {
             collect(&document.map_err(|error| syntax_error(&error, text))?, &mut features)
                 .map_err(|Fault { path, reason }| {
@@ -117,6 +128,7 @@ fn collect(object: &Value, features: &mut Features) -> Result<(), Fault> {
         "feature" if object.get("geometry").is_some_and(Value::is_null) => return Ok(()),
         "feature" => "geometry",
         "polygon" | "multipolygon" => "coordinates",
+        "linestring" | "multilinestring" if features.has_lines => "coordinates",
         "point" | "multipoint" | "linestring" | "multilinestring" => return Ok(()),
         _ if object.is_object() => {
             let what = "a GeoJSON type such as \"Polygon\"";
@@ -127,7 +139,10 @@ fn collect(object: &Value, features: &mut Features) -> Result<(), Fault> {
     let member = &object[key];
     match kind.as_str() {
         "feature" => features.add(object),
-        "polygon" => part(member).map(|part| features.parts.push(part)),
+        "linestring" => {
+            list(member, "positions", position).map(|line| features.parts.push(vec![line]))
+        }
+        "polygon" | "multilinestring" => part(member).map(|part| features.parts.push(part)),
         "multipolygon" => list(member, "polygons", part).map(|more| features.parts.extend(more)),
         _ => list(member, key, |object| collect(object, features)).map(drop),
     }

@@ -4,6 +4,7 @@
 mod aerofoil;
 mod corners;
 pub(super) mod geojson;
+pub(super) mod lines;
 pub(super) mod parts;
 mod wkt;
 mod wkt_column;

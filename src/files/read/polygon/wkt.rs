@@ -3,7 +3,7 @@
 //!
 //! Text between geometries, such as an SRID or a title, is skipped.
 
-use super::parts::{Part, union};
+use super::parts::{Part, Ring, union};
 use crate::files::Error;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::rows::first_line;
@@ -111,6 +111,25 @@ pub(super) fn collect(text: &Text<'_>, source: &str, parts: &mut Vec<Part>) -> R
     }
 }
 
+/// Its lines, and the rings of its polygons.
+pub(super) fn lines(text: &Text<'_>) -> Result<Vec<Ring>, Error> {
+    afford(text.as_str().len(), RING_GROWTH)?;
+    let (mut tokens, mut lines) = (Tokens { text, rest: text.as_str() }, Vec::new());
+    loop {
+        let token = tokens.next_outside();
+        match kind(token).filter(|_| tokens.opens()) {
+            _ if token.is_empty() => return Ok(lines),
+            Some("LINESTRING" | "LINEARRING") => push(&mut lines, tokens.ring()?)?,
+            Some("MULTILINESTRING" | "POLYGON") => lines.append(&mut tokens.part()?),
+            Some("MULTIPOLYGON") => lines.extend(tokens.list(Tokens::part)?.into_iter().flatten()),
+            Some("CIRCULARSTRING" | "MULTICURVE" | "CURVEPOLYGON" | "MULTISURFACE") => {
+                return Err(text.error(token, "curves cannot be read; export them as lines"));
+            }
+            _ => {}
+        }
+    }
+}
+
 /// The type of geometry that `token` names, in any case and with any Z or M for further coordinates.
 fn kind(token: &str) -> Option<&'static str> {
     let token = token.trim_end_matches(['Z', 'M', 'z', 'm']);
@@ -206,15 +225,17 @@ impl<'a> Tokens<'a> {
     }
 
     fn part(&mut self) -> Result<Part, Error> {
-        self.list(|tokens| {
-            let (start, points) = (tokens.peek(), tokens.list(Self::point)?);
-            // A missing comma would otherwise pass for a height and a measure.
-            if points.iter().any(|&(_, further)| further != points[0].1) {
-                let reason = "the points of this ring differ in length; is a comma missing?";
-                return Err(tokens.text.error(start, reason));
-            }
-            Ok(points.into_iter().map(|(point, _)| point).collect())
-        })
+        self.list(Self::ring)
+    }
+
+    fn ring(&mut self) -> Result<Ring, Error> {
+        let (start, points) = (self.peek(), self.list(Self::point)?);
+        // A missing comma would otherwise pass for a height and a measure.
+        if points.iter().any(|&(_, further)| further != points[0].1) {
+            let reason = "the points of this ring differ in length; is a comma missing?";
+            return Err(self.text.error(start, reason));
+        }
+        Ok(points.into_iter().map(|(point, _)| point).collect())
     }
 
     /// x and y, and how many further coordinates follow them.

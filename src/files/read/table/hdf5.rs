@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use hdf5_pure::{DType, Dataset, File, Group, VlenStringReadOptions};
 
-use super::{Purpose, Table, arrays, kind_numbered};
+use super::{Purpose, Table, arrays, has_depth, kind_numbered};
 use crate::Kind;
 use crate::files::Error;
 use crate::files::read::array::{Array, STRING_SIZE};
@@ -161,7 +161,7 @@ impl MedusaReader {
     fn array(&mut self, group: &Group, name: &str) -> Result<Option<Array>, Error> {
         let within = |error: Error| error.within(&format!("dataset {}", quoted(name)));
         match group.dataset(name) {
-            Ok(dataset) => self.unpack(&dataset).map(Some).map_err(within),
+            Ok(dataset) => self.unpack(&dataset, has_depth(name)).map(Some).map_err(within),
             Err(
                 hdf5_pure::Error::Format(hdf5_pure::FormatError::PathNotFound(_))
                 | hdf5_pure::Error::NotADataset(_),
@@ -170,9 +170,9 @@ impl MedusaReader {
         }
     }
 
-    fn unpack(&mut self, dataset: &Dataset) -> Result<Array, Error> {
+    fn unpack(&mut self, dataset: &Dataset, may_have_depth: bool) -> Result<Array, Error> {
         let shape = dataset.shape().map_err(damaged)?;
-        if !matches!(shape.len(), 1 | 2) {
+        if !(1..=2 + usize::from(may_have_depth)).contains(&shape.len()) {
             return Err(Error::content("it must have one or two axes"));
         }
         let product = |lengths: &[u64]| {
@@ -180,7 +180,7 @@ impl MedusaReader {
         };
         // A chunk is unpacked whole, even where it reaches past the dataset.
         let chunk = dataset.chunk_shape().map_err(damaged)?.unwrap_or_default();
-        let rounded: Vec<u64> = (shape.iter().zip(chunk.iter().chain([&1, &1])))
+        let rounded: Vec<u64> = (shape.iter().zip(chunk.iter().chain([&1; 3])))
             .map(|(length, &step)| length.div_ceil(step.max(1)).saturating_mul(step.max(1)))
             .collect();
         let size = dataset.datatype().map_err(damaged)?.type_size().div_ceil(8) as usize;

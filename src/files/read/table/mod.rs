@@ -38,7 +38,7 @@ pub(super) enum Purpose {
 
 pub(super) fn parse(bytes: &[u8], extension: &str, purpose: Purpose) -> Result<Table, Error> {
     match extension {
-        "npy" => arrays::unnamed(npy::parse(bytes)?, purpose),
+        "npy" => arrays::unnamed(npy::parse(bytes, false)?, purpose),
         "npz" => npz::parse(bytes, purpose),
         "vtu" | "vtp" | "vtk" => vtk::parse(bytes, purpose),
         "h5" | "hdf5" => hdf5::parse(bytes, purpose),
@@ -144,6 +144,12 @@ impl Table {
         Ok(self.vectors(dimension)?[0])
     }
 
+    /// The same for the [`normals`](Self::normals). It is empty if there are none.
+    #[cfg(all(feature = "cli", not(test)))]
+    pub(crate) fn normals_in(&self, dimension: usize) -> Result<&[f64], crate::Error> {
+        Ok(self.vectors(dimension)?[1])
+    }
+
     /// The coordinates and the normals, `dimension` to a point.
     fn vectors(&self, dimension: usize) -> Result<[&[f64]; 2], crate::Error> {
         let found = self.dimension;
@@ -196,6 +202,11 @@ impl Table {
     pub fn parts(&self) -> Option<&[u32]> {
         present(&self.parts)
     }
+}
+
+/// Whether the array of this `name` may have three axes.
+fn has_depth(name: &str) -> bool {
+    name.trim_end_matches(".npy").ends_with("stencil_shifts")
 }
 
 /// The number of axes of points of this `width`, less a z and then a y that only pad them.

@@ -16,7 +16,8 @@ enum Item {
     String(Scalar, usize),
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Array, Error> {
+/// A third axis is folded into the second, if the array `may_have_depth`.
+pub(super) fn parse(bytes: &[u8], may_have_depth: bool) -> Result<Array, Error> {
     let error = |at, reason: String| Error::content(reason).at(Place::Byte(at));
     if !bytes.starts_with(MAGIC) {
         return Err(error(0, "this is not an NPY file".into()));
@@ -26,7 +27,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Array, Error> {
     let header = String::from_utf8_lossy(header);
     let in_header = |reason| error(MAGIC.len(), reason);
     let (item, [rows, width]) =
-        (item(&header).map_err(in_header)?, shape(&header).map_err(in_header)?);
+        (item(&header).map_err(in_header)?, shape(&header, may_have_depth).map_err(in_header)?);
     let size = match item {
         Item::Number(scalar) => scalar.size,
         Item::String(_, size) => size,
@@ -46,7 +47,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Array, Error> {
         Item::String(unit, _) => {
             Array::Strings(data.chunks(size).map(|s| string(unit, s)).collect())
         }
-        Item::Number(scalar) if entry(&header, "fortran_order").starts_with("True") => {
+        Item::Number(scalar) if is_by_columns(&header) => {
             let value = |at: usize| scalar.read(&data[(at % width * rows + at / width) * size..]);
             Array::Numbers { width, values: (0..rows * width).map(value).collect() }
         }
@@ -68,6 +69,10 @@ fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 fn entry<'a>(header: &'a str, key: &str) -> &'a str {
     let value = header.split_once(key).and_then(|(_, after)| after.split_once(':'));
     value.map_or("", |(_, value)| value.trim_start())
+}
+
+fn is_by_columns(header: &str) -> bool {
+    entry(header, "fortran_order").starts_with("True")
 }
 
 fn item(header: &str) -> Result<Item, String> {
@@ -95,13 +100,18 @@ fn item(header: &str) -> Result<Item, String> {
     })
 }
 
-fn shape(header: &str) -> Result<[usize; 2], String> {
+fn shape(header: &str, may_have_depth: bool) -> Result<[usize; 2], String> {
     let tuple = entry(header, "shape").split_inclusive(')').next().unwrap_or_default();
     let lengths = tuple.split(['(', ')', ',', ' ', 'L']).filter(|length| !length.is_empty());
     match lengths.map(str::parse).collect::<Result<Vec<usize>, _>>().as_deref() {
         Ok([_, 0]) => Err(NO_POINTS.into()),
         Ok(&[rows]) => Ok([rows, 1]),
         Ok(&[rows, width]) => Ok([rows, width]),
+        Ok(&[rows, width, depth])
+            if may_have_depth && width.min(depth) > 0 && !is_by_columns(header) =>
+        {
+            Ok([rows, width.saturating_mul(depth)])
+        }
         Ok([]) if tuple.starts_with('(') => Ok([1, 1]),
         _ => Err(format!("expected the shape (N, D), found {}", quoted(tuple))),
     }

@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use super::{Purpose, Table, arrays, npy};
+use super::{Purpose, Table, arrays, has_depth, npy};
 use crate::files::Error;
 use crate::files::read::array::Array;
 use crate::files::read::limits::{MAX_TABLE_BYTES, read_within};
@@ -65,6 +65,6 @@ pub(in crate::files::read) fn ids_of_piece(
 
 fn member(archive: &mut ZipArchive<Cursor<&[u8]>>, index: usize) -> Result<Array, Error> {
     let file = archive.by_index(index).map_err(|error| Error::content(error.to_string()))?;
-    let size = file.size();
-    npy::parse(&read_within(file, size, MAX_TABLE_BYTES)?)
+    let (size, may_have_depth) = (file.size(), file.name().is_ok_and(|name| has_depth(&name)));
+    npy::parse(&read_within(file, size, MAX_TABLE_BYTES)?, may_have_depth)
 }

@@ -16,7 +16,7 @@ mod vertices;
 
 use crate::Error;
 use crate::geometry::voronoi::{MOST_EXACT_DIMENSIONS, VoronoiCell};
-use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node};
+use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Period};
 use crate::util::simd::Lanes;
 pub(crate) use climb::Climb;
 use directions::directions;
@@ -117,13 +117,18 @@ pub(crate) struct Buffers<const D: usize> {
 impl<'a, const D: usize> HoleSearch<'a, D> {
     pub(crate) fn new(
         domain: &'a dyn Domain<D>,
+        period: &Period<D>,
         spacing: CheckedSpacing<'a, D>,
         lanes: Lanes,
         goal: Goal,
     ) -> Self {
         // They are 6° apart in the plane and about 18° in space, so that one of them hits any corner but a spike.
         let directions = directions([4, 64, 128].get(D - 1).copied().unwrap_or(256));
-        Self { domain, bounds: domain.bounds(), spacing, lanes, goal, directions }
+        let mut bounds = domain.bounds();
+        for axis in period.axes() {
+            (bounds.lo[axis], bounds.hi[axis]) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        Self { domain, bounds, spacing, lanes, goal, directions }
     }
 
     /// Searches the cell of `node`.

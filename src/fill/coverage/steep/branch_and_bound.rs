@@ -23,7 +23,7 @@ use crate::fill::suspects::PROMISED_GAP;
 use crate::geometry::vector::{between, distance, greater, lesser, norm};
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
-use crate::index::{NodeStore, Reader};
+use crate::index::Reader;
 
 /// The boxes after which a block is abandoned. Only a wide region that is within a hair of being a
 /// hole takes so many.
@@ -43,7 +43,6 @@ pub(super) struct Findings<const D: usize> {
 
 pub(super) struct BranchAndBound<'a, 'i, const D: usize> {
     problem: Problem<'a, D>,
-    store: &'i NodeStore<D>,
     reader: &'a mut Reader<'i, D>,
     block: SteepBlock<D>,
     /// In spacings: the gap to prove, and that from which a point is a hole.
@@ -149,7 +148,6 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
         }
         let mut search = Self {
             problem,
-            store: reader.index().node_store(),
             reader,
             block,
             gap,
@@ -226,10 +224,12 @@ impl<'a, 'i, const D: usize> BranchAndBound<'a, 'i, D> {
     #[inline(never)]
     fn view_afresh(&mut self, bounds: Cuboid<D>, old: Shortlist, reach: f64) -> BoxView<D> {
         let ball = Ball::new(bounds.centre(), reach);
-        let nodes = self.reader.near(ball.centre, reach).iter().map(|&id| self.store.node(id));
         let list = self.problem.lanes.run(
             #[inline(always)]
-            || self.shortlists.list(old, nodes, ball),
+            || {
+                self.shortlists
+                    .list(old, ball.centre, |nodes| self.reader.gather(ball.centre, reach, nodes))
+            },
         );
         self.view_of(bounds, list, ball)
     }

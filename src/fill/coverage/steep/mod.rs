@@ -45,6 +45,7 @@ impl<const D: usize> SteepSearch<D> {
         }
         zones::add_seen(placement, self.is_maximal, &mut zones)?;
         let (problem, threads) = (placement.problem, placement.schedule.threads);
+        zones::add_images(problem.period, &mut zones);
         blocks.extend(sharing::own_blocks(problem.domain.bounds(), zones, halo, threads)?);
 
         let found = halo.search(placement, blocks.len(), &|number, reader| {

@@ -10,8 +10,8 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
+use crate::geometry::Node;
 use crate::geometry::vector::{distance_squared, lesser};
-use crate::geometry::{Ball, Node};
 use crate::util::simd::QUAD;
 
 /// The number of a node that is infinitely far and coarse. It pads each list to whole quads.
@@ -47,23 +47,21 @@ impl<const D: usize> Shortlists<D> {
         Self { nodes, numbers: Vec::new(), squares: Vec::new() }
     }
 
-    /// A list of those `nodes` that are in a ball, whatever is in the list of the `parent`.
+    /// A list of the nodes around `centre` that `gather` appends, whatever is in the list of the `parent`.
     #[inline(always)]
     pub(super) fn list(
         &mut self,
         parent: Shortlist,
-        nodes: impl Iterator<Item = Node<D>>,
-        Ball { centre, radius }: Ball<D>,
+        centre: [f64; D],
+        gather: impl FnOnce(&mut Vec<Node<D>>),
     ) -> Shortlist {
         let first = parent.last_node as usize + 1;
         self.nodes.truncate(first);
-        self.nodes.extend(nodes);
-        self.make_room(parent.end, (self.nodes.len() - first).div_ceil(QUAD));
-        let (new, mut kept) = (self.numbers[parent.end..].as_flattened_mut(), 0);
-        for (number, node) in (first as u32..).zip(&self.nodes[first..]) {
-            new[kept] = number;
-            kept += usize::from(distance_squared(node.position, centre) <= radius * radius);
-        }
+        gather(&mut self.nodes);
+        let kept = self.nodes.len() - first;
+        self.make_room(parent.end, kept.div_ceil(QUAD));
+        let new = &mut self.numbers[parent.end..].as_flattened_mut()[..kept];
+        new.iter_mut().zip(first as u32..).for_each(|(slot, number)| *slot = number);
         let last_node = self.nodes.len() as u32 - 1;
         self.finish(Shortlist { last_node, ..parent }, kept, [centre; 2])[0]
     }

@@ -12,8 +12,7 @@ use crate::fill::halo::Halo;
 use crate::fill::placement::Placement;
 use crate::fill::problem::Halt;
 use crate::fill::suspects::{GENTLE_SLOPE, PROMISED_GAP, WIDEST_HOLE};
-use crate::geometry::vector::{distance_squared, greater, lesser};
-use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap};
+use crate::geometry::{Ball, Cuboid, Domain, Node, Overlap, Period};
 use crate::util::parallel;
 
 /// The radius of a zone, in spacings. It takes in the Voronoi cell of its node and those of the neighbours.
@@ -49,9 +48,21 @@ impl<const D: usize> Zone<D> {
     #[inline]
     pub(super) fn meets(&self, bounds: &Cuboid<D>) -> bool {
         let Ball { centre, radius } = self.ball();
-        let nearest =
-            from_fn(|axis| lesser(greater(centre[axis], bounds.lo[axis]), bounds.hi[axis]));
-        distance_squared(nearest, centre) <= radius.powi(2)
+        bounds.distance_squared(centre) <= radius.powi(2)
+    }
+}
+
+/// Adds the images of the `zones` that reach across a periodic side.
+pub(super) fn add_images<const D: usize>(period: &Period<D>, zones: &mut Vec<Zone<D>>) {
+    for number in 0..zones.len() {
+        let (zone, ball) = (zones[number], zones[number].ball());
+        if period.crosses(ball) {
+            let copies = period.copies(ball).filter(|copy| copy.centre != ball.centre);
+            zones.extend(
+                copies
+                    .map(|copy| Zone { node: Node { position: copy.centre, ..zone.node }, ..zone }),
+            );
+        }
     }
 }
 

@@ -9,13 +9,15 @@
 mod move_limits;
 mod springs;
 
+use std::borrow::Cow;
 use std::mem::swap;
 
 use crate::fill::options::Options;
 use crate::fill::problem::Problem;
-use crate::geometry::Node;
 use crate::geometry::batch::keep_where;
+use crate::geometry::period::Shift;
 use crate::geometry::vector::add_scaled;
+use crate::geometry::{Ball, Cuboid, Node};
 use crate::kd_tree::{KdTree, Subtree};
 use crate::util::parallel;
 use crate::{Error, Kind, NodeSet};
@@ -64,6 +66,22 @@ pub(super) fn relax<const D: usize>(
     Ok(())
 }
 
+/// The node and the shift of each image that may be in the surroundings of one of the `nodes`. They follow their nodes.
+fn images<const D: usize>(nodes: &NodeSet<D>) -> Vec<(usize, Shift<D>)> {
+    let (period, mut images) = (&nodes.period, Vec::new());
+    if period.is_some() {
+        let beyond = |(&position, &h): (&[f64; D], &f64)| SURROUNDINGS * h - period.depth(position);
+        let block = period
+            .sides
+            .grown(nodes.positions.iter().zip(&nodes.spacings).map(beyond).fold(0.0, f64::max));
+        for (node, &position) in nodes.positions.iter().enumerate() {
+            let shifts = period.shifts(&Cuboid::new(position, position), &block);
+            images.extend(shifts.filter(|&shift| shift != [0; D]).map(|shift| (node, shift)));
+        }
+    }
+    images
+}
+
 struct Relaxation<'a, const D: usize> {
     problem: Problem<'a, D>,
     /// The nodes before this one stay as they are, and so do all but interior nodes.
@@ -79,12 +97,22 @@ impl<const D: usize> Relaxation<'_, D> {
     /// Computes the move limits at the present positions, and makes some `sweeps`. Tells whether any node has moved.
     fn run(&self, nodes: &mut NodeSet<D>, sweeps: usize) -> Result<bool, Error> {
         // The sweeps number the nodes in the order of the tree, in which neighbours are close in memory.
-        let tree = KdTree::with_threads(&nodes.positions, self.threads)?;
-        let (mut numbers, mut now) = (vec![0; nodes.len()], Vec::with_capacity(nodes.len()));
+        let (period, images) = (self.problem.period, images(nodes));
+        let image =
+            |&(node, shift): &(usize, Shift<D>)| period.shifted(nodes.positions[node], shift);
+        let positions: Cow<'_, [_]> = match &images[..] {
+            [] => nodes.positions[..].into(),
+            _ => nodes.positions.iter().copied().chain(images.iter().map(image)).collect(),
+        };
+        let tree = KdTree::with_threads(&positions, self.threads)?;
+        let (mut numbers, mut now) =
+            (vec![0; positions.len()], Vec::with_capacity(positions.len()));
         for node in tree.order().map(|node| node as usize) {
             numbers[node] = now.len() as u32;
-            now.push(Node { position: nodes.positions[node], h: nodes.spacings[node] });
+            let original = node.checked_sub(nodes.len()).map_or(node, |image| images[image].0);
+            now.push(Node { position: positions[node], h: nodes.spacings[original] });
         }
+        drop(positions);
         let limits_of = |task| self.limits_of(nodes, &tree, task, &numbers, &now);
         let limits = parallel::map_owned(self.threads, tree.tasks(), limits_of);
         let limits = limits.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -104,12 +132,18 @@ impl<const D: usize> Relaxation<'_, D> {
                 .into_iter()
                 .collect::<Result<(), _>>()?;
             swap(&mut now, &mut next);
+            for (&(node, shift), &number) in images.iter().zip(&numbers[nodes.len()..]) {
+                let Node { position, h } = now[numbers[node] as usize];
+                now[number as usize] = Node { position: period.shifted(position, shift), h };
+            }
         }
         let mut has_moved = false;
-        for (node, number) in numbers.into_iter().enumerate() {
+        for (node, number) in numbers.into_iter().take(nodes.len()).enumerate() {
             let Node { position, h } = now[number as usize];
-            has_moved |= position != nodes.positions[node];
-            (nodes.positions[node], nodes.spacings[node]) = (position, h);
+            if position != nodes.positions[node] {
+                (nodes.positions[node], nodes.spacings[node], has_moved) =
+                    (period.wrap(position), h, true);
+            }
         }
         Ok(has_moved)
     }
@@ -125,8 +159,10 @@ impl<const D: usize> Relaxation<'_, D> {
     ) -> Result<MoveLimits<D>, Error> {
         self.problem.monitor.check()?;
         let (mut limits, mut near, mut others) = (MoveLimits::default(), Vec::new(), Vec::new());
-        let is_free =
-            |node: u32| node as usize >= self.pinned && nodes.kind(node as usize) == Kind::Interior;
+        let is_free = |node: u32| {
+            (self.pinned..nodes.len()).contains(&(node as usize))
+                && nodes.kind(node as usize) == Kind::Interior
+        };
         let anchor = |node: u32| anchors[numbers[node as usize] as usize];
         let radius = |node: u32| if is_free(node) { SURROUNDINGS * anchor(node).h } else { 0.0 };
         tree.for_each_ball(task, &radius, &mut |node, found| {
@@ -140,9 +176,13 @@ impl<const D: usize> Relaxation<'_, D> {
             others.clear();
             others.extend(near.iter().map(|&number| anchors[number as usize]));
             let (anchor, mut dip) = (anchor(node), f64::INFINITY);
-            self.dip_tree.for_each_within(anchor.position, self.reach * anchor.h, |found| {
-                dip = dip.min(DIP_MARGIN * self.dips[found.node].h);
-            });
+            self.dip_tree.for_each_image_within(
+                self.problem.period,
+                Ball::new(anchor.position, self.reach * anchor.h),
+                |found, _| {
+                    dip = dip.min(DIP_MARGIN * self.dips[found.node].h);
+                },
+            );
             limits.add(anchor, &others, &near, dip, self.reach);
         });
         Ok(limits)

@@ -1,4 +1,4 @@
-//! Fits cubics to a row of vertices: a ring of a polygon, or an edge of a mesh.
+//! Fits cubics to a row of vertices: a ring of a polygon, a line, or an edge of a mesh.
 
 use super::{Handles, UNBENT, flats, handles, is_tangent, mirrored, thirds, tolerance_of};
 use crate::geometry::curved::CurvedSegment;
@@ -6,14 +6,17 @@ use crate::geometry::surface::SHARP;
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{add_scaled, distance, dot, sub, unit};
 
-/// For each edge of the ring with these `corners`, its curve, unless it is straight.
-pub(in crate::geometry) fn of_ring(corners: &[[f64; 2]]) -> Vec<Option<CurvedSegment<2>>> {
-    let vertices = [corners, &corners[..1]].concat();
+/// For each segment between the `vertices`, its curve, unless it is straight. A loop ends with its first vertex again.
+pub(in crate::geometry) fn of_line(
+    vertices: &[[f64; 2]],
+    is_loop: bool,
+) -> Vec<Option<CurvedSegment<2>>> {
     let cubic = |(&ends, handles): (&[_; 2], Option<_>)| {
         let [first, second] = thirds(ends, handles?);
         Some(CurvedSegment::through(vec![ends[0], first, second, ends[1]]))
     };
-    vertices.array_windows().zip(fit(&vertices, true, tolerance_of(corners))).map(cubic).collect()
+    let tolerance = tolerance_of(&vertices[..vertices.len() - usize::from(is_loop)]);
+    vertices.array_windows().zip(fit(vertices, is_loop, tolerance)).map(cubic).collect()
 }
 
 /// For each segment between the `vertices`, its handles, unless it is straight. A loop ends with its first

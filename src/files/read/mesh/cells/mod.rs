@@ -6,6 +6,7 @@
 
 mod curved;
 mod figure;
+mod inner;
 mod outline;
 mod selection;
 mod sides;
@@ -41,6 +42,10 @@ pub(in crate::files::read) struct CellMesh {
     /// Whether the file says that its model has a volume, and whether it may lack some of the model's cells.
     pub(super) is_of_solid: bool,
     pub(super) may_be_partial: bool,
+    /// The groups that have been [taken](Self::take) as sheets.
+    taken: Vec<String>,
+    /// Whether the groups of the highest cells are regions, so that the sides between them get nodes.
+    pub(in crate::files::read) has_regions: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -146,7 +151,12 @@ impl CellMesh {
             return Err(Error::content(reason));
         }
         if dimension == 3 {
-            return self.faces(&sides::outer(&self, 3)?)?.into_solid();
+            let outer = sides::outer(&self, 3)?;
+            let mut solid = self.faces(&outer)?.into_solid()?;
+            if let Geometry::Mesh(mesh) = &mut solid {
+                mesh.warn(self.inner_faces(&outer)?);
+            }
+            return Ok(solid);
         }
         match (dimension, is_flat(self.highest_points())?) {
             (2, true) => outline::of_faces(&self),

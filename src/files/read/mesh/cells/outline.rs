@@ -7,10 +7,10 @@ use super::CellMesh;
 use super::sides::{self, CellSide};
 use crate::files::read::limits::{afford, afford_polygon};
 use crate::files::{Error, Geometry};
-use crate::geometry::Polygon;
 use crate::geometry::curved::{CurvedSegment, MAX_ORDER};
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{cast, norm, sub};
+use crate::geometry::{OpenCurve, Polygon};
 use crate::util::sorting::sort_by;
 use crate::util::wording::rounded;
 
@@ -27,17 +27,38 @@ pub(super) fn of_faces(mesh: &CellMesh) -> Result<Geometry, Error> {
     let mut joined = UnionFind::new(mesh.len());
     let edges = sides::outer_and_joins(mesh, 2, &mut |[a, b]| _ = joined.join(a, b, false))?;
     afford(edges.len(), EDGE_BYTES)?;
+    let warning = mesh.inner_faces(&edges)?;
     let mut parts = BTreeMap::<u32, Vec<CellSide>>::new();
     for edge in edges {
         parts.entry(joined.root(edge.cell)).or_default().push(edge);
     }
-    polygon(mesh, parts.values().map(Vec::as_slice))
+    let mut polygon = polygon(mesh, parts.values().map(Vec::as_slice))?;
+    polygon.warn(warning);
+    Ok(Geometry::Polygon(polygon))
 }
 
 pub(super) fn of_lines(mesh: &CellMesh) -> Result<Geometry, Error> {
     let edges = sides::distinct(mesh, 1)?;
     afford(edges.len(), EDGE_BYTES)?;
-    polygon(mesh, std::iter::once(&edges[..]))
+    polygon(mesh, std::iter::once(&edges[..])).map(Geometry::Polygon)
+}
+
+/// The lines of a flat mesh as they are.
+pub(super) fn open(mesh: &CellMesh) -> Result<Geometry, Error> {
+    let (edges, mut segments) = (sides::distinct(mesh, 1)?, Vec::new());
+    afford(edges.len(), EDGE_BYTES)?;
+    for edge in &edges {
+        let ends = [edge.corners[0], edge.corners[1]];
+        let corners: Vec<_> = corners(mesh, Stride { ends, edge }).collect();
+        let next = corners[1..]
+            .iter()
+            .map(|corner| corner.point)
+            .chain([cast(mesh.vertices[ends[1] as usize])]);
+        segments.extend(
+            corners.iter().zip(next).map(|(from, to)| ([from.point, to], from.curve.clone())),
+        );
+    }
+    Ok(Geometry::Curve(OpenCurve::of_segments(segments)?))
 }
 
 /// A corner of a ring, and the group and the curve of the edge that starts there.
@@ -50,7 +71,7 @@ struct RingCorner {
 fn polygon<'a>(
     mesh: &CellMesh,
     parts: impl Iterator<Item = &'a [CellSide]>,
-) -> Result<Geometry, Error> {
+) -> Result<Polygon, Error> {
     let mut parts: Vec<_> = parts.map(|edges| rings(mesh, edges)).collect::<Result<_, _>>()?;
     parts.retain(|rings| !rings.is_empty());
     if parts.is_empty() {
@@ -69,7 +90,7 @@ fn polygon<'a>(
             curves.push(from.curve.clone());
         }
     }
-    Ok(Geometry::Polygon(polygon.with_edge_groups(names)?.curved(curves)))
+    Ok(polygon.with_edge_groups(names)?.curved(curves))
 }
 
 /// One edge of a walk along the boundary.

@@ -1,6 +1,8 @@
 //! Finds the boundary of a finite element mesh: the sides that belong to only one cell. The sides
 //! are faces for 3-D cells, and edges for 2-D cells.
 
+use std::collections::{BTreeSet, HashSet};
+
 use super::{CellMesh, Figure, MeshCell};
 use crate::files::Error;
 use crate::files::read::limits::{afford, list_for};
@@ -76,6 +78,26 @@ pub(super) fn distinct(mesh: &CellMesh, dimension: usize) -> Result<Vec<CellSide
         CellSide { corners: corners(mesh, cell).into(), cell: label.cell, group: cell.group }
     };
     Ok(labels.iter().map(side).collect())
+}
+
+/// The groups of the cells that name a side which is neither among the `outer` ones nor between two regions.
+pub(super) fn inner_groups(mesh: &CellMesh, outer: &[CellSide]) -> Result<BTreeSet<u32>, Error> {
+    let (dimension, group) = (mesh.dimension(), |cell: u32| mesh.cells[cell as usize].group);
+    let named = outer.iter().filter(|side| side.group.is_some());
+    let named: HashSet<_> = named.filter_map(|side| key(&side.corners, dimension - 1)).collect();
+    let mut inner = labels(mesh, dimension - 1)?;
+    inner.retain(|label| group(label.cell).is_some() && !named.contains(&label.key));
+    if mesh.has_regions && !inner.is_empty() {
+        let mut uses = incidences(mesh, dimension)?;
+        uses.sort_unstable();
+        inner.retain(|label| {
+            let own = uses[uses.partition_point(|used| used.key < label.key)..].iter();
+            let groups: BTreeSet<_> =
+                own.take_while(|used| used.key == label.key).map(|used| group(used.cell)).collect();
+            groups.len() < 2
+        });
+    }
+    Ok(inner.iter().filter_map(|label| group(label.cell)).collect())
 }
 
 /// A cell that is itself a side.
