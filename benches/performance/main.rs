@@ -23,6 +23,7 @@ mod meshes;
 mod optional;
 mod page;
 mod parallel;
+mod periodic;
 #[cfg(feature = "peers")]
 mod plain_grid;
 mod race;
@@ -72,6 +73,7 @@ const PERFORMANCE: &[Experiment] = &[
     ("memory", memory::run),
     ("serial", serial::run),
     ("reproducible", reproducible::run),
+    ("periodic", periodic::run),
     ("writing", finishing::writing),
     ("maximal", finishing::maximal),
     ("relaxation", finishing::relaxation),

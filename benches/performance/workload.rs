@@ -22,6 +22,9 @@ pub struct Setup {
     pub reproducible: bool,
     pub maximal: bool,
     pub relax: usize,
+    /// Along all axes.
+    pub periodic: bool,
+    pub stencil: Option<usize>,
 }
 
 pub const DEFAULT: Setup = Setup {
@@ -32,6 +35,8 @@ pub const DEFAULT: Setup = Setup {
     reproducible: false,
     maximal: false,
     relax: 0,
+    periodic: false,
+    stencil: None,
 };
 pub const LOCK_FREE: Setup = DEFAULT.on(THREADS);
 pub const LOCKED: Setup = Setup { strategy: Strategy::Locked, ..LOCK_FREE };
@@ -97,7 +102,9 @@ impl<const D: usize> Workload<D> {
             .strategy(setup.strategy)
             .reproducible(setup.reproducible)
             .maximal(setup.maximal)
+            .periodic((0..D).filter(|_| setup.periodic))
             .relax(setup.relax);
+        let fill = setup.stencil.into_iter().fold(fill, Fill::stencil);
         let fill = setup.buckets.into_iter().fold(fill, Fill::buckets);
         let fill = setup.threads.into_iter().fold(fill, Fill::threads);
         setup.cells.into_iter().fold(fill, Fill::cells)

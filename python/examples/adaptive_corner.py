@@ -1,7 +1,8 @@
 """Adaptive refinement at the corner of an L, against uniform nodes at an equal count.
 
 The solution of Laplace's equation has an infinite gradient in that corner. The loop knows nothing of
-that: it refines where an operator of higher order disagrees with the one that it has solved with.
+that: it refills where an operator of higher order disagrees with the one that it has solved with, and
+keeps all other nodes.
 """
 
 import numpy as np
@@ -9,7 +10,6 @@ from rbf_fd import Floats, derivative, solve
 
 import nodefill as nf
 
-COUNT = 4000
 ELL = nf.Polygon([[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]])
 
 
@@ -22,21 +22,33 @@ def solved(nodes: nf.NodeSet) -> tuple[Floats, float]:
     return u, float(abs(u - exact)[~nodes.mask(kind="ghost")].max())
 
 
-nodes = nf.fill(ELL, count=COUNT, preset="rbf-fd", reproducible=True)
-u, uniform_error = solved(nodes)
-print(f"uniform   {len(nodes)} nodes, largest error {uniform_error:.1e}")
+nodes = nf.fill(ELL, 0.04, preset="rbf-fd", reproducible=True)
+u, error = solved(nodes)
 
 for step in range(1, 6):
     assert nodes.h is not None and nodes.stencils is not None
-    inner = nodes.mask(kind="interior")
+    real, inner = ~nodes.mask(kind="ghost"), nodes.mask(kind="interior")
     residual = inner * nodes.h**2 * abs(derivative(nodes, np.arange(len(nodes)), order=3) @ u)
-    indicator = residual[nodes.stencils].max(axis=1)[inner]
-    # Where u is smooth this goes with h³, so the factor evens it out. The count then sets the scale.
-    factor = np.clip((np.median(indicator) / indicator) ** (1 / 3), 0.3, 1.5)
-    spacing = (nodes.positions[inner], nodes.h[inner] * factor)
-    nodes = nf.fill(ELL, spacing, max_slope=0.15, count=COUNT, preset="rbf-fd", reproducible=True)
-    u, error = solved(nodes)
-    print(f"step {step}    {len(nodes)} nodes, largest error {error:.1e}")
+    indicator = residual[nodes.stencils].max(axis=1)
+    is_poor = indicator > 0.1 * indicator.max()
+    spacing = (nodes.positions[real], np.where(is_poor, 0.3 * nodes.h, nodes.h)[real])
+    keep = real & ~is_poor
+    nodes = nf.fill(
+        ELL, spacing, max_slope=0.1, existing=nodes[keep], preset="rbf-fd", reproducible=True
+    )
 
+    # `source` finds the old solution at the nodes that were kept.
+    assert nodes.source is not None
+    is_old = nodes.source >= 0
+    before = u[keep][nodes.source[is_old]]
+    u, error = solved(nodes)
+    change = abs(u[is_old] - before).max()
+    print(
+        f"step {step}    {len(nodes)} nodes, largest error {error:.1e} ({is_old.sum()} kept, where u changed by {change:.1e})"
+    )
+
+uniform = nf.fill(ELL, count=(~nodes.mask(kind="ghost")).sum(), preset="rbf-fd", reproducible=True)
+uniform_error = solved(uniform)[1]
+print(f"uniform   {len(uniform)} nodes, largest error {uniform_error:.1e}")
 print(f"{uniform_error / error:.0f} times as accurate")
 nodes.save("corner.png")

@@ -42,12 +42,27 @@ def stencil_weights(
     return np.asarray(np.linalg.solve(system, right)[:, :size, 0] / unit)
 
 
-def derivative(nodes: nf.NodeSet, rows: Any, order: int = 2, along: Floats | None = None) -> Any:
-    """The sparse matrix of those weights, for the nodes `rows`."""
-    assert nodes.stencils is not None and nodes.h is not None
-    stencils = nodes.stencils[rows]
+def derivative(
+    nodes: nf.NodeSet,
+    rows: Any,
+    order: int = 2,
+    along: Floats | None = None,
+    in_other_region: bool = False,
+) -> Any:
+    """The sparse matrix of those weights, for the nodes `rows`.
+
+    For the stencils `in_other_region`, those must be all interface nodes, in their order.
+    """
+    stencils = nodes.other_stencils if in_other_region else nodes.stencils
+    shifts = nodes.other_stencil_shifts if in_other_region else nodes.stencil_shifts
+    assert stencils is not None and nodes.h is not None
+    chosen = slice(None) if in_other_region else rows
+    stencils = stencils[chosen]
+    points = nodes.positions[stencils]
+    if shifts is not None and nodes.period is not None:
+        points += shifts[chosen] * nodes.period
     count, size = stencils.shape
-    own = stencil_weights(nodes.positions[stencils], nodes.h[rows], order, along)
+    own = stencil_weights(points, nodes.h[rows], order, along)
     entries = (own.ravel(), stencils.ravel(), size * np.arange(count + 1))
     return scipy.sparse.csr_matrix(entries, shape=(count, len(nodes)))
 

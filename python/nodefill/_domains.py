@@ -324,7 +324,7 @@ def describe(domain: Domain, trace: bool) -> Description:
 
 def describe_sheet(source: Any) -> Description:
     """As a domain, but an array of points is a line that need not close."""
-    if _values.has_rows(source) and _meshes.describe(source) is None:
+    if _values.has_rows(source) and not _values.has_rows(source[0]):
         line = _values.finite("a line", source)
         if line.ndim != 2 or line.shape[1] != 2:
             raise ValueError(f"a line has the shape {line.shape}, but needs (2 or more, 2)")

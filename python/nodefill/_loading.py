@@ -51,7 +51,7 @@ def _are_whole(array: object) -> bool:
 
 def _period(found: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
     """The period and the shifts. A `period` with a value for each node is a field."""
-    (count, dimension), shape = arrays["positions"].shape, np.shape(found.get("period"))
+    (count, dimension), shape = arrays["positions"].shape, np.shape(found.get("period", 0))
     if shape != (dimension,) or (count == dimension and "stencil_shifts" not in found):
         return {}
     own = {"period": found.pop("period")}

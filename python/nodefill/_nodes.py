@@ -113,7 +113,9 @@ class NodeSet:
         (True, True)
         """
         rows = _subsets.rows(chosen, len(self))
-        fields = {name: _subsets.of_field(own, rows, len(self)) for name, own in self.fields.items()}
+        fields = {
+            name: _subsets.of_field(own, rows, len(self)) for name, own in self.fields.items()
+        }
         report = {key: self.report[key] for key in ["scale"] if key in self.report}
         return NodeSet(**_subsets.arrays(self.arrays(), rows), fields=fields, report=report)
 

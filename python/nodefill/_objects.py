@@ -25,7 +25,9 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
         (name, _domains.describe_condition(f"the group {name}", test, False, "group"))
         for name, test in _named("group", keywords["group"])
     ]
-    sheets = [(role, sheet) for role in ["crack", "embed"] for sheet in _sheets(role, keywords[role])]
+    sheets = [
+        (role, sheet) for role in ["crack", "embed"] for sheet in _sheets(role, keywords[role])
+    ]
     tables, project = _tables(keywords), keywords.get("project")
     inside, needs_table = keywords["inside"], keywords["max_slope"] is not None
 
@@ -56,7 +58,9 @@ def _named(keyword: str, entries: object) -> list[tuple[str, Any]]:
 def _sheets(keyword: str, given: object) -> list[object]:
     """The name of each group, or a name and a description."""
     if not isinstance(given, Mapping):
-        return [] if given is None else [_values.text(keyword, n) for n in _options.entries_of(given)]
+        return (
+            [] if given is None else [_values.text(keyword, n) for n in _options.entries_of(given)]
+        )
     return [(name, _domains.describe_sheet(sheet)) for name, sheet in _named(keyword, given)]
 
 

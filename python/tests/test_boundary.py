@@ -1,12 +1,13 @@
 """Random combinations of shapes have a true boundary, as judged by boundary_oracle.py.
 
-A seed decides a whole case. NODEFILL_CASES=0:5000 tests more seeds than the usual few, and
+A seed decides a whole case, of each of the KINDS. NODEFILL_CASES=0:5000 tests more seeds than the usual few, and
 NODEFILL_COMMAND names a program to test in place of the installed package's.
 
-`python test_boundary.py FIRST LAST` runs the seeds from FIRST to just before LAST. It prints a line
+`python test_boundary.py FIRST LAST [KIND]` runs the seeds from FIRST to just before LAST. It prints a line
 for each that fails, with a command that repeats it, and keeps the input files of those.
 """
 
+import copy
 import os
 import random
 import shlex
@@ -23,7 +24,20 @@ if __name__ == "__main__":  # The arrays are small, so NumPy's threads would onl
 
 import numpy as np
 import pytest
-from boundary_oracle import BOUNDARY, Oracle, Shape, Side, ball, box, run, unit
+from boundary_oracle import (
+    BOUNDARY,
+    GHOST,
+    INTERFACE,
+    ON,
+    Oracle,
+    Shape,
+    Side,
+    ball,
+    box,
+    run,
+    unit,
+)
+from scipy.spatial import cKDTree
 
 AXES = ["x", "y", "z", "x4"]
 
@@ -270,13 +284,16 @@ class Case:
         with np.load(self.folder / "nodes.npz") as file:
             return result, {**file, "positions": file["positions"] / self.scale}
 
+    def judge(self, nodes, messages):
+        return self.oracle.faults(nodes, self.h, messages)
+
     def faults(self):
         try:
             result, nodes = self.fill()
         except subprocess.TimeoutExpired:
             return [("no end", None, "")]
         if nodes is not None:
-            return self.oracle.faults(nodes, self.h, result.stderr)
+            return self.judge(nodes, result.stderr)
         empty = "the domain is empty" in result.stderr and self.oracle.may_be_empty(self.h)
         # A small domain may have fewer nodes than one of the preset's stencils.
         if result.returncode in (1, 2) and (empty or "to the node count" in result.stderr):
@@ -291,6 +308,183 @@ class Case:
             parts.setdefault(kind, f"{kind} ({counts[kind]}){at} {detail}".strip())
         return f"{'; '.join(parts.values())} | cd {self.folder}; nodefill {shlex.join(self.words)}"
 
+
+class Moved(Case):
+    """The same, with every shape turned, scaled and moved by `--transform`. Formulas stay, so it has none."""
+
+    def __init__(self, seed, folder):
+        super().__init__(seed, folder)
+        while {"--inside", "--group"} & set(self.words) or self.d not in (2, 3):
+            super().__init__(self.random.getrandbits(32), folder)
+        degrees, self.offset = self.random.choice([90, 30, 217.3]), self.quarters(-9, 9)
+        c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        self.rotation = np.array(
+            [[c, -s], [s, c]] if self.d == 2 else [[1, 0, 0], [0, c, -s], [0, s, c]]
+        )
+        steps = [
+            f"rotate:{degrees}" + ":2,0,0" * (self.d == 3),
+            f"move:{self.text(self.offset)}",
+            "scale:0.001",
+        ]
+        words = []
+        for flag, word in zip(["", *self.words], self.words):
+            words.append(repr(0.001 * float(word)) if flag == "--spacing" else word)
+            if flag in ["--domain", "--add", "--subtract", "--intersect", "--region"]:
+                words += [f"--transform={step}" for step in steps]
+        self.words, self.scale = words, 0.001 * self.scale
+
+    def judge(self, nodes, messages):
+        back = {"positions": nodes["positions"] - self.offset, "normals": nodes["normals"]}
+        return super().judge(nodes | {key: back[key] @ self.rotation for key in back}, messages)
+
+
+class Periodic(Case):
+    """A box that repeats along one axis, with holes and regions that are given with their images."""
+
+    PERIOD = 1.5
+
+    def __init__(self, seed, folder):
+        super().__init__(seed, folder)
+        while self.d not in (2, 3):
+            super().__init__(self.random.getrandbits(32), folder)
+        self.axis, size = self.random.randrange(self.d), np.full(self.d, self.PERIOD)
+        self.step = self.PERIOD * np.eye(self.d)[self.axis]
+        self.start = self.random.choice([0, 0.002, 0.03, 0.1])
+        lo = self.start * np.eye(self.d)[self.axis]
+        words = [
+            "--domain",
+            f"box:{self.text(lo)}:{self.text(lo + size)}",
+            "--periodic",
+            AXES[self.axis],
+        ]
+        steps, regions = [("add", box(-9 * self.step, size + 9 * self.step))], []
+        for name in self.random.choice(
+            [["hole"], ["hole"], ["steel"], ["hole", "steel"], ["hole", "pit"]]
+        ):
+            word, shape = self.shape()
+            for offset in [-self.step, 0 * self.step, self.step]:
+                image = copy.deepcopy(shape)
+                for side in image.sides + image.hole:
+                    side.name = name
+                    side.size += 0 if side.round else side.vector @ offset
+                    side.vector = side.vector + side.round * offset
+                flag, listed, label = (
+                    ("--region", regions, name)
+                    if name == "steel"
+                    else ("--subtract", steps, "subtract")
+                )
+                words += [flag, f"{name}={word}", f"--transform=move:{self.text(offset)}"]
+                listed.append((label, image))
+        mode = min(
+            self.words.index(flag)
+            for flag in ["--boundary", "--preset", "--surface-only"]
+            if flag in self.words
+        )
+        self.words = ["fill", *words, *self.words[mode:]]
+        self.oracle = Oracle(steps, regions, lo=0, hi=self.PERIOD)
+
+    def corners(self, large):
+        lo = self.quarters(-1, 4)
+        return lo, lo + self.quarters(1, 4)
+
+    def judge(self, nodes, messages):
+        tiled = {key: np.tile(nodes[key], 3) for key in ["kind", "group"]}
+        tiled["positions"] = np.concatenate(
+            [nodes["positions"] + n * self.step for n in [-1, 0, 1]]
+        )
+        probed = self.oracle.probe_faults(nodes | tiled, self.h, messages)
+        within = [fault for fault in probed if 0 < fault[1][self.axis] - self.start < self.PERIOD]
+        tree = cKDTree(tiled["positions"][tiled["kind"] != GHOST])
+        close = [("too close", tree.data[a], "") for a, _ in tree.query_pairs(0.499 * self.h)]
+        return [*self.oracle.node_faults(nodes), *within, *close]
+
+    def faults(self):
+        """A hole may block the whole side, or have a face in it."""
+        probes = self.oracle.random.uniform(0, self.PERIOD, (2000, self.d))
+        probes[:, self.axis] = self.start
+        a, b = (
+            self.oracle.label(self.oracle.codes(probes + by * self.step)) for by in [-1e-5, 1e-5]
+        )
+        is_refused = (a != b).any() or not a.any()
+        return [
+            fault
+            for fault in super().faults()
+            if not (is_refused and "invalid periodic" in fault[2])
+        ]
+
+
+class Cut(Case):
+    """The same as a plain case, with a plane through all of it as a crack or an embedded sheet."""
+
+    def __init__(self, seed, folder):
+        super().__init__(seed, folder)
+        while {"--surface-only", "--group"} & set(self.words) or self.d not in (2, 3):
+            super().__init__(self.random.getrandbits(32), folder)
+        normal = unit(self.quarters(-1, 1) + np.eye(self.d)[0] * 0.6)
+        point, ways = (
+            self.quarters(2, 4) + self.random.choice([0.01, 0.11]),
+            9 * np.linalg.svd([normal])[2][1:],
+        )
+        self.plane, self.flag = (
+            Side(normal, normal @ point),
+            self.random.choice(["--crack", "--embed"]),
+        )
+        if self.d == 2:
+            path = folder / "sheet.csv"
+            np.savetxt(path, (point + [ways[0], -ways[0]]) * self.scale, delimiter=",")
+        else:
+            corners = point + [ways[0], ways[1] - ways[0], -ways[1] - ways[0]]
+            write_mesh(path := folder / "sheet.obj", [("sheet", corners * self.scale)], ".17g")
+        self.words += [self.flag, f"sheet={path.name}"]
+
+    def judge(self, nodes, messages):
+        points, kind, is_crack = nodes["positions"], nodes["kind"], self.flag == "--crack"
+        heights = self.plane.distance(points)
+        is_on = (abs(heights) < ON) & (kind != GHOST)
+        is_named = (
+            (nodes["group"] >= 0)
+            & (nodes["group_names"][nodes["group"]] == "sheet")
+            & (kind != GHOST)
+        )
+        faults = [("off the sheet", at, "") for at in points[is_named & ~is_on]]
+        # The others are judged as if there were no sheet.
+        own = {key: nodes[key][~is_on] for key in nodes if nodes[key].shape[:1] == kind.shape}
+        faults += [
+            *self.oracle.node_faults(nodes | own),
+            *self.oracle.probe_faults(nodes, self.h, messages),
+        ]
+
+        def is_inside(points):
+            return self.oracle.label(self.oracle.codes(points)) > 0
+
+        is_clear = abs(self.oracle.distances(points)).min(axis=1) > 0.05 * self.h
+        tree = cKDTree(points[is_on])
+        for row in np.flatnonzero(is_on & is_clear):
+            rows = np.flatnonzero(is_on)[tree.query_ball_point(points[row], ON)]
+            signs = sorted((nodes["normals"][rows] @ self.plane.vector).round(6))
+            is_right = (
+                signs == [-1, 1] and kind[row] == BOUNDARY
+                if is_crack
+                else len(rows) == 1 and kind[row] == INTERFACE
+            )
+            if not (is_right and is_named[row] and is_inside(points[row])):
+                faults.append(("lips" if is_crack else "layer", points[row], str(signs)))
+        probes = self.plane.project(self.oracle.random.uniform(-0.5, 2, (2000, self.d)))
+        probes = probes[
+            is_inside(probes) & (abs(self.oracle.distances(probes)).min(axis=1) > self.h)
+        ]
+        faults += [("bare sheet", at, "") for at in probes[tree.query(probes)[0] > 1.6 * self.h]]
+        if is_crack and "stencils" in nodes and "too few nodes are visible" not in messages:
+            hosts = np.where(kind == GHOST, nodes["boundary_of"], np.arange(len(kind)))
+            sides = np.where(is_on, -nodes["normals"] @ self.plane.vector, heights)
+            sides = np.sign(sides * (is_clear | ~is_on))[hosts][nodes["stencils"]]
+            faults += [
+                ("stencil across", at, "") for at in points[(sides * sides[:, :1] < 0).any(axis=1)]
+            ]
+        return faults
+
+
+KINDS = {kind.__name__: kind for kind in [Case, Moved, Periodic, Cut]}
 
 # Seeds of what is too rare to be among the first few.
 RARE = {
@@ -315,6 +509,14 @@ USUAL = range(*map(int, os.getenv("NODEFILL_CASES", "0:50").split(":")))
 @pytest.mark.parametrize("seed", sorted({*USUAL, *RARE}))
 def test_the_boundary_is_true(seed, tmp_path):
     case = Case(seed, tmp_path)
+    if faults := case.faults():
+        pytest.fail(case.describe(faults), pytrace=False)
+
+
+@pytest.mark.parametrize("kind", [Moved, Periodic, Cut])
+@pytest.mark.parametrize("seed", USUAL[::4])
+def test_with_transforms_periodic_sides_and_sheets(seed, kind, tmp_path):
+    case = kind(seed, tmp_path)
     if faults := case.faults():
         pytest.fail(case.describe(faults), pytrace=False)
 
@@ -345,21 +547,21 @@ def test_the_oracle_finds_planted_faults(tmp_path):
         assert fault in [kind for kind, _, _ in oracle.faults(spoilt, 0.05)]
 
 
-def main(first, last):
+def main(first, last, kind="Case"):
     root, kinds, failed = Path(tempfile.mkdtemp(prefix="nodefill-cases-")), Counter(), 0
     print(f"The files of cases that fail are kept in {root}", flush=True)
-    for seed in range(first, last):
+    for seed in range(int(first), int(last)):
         (folder := root / str(seed)).mkdir()
-        case = Case(seed, folder)
+        case = KINDS[kind](seed, folder)
         if faults := case.faults():
             print(f"{seed}: {case.describe(faults)}", flush=True)
             kinds.update({kind for kind, _, _ in faults})
             failed += 1
         else:
             shutil.rmtree(folder)
-    print(f"{failed} of {last - first} cases failed: {dict(kinds)}")
+    print(f"{failed} of {int(last) - int(first)} cases failed: {dict(kinds)}")
     return int(failed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*sys.argv[1:]))

@@ -63,6 +63,23 @@ def test_a_mesh_file_becomes_a_solution():
 
 
 def test_adaptive_nodes_beat_uniform_ones_at_an_equal_count():
-    rows = re.findall(r"(\d+) nodes, largest error (\S+)", example("adaptive_corner.py"))
-    (count, uniform), *_, (last_count, adaptive) = np.array(rows, dtype=float)
+    printed = example("adaptive_corner.py")
+    rows = re.findall(r"(\d+) nodes, largest error (\S+)", printed)
+    *_, (last_count, adaptive), (count, uniform) = np.array(rows, dtype=float)
     assert last_count < 1.05 * count and adaptive < uniform / 5
+    assert int(re.findall(r"(\d+) kept", printed)[-1]) > 0.7 * last_count
+
+
+def test_an_array_of_discs_has_its_known_conductivity():
+    found, known = re.search(
+        r"conductivity (\S+), known (\S+)", example("periodic_discs.py")
+    ).groups()
+    assert float(found) == pytest.approx(float(known), rel=3e-3)
+    assert os.listdir() == ["discs.png"]
+
+
+def test_a_solution_jumps_across_a_crack():
+    printed = example("around_a_crack.py")
+    assert float(re.search(r"largest error (\S+)", printed)[1]) < 0.02
+    assert float(re.search(r"largest jump (\S+),", printed)[1]) == pytest.approx(1, rel=0.01)
+    assert os.listdir() == ["crack.png"]

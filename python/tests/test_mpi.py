@@ -144,6 +144,30 @@ def test_a_maximal_fill_of_a_mesh_has_exact_stencils():
     np.testing.assert_allclose(distances, cKDTree(points).query(points, 20)[0], rtol=1e-12)
 
 
+def test_periodic_sides_and_a_crack():
+    Path("cut.wkt").write_text("LINESTRING (0.3 0.5, 0.7 0.6)")
+    job = f"{SQUARE} --periodic x --crack cut=cut.wkt --preset rbf-fd --cells 12"
+    assert command(f"fill {job} --reproducible --out one.npz").returncode == 0
+    fill(3, f"{job} --out n.npz")
+    whole, pieces = dict(np.load("one.npz")), load_pieces(3)
+    joined = assert_pieces_make_up(whole, pieces)
+    numbers = cKDTree(whole["positions"]).query(joined["positions"])[1]
+    np.testing.assert_array_equal(
+        joined["stencil_shifts"], whole["stencil_shifts"][numbers], strict=True
+    )
+    assert command(f"check n.npz {job.split(' --preset')[0]}").returncode == 0
+    script(
+        2,
+        """
+        piece = nf.fill("box:0,0:1,1", 0.02, periodic="x", embed={"cut": "cut.wkt"}, stencil=9, comm=comm)
+        piece.save("p.npz", comm=comm)
+        again = nf.load(f"p.{comm.rank}.npz")
+        np.testing.assert_array_equal(again.stencil_shifts, piece.stencil_shifts, strict=True)
+        assert again.period.tolist() == [1, 0] and piece.stencil_shifts.shape == (len(piece), 9, 2)
+        """,
+    )
+
+
 def test_traffic_follows_the_borders_and_rounds_do_not_follow_the_ranks():
     def report(ranks, h):
         fill(ranks, f"--domain box:0,0:1,1 --spacing {h} --out n.npz --report r.json", COMMAND)

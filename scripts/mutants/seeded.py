@@ -120,7 +120,7 @@ FAULTS = [
     Fault(
         "keep-a-refused-node-in-the-tile",
         BATCH,
-        "«self.own.tile.remove(id, node.position)»;",
+        "«tile.remove(id, spot)»",
         "()",
         "tiles::a_stale_copy",
         HALF_WRITTEN,
@@ -136,7 +136,7 @@ FAULTS = [
     Fault(
         "leave-the-news-out-of-the-tile",
         WATCH,
-        "«private.tile.add(id, place)»;",
+        "«tile.add(id, place)»;",
         "()",
         "tiles::a_stale_copy",
         STALE,
@@ -144,7 +144,7 @@ FAULTS = [
     Fault(
         "add-the-news-twice",
         WATCH,
-        "«private.tile.find(id, place).is_none()»",
+        "«tile.find(id, place).is_none()»",
         "true",
         "tiles::a_load_against_a_batch",
         "an insert is doubled",
@@ -184,7 +184,7 @@ FAULTS = [
     Fault(
         "give-away-an-unpublished-node",
         STEALING,
-        "«guard.publish()»; for (batch",
+        "«guard.publish()»; self.sort_children",
         "()",
         "fronts::stolen_work",
         UNSEEN,
@@ -216,10 +216,34 @@ FAULTS = [
     Fault(
         "forget-a-hidden-node-in-the-news",
         WATCH,
-        "«private.tile.contest(place)»;",
+        "«tile.contest(place)»;",
         "()",
         "tiles::in_a_reproducible_round",
         UNFLAGGED,
+    ),
+    Fault(
+        "end-the-cells-at-a-side",
+        "src/index/cells.rs",
+        "«norm(self.way(self.seed(border.other), point))»",
+        "norm(sub(self.seed(border.other), point))",
+        "sides::in_the_buckets",
+        UNFLAGGED,
+    ),
+    Fault(
+        "recheck-within-the-sides",
+        BATCH,
+        "let other = «period.nearest_node(other, node.position)»;",
+        "other",
+        "sides::within_one_cell",
+        UNFLAGGED,
+    ),
+    Fault(
+        "leave-the-images-out-of-the-tile",
+        "src/index/tile.rs",
+        "if «period.is_some()» && period.depth",
+        "false",
+        "sides::in_tiles",
+        STALE,
     ),
     Fault(
         "relax-the-publish",

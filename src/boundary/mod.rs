@@ -16,7 +16,7 @@ mod context;
 pub(crate) mod distance;
 pub(crate) mod films;
 mod graph;
-mod lips;
+pub(crate) mod lips;
 mod point_tree;
 pub(crate) mod projection;
 pub(crate) mod query;
@@ -96,8 +96,8 @@ pub(crate) struct BoundaryNodes<const D: usize> {
     pub(crate) spacings: Vec<f64>,
     pub(crate) normals: Vec<[f64; D]>,
     pub(crate) footings: Vec<Footing>,
-    /// With cracks, the normal that each node at a tip would have on the other lip.
-    pub(crate) other_normals: Vec<Option<[f64; D]>>,
+    /// With cracks, whether each is at a tip.
+    pub(crate) are_tips: Vec<bool>,
     /// A place in `group_names`, or `None` on an interface between regions.
     pub(crate) groups: Vec<Option<u32>>,
     /// The groups that have nodes.
@@ -131,10 +131,10 @@ pub(crate) fn place<const D: usize>(
     if !boundary.is_open() && !settings.is_draft {
         warnings.extend(thin::warning(context, &nodes));
     }
-    let mut other_normals = Vec::new();
+    let mut are_tips = Vec::new();
     if const { D == 2 || D == 3 } && boundary.has(Role::Crack) {
         let old_normals: Vec<_> = kept.iter().map(|&given| layout.given_normals[given]).collect();
-        (nodes, other_normals) = lips::split(context, &nodes, &old_normals)?.into_iter().unzip();
+        (nodes, are_tips) = lips::split(context, &nodes, &old_normals)?.into_iter().unzip();
     }
     let mut used: Vec<_> = nodes.iter().filter_map(|node| node.group).collect();
     let group_names = keep_used(boundary.group_names.clone(), &mut used);
@@ -146,7 +146,7 @@ pub(crate) fn place<const D: usize>(
         spacings: nodes.iter().map(|node| node.h).collect(),
         normals: nodes.iter().map(|node| node.normal).collect(),
         footings: nodes.iter().map(|node| node.footing).collect(),
-        other_normals,
+        are_tips,
         groups: nodes.iter().map(|node| node.group.and_then(|_| used.next())).collect(),
         group_names,
         regions: with_regions.iter().map(|node| node.regions).collect(),

@@ -229,7 +229,7 @@ fn retain<const D: usize>(nodes: &mut BoundaryNodes<D>, stay: &[bool]) {
     keep_where(&mut nodes.spacings, stay);
     keep_where(&mut nodes.normals, stay);
     keep_where(&mut nodes.footings, stay);
-    keep_where(&mut nodes.other_normals, stay);
+    keep_where(&mut nodes.are_tips, stay);
     keep_where(&mut nodes.groups, stay);
     keep_where(&mut nodes.regions, stay);
     let mut used: Vec<_> = nodes.groups.iter().flatten().copied().collect();

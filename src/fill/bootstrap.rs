@@ -6,9 +6,10 @@ use super::fronts;
 use super::options::{Schedule, Strategy};
 use super::placement::{Placement, Starts};
 use super::problem::{Halt, Problem};
-use crate::Error;
 use crate::geometry::{Node, Period, Shape};
 use crate::index::{Buckets, Index, NodeStore, Origin};
+use crate::kd_tree::KdTree;
+use crate::{Ball, Error, NodeSet};
 
 /// Seeds are at least this many spacings apart, however many cells were asked for.
 const LEAST_AMPLIFICATION: f64 = 2.0;
@@ -102,7 +103,7 @@ pub(super) fn coarse_fill<const D: usize>(
         Schedule { strategy: Strategy::Sequential, reproducible: false, threads: 1, block: 1 };
     let mut placement = Placement::new(coarse, index, schedule);
     match fronts::advance_alone(&mut placement, &Starts::darts(darts.to_vec())) {
-        Ok(()) => Ok(Some(placement.into_nodes()?.into_positions())),
+        Ok(()) => apart_across_sides(placement.into_nodes()?, problem.period).map(Some),
         Err(Halt::Full) => Ok(None),
         Err(Halt::Failed(error)) => Err(match *error {
             Error::BadSpacing { point, value } => {
@@ -111,4 +112,26 @@ pub(super) fn coarse_fill<const D: usize>(
             other => other,
         }),
     }
+}
+
+/// The positions of the `nodes`, but for those that are within half a spacing of an earlier one across a periodic side.
+fn apart_across_sides<const D: usize>(
+    nodes: NodeSet<D>,
+    period: &Period<D>,
+) -> Result<Vec<[f64; D]>, Error> {
+    if !period.is_some() {
+        return Ok(nodes.into_positions());
+    }
+    let (tree, mut kept) = (KdTree::with_threads(&nodes.positions, 1)?, Vec::new());
+    for (node, (&position, &h)) in nodes.positions.iter().zip(&nodes.spacings).enumerate() {
+        let mut is_apart = true;
+        for Ball { centre, radius } in period.copies(Ball::new(position, 0.5 * h)) {
+            tree.for_each_within(centre, radius, |other| {
+                is_apart &=
+                    other.node >= node || other.distance() >= 0.5 * nodes.spacings[other.node];
+            });
+        }
+        kept.extend(is_apart.then_some(period.wrap(position)));
+    }
+    Ok(kept)
 }

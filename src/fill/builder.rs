@@ -98,7 +98,7 @@ impl<'a, const D: usize> Fill<'a, D> {
     /// [`OpenSurface`](crate::OpenSurface), and so implies boundary nodes.
     ///
     /// Each place on it has a boundary node of the group `name` for each lip, with opposite normals. Its tip has one
-    /// node, with the normal of one lip. It may branch, and it ends where it leaves the domain. No stencil reaches
+    /// node, whose normal leads in between the lips. It may branch, and it ends where it leaves the domain. No stencil reaches
     /// across it: they are all [visible](Self::visible_stencils) ones.
     ///
     /// ```

@@ -94,7 +94,7 @@ impl<const D: usize> Pinned<D> {
         let Some(BoundaryNodes {
             normals,
             footings,
-            other_normals,
+            are_tips,
             groups,
             group_names,
             regions,
@@ -122,8 +122,8 @@ impl<const D: usize> Pinned<D> {
         set.tips = self
             .places
             .iter()
-            .zip(other_normals)
-            .filter_map(|(&place, normal)| Some((place as u32, normal?)))
+            .zip(are_tips)
+            .filter_map(|(&place, is_tip)| is_tip.then_some(place as u32))
             .collect();
         if !regions.is_empty() {
             roles.regions = vec![[0; 2]; set.len()];

@@ -2,21 +2,22 @@
 //! and the cells that a ball intersects. It never changes during a fill, so threads share it
 //! freely.
 //!
-//! A periodic side is one more border: a ball that crosses it also intersects cells at the opposite side.
+//! In a periodic domain distances are measured across the sides, so cells go on across them. Were the sides borders,
+//! fronts would always meet there, and leave the nodes 4% farther apart than elsewhere.
 
 use std::sync::OnceLock;
 
 use super::origin::Origin;
 use crate::Error;
-use crate::geometry::vector::{distance, distance_squared, dot, norm, sub};
+use crate::geometry::vector::{distance_squared, dot, norm, sub};
 use crate::geometry::{Ball, Period};
-use crate::kd_tree::KdTree;
+use crate::kd_tree::{KdTree, Neighbour};
 
 /// Where a point lies among the cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Location {
     pub(crate) cell: u32,
-    /// A lower bound on the distance to any other cell or periodic side. A child inherits its parent's, less the
+    /// A lower bound on the distance to any other cell. A child inherits its parent's, less the
     /// distance between them, so that nodes far from a border never search the top level.
     clearance: f64,
 }
@@ -38,7 +39,7 @@ impl Location {
 /// A ball, and the cell of its centre or of a point nearby.
 pub(crate) type Located<const D: usize> = (Ball<D>, u32);
 
-/// The plane halfway between a seed and another.
+/// The plane halfway between a seed and another. With periodic sides it is no plane, and `normal` is of no use.
 #[derive(Clone, Copy)]
 struct Border<const D: usize> {
     other: u32,
@@ -65,24 +66,6 @@ pub(crate) struct Enclosure<const D: usize> {
     clearance: f64,
 }
 
-impl<const D: usize> Enclosure<D> {
-    /// Whether `ball` surely crosses none of the borders.
-    #[inline(always)]
-    pub(crate) fn encloses(&self, ball: Ball<D>) -> bool {
-        let room = 0.999 * self.clearance - ball.radius;
-        distance_squared(ball.centre, self.seed) < room * room.abs() || self.clears_each(ball)
-    }
-
-    fn clears_each(&self, Ball { centre, radius }: Ball<D>) -> bool {
-        let from_seed = sub(centre, self.seed);
-        let length = norm(from_seed);
-        let radius = radius + 1e-6 * (length + radius);
-        let mut near = self.borders.iter().take_while(|border| border.offset <= length + radius);
-        let is_clear = |border: &Border<D>| border.offset - dot(border.normal, from_seed) > radius;
-        length + radius < self.reach && near.all(is_clear)
-    }
-}
-
 impl<const D: usize> Cells<D> {
     /// The cells of at least one seed, no two of which coincide.
     pub(crate) fn new(seeds: Vec<[f64; D]>, period: Period<D>) -> Result<Self, Error> {
@@ -106,8 +89,21 @@ impl<const D: usize> Cells<D> {
         self.borders[cell].get_or_init(|| {
             let (seed, mut nearest) = (self.seeds[cell], Vec::new());
             self.tree.k_nearest(seed, 8 << D.min(4), &mut nearest);
+            if let Some(last) = nearest.last().filter(|_| self.period.is_some()) {
+                let (count, ball) = (nearest.len(), Ball::new(seed, 1.001 * last.distance()));
+                nearest.clear();
+                self.for_each_seed_in(ball, |node| {
+                    nearest.push(Neighbour {
+                        node,
+                        distance_squared: self.period.distance_squared(self.seeds[node], seed),
+                    })
+                });
+                nearest.sort_unstable_by_key(Neighbour::rank);
+                nearest.dedup_by_key(|other| other.node);
+                nearest.truncate(count);
+            }
             let border = |other: usize| {
-                let length = distance(self.seeds[other], seed);
+                let length = self.period.distance_squared(self.seeds[other], seed).sqrt();
                 Border {
                     other: other as u32,
                     normal: sub(self.seeds[other], seed).map(|x| x / length),
@@ -116,6 +112,48 @@ impl<const D: usize> Cells<D> {
             };
             nearest[1..].iter().map(|other| border(other.node)).collect()
         })
+    }
+
+    /// Visits each seed that has an image in `ball`, perhaps several times.
+    fn for_each_seed_in(&self, ball: Ball<D>, mut visit: impl FnMut(usize)) {
+        for Ball { centre, radius } in self.period.copies(ball) {
+            self.tree.for_each_within(centre, radius, |seed| visit(seed.node));
+        }
+    }
+
+    /// The way to `point` from `seed`, or from the nearest image of that.
+    #[inline(always)]
+    fn way(&self, seed: [f64; D], point: [f64; D]) -> [f64; D] {
+        sub(point, self.period.nearest(seed, point))
+    }
+
+    /// A lower bound on the distance from `point` to a `border`, given its [`way`](Self::way) from the cell's seed.
+    #[inline(always)]
+    fn gap(&self, border: &Border<D>, point: [f64; D], from_seed: [f64; D]) -> f64 {
+        if self.period.is_some() {
+            // A step changes the distance to each of the two seeds by no more than its length.
+            0.5 * (norm(self.way(self.seed(border.other), point)) - norm(from_seed))
+        } else {
+            border.offset - dot(border.normal, from_seed)
+        }
+    }
+
+    /// Whether `ball` surely crosses none of the borders of an `enclosure`.
+    #[inline(always)]
+    pub(crate) fn encloses(&self, enclosure: &Enclosure<D>, ball: Ball<D>) -> bool {
+        let room = 0.999 * enclosure.clearance - ball.radius;
+        distance_squared(ball.centre, enclosure.seed) < room * room.abs()
+            || self.clears_each(enclosure, ball)
+    }
+
+    fn clears_each(&self, enclosure: &Enclosure<D>, Ball { centre, radius }: Ball<D>) -> bool {
+        let from_seed = self.way(enclosure.seed, centre);
+        let length = norm(from_seed);
+        let radius = radius + 1e-6 * (length + radius);
+        let mut near =
+            enclosure.borders.iter().take_while(|border| border.offset <= length + radius);
+        length + radius < enclosure.reach
+            && near.all(|border| self.gap(border, centre, from_seed) > radius)
     }
 
     /// The borders between `cell` and the cells for which `is_kept_from` is true.
@@ -139,7 +177,9 @@ impl<const D: usize> Cells<D> {
 
     /// The cell of the nearest seed.
     pub(crate) fn locate(&self, point: [f64; D]) -> Location {
-        Location::in_cell(self.tree.nearest(point).map_or(0, |seed| seed.node as u32))
+        Location::in_cell(
+            self.tree.nearest_image(&self.period, point).map_or(0, |seed| seed.node as u32),
+        )
     }
 
     /// The cell of a node. Its `origin` tells, unless the cells are too many for that.
@@ -165,26 +205,7 @@ impl<const D: usize> Cells<D> {
         cells.push(location.cell);
         if location.clearance <= radius {
             location.clearance = self.add_others(centre, radius, location.cell as usize, cells);
-            if self.period.is_some() {
-                location.clearance =
-                    location.clearance.min(self.add_opposite(Ball { centre, radius }, cells));
-            }
         }
-    }
-
-    /// Adds the cells that `ball` reaches across periodic sides, and returns the distance of its centre from those.
-    #[inline(never)]
-    fn add_opposite(&self, ball: Ball<D>, cells: &mut Vec<u32>) -> f64 {
-        if self.period.crosses(ball) {
-            for copy in self.period.copies(ball).filter(|copy| copy.centre != ball.centre) {
-                let cell = self.locate(copy.centre).cell;
-                cells.push(cell);
-                self.add_others(copy.centre, copy.radius, cell as usize, cells);
-            }
-            cells.sort_unstable();
-            cells.dedup();
-        }
-        self.period.depth(ball.centre)
     }
 
     /// Adds the cells beside `own` that the ball reaches, and returns the clearance of its centre.
@@ -193,12 +214,13 @@ impl<const D: usize> Cells<D> {
         let (Some(first), Some(last)) = (borders.first(), borders.last()) else {
             return f64::INFINITY;
         };
-        let from_seed = sub(centre, self.seeds[own]);
+        let from_seed = self.way(self.seeds[own], centre);
         let length = norm(from_seed);
         // Nodes are assigned to cells by rounded distances, so they can lie this far beyond the
         // true border.
         let rounding =
-            16.0 * f64::EPSILON * (length + radius) * (1.0 + (length + radius) / first.offset);
+            16.0 * f64::EPSILON * (length + radius) * (1.0 + (length + radius) / first.offset)
+                + self.period.tolerance;
         let (reach, beyond) = (radius + rounding, length + rounding);
 
         let mut clearance =
@@ -206,15 +228,15 @@ impl<const D: usize> Cells<D> {
         if clearance <= reach {
             // Seeds beyond the listed ones matter too, and the clearance stays unknown.
             clearance = 0.0;
-            self.tree.for_each_within(centre, beyond + 2.0 * reach, |seed| {
-                cells.extend(Some(seed.node as u32).filter(|&cell| cell as usize != own));
+            self.for_each_seed_in(Ball::new(centre, beyond + 2.0 * reach), |cell| {
+                cells.push(cell as u32)
             });
         } else {
             for border in borders.iter() {
                 if border.offset - length > clearance.max(reach) {
                     break;
                 }
-                let gap = border.offset - dot(border.normal, from_seed);
+                let gap = self.gap(border, centre, from_seed);
                 clearance = clearance.min(gap);
                 if gap <= reach {
                     cells.push(border.other);
@@ -222,6 +244,7 @@ impl<const D: usize> Cells<D> {
             }
         }
         cells.sort_unstable();
+        cells.dedup();
         clearance - rounding
     }
 
@@ -238,7 +261,8 @@ impl<const D: usize> Cells<D> {
         if cells.len() == 1 {
             return location.moved(distance);
         }
-        let away = |&cell: &u32| distance_squared(self.seeds[cell as usize], point).to_bits();
+        let away =
+            |&cell: &u32| self.period.distance_squared(self.seeds[cell as usize], point).to_bits();
         Location::in_cell(cells.iter().copied().min_by_key(away).unwrap_or(location.cell))
     }
 }
@@ -255,9 +279,13 @@ mod tests {
     fn queries_of_any_width_and_order_list_the_cell_of_every_point_that_they_cover() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let mut point = || [(); 2].map(|()| random.random::<f64>().powi(3));
-        let cells = Cells::new((0..300).map(|_| point()).collect(), Period::NONE).unwrap();
+        let all =
+            [(300, &[][..]), (300, &[0, 1]), (300, &[1]), (3, &[0, 1])].map(|(count, axes)| {
+                let period = Period::new(&crate::Cuboid::new([0.0; 2], [1.0; 2]), axes, 1e-14);
+                Cells::new((0..count).map(|_| point()).collect(), period).unwrap()
+            });
         let mut near = Vec::new();
-        for _ in 0..500 {
+        for cells in all.iter().cycle().take(2000) {
             let centre = point();
             let mut location = cells.locate(centre);
             for radius in [0.3, 0.1, 0.03, 0.01, 0.001, 0.05] {

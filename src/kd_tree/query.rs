@@ -99,7 +99,19 @@ impl<const D: usize> KdTree<D> {
         }
     }
 
-    /// The same for the images of the points, each with its shift.
+    /// The point with the nearest image to `point`, and the distance of that.
+    #[inline]
+    pub(crate) fn nearest_image(&self, period: &Period<D>, point: [f64; D]) -> Option<Neighbour> {
+        let point = period.wrap(point);
+        let within = self.nearest(point)?;
+        let ball = Ball::new(point, within.distance());
+        if !period.crosses(ball) {
+            return Some(within);
+        }
+        period.copies(ball).filter_map(|copy| self.nearest(copy.centre)).min_by_key(Neighbour::rank)
+    }
+
+    /// As [`for_each_within`](Self::for_each_within) for the images of the points, each with its shift.
     #[inline]
     pub(crate) fn for_each_image_within(
         &self,

@@ -16,7 +16,7 @@ use crate::{Ball, Domain, Error, Warning};
 /// between layers if that is less.
 const CROWDED: f64 = 0.5;
 
-/// The ghosts at the tip of a crack are among the nodes of their own stencils, so they reach at most this many spacings.
+/// The ghosts at the tip of a crack lie between its lips, so they reach at most this many spacings.
 const AT_TIP: f64 = 0.3;
 
 /// Where the ghosts of a boundary node go.
@@ -86,7 +86,7 @@ impl<const D: usize> NodeSet<D> {
         memory::check(ghosts as u64 * (40 * D as u64 + 64))?;
         let mut steps: Vec<_> =
             hosts.iter().map(|&host| layout.distance * self.spacings[host]).collect();
-        for &(tip, _) in &self.tips {
+        for &tip in &self.tips {
             if let Ok(row) = hosts.binary_search(&(tip as usize)) {
                 steps[row] =
                     steps[row].min(AT_TIP * self.spacings[tip as usize] / layout.layers as f64);

@@ -54,9 +54,6 @@ impl<const D: usize> NodeSet<D> {
             let pairs = numbers_of(link.ghost).zip(numbers_of(link.boundary));
             links.extend(pairs.map(|(ghost, boundary)| GhostLink { ghost, boundary }));
         }
-        let tips = self.tips.iter().flat_map(|&(tip, normal)| {
-            numbers_of(tip).chain([tip]).map(move |node| (node, normal))
-        });
         let mut nodes = Self {
             positions: extended(&self.positions, &images),
             spacings: extended(&self.spacings, &images),
@@ -67,7 +64,6 @@ impl<const D: usize> NodeSet<D> {
                 ..Roles::default()
             }),
             ghost_links: links,
-            tips: tips.collect(),
             ..Self::default()
         };
         for (position, (_, shift)) in nodes.positions[self.len()..].iter_mut().zip(&images) {

@@ -23,7 +23,7 @@ pub(super) struct Screening<const D: usize> {
 }
 
 impl<const D: usize> Screening<D> {
-    /// Moves on to the `candidates`. Says whether one is by a slit, or one of `region` is beyond the plane of another.
+    /// Moves on to the `candidates`. Says whether one is by a slit or a crack, or one of `region` is beyond the plane of another.
     pub(super) fn may_hide(
         &mut self,
         nodes: &NodeSet<D>,
@@ -46,6 +46,7 @@ impl<const D: usize> Screening<D> {
         blocks.clear();
         blocks.extend(points.as_chunks().0.iter().map(by_axis));
         candidates.iter().any(|&node| planes.is_by_slit(node))
+            || planes.are_by_crack(nodes, candidates)
             || Lanes::detect().run(
                 #[inline(always)]
                 || {

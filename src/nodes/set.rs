@@ -41,8 +41,8 @@ pub struct NodeSet<const D: usize> {
     pub(crate) repairs: Vec<[f64; D]>,
     /// For relaxation: points at which h is well below that of the nearest node.
     pub(crate) dips: Vec<Node<D>>,
-    /// For stencils: each node at the tip of a crack, and the normal that it would have on the other lip.
-    pub(crate) tips: Vec<(u32, [f64; D])>,
+    /// For ghosts: the nodes at the tips of cracks.
+    pub(crate) tips: Vec<u32>,
     pub(crate) report: Report,
 }
 

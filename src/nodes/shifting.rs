@@ -88,7 +88,7 @@ impl<const D: usize> NodeSet<D> {
             shift.pairs().for_each(|(old, new)| moved[new] = sources[old]);
             *sources = moved;
         }
-        *tips = tips.iter().filter_map(|&(node, normal)| Some((shift.of(node)?, normal))).collect();
+        *tips = tips.iter().filter_map(|&node| shift.of(node)).collect();
         if let Some(roles) = roles {
             // The zeros of the interior nodes take no memory as long as nothing writes them.
             let (mut normals, mut groups) = (vec![[0.0; D]; shift.len], vec![0; shift.len]);

@@ -10,11 +10,12 @@
 use std::collections::HashMap;
 
 use super::{Kind, NONE, NodeSet};
-use crate::boundary::BoundaryNodes;
+use crate::Error;
 use crate::boundary::query::Boundary;
-use crate::geometry::Cuboid;
+use crate::boundary::{BoundaryNodes, lips};
 use crate::geometry::partition::Partition;
 use crate::geometry::vector::{add_scaled, between, distance, distance_squared, dot, sub};
+use crate::geometry::{Ball, Cuboid};
 use crate::kd_tree::KdTree;
 use crate::util::{pages, parallel};
 
@@ -137,8 +138,6 @@ pub(crate) struct TangentPlanes<'a, const D: usize> {
     cracks: Option<&'a Boundary<'a, D>>,
     /// For the plane of a node on a crack, those of the other lips at its place.
     twins: HashMap<u32, Vec<u32>>,
-    /// For the plane of a node at the tip of a crack, the one that it would have on the other lip.
-    tips: HashMap<u32, TangentPlane<D>>,
 }
 
 impl<'a, const D: usize> TangentPlanes<'a, D> {
@@ -148,13 +147,14 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         partition: &'a Partition<'a, D>,
         cracks: Option<&'a Boundary<'a, D>>,
         threads: usize,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let is_on_plane = |&node: &usize| {
             nodes.kind(node) == Kind::Boundary || nodes.other_region(node).is_some()
         };
         let owners: Vec<_> = (0..nodes.len()).filter(is_on_plane).collect();
-        let plane_with = |node: usize, normal| {
+        let plane = |&node: &usize| {
             let (centre, h) = (nodes.positions[node], nodes.spacings[node]);
+            let normal = nodes.normals().unwrap_or_default()[node];
             let [region, other] = nodes.regions_of(node).unwrap_or_default();
             // The greatest of these depths at which both the point and the one halfway to it are in
             // the region. A thin fin may not have room for `DEEP`, nor a fork of a crack.
@@ -173,7 +173,6 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
                 [depth(region, -1.0), if other == region { 0.0 } else { depth(other, 1.0) }];
             TangentPlane { centre, normal, h, region, depths }
         };
-        let plane = |&node: &usize| plane_with(node, nodes.normals().unwrap_or_default()[node]);
         let tasks: Vec<_> = owners.chunks(TASK).collect();
         let lists = parallel::map(threads, tasks.len(), |task| {
             tasks[task].iter().map(plane).collect::<Vec<_>>()
@@ -185,20 +184,9 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
         for link in &nodes.ghost_links {
             places[link.ghost as usize] = places[link.boundary as usize];
         }
-        let tip =
-            |&(node, normal): &(u32, _)| (places[node as usize], plane_with(node as usize, normal));
-        let (tips, twins) =
-            (nodes.tips.iter().map(tip).collect(), cracks.map_or(HashMap::new(), |_| twins(&list)));
-        Self {
-            partition,
-            list,
-            places,
-            first_sample: owners.len() as u32,
-            is_by_slit: Vec::new(),
-            cracks,
-            twins,
-            tips,
-        }
+        let twins = cracks.map_or(Ok(HashMap::new()), |cracks| twins(&list, &cracks.bounds))?;
+        let first_sample = owners.len() as u32;
+        Ok(Self { partition, list, places, first_sample, is_by_slit: Vec::new(), cracks, twins })
     }
 
     /// Gives each interior node near the boundary the tangent plane at the nearest of the
@@ -252,6 +240,17 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     #[inline]
     pub(super) fn is_by_slit(&self, node: u32) -> bool {
         self.is_by_slit[node as usize]
+    }
+
+    /// Whether a crack may pass between the `members`, of which the last is the farthest from the first. In a narrow
+    /// place it may have no nodes to show that.
+    #[inline]
+    pub(super) fn are_by_crack(&self, nodes: &NodeSet<D>, members: &[u32]) -> bool {
+        self.cracks.is_some_and(|cracks| {
+            let [first, last] =
+                [0, members.len() - 1].map(|place| nodes.positions[members[place] as usize]);
+            cracks.has_crack_in(Ball::new(first, distance(first, last)))
+        })
     }
 
     /// Whether `node` has a plane: it is on or near the boundary or an interface.
@@ -308,8 +307,7 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
             cracks.crosses_crack(a.segment_to(b)) || self.leaves(a, b, near, region)
         };
         if is_hidden(b) {
-            // A tip is on both lips.
-            return self.tips.get(&b.place).is_none_or(|plane| is_hidden(&b.on(plane)));
+            return true;
         }
         // From straight ahead of a tip both lips are in sight. Only the one that faces the viewpoint more counts.
         let rank = |place: u32| {
@@ -378,17 +376,20 @@ impl<'a, const D: usize> TangentPlanes<'a, D> {
     }
 }
 
-/// For each of the `planes` that shares its centre with others, their numbers.
-fn twins<const D: usize>(planes: &[TangentPlane<D>]) -> HashMap<u32, Vec<u32>> {
-    let mut sorted: Vec<_> =
-        planes.iter().map(|plane| plane.centre.map(f64::to_bits)).zip(0..).collect();
+/// For each of the `planes` that is at the same place as others, their numbers.
+fn twins<const D: usize>(
+    planes: &[TangentPlane<D>],
+    bounds: &Cuboid<D>,
+) -> Result<HashMap<u32, Vec<u32>>, Error> {
+    let centres: Vec<_> = planes.iter().map(|plane| plane.centre).collect();
+    let mut sorted: Vec<_> = lips::firsts(&centres, bounds)?.into_iter().zip(0..).collect();
     sorted.sort_unstable();
     let mut twins = HashMap::new();
     for equal in sorted.chunk_by(|a, b| a.0 == b.0).filter(|equal| equal.len() > 1) {
         let places = || equal.iter().map(|&(_, place)| place);
         twins.extend(places().map(|own| (own, places().filter(|&other| other != own).collect())));
     }
-    twins
+    Ok(twins)
 }
 
 /// Where a segment crosses a tangent plane.

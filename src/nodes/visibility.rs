@@ -60,7 +60,9 @@ impl<const D: usize> NodeSet<D> {
         let is_in_doubt = parallel::map(threads, blocks.len(), |block| {
             let rows = blocks[block].chunks_exact(stencils.size());
             let touches = |row: &[u32]| row.iter().any(|&member| planes.touch(member));
-            Vec::from_iter(rows.map(|row| self.mixes_regions(row) || touches(row)))
+            Vec::from_iter(rows.map(|row| {
+                self.mixes_regions(row) || touches(row) || planes.are_by_crack(self, row)
+            }))
         });
         // In the tree's order, successive stencils share most members, which are then in the cache.
         let tasks = tree.tasks();

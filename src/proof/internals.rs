@@ -28,9 +28,31 @@ pub struct Index(index::Index<2>);
 
 impl Index {
     pub fn new(seeds: &[Node], bounds: &Cuboid<2>, buckets: Buckets, rows: usize) -> Self {
+        Self::periodic(seeds, bounds, &[], buckets, rows)
+    }
+
+    pub fn periodic(
+        seeds: &[Node],
+        bounds: &Cuboid<2>,
+        axes: &[usize],
+        buckets: Buckets,
+        rows: usize,
+    ) -> Self {
         let seeds: Vec<_> = seeds.iter().copied().map(inner).collect();
-        let store = NodeStore::new(rows, true).unwrap();
-        Self(index::Index::new(&seeds, bounds, buckets, Lanes::detect(), store).unwrap())
+        let (store, period) =
+            (NodeStore::new(rows, true).unwrap(), geometry::Period::new(bounds, axes, 1e-14));
+        Self(
+            index::Index::of_rank(
+                &seeds,
+                Vec::new(),
+                bounds,
+                period,
+                buckets,
+                Lanes::detect(),
+                store,
+            )
+            .unwrap(),
+        )
     }
 
     pub fn pin(&mut self, node: Node) -> u32 {

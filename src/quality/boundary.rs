@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::Breach;
 use super::breach::BoundaryFault;
+use crate::boundary::lips;
 use crate::boundary::query::Boundary;
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
@@ -33,19 +34,22 @@ pub(super) struct Claim<'a, const D: usize> {
     pub(super) group: Option<&'a str>,
 }
 
-/// Those nodes among the `claims` that are on a crack, at the very place of an earlier one that has another normal.
+/// Those nodes among the `claims` that are on a crack, at the place of an earlier one that has another normal.
 pub(super) fn further_lips<const D: usize>(
     claims: &[Claim<'_, D>],
     domain: &dyn Domain<D>,
     spacing: CheckedSpacing<D>,
-) -> Vec<usize> {
+) -> Result<Vec<usize>, Error> {
     if !domain.surface().has(Role::Crack) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
-    let (boundary, mut seen, mut lips) =
+    let (boundary, mut seen, mut further) =
         (Boundary::new(domain, None), HashMap::<_, Vec<_>>::new(), Vec::new());
-    for &Claim { node, point, normal, .. } in claims {
-        let earlier = seen.entry(point.map(|x| (x + 0.0).to_bits())).or_default();
+    let points: Vec<_> = claims.iter().map(|claim| claim.point).collect();
+    for (&Claim { node, point, normal, .. }, first) in
+        claims.iter().zip(lips::firsts(&points, &boundary.bounds)?)
+    {
+        let earlier = seen.entry(first).or_default();
         let count =
             |h: f64| boundary.lips(point, &boundary.faces_through(point, OFF * h, h), h).len();
         let is_new = normal.is_none() || !earlier.contains(&normal);
@@ -53,11 +57,11 @@ pub(super) fn further_lips<const D: usize>(
             && is_new
             && spacing.at(point).is_ok_and(|h| count(h) > earlier.len())
         {
-            lips.push(node);
+            further.push(node);
         }
         earlier.push(normal);
     }
-    lips
+    Ok(further)
 }
 
 /// The breach by the `claims` that are false, if any are.
@@ -124,10 +128,7 @@ fn fault_of<const D: usize>(
         return (!is_near || !is_between).then_some(BoundaryFault::Position);
     };
     if let Some(normal) = normal {
-        let of_lips = boundary
-            .lips(point, &faces, h)
-            .into_iter()
-            .flat_map(|lip| lip.other_normal.into_iter().chain([lip.normal]));
+        let of_lips = boundary.lips(point, &faces, h).into_iter().map(|lip| lip.normal);
         let mut normals =
             faces.iter().map(|face| face.outward).chain([labels.normal]).chain(of_lips);
         // Tools differ in how they weigh the faces at a corner.

@@ -217,7 +217,7 @@ impl<'a, const D: usize> Check<'a, D> {
         }
         // The lips of a crack count as one node, so all but the first are left out as ghosts are.
         let mut counted = kinds.map(Cow::from);
-        for lip in boundary::further_lips(&claims, domain, spacing) {
+        for lip in boundary::further_lips(&claims, domain, spacing)? {
             counted.iter_mut().for_each(|kinds| kinds.to_mut()[lip] = Kind::Ghost);
         }
         let mut cloud = Cloud::new(points, counted.as_deref(), domain, spacing, period, threads)?;

@@ -102,16 +102,7 @@ impl<const D: usize> Cloud<D> {
 
     /// The distance from `point` to the nearest member, and h at that member.
     pub(super) fn nearest(&self, point: [f64; D]) -> Option<(f64, f64)> {
-        let point = self.period.wrap(point);
-        let mut best = self.tree.nearest(point)?;
-        let ball = Ball::new(point, best.distance());
-        for copy in self.period.copies(ball).filter(|copy| copy.centre != point) {
-            best = self
-                .tree
-                .nearest(copy.centre)
-                .filter(|other| other.rank() < best.rank())
-                .unwrap_or(best);
-        }
+        let best = self.tree.nearest_image(&self.period, point)?;
         Some((best.distance(), self.members[best.node].node.h))
     }
 

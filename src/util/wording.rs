@@ -18,6 +18,11 @@ pub(crate) fn rounded(point: &[f64]) -> Vec<f64> {
     point.iter().map(|&x| format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0).collect()
 }
 
+/// `x`, `y`, `z`, `x4` and so on.
+pub(crate) fn axis_name(axis: usize) -> String {
+    ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -36,9 +41,4 @@ mod tests {
         assert_eq!(shown(&[1.234_567_89e-9, 0.0]), "[1.23457e-9, 0.0]");
         assert_eq!(shown(&[0.0, f64::NAN, f64::INFINITY]), "[0.0, NaN, inf]");
     }
-}
-
-/// `x`, `y`, `z`, `x4` and so on.
-pub(crate) fn axis_name(axis: usize) -> String {
-    ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
 }

@@ -1,6 +1,8 @@
 //! The nodes, with all that belongs to them, are those of one process.
 
-use nodefill::{Ball, Buckets, Cuboid, Fill, Formula, Preset, Region, Shape, Strategy, Warning};
+use nodefill::{
+    Ball, Buckets, Cuboid, Fill, Formula, OpenCurve, Preset, Region, Shape, Strategy, Warning,
+};
 
 use crate::whole::{assert_plain_halos, assert_same, pieces};
 
@@ -72,6 +74,36 @@ fn under_steep_spacings_and_hidden_dips() {
     }
     let dip = |[x, y]: [f64; 2]| (0.003 + (x - 0.4).hypot(y - 0.7)).min(0.05);
     assert_same(&[5], &|| Fill::new(unit(), dip).cells(20));
+}
+
+#[test]
+fn across_periodic_sides() {
+    assert_same(&[2, 3, 8], &|| {
+        Fill::new(unit::<2>(), 0.008).periodic([0, 1]).cells(30).stencil(15)
+    });
+    assert_same(&[3], &|| Fill::new(unit::<2>(), 0.3).periodic([0, 1]).stencil(40));
+    assert_same(&[4], &|| {
+        Fill::new(unit::<3>(), 0.06).periodic([0, 2]).cells(9).preset(Preset::RbfFd)
+    });
+    let dip = |[x, y]: [f64; 2]| (0.003 + 0.8 * ((x + 0.49) % 1.0 - 0.5).hypot(y - 0.7)).min(0.03);
+    assert_same(&[5], &|| Fill::new(unit(), dip).periodic([0]).cells(20).maximal(true));
+    let discs = |y: f64| Ball::new([0.05, y], 0.2).union(Ball::new([1.05, y], 0.2));
+    assert_same(&[3], &|| {
+        let cell = Fill::new(unit().difference(discs(0.25)), 0.012).periodic([0, 1]);
+        cell.region("grain", discs(0.75)).cells(12).preset(Preset::RbfFd)
+    });
+    assert_plain_halos(&pieces(4, &|| Fill::new(unit::<2>(), 0.02).periodic([0, 1]).cells(16)));
+}
+
+#[test]
+fn with_cracks_and_embedded_curves() {
+    let fork =
+        || OpenCurve::new([vec![[0.0, 0.5], [0.5, 0.5], [0.8, 0.7]], vec![[0.5, 0.5], [0.8, 0.3]]]);
+    assert_same(&[2, 7], &|| {
+        let well = OpenCurve::new([[[0.3, 0.1], [0.35, 0.9]]]).unwrap();
+        let cut = Fill::new(unit(), 0.012).crack("fork", fork().unwrap()).embed("well", well);
+        cut.cells(20).preset(Preset::RbfFd).existing([[0.1, 0.1], [0.9, 0.9]])
+    });
 }
 
 #[test]

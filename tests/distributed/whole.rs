@@ -40,10 +40,14 @@ pub fn assert_same<'a, const D: usize>(
 
 /// For each id, the node of `whole` that is in its place.
 fn numbers_in<const D: usize>(whole: &NodeSet<D>, pieces: &[Piece<D>]) -> Vec<usize> {
-    // The ghosts of two boundary nodes can coincide.
+    // The ghosts of two boundary nodes can coincide, and so do the lips of a crack.
     let key = |nodes: &NodeSet<D>, node: usize| {
-        [node, nodes.boundary_of(node).unwrap_or(node)]
-            .map(|at| nodes.positions()[at].map(f64::to_bits))
+        let (host, normal) = (
+            nodes.boundary_of(node).unwrap_or(node),
+            nodes.normals().map_or([0.0; D], |all| all[node]),
+        );
+        [nodes.positions()[node], nodes.positions()[host], normal]
+            .map(|vector| vector.map(f64::to_bits))
     };
     let mut unused: HashMap<_, _> = (0..whole.len()).map(|node| (key(whole, node), node)).collect();
     let mut numbers = Vec::new();
@@ -65,7 +69,13 @@ fn assert_nodes<const D: usize>(piece: &Piece<D>, whole: &NodeSet<D>, numbers: &
     let labels = |nodes: &NodeSet<D>, node: usize| {
         let roles =
             (nodes.kind(node), nodes.group(node), nodes.region(node), nodes.other_region(node));
-        (nodes.spacings()[node], nodes.normals().map(|all| all[node]), nodes.cell(node), roles)
+        (
+            nodes.spacings()[node],
+            nodes.source(node),
+            nodes.normals().map(|all| all[node]),
+            nodes.cell(node),
+            roles,
+        )
     };
     let in_whole = |stencil: &[u32]| {
         Vec::from_iter(
@@ -79,10 +89,17 @@ fn assert_nodes<const D: usize>(piece: &Piece<D>, whole: &NodeSet<D>, numbers: &
         let stencil = piece.stencils().map(|all| in_whole(all.of(node)));
         assert_eq!(stencil.as_deref(), whole.stencils().map(|all| all.of(same)));
         assert_eq!(piece.other_stencil(node).map(in_whole).as_deref(), whole.other_stencil(same));
+        let size = whole.stencils().map_or(0, |all| all.size());
+        let shifts = |all: &[[i8; D]], node: usize| all[node * size..][..size].to_vec();
+        assert_eq!(
+            piece.stencil_shifts().map(|all| shifts(all, node)),
+            whole.stencil_shifts().map(|all| shifts(all, same))
+        );
+        assert_eq!(piece.other_stencil_shifts(node), whole.other_stencil_shifts(same));
     }
     assert_eq!(
-        (nodes.group_names(), nodes.region_names()),
-        (whole.group_names(), whole.region_names())
+        (nodes.group_names(), nodes.region_names(), nodes.period()),
+        (whole.group_names(), whole.region_names(), whole.period())
     );
     let figures = |report: &Report| {
         let Report { scale, cells, rounds, flagged, removed, refilled, .. } = *report;
@@ -119,8 +136,12 @@ pub fn assert_plain_halos<const D: usize>(pieces: &[Piece<D>]) {
         for other in pieces.iter().filter(|other| other.ids() != piece.ids()) {
             let all = other.nodes().positions().iter().zip(other.nodes().spacings());
             for (id, (a, h)) in other.ids().zip(all) {
-                let square =
-                    |b: &[f64; D]| (0..D).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>();
+                let period = nodes.period().unwrap_or([0.0; D]);
+                let along = |b: &[f64; D], axis: usize| {
+                    let straight = (a[axis] - b[axis]).abs();
+                    straight.min((period[axis] - straight).abs())
+                };
+                let square = |b: &[f64; D]| (0..D).map(|axis| along(b, axis).powi(2)).sum::<f64>();
                 let is_near = own.iter().any(|b| square(b) <= 4.0 * h * h);
                 assert!(!is_near || piece.halo_ids().contains(&id), "{a:?} is not in the halo");
             }

@@ -11,6 +11,7 @@ const THREE_THREADS: Preemptions = Preemptions(2, 3);
 
 pub const AT_A_CELL_BORDER: Scene = Scene {
     reading: Reading::Buckets,
+    is_periodic: false,
     seeds: TWO_CELLS,
     crowd: 1,
     racers: &[&[([1.8, 2.0], 1.0)], &[([2.2, 2.0], 1.0)]],
@@ -18,6 +19,7 @@ pub const AT_A_CELL_BORDER: Scene = Scene {
 
 pub const AT_A_CORNER: Scene = Scene {
     reading: Reading::Buckets,
+    is_periodic: false,
     seeds: THREE_CELLS,
     crowd: 0,
     racers: &[&[([1.8, 1.8], 1.0)], &[([2.2, 1.8], 1.0)], &[([2.0, 2.2], 1.0)]],
@@ -94,6 +96,7 @@ fn three_at_a_corner() {
 fn three_in_a_chain() {
     let scene = Scene {
         reading: Reading::Buckets,
+        is_periodic: false,
         seeds: &[([1.3, 2.0], 1.0), ([2.0, 2.0], 1.0), ([2.7, 2.0], 1.0)],
         crowd: 0,
         racers: &[&[([1.3, 2.0], 1.0)], &[([2.0, 2.0], 1.0)], &[([2.7, 2.0], 1.0)]],

@@ -15,5 +15,6 @@ mod model;
 mod pages;
 mod public_index;
 mod scene;
+mod sides;
 mod termination;
 mod tiles;

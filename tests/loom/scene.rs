@@ -49,6 +49,8 @@ pub enum Reading {
 #[derive(Clone, Copy)]
 pub struct Scene {
     pub reading: Reading,
+    /// Whether the sides x = 0 and x = 8 are one place.
+    pub is_periodic: bool,
     pub seeds: &'static [Node],
     /// How many nodes lie in the box at the origin beforehand, out of every racer's way.
     pub crowd: usize,
@@ -59,8 +61,10 @@ pub struct Scene {
 /// The nodes that one thread placed: number, node and cell.
 pub type Placed = Vec<(u32, Node, u32)>;
 
+/// The shorter way, which may be across the sides. Only periodic scenes have nodes near both.
 fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+    let along = (a[0] - b[0]).abs();
+    along.min(SIDE - along).hypot(a[1] - b[1])
 }
 
 fn conflict(a: Node, b: Node) -> bool {
@@ -91,8 +95,9 @@ impl Scene {
 
     pub fn index(self, buckets: Buckets) -> Index {
         let bounds = Cuboid::new([0.0; 2], [SIDE; 2]);
-        let mut index =
-            Index::new(self.seeds, &bounds, buckets, self.crowd + self.racing().count());
+        let (axes, rows) =
+            (&[0][..usize::from(self.is_periodic)], self.crowd + self.racing().count());
+        let mut index = Index::periodic(self.seeds, &bounds, axes, buckets, rows);
         self.crowd().for_each(|node| _ = index.pin(node));
         index
     }

@@ -46,7 +46,7 @@ fn a_load_against_a_batch() {
 fn a_load_from_a_cell_that_is_not_reached() {
     let racers: &[&[_]] = &[&[([0.7, 2.5], 1.0)], &[([1.85, 3.0], 1.0)]];
     let seeds: &[_] = &[([1.0, 2.0], 1.0), ([2.6, 2.0], 1.0)];
-    let scene = Scene { reading: Reading::NewTile, seeds, crowd: 0, racers };
+    let scene = Scene { reading: Reading::NewTile, seeds, crowd: 0, racers, ..STALE };
     scene.race(Buckets::Grid, Sharing::LockFree, FEW).never("a refusal");
 }
 

@@ -120,14 +120,19 @@ impl Problem {
     }
 
     fn fill<const D: usize>(self, options: Options) -> Fill<'static, D> {
-        (Fill::new(self.domain(), self.spacing()).scale(self.unit))
-            .strategy(options.sharing)
-            .buckets(options.buckets)
-            .threads(options.threads)
-            .cells(options.cells)
-            .candidates(options.candidates)
-            .seed(options.seed)
-            .reproducible(options.reproducible)
+        options.of(Fill::new(self.domain(), self.spacing()).scale(self.unit))
+    }
+}
+
+impl Options {
+    fn of<const D: usize>(self, fill: Fill<'_, D>) -> Fill<'_, D> {
+        fill.strategy(self.sharing)
+            .buckets(self.buckets)
+            .threads(self.threads)
+            .cells(self.cells)
+            .candidates(self.candidates)
+            .seed(self.seed)
+            .reproducible(self.reproducible)
     }
 }
 
@@ -156,6 +161,30 @@ fn the_promises_hold_in_three_dimensions() {
 #[test]
 fn the_promises_hold_in_four_dimensions() {
     promises_hold::<4>(5);
+}
+
+/// Along a periodic axis the spacing runs there and back, so that it matches at the sides.
+fn promises_hold_across_sides<const D: usize>(cases: u32) {
+    proptest!(seeded(cases), |(problem in problem(), options in options(), axes in 1..1_usize << D)| {
+        let is_periodic = |axis: &usize| axes >> axis & 1 == 1;
+        let problem = Problem { shape: Shape::Box, offset: problem.offset % 1e3, ..problem };
+        let spacing = |point: [f64; D]| {
+            let own = |axis| problem.local(point)[axis];
+            let folded = |axis| if is_periodic(&axis) { 0.25 + (own(axis) - 0.5).abs() } else { own(axis) };
+            problem.spacing::<D>()(from_fn(|axis| (folded(axis) + problem.offset) * problem.unit))
+        };
+        let fill = options.of(Fill::new(problem.domain(), spacing).scale(problem.unit));
+        let nodes = fill.periodic((0..D).filter(is_periodic)).run().unwrap();
+        assert_promises(&nodes, &problem.domain(), &spacing);
+    });
+}
+
+#[test]
+fn the_promises_hold_across_periodic_sides() {
+    promises_hold_across_sides::<1>(30);
+    promises_hold_across_sides::<2>(60);
+    promises_hold_across_sides::<3>(15);
+    promises_hold_across_sides::<4>(2);
 }
 
 /// A fill on one thread repeats itself, and a reproducible one does so on any number.

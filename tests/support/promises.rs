@@ -19,15 +19,37 @@ pub fn assert_promises<const D: usize>(
     domain: &dyn Domain<D>,
     spacing: &dyn Fn([f64; D]) -> f64,
 ) {
-    let h = |point| nodes.report().scale * spacing(point);
+    let (lo, hi) = (domain.bounds().lo(), domain.bounds().hi());
+    // An image across a periodic side has the spacing of its node.
+    let period = nodes.period().unwrap_or([0.0; D]);
+    let home = |point: [f64; D]| {
+        from_fn(|axis| {
+            point[axis]
+                + period[axis]
+                    * (f64::from(point[axis] < lo[axis]) - f64::from(point[axis] > hi[axis]))
+        })
+    };
+    let h = |point| nodes.report().scale * spacing(home(point));
     let mut sorted: Vec<_> =
         (0..nodes.len()).map(|node| (nodes.positions()[node], nodes.kind(node))).collect();
     sorted.retain(|&(_, kind)| kind != Kind::Ghost);
+    let margin = 2.0 * nodes.spacings().iter().copied().fold(0.0, f64::max);
+    for axis in (0..D).filter(|&axis| period[axis] > 0.0) {
+        for (place, way) in (0..sorted.len()).flat_map(|place| [(place, -1.0), (place, 1.0)]) {
+            let (mut image, kind) = sorted[place];
+            image[axis] += way * period[axis];
+            sorted.extend(
+                (lo[axis] - margin..hi[axis] + margin)
+                    .contains(&image[axis])
+                    .then_some((image, kind)),
+            );
+        }
+    }
     sorted.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
     assert!(!sorted.is_empty(), "no nodes");
 
     for (first, &(a, kind)) in sorted.iter().enumerate() {
-        assert!(kind != Kind::Interior || domain.contains(a), "{a:?} is outside");
+        assert!(kind != Kind::Interior || domain.contains(home(a)), "{a:?} is outside");
         let reach = h(a);
         for &(b, other) in sorted[first + 1..].iter().take_while(|(b, _)| b[0] - a[0] < reach) {
             let share = if kind != Kind::Interior && other != Kind::Interior { 0.5 } else { 1.0 };
@@ -40,7 +62,6 @@ pub fn assert_promises<const D: usize>(
         }
     }
 
-    let (lo, hi) = (domain.bounds().lo(), domain.bounds().hi());
     let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
     let mut probes: Vec<[f64; D]> =
         (0..1 << D).map(|corner| from_fn(|axis| [lo, hi][corner >> axis & 1][axis])).collect();

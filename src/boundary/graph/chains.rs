@@ -263,10 +263,11 @@ fn refine<const D: usize>(
             ends[usize::from(is_live != from.is_live)] = middle;
         }
         let mut end = track.snap(context, ends[usize::from(to.is_live)], [&from, &to]);
-        end.step = context
-            .step_if_any(end.point)
-            .unwrap_or(step)
-            .min(if from.is_live { from.step } else { to.step } * 2.0);
+        // An interface has shorter steps than the boundary.
+        let live = if from.is_live { from } else { to };
+        let share = live.step / context.step_near(live.point);
+        end.step =
+            context.step_if_any(end.point).map_or(step, |own| share * own).min(2.0 * live.step);
         marks.push(Mark { is_live: true, is_cut: true, ..end });
     }
     Ok(())

@@ -1,7 +1,8 @@
 //! What a sheet is like around a point: its curvature, and its mean plane if it is rough.
 //!
 //! The plane is fitted to the closest points of a star of probes, so its cost does not depend on the number
-//! of facets. A probe beyond a true edge comes back to that edge, and so stays in the plane.
+//! of facets. A probe beyond a true edge comes back to that edge, and so stays in the plane. One beyond a
+//! periodic side goes on at the opposite one.
 
 use super::Boundary;
 use crate::geometry::surface::Foot;
@@ -19,7 +20,7 @@ const SETTLED: f64 = 0.978;
 impl<const D: usize> Boundary<'_, D> {
     /// `foot`, with the mean normal around it if it is rough. That is near `guess`, if there is one.
     pub(crate) fn at_scale(&self, foot: Foot<D>, guess: Option<[f64; D]>, h: f64) -> Foot<D> {
-        if D == 1 || !self.is_rough(&foot, 0.0, h) {
+        if D == 1 || !self.is_rough(&foot, 0.0, h) || self.is_in_side(foot.point, foot.normal) {
             return foot;
         }
         let start = Foot { normal: guess.unwrap_or(foot.normal), ..foot };
@@ -57,8 +58,10 @@ impl<const D: usize> Boundary<'_, D> {
                     along.iter().fold([0.0; D], |sum, &(at, by)| add_scaled(sum, by, axes[at]));
                 let [ahead, behind] = [radius, -radius].map(|by| {
                     let probe = add_scaled(foot.point, by, arm);
-                    let found = self.closest(foot.sheet, probe, radius, Some(&plane));
-                    found.map_or([0.0; D], |found| sub(found.point, foot.point))
+                    let found = self.closest_onward(&plane, probe, radius);
+                    found.map_or([0.0; D], |found| {
+                        sub(self.period.nearest(found.point, probe), foot.point)
+                    })
                 });
                 (shift, probes) =
                     (add_scaled(add_scaled(shift, 1.0, ahead), 1.0, behind), probes + 2.0);

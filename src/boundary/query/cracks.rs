@@ -9,11 +9,11 @@ use std::array::from_fn;
 use super::faces::PARALLEL;
 use super::labels::mean_normal;
 use super::{Boundary, Face};
-use crate::geometry::Cuboid;
 use crate::geometry::period::lattice;
-use crate::geometry::surface::Role;
+use crate::geometry::surface::{Role, SHARP};
 use crate::geometry::union_find::UnionFind;
 use crate::geometry::vector::{add_scaled, basis_across, between, distance, dot, sub, unit};
+use crate::geometry::{Ball, Cuboid};
 
 /// The radius of that ball, in spacings. It is beyond the tolerance within which faces meet.
 const RADIUS: f64 = 0.03;
@@ -25,14 +25,26 @@ const GRID_STEPS: [i32; 2] = [48, 12];
 /// The node of one sector.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lip<const D: usize> {
-    /// It leads out of the sector.
+    /// It leads out of the sector, which at a tip is in between the lips.
     pub(crate) normal: [f64; D],
-    /// At a tip, the normal that the node would have on the other lip.
-    pub(crate) other_normal: Option<[f64; D]>,
+    pub(crate) is_tip: bool,
     pub(crate) region: u32,
 }
 
+/// A place where a face bounds a sector: the normal out of that, and the direction from the middle of the ball.
+type Bound<const D: usize> = ([f64; D], [f64; D]);
+
 impl<const D: usize> Boundary<'_, D> {
+    /// Whether a crack comes into `ball`.
+    pub(crate) fn has_crack_in(&self, ball: Ball<D>) -> bool {
+        self.period.copies(ball).any(|Ball { centre, radius }| {
+            self.any_near(centre, radius, &mut |sheet| {
+                self.role_of(sheet) == Role::Crack
+                    && self.closest(sheet, centre, radius, None).is_some()
+            })
+        })
+    }
+
     /// Whether the segment between two points passes through a crack.
     pub(crate) fn crosses_crack(&self, ends: [[f64; D]; 2]) -> bool {
         let period = &self.period;
@@ -61,28 +73,31 @@ impl<const D: usize> Boundary<'_, D> {
         let is_flat = faces
             .iter()
             .all(|face| face.is_interface() || dot(face.outward, normal).abs() > PARALLEL);
-        let bounds = if is_flat && self.is_divided_by(point, normal, radius) {
-            vec![vec![normal], vec![opposite(normal)]]
+        let sectors = if is_flat && self.is_divided_by(point, normal, radius) {
+            vec![vec![(normal, [0.0; D])], vec![(opposite(normal), [0.0; D])]]
         } else {
             self.sectors(point, faces, radius)
         };
         let mut lips: Vec<Lip<D>> = Vec::new();
-        for normals in bounds {
-            // Both sides of a face bound the sector of a tip. Its node is on the lip of the first face.
-            let is_two_sided =
-                |&own: &[f64; D]| normals.iter().any(|&other| dot(own, other) < -PARALLEL);
-            let on_lip = |sign: f64| {
-                let is_kept = |own: &[f64; D]| {
-                    !is_two_sided(own) || (dot(*own, normal) >= 0.0) == (sign > 0.0)
-                };
-                mean_normal(&mut normals.iter().copied().filter(is_kept))
-            };
-            let (own, other_normal) =
-                (on_lip(1.0), normals.iter().any(is_two_sided).then(|| on_lip(-1.0)));
+        for bounds in sectors {
+            // Both sides of a face bound the sector of a tip.
+            let (twice, once): (Vec<_>, Vec<_>) = (bounds.iter())
+                .partition(|own| bounds.iter().any(|other| dot(own.0, other.0) < -PARALLEL));
+            let ways = twice.iter().map(|bound: &&Bound<D>| bound.1);
+            let along = ways.reduce(|sum, way| add_scaled(sum, 1.0, way)).map(|sum| {
+                // The way back from a point ahead of the tip is at right angles to a rim.
+                let ahead = add_scaled(first.foot.point, -radius, unit(sum));
+                let foot = self.closest(first.foot.sheet, ahead, 2.0 * radius, Some(&first.foot));
+                unit(
+                    foot.filter(|foot| distance(foot.point, ahead) > 0.5 * radius)
+                        .map_or(sum, |foot| sub(foot.point, ahead)),
+                )
+            });
+            let own = mean_normal(&mut once.iter().map(|bound| bound.0).chain(along));
             // The grid may have cut a narrow sector in pieces.
             if lips.iter().all(|known| dot(known.normal, own) < PARALLEL) {
                 let region = self.region_inside(add_scaled(point, -radius, own));
-                lips.push(Lip { normal: own, other_normal, region });
+                lips.push(Lip { normal: own, is_tip: along.is_some(), region });
             }
         }
         lips
@@ -100,8 +115,8 @@ impl<const D: usize> Boundary<'_, D> {
         })
     }
 
-    /// For each sector within `radius` of `point`, the normals out of it of those `faces` that bound it.
-    fn sectors(&self, point: [f64; D], faces: &[Face<D>], radius: f64) -> Vec<Vec<[f64; D]>> {
+    /// For each sector within `radius` of `point`, the places where the `faces` bound it.
+    fn sectors(&self, point: [f64; D], faces: &[Face<D>], radius: f64) -> Vec<Vec<Bound<D>>> {
         let steps = GRID_STEPS[D.clamp(2, 3) - 2];
         let is_on_cube = |at: &[i32; D]| at.iter().any(|&x| x == 0 || x == steps);
         let number =
@@ -132,35 +147,36 @@ impl<const D: usize> Boundary<'_, D> {
                 [true, true] => Role::Crack,
                 _ => Role::Solid,
             };
-            for face in faces
-                .iter()
-                .filter(|face| !face.is_interface() && self.role_of(face.foot.sheet) == role)
-            {
-                let [start, end] = [from, to].map(|at| dot(way(at), face.outward));
-                if start * end < 0.0
-                    && (role == Role::Solid
-                        || self.is_on_face(
-                            face,
-                            point,
-                            between(probe(from), probe(to), start / (start - end)),
-                        ))
-                {
+            let heights = |face: &Face<D>| [from, to].map(|at| dot(way(at), face.outward));
+            let crossed = faces.iter().filter(|face| {
+                let [start, end] = heights(face);
+                !face.is_interface() && self.role_of(face.foot.sheet) == role && start * end < 0.0
+            });
+            for face in crossed.clone() {
+                let [start, end] = heights(face);
+                let crossing = between(probe(from), probe(to), start / (start - end));
+                // Next to the line where two faces meet, it is unclear which of them bounds which sector.
+                let is_clear =
+                    crossed.clone().all(|other| dot(other.outward, face.outward).abs() > SHARP);
+                if is_clear && (role == Role::Solid || self.is_on_face(face, point, crossing)) {
                     let onward = if end > 0.0 { face.outward } else { opposite(face.outward) };
-                    blocked.extend([(number(from), onward), (number(to), opposite(onward))]);
+                    let way = unit(sub(crossing, point));
+                    blocked.extend([
+                        (number(from), (onward, way)),
+                        (number(to), (opposite(onward), way)),
+                    ]);
                 }
             }
         }
-        let (mut roots, mut sectors) = (Vec::new(), Vec::<Vec<[f64; D]>>::new());
-        for (direction, normal) in blocked.into_iter().filter(|&(at, _)| is_inside[at as usize]) {
+        let (mut roots, mut sectors) = (Vec::new(), Vec::<Vec<_>>::new());
+        for (direction, bound) in blocked.into_iter().filter(|&(at, _)| is_inside[at as usize]) {
             let root = joined.root(direction);
             let place = roots.iter().position(|&known| known == root).unwrap_or_else(|| {
                 roots.push(root);
                 sectors.push(Vec::new());
                 roots.len() - 1
             });
-            if !sectors[place].contains(&normal) {
-                sectors[place].push(normal);
-            }
+            sectors[place].push(bound);
         }
         sectors
     }

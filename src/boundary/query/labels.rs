@@ -68,15 +68,10 @@ impl<const D: usize> Boundary<'_, D> {
         };
         let regions = if first.is_interface() { first.regions } else { [first.regions[0]; 2] };
         let on = |role: Role| faces.iter().find(|face| self.role_of(face.foot.sheet) == role);
-        let footing = match first.is_interface() {
-            true => Footing::Interface,
-            false => {
-                if on(Role::Crack).is_some() {
-                    Footing::Crack
-                } else {
-                    Footing::Wall
-                }
-            }
+        let footing = match (first.is_interface(), on(Role::Crack)) {
+            (true, _) => Footing::Interface,
+            (false, Some(_)) => Footing::Crack,
+            (false, None) => Footing::Wall,
         };
         let group = self.group(first, point).or_else(|| self.group(on(Role::Embedded)?, point));
         let is_inner = self.role_of(first.foot.sheet).is_inner();

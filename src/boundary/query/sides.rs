@@ -25,13 +25,18 @@ impl<const D: usize> Boundary<'_, D> {
     }
 
     /// Whether `face` is a part of a periodic side.
-    pub(crate) fn is_side(&self, &Face { foot, outward, .. }: &Face<D>) -> bool {
+    pub(crate) fn is_side(&self, face: &Face<D>) -> bool {
+        self.is_in_side(face.foot.point, face.outward)
+    }
+
+    /// The same for the plane through `point` with this `outward` normal.
+    pub(super) fn is_in_side(&self, point: [f64; D], outward: [f64; D]) -> bool {
         let sides = &self.period.sides;
         self.period.is_some()
             && self.period.axes().any(|axis| {
                 let level = if outward[axis] > 0.0 { sides.hi[axis] } else { sides.lo[axis] };
                 outward[axis].abs() > PARALLEL
-                    && (foot.point[axis] - level).abs() <= self.side_tolerance()
+                    && (point[axis] - level).abs() <= self.side_tolerance()
             })
     }
 

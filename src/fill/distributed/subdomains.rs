@@ -128,8 +128,7 @@ impl<const D: usize> Subdomains<D> {
         let owner = Some(self.owners[cell as usize]).filter(|&owner| owner != DIVIDED)?;
         let enclosure = || self.cells.enclosure(cell, |other| self.owners[other as usize] != owner);
         let enclosure = self.enclosures[cell as usize].get_or_init(enclosure);
-        let ball = Ball::new(centre, MARGIN * radius);
-        (enclosure.encloses(ball) && !self.cells.period().crosses(ball)).then_some(owner)
+        self.cells.encloses(enclosure, Ball::new(centre, MARGIN * radius)).then_some(owner)
     }
 
     fn add_owners(&self, ball: Ball<D>, cell: u32, Buffers { cells, ranks }: &mut Buffers) {

@@ -117,7 +117,7 @@ impl<'a, const D: usize> StencilSearch<'a, D> {
         if !options.has_visible_stencils() {
             return Ok((stencils, Revision::default()));
         }
-        let mut planes = TangentPlanes::of(nodes, partition, self.cracks.as_ref(), self.threads);
+        let mut planes = TangentPlanes::of(nodes, partition, self.cracks.as_ref(), self.threads)?;
         self.samples.iter().for_each(|samples| planes.add_samples(samples, nodes, tree));
         planes.find_slits(tree, self.threads);
         let go_on = || monitor.check();
