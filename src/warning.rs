@@ -124,6 +124,12 @@ pub enum Warning {
         /// The names of their groups.
         names: Vec<String>,
     },
+    /// A part of a crack or an embedded sheet has no nodes, since others are in their way.
+    #[non_exhaustive]
+    BareSheet {
+        /// One such place.
+        point: Vec<f64>,
+    },
 }
 
 impl Warning {
@@ -216,6 +222,12 @@ impl fmt::Display for Warning {
             Self::LostFaceNames => f.write_str(
                 "the names of the model's faces do not fit the faces as Gmsh has repaired them, so the \
                  groups are face1, face2 and so on",
+            ),
+            Self::BareSheet { point } => write!(
+                f,
+                "a crack or an embedded sheet lacks nodes at {:?}, where others are too near; refine there, or \
+                 leave out the existing nodes within h of it",
+                rounded(point)
             ),
             Self::InnerFaces { names } => write!(
                 f,

@@ -337,7 +337,7 @@ FORK = CURVES["forked"][0]
 FILES = {
     "wkt": "MULTILINESTRING ((0.1 0.5, 0.5 0.5, 0.8 0.7), (0.5 0.5, 0.8 0.3))",
     "geojson": json.dumps({"type": "MultiLineString", "coordinates": FORK}),
-    "csv": "x,y\n0.1,0.5\n0.5,0.5\n0.8,0.7\n\n0.5,0.5\n0.8,0.3\n",
+    "csv": "x,y,ring\n0.1,0.5,1\n0.5,0.5,1\n0.8,0.7,1\n\n0.5,0.5,2\n0.8,0.3,2\n",
     "obj": "v 0.1 0.5 0\nv 0.5 0.5 0\nv 0.8 0.7 0\nv 0.8 0.3 0\nl 1 2 3\nl 2 4\n",
 }
 
@@ -354,6 +354,19 @@ def test_a_file_of_lines_gives_the_nodes_of_arrays(ending):
     assert_same(nf.load("n.npz"), nodes, but=["cell", "thread"])
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0.1,0.1\n0.2,0.2\n\n0.3,0.3\n0.4,0.5\n", "line 4.*blank row"),
+        ("x,y,ring\n0,0,1\n1,0,1\n1,1,2\n", r"only the point \[1.0, 1.0\]"),
+    ],
+)
+def test_a_table_whose_lines_are_unclear_is_refused(text, cause):
+    Path("c.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        nf.fill(SQUARE, 0.1, crack={"cut": "c.csv"})
+
+
 @pytest.mark.parametrize("extension", ["npz", "h5", "vtu", "csv"])
 def test_embedded_nodes_keep_their_name_in_a_file(extension):
     nodes = nf.fill(SQUARE, 0.1, embed={"well": [[0.3, 0.2], [0.4, 0.8]]}, out=f"a.{extension}")
@@ -362,6 +375,50 @@ def test_embedded_nodes_keep_their_name_in_a_file(extension):
         found = nf.load(f"{name}.{extension}").mask(kind="interface", group="well")
         np.testing.assert_array_equal(found, nodes.kind == 3)
         assert found.sum() == 7
+
+
+@pytest.mark.parametrize("gap", [0.6, 0.85])
+@pytest.mark.parametrize("box", [SQUARE, CUBE], ids=["2-D", "3-D"])
+def test_a_crack_and_a_wall_beside_it_both_keep_their_nodes(box, gap):
+    h, line = 0.05, [[0.2, gap * 0.05], [0.8, gap * 0.05]]
+    sheet = line if box is SQUARE else (upright(line).reshape(-1, 3), [[0, 1, 2], [3, 4, 5]])
+    with pytest.warns(nf.NodefillWarning, match="thinner than h"):
+        cracked = nf.fill(box, h, crack={"cut": sheet}, boundary_spacing=1.35)
+    embedded = nf.fill(box, h, embed={"cut": sheet}, boundary_spacing=1.35)
+    for nodes, (group, y) in itertools.product(
+        [cracked, embedded], [("ymin", 0), ("cut", gap * h)]
+    ):
+        probes = np.linspace([0.2, y, 0.3], [0.8, y, 0.7])[:, : nodes.dimension]
+        assert cKDTree(nodes.positions[nodes.mask(group=group)]).query(probes)[0].max() < 1.5 * h
+
+
+def test_a_crack_grows_if_the_existing_nodes_leave_it_room():
+    old = nf.fill(SQUARE, 0.03, crack={"cut": [[0, 0.5], [0.4, 0.5]]})
+    longer = {"cut": [[0, 0.5], [0.6, 0.5]]}
+    with pytest.warns(nf.NodefillWarning, match=r"lacks nodes at \[0.6, 0.5\]"):
+        nf.fill(SQUARE, 0.03, crack=longer, existing=old)
+    x, y = old.positions.T
+    is_far = np.hypot(x - x.clip(0.4, 0.6), y - 0.5) > 0.03
+    new = nf.fill(SQUARE, 0.03, crack=longer, existing=old[is_far | (old.kind == 1)])
+    lips = np.sort(new.positions[new.mask(group="cut"), 0])
+    assert lips[-1] == 0.6 and np.diff(lips).max() < 0.04 and len(lips) % 2 == 1
+
+
+def test_a_flat_cad_face_is_a_sheet_in_a_solid_and_an_outline_in_the_plane():
+    gmsh = pytest.importorskip("gmsh")
+    gmsh.initialize(interruptible=False)
+    gmsh.model.occ.addDisk(0.5, 0.5, 0.4, 0.3, 0.3)
+    gmsh.model.occ.synchronize()
+    gmsh.write("penny.brep")
+    gmsh.finalize()
+    nodes = nf.fill(CUBE, 0.08, crack={"cut": "penny.brep"}, preset="rbf-fd")
+    lips = nodes[nodes.mask(kind="boundary", group="cut")]
+    np.testing.assert_allclose(lips.positions[:, 2], 0.4)
+    is_rim = abs(np.hypot(*(lips.positions[:, :2] - 0.5).T) - 0.3) < 1e-5
+    np.testing.assert_array_equal(copies(lips), np.where(is_rim, 1, 2))
+    assert 20 < is_rim.sum() < len(lips) / 2
+    ring = nf.fill(SQUARE, 0.05, embed={"cut": "penny.brep"})
+    np.testing.assert_allclose(np.hypot(*(ring.positions[ring.kind == 3] - 0.5).T), 0.3, atol=1e-5)
 
 
 def test_a_crack_outside_is_warned_of():
@@ -383,8 +440,8 @@ LINE = {"cut": [[0.3, 0.5], [0.7, 0.5]]}
         ({"crack": {"cut": nf.Ball([0.5, 0.5], 0.2)}}, "lines or faces"),
         ({"crack": {"cut": [[0.5, 0.5], [0.5, 0.5]]}}, "no line of two different points"),
         ({"crack": {"cut": [[0.5, np.nan], [0.5, 0.5]]}}, "finite"),
-        ({"crack": LINE, "domain": CUBE}, "cut.*2.*3"),
-        ({"embed": {"cut": case("square, 3-D")[2]}}, "cut.*3.*2"),
+        ({"crack": LINE, "domain": CUBE}, "cut: it is made of lines.*3-D"),
+        ({"embed": {"cut": case("square, 3-D")[2]}}, "cut: it is made of faces.*2-D"),
     ],
 )
 def test_what_cannot_be_a_crack_is_refused(keywords, cause):

@@ -351,6 +351,7 @@ def test_a_unit_cell_from_a_file(ending):
         ({"domain": nf.Ball([0, 0], 1)}, "no faces in the sides"),
         ({"periodic": "z"}, "2 dimensions has no axis"),
         ({"periodic": "q"}, "the axes are x, y, z"),
+        ({"existing": [[0, 0.5], [1, 0.5]]}, r"\[0.0, 0.5\] and \[1.0, 0.5\] are one place"),
         ({"existing": [[1.5, 0.5]]}, r"\[1.5, 0.5\] is beyond a side"),
         ({"crack": {"cut": [[-1, 0.5], [0.5, 0.5]]}}, r'"cut" reaches a side at \[0.0, 0.5\]'),
     ],

@@ -13,18 +13,27 @@ pub(super) fn warning<const D: usize>(
     context: &Context<D>,
     nodes: &[BoundaryNode<D>],
 ) -> Option<Warning> {
-    let is_thin =
-        |node: usize| nodes[node].footing == Footing::Wall && is_thin(context, &nodes[node]);
+    let is_thin = |node: usize| is_thin(context, &nodes[node]);
     let (first, count) =
         parallel::first_and_count(context.settings.threads, nodes.len(), TASK, is_thin)?;
     Some(Warning::ThinFeature { point: nodes[first].point.to_vec(), nodes: count })
 }
 
-/// Whether the domain, or the space outside it, ends within a spacing of `node`.
+/// Whether the domain, or the space outside it, ends within a spacing of `node`. It also ends at a crack.
 fn is_thin<const D: usize>(context: &Context<D>, node: &BoundaryNode<D>) -> bool {
-    [(-0.99, true), (0.99, false)].into_iter().any(|(depth, expected)| {
-        let probe = add_scaled(node.point, depth * node.h, node.normal);
-        let is_wrong = |point| context.boundary.contains(point) != expected;
+    let (boundary, at) =
+        (context.boundary, |depth: f64| add_scaled(node.point, depth * node.h, node.normal));
+    let is_inside_ahead = match node.footing {
+        Footing::Interface => return false,
+        Footing::Wall => false,
+        Footing::Crack => boundary.contains(at(0.01)),
+    };
+    [(-0.99, true), (0.99, is_inside_ahead)].into_iter().any(|(depth, expected)| {
+        let (probe, is_by_crack) = (at(depth), node.footing == Footing::Crack && expected);
+        let is_wrong = |point| {
+            boundary.contains(point) != expected
+                || is_by_crack && boundary.crosses_crack([at(0.01 * depth), point])
+        };
         // Beside an ordinary corner there is room to one side; in a wall there is none.
         is_wrong(probe) && {
             let sides = basis_across(node.normal);

@@ -2,6 +2,7 @@
 //! sides, a period has room for three spacings, and the user's nodes are between the sides.
 
 use std::array::from_fn;
+use std::collections::HashMap;
 
 use super::options::Options;
 use super::problem::Problem;
@@ -39,10 +40,23 @@ pub(super) fn check_given<const D: usize>(
     period: &Period<D>,
     options: &Options<D>,
 ) -> Result<(), Error> {
-    let mut given = options.starts.iter().chain(&options.existing);
-    given.find(|&&point| period.depth(point) < 0.0).map_or(Ok(()), |point| {
-        Err(refusal(format!("the given node {point:?} is beyond a side; move it by a period")))
-    })
+    let mut in_sides = HashMap::new();
+    for &point in
+        options.starts.iter().chain(&options.existing).filter(|&&point| period.depth(point) <= 0.0)
+    {
+        if period.depth(point) < 0.0 {
+            return Err(refusal(format!(
+                "the given node {point:?} is beyond a side; move it by a period"
+            )));
+        }
+        let place = period.wrap(point).map(|x| (x + 0.0).to_bits());
+        if let Some(other) = in_sides.insert(place, point).filter(|&other| other != point) {
+            return Err(refusal(format!(
+                "the given nodes {other:?} and {point:?} are one place; leave out those on the upper sides"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Fails if one of the `nodes` is too coarse for the period.
@@ -81,9 +95,13 @@ pub(super) fn check_match<const D: usize>(
         let inside = (0..probes.len()).filter(|&at| lower[at].is_some() && upper[at].is_some());
         let inside: Vec<_> = inside.map(|at| probes[at]).collect();
         if inside.is_empty() {
-            let axis = axis_name(axis);
+            let ends = rounded(&[problem.period.sides.lo[axis], problem.period.sides.hi[axis]]);
             return Err(refusal(format!(
-                "the domain has no faces in the sides of its bounds along {axis}, so nothing crosses them"
+                "the domain has no faces in the sides of its bounds, where {} is {} and {}; if those are too \
+                 wide, as after a rotation, intersect it with a box",
+                axis_name(axis),
+                ends[0],
+                ends[1]
             )));
         }
         pair.check_spacing(&inside)?;

@@ -106,6 +106,12 @@ pub(super) enum Lookup<const D: usize> {
     Crowded,
 }
 
+impl<const D: usize> Default for Tile<D> {
+    fn default() -> Self {
+        Self::new(f64::INFINITY)
+    }
+}
+
 impl<const D: usize> Tile<D> {
     /// A tile that is not yet laid, in a domain whose `shortest` period is this.
     pub(super) fn new(shortest: f64) -> Self {

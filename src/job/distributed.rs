@@ -39,7 +39,7 @@ impl Job {
             self.validate_distributed()?;
             let report = self.report.as_deref().filter(|_| ranks.own() == 0);
             validate_pieces(Files { report, ..self.files() }, ranks)?;
-            let loader = Loader { host, ranks, threads: self.threads, smooth: self.smooth };
+            let loader = Loader::of(self, host, ranks);
             let domain = self.load_domain(loader)?;
             in_dimension!(domain.dimension, D => {
                 fill_piece(self, &Problem::<D>::new(self, domain, loader)?, report, host, ranks)

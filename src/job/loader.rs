@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use super::Job;
 use super::error::{Error, ErrorKind};
 use super::host::Host;
 use crate::distributed::Ranks;
@@ -22,9 +23,15 @@ pub(super) struct Loader<'a> {
     pub(super) threads: Option<usize>,
     /// Whether meshes and polygons are samples of a curved shape.
     pub(super) smooth: bool,
+    /// Whether a flat CAD model is faces in space, as a patch or a crack in a solid is.
+    pub(super) is_in_space: bool,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    pub(super) fn of(job: &Job, host: &'a dyn Host, ranks: &'a Ranks<'a>) -> Self {
+        Self { host, ranks, threads: job.threads, smooth: job.smooth, is_in_space: false }
+    }
+
     /// The MSH file of the model at `path`, if that is a CAD file. The first rank makes it for all.
     pub(super) fn cad_mesh(&self, path: &Path) -> Result<Option<Vec<u8>>, Error> {
         let Some(format) = Format::of(&format_of(path).0) else {
@@ -40,7 +47,7 @@ impl Loader<'_> {
     }
 
     fn run_gmsh(&self, path: &Path) -> Result<Vec<u8>, Error> {
-        let Self { host, threads, .. } = *self;
+        let Self { host, threads, is_in_space, .. } = *self;
         let (start, has_told) = (Instant::now(), Cell::new(false));
         let meter = LazyCell::new(|| host.meter("faces"));
         let progress = |done, all| {
@@ -60,7 +67,7 @@ impl Loader<'_> {
         host.before_writing()?;
         let mesh = mesh_of_cad(
             path,
-            &Supervisor { threads, is_cancelled: &is_cancelled, progress: &progress },
+            &Supervisor { is_in_space, threads, is_cancelled: &is_cancelled, progress: &progress },
         );
         host.after_cleaning();
         if is_cancelled() {

@@ -96,8 +96,8 @@ impl Job {
     pub fn run(&self, host: &dyn Host) -> Result<Outcome, Error> {
         self.validate()?;
         self.files().validate()?;
-        let loader =
-            Loader { host, ranks: &Ranks::default(), threads: self.threads, smooth: self.smooth };
+        let ranks = Ranks::default();
+        let loader = Loader::of(self, host, &ranks);
         let domain = self.load_domain(loader)?;
         in_dimension!(domain.dimension, D => {
             let problem = Problem::<D>::new(self, domain, loader)?;

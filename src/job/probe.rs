@@ -21,7 +21,13 @@ impl DomainSpec {
         dimension: usize,
         host: &dyn Host,
     ) -> Result<Probed, Error> {
-        let loader = Loader { host, ranks: &Ranks::default(), threads: None, smooth: false };
+        let loader = Loader {
+            host,
+            ranks: &Ranks::default(),
+            threads: None,
+            smooth: false,
+            is_in_space: false,
+        };
         let shape = self.load(Reading::Solid, &[], loader)?;
         if !coordinates.is_empty() && dimension != shape.dimension {
             return Err(dimension::mismatch("each point", dimension, shape.dimension));

@@ -39,9 +39,20 @@ impl<const D: usize> LoadedDomain<D> {
     ) -> Result<Self, Error> {
         for spec in sheets {
             if let Some(shape) = &spec.shape {
-                let sheet = shape
-                    .load(Reading::Sheet, &[], loader)
-                    .and_then(|sheet| sheet.of_dimension::<D>());
+                let loader = Loader { is_in_space: D == 3, ..loader };
+                let sheet = shape.load(Reading::Sheet, &[], loader).and_then(|sheet| {
+                    if sheet.dimension == D {
+                        return sheet.of_dimension::<D>();
+                    }
+                    let found = if sheet.dimension == 2 {
+                        "lines, which go in a 2-D"
+                    } else {
+                        "faces, which go in a 3-D"
+                    };
+                    Err(Error::wrong_call(format!(
+                        "it is made of {found} domain, but this one is {D}-D"
+                    )))
+                });
                 self = self.with_sheet(spec, sheet.map_err(spec.in_option())?.domain);
             }
         }

@@ -60,8 +60,9 @@ impl GeometrySource {
         }
         let mut mesh = self.mesh(loader)?;
         for (name, patch) in patches {
-            let patched =
-                patch.mesh(loader).and_then(|patch| mesh.patch(name, patch).map_err(Error::from));
+            let patched = patch
+                .mesh(Loader { is_in_space: true, ..loader })
+                .and_then(|patch| mesh.patch(name, patch).map_err(Error::from));
             mesh =
                 patched.map_err(|error| error.within(Message::with_options("--patch ") + name))?;
         }

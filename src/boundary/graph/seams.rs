@@ -54,7 +54,7 @@ fn is_smooth_seam<const D: usize>(context: &Context<D>, curve: &Curve<D>) -> Res
             faces.iter().all(|face| others.iter().any(|other| boundary.continues(face, other)))
         };
         // Shapes that match only to within the tolerance may show no faces opposite.
-        if !opposite.is_empty() && !(go_on(&own, &opposite) && go_on(&opposite, &own)) {
+        if !(opposite.is_empty() || go_on(&own, &opposite) && go_on(&opposite, &own)) {
             return Ok(false);
         }
     }

@@ -16,10 +16,13 @@ use super::context::{BoundaryNode, Context};
 use super::graph::Graph;
 use super::survey::Sample;
 use crate::util::{pages, parallel};
-use crate::{Error, Warning};
+use crate::{Ball, Error, Warning};
 
 /// Boundary nodes that are asked to be closer than this many spacings could not keep [`LEAST`].
 pub(super) const LEAST_FACTOR: f64 = 0.53;
+
+/// A crack or an embedded sheet is bare where it has no node within so many steps: on a curve, and at a corner.
+const BARE: [f64; 2] = [1.2, 0.3];
 
 pub(super) struct Placed<const D: usize> {
     /// Those of the user's points that are on the boundary come first.
@@ -64,17 +67,27 @@ pub(super) fn place<const D: usize>(
         .chain(in_groups.iter().map(|site| (site, Some(Room::FACE))));
     let (mut first, mut parents, mut sites) =
         (Nodes::new(boundary.bounds, boundary.period), Vec::new(), Vec::new());
-    for (site, room) in offers {
+    let mut refused = Vec::new();
+    for (number, (site, room)) in offers.enumerate() {
         if room.is_none_or(|room| {
             room.is_free(&site.node, &first) && obstacles.admit(&site.node, site.faces.len())
         }) {
             first.insert(site.node);
             sites.push(site);
+        } else if site.node.is_two_sided() {
+            refused.push(Ball::new(
+                site.node.point,
+                BARE[usize::from(number < graph.corners.len())] * site.node.step,
+            ));
         }
         parents.extend(Start::all_of(context, site));
     }
 
     let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
+    let is_served = |ball: Ball<D>| {
+        once(&first).chain(&lists).any(|list| list.any(ball, &mut |old| old.is_two_sided()))
+    };
+    let bare = refused.into_iter().find(|&ball| !is_served(ball));
     // The threads share the work of freeing each list's search tree.
     let threads = context.settings.threads;
     let lists = parallel::map_owned(threads, once(first).chain(lists), |list| list.tree.values);
@@ -100,5 +113,7 @@ pub(super) fn place<const D: usize>(
             groups.serve(site.node, &site.faces, &mut nodes, &obstacles);
         }
     }
-    Ok(Placed { nodes, kept, warnings: groups.warnings() })
+    let mut warnings = groups.warnings();
+    warnings.extend(bare.map(|ball| Warning::BareSheet { point: ball.centre.to_vec() }));
+    Ok(Placed { nodes, kept, warnings })
 }

@@ -3,11 +3,16 @@
 use crate::boundary::context::{BoundaryNode, Context};
 use crate::boundary::point_tree::PointTree;
 use crate::boundary::query::{Boundary, Footing};
-use crate::geometry::vector::{add_scaled, distance_squared, dot, greater, lesser, norm, sub};
+use crate::geometry::vector::{
+    add_scaled, distance_squared, dot, greater, lesser, norm, sub, unit,
+};
 use crate::geometry::{Ball, Cuboid, LENIENCE, Node, Period};
 
 /// The least distance between any two boundary nodes, in spacings, with a margin for rounding.
 pub(super) const LEAST: f64 = 0.505;
+
+/// Two nodes are across a gap if each is above the other's plane by an angle of this sine.
+const ACROSS: f64 = 0.35;
 
 /// Boundary nodes that can be searched.
 pub(super) struct Nodes<const D: usize> {
@@ -61,10 +66,16 @@ impl Room {
     /// leaves that all the room it can.
     #[inline]
     pub(super) fn between<const D: usize>(self, a: &BoundaryNode<D>, b: &BoundaryNode<D>) -> f64 {
-        let (cosine, is_two_sided) =
-            (dot(a.normal, b.normal), a.is_two_sided() || b.is_two_sided());
-        let is_alike = (if is_two_sided { cosine.abs() } else { cosine }) > self.alike
-            && (!b.is_interface() || a.is_interface());
+        let mut cosine = dot(a.normal, b.normal);
+        if a.is_two_sided() || b.is_two_sided() {
+            // Their normals cannot tell whether they face each other across a gap, but their places can.
+            let way = unit(sub(b.point, a.point));
+            if dot(way, a.normal).abs().min(dot(way, b.normal).abs()) > ACROSS {
+                return LEAST * lesser(a.h, b.h);
+            }
+            cosine = cosine.abs();
+        }
+        let is_alike = cosine > self.alike && (!b.is_interface() || a.is_interface());
         let share = if is_alike { self.share } else { LEAST };
         greater(share * lesser(a.step, b.step), LEAST * lesser(a.h, b.h))
     }

@@ -92,7 +92,7 @@ pub(crate) fn parse_surface(bytes: &[u8], extension: &str) -> Result<Geometry, E
 /// Reads a curve or a sheet for [`Fill::crack`](crate::Fill::crack) or [`Fill::embed`](crate::Fill::embed).
 ///
 /// The faces of a mesh give a [`Geometry::Open`]. A [`Geometry::Curve`] comes from the lines of a mesh, of WKT or of
-/// GeoJSON, and from a table of points, in which a blank line starts the next line.
+/// GeoJSON, and from a table of points, whose column `ring` may number several lines.
 ///
 /// ```
 /// use nodefill::files::{Geometry, read_sheet};

@@ -121,6 +121,7 @@ impl<'a> Found<'a> {
 }
 
 /// What a worker keeps to itself, from one guard to the next.
+#[derive(Default)]
 pub(super) struct Private<const D: usize> {
     tile: Tile<D>,
     /// The cells that the tile or the batch depends on.
@@ -143,32 +144,7 @@ pub(super) struct Private<const D: usize> {
 
 impl<const D: usize> Private<D> {
     pub(super) fn new(period: &Period<D>) -> Self {
-        let (
-            watches,
-            pending,
-            batch_size,
-            has_uncopied,
-            reached,
-            cells,
-            found,
-            sources,
-            runs,
-            news,
-        ) = Default::default();
-        let tile = Tile::new(period.shortest());
-        Self {
-            tile,
-            watches,
-            pending,
-            batch_size,
-            has_uncopied,
-            reached,
-            cells,
-            found,
-            sources,
-            runs,
-            news,
-        }
+        Self { tile: Tile::new(period.shortest()), ..Self::default() }
     }
 }
 

@@ -39,6 +39,8 @@ pub fn set_gmsh_fallback(words: Vec<OsString>) {
 
 /// The caller's hold on a run of Gmsh.
 pub(crate) struct Supervisor<'a> {
+    /// Whether a model at a constant z is faces in space, and not a shape in the plane.
+    pub(crate) is_in_space: bool,
     /// The default is one for each core.
     pub(crate) threads: Option<usize>,
     pub(crate) is_cancelled: &'a dyn Fn() -> bool,
@@ -48,7 +50,7 @@ pub(crate) struct Supervisor<'a> {
 
 impl Supervisor<'_> {
     pub(crate) const NONE: Self =
-        Self { threads: None, is_cancelled: &|| false, progress: &|_, _| {} };
+        Self { is_in_space: false, threads: None, is_cancelled: &|| false, progress: &|_, _| {} };
 }
 
 /// The files that the script writes.
@@ -67,7 +69,8 @@ pub(super) fn run(
     let scratch = tempfile::Builder::new().prefix("nodefill-").tempdir().map_err(no_room)?;
     let (folder, copy) = (&path::absolute(scratch.path())?, format!("model.{extension}"));
     fs::write(folder.join(&copy), model).map_err(no_room)?;
-    fs::write(folder.join("mesh.geo"), format!("model = \"{copy}\"; {SCRIPT}")).map_err(no_room)?;
+    let given = format!("model = \"{copy}\"; is_in_space = {};", u8::from(supervisor.is_in_space));
+    fs::write(folder.join("mesh.geo"), format!("{given} {SCRIPT}")).map_err(no_room)?;
     let log = File::create(folder.join("log")).map_err(no_room)?;
 
     let threads = supervisor.threads.unwrap_or_else(parallel::available);

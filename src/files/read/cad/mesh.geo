@@ -1,4 +1,5 @@
-// The script that Gmsh runs on every CAD model. `model` is the name of our copy of the file.
+// The script that Gmsh runs on every CAD model. `model` is the name of our copy of the file, and with
+// `is_in_space` its faces never make a flat model.
 //
 // It meshes the sides of the model's bodies: the faces of solids, or in a flat model the edges of faces.
 // What it learns about the model goes to the file `listing`, which `listing.rs` reads.
@@ -18,7 +19,7 @@ If (#bodies() > 0)
   size = Sqrt((box(3) - box(0))^2 + (box(4) - box(1))^2 + (box(5) - box(2))^2);
   // OpenCASCADE widens a box by the tolerance of its entities, which is at least 1e-7.
   margin = 1e-6 + 1e-5 * size;
-  is_flat = top < 3 && box(5) - box(2) < margin;
+  is_flat = top < 3 - is_in_space && box(5) - box(2) < margin;
 EndIf
 dimension = is_flat ? 2 : 3;
 

@@ -84,7 +84,7 @@ pub(crate) fn mesh(
     supervisor: &Supervisor<'_>,
 ) -> Result<Vec<u8>, Error> {
     format.verify(bytes)?;
-    let kept = place_in_cache(bytes);
+    let kept = place_in_cache(bytes, supervisor.is_in_space);
     if let Some(mesh) = kept.as_ref().and_then(|path| fs::read(path).ok()) {
         return Ok(mesh);
     }
@@ -103,10 +103,10 @@ pub(crate) fn mesh(
 
 /// Where the mesh of the model in `bytes` is kept, if the user wants that. The name changes with all
 /// that goes into the mesh, but for the version of Gmsh.
-fn place_in_cache(bytes: &[u8]) -> Option<PathBuf> {
+fn place_in_cache(bytes: &[u8], is_in_space: bool) -> Option<PathBuf> {
     let folder = env::var_os(CACHE).filter(|folder| !folder.is_empty())?;
     let mut hasher = DefaultHasher::new();
-    (bytes, gmsh::SCRIPT, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+    (bytes, is_in_space, gmsh::SCRIPT, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
     Some(Path::new(&folder).join(format!("{:016x}.msh", hasher.finish())))
 }
 
