@@ -240,8 +240,8 @@ FAULTS = [
     Fault(
         "leave-the-images-out-of-the-tile",
         "src/index/tile.rs",
-        "if «period.is_some()» && period.depth",
-        "false",
+        "let image = «self.period.nearest(position, self.centre)»;",
+        "position",
         "sides::in_tiles",
         STALE,
     ),

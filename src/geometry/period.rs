@@ -47,6 +47,15 @@ impl<const D: usize> Period<D> {
         period
     }
 
+    /// The same period, between sides that have `centre` midway.
+    pub(crate) fn around(mut self, centre: [f64; D]) -> Self {
+        for axis in self.axes() {
+            self.sides.lo[axis] = centre[axis] - 0.5 * self.lengths[axis];
+            self.sides.hi[axis] = centre[axis] + 0.5 * self.lengths[axis];
+        }
+        self
+    }
+
     #[inline(always)]
     pub(crate) fn is_some(&self) -> bool {
         self.is_some
@@ -116,7 +125,13 @@ impl<const D: usize> Period<D> {
             for (axis, length) in self.lengths.into_iter().enumerate() {
                 let offset = point[axis] - target[axis];
                 if length > 0.0 && offset.abs() > 0.5 * length {
-                    point[axis] -= (offset / length).round() * length;
+                    // Most points are in the next period, and rounding is a call on many processors.
+                    let periods = if offset.abs() < 1.5 * length {
+                        offset.signum()
+                    } else {
+                        (offset / length).round()
+                    };
+                    point[axis] -= periods * length;
                 }
             }
         }

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use super::origin::Origin;
 use crate::Error;
-use crate::geometry::vector::{distance_squared, dot, norm, sub};
+use crate::geometry::vector::{add_scaled, distance_squared, dot, norm, sub};
 use crate::geometry::{Ball, Period};
 use crate::kd_tree::{KdTree, Neighbour};
 
@@ -39,7 +39,7 @@ impl Location {
 /// A ball, and the cell of its centre or of a point nearby.
 pub(crate) type Located<const D: usize> = (Ball<D>, u32);
 
-/// The plane halfway between a seed and another. With periodic sides it is no plane, and `normal` is of no use.
+/// The plane halfway between a seed and another, or the nearest image of that.
 #[derive(Clone, Copy)]
 struct Border<const D: usize> {
     other: u32,
@@ -51,6 +51,8 @@ pub(crate) struct Cells<const D: usize> {
     seeds: Vec<[f64; D]>,
     tree: KdTree<D>,
     period: Period<D>,
+    /// The same, around the origin.
+    origin_period: Period<D>,
     /// For each seed, its borders with the nearest other seeds, nearest first. They are computed on
     /// demand, since one rank of a distributed fill needs those of only a few cells.
     borders: Vec<OnceLock<Box<[Border<D>]>>>,
@@ -70,7 +72,13 @@ impl<const D: usize> Cells<D> {
     /// The cells of at least one seed, no two of which coincide.
     pub(crate) fn new(seeds: Vec<[f64; D]>, period: Period<D>) -> Result<Self, Error> {
         let tree = KdTree::with_threads(&seeds, 1)?;
-        Ok(Self { borders: vec![OnceLock::new(); seeds.len()], seeds, tree, period })
+        Ok(Self {
+            borders: vec![OnceLock::new(); seeds.len()],
+            seeds,
+            tree,
+            period,
+            origin_period: period.around([0.0; D]),
+        })
     }
 
     #[inline(always)]
@@ -103,10 +111,11 @@ impl<const D: usize> Cells<D> {
                 nearest.truncate(count);
             }
             let border = |other: usize| {
-                let length = self.period.distance_squared(self.seeds[other], seed).sqrt();
+                let way = sub(self.period.nearest(self.seeds[other], seed), seed);
+                let length = norm(way);
                 Border {
                     other: other as u32,
-                    normal: sub(self.seeds[other], seed).map(|x| x / length),
+                    normal: way.map(|x| x / length),
                     offset: 0.5 * length,
                 }
             };
@@ -130,12 +139,18 @@ impl<const D: usize> Cells<D> {
     /// A lower bound on the distance from `point` to a `border`, given its [`way`](Self::way) from the cell's seed.
     #[inline(always)]
     fn gap(&self, border: &Border<D>, point: [f64; D], from_seed: [f64; D]) -> f64 {
-        if self.period.is_some() {
-            // A step changes the distance to each of the two seeds by no more than its length.
-            0.5 * (norm(self.way(self.seed(border.other), point)) - norm(from_seed))
-        } else {
-            border.offset - dot(border.normal, from_seed)
+        let to_plane = border.offset - dot(border.normal, from_seed);
+        if !self.period.is_some() {
+            return to_plane;
         }
+        // The plane is the border as far as the other seed has no nearer image.
+        let from_other = add_scaled(from_seed, -2.0 * border.offset, border.normal);
+        let room = self.origin_period.depth(from_other);
+        if room >= to_plane {
+            return to_plane;
+        }
+        // A step changes the distance to each of the two seeds by no more than its length.
+        room.max(0.5 * (norm(self.way(self.seed(border.other), point)) - norm(from_seed)))
     }
 
     /// Whether `ball` surely crosses none of the borders of an `enclosure`.

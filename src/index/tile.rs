@@ -5,7 +5,8 @@
 //! query first needs it. The copy holds only the numbers of the nodes and their positions in 16 bits. Whatever is too
 //! close to call by those is settled from the node store, so a fill places the same nodes with a tile as without.
 //!
-//! The boxes go on beyond a periodic side, and there hold the images of the nodes.
+//! With periodic sides, a query is moved to its image that is nearest to the tile's centre, and the boxes hold the images
+//! of the nodes. So a front stays in the tile as it crosses a side.
 
 use std::array::from_fn;
 use std::hint::{black_box, cold_path};
@@ -83,8 +84,9 @@ pub(super) struct Tile<const D: usize> {
     centre: [f64; D],
     /// Units in a length of one. It is zero until the tile is laid.
     scale: f64,
-    /// No box is wider than this, which is a little less than any period. So it has at most one image of a node.
-    widest: f64,
+    box_width: f64,
+    /// Its sides are moved to lie on either side of the `centre`.
+    period: Period<D>,
     /// Packed, so that they can be allocated as zeros, and only the pages in use take memory.
     headers: Vec<u64>,
     rows: Vec<Row>,
@@ -108,17 +110,18 @@ pub(super) enum Lookup<const D: usize> {
 
 impl<const D: usize> Default for Tile<D> {
     fn default() -> Self {
-        Self::new(f64::INFINITY)
+        Self::new(Period::NONE)
     }
 }
 
 impl<const D: usize> Tile<D> {
-    /// A tile that is not yet laid, in a domain whose `shortest` period is this.
-    pub(super) fn new(shortest: f64) -> Self {
+    /// A tile that is not yet laid.
+    pub(super) fn new(period: Period<D>) -> Self {
         Self {
             centre: [0.0; D],
             scale: 0.0,
-            widest: 0.98 * shortest,
+            box_width: 0.0,
+            period,
             headers: Vec::new(),
             rows: Vec::new(),
             loaded: Vec::new(),
@@ -153,7 +156,7 @@ impl<const D: usize> Tile<D> {
     /// Drops the whole tile, so that the next front has to show that it is long enough to be worth one.
     pub(super) fn reset(&mut self) {
         self.forget(u64::MAX);
-        (self.scale, self.misfits) = (0.0, 0);
+        (self.scale, self.box_width, self.misfits) = (0.0, 0.0, 0);
     }
 
     /// Starts anew, around a query of this `ball`.
@@ -161,7 +164,11 @@ impl<const D: usize> Tile<D> {
     pub(super) fn lay(&mut self, ball: Ball<D>) {
         self.reset();
         self.centre = ball.centre;
-        self.scale = (WIDTH * Self::LAYOUT.radius / ball.radius).max(WIDTH / self.widest);
+        self.period = self.period.around(ball.centre);
+        // A box is narrower than any period, so that it has at most one image of a node.
+        let widest = 0.98 * self.period.shortest();
+        self.scale = (WIDTH * Self::LAYOUT.radius / ball.radius).max(WIDTH / widest);
+        self.box_width = WIDTH / self.scale;
         if self.found.is_none() {
             self.found = Some(Box::new(Sifted { len: 0, rows: [[0; _]; 3] }));
             self.headers = vec![0; 1 << (Self::LAYOUT.side_bits as usize * D)];
@@ -175,7 +182,7 @@ impl<const D: usize> Tile<D> {
     pub(super) fn fit(&mut self, ball: Ball<D>) -> Option<(Place<D>, i32)> {
         let (radius, [least, most]) = (ball.radius * self.scale, Self::LAYOUT.radii);
         if (least * WIDTH..most * WIDTH).contains(&radius)
-            && let Some(centre) = self.place(ball.centre, 4)
+            && let Some(centre) = self.place(self.period.nearest(ball.centre, self.centre), 4)
         {
             self.misfits = self.misfits.saturating_sub(1);
             // Allow for the rounding of the centre, the nodes and the radius to whole units.
@@ -277,7 +284,7 @@ impl<const D: usize> Tile<D> {
     /// The width of a box, which exceeds the radius of any query that fits. It is zero until the tile is laid.
     #[inline]
     pub(super) fn box_width(&self) -> f64 {
-        if self.scale > 0.0 { WIDTH / self.scale } else { 0.0 }
+        self.box_width
     }
 
     /// The centre of the box `at`, and a little over half its width.
@@ -348,18 +355,18 @@ impl<const D: usize> Tile<D> {
         first as u32
     }
 
-    /// Visits the [`spot`](Self::spot) of `position`, and that of each of its images which a query can find.
+    /// Visits the [`spot`](Self::spot) of `position`, or of each of its images which a query can find.
     #[inline(always)]
     pub(super) fn each_spot(
         &mut self,
         position: [f64; D],
-        period: &Period<D>,
         mut visit: impl FnMut(&mut Self, Option<Place<D>>),
     ) {
-        if period.is_some() && period.depth(position) <= self.box_width() {
-            return self.each_spot_of_images(position, period, &mut visit);
+        let image = self.period.nearest(position, self.centre);
+        if self.period.crosses(Ball::new(image, self.box_width)) {
+            return self.each_spot_of_images(position, &mut visit);
         }
-        let spot = self.spot(position);
+        let spot = self.spot(image);
         visit(self, spot);
     }
 
@@ -367,10 +374,9 @@ impl<const D: usize> Tile<D> {
     fn each_spot_of_images(
         &mut self,
         position: [f64; D],
-        period: &Period<D>,
         visit: &mut impl FnMut(&mut Self, Option<Place<D>>),
     ) {
-        for image in period.images(position, &period.sides.grown(self.box_width())) {
+        for image in self.period.images(position, &self.period.sides.grown(self.box_width)) {
             let spot = self.spot(image);
             visit(self, spot);
         }

@@ -120,9 +120,7 @@ impl<'g, const D: usize> Guard<'g, D> {
         }
         self.index.store.erase(id);
         if const { D <= MOST_DIMENSIONS } {
-            self.own.tile.each_spot(node.position, self.index.cells.period(), |tile, spot| {
-                tile.remove(id, spot)
-            });
+            self.own.tile.each_spot(node.position, |tile, spot| tile.remove(id, spot));
         }
         self.state.refused.push(id);
         self.refused.push(node);

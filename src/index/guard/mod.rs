@@ -144,7 +144,7 @@ pub(super) struct Private<const D: usize> {
 
 impl<const D: usize> Private<D> {
     pub(super) fn new(period: &Period<D>) -> Self {
-        Self { tile: Tile::new(period.shortest()), ..Self::default() }
+        Self { tile: Tile::new(*period), ..Self::default() }
     }
 }
 
@@ -397,7 +397,6 @@ impl<'g, const D: usize> Guard<'g, D> {
         if const { D <= MOST_DIMENSIONS } {
             self.own.tile.each_spot(
                 node.position,
-                self.index.cells.period(),
                 #[inline(always)]
                 |tile, spot| match spot {
                     Some(place) => tile.add(id, place),

@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use super::Guard;
 use crate::geometry::Ball;
-use crate::geometry::vector::distance;
 use crate::index::journal::{Cursor, Overtaken};
 use crate::index::tile::{MOST_DIMENSIONS, Place};
 
@@ -70,13 +69,12 @@ impl<const D: usize> Guard<'_, D> {
             return Ok(());
         };
         let (store, turn, private) = (&self.index.store, self.state.turn, &mut *self.own);
-        let period = self.index.cells.period();
         let outcome = journal.read(&mut private.watches[number].cursor, &self.access, |rows| {
             for id in if own.contains(&rows) { 0..0 } else { rows } {
                 let node = store.node(id);
                 private.news.push(node);
                 if const { D <= MOST_DIMENSIONS } {
-                    private.tile.each_spot(node.position, period, |tile, spot| {
+                    private.tile.each_spot(node.position, |tile, spot| {
                         let Some(place) = spot else { return };
                         if turn.is_some_and(|turn| turn.hides(store.turn(id))) {
                             tile.contest(place);
@@ -100,8 +98,9 @@ impl<const D: usize> Guard<'_, D> {
     pub(super) fn load(&mut self, at: Place<D>, centre: [f64; D]) {
         let (index, store, (middle, half_width)) =
             (self.index, &self.index.store, self.own.tile.extent(at));
-        let ball = Ball::new(middle, (D as f64).sqrt() * half_width);
-        let mut location = self.location.moved(distance(ball.centre, centre));
+        let period = index.cells.period();
+        let ball = Ball::new(period.wrap(middle), (D as f64).sqrt() * half_width);
+        let mut location = self.location.moved(period.distance_squared(middle, centre).sqrt());
         index.cells.near(ball, &mut location, &mut self.own.sources);
         self.own.found.clear();
         let mut sources = 0;
@@ -119,10 +118,17 @@ impl<const D: usize> Guard<'_, D> {
         }
         let turn = self.state.turn;
         let is_hidden = |id: u32| turn.is_some_and(|turn| turn.hides(store.turn(id)));
-        let (position, period) = (store.positions(), index.cells.period());
-        let is_across = period.crosses(Ball::new(middle, half_width));
-        let position =
-            |id| if is_across { period.nearest(position(id), middle) } else { position(id) };
-        private.tile.load(at, sources, &private.found, position, is_hidden);
+        let position = store.positions();
+        if period.crosses(Ball::new(middle, half_width)) {
+            private.tile.load(
+                at,
+                sources,
+                &private.found,
+                |id| period.nearest(position(id), middle),
+                is_hidden,
+            );
+        } else {
+            private.tile.load(at, sources, &private.found, position, is_hidden);
+        }
     }
 }
