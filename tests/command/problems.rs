@@ -172,7 +172,9 @@ fn a_plate_is_covered_and_checked_as_a_surface() {
     assert!(!here.text("a.svg").contains("cut away"));
     here.run(&format!("check a.csv {problem} 0.1"));
     assert!(here.exits(1, &format!("check a.csv {problem} 0.04")).stderr.contains("coverage"));
-    here.refuses(2, &format!("fill {problem} 0.1 --preset rbf-fd --out b.npz"), "surface-only");
+    here.run(&format!("fill {problem} 0.1 --preset rbf-fd --out b.npz"));
+    let visible = format!("fill {problem} 0.1 --stencil 9 --visible-stencils --out b.npz");
+    here.refuses(2, &visible, "surface-only");
 }
 
 #[test]

@@ -151,7 +151,7 @@ fn an_island_too_small_for_a_stencil_is_warned_of() {
     assert!(matches!(nodes.report().warnings[..], [Warning::TooFewVisible { nodes: 4, .. }]));
     assert_fails(Fill::new(two, 0.1).visible_stencils(true).run(), "there are no stencils");
     assert_fails(
-        Fill::new(two, 0.1).preset(Preset::RbfFd).surface_only(true).run(),
+        Fill::new(two, 0.1).stencil(9).visible_stencils(true).surface_only(true).run(),
         "surface-only",
     );
 }
