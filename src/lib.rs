@@ -85,6 +85,6 @@ pub use geometry::{
     ParametricSurface, Polygon, Region, Shape, TriangleMesh,
 };
 pub use index::Buckets;
-pub use nodes::{Kind, NodeSet, Report};
+pub use nodes::{Kind, NodeSet, Over, Report};
 pub use spacing::Spacing;
 pub use warning::Warning;

@@ -108,6 +108,14 @@ pub enum Warning {
         /// Its angle, in degrees.
         degrees: f64,
     },
+    /// A [`FeatureSize`](crate::spacing::FeatureSize) has stopped at its floor, where a part thins to nothing or is curved very tightly.
+    #[non_exhaustive]
+    SpacingAtFloor {
+        /// One such place.
+        point: Vec<f64>,
+        /// The floor there, before any scale.
+        h: f64,
+    },
     /// A CAD model has solids, and also faces that bound none of them. Those are left out.
     #[non_exhaustive]
     LooseFaces {
@@ -144,7 +152,7 @@ impl fmt::Display for Warning {
         match self {
             Self::ThinFeature { point, nodes } => write!(
                 f,
-                "the domain, or a gap in it, is thinner than h at {}, such as {:?}",
+                "the domain, or a gap in it, is thinner than h at {}, such as {:?}; --across refines such places",
                 counted(*nodes, "boundary node"),
                 rounded(point)
             ),
@@ -222,6 +230,12 @@ impl fmt::Display for Warning {
             Self::LostFaceNames => f.write_str(
                 "the names of the model's faces do not fit the faces as Gmsh has repaired them, so the \
                  groups are face1, face2 and so on",
+            ),
+            Self::SpacingAtFloor { point, h } => write!(
+                f,
+                "the spacing stops at {:?}, a hundredth of its limit, where the shape asks for less, such as at {:?}",
+                rounded(&[*h])[0],
+                rounded(point)
             ),
             Self::BareSheet { point } => write!(
                 f,

@@ -23,6 +23,7 @@ mod meshes;
 mod optional;
 mod page;
 mod parallel;
+mod parts;
 mod periodic;
 #[cfg(feature = "peers")]
 mod plain_grid;
@@ -74,6 +75,8 @@ const PERFORMANCE: &[Experiment] = &[
     ("serial", serial::run),
     ("reproducible", reproducible::run),
     ("periodic", periodic::run),
+    ("weights", parts::weights),
+    ("resolution", parts::resolution),
     ("writing", finishing::writing),
     ("maximal", finishing::maximal),
     ("relaxation", finishing::relaxation),

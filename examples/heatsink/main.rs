@@ -40,7 +40,7 @@ impl Steps {
             ("finding h for the count", phases.estimate),
             ("boundary nodes", phases.boundary),
             ("interior nodes", interior),
-            ("ghosts and stencils", phases.finish),
+            ("ghosts, stencils and quadrature", phases.finish),
         ])
     }
 
@@ -82,6 +82,7 @@ fn run(Settings { count, vtu, picture }: Settings) -> Result<()> {
     let (matrix, right) = steps.time("weights", || problem.discretise());
     let solver = steps.time("preconditioner", || Solver::new(&matrix))?;
     let (mut temperature, iterations) = steps.time("solve", || solver.solve(&right, TOLERANCE))?;
+    let [heat_in, heat_out] = problem.heat_flows(&nodes, &temperature)?;
     temperature.truncate(problem.real);
 
     let [l1, max] = problem.verify(&solver)?;
@@ -93,6 +94,9 @@ fn run(Settings { count, vtu, picture }: Settings) -> Result<()> {
         "| {real} | {ghosts} | {h:.3} | {iterations} | {coolest:.2} °C | {l1:.1e} | {max:.1e} |"
     );
     println!("\nThe errors are those of a manufactured solution on the same nodes.\n");
+    println!(
+        "Over the conductivity, {heat_in:.2} K cm of heat enter the base and {heat_out:.2} leave to the air.\n"
+    );
     steps.print();
 
     // In the files, a ghost has the temperature of its boundary node.
@@ -129,7 +133,10 @@ mod tests {
         // and up to 5.2 with the plate and the tip's own face.
         let m = (2.0 * (0.7 + 4.0) / (200.0 * 0.7 * 4.0f64)).sqrt();
         let [least, most] = [5.2, 4.0].map(|length| 20.0 + 60.0 / (m * length).cosh());
-        let [tip, hottest] = range(&solver.solve(&right, TOLERANCE).unwrap().0[..problem.real]);
+        let temperature = solver.solve(&right, TOLERANCE).unwrap().0;
+        let [heat_in, heat_out] = problem.heat_flows(&nodes, &temperature).unwrap();
+        assert!((heat_in / heat_out - 1.0).abs() < 0.1, "{heat_in} in and {heat_out} out");
+        let [tip, hottest] = range(&temperature[..problem.real]);
         // An interior node can lie almost on the base, where its own error takes it a little above.
         assert!(
             (79.999_999..80.05).contains(&hottest),

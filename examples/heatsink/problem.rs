@@ -2,9 +2,11 @@
 //!
 //! ∇²u = 0 inside, u = 80 on the base, and u + α ∂u/∂n = 20 on the rest of the surface.
 
+use std::array::from_fn;
+
 use nodefill::geometry::named::heatsink3d;
 use nodefill::index::Stencils;
-use nodefill::{Fill, NodeSet, Preset};
+use nodefill::{Fill, NodeSet, Over, Preset};
 
 use crate::rbf_fd::{self, Equation, Matrix, Operator, Result, Solver};
 
@@ -21,6 +23,7 @@ pub fn fill(count: usize) -> Result<NodeSet<3>> {
         .count(count)
         .preset(Preset::RbfFd)
         .ghosts_for(["surface"])
+        .quadrature(true)
         .run()?)
 }
 
@@ -57,6 +60,26 @@ impl<'a> Problem<'a> {
     pub fn discretise(&self) -> (Matrix, Vec<f64>) {
         let row = |node: usize| self.equations[node].row(self.points, self.stencils);
         rbf_fd::assemble(self.points.len(), &row)
+    }
+
+    /// The heat that enters through the base, and the heat that the air takes, over the conductivity.
+    pub fn heat_flows(&self, nodes: &NodeSet<3>, solution: &[f64]) -> Result<[f64; 2]> {
+        let gradient = |at: usize| {
+            [0, 1, 2].map(|axis| {
+                let along = Operator {
+                    value: 0.0,
+                    gradient: from_fn(|own| f64::from(own == axis)),
+                    laplacian: 0.0,
+                };
+                let terms = rbf_fd::terms(self.points, self.stencils.of(at), along);
+                terms.iter().map(|&(node, weight)| weight * solution[node as usize]).sum()
+            })
+        };
+        let to_air = |node: usize| (solution[node] - AMBIENT) / ALPHA;
+        Ok([
+            nodes.flux(Over::Group("base"), gradient)?,
+            nodes.integrate(Over::Group("surface"), to_air)?,
+        ])
     }
 
     /// The relative L1 and L∞ errors when the same equations have the manufactured solution's data.

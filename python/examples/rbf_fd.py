@@ -67,6 +67,13 @@ def derivative(
     return scipy.sparse.csr_matrix(entries, shape=(count, len(nodes)))
 
 
+def gradient(nodes: nf.NodeSet, u: Floats) -> Floats:
+    """That of `u` at every node."""
+    rows, axes = np.arange(len(nodes)), np.eye(nodes.dimension)
+    along = (np.broadcast_to(axis, nodes.positions.shape) for axis in axes)
+    return np.column_stack([derivative(nodes, rows, along=each) @ u for each in along])
+
+
 def solve(
     nodes: nf.NodeSet, source: ArrayLike, on_boundary: ArrayLike, insulated: ArrayLike = False
 ) -> Floats:

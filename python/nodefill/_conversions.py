@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _weights
 from ._tracing import VARIABLES
 
 Arrays = Mapping[str, Any]
@@ -52,7 +53,9 @@ def to_pandas(arrays: Arrays, fields: Arrays) -> Any:
         | columns("h", "kind")
         | {name.rstrip("s"): values for name, values in columns("ids", "rank").items()}
         | _components("n", arrays.get("normals"))
-        | columns("group", "region", "other_region", "part", "boundary_of")
+        | columns("group", "region", "other_region", "part")
+        | _weights.columns(arrays)
+        | columns("boundary_of")
     )
     return pandas.DataFrame(_joined(own, fields))
 
@@ -75,7 +78,7 @@ def to_pyvista(arrays: Arrays, fields: Arrays) -> Any:
         "cell",
         "thread",
     ]
-    data = {name: arrays[name] for name in scalars if name in arrays}
+    data = {name: arrays[name] for name in scalars if name in arrays} | _weights.columns(arrays)
     if "normals" in arrays:
         data["normals"] = in_space(arrays["normals"])
     data |= _components("", arrays["positions"], 3) | _components("n", arrays.get("normals"), 3)

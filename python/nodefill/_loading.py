@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _values
+from . import _core, _values, _weights
 from ._nodes import NodeSet
 from ._pieces import OF_IDS, OWN
 from ._values import Integers, Path
@@ -16,7 +16,7 @@ def load(path: Path) -> NodeSet:
     """Reads nodes from a text table, or from `.npy`, `.npz`, `.h5` or VTK, written by any tool.
 
     The set has all arrays that the file has, and its further columns as `fields`. Only NPZ and HDF5
-    hold stencils and halos, and NPY holds nothing but positions.
+    hold stencils, halos and weights, and NPY holds nothing but positions.
 
     >>> nodes = nf.fill(nf.Ball([0, 0], 1), 0.1, preset="rbf-fd", out="disc.npz")
     >>> np.array_equal(nf.load("disc.npz").stencils, nodes.stencils)
@@ -28,6 +28,7 @@ def load(path: Path) -> NodeSet:
     arrays = {
         name: found.pop(name) for name in ["positions", "h", "kind", "normals"] if name in found
     }
+    listed = found.get("group_names", [])
     arrays |= _groups(found) | _regions(found) | _piece(found, arrays["positions"].shape[1])
     for name in [*NUMBERED.split(), "part_offsets", "halo_offsets"]:
         # Another tool may mean something else by the name, which is then a field's.
@@ -36,7 +37,7 @@ def load(path: Path) -> NodeSet:
             is_narrow &= not (name.endswith("_offsets") or ("ids" in arrays and name in OF_IDS))
             array = found.pop(name).astype(np.int32 if is_narrow else np.int64)
             arrays[name] = array.reshape(len(array), -1) if name.endswith("stencils") else array
-    arrays |= _period(found, arrays) | _source(found, count)
+    arrays |= _period(found, arrays) | _source(found, count) | _shares(found, arrays, listed)
     part = arrays.get("part")
     if part is not None and "part_offsets" not in arrays and (np.diff(part) >= 0).all():
         arrays["part_offsets"] = np.searchsorted(part, np.arange(min(part[-1], count) + 2))
@@ -72,6 +73,22 @@ def _source(found: dict[str, Any], count: int) -> dict[str, Any]:
     return {"source": found.pop("source").astype(np.int32)} if is_ours else {}
 
 
+def _shares(found: dict[str, Any], arrays: dict[str, Any], listed: list[str]) -> dict[str, Any]:
+    """The weights, whose groups go by the `listed` names. Alone, `volumes` is a field."""
+    if not {"volumes", *_weights.TABLES["surface"].split()[:4]} <= set(found):
+        return {}
+    own = {}
+    for name in set(_weights.NAMES) & set(found):
+        array = np.reshape(
+            found.pop(name), (-1, *_weights.row_shape(name, arrays["positions"].shape[1]))
+        )
+        if name.endswith("groups"):
+            array = _places([*listed, ""], arrays.get("group_names", []))[array.astype(int)]
+        integer = np.int64 if "ids" in arrays and name in OF_IDS else np.int32
+        own[name] = array.astype(integer if _weights.are_numbers(name) else float)
+    return own
+
+
 def _piece(found: dict[str, Any], dimension: int) -> dict[str, Any]:
     """The arrays that make an NPZ file a piece of a distributed fill, if it has them all."""
     whole = [name for name in OWN if name != "halo_positions"]
@@ -94,7 +111,8 @@ def _groups(found: dict[str, Any]) -> dict[str, Any]:
     if "group" not in found:
         return {}
     # The pieces of a distributed fill share their list, so that their numbers agree.
-    used = set(listed if {"ids", "rank"} <= set(found) else met)
+    # So may the weights, whose faces can be in a group that labels none of the nodes.
+    used = set(listed if {"ids", "rank"} <= set(found) or "surface_groups" in found else met)
     names = list(dict.fromkeys([name for name in listed if name in used] + met))
     # The last entry serves the nodes whose group is -1.
     return {"group": _places([*met, ""], names)[found.pop("group")], "group_names": names}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _conversions, _pieces, _plotting, _saving, _subsets, _values
+from . import _conversions, _pieces, _plotting, _saving, _subsets, _values, _weights
 from ._values import Floats, Integers, Path
 
 Names = NDArray[np.str_]
@@ -59,6 +59,25 @@ class NodeSet:
     """The same for `other_stencils`."""
     source: Integers | None = None
     """(N,). The node's row among the `existing` ones that the fill was given, or -1."""
+    volumes: Floats | None = None
+    """(N,). With `quadrature`, the node's share of the domain."""
+    surface_nodes: Integers | None = None
+    """(M,). A row for each node's share of each face of the boundary."""
+    surface_groups: Integers | None = None
+    surface_areas: Floats | None = None
+    surface_normals: Floats | None = None
+    surface_regions: Integers | None = None
+    interface_nodes: Integers | None = None
+    """(I,). The same for interfaces and embedded sheets."""
+    interface_groups: Integers | None = None
+    interface_areas: Floats | None = None
+    interface_face_normals: Floats | None = None
+    interface_regions: Integers | None = None
+    """(I, 2). The region that the normal leaves, and the one that it enters."""
+    split_nodes: Integers | None = None
+    """(S,). A row for each part of a node's volume that is in another region than the node."""
+    split_regions: Integers | None = None
+    split_volumes: Floats | None = None
     part: Integers | None = None
     """(N,)."""
     part_offsets: Integers | None = None
@@ -104,7 +123,7 @@ class NodeSet:
     def __getitem__(self, chosen: ArrayLike | slice) -> "NodeSet":
         """The nodes of a mask, of some indices or of a slice, as a set of their own.
 
-        It has copies of all arrays with a value for each node. It lacks the stencils, the parts and
+        It has copies of all arrays with a value for each node, and their weights. It lacks the stencils, the parts and
         a piece's ids, and a ghost whose boundary node is left out has -1 in `boundary_of`.
 
         >>> nodes = nf.fill(nf.Box([0, 0], [1, 1]), 0.1, preset="rbf-fd")
@@ -157,6 +176,41 @@ class NodeSet:
                 raise ValueError(f"there is no {what} {name!r}; the nodes have {names}")
             chosen &= self.arrays().get(what, 0) == names.index(name)
         return chosen
+
+    def integrate(
+        self, values: ArrayLike | str = 1.0, *, group: str | None = None, region: str | None = None
+    ) -> Any:
+        """The integral over the domain, over a `region`, or over the faces of a `group`.
+
+        `values` is a number, the name of a field, or an array with a row for each node. Those of
+        ghosts are not used. With both `group` and `region`, it is over the faces that they share.
+        A piece of a distributed fill gives its own part of the sum.
+
+        >>> nodes = nf.fill(nf.Box([0, 0], [2, 1]), 0.05, quadrature=True)
+        >>> round(nodes.integrate(), 9), round(nodes.integrate(nodes.positions[:, 0], group="ymax"), 9)
+        (2.0, 2.0)
+        """
+        return _weights.integrate(self.arrays(), self._integrand(values), group, region)
+
+    def flux(
+        self, values: ArrayLike | str, *, group: str | None = None, region: str | None = None
+    ) -> Any:
+        """The integral of `values` times the outward normal: over the boundary, over a `group`, or over all that bounds a `region`.
+
+        Vectors, (N, D), give a number. A pressure, (N,), or a stress, (N, D, D), gives a force.
+
+        >>> nodes = nf.fill(nf.Box([0, 0], [2, 1]), 0.05, quadrature=True)
+        >>> round(nodes.flux(nodes.positions), 9), nodes.flux(3.0, group="xmax").round(9).tolist()
+        (4.0, [3.0, 0.0])
+        """
+        return _weights.flux(self.arrays(), self._integrand(values), group, region)
+
+    def _integrand(self, given: ArrayLike | str) -> NDArray[Any]:
+        if isinstance(given, str) and given not in self.fields:
+            raise ValueError(f"there is no field {given!r}; the nodes have {list(self.fields)}")
+        return _weights.values_of(
+            self.arrays(), self.fields[given] if isinstance(given, str) else given
+        )
 
     def numbers(self, ids: ArrayLike | None) -> Integers:
         """The place of each of the `ids` in a vector over a piece's own nodes and then its halo.
@@ -239,6 +293,8 @@ class NodeSet:
             rows["stencils"] = [f"{self.stencils.shape[-1]} nodes each"]
         if self.period is not None:
             rows["period"] = [f"{length:.6g}" for length in self.period]
+        if self.volumes is not None:
+            rows["weights"] = [f"a volume of {self.volumes.sum():.6g}"]
         if self.part_offsets is not None:
             rows["parts"] = [str(len(self.part_offsets) - 1)]
         if self.rank_offsets is not None and self.halo_ids is not None:

@@ -29,7 +29,8 @@ def describer(keywords: Mapping[str, Any]) -> Describe:
         (role, sheet) for role in ["crack", "embed"] for sheet in _sheets(role, keywords[role])
     ]
     tables, project = _tables(keywords), keywords.get("project")
-    inside, needs_table = keywords["inside"], keywords["max_slope"] is not None
+    inside = keywords["inside"]
+    needs_table = any(keywords[name] is not None for name in ["max_slope", "per_circle", "across"])
 
     def describe(trace: bool) -> list[tuple[str, object]]:
         test = None if inside is None else _domains.describe_condition("inside", inside, trace)

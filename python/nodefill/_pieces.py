@@ -10,7 +10,14 @@ from ._values import Integers
 
 # The arrays that only a piece has, and those that have ids in it.
 OWN = ["ids", "rank", "rank_offsets", "halo_ids", "halo_owners", "halo_positions"]
-OF_IDS = ["stencils", "other_stencils", "boundary_of"]
+OF_IDS = [
+    "stencils",
+    "other_stencils",
+    "boundary_of",
+    "surface_nodes",
+    "interface_nodes",
+    "split_nodes",
+]
 
 
 def numbers(arrays: Mapping[str, Any], name: str, given: object) -> Integers:

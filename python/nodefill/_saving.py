@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _options, _pieces, _values, _world
+from . import _core, _options, _pieces, _values, _weights, _world
 from ._values import Integers
 
 KINDS = ["interior", "boundary", "ghost", "interface"]
@@ -48,7 +48,8 @@ def save(
                 raise ValueError(
                     "these nodes are a piece, which all ranks save together; give comm"
                 )
-            arrays = {key: arrays[key] for key in set(arrays) - {*_pieces.OWN, *_pieces.OF_IDS}}
+            unused = {*_pieces.OWN, *_pieces.OF_IDS, *_weights.NAMES}
+            arrays = {key: arrays[key] for key in set(arrays) - unused}
         nodes = _nodes(arrays, files)
         count, dimension = nodes["positions"].shape
         own = {
@@ -101,7 +102,33 @@ class _Fitting:
             nodes["boundary_of"] = self.labels("boundary_of", -1, self.count)
         if "source" in self.arrays:
             nodes["source"] = self.labels("source", -1, MOST_ROWS)
-        return nodes | self.roles() | self.stencils() | (self.halo() or self.parts())
+        nodes |= self.roles() | self.stencils() | self.weights()
+        return nodes | (self.halo() or self.parts())
+
+    def weights(self) -> dict[str, Any]:
+        if "volumes" not in self.arrays:
+            return {}
+        volumes = _values.finite("volumes", self.arrays["volumes"])
+        found: dict[str, Any] = {"volumes": _shaped("volumes", volumes, (self.count,))}
+        for table in map(str.split, _weights.TABLES.values()):
+            if not set(table) & set(self.arrays):
+                continue
+            for name in table:
+                if name.endswith("regions") and "region" not in self.arrays:
+                    continue
+                if name not in self.arrays:
+                    raise ValueError(f"these nodes have weights, but no {name}")
+                what = name.rpartition("_")[2].removesuffix("s")
+                array: NDArray[Any]
+                if what == "node":
+                    array = self.numbers(name, 0, self.count)
+                elif _weights.are_numbers(name):
+                    array = self.numbers(name, -1, len(self.names(f"{what}_names")))
+                else:
+                    array = _values.finite(name, self.arrays[name])
+                row = _weights.row_shape(name, self.positions.shape[1])
+                found[name] = _shaped(name, array, (np.size(self.arrays[table[0]]), *row))
+        return found
 
     def halo(self) -> dict[str, Any]:
         if "rank_offsets" not in self.arrays:
@@ -137,8 +164,9 @@ class _Fitting:
             group = np.where(is_unnamed, names.index("surface"), group).astype(np.int64)
         roles = {"kind": kind, "group": group, "group_names": names}
         # Another piece may have the interface nodes.
-        if (kind == INTERFACE).any() or "rank_offsets" in self.arrays:
-            roles["kind_names"] = KINDS if (kind == INTERFACE).any() else self.names("kind_names")
+        has_interfaces = (kind == INTERFACE).any() or "interface_nodes" in self.arrays
+        if has_interfaces or "rank_offsets" in self.arrays:
+            roles["kind_names"] = KINDS if has_interfaces else self.names("kind_names")
         if "region" in self.arrays:
             roles["region"] = self.labels("region", 0, len(regions))
             roles["other_region"] = self.labels("other_region", -1, len(regions))

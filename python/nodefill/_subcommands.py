@@ -36,6 +36,8 @@ def fill(
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
     smooth: bool = False,
+    per_circle: float | None = None,
+    across: float | None = None,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,
@@ -58,6 +60,7 @@ def fill(
     relax: int | None = None,
     stencil: int | None = None,
     visible_stencils: bool | None = None,
+    quadrature: bool = False,
     parts: int | None = None,
     strategy: str = "lock-free",
     buckets: str = "grid",
@@ -111,8 +114,12 @@ def fill(
         Material regions by name, and whether to take them from the domain's solids or groups.
     smooth
         Takes the vertices of meshes and polygons as samples of a curved shape.
+    per_circle, across
+        Lower the spacing to give so many nodes round a circle of the boundary's curvature, and so
+        many steps across any thin part.
     max_slope
-        Lowers a table's or a grid's spacing until it changes by at most this times the distance.
+        Lowers such a spacing, a table's or a grid's, until it changes by at most this times the
+        distance. With those two the default is 0.2.
     grade, grade_from
         `(near, rate)` for the spacing `near + rate * d` at the distance d from the boundary, or from
         these groups. A `spacing` is then its limit.
@@ -136,6 +143,8 @@ def fill(
         Whether to close holes until none is wider than h, and the sweeps of relaxation.
     stencil, visible_stencils
         How many nearest nodes to find for each, and whether none may lie across a gap.
+    quadrature
+        Finds the weights for `NodeSet.integrate` and `NodeSet.flux`. It implies `boundary`.
     parts
         Divides the nodes into so many compact parts of equal size.
     strategy, buckets, threads, cells, candidates, portable
@@ -193,6 +202,8 @@ def check(
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
     smooth: bool = False,
+    per_circle: float | None = None,
+    across: float | None = None,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,
@@ -239,6 +250,8 @@ def compare(
     region: Mapping[str, DomainLike] | None = None,
     regions: bool = False,
     smooth: bool = False,
+    per_circle: float | None = None,
+    across: float | None = None,
     max_slope: float | None = None,
     grade: tuple[float, float] | None = None,
     grade_from: str | Iterable[str] | None = None,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _pieces
+from . import _pieces, _weights
 from ._values import Integers
 
 OF_EACH_NODE = "positions h kind normals group region other_region source cell thread"
@@ -31,6 +31,7 @@ def arrays(whole: Mapping[str, Any], chosen: Integers) -> dict[str, Any]:
         numbers = np.full(len(whole["positions"]) + 1, -1, dtype=whole["boundary_of"].dtype)
         numbers[chosen] = np.arange(len(chosen))
         own["boundary_of"] = numbers[hosts]
+    own |= _weights.of_subset(whole, chosen)
     return own | {name: whole[name].copy() for name in OF_ALL.split() if name in whole}
 
 

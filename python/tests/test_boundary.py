@@ -38,6 +38,9 @@ from boundary_oracle import (
     unit,
 )
 from scipy.spatial import cKDTree
+from scipy.stats import qmc
+
+import nodefill as nf
 
 AXES = ["x", "y", "z", "x4"]
 
@@ -484,7 +487,45 @@ class Cut(Case):
         return faults
 
 
-KINDS = {kind.__name__: kind for kind in [Case, Moved, Periodic, Cut]}
+class Weighed(Case):
+    """A plain case with `--quadrature`. Each region's volume is counted at random points, and its faces must close."""
+
+    def __init__(self, seed, folder):
+        super().__init__(seed, folder)
+        while "--surface-only" in self.words or self.d not in (2, 3):
+            super().__init__(self.random.getrandbits(32), folder)
+        self.words.append("--quadrature")
+
+    def judge(self, nodes, messages):
+        points, faults = nodes["positions"], []
+        own = nf.load(self.folder / "nodes.npz")
+        lo, hi = points.min(axis=0) - self.h, points.max(axis=0) + self.h
+        probes = lo + (hi - lo) * qmc.Sobol(self.d, seed=0).random_base2(18)
+        labels = self.oracle.label(self.oracle.codes(probes))
+        for name in nodes.get("region_names", [None]):
+            is_in = (
+                labels == 1 + self.oracle.region_names.index(name or "domain")
+                if name
+                else labels > 0
+            )
+            volume = own.integrate(region=name) / self.scale**self.d
+            area = own.surface_areas.sum() + np.sum(nodes.get("interface_areas", 0))
+            # The error of the count, and one of the second order on curved faces.
+            slack = 1e-3 * np.prod(hi - lo) + 0.1 * self.h**2 * area / self.scale ** (self.d - 1)
+            if abs(volume - is_in.mean() * np.prod(hi - lo)) > slack:
+                faults.append(
+                    ("volume", None, f"{name}: {volume} for {is_in.mean() * np.prod(hi - lo)}")
+                )
+            # Where faces touch, part of one cell may be lost.
+            most = 0.02 * self.h * area + 0.5 * (self.h * self.scale) ** (self.d - 1)
+            if (rest := np.linalg.norm(own.flux(1, region=name))) > most:
+                faults.append(("open faces", None, f"{name}: {rest} of {area}"))
+        is_bare = (nodes["volumes"] <= 0) & (nodes["kind"] != GHOST)
+        is_bare |= (nodes["kind"] == BOUNDARY) & ~np.isin(np.arange(len(points)), own.surface_nodes)
+        return faults + [("no share", at, "") for at in points[is_bare]]
+
+
+KINDS = {kind.__name__: kind for kind in [Case, Moved, Periodic, Cut, Weighed]}
 
 # Seeds of what is too rare to be among the first few.
 RARE = {
@@ -513,9 +554,9 @@ def test_the_boundary_is_true(seed, tmp_path):
         pytest.fail(case.describe(faults), pytrace=False)
 
 
-@pytest.mark.parametrize("kind", [Moved, Periodic, Cut])
+@pytest.mark.parametrize("kind", [Moved, Periodic, Cut, Weighed])
 @pytest.mark.parametrize("seed", USUAL[::4])
-def test_with_transforms_periodic_sides_and_sheets(seed, kind, tmp_path):
+def test_with_transforms_periodic_sides_sheets_and_weights(seed, kind, tmp_path):
     case = kind(seed, tmp_path)
     if faults := case.faults():
         pytest.fail(case.describe(faults), pytrace=False)

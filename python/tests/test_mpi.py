@@ -110,6 +110,22 @@ def load_pieces(ranks):
     return [dict(np.load(f"n.{rank}.npz")) for rank in range(ranks)]
 
 
+def test_the_weights_of_pieces_add_up_and_are_saved():
+    script(
+        3,
+        """
+        plate = nf.Box([0, 0], [2, 1]) - nf.Ball([0.5, 0.5], 0.03)
+        job = dict(per_circle=12, region={"dot": nf.Ball([1.5, 0.5], 0.3)}, quadrature=True, cells=12)
+        whole, piece = nf.fill(plate, 0.03, reproducible=True, **job), nf.fill(plate, 0.03, comm=comm, **job)
+        piece.save("n.npz", "n.pvtu", comm=comm)
+        for own in [piece, nf.load(f"n.{comm.rank}.npz"), piece[:]]:
+            for over in [{}, {"group": "ymin"}, {"region": "dot"}]:
+                sums = [[each.integrate(each.h, **over), each.flux(each.positions + 1, **over)] for each in [own, whole]]
+                np.testing.assert_allclose(comm.allreduce(np.array(sums[0])), sums[1])
+        """,
+    )
+
+
 def test_the_command_under_test_has_the_feature():
     if "NODEFILL_MPI" not in os.environ:
         pytest.skip("NODEFILL_MPI is not set, so the mpi crate's exchange goes untested")

@@ -8,15 +8,17 @@
 //! 5. Each node on a crack is split into its [`lips`].
 //!
 //! Only steps whose parts are independent run on several threads, so no result depends on how many.
-//! [`distance`] and [`films`] are further uses of the query. A [`projection`] of the user's may
+//! [`distance`], [`films`], [`patches`] and [`feature_size`] are further uses of the query. A [`projection`] of the user's may
 //! then correct the nodes.
 
 mod coarse;
 mod context;
 pub(crate) mod distance;
+pub(crate) mod feature_size;
 pub(crate) mod films;
 mod graph;
 pub(crate) mod lips;
+pub(crate) mod patches;
 mod point_tree;
 pub(crate) mod projection;
 pub(crate) mod query;

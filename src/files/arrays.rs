@@ -8,7 +8,7 @@ use crate::geometry::{Cuboid, Period};
 use crate::index::Origin;
 use crate::kd_tree::Stencils;
 use crate::nodes::piece::{Links, Piece};
-use crate::nodes::{GhostLink, NONE, Parts, Roles};
+use crate::nodes::{FaceShare, GhostLink, NONE, Parts, Quadrature, Roles, VolumeShare};
 
 /// An array with one axis or two. Any further axes are folded into the second.
 #[derive(Debug)]
@@ -76,6 +76,39 @@ impl Arrays {
         Some(Stencils { size: self.0.get(&name)?.width?, nodes: self.numbers(&name), shifts })
     }
 
+    /// The shares of faces, whose arrays have this `prefix`.
+    fn shares<const D: usize>(&mut self, prefix: &str, normals: &str) -> Vec<FaceShare<D>> {
+        let [nodes, groups, regions] =
+            ["nodes", "groups", "regions"].map(|name| self.numbers(&format!("{prefix}_{name}")));
+        let (areas, normals) = (self.floats(&format!("{prefix}_areas")), self.floats(normals));
+        let width = regions.len() / nodes.len().max(1);
+        let share = |row: usize| FaceShare {
+            node: nodes[row],
+            group: groups[row],
+            regions: [0, 1]
+                .map(|side| if side < width { regions[width * row + side] } else { NONE }),
+            area: areas[row],
+            normal: normals.as_chunks().0[row],
+        };
+        (0..nodes.len()).map(share).collect()
+    }
+
+    fn quadrature<const D: usize>(&mut self) -> Option<Quadrature<D>> {
+        let splits = self
+            .numbers("split_nodes")
+            .into_iter()
+            .zip(self.numbers("split_regions"))
+            .zip(self.floats("split_volumes"));
+        self.0.contains_key("volumes").then(|| Quadrature {
+            volumes: self.floats("volumes"),
+            splits: splits
+                .map(|((node, region), volume)| VolumeShare { node, region, volume })
+                .collect(),
+            surface: self.shares("surface", "surface_normals"),
+            interfaces: self.shares("interface", "interface_face_normals"),
+        })
+    }
+
     fn offsets(&mut self, name: &str) -> Vec<usize> {
         let Some(Elements::I64(values)) = self.take(name) else { return Vec::new() };
         values.into_iter().map(|value| value as usize).collect()
@@ -139,6 +172,7 @@ fn node_set<const D: usize>(arrays: &mut Arrays) -> NodeSet<D> {
         ghost_links: links.map(|(ghost, boundary)| GhostLink { ghost, boundary }).collect(),
         sources: arrays.numbers("source"),
         period,
+        quadrature: arrays.quadrature(),
         stencils: arrays.stencils(""),
         other_stencils: arrays.stencils("other_").unwrap_or_default(),
         parts: (!starts.is_empty()).then(|| Parts::stored(starts, halos.collect())),

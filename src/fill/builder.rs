@@ -94,6 +94,12 @@ impl<'a, const D: usize> Fill<'a, D> {
         Self { domain: Combination::new(Box::new(grouped)), ..self }
     }
 
+    /// Whether to find [weights for integrals](NodeSet::quadrature), in up to three dimensions. That implies boundary nodes.
+    pub fn quadrature(mut self, quadrature: bool) -> Self {
+        self.options.quadrature = quadrature;
+        self
+    }
+
     /// Opens a crack along `sheet`, which is an [`OpenCurve`](crate::OpenCurve) or an
     /// [`OpenSurface`](crate::OpenSurface), and so implies boundary nodes.
     ///

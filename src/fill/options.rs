@@ -120,6 +120,7 @@ pub(super) struct Options<const D: usize> {
     /// These two are read from the domain.
     pub(super) has_cracks: bool,
     pub(super) has_embedded: bool,
+    pub(super) quadrature: bool,
     pub(super) surface_only: bool,
     pub(super) reproducible: bool,
     pub(super) portable: bool,
@@ -159,6 +160,7 @@ impl<const D: usize> Default for Options<D> {
             has_projection: false,
             has_cracks: false,
             has_embedded: false,
+            quadrature: false,
             surface_only: false,
             reproducible: false,
             portable: false,
@@ -220,6 +222,12 @@ impl<const D: usize> Options<D> {
                 "with a crack they cannot be turned off, since its lips are at one place",
             ));
         }
+        if self.quadrature && D > 3 {
+            return Err(Error::option(
+                "quadrature",
+                format!("it covers 1 to 3 dimensions, and not {D}"),
+            ));
+        }
         let in_the_domain = [
             ("visible_stencils", self.visible_stencils == Some(true), "they stay within"),
             ("crack", self.has_cracks, "it lies inside"),
@@ -270,6 +278,7 @@ impl<const D: usize> Options<D> {
             || self.boundary_spacing.is_some()
             || self.has_regions
             || self.has_projection
+            || self.quadrature
             || self.has_cracks
             || self.has_embedded
             || self.surface_only

@@ -7,6 +7,7 @@ use super::options::{MOST_NODES, Options, Strategy};
 use super::problem::{Monitor, Problem};
 use super::sides;
 use crate::boundary::projection::Projection;
+use crate::boundary::query::Boundary;
 use crate::boundary::{self, BoundaryNodes, Layout};
 use crate::distributed::Ranks;
 use crate::geometry::partition::Partition;
@@ -87,6 +88,14 @@ impl<'a, const D: usize> Request<'a, D> {
         let partition = partition.is_divided().then_some(partition);
         let layout = Layout { partition, ..layout };
         boundary::place(problem.domain, problem.spacing, layout, settings)
+    }
+
+    /// The query of the faces of the domain and its regions.
+    pub(super) fn faces(&self) -> Boundary<'_, D> {
+        Boundary::new(
+            self.partition.domain,
+            Some(self.partition).filter(|_| self.options.has_regions),
+        )
     }
 
     /// The problem at `scale` times the spacing.

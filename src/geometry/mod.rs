@@ -23,6 +23,7 @@ pub(crate) mod partition;
 pub(crate) mod period;
 pub(crate) mod periodic;
 mod polygon;
+pub(crate) mod polytope;
 mod region;
 pub(crate) mod spacing;
 pub(crate) mod surface;

@@ -112,7 +112,7 @@ impl Domain<2> for OpenCurve {
     }
 
     fn surface(&self) -> Surface<'_, 2> {
-        Surface::of_curve(self)
+        Surface::of_curve(self).with_smoothed(|| self.clone().smoothed())
     }
 }
 

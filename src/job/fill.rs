@@ -68,6 +68,7 @@ pub(super) fn build<'a, const D: usize>(
         .with((!groups.is_empty()).then_some(groups), Fill::ghosts_for)
         .with(job.relax, Fill::relax)
         .with(job.stencil, Fill::stencil)
+        .quadrature(job.quadrature)
         .with(job.parts, Fill::parts)
         .with(show, Fill::progress))
 }
@@ -87,7 +88,10 @@ fn has_boundary(job: &Job) -> bool {
         || !job.group.is_empty()
         || job.projection.is_some()
         || !job.sheets.is_empty();
-    let for_nodes = job.preset.is_some() || job.boundary_spacing.is_some() || job.surface_only;
+    let for_nodes = job.preset.is_some()
+        || job.boundary_spacing.is_some()
+        || job.surface_only
+        || job.quadrature;
     job.boundary || for_ghosts || for_domain || for_nodes
 }
 

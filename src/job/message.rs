@@ -46,7 +46,8 @@ impl From<String> for Message {
 impl Message {
     pub(super) fn of_warning(warning: &Warning) -> Self {
         match warning {
-            Warning::CrowdedGhosts { .. }
+            Warning::ThinFeature { .. }
+            | Warning::CrowdedGhosts { .. }
             | Warning::StencilsAcrossGap { .. }
             | Warning::InnerFaces { .. } => Self::with_options(&warning.to_string()),
             _ => warning.to_string().into(),

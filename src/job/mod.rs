@@ -134,7 +134,10 @@ impl Job {
                 self.grade.is_none() && !self.grade_from.is_empty(),
                 "--grade-from needs an option that was not provided: --grade",
             ),
-            (self.max_slope.is_some() && !has_table, "--max-slope needs a table as --spacing"),
+            (
+                self.max_slope.is_some() && !has_table && !self.follows_shape(),
+                "--max-slope needs a table as --spacing, or --per-circle or --across",
+            ),
             (self.task == Task::Check && self.nodes.is_empty(), "there are no nodes to check"),
         ];
         match faults.into_iter().find(|&(is_found, _)| is_found) {

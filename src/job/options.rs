@@ -91,7 +91,12 @@ declare_options! {
         /// A number, a formula in x, y, z, or a table of points with h
         /// [default: the named domain's own, else 1]
         spacing: Option<SpacingSpec>, SPACING "SPACING";
-        /// Lower a table's h until it changes by at most G times the distance
+        /// Lower the spacing until a circle of the boundary's curvature has at least N nodes
+        per_circle: Option<f64>, POSITIVE "N";
+        /// Lower the spacing until any thin part of the domain has at least N steps across
+        across: Option<f64>, POSITIVE "N";
+        /// Let the h of a table, --per-circle or --across change by at most G times the distance
+        /// [default: 0.2 for those two]
         max_slope: Option<f64>, POSITIVE "G";
         /// Make the spacing NEAR + RATE * d at the distance d from the boundary,
         /// or --spacing where that is given and less
@@ -143,6 +148,8 @@ declare_options! {
         stencil: Option<usize>, COUNT "K";
         /// Let no stencil reach across a gap or a wall, or into another region
         visible_stencils: Option<bool>, SWITCH "BOOL";
+        /// Find each node's share of the volume and of each face, for integrals; implies --boundary
+        quadrature: bool, SWITCH "";
         /// Split the nodes into K compact parts of equal size, and number them by part
         parts: Option<usize>, COUNT "K";
     }

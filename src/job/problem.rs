@@ -60,7 +60,12 @@ impl Job {
 
     /// The factor on the spacing, unless the job leaves it open.
     pub(super) fn fixed_scale(&self) -> Option<f64> {
-        self.scale.or((self.spacing.is_some() || self.grade.is_some()).then_some(1.0))
+        let has_spacing = self.spacing.is_some() || self.grade.is_some() || self.follows_shape();
+        self.scale.or(has_spacing.then_some(1.0))
+    }
+
+    pub(super) fn follows_shape(&self) -> bool {
+        self.per_circle.is_some() || self.across.is_some()
     }
 }
 
@@ -86,6 +91,13 @@ impl<const D: usize> Problem<D> {
             domain = grouped(domain, name, condition).map_err(in_named_option("--group", name))?;
         }
         let spacing = match (spacing::build(job, &*domain, &groups)?, own_spacing) {
+            (limit, _) if job.follows_shape() => {
+                let spacing = spacing::following(job, &*domain, &regions, limit, loader.host)?;
+                let floor = Vec::from_iter(spacing.warning().cloned());
+                loader.host.warn_of(&floor);
+                warnings.extend(floor);
+                Box::new(spacing)
+            }
             (Some(given), _) => given,
             (None, Some(own)) => Box::new(own),
             (None, None) => Box::new(1.0),

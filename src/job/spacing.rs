@@ -1,16 +1,22 @@
-//! The spacing of a job: a formula, a table or a function, perhaps graded by the distance from the boundary.
+//! The spacing of a job: a formula, a table or a function, perhaps graded by the distance from the boundary, or following the shape.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
+use super::builder::With;
+use super::domain::Region;
 use super::error::Error;
 use super::function::{Function, Prepared};
 use super::groups::ListedGroups;
+use super::host::Host;
 use super::source::{TableSource, has_extension};
 use crate::files::{self, TABLE_EXTENSIONS};
-use crate::spacing::{Graded, Scattered};
+use crate::spacing::{DEFAULT_SLOPE, FeatureSize, Graded, Resolution, Scattered};
 use crate::{Cuboid, Domain, Formula, Spacing};
+
+/// Without another limit, a spacing that follows the shape stays under this share of the longest side of the bounds.
+const DEFAULT_LIMIT: f64 = 0.05;
 
 #[derive(Clone)]
 pub enum SpacingSpec {
@@ -80,7 +86,8 @@ pub(super) fn build<const D: usize>(
     domain: &dyn Domain<D>,
     groups: &ListedGroups,
 ) -> Result<Option<Box<dyn Spacing<D>>>, Error> {
-    let given = job.spacing.as_ref().map(|spacing| spacing.build(job.max_slope, domain.bounds()));
+    let slope = job.max_slope.or(job.follows_shape().then_some(DEFAULT_SLOPE));
+    let given = job.spacing.as_ref().map(|spacing| spacing.build(slope, domain.bounds()));
     let given = given.transpose().map_err(Error::in_option("--spacing"))?;
     let Some(grade) = job.grade else { return Ok(given) };
     let groups = groups.meant_by_all(&job.grade_from);
@@ -90,6 +97,25 @@ pub(super) fn build<const D: usize>(
         Some(limit) => Box::new(Limited { graded, limit }),
         None => graded,
     }))
+}
+
+/// The spacing that follows the shape of `domain` and its `regions`, under the `limit` that the other options give.
+pub(super) fn following<const D: usize>(
+    job: &Job,
+    domain: &dyn Domain<D>,
+    regions: &[Region<D>],
+    limit: Option<Box<dyn Spacing<D>>>,
+    host: &dyn Host,
+) -> Result<FeatureSize<D, Box<dyn Spacing<D>>>, Error> {
+    let longest = domain.bounds().sides().into_iter().fold(0.0, f64::max);
+    let resolution = Resolution::new()
+        .with(job.per_circle, Resolution::per_circle)
+        .with(job.across, Resolution::across)
+        .with(job.max_slope, Resolution::max_slope)
+        .periodic(job.periodic.iter().copied())
+        .cancel_on(host.cancelled());
+    let resolution = regions.iter().fold(resolution, |own, (name, shape)| own.region(name, shape));
+    Ok(resolution.spacing(&domain, limit.unwrap_or_else(|| Box::new(DEFAULT_LIMIT * longest)))?)
 }
 
 /// A graded spacing, or its limit where that is less.

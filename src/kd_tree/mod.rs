@@ -146,7 +146,7 @@ pub(crate) struct Subtree {
 
 impl Subtree {
     /// The largest subtrees of this one that have at most `leaves` leaves, in order.
-    fn pieces(self, leaves: usize) -> Vec<Self> {
+    pub(crate) fn pieces(self, leaves: usize) -> Vec<Self> {
         let mut pieces = vec![self];
         while pieces[0].leaves > leaves {
             pieces = pieces.into_iter().filter_map(Self::children).flatten().collect();

@@ -1,6 +1,6 @@
 //! [`NodeSet`]: the nodes that a fill returns, stored as one array for each attribute.
 
-use super::{GhostLink, Origin, Parts, Report};
+use super::{GhostLink, Origin, Parts, Quadrature, Report};
 use crate::geometry::{Node, Period};
 use crate::kd_tree::{KdTree, Stencils};
 
@@ -38,6 +38,7 @@ pub struct NodeSet<const D: usize> {
     /// With visible stencils, that of each interface node in its other region, in the order of the nodes.
     pub(crate) other_stencils: Stencils,
     pub(crate) parts: Option<Parts>,
+    pub(crate) quadrature: Option<Quadrature<D>>,
     pub(crate) repairs: Vec<[f64; D]>,
     /// For relaxation: points at which h is well below that of the nearest node.
     pub(crate) dips: Vec<Node<D>>,

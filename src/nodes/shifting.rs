@@ -75,6 +75,7 @@ impl<const D: usize> NodeSet<D> {
             stencils,
             other_stencils,
             parts: _,
+            quadrature: _,
             repairs: _,
             dips: _,
             tips,

@@ -91,18 +91,22 @@ impl<const D: usize> Scattered<D> {
             return Err(Error::option("max_slope", format!("{slope} is not positive and finite")));
         }
         let (tree, points, threads) = (&self.tree, self.tree.points(), parallel::available());
-        let gentlest = Cones::new(tree, self.values.clone(), slope / STEEPENING);
-        let is_gentle = |(&point, &value)| gentlest.envelope(tree, point) >= value;
+        let gentlest =
+            Cones::new(tree, self.values.iter().map(|&value| (value, 0.0)), slope / STEEPENING);
+        let is_gentle = |(&point, &value)| gentlest.envelope(tree, point, f64::INFINITY) >= value;
         if self.envelopes.is_none() && points.iter().zip(&self.values).all(is_gentle) {
             return Ok(self);
         }
-        let rising = Cones::new(tree, self.values.clone(), slope);
+        let rising = Cones::new(tree, self.values.iter().map(|&value| (value, 0.0)), slope);
         let tasks: Vec<_> = points.chunks(TASK).collect();
         let lower = |task: usize| {
-            tasks[task].iter().map(|&point| rising.envelope(tree, point)).collect::<Vec<_>>()
+            tasks[task]
+                .iter()
+                .map(|&point| rising.envelope(tree, point, f64::INFINITY))
+                .collect::<Vec<_>>()
         };
         self.values = parallel::map(threads, tasks.len(), lower).concat();
-        let falling = Cones::new(tree, self.values.iter().map(|value| -value).collect(), slope);
+        let falling = Cones::new(tree, self.values.iter().map(|value| (-value, 0.0)), slope);
         Ok(Self { envelopes: Some([rising, falling]), ..self })
     }
 }
@@ -111,7 +115,8 @@ impl<const D: usize> Spacing<D> for Scattered<D> {
     fn at(&self, point: [f64; D]) -> f64 {
         if let Some([rising, falling]) = &self.envelopes {
             return 0.5
-                * (rising.envelope(&self.tree, point) - falling.envelope(&self.tree, point));
+                * (rising.envelope(&self.tree, point, f64::INFINITY)
+                    - falling.envelope(&self.tree, point, f64::INFINITY));
         }
         let mut room = [Neighbour::NONE; MOST_NEIGHBOURS];
         let wanted = (2 * D + 3).min(MOST_NEIGHBOURS);

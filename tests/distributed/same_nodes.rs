@@ -44,6 +44,23 @@ fn with_the_preset_regions_and_a_count() {
 }
 
 #[test]
+fn with_weights() {
+    assert_same(&[2, 7], &|| {
+        let plate = unit().difference(Ball::new([0.3, 0.3], 0.2));
+        let slit = Cuboid::new([0.2, 0.7], [0.9, 0.72]);
+        Fill::new(plate.difference(slit), patches(0.008, 4.0))
+            .region("dot", Ball::new([0.8, 0.3], 0.3))
+            .cells(30)
+            .ghosts(true)
+            .quadrature(true)
+    });
+    assert_same(&[3], &|| Fill::new(unit::<2>(), 0.02).periodic([0]).cells(12).quadrature(true));
+    assert_same(&[4], &|| {
+        Fill::new(Ball::new([0.0; 3], 1.0), 0.12).cells(12).stencil(20).quadrature(true)
+    });
+}
+
+#[test]
 fn where_turns_conflict_and_queries_reach_beyond_the_halo() {
     let mut removed = 0;
     for (seed, ratio) in [(0, 1.5), (1, 4.0), (2, 30.0), (3, 8.0), (4, 12.0)] {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use nodefill::distributed::{Exchange, Piece};
+use nodefill::nodes::Quadrature;
 use nodefill::{Fill, Kind, NodeSet, Report};
 
 use crate::threads_as_ranks::on_ranks;
@@ -97,6 +98,24 @@ fn assert_nodes<const D: usize>(piece: &Piece<D>, whole: &NodeSet<D>, numbers: &
         );
         assert_eq!(piece.other_stencil_shifts(node), whole.other_stencil_shifts(same));
     }
+    if let Some((own, all)) = nodes.quadrature().zip(whole.quadrature()) {
+        let same = |node: usize| numbers[piece.id(node) as usize];
+        let is_here: HashSet<_> = (0..nodes.len()).map(same).collect();
+        for node in 0..nodes.len() {
+            assert_eq!(own.volumes()[node], all.volumes()[same(node)]);
+        }
+        let faces = |weights: &Quadrature<D>, number: &dyn Fn(usize) -> usize| {
+            let shares = weights.surface().iter().chain(weights.interfaces());
+            let mut rows = Vec::from_iter(shares.map(|share| {
+                (number(share.node()), share.group(), share.region(), share.area().to_bits())
+            }));
+            rows.retain(|row| is_here.contains(&row.0));
+            rows.sort_unstable();
+            rows
+        };
+        assert_eq!(faces(own, &same), faces(all, &|node| node));
+    }
+    assert_eq!(nodes.quadrature().is_some(), whole.quadrature().is_some());
     assert_eq!(
         (nodes.group_names(), nodes.region_names(), nodes.period()),
         (whole.group_names(), whole.region_names(), whole.period())

@@ -40,9 +40,31 @@ impl<const D: usize> Boundary<'_, D> {
                 (sub(ahead?.normal, behind?.normal), sub(ahead?.point, behind?.point));
             *row = axes.map(|along| dot(turn, along) / norm(way));
         }
-        // Power iteration on the shape operator, whose `rows` these are.
-        let longest = rows.into_iter().reduce(|a, b| if norm(a) >= norm(b) { a } else { b })?;
-        Some(norm((0..16).fold(longest, |guess, _| rows.map(|row| dot(row, unit(guess))))))
+        Some(greatest_stretch(rows))
+    }
+
+    /// The greatest curvature of the face at `foot`, to which no edge or bend between facets adds. Unless the sheet
+    /// is made of facets, it is probed within this `radius`, and has none if there is a kink in that.
+    pub(crate) fn own_curvature(&self, foot: &Foot<D>, radius: f64) -> Option<f64> {
+        let Some(frame) = self.frame(foot) else {
+            let (wide, narrow) =
+                (self.curvature(foot, radius)?, self.curvature(foot, 0.25 * radius)?);
+            return (wide < 1.5 * narrow && narrow < 1.5 * wide).then_some(wide);
+        };
+        // The ways across the facet are made orthonormal, and the turns of the normal follow.
+        let (mut ways, mut turns) = ([[0.0; D]; D], [[0.0; D]; D]);
+        for at in 1..D {
+            let (mut way, mut turn) =
+                (sub(frame[at].point, frame[0].point), sub(frame[at].normal, frame[0].normal));
+            for (&earlier, &its_turn) in ways.iter().zip(&turns) {
+                let along = dot(way, earlier);
+                (way, turn) =
+                    (add_scaled(way, -along, earlier), add_scaled(turn, -along, its_turn));
+            }
+            (ways[at], turns[at]) = (unit(way), turn.map(|x| x / norm(way)));
+        }
+        Some(greatest_stretch(turns.map(|turn| ways.map(|way| dot(turn, way)))))
+            .filter(|curvature| curvature.is_finite())
     }
 
     /// The plane that fits the sheet within `radius` of `foot`, whose normal is a first guess.
@@ -93,6 +115,12 @@ impl<const D: usize> Boundary<'_, D> {
         }
         None
     }
+}
+
+/// The greatest magnitude of an eigenvalue of the shape operator that has these `rows`, by power iteration.
+fn greatest_stretch<const D: usize>(rows: [[f64; D]; D]) -> f64 {
+    let longest = rows.into_iter().fold(rows[0], |a, b| if norm(a) >= norm(b) { a } else { b });
+    norm((0..16).fold(longest, |guess, _| rows.map(|row| dot(row, unit(guess)))))
 }
 
 #[cfg(test)]

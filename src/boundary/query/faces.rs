@@ -11,7 +11,7 @@ use crate::geometry::surface::{Foot, Role, SHARP};
 use crate::geometry::vector::{add_scaled, distance, dot, norm, sub, unit, without};
 
 /// The region beyond the boundary.
-const OUTSIDE: u32 = u32::MAX;
+pub(crate) const OUTSIDE: u32 = u32::MAX;
 
 /// The cosine within which sheets are parallel enough to coincide: 2.5°.
 pub(super) const PARALLEL: f64 = 0.999;
@@ -35,7 +35,7 @@ pub(crate) struct Face<const D: usize> {
     /// Its normal out of the domain, or out of the later of two regions. That of a crack or an embedded sheet is its own.
     pub(crate) outward: [f64; D],
     /// The region that this normal leaves, and the one that it enters. A crack and an embedded sheet have the first region.
-    pub(super) regions: [u32; 2],
+    pub(crate) regions: [u32; 2],
 }
 
 impl<const D: usize> Face<D> {
@@ -334,9 +334,8 @@ impl<const D: usize> Boundary<'_, D> {
     pub(crate) fn leads_out(&self, point: [f64; D], normal: [f64; D], h: f64) -> bool {
         self.is_open()
             || [0.3, 0.02, 1e-3, 1e-6].into_iter().any(|far| {
-                let region =
-                    |by: f64| self.region_at(self.period.inward(add_scaled(point, by * h, normal)));
-                let [behind, ahead] = [-far, far].map(region);
+                let [behind, ahead] =
+                    [-far, far].map(|by| self.locate(add_scaled(point, by * h, normal)));
                 behind != ahead && behind != OUTSIDE
             })
     }
@@ -344,6 +343,11 @@ impl<const D: usize> Boundary<'_, D> {
     /// The regions at this `reach` behind `foot` and ahead of it.
     fn regions_beside(&self, foot: &Foot<D>, reach: f64) -> [u32; 2] {
         [-reach, reach].map(|by| self.region_at(add_scaled(foot.point, by, foot.normal)))
+    }
+
+    /// The region at `point` or its image, or [`OUTSIDE`].
+    pub(crate) fn locate(&self, point: [f64; D]) -> u32 {
+        self.region_at(self.period.inward(point))
     }
 
     fn region_at(&self, point: [f64; D]) -> u32 {

@@ -37,6 +37,25 @@ impl<const D: usize> Boundary<'_, D> {
         Some(shape.groups[rule.map_or(face.foot.group, |rule| rule.group) as usize])
     }
 
+    /// Whether a test of the user's may put parts of `sheet` in other groups.
+    pub(crate) fn has_rules(&self, sheet: u32) -> bool {
+        !self.operand_of(sheet).rules.is_empty()
+    }
+
+    /// The face at `foot`, unless it is none, or another that coincides with it stands for both.
+    pub(crate) fn sole_face(&self, foot: Foot<D>, h: f64) -> Option<Face<D>> {
+        let faces = self.faces_at(foot.point, &[Foot { is_on_edge: false, ..foot }], None, h);
+        let own = faces.iter().find(|face| face.foot.sheet == foot.sheet)?;
+        let is_twin = |other: &Face<D>| {
+            other.foot.sheet < foot.sheet
+                && self.rank(other) == self.rank(own)
+                && dot(other.outward, own.outward) > PARALLEL
+        };
+        Some(*own).filter(|own| {
+            !self.is_shadowed(own, &faces) && !faces.iter().any(is_twin) && !self.is_side(own)
+        })
+    }
+
     /// The order in which faces label a node: the boundary before an interface, a wall before a crack, a shape that faces the
     /// right way before one that does not, and then the earlier shape.
     fn rank(&self, face: &Face<D>) -> (Option<[u32; 2]>, bool, bool, usize) {

@@ -11,10 +11,10 @@ mod labels;
 mod sides;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use cracks::Lip;
-pub(crate) use faces::Face;
+pub(crate) use faces::{Face, OUTSIDE};
 pub(crate) use labels::{Footing, Labels};
 
 use crate::Error;
@@ -22,10 +22,11 @@ use crate::geometry::bvh::Bvh;
 use crate::geometry::groups::merge_equal;
 use crate::geometry::partition::Partition;
 use crate::geometry::surface::{
-    Chain, Description, Features, Foot, Operand, Role, ShallowBend, Sheet, least_slack,
+    Chain, Description, Features, Flat, Foot, Operand, Role, ShallowBend, Sheet, Wanted,
+    least_slack,
 };
 use crate::geometry::vector::dot;
-use crate::geometry::{Cuboid, Domain, Overlap, Period, Surface};
+use crate::geometry::{Ball, Cuboid, Domain, Overlap, Period, Surface};
 
 /// Faces that are farther apart than this many spacings never coincide, however imprecise they are.
 pub(crate) const WIDEST_TOLERANCE: f64 = 0.01;
@@ -43,6 +44,7 @@ pub(crate) struct Boundary<'a, const D: usize> {
     tree: Bvh<D, (Cuboid<D>, u32)>,
     /// Whether any is a crack or embedded.
     has_inner: bool,
+    has_implicit: bool,
     /// The distinct names of the domain's groups.
     pub(crate) group_names: Vec<String>,
     /// The greatest precision or slack of any sheet.
@@ -53,6 +55,7 @@ pub(crate) struct Boundary<'a, const D: usize> {
 struct Shape<'a, const D: usize> {
     operand: Operand<'a, D>,
     features: Arc<Features<'a, D>>,
+    smoothed: OnceLock<Arc<Features<'static, D>>>,
     first_sheet: u32,
     /// The place of each of its names in `group_names`. It is empty for a region.
     groups: Vec<u32>,
@@ -112,9 +115,16 @@ impl<'a, const D: usize> Boundary<'a, D> {
                 });
             }
             let groups = places.by_ref().take(operand.names.len()).collect();
-            shapes.push(Shape { operand, features, first_sheet, groups });
+            shapes.push(Shape {
+                operand,
+                features,
+                smoothed: OnceLock::new(),
+                first_sheet,
+                groups,
+            });
         }
         let tree = Bvh::new(&boxes);
+        let has_implicit = sheets.iter().any(|sheet| sheet.is_implicit);
         let has_inner = shapes.iter().any(|shape| shape.operand.role.is_inner());
         Self {
             domain,
@@ -125,6 +135,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
             sheets,
             tree,
             has_inner,
+            has_implicit,
             group_names,
             tolerance,
         }
@@ -182,6 +193,11 @@ impl<'a, const D: usize> Boundary<'a, D> {
         self.shapes.iter().any(|shape| shape.operand.role == role)
     }
 
+    /// Whether any sheet is known only by an inside test.
+    pub(crate) fn has_implicit(&self) -> bool {
+        self.has_implicit
+    }
+
     /// Whether it has no inside.
     pub(crate) fn is_open(&self) -> bool {
         self.shapes.first().is_some_and(|shape| shape.operand.role == Role::Open)
@@ -231,6 +247,45 @@ impl<'a, const D: usize> Boundary<'a, D> {
             map.map_or((point, reach), |map| (map.back(point), reach / map.shrink));
         self.member(sheet).sheet.touching(point, reach, feet);
         feet[first..].iter_mut().for_each(|foot| *foot = self.to_domain(sheet, *foot));
+    }
+
+    /// See [`Sheet::facets`].
+    pub(crate) fn facets(
+        &self,
+        sheet: u32,
+        ball: Ball<D>,
+        size: f64,
+        wanted: &Wanted<'_, D>,
+        visit: &mut dyn FnMut(Flat<D>),
+    ) -> bool {
+        let map = self.operand_of(sheet).map;
+        let (shrink, stretch) = map.map_or((1.0, 1.0), |map| (map.shrink, map.stretch));
+        let moved =
+            |corners: [[f64; D]; D]| map.map_or(corners, |map| corners.map(|at| map.forward(at)));
+        let ball =
+            Ball::new(map.map_or(ball.centre, |map| map.back(ball.centre)), ball.radius / shrink);
+        let wanted = |corners, margin: f64| wanted(moved(corners), stretch * margin);
+        self.member(sheet).sheet.facets(
+            ball,
+            size / stretch,
+            &wanted,
+            &mut |Flat { corners, foot, is_curved }| {
+                visit(Flat {
+                    corners: moved(corners),
+                    foot: self.to_domain(sheet, foot),
+                    is_curved,
+                })
+            },
+        )
+    }
+
+    /// See [`Sheet::frame`]. Flat facets are taken as samples of a curved shape.
+    pub(crate) fn frame(&self, foot: &Foot<D>) -> Option<[Foot<D>; D]> {
+        let Shape { operand, features, smoothed, first_sheet, .. } = self.shape_of(foot.sheet);
+        let features: &Features<'_, D> =
+            operand.smoothed.as_ref().map_or(features, |build| smoothed.get_or_init(build));
+        let frame = features.sheets.get((foot.sheet - first_sheet) as usize)?.0.frame(foot)?;
+        Some(frame.map(|own| self.to_domain(foot.sheet, own)))
     }
 
     /// See [`Sheet::landmarks`].

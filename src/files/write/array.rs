@@ -52,6 +52,16 @@ impl<'a> Array<'a> {
         }
     }
 
+    pub(super) fn computed(name: &str, rows: usize, value: impl Fn(usize) -> f64 + 'a) -> Self {
+        Self {
+            name: name.into(),
+            rows,
+            width: None,
+            depth: None,
+            values: Values::ComputedFloats(Box::new(value)),
+        }
+    }
+
     pub(super) fn integers(
         name: &str,
         rows: usize,

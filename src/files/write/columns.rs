@@ -2,6 +2,7 @@
 //! over the dimension, so the writers are compiled only once.
 
 use super::array::{Array, Integer};
+use super::weights::Weights;
 use crate::kd_tree::Stencils;
 use crate::nodes::piece::{Links, Piece};
 use crate::nodes::{NONE, Parts};
@@ -32,6 +33,7 @@ pub(super) struct NodeColumns<'a> {
     stencils: Option<&'a Stencils>,
     other_stencils: &'a Stencils,
     pub(super) period: Option<&'a [f64]>,
+    pub(super) weights: Option<&'a dyn Weights>,
     /// Empty without existing nodes.
     sources: &'a [u32],
     pub(super) has_interfaces: bool,
@@ -94,6 +96,7 @@ impl<'a> NodeColumns<'a> {
             region_names: nodes.region_names(),
             other_stencils: &nodes.other_stencils,
             period: nodes.period.is_some().then_some(&nodes.period.lengths),
+            weights: nodes.quadrature().map(|weights| weights as &dyn Weights),
             sources: &nodes.sources,
             has_interfaces: !nodes.region_names().is_empty()
                 || nodes.roles.as_ref().is_some_and(|roles| roles.has_interfaces),
@@ -126,7 +129,7 @@ impl<'a> NodeColumns<'a> {
     }
 
     /// An array of `len` references to nodes.
-    fn references(
+    pub(super) fn references(
         &self,
         name: &str,
         len: usize,
@@ -196,10 +199,11 @@ impl<'a> NodeColumns<'a> {
         arrays
     }
 
-    /// The period, the stencils, and the ranges and halos of parts or ranks.
+    /// The period, the weights, the stencils, and the ranges and halos of parts or ranks.
     pub(super) fn links(&self) -> Vec<Array<'a>> {
         let mut arrays =
             Vec::from_iter(self.period.map(|lengths| Array::floats("period", lengths)));
+        arrays.extend(self.weights.into_iter().flat_map(|weights| weights.arrays(self)));
         let others = Some(self.other_stencils).filter(|others| !others.nodes.is_empty());
         for (prefix, stencils) in [("", self.stencils), ("other_", others)] {
             let Some(&Stencils { size, ref nodes, ref shifts }) = stencils else { continue };
@@ -245,6 +249,11 @@ impl<'a> NodeColumns<'a> {
             }));
         }
         arrays
+    }
+
+    /// The volume and the area of each node, if there are weights.
+    pub(super) fn sizes(&self) -> Vec<(&'static str, Vec<f64>)> {
+        self.weights.into_iter().flat_map(|weights| weights.columns(self)).collect()
     }
 
     /// The cell in which each node was placed, and the thread that placed it.

@@ -8,7 +8,8 @@ use super::escape;
 use crate::util::wording::axis_name;
 
 pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", header(columns).join(","))?;
+    let sizes = columns.sizes();
+    writeln!(out, "{}", header(columns, &sizes).join(","))?;
     let groups: Vec<_> = columns.group_names.iter().map(|name| escape::csv(name)).collect();
     let regions: Vec<_> = columns.region_names.iter().map(|name| escape::csv(name)).collect();
     let mut row = Row::default();
@@ -33,6 +34,7 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
         if let Some(parts) = columns.parts {
             row.text(&parts.of(node).to_string());
         }
+        sizes.iter().for_each(|(_, values)| row.floats(&[values[node]]));
         for field in columns.fields {
             row.floats(&[field.values[node]]);
         }
@@ -44,7 +46,7 @@ pub(super) fn write(columns: &NodeColumns, out: &mut impl Write) -> io::Result<(
     Ok(())
 }
 
-fn header(columns: &NodeColumns) -> Vec<String> {
+fn header(columns: &NodeColumns, sizes: &[(&str, Vec<f64>)]) -> Vec<String> {
     let axes = (0..columns.dimension).map(axis_name);
     let mut names: Vec<_> = axes.clone().chain(["h".into(), "kind".into()]).collect();
     if columns.links.is_some() {
@@ -57,6 +59,7 @@ fn header(columns: &NodeColumns) -> Vec<String> {
         names.extend(["region".into(), "other_region".into()]);
     }
     names.extend(columns.parts.map(|_| "part".into()));
+    names.extend(sizes.iter().map(|size| size.0.into()));
     names.extend(columns.fields.iter().map(|field| escape::csv(&field.name)));
     names.extend(columns.has_ghosts.then(|| "boundary_of".into()));
     names

@@ -49,10 +49,10 @@ fn floats<const D: usize>(nodes: NodeSet<D>) -> Vec<NamedArray> {
     arrays
 }
 
-/// The arrays of whole numbers, and the names that some stand for.
+/// The arrays that the set does not hold as they are, and the names that some stand for.
 fn labels(columns: &NodeColumns) -> Vec<NamedArray> {
     let all = columns.scalars().into_iter().chain(columns.links()).chain(columns.origins());
-    let mut arrays: Vec<_> = all.filter_map(|array| integers(&array)).collect();
+    let mut arrays: Vec<_> = all.filter_map(|array| computed(&array)).collect();
     for (name, strings) in columns.names() {
         let strings = strings.into_iter().map(String::from).collect();
         arrays.push(NamedArray::new(name, None, Elements::Strings(strings)));
@@ -60,8 +60,15 @@ fn labels(columns: &NodeColumns) -> Vec<NamedArray> {
     arrays
 }
 
-fn integers(array: &Array) -> Option<NamedArray> {
-    let Values::Integers(integer, run) = &array.values else { return None };
+fn computed(array: &Array) -> Option<NamedArray> {
+    let (integer, run) = match &array.values {
+        Values::Floats(_) => return None,
+        Values::ComputedFloats(at) => {
+            let values = Elements::F64((0..array.len()).map(at).collect());
+            return Some(NamedArray::new(&array.name, array.width, values));
+        }
+        Values::Integers(integer, run) => (integer, run),
+    };
     let values = (0..array.len()).map(|index| {
         let mut value = [0];
         run(index, &mut value);

@@ -15,6 +15,7 @@ mod node_file;
 mod numpy;
 mod piece_file;
 mod vtu;
+mod weights;
 
 pub use batch::Batch;
 pub(super) use hdf5::{DOMAIN_GROUP, INTERFACE_NORMALS};

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::columns::{Field, NodeColumns};
-use super::{Batch, csv, hdf5, numpy, vtu};
+use super::{Batch, csv, hdf5, numpy, vtu, weights};
 use crate::NodeSet;
 use crate::files::Error;
 use crate::util::wording::{axis_name, counted};
@@ -30,7 +30,7 @@ pub enum NodeFormat {
     Csv,
     /// NumPy's array file: the positions alone, as (N, D) float64.
     Npy,
-    /// NumPy's archive of arrays: also stencils and halos.
+    /// NumPy's archive of arrays: also stencils, halos and all weights.
     Npz,
     /// VTK's unstructured grid, for ParaView: also the cell and thread of each node.
     Vtu,
@@ -131,6 +131,7 @@ fn fault_of_field(columns: &NodeColumns, number: usize, format: NodeFormat) -> O
         || (columns.has_regions() && is_among(REGION_NAMES))
         || (columns.has_interfaces && name == hdf5::INTERFACE_NORMALS)
         || (columns.period.is_some() && is_among(PERIODIC_NAMES))
+        || (columns.weights.is_some() && is_among(weights::NAMES))
         || (columns.links.is_some() && is_among(PIECE_NAMES))
         || (0..axes).any(|number| axis_name(number) == axis)
         || columns.fields[..number].iter().any(|earlier| earlier.name == *name);

@@ -128,6 +128,10 @@ fn point_data<'a>(columns: &'a NodeColumns) -> Vec<Array<'a>> {
         let normal = |normals| components(&format!("n{name}"), columns, normals, axis, 1);
         arrays.extend(columns.normals.map(normal));
     }
+    let sizes = columns.sizes().into_iter();
+    arrays.extend(
+        sizes.map(|(name, values)| Array::computed(name, values.len(), move |node| values[node])),
+    );
     arrays.extend(columns.origins());
     arrays
 }

@@ -6,10 +6,12 @@
 
 use std::ops::Range;
 
+use super::query_check::SentNodes;
 use super::subdomains::Subdomains;
 use crate::distributed::{Piece, Ranks, fields_on_wire};
 use crate::geometry::{Ball, Node};
 use crate::index::{Located, Origin};
+use crate::kd_tree::KdTree;
 use crate::nodes::Shift;
 use crate::nodes::piece::Links;
 use crate::util::sorting::sort_by;
@@ -167,6 +169,52 @@ impl<const D: usize> LocalNodes<D> {
             if is_numbered {
                 self.numbers[place] = self.number_remote(id);
             }
+        }
+    }
+
+    /// Gives each rank the nodes within so many spacings of its subdomain, and all of them if one has no more than the `widest`
+    /// search takes. The record is by the numbers of the piece.
+    pub(super) fn copy_border_nodes(
+        &mut self,
+        reach: f64,
+        widest: usize,
+        ranks: &Ranks,
+    ) -> Result<SentNodes, Error> {
+        let placed = self.placed();
+        let ball =
+            |at| self.ball(placed.start + at, reach * self.nodes.spacings[placed.start + at]);
+        // A search that ran out of nodes here could not tell how far it would have gone.
+        let wanted = if self.rank_offsets.windows(2).any(|ends| ends[1] - ends[0] <= widest as u64)
+        {
+            let others = (0..ranks.count()).filter(|&rank| rank != ranks.own());
+            others.flat_map(|rank| (0..placed.len()).map(move |at| (at, rank))).collect()
+        } else {
+            self.subdomains.reached(placed.len(), ball)
+        };
+        let (mut sent, mut lists) = (SentNodes::new(ranks), ranks.lists());
+        for (at, rank) in wanted {
+            lists[rank].push(self.pack(placed.start + at));
+            sent.add(rank, self.own_number(placed.start + at).expect("the others have left"));
+        }
+        self.admit(ranks.swap(lists)?.concat(), &[]);
+        Ok(sent)
+    }
+
+    /// Visits the place of each of the `balls`, with the number of each node in it that only this rank has placed. `tree` has all nodes.
+    pub(super) fn own_within(
+        &self,
+        tree: &KdTree<D>,
+        balls: &[Located<D>],
+        visit: &mut dyn FnMut(usize, u32),
+    ) {
+        for (place, &(ball, _)) in balls.iter().enumerate() {
+            tree.for_each_image_within(&self.nodes.period, ball, |found, _| {
+                if let Some(number) =
+                    self.own_number(found.node).filter(|_| self.placed().contains(&found.node))
+                {
+                    visit(place, number);
+                }
+            });
         }
     }
 

@@ -4,7 +4,7 @@
 //! Recursive `bisection` divides the cells into `subdomains`, one for each rank. The `halo` sends other ranks
 //! the nodes within the `halo_width` of their subdomains, and `query_check` finds any range query for which
 //! that was not enough. After the fill, `balance` evens out and numbers the `local_nodes` of each rank, which
-//! then get their `stencils`.
+//! then get their `weights` and `stencils`.
 
 mod balance;
 mod bisection;
@@ -16,6 +16,7 @@ mod local_nodes;
 mod query_check;
 mod stencils;
 mod subdomains;
+mod weights;
 
 use std::fmt;
 use std::time::Instant;
@@ -151,6 +152,12 @@ fn finish<const D: usize>(
     let mut local = LocalNodes::new(nodes, distribution.expect("the fill is distributed"));
     balance::run(&mut local, ranks)?;
     monitor.check()?;
+    let mut weighed = None;
+    if const { D <= 3 } && options.quadrature {
+        let boundary = request.faces();
+        weighed =
+            Some((weights::shares(&mut local, request, &boundary, threads)?, boundary.group_names));
+    }
     let halo = match options.stencil {
         Some(size) => stencils::add(&mut local, request, size, threads)?,
         None => local.swap_border_nodes(ranks)?,
@@ -161,6 +168,10 @@ fn finish<const D: usize>(
     regions.for_each(|&region| is_used[region as usize] = true);
     let used: Vec<u32> = (0..).zip(is_used).filter(|used| used.1).map(|used| used.0).collect();
     piece.nodes.name_regions(partition, &ranks.gather(&used)?);
+    if const { D <= 3 } {
+        piece.nodes.quadrature = weighed
+            .map(|(shares, groups)| shares.into_weights(&piece.nodes, &groups, &partition.names));
+    }
     piece.nodes.report.phases.finish = start.elapsed();
     monitor.check().map(|()| piece)
 }

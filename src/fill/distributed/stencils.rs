@@ -49,7 +49,10 @@ fn find<const D: usize>(
     size: usize,
     threads: usize,
 ) -> Result<Vec<u32>, Error> {
-    let mut sent = copy_border_nodes(local, request, size)?;
+    let margin = if request.options.has_visible_stencils() { PLANE_MARGIN } else { 0.0 };
+    let (reach, widest) =
+        (REACH * stencil_radius(D, size) + margin, WIDEST_SEARCH.saturating_mul(size));
+    let mut sent = local.copy_border_nodes(reach, widest, request.ranks)?;
     let mut tree = KdTree::with_threads(&local.nodes.positions, threads)?;
     // By the numbers of the piece, which stay as they are when nodes arrive.
     let (mut due, mut short): (Vec<_>, Vec<_>) = ((0..local.own_count()).collect(), Vec::new());
@@ -98,33 +101,6 @@ fn find<const D: usize>(
     Ok(stencils.flat_map(|all| short.iter().map(|&number| all.of(number as usize)[0])).collect())
 }
 
-/// Gives each rank the nodes that its stencils are likely to need. The record is by the numbers of the piece.
-fn copy_border_nodes<const D: usize>(
-    local: &mut LocalNodes<D>,
-    request: &Request<'_, D>,
-    size: usize,
-) -> Result<SentNodes, Error> {
-    let radius = stencil_radius(D, size);
-    let margin = if request.options.has_visible_stencils() { PLANE_MARGIN } else { 0.0 };
-    let (placed, ranks, reach) = (local.placed(), request.ranks, REACH * radius + margin);
-    let ball = |at| local.ball(placed.start + at, reach * local.nodes.spacings[placed.start + at]);
-    // A search that ran out of nodes here could not tell how far it would have gone.
-    let widest = WIDEST_SEARCH.saturating_mul(size) as u64;
-    let wanted = if local.rank_offsets.windows(2).any(|ends| ends[1] - ends[0] <= widest) {
-        let others = (0..ranks.count()).filter(|&rank| rank != ranks.own());
-        others.flat_map(|rank| (0..placed.len()).map(move |at| (at, rank))).collect()
-    } else {
-        local.subdomains.reached(placed.len(), ball)
-    };
-    let (mut sent, mut lists) = (SentNodes::new(ranks), ranks.lists());
-    for (at, rank) in wanted {
-        lists[rank].push(local.pack(placed.start + at));
-        sent.add(rank, local.own_number(placed.start + at).expect("the others have left"));
-    }
-    local.admit(ranks.swap(lists)?.concat(), &[]);
-    Ok(sent)
-}
-
 /// Checks the range queries for the stencils that were `due`: one for the nearest nodes of each, and then the wider
 /// `reaches` of some.
 fn check_queries<const D: usize>(
@@ -136,7 +112,7 @@ fn check_queries<const D: usize>(
     sent: &mut SentNodes,
     request: &Request<'_, D>,
 ) -> Result<Option<Missed<PackedNode<D>>>, Error> {
-    let (positions, period, placed) = (&local.nodes.positions, &local.nodes.period, local.placed());
+    let (positions, period) = (&local.nodes.positions, &local.nodes.period);
     let stencils = local.nodes.stencils.as_ref().expect("they have been found");
     let query = |query: usize| {
         let (row, reach) =
@@ -153,15 +129,7 @@ fn check_queries<const D: usize>(
         )
     };
     let within = |_, balls: &[Located<D>], visit: &mut dyn FnMut(usize, u32)| {
-        for (place, &(ball, _)) in balls.iter().enumerate() {
-            tree.for_each_image_within(period, ball, |found, _| {
-                if let Some(number) =
-                    local.own_number(found.node).filter(|_| placed.contains(&found.node))
-                {
-                    visit(place, number);
-                }
-            });
-        }
+        local.own_within(tree, balls, visit)
     };
     let pack = |number: u32| local.pack(stencils.of(number as usize)[0] as usize);
     let check = QueryCheck {

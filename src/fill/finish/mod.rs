@@ -1,4 +1,4 @@
-//! The optional steps after all nodes are placed: relaxation, material labels, ghost nodes, stencils and partitioning.
+//! The optional steps after all nodes are placed: relaxation, material labels, ghost nodes, stencils, partitioning and weights.
 
 mod relax;
 mod stencils;
@@ -7,8 +7,11 @@ use std::time::Instant;
 
 use super::options::{Ghosts, MOST_NODES};
 use super::request::Request;
+use crate::boundary::query::Boundary;
 use crate::geometry::voronoi::MOST_EXACT_DIMENSIONS;
 use crate::kd_tree::KdTree;
+use crate::nodes::quadrature::shares::{Shares, Sites};
+use crate::util::memory;
 use crate::{Error, NodeSet};
 pub(super) use stencils::StencilSearch;
 
@@ -29,7 +32,17 @@ pub(super) fn finish<const D: usize>(
     if options.stencil.is_some() || options.parts.is_some() {
         connect(request, &mut nodes, threads)?;
     }
+    let mut weighed = None;
+    if const { D <= 3 } && options.quadrature {
+        let boundary = request.faces();
+        weighed =
+            Some((shares(request, &nodes, &boundary, &|_| true, threads)?, boundary.group_names));
+    }
     nodes.name_regions(partition, &[]);
+    if const { D <= 3 } {
+        nodes.quadrature =
+            weighed.map(|(shares, groups)| shares.into_weights(&nodes, &groups, &partition.names));
+    }
     nodes.report.phases.finish = start.elapsed();
     monitor.check().map(|()| nodes)
 }
@@ -55,6 +68,24 @@ pub(super) fn add_ghosts<const D: usize>(
     }
     let (layout, visible) = (options.ghost_layout, options.has_visible_stencils());
     nodes.add_ghosts(&hosts, layout, visible, request.partition.domain, threads)
+}
+
+/// The shares of the cells of those `nodes` that are `wanted`.
+pub(super) fn shares<const D: usize>(
+    request: &Request<'_, D>,
+    nodes: &NodeSet<D>,
+    boundary: &Boundary<'_, D>,
+    wanted: &(dyn Fn(usize) -> bool + Sync),
+    threads: usize,
+) -> Result<Shares<D>, Error> {
+    let Request { options, monitor, .. } = *request;
+    memory::check(nodes.len() as u64 * (16 * D as u64 + 64))?;
+    let factor = options.boundary_spacing.unwrap_or(1.0);
+    Sites::new(nodes, boundary, factor, !options.surface_only, threads)?.shares(
+        wanted,
+        threads,
+        &|| monitor.check(),
+    )
 }
 
 /// Adds the stencils and the parts.

@@ -325,6 +325,7 @@ impl Domain<3> for TriangleMesh {
             MeshView { vertices, triangles, groups, names, curving, features },
             self.slack,
         )
+        .with_smoothed(|| self.clone().smoothed())
     }
 }
 

@@ -142,6 +142,7 @@ impl Domain<3> for OpenSurface {
         let Grouping { groups, names, .. } = &self.grouping;
         let (curving, features) = (self.curving.as_ref(), &self.features);
         Surface::of_open(MeshView { vertices, triangles, groups, names, curving, features })
+            .with_smoothed(|| self.clone().smoothed())
     }
 }
 

@@ -312,7 +312,7 @@ impl Domain<2> for Polygon {
     }
 
     fn surface(&self) -> Surface<'_, 2> {
-        Surface::of_polygon(self, &self.features)
+        Surface::of_polygon(self, &self.features).with_smoothed(|| self.clone().smoothed())
     }
 }
 

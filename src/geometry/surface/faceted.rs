@@ -4,14 +4,14 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Foot, Sheet};
-use crate::geometry::Cuboid;
+use super::{Flat, Foot, Sheet, Wanted};
 use crate::geometry::bvh::{Axes, Bounded, Bvh};
-use crate::geometry::curved::{Bulge, Weights, blend};
+use crate::geometry::curved::{Bulge, Weights, blend, corner};
 use crate::geometry::vector::{
     add_scaled, area_vector, between, cast, closest_on_segment, cross, distance, distance_squared,
     dot, greater, lesser, sub, unit,
 };
+use crate::geometry::{Ball, Cuboid};
 
 /// A jag makes a sheet rough only if it is shorter than this many spacings.
 const JAG_LENGTH: f64 = 0.5;
@@ -23,6 +23,9 @@ const WIDE: f64 = 2.0;
 /// Faint noise leaves gaps between its jags.
 const ROUGH_IN_THE_PLANE: &[&[(usize, f64)]] = &[&[(1, 0.3)], &[(2, 1.0)]];
 const ROUGH_IN_SPACE: &[&[(usize, f64)]] = &[&[(6, 1.0)], &[(1, 1.0), (18, 2.0)]];
+
+/// A part of a curved facet strays by no more than this share of its length from the flat one between its corners.
+const STRAY: f64 = 0.2;
 
 /// The most steps in the search for the point where a segment crosses a facet, and the share of its length by which
 /// that may miss the facet.
@@ -147,6 +150,37 @@ impl<const D: usize> Facet<D> {
         // The second time removes the rounding of the first, on a face across an axis.
         let lower = |point| add_scaled(point, -self.height(point), self.normal);
         Some((lower(lower(point)), false))
+    }
+
+    /// See [`Sheet::facets`]. The `part` has the weights and the points of its corners.
+    fn flatten(
+        &self,
+        part: [(Weights<D>, [f64; D]); D],
+        size: f64,
+        wanted: &Wanted<'_, D>,
+        visit: &mut dyn FnMut([[f64; D]; D]),
+    ) {
+        let corners = part.map(|corner| corner.1);
+        let Some(bulge) = &self.bulge else { return visit(corners) };
+        let length = |side: usize| distance(corners[side], corners[(side + 1) % D]);
+        let longest = (1..D)
+            .fold(0, |longest, side| if length(side) > length(longest) { side } else { longest });
+        if !wanted(corners, lesser(2.0 * bulge.height, STRAY * length(longest))) {
+            return;
+        }
+        if length(longest) <= size {
+            return visit(corners);
+        }
+        let weights = between(part[longest].0, part[(longest + 1) % D].0, 0.5);
+        let middle = (weights, bulge.piece.point(weights));
+        for end in [longest, (longest + 1) % D] {
+            self.flatten(
+                from_fn(|at| if at == end { middle } else { part[at] }),
+                size,
+                wanted,
+                visit,
+            );
+        }
     }
 
     /// Whether the segment passes from one side of the true shape to the other.
@@ -330,6 +364,37 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
             }
             squared
         });
+    }
+
+    fn facets(
+        &self,
+        ball: Ball<D>,
+        size: f64,
+        wanted: &Wanted<'_, D>,
+        visit: &mut dyn FnMut(Flat<D>),
+    ) -> bool {
+        self.facets.search(ball.centre, ball.radius.powi(2), |place, facet| {
+            let (foot, is_curved) =
+                (Foot { facet: place as u32, ..facet.foot(facet.centre()) }, facet.bulge.is_some());
+            let whole = from_fn(|at| (corner(at), facet.corners[at]));
+            facet.flatten(whole, size, wanted, &mut |corners| {
+                visit(Flat { corners, foot, is_curved })
+            });
+            ball.radius.powi(2)
+        });
+        true
+    }
+
+    fn frame(&self, foot: &Foot<D>) -> Option<[Foot<D>; D]> {
+        let facet = self.facets.items.get(foot.facet as usize)?;
+        Some(from_fn(|at| {
+            let weights = between(corner(at), [1.0 / D as f64; D], 0.5);
+            let point = facet
+                .bulge
+                .as_ref()
+                .map_or(blend(&facet.corners, weights), |bulge| bulge.piece.point(weights));
+            Foot::new(point, facet.normal_at(weights))
+        }))
     }
 
     fn is_crossed(&self, [from, to]: [[f64; D]; 2]) -> bool {

@@ -24,7 +24,7 @@ use super::combine::Affine;
 use super::curved::Curving;
 use super::period::Period;
 use super::vector::norm;
-use super::{Cuboid, Domain};
+use super::{Ball, Cuboid, Domain};
 pub(crate) use bends::{ShallowBend, ShallowBends};
 pub(crate) use chain::{Chain, ChainKind};
 pub(super) use chart::{Chart, Tessellation};
@@ -79,6 +79,8 @@ impl Role {
 /// One primitive shape of a domain.
 pub(crate) struct Operand<'a, const D: usize> {
     pub(crate) description: Description<'a, D>,
+    /// Builds the features that it would have if its facets were samples of a curved shape. The sheets and facets are the same.
+    pub(crate) smoothed: Option<Builder<'a, D>>,
     /// From its own coordinates to those of the domain.
     pub(crate) map: Option<Affine<D>>,
     pub(crate) names: Vec<Cow<'a, str>>,
@@ -105,9 +107,12 @@ pub(crate) struct Rule<'a, const D: usize> {
     pub(crate) test: Box<dyn Fn([f64; D]) -> bool + Send + Sync + 'a>,
 }
 
+pub(crate) type Builder<'a, const D: usize> =
+    Box<dyn Fn() -> Arc<Features<'static, D>> + Send + Sync + 'a>;
+
 pub(crate) enum Description<'a, const D: usize> {
     /// It may outlive the shape, and is built only when it is needed.
-    Owned(Box<dyn Fn() -> Arc<Features<'static, D>> + Send + Sync + 'a>),
+    Owned(Builder<'a, D>),
     /// It calls a function of the user's.
     Borrowed(Arc<Features<'a, D>>),
 }
@@ -149,6 +154,17 @@ impl<const D: usize> Foot<D> {
     }
 }
 
+/// A facet, or a flat part of a curved one.
+pub(crate) struct Flat<const D: usize> {
+    pub(crate) corners: [[f64; D]; D],
+    /// The facet, with a normal that is about right.
+    pub(crate) foot: Foot<D>,
+    pub(crate) is_curved: bool,
+}
+
+/// Whether anything matters that is within a margin of the triangle or segment with these corners.
+pub(crate) type Wanted<'a, const D: usize> = dyn Fn([[f64; D]; D], f64) -> bool + 'a;
+
 /// A connected part of the boundary of one shape.
 pub(crate) trait Sheet<const D: usize>: Send + Sync {
     fn bounds(&self) -> Cuboid<D>;
@@ -178,6 +194,23 @@ pub(crate) trait Sheet<const D: usize>: Send + Sync {
         false
     }
 
+    /// If it is made of facets, visits those near `ball` and returns true. A curved one comes in flat parts with sides of at
+    /// most `size`, as far as those are `wanted`.
+    fn facets(
+        &self,
+        _ball: Ball<D>,
+        _size: f64,
+        _wanted: &Wanted<'_, D>,
+        _visit: &mut dyn FnMut(Flat<D>),
+    ) -> bool {
+        false
+    }
+
+    /// If it is made of facets, `D` points that are well within that of `foot`, and apart.
+    fn frame(&self, _foot: &Foot<D>) -> Option<[Foot<D>; D]> {
+        None
+    }
+
     /// Whether the `segment` passes through it. Only a sheet that can be a crack need tell.
     fn is_crossed(&self, _segment: [[f64; D]; 2]) -> bool {
         false
@@ -198,6 +231,7 @@ impl<'a, const D: usize> Operand<'a, D> {
     fn new(description: Description<'a, D>) -> Self {
         Self {
             description,
+            smoothed: None,
             map: None,
             names: vec![WHOLE.into()],
             rules: Vec::new(),
@@ -250,7 +284,22 @@ impl<'a, const D: usize> Operand<'a, D> {
     }
 }
 
-impl<const D: usize> Surface<'_, D> {
+impl<'a, const D: usize> Surface<'a, D> {
+    /// For the surface of one shape, which is like this when it is `smoothed`.
+    pub(super) fn with_smoothed<S: Domain<D>>(
+        mut self,
+        smoothed: impl Fn() -> S + Send + Sync + 'a,
+    ) -> Self {
+        let features = move || match &smoothed().surface().operands[0].description {
+            Description::Owned(build) => build(),
+            Description::Borrowed(_) => unreachable!("facets call no function of the user's"),
+        };
+        if self.operands[0].curved_bounds.is_none() {
+            self.operands[0].smoothed = Some(Box::new(features));
+        }
+        self
+    }
+
     pub(crate) fn has(&self, role: Role) -> bool {
         self.operands.iter().any(|operand| operand.role == role)
     }

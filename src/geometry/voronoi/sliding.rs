@@ -3,7 +3,7 @@
 //! A point leaves the node in a given direction, and slides outwards along each bounding plane that it meets, until `D`
 //! planes hold it at a vertex. Single precision picks the next plane, in vector registers, and double precision moves to it.
 
-use super::{HalfSpace, Vertex, VoronoiCell};
+use super::{Ranked, Vertex, VoronoiCell};
 use crate::geometry::vector::{add_scaled, dot, unit, without};
 use crate::util::simd::Lanes;
 
@@ -40,27 +40,27 @@ impl<const D: usize> VoronoiCell<D> {
                     #[inline(always)]
                     || approach.turn(time as f32, direction.map(|x| x as f32)),
                 );
-                let Some(plane) = next.map(|next| self.planes[next]) else { break };
+                let Some(plane) = next.map(|next| self.planes[next].side) else { break };
                 time =
                     (plane.level - dot(at, plane.normal)).max(0.0) / dot(direction, plane.normal);
                 at = add_scaled(at, time, direction);
                 met[step] = unit(without(plane.normal, &met[..step]));
             }
-            self.vertices.push(Vertex { at, faces: 0 });
+            self.shape.vertices.push(Vertex { at, faces: 0 });
         }
     }
 }
 
 impl Approach {
-    fn set<const D: usize>(&mut self, planes: &[HalfSpace<D>]) {
+    fn set<const D: usize>(&mut self, planes: &[Ranked<D>]) {
         let count = planes.len().next_multiple_of(BLOCK);
         self.normals.clear();
         for axis in 0..D {
-            self.normals.extend(planes.iter().map(|plane| plane.normal[axis] as f32));
+            self.normals.extend(planes.iter().map(|plane| plane.side.normal[axis] as f32));
             self.normals.resize((axis + 1) * count, 0.0);
         }
         self.levels.clear();
-        self.levels.extend(planes.iter().map(|plane| plane.level as f32));
+        self.levels.extend(planes.iter().map(|plane| plane.side.level as f32));
         self.speeds.clear();
         for list in [&mut self.levels, &mut self.gaps, &mut self.speeds] {
             list.resize(count, 0.0);

@@ -50,6 +50,7 @@ impl<const D: usize> NodeSet<D> {
             stencils,
             other_stencils,
             parts: _,
+            quadrature: _,
             repairs: _,
             dips: _,
             tips: _,

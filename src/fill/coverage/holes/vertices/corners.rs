@@ -5,8 +5,8 @@
 
 use super::CellSearch;
 use crate::fill::coverage::holes::{Climb, Goal, Hole};
+use crate::geometry::polytope::Vertex;
 use crate::geometry::vector::{add_scaled, distance, dot, sub};
-use crate::geometry::voronoi::Vertex;
 use crate::{Domain, Error};
 
 /// The distance between two inside tests along a chord, and the first step of a climb, as a share of the radius at

@@ -11,8 +11,9 @@ use super::{Goal, Grading, Hole, HoleSearch};
 use crate::Error;
 use crate::fill::coverage::SCALE_RATIO;
 use crate::geometry::Node;
+use crate::geometry::polytope::Vertex;
 use crate::geometry::vector::{add_scaled, distance, distance_squared, dot, lesser, norm, sub};
-use crate::geometry::voronoi::{Edge, MOST_EXACT_DIMENSIONS, Vertex, VoronoiCell};
+use crate::geometry::voronoi::{Edge, MOST_EXACT_DIMENSIONS, VoronoiCell};
 
 /// A hole is located to this many spacings, which is finer than the precision of a maximal fill's gap. It also stays
 /// this far inside the bounds, so that rounding cannot make an inside test reject it.
