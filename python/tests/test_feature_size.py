@@ -172,6 +172,11 @@ def test_a_scale_or_a_count_scales_the_whole_and_check_agrees():
     assert nf.fill(plate, per_circle=12).h.max() == 0.05
 
 
+def test_a_bad_limit_is_named_with_its_own_value():
+    with pytest.raises(ValueError, match=r"h is -0\.5 at"):
+        nf.fill(SQUARE, "x - 0.5", across=3)
+
+
 def test_the_command_suggests_it_and_names_mistakes():
     strip = "fill --domain box:0,0:1,0.02 --spacing 0.1 --boundary --out a.npz"
     assert "--across" in command(strip).stderr

@@ -21,7 +21,7 @@ use demands::{Demand, FLOOR, Gauge};
 
 /// Faces are measured at points this many spacings apart, unless that would take more than so many.
 const APART: f64 = 1.5;
-const MOST_POINTS: usize = 4_000_000;
+const MOST_POINTS: usize = 1_000_000;
 
 /// A demand is kept if the spacing is above it by the first factor, and calls for another pass by the second.
 const UNMET: [f64; 2] = [1.03, 1.3];
@@ -74,8 +74,8 @@ impl<const D: usize> Envelope<D> {
                 ..Settings::for_samples(pass, parallel::available(), MOST_POINTS)
             };
             let context = |apart: f64| {
-                let spacing = spacing.times(apart).at_most(0.25 * boundary.period.shortest());
-                Context { boundary, spacing, factors: [1.0; 2], settings, wanted: &|_| true }
+                let spacing = spacing.at_most(0.25 * boundary.period.shortest() / apart);
+                Context { boundary, spacing, factors: [apart; 2], settings, wanted: &|_| true }
             };
             let faces = loop {
                 match sample(&context(apart), limit, pass == 0) {
@@ -193,7 +193,7 @@ fn sample<const D: usize>(
             .filter_map(|sample| sample.face)
             .filter(|face| !face.foot.is_on_edge && !boundary.is_side(face)),
     );
-    let step = nodes.iter().map(|node| node.h).fold(boundary.bounds.radius(), f64::min);
+    let step = nodes.iter().map(|node| node.step).fold(boundary.bounds.radius(), f64::min);
     for sheet in boundary.all_sheets().into_iter().filter(|_| seeks_details) {
         let details = boundary.landmarks(sheet, &boundary.bounds, 0.25 * step);
         faces.extend(context.each(details.len(), 256, &|at, found| {
