@@ -49,9 +49,8 @@ def test_the_python_in_a_page(page, monkeypatch):
         # Heat flows from the hot bore to the cold one, so all else is between them.
         temperatures = names["T"][nf.load("bracket.vtu").mask(kind="interior")]
         assert 20 < temperatures.min() < 30 and 90 < temperatures.max() < 100
-        flows = names["gradient"](names["nodes"], names["T"])
-        hot, cold = (names["nodes"].flux(flows, group=face) for face in ["face10", "face11"])
-        assert hot > 0 and cold == pytest.approx(-hot, rel=0.15)
+        # Finer nodes give 22 to 23 at either bore.
+        assert 55 < names["mean"] < 62 and 20 < names["heat"] < 25
 
 
 def example(name, *arguments):

@@ -28,7 +28,11 @@ TRIANGLE = [[0, 0], [1, 0], [0, 1]]
         ({"spacing": (TRIANGLE, [1, 1])}, ValueError, "for 3 points"),
         ({"spacing": (TRIANGLE, [1, 0, 1])}, ValueError, r"spacing\[1\] is 0.0"),
         ({"spacing": nf.Grid([1, 1], 0, 1)}, ValueError, "the grid has 1, but the domain has 2"),
-        ({"max_slope": 0.1}, ValueError, "^max_slope needs a table as spacing$"),
+        (
+            {"max_slope": 0.1},
+            ValueError,
+            "^max_slope needs a table as spacing, or per_circle or across$",
+        ),
         ({"threads": 0}, ValueError, "^invalid value '0' for 'threads': it must be a whole"),
         ({"threads": "2"}, TypeError, "threads must be a number, not str"),
         ({"relax": 1.5}, ValueError, "'1.5' for 'relax'"),

@@ -155,7 +155,7 @@ def test_both_lips_of_a_crack_and_an_embedded_line():
 def test_regions_share_the_volumes_of_interface_nodes(dimension):
     ones = np.ones(dimension)
     regions = {"steel": nf.Box(-ones, [0.3, 2, 2][:dimension]), "dot": nf.Ball(0.65 * ones, 0.25)}
-    nodes = weighed(nf.Box(0 * ones, ones), 0.035, region=regions, preset="rbf-fd")
+    nodes = weighed(nf.Box(0 * ones, ones), 0.035, region=regions, ghosts=True)
     volume, area = [(0.5, 2), (PI / 16, PI / 2), (PI / 48, PI / 4)][dimension - 1]
     for name, exact, tolerance in [
         ("steel", 0.3, 1e-9),

@@ -224,9 +224,9 @@ FAULTS = [
     Fault(
         "end-the-cells-at-a-side",
         "src/index/cells.rs",
-        "«norm(self.way(self.seed(border.other), point))»",
-        "norm(sub(self.seed(border.other), point))",
-        "sides::in_the_buckets",
+        "if «room >= to_plane» {",
+        "true",
+        "sides::at_the_far_border_of_two_cells",
         UNFLAGGED,
     ),
     Fault(
@@ -240,7 +240,7 @@ FAULTS = [
     Fault(
         "leave-the-images-out-of-the-tile",
         "src/index/tile.rs",
-        "let image = «self.period.nearest(position, self.centre)»;",
+        "{\n            let spot = self.spot(«image»);",
         "position",
         "sides::in_tiles",
         STALE,

@@ -27,6 +27,13 @@ fn in_the_buckets() {
     }
 }
 
+/// The seeds are nearer to each other within the period than across its side.
+#[test]
+fn at_the_far_border_of_two_cells() {
+    let scene = Scene { seeds: &[([3.0, 2.0], 1.0), ([5.0, 2.0], 1.0)], ..ACROSS };
+    scene.race(Buckets::Grid, Sharing::LockFree, FEW).sometimes(&["a refusal", "a conflict"]);
+}
+
 #[test]
 fn in_tiles() {
     for reading in [Reading::OldTile, Reading::NewTile] {
