@@ -39,7 +39,7 @@
 //! | `files` | the module `files`: reading meshes, polygons and tables; writing node files, pictures and plots |
 //! | `cli` (default) | `files`, and the `nodefill` command. A library user turns it off with `default-features = false` |
 //! | `mpi` | the `mpi` crate's communicators as the [`Exchange`](distributed::Exchange) of a [`distributed`] fill, and `--distributed` |
-//! | `distributed-jobs` | nothing to the library: what the command needs with `mpi`, and the Python package with mpi4py |
+//! | `distributed-jobs` | nothing to the library: what the command needs with `mpi`, and the Python package and the C interface for their own MPI |
 //! | `peers`, `solver` | nothing to the library: what its benchmarks compare with, and its examples solve with |
 
 // The checker of the promises is shared with the integration tests, which know the crate by name.

@@ -132,6 +132,12 @@ pub enum Warning {
         /// The names of their groups.
         names: Vec<String>,
     },
+    /// A Gmsh file names physical groups that none of its elements is in.
+    #[non_exhaustive]
+    UnusedNames {
+        /// Their names.
+        names: Vec<String>,
+    },
     /// A part of a crack or an embedded sheet has no nodes, since others are in their way.
     #[non_exhaustive]
     BareSheet {
@@ -249,6 +255,13 @@ impl fmt::Display for Warning {
                  for two lips, or with --embed for one layer",
                 names.first().map_or("", String::as_str),
                 if names.len() > 1 { format!(", like {},", counted(names.len() - 1, "other")) } else { String::new() }
+            ),
+            Self::UnusedNames { names } => write!(
+                f,
+                "the file names the groups {:?}{}, but puts no element in them; meshio needs the cell data \
+                 gmsh:physical and the format gmsh22, and Gmsh's -save_all needs -format msh41",
+                &names[..names.len().min(20)],
+                if names.len() > 20 { " and more" } else { "" }
             ),
             Self::NotUtf8 { name } => write!(
                 f,

@@ -36,8 +36,13 @@ def load(path: Path) -> NodeSet:
             is_narrow = max(count, found[name].max(initial=0)) < 2**31
             is_narrow &= not (name.endswith("_offsets") or ("ids" in arrays and name in OF_IDS))
             array = found.pop(name).astype(np.int32 if is_narrow else np.int64)
-            arrays[name] = array.reshape(len(array), -1) if name.endswith("stencils") else array
-    arrays |= _period(found, arrays) | _source(found, count) | _shares(found, arrays, listed)
+            is_column = name.endswith("stencils") and array.ndim == 1
+            arrays[name] = array[:, None] if is_column else array
+    arrays |= (
+        _period(found, arrays)
+        | _source(found, count, "ids" in arrays)
+        | _shares(found, arrays, listed)
+    )
     part = arrays.get("part")
     if part is not None and "part_offsets" not in arrays and (np.diff(part) >= 0).all():
         arrays["part_offsets"] = np.searchsorted(part, np.arange(min(part[-1], count) + 2))
@@ -63,13 +68,14 @@ def _period(found: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
     return own
 
 
-def _source(found: dict[str, Any], count: int) -> dict[str, Any]:
+def _source(found: dict[str, Any], count: int, is_piece: bool) -> dict[str, Any]:
     """Unless it has distinct rows and otherwise -1, it is a field, such as an equation's source term."""
     source = found.get("source", [])
     if not _are_whole(source) or source.shape != (count,) or not -1 <= source.min(initial=-1):
         return {}
     rows = source[source >= 0]
-    is_ours = 0 < len(rows) == len(np.unique(rows)) and rows.max() < 2**31
+    # The existing nodes may all be in other pieces.
+    is_ours = (is_piece or len(rows) > 0) and len(rows) == len(np.unique(rows[rows < 2**31]))
     return {"source": found.pop("source").astype(np.int32)} if is_ours else {}
 
 

@@ -9,10 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _values
+from . import _core, _values
 from ._values import Description, Floats, Integers
 
-LINE, TRIANGLE, POLYGON, QUADRANGLE, TETRAHEDRON, POLYHEDRON = 3, 5, 7, 9, 10, 42
+EMPTY, LINE, TRIANGLE, POLYGON, QUADRANGLE, TETRAHEDRON, POLYHEDRON = 0, 3, 5, 7, 9, 10, 42
+
+# VTK's array of ghost bits. A cell is not shown if it is a duplicate, refined or hidden.
+GHOSTS, UNSHOWN_CELL, HIDDEN_POINT = "vtkGhostType", 1 | 8 | 32, 2
 
 # VTK's number and the dimension of each of meshio's types, whose nodes are in VTK's order.
 MESHIO_TYPES = {
@@ -25,12 +28,14 @@ MESHIO_TYPES = {
     "quad": (QUADRANGLE, 2),
     "quad8": (23, 2),
     "quad9": (28, 2),
+    "quad6": (30, 2),
     "tetra": (TETRAHEDRON, 3),
     "tetra10": (24, 3),
     "hexahedron": (12, 3),
     "hexahedron20": (25, 3),
     "hexahedron27": (29, 3),
     "wedge": (13, 3),
+    "wedge12": (31, 3),
     "wedge15": (26, 3),
     "pyramid": (14, 3),
     "pyramid13": (27, 3),
@@ -123,6 +128,8 @@ def from_meshio(mesh: Any) -> Description:
     is_gmsh = "gmsh:physical" in mesh.cell_data
     labels = mesh.cell_data.get("gmsh:physical" if is_gmsh else "group")
     known = {tuple(np.ravel(entry).tolist()): name for name, entry in mesh.field_data.items()}
+    named = {} if labels is None else names_of_groups(mesh.field_data, np.concatenate(labels))
+    ghosts = mesh.cell_data.get(GHOSTS, [None] * len(mesh.cells))
     numbers: dict[str, int] = {}
     blocks = []
     for place, block in enumerate(mesh.cells):
@@ -134,13 +141,15 @@ def from_meshio(mesh: Any) -> Description:
             names = [
                 known.get((tag, dimension), f"physical{tag}")
                 if is_gmsh
-                else known.get((tag,), str(tag))
+                else named.get(tag, str(tag))
                 for tag in tags.tolist()
             ]
             own = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=int)
             groups = np.where(tags < int(is_gmsh), -1, own)[groups.ravel()]
         cells = numbers_of_vertices(_values.whole("cells", block.data), len(mesh.points))
-        blocks.append(Block(kind, cells, groups))
+        ends = cells.shape[1] * np.arange(len(cells) + 1)
+        is_shown = are_shown(ghosts[place], mesh.point_data.get(GHOSTS), cells.ravel(), ends)
+        blocks.append(Block(kind, cells[is_shown], None if groups is None else groups[is_shown]))
     return of_blocks(_values.points("points", mesh.points), blocks, numbers, flat_is_planar=True)
 
 
@@ -156,24 +165,45 @@ def from_pyvista(mesh: Any) -> Description:
         vtk_to_numpy(listed.GetConnectivityArray()),
         vtk_to_numpy(listed.GetOffsetsArray()),
     )
+    kinds[~are_shown(grid.cell_data.get(GHOSTS), grid.point_data.get(GHOSTS), nodes, ends)] = EMPTY
     if POLYHEDRON in kinds:
         cells = np.split(nodes, ends[1:-1])
         for cell in np.flatnonzero(kinds == POLYHEDRON):
             cells[cell] = faces_of_polyhedron(grid, int(cell))
         nodes, ends = np.concatenate(cells), np.cumsum([0, *map(len, cells)])
-    names: dict[int, str] = {}
-    for name in grid.field_data:
-        values = np.ravel(grid.field_data[name])
-        if values.size == 1 and values.dtype.kind in "iu" and 0 <= values[0] < 2**32:
-            names.setdefault(int(values[0]), name)
     groups = grid.cell_data.get("group")
     is_usable = groups is not None and np.size(groups) == grid.n_cells
     return description(
         _values.real("points", grid.points),
         (kinds, nodes, ends[1:]),
-        (groups if is_usable else None, names),
+        (groups, names_of_groups(grid.field_data, groups)) if is_usable else (None, {}),
         flat_is_planar=not mesh.IsA("vtkPolyData"),
     )
+
+
+def names_of_groups(fields: Any, labels: Any) -> dict[int, str]:
+    """The names that the field data gives to the numbers among the `labels`."""
+
+    def numbers(values: Any) -> set[int]:
+        own = np.unique(values)
+        own = own[(own >= 0) & (own < 2**32)] if own.dtype.kind in "iuf" else own[:0]
+        return set(own.astype(int).tolist())
+
+    single = [name for name in fields if np.size(fields[name]) == 1]
+    whole = [name for name in single if np.asarray(fields[name]).dtype.kind in "iu"]
+    named = [(name, number) for name in whole for number in numbers(fields[name])]
+    return _core.names_of_groups(named, numbers(labels))
+
+
+def are_shown(of_cells: Any, of_points: Any, nodes: Integers, ends: Integers) -> NDArray[np.bool_]:
+    """Whether VTK shows each cell, by its ghost bits and those of its `nodes`. `ends` starts with 0."""
+    is_shown = np.ones(len(ends) - 1, dtype=bool)
+    if of_cells is not None:
+        is_shown &= np.ravel(of_cells).astype(np.uint8) & UNSHOWN_CELL == 0
+    if of_points is not None:
+        is_hidden = np.ravel(of_points).astype(np.uint8)[nodes] & HIDDEN_POINT != 0
+        is_shown &= np.diff(np.append(0, is_hidden.cumsum())[ends]) == 0
+    return is_shown
 
 
 def faces_of_polyhedron(grid: Any, cell: int) -> Integers:

@@ -172,9 +172,7 @@ class NodeSet:
                 continue
             own = self.arrays().get(f"{what}_names")
             names = _saving.KINDS if what == "kind" else [] if own is None else own.tolist()
-            if name not in names:
-                raise ValueError(f"there is no {what} {name!r}; the nodes have {names}")
-            chosen &= self.arrays().get(what, 0) == names.index(name)
+            chosen &= self.arrays().get(what, 0) == _values.place_of(what, name, names)
         return chosen
 
     def integrate(

@@ -189,7 +189,7 @@ class _Fitting:
                 if key not in self.arrays:
                     raise ValueError(f"these nodes have a period and {name}, but no {key}")
                 shifts = _shaped(key, self.numbers(key, -128, 128), array.shape + axes)
-                found[key] = shifts.astype(np.int8).reshape(rows, -1)
+                found[key] = shifts.astype(np.int8).reshape(rows, array.shape[1] * axes[0])
         return found
 
     def parts(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Turning what users pass into arrays and text, with errors that name the argument."""
 
 import os
+import unicodedata
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -132,3 +133,13 @@ def column(name: str, value: object) -> Floats | list[str]:
     """Numbers or words, as the compiled part takes them."""
     array = np.asarray(value)
     return [str(word) for word in array.flat] if array.dtype.kind == "U" else real(name, value)
+
+
+def place_of(what: str, name: str, names: list[str]) -> int:
+    """The place of a kind, a group or a region. Names that differ only in Unicode normalisation are one."""
+    forms = [unicodedata.normalize("NFC", own) for own in names]
+    own = unicodedata.normalize("NFC", name) if isinstance(name, str) else name
+    if own not in forms:
+        raise ValueError(f"there is no {what} {name!r}; the nodes have {names}")
+    # An earlier release may have stored both spellings.
+    return names.index(name) if name in names else forms.index(own)

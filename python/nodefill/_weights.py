@@ -66,9 +66,7 @@ def columns(arrays: Arrays) -> dict[str, Floats]:
 
 def _number(arrays: Arrays, what: str, name: str | None) -> int | None:
     names = np.asarray(arrays.get(f"{what}_names", [])).tolist()
-    if name is not None and name not in names:
-        raise ValueError(f"there is no {what} {name!r}; the nodes have {names}")
-    return None if name is None else int(names.index(name))
+    return None if name is None else _values.place_of(what, name, names)
 
 
 def _faces(

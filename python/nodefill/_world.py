@@ -28,6 +28,10 @@ class World:
 
     def __init__(self, comm: Any = None) -> None:
         mpi = _conversions.optional("mpi4py.MPI", "a distributed fill")
+        # Any other call would then abort the process.
+        if mpi.Is_finalized() or not mpi.Is_initialized():
+            state = "has been finalised" if mpi.Is_finalized() else "has not been started"
+            raise RuntimeError(f"a distributed job needs MPI, but that {state}")
         self.comm = mpi.COMM_WORLD if comm is None else comm
         if not isinstance(self.comm, mpi.Intracomm) or self.comm == mpi.COMM_NULL:
             raise _values.wrong_type("comm", "an intracommunicator of mpi4py", comm)
@@ -36,6 +40,8 @@ class World:
                 "a job calls MPI from a thread of its own, so MPI must be started with "
                 "MPI_THREAD_SERIALIZED or more, as mpi4py does by default"
             )
+        if self.comm != mpi.COMM_SELF:
+            _core.verify_launch(mpi.COMM_WORLD.size)
         self.rank, self.size, self._byte = self.comm.rank, self.comm.size, mpi.BYTE
         self._calls, self._is_broken = 0, False
         # The job's thread and the one that waits for it take turns at MPI.

@@ -22,6 +22,7 @@ use pyo3::pymodule;
 
 #[pymodule]
 mod _core {
+    use std::collections::{BTreeMap, BTreeSet};
     use std::ffi::OsString;
     use std::path::PathBuf;
     use std::sync::Arc;
@@ -144,6 +145,18 @@ mod _core {
     #[pyfunction]
     fn give_up(py: Python<'_>, world: World) {
         py.detach(|| job::give_up(&world, "it could not start"));
+    }
+
+    /// Fails if a launcher has started more ranks than MPI's world has.
+    #[pyfunction]
+    fn verify_launch(world_size: usize) -> PyResult<()> {
+        job::Launch::verify(world_size).map_err(exception)
+    }
+
+    /// The names that the `fields` of a mesh give to the numbers of its groups, of which some are `used`.
+    #[pyfunction]
+    fn names_of_groups(fields: Vec<(String, u32)>, used: BTreeSet<u32>) -> BTreeMap<u32, String> {
+        job::names_of_groups(&fields, &used, false)
     }
 
     /// Runs the command `nodefill`, and gives its exit code. `connect` gives the world of `--distributed`.

@@ -61,3 +61,19 @@ def command(words):
 def python(script):
     words = [sys.executable, "-c", "import numpy as np, nodefill as nf\n" + textwrap.dedent(script)]
     return subprocess.run(words, capture_output=True, text=True, timeout=120, check=False)
+
+
+def start(ranks, words):
+    """Under mpirun, on this machine's loopback."""
+    options = (
+        f"--allow-run-as-root --oversubscribe --host localhost:{ranks} --mca btl self,vader "
+        f"--mca pml ob1 --mca oob_tcp_if_include lo --timeout 200 -n {ranks}"
+    )
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.Popen(["mpirun", *options.split(), *words], text=True, **pipes)
+
+
+def succeeds(job):
+    printed = job.communicate()[0]
+    assert job.returncode == 0, printed
+    return printed

@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
-from support import COMMAND, FIXTURES, ROOT, command
+from support import COMMAND, FIXTURES, ROOT, command, python, start, succeeds
 
 import nodefill as nf
 
@@ -31,25 +31,10 @@ PLATE = "--domain box:0,0:4,2 --subtract hole=ball:1,1:0.5 --spacing 1+x"
 SQUARE = "--domain box:0,0:1,1 --spacing 0.02"
 
 
-def start(ranks, words):
-    options = (
-        f"--allow-run-as-root --oversubscribe --host localhost:{ranks} --mca btl self,vader "
-        f"--mca pml ob1 --mca oob_tcp_if_include lo --timeout 200 -n {ranks}"
-    )
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    return subprocess.Popen(["mpirun", *options.split(), *words], text=True, **pipes)
-
-
 def start_fill(ranks, words, program=NATIVE):
     """Each rank leaves its process number in a file."""
     note = 'echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@"'
     return start(ranks, ["sh", "-c", note, "-", program, "fill", *shlex.split(words)])
-
-
-def succeeds(job):
-    printed = job.communicate()[0]
-    assert job.returncode == 0, printed
-    return printed
 
 
 def fails(job, code=1):
@@ -180,6 +165,65 @@ def test_periodic_sides_and_a_crack():
         again = nf.load(f"p.{comm.rank}.npz")
         np.testing.assert_array_equal(again.stencil_shifts, piece.stencil_shifts, strict=True)
         assert again.period.tolist() == [1, 0] and piece.stencil_shifts.shape == (len(piece), 9, 2)
+        """,
+    )
+
+
+@pytest.mark.parametrize(("ranks", "h"), [(4, 0.03), (16, 0.45)])
+def test_all_pieces_have_the_same_arrays(ranks, h):
+    Path("old.csv").write_text("x,y\n0.5,0.5\n")
+    job = f"--domain box:0,0:1,1 --spacing {h} --region r=box:-1,-1:0.1,0.1 --existing old.csv --cells 16"
+    fill(ranks, f"{job} --stencil 2 --visible-stencils --quadrature --out n.npz")
+    pieces = load_pieces(ranks)
+    forms = [{name: (own.dtype, own.shape[1:]) for name, own in piece.items()} for piece in pieces]
+    assert all(form == forms[0] for form in forms) and "source" in forms[0]
+    if h < 0.1:
+        counts = [len(piece["other_stencils"]) for piece in pieces]
+        assert min(counts) == 0 < max(counts)
+        script(
+            ranks,
+            """
+            nf.load(f"n.{comm.rank}.npz").save("m.npz", comm=comm)
+            assert np.load(f"m.{comm.rank}.npz")["other_stencils"].shape[1] == 2
+            """,
+        )
+
+
+def test_ranks_share_the_faces_and_get_the_nodes_of_one_process():
+    job = (
+        "--domain box:0,0,0:2,2,0.06 --subtract hole=ball:1,1,0:0.3 --region r=box:-1,-1,-1:0.4,3,1"
+    )
+    job += " --spacing 0.02 --ghosts --cells 12"
+    assert command(f"fill {job} --reproducible --out one.npz").returncode == 0
+    fill(3, f"{job} --out n.npz")
+    assert_pieces_make_up(dict(np.load("one.npz")), load_pieces(3))
+
+
+def test_tasks_of_slurm_that_mpi_has_not_joined_are_refused(monkeypatch):
+    monkeypatch.setenv("SLURM_PROCID", "0")
+    monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "4")
+    monkeypatch.setenv("OMPI_MCA_btl", "self")
+    monkeypatch.setenv("OMPI_MCA_ess_singleton_isolated", "1")
+    words = [NATIVE, "fill", *SQUARE.split(), "--out", "n.npz"]
+    run = subprocess.run([*words, "--distributed"], capture_output=True, text=True, check=False)
+    assert run.returncode == 2 and not files()
+    assert "4 ranks were started" in run.stderr and "--mpi=pmix" in run.stderr
+    assert "--mpi=pmix" in python("nf.fill('clover2d', count=100, distributed=True)").stderr
+    # Tasks with jobs of their own are no fault, nor is mpirun within a step.
+    assert subprocess.run(words, check=False).returncode == 0
+    monkeypatch.delenv("OMPI_MCA_ess_singleton_isolated")
+    fill(2, f"{SQUARE} --out n.npz")
+
+
+def test_in_python_a_job_after_the_end_of_mpi_is_an_error():
+    script(
+        2,
+        """
+        piece = nf.fill("clover2d", count=500, comm=comm)
+        MPI.Finalize()
+        for job in [lambda: nf.fill("clover2d", distributed=True), lambda: piece.save("n.npz", comm=comm)]:
+            with pytest.raises(RuntimeError, match="has been finalised"):
+                job()
         """,
     )
 

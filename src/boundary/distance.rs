@@ -11,7 +11,9 @@ use super::context::Context;
 use super::query::Boundary;
 use super::{Settings, survey};
 use crate::Error;
+use crate::distributed::Ranks;
 use crate::geometry::bvh::{Axes, Bounded, Bvh};
+use crate::geometry::groups::place_of;
 use crate::geometry::surface::Sheet;
 use crate::geometry::vector::{basis_across, distance, distance_squared, dot, sub};
 use crate::geometry::{Ball, CheckedSpacing, Cuboid, Domain, Period};
@@ -81,14 +83,15 @@ impl<const D: usize> BoundaryDistance<D> {
         let is_wanted: Vec<_> = boundary
             .group_names
             .iter()
-            .map(|name| names.is_empty() || names.contains(name))
+            .map(|name| names.is_empty() || place_of(name, names).is_some())
             .collect();
         let (whole, mut is_found) = whole_sheets(&boundary, &is_wanted, coarsest)?;
         let has_discs =
             |sheet: u32| !whole.contains_key(&sheet) && boundary.may_have(sheet, &is_wanted);
         let nodes = loop {
-            let placed =
-                with_context(&boundary, apart, &has_discs, |context| super::run(context, &[], &[]));
+            let placed = with_context(&boundary, apart, &has_discs, |context| {
+                super::run(context, &Ranks::default(), &[], &[])
+            });
             match placed {
                 Err(Error::TooManyNodes { .. } | Error::SpacingBelowResolution { .. }) => {
                     apart *= 2.0
@@ -104,9 +107,7 @@ impl<const D: usize> BoundaryDistance<D> {
             }
         }
         let mut known = boundary.group_names.clone();
-        let is_lost = |name: &&String| {
-            known.iter().position(|own| own == *name).is_none_or(|at| !is_found[at])
-        };
+        let is_lost = |name: &&String| place_of(name, &known).is_none_or(|at| !is_found[at]);
         if let Some(name) = names.iter().find(is_lost) {
             known.retain(|other| other != name);
             let reason =

@@ -7,7 +7,7 @@
 //! 4. The [`sampler`] puts nodes on the corners, along the curves, and by advancing fronts on the faces.
 //! 5. Each node on a crack is split into its [`lips`].
 //!
-//! Only steps whose parts are independent run on several threads, so no result depends on how many.
+//! Only steps whose parts are independent run on several threads or ranks, so no result depends on how many.
 //! [`distance`], [`films`], [`patches`] and [`feature_size`] are further uses of the query. A [`projection`] of the user's may
 //! then correct the nodes.
 
@@ -26,6 +26,7 @@ mod sampler;
 mod survey;
 mod thin;
 
+use crate::distributed::{Machine, Ranks};
 use crate::geometry::groups::keep_used;
 use crate::geometry::partition::Partition;
 use crate::geometry::surface::Role;
@@ -110,12 +111,13 @@ pub(crate) struct BoundaryNodes<const D: usize> {
     pub(crate) warnings: Vec<Warning>,
 }
 
-/// Covers the boundary of `domain` with nodes.
+/// Covers the boundary of `domain` with nodes. The `ranks` share the work, and each gets all of them.
 pub(crate) fn place<const D: usize>(
     domain: &dyn Domain<D>,
     spacing: CheckedSpacing<D>,
     layout: Layout<D>,
     settings: Settings,
+    ranks: &Ranks,
 ) -> Result<BoundaryNodes<D>, Error> {
     let boundary = &Boundary::checked(domain, layout.partition)?;
     let factor = layout.factor.max(LEAST_FACTOR);
@@ -123,7 +125,7 @@ pub(crate) fn place<const D: usize>(
     let on_interfaces = if has_interfaces { WIDEST_INTERFACE } else { factor };
     let factors = [factor, factor.min(on_interfaces)];
     let context = &Context { boundary, spacing, factors, settings, wanted: &|_| true };
-    let Placed { mut nodes, kept, mut warnings } = run(context, layout.given, layout.fixed)?;
+    let Placed { mut nodes, kept, mut warnings } = run(context, ranks, layout.given, layout.fixed)?;
     if has_interfaces {
         let new = nodes.split_off(kept.len());
         for is_outer in [true, false] {
@@ -159,12 +161,16 @@ pub(crate) fn place<const D: usize>(
 /// The steps after the query. See [`Layout`] for the user's points.
 fn run<const D: usize>(
     context: &Context<D>,
+    ranks: &Ranks,
     given: &[[f64; D]],
     fixed: &[[f64; D]],
 ) -> Result<Placed<D>, Error> {
     let survey = survey::run(context)?;
+    if ranks.count() > 1 {
+        Machine::of(ranks)?.memory.check(survey.bytes)?;
+    }
     let graph = Graph::new(context, &survey.samples, given)?;
-    let mut placed = sampler::place(context, &graph, &survey.samples, given, fixed)?;
+    let mut placed = sampler::place(context, ranks, &graph, &survey.samples, given, fixed)?;
     let limit = context.settings.max_nodes;
     if placed.nodes.len() > limit {
         return Err(Error::TooManyNodes { estimate: None, limit });

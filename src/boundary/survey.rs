@@ -46,6 +46,8 @@ pub(super) struct Sample<const D: usize> {
 
 pub(super) struct Survey<const D: usize> {
     pub(super) samples: Vec<Sample<D>>,
+    /// The least memory that the nodes will take.
+    pub(super) bytes: u64,
     pub(super) warning: Option<Warning>,
 }
 
@@ -118,11 +120,13 @@ pub(super) fn run<const D: usize>(context: &Context<D>) -> Result<Survey<D>, Err
     }
     let (least_count, mut searches) = tasks(1)?;
     context.admit(least_count)?;
-    memory::check((least_count * NODE_BYTES) as u64)?;
+    let bytes = (least_count * NODE_BYTES) as u64;
+    memory::check(bytes)?;
     searches.push(top.run(Vec::new())?);
     let coarseness = searches.iter().map(|search| search.coarseness).fold(0.0, f64::max);
     Ok(Survey {
         samples: searches.into_iter().flat_map(|search| search.samples).collect(),
+        bytes,
         warning: (coarseness > 2.0)
             .then_some(Warning::CoarseSearch { spacings: 2.0 * FINE * coarseness }),
     })

@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
 
+use super::signals;
 use crate::job::{Error, Host, Message, Meter};
 
 #[derive(Default)]
@@ -82,9 +81,8 @@ impl Host for Console {
         let mut writers = self.writers.lock().unwrap_or_else(PoisonError::into_inner);
         // Relaxed: the flag carries no data.
         self.ends_at_once.store(false, Ordering::Relaxed);
-        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| writers.is_none()) {
-            flag::register_conditional_default(signal, Arc::clone(&self.ends_at_once))
-                .and_then(|_| flag::register(signal, Arc::clone(&self.interrupted)))
+        if writers.is_none() {
+            signals::catch(&self.interrupted, &self.ends_at_once)
                 .map_err(|error| Error::system("interrupts cannot be caught", &error))?;
         }
         *writers.get_or_insert(0) += 1;

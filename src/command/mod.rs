@@ -8,14 +8,14 @@
 mod console;
 mod launch;
 mod parser;
+mod signals;
 
 use std::ffi::OsString;
 
 use crate::distributed::Exchange;
-use crate::job::{Error, ErrorKind, Host, Job};
+use crate::job::{Error, ErrorKind, Host, Job, Launch};
 use console::Console;
 pub use launch::Connect;
-use launch::Launch;
 
 /// Runs the command with these `words`, of which the first is its name, and gives its exit code.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
@@ -24,7 +24,8 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
 
 /// The same, with another way to `connect` the ranks.
 pub fn main_with(words: Vec<OsString>, connect: &Connect<'_>) -> u8 {
-    let (mut console, launch) = (Console::default(), Launch::detect());
+    let (mut console, launch) =
+        (Console::default(), Launch::detect().filter(|launch| launch.is_for_mpi));
     let matches = match parser::command().try_get_matches_from(words) {
         Ok(matches) => matches,
         Err(error) => {
@@ -59,7 +60,7 @@ fn world(
         return writing.map_or(Ok(None), |launch| Err(launch.same_files()));
     }
     let world = connect()?;
-    launch.map_or(Ok(()), |launch| launch.verify(&*world))?;
+    Launch::verify(world.rank_count())?;
     Ok(Some(world))
 }
 

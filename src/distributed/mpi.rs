@@ -1,6 +1,7 @@
 //! [`Exchange`] for the communicators of the `mpi` crate.
 //!
 //! It uses only collective calls, so it cannot interfere with the caller's own messages on the same communicator.
+//! Once MPI is finalised any call would abort, so a process is then alone, and its first exchange fails.
 
 use std::io;
 use std::thread::{sleep, yield_now};
@@ -22,11 +23,11 @@ macro_rules! exchange_over {
     ($($communicator:ty)*) => {$(
         impl Exchange for $communicator {
             fn own_rank(&self) -> usize {
-                self.rank() as usize
+                if mpi::is_finalized() { 0 } else { self.rank() as usize }
             }
 
             fn rank_count(&self) -> usize {
-                self.size() as usize
+                if mpi::is_finalized() { 1 } else { self.size() as usize }
             }
 
             fn all_to_all(&self, messages: Vec<Vec<u8>>) -> io::Result<Vec<Vec<u8>>> {
@@ -42,6 +43,9 @@ fn all_to_all(
     communicator: &impl Communicator,
     messages: Vec<Vec<u8>>,
 ) -> io::Result<Vec<Vec<u8>>> {
+    if mpi::is_finalized() {
+        return Err(io::Error::other("MPI has been finalised"));
+    }
     let mut sent = messages.concat();
     if messages.len() != communicator.size() as usize || Count::try_from(sent.len()).is_err() {
         return Err(io::Error::other("it takes a message for each rank, and under 2 GiB in all"));

@@ -75,7 +75,9 @@ impl<'a> Ranks<'a> {
                 Err(error)
             }
             Err(panic) => {
-                self.give_up("it has panicked");
+                // A binding unwinds with an error when a callback fails.
+                let cause = panic.downcast_ref().map(Error::to_string);
+                self.give_up(cause.as_deref().unwrap_or("it has panicked"));
                 resume_unwind(panic)
             }
         }

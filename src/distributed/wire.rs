@@ -31,6 +31,27 @@ macro_rules! numbers {
 
 numbers!(u8 u32 u64 f64);
 
+impl Wire for bool {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        bytes.push((*self).into());
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        u8::take(bytes) != 0
+    }
+}
+
+impl<T: Wire> Wire for Option<T> {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        self.is_some().put(bytes);
+        self.iter().for_each(|item| item.put(bytes));
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        bool::take(bytes).then(|| T::take(bytes))
+    }
+}
+
 impl<T: Wire, const N: usize> Wire for [T; N] {
     fn put(&self, bytes: &mut Vec<u8>) {
         self.iter().for_each(|item| item.put(bytes));

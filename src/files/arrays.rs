@@ -11,7 +11,7 @@ use crate::nodes::piece::{Links, Piece};
 use crate::nodes::{FaceShare, GhostLink, NONE, Parts, Quadrature, Roles, VolumeShare};
 
 /// An array with one axis or two. Any further axes are folded into the second.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct NamedArray {
     /// As in an NPZ file.
     pub name: String,
@@ -30,6 +30,20 @@ pub enum Elements {
     I32(Vec<i32>),
     I64(Vec<i64>),
     Strings(Vec<String>),
+}
+
+impl Elements {
+    /// The memory that they take, without the text of strings.
+    pub fn bytes(&self) -> u64 {
+        (match self {
+            Self::F64(values) => size_of_val(&values[..]),
+            Self::U8(values) => values.len(),
+            Self::I8(values) => values.len(),
+            Self::I32(values) => size_of_val(&values[..]),
+            Self::I64(values) => size_of_val(&values[..]),
+            Self::Strings(values) => size_of_val(&values[..]),
+        }) as u64
+    }
 }
 
 impl NamedArray {
@@ -125,7 +139,8 @@ pub(crate) fn assemble<const D: usize>(arrays: Vec<NamedArray>) -> NodeSet<D> {
 /// The same for the piece of a `rank`. Its arrays refer to nodes by their numbers, not by their ids.
 pub(crate) fn assemble_piece<const D: usize>(arrays: Vec<NamedArray>, rank: usize) -> Piece<D> {
     let mut arrays = Arrays::new(arrays);
-    let has_ghosts = arrays.0.contains_key("boundary_of");
+    let [has_ghosts, has_sources] =
+        ["boundary_of", "source"].map(|name| arrays.0.contains_key(name));
     let mut nodes = node_set(&mut arrays);
     let mut ids = |name| arrays.offsets(name).into_iter().map(|id| id as u64).collect();
     let links = Links {
@@ -136,6 +151,7 @@ pub(crate) fn assemble_piece<const D: usize>(arrays: Vec<NamedArray>, rank: usiz
         stencils: nodes.stencils.take(),
         other_stencils: std::mem::take(&mut nodes.other_stencils),
         has_ghosts,
+        has_sources,
     };
     Piece { nodes, links }
 }

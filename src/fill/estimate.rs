@@ -10,6 +10,7 @@ use rand::{RngExt, SeedableRng};
 use super::descent::Descent;
 use super::options::Size;
 use super::problem::Problem;
+use super::quadtree;
 use super::request::Request;
 use crate::Error;
 use crate::geometry::{CheckedSpacing, Cuboid, Domain, Node, Overlap};
@@ -25,6 +26,9 @@ const NODES_PER_SAMPLE: f64 = 32.0;
 
 /// A fill that may have to be refused gets this many.
 const CAREFUL_SAMPLES: usize = 1 << 16;
+
+/// If h falls below this share of the least sample, the samples may have missed most of the nodes.
+const UNSAMPLED: f64 = 0.1;
 
 pub(super) struct Estimate<const D: usize> {
     /// The samples that are inside, with the spacing that was sampled.
@@ -127,9 +131,27 @@ impl<const D: usize> Estimate<D> {
         (self.nodes > 0.0).then(|| (self.nodes / count as f64).powf(1.0 / D as f64))
     }
 
-    /// Whether it takes more than `limit`, even allowing for the error of sampling.
-    pub(super) fn exceeds(&self, factor: f64, limit: usize) -> bool {
-        0.9 * self.surely_nodes / factor.powi(D as i32) > limit as f64
+    /// Refuses a `problem` that takes more than `limit`, even allowing for the error of sampling. It has `factor`
+    /// times the sampled spacing, within this `range`.
+    pub(super) fn admit(
+        &self,
+        problem: &Problem<'_, D>,
+        factor: f64,
+        range: Option<SpacingRange>,
+        limit: usize,
+    ) -> Result<(), Error> {
+        let refusal = |nodes| Err(Error::TooManyNodes { estimate: Some(nodes), limit });
+        if 0.9 * self.surely_nodes / factor.powi(D as i32) > limit as f64 {
+            return refusal(self.nodes(factor));
+        }
+        let Some(SpacingRange { least, .. }) = range else { return Ok(()) };
+        let at_least = problem.domain.bounds().sides().map(|side| side / least);
+        let is_unsampled = self.hits.iter().all(|hit| least < UNSAMPLED * factor * hit.h);
+        if !is_unsampled || at_least.iter().product::<f64>() <= limit as f64 {
+            return Ok(());
+        }
+        let integral = quadtree::integral_above(problem, 1.25 * limit as f64 / density(D))?;
+        integral.map_or(Ok(()), |integral| refusal(density(D) * integral))
     }
 
     /// The least and the greatest spacing of `problem` in its domain, as far as samples tell.

@@ -21,6 +21,7 @@ mod placement;
 mod post_pass;
 mod preset;
 mod problem;
+mod quadtree;
 mod request;
 mod sides;
 mod step;

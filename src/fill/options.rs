@@ -132,9 +132,9 @@ pub(super) struct Options<const D: usize> {
     pub(super) parts: Option<usize>,
     pub(super) maximal: bool,
     pub(super) relax: usize,
-    /// How many ranks share the fill, and how many of those are on this machine.
+    /// How many ranks share the fill, and how many of those share this one's memory.
     pub(super) ranks: usize,
-    pub(super) ranks_here: usize,
+    pub(super) sharing: memory::Sharing,
 }
 
 impl<const D: usize> Default for Options<D> {
@@ -173,7 +173,7 @@ impl<const D: usize> Default for Options<D> {
             maximal: false,
             relax: 0,
             ranks: 1,
-            ranks_here: 1,
+            sharing: memory::Sharing::default(),
         }
     }
 }
@@ -330,8 +330,7 @@ impl<const D: usize> Options<D> {
     /// Fails unless there is memory for this rank's share of `nodes`, and for that of those beside it.
     pub(super) fn afford(&self, nodes: usize) -> Result<(), Error> {
         let bytes = (nodes.div_ceil(self.ranks) as u64).saturating_mul(self.bytes_per_node());
-        memory::check(bytes)?;
-        Ok(memory::check_machine(bytes.saturating_mul(self.ranks_here as u64))?)
+        Ok(self.sharing.check(bytes)?)
     }
 
     /// About how much memory a node takes at the peak.

@@ -87,7 +87,7 @@ impl<'a, const D: usize> Request<'a, D> {
         };
         let partition = partition.is_divided().then_some(partition);
         let layout = Layout { partition, ..layout };
-        boundary::place(problem.domain, problem.spacing, layout, settings)
+        boundary::place(problem.domain, problem.spacing, layout, settings, self.ranks)
     }
 
     /// The query of the faces of the domain and its regions.

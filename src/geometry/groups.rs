@@ -1,15 +1,36 @@
 //! Helpers for the lists that name boundary groups and regions: merging equal names, dropping
 //! unused ones, and renumbering the references to them.
+//!
+//! Two names are equal if they differ only in Unicode normalisation, as an `ä` does from an `a` with a combining
+//! diaeresis. The first spelling is the one that is kept.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
+/// The spelling that all equal names share.
+pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
+pub(crate) fn are_equal(a: &str, b: &str) -> bool {
+    a == b || canonical(a) == canonical(b)
+}
+
+/// The place of `name` among the `names`.
+pub(crate) fn place_of(name: &str, names: &[String]) -> Option<usize> {
+    let name = canonical(name);
+    names.iter().position(|own| canonical(own) == name)
+}
 
 /// For each of `names` its index among the distinct names, and those in order of first appearance.
 pub(crate) fn merge_equal(names: Vec<String>) -> (Vec<u32>, Vec<String>) {
     let mut distinct = Vec::new();
     let mut places = HashMap::new();
-    let place = |name| {
-        *places.entry(name).or_insert_with_key(|name: &String| {
-            distinct.push(name.clone());
+    let place = |name: String| {
+        *places.entry(canonical(&name).into_owned()).or_insert_with(|| {
+            distinct.push(name);
             distinct.len() as u32 - 1
         })
     };

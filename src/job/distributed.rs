@@ -18,8 +18,8 @@ use crate::distributed::{Exchange, Ranks};
 use crate::files::write::{PieceSet, piece_into_arrays};
 use crate::files::{Batch, PieceFile};
 use crate::fill::unshareable;
-use crate::util::memory;
 use crate::util::wording::counted;
+use crate::util::{memory, parallel};
 
 /// Takes the place of a job that this rank cannot start, so that the others in `world` do not wait for it.
 pub fn give_up(world: &dyn Exchange, reason: &str) {
@@ -33,7 +33,7 @@ impl Job {
         if const { !cfg!(feature = "distributed-jobs") } {
             return Err(Error::wrong_call("this build lacks the feature `distributed-jobs`"));
         }
-        let ranks = &Ranks::new(world);
+        let (ranks, _limit) = (&Ranks::new(world), parallel::limit(self.threads));
         ranks.together(|| {
             self.validate()?;
             self.validate_distributed()?;

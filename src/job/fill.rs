@@ -12,6 +12,7 @@ use super::problem::Problem;
 use super::{Job, outputs, report};
 use crate::files::write::into_arrays;
 use crate::files::{Batch, Colour, NodeFile, NodeFormat, Picture};
+use crate::geometry::groups::{are_equal, place_of};
 use crate::nodes::Parts;
 use crate::util::wording::counted;
 use crate::{Fill, NodeSet, Progress, Report, Warning};
@@ -124,7 +125,7 @@ fn validate(job: &Job, host: &dyn Host) -> Result<(), Error> {
 /// Shows the `host` the nodes, and their warnings.
 pub(super) fn review<const D: usize>(job: &Job, nodes: &NodeSet<D>, host: &dyn Host) {
     host.inspect(nodes.positions().as_flattened(), &|node| nodes.kind(node));
-    let is_option = |name: &String| job.group.iter().any(|(own, _)| own == name);
+    let is_option = |name: &String| job.group.iter().any(|(own, _)| are_equal(own, name));
     let mut warnings = nodes.report().warnings.clone();
     warnings.retain(|warning| !matches!(warning, Warning::EmptyGroup { name } if is_option(name)));
     host.warn_of(&warnings);
@@ -132,7 +133,7 @@ pub(super) fn review<const D: usize>(job: &Job, nodes: &NodeSet<D>, host: &dyn H
 }
 
 fn warn_of_empty_groups(job: &Job, with_nodes: &[String], host: &dyn Host) {
-    for (name, _) in job.group.iter().filter(|(name, _)| !with_nodes.contains(name)) {
+    for (name, _) in job.group.iter().filter(|(name, _)| place_of(name, with_nodes).is_none()) {
         host.warn(Message::with_options("--group ") + name + ": no boundary node is in it");
     }
 }

@@ -1,12 +1,12 @@
-//! One typed description of a job, which every front end (the command, Python) fills in and runs.
+//! One typed description of a job, which every front end (the command, Python, C) fills in and runs.
 //!
 //! A [`Job`] is a [`Task`] and the values of its options: the domain, the spacing, how to place the nodes,
 //! and the files to write. The module `options` declares each option once. A front end lists them with
 //! [`Task::options`], passes what its user gave to [`Job::set`], and calls [`Job::run`] with a [`Host`] for
 //! warnings and progress. It gets an [`Outcome`], or an [`Error`] whose [`ErrorKind`] says what went wrong.
 //!
-//! **This is no part of the library's API.** It is public only because the Python package is another
-//! crate, and it changes with that package.
+//! **This is no part of the library's API.** It is public only because the Python package and the C interface
+//! are other crates, and it changes with those.
 
 #![allow(missing_docs, missing_debug_implementations)]
 
@@ -23,6 +23,7 @@ mod fill;
 mod function;
 mod groups;
 mod host;
+mod launch;
 mod loader;
 mod message;
 mod options;
@@ -40,7 +41,7 @@ mod value;
 
 pub use crate::files::arrays::{Elements, NamedArray};
 pub use crate::files::read::cad::set_gmsh_fallback;
-pub use crate::files::read::{MeshArrays, read_arrays};
+pub use crate::files::read::{MeshArrays, names_of_groups, read_arrays};
 pub use crate::util::fibers;
 pub use crate::util::memory::room_for_mappings;
 pub use crate::util::thread_pool::STACK_BYTES;
@@ -53,6 +54,7 @@ pub use edit::Transform;
 pub use error::{Error, ErrorKind};
 pub use function::{Condition, Function, Projection};
 pub use host::{Host, Meter, Outcome};
+pub use launch::Launch;
 use loader::Loader;
 pub use message::Message;
 pub use options::Job;
@@ -66,6 +68,12 @@ pub use value::{Value, ValueKind};
 
 use crate::distributed::Ranks;
 use crate::files::{NodeFormat, PICTURE_EXTENSIONS};
+use crate::util::parallel;
+
+/// Fails unless the process can have so many more `bytes`.
+pub fn afford(bytes: u64) -> Result<(), Error> {
+    Ok(crate::util::memory::check(bytes).map_err(crate::Error::from)?)
+}
 
 /// What a job does. Each is a subcommand, and a function in Python.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +104,7 @@ impl Job {
     pub fn run(&self, host: &dyn Host) -> Result<Outcome, Error> {
         self.validate()?;
         self.files().validate()?;
-        let ranks = Ranks::default();
+        let (ranks, _limit) = (Ranks::default(), parallel::limit(self.threads));
         let loader = Loader::of(self, host, &ranks);
         let domain = self.load_domain(loader)?;
         in_dimension!(domain.dimension, D => {

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use super::shortening::shorten;
 use super::{Kind, NONE, NodeSet};
 use crate::geometry::batch::BATCH_POINTS;
+use crate::geometry::groups::place_of;
 use crate::geometry::vector::add_scaled;
 use crate::kd_tree::KdTree;
 use crate::util::{memory, parallel};
@@ -168,7 +169,7 @@ impl<const D: usize> NodeSet<D> {
 
 /// For each of `names`, whether it is among `chosen`. No choice means all.
 fn wanted_groups(names: &[String], chosen: Option<&[String]>) -> Result<Vec<bool>, Error> {
-    let mut unknown = chosen.into_iter().flatten().filter(|name| !names.contains(name));
+    let mut unknown = chosen.into_iter().flatten().filter(|name| place_of(name, names).is_none());
     if let Some(name) = unknown.next() {
         const LISTED: usize = 20;
         let listed: Vec<_> = names.iter().take(LISTED).map(|name| format!("{name:?}")).collect();
@@ -179,7 +180,10 @@ fn wanted_groups(names: &[String], chosen: Option<&[String]>) -> Result<Vec<bool
         );
         return Err(Error::option("ghosts", reason));
     }
-    Ok(names.iter().map(|name| chosen.is_none_or(|chosen| chosen.contains(name))).collect())
+    Ok(names
+        .iter()
+        .map(|name| chosen.is_none_or(|chosen| place_of(name, chosen).is_some()))
+        .collect())
 }
 
 fn append_copies<T: Copy>(column: &mut Vec<T>, nodes: &[usize]) {

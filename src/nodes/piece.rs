@@ -31,6 +31,9 @@ pub(crate) struct Links {
     /// Whether any piece has ghosts.
     #[cfg_attr(not(feature = "files"), expect(dead_code))]
     pub(crate) has_ghosts: bool,
+    /// Whether the fill had existing nodes.
+    #[cfg_attr(not(feature = "files"), expect(dead_code))]
+    pub(crate) has_sources: bool,
 }
 
 impl Links {

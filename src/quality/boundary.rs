@@ -9,6 +9,7 @@ use crate::boundary::lips;
 use crate::boundary::query::Boundary;
 use crate::fill::Monitor;
 use crate::geometry::CheckedSpacing;
+use crate::geometry::groups::place_of;
 use crate::geometry::surface::{Foot, Role, precision_of};
 use crate::geometry::vector::{dot, unit};
 use crate::util::parallel;
@@ -140,7 +141,7 @@ fn fault_of<const D: usize>(
         }
     }
     // A name that the domain does not know was given with options that the check lacks.
-    let group = boundary.group_names.iter().position(|name| Some(&name[..]) == claim.group)? as u32;
+    let group = place_of(claim.group?, &boundary.group_names)? as u32;
     let is_own = faces.iter().any(|face| boundary.group(face, point) == Some(group));
     (!is_own && !feet.iter().any(is_unclear)).then_some(BoundaryFault::Group)
 }

@@ -7,6 +7,7 @@ use super::cloud::PIECE;
 use super::probes::Probes;
 use super::sampling::Sample;
 use crate::boundary::{self, Layout, Settings};
+use crate::distributed::Ranks;
 use crate::fill::coverage::holes::{Buffers, Finding, Goal, Hole, HoleSearch, Query};
 use crate::util::parallel;
 use crate::util::simd::Lanes;
@@ -54,8 +55,13 @@ impl<const D: usize> LargestHoles<D> {
     pub(super) fn on_surface(probes: &Probes<'_, D>) -> Result<Self, Error> {
         let Probes { cloud, domain, spacing, threads, .. } = *probes;
         let settings = Settings::for_samples(1, threads, DEFAULT_MAX_NODES);
-        let samples =
-            boundary::place(domain, spacing.times(SURFACE_STEP), Layout::PLAIN, settings)?;
+        let samples = boundary::place(
+            domain,
+            spacing.times(SURFACE_STEP),
+            Layout::PLAIN,
+            settings,
+            &Ranks::default(),
+        )?;
         let (mut gaps, mut for_nodes) = (Vec::new(), Vec::new());
         for (&centre, step) in samples.positions.iter().zip(samples.spacings) {
             if let Some((radius, h)) = cloud.nearest(centre) {

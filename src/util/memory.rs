@@ -19,12 +19,41 @@ pub(crate) fn check(needed: u64) -> Result<(), Shortage> {
     if needed <= TRIFLE { Ok(()) } else { require(needed) }
 }
 
-/// Fails unless the machine has `needed` more bytes for all its processes together.
-pub(crate) fn check_machine(needed: u64) -> Result<(), Shortage> {
-    match (needed > TRIFLE).then(|| on_machine(Path::new("/"))).flatten() {
-        Some(free) if free < needed => Err(Shortage { needed, available: Some(free) }),
-        _ => Ok(()),
+/// How many processes of a job draw on each limit that this one shares.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sharing {
+    pub(crate) on_machine: usize,
+    /// By the [identity](own_groups) of each control group.
+    pub(crate) in_groups: Vec<(u64, usize)>,
+}
+
+impl Sharing {
+    /// Fails unless each of those processes can have `needed` more bytes.
+    pub(crate) fn check(&self, needed: u64) -> Result<(), Shortage> {
+        check(needed)?;
+        self.check_under(Path::new("/"), needed)
     }
+
+    fn check_under(&self, root: &Path, each: u64) -> Result<(), Shortage> {
+        if self.on_machine < 2 || each.saturating_mul(self.on_machine as u64) <= TRIFLE {
+            return Ok(());
+        }
+        let members =
+            |identity| self.in_groups.iter().find(|own| own.0 == identity).map_or(1, |own| own.1);
+        let groups = groups(root).into_iter().map(|(identity, left)| (members(identity), left));
+        for (count, left) in groups.chain(on_machine(root).map(|left| (self.on_machine, left))) {
+            let needed = each.saturating_mul(count as u64);
+            if needed > left {
+                return Err(Shortage { needed, available: Some(left) });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For each control group that limits this process, a number that it has for all processes on the machine.
+pub(crate) fn own_groups() -> Vec<u64> {
+    groups(Path::new("/")).into_iter().map(|(identity, _)| identity).collect()
 }
 
 /// The most memory that this process has held, if the system tells.
@@ -54,10 +83,25 @@ pub(crate) fn require(needed: u64) -> Result<(), Shortage> {
 /// The least that Linux leaves this process: on the machine, under its resource limits, and in its
 /// control groups. `root` holds `proc` and `sys`.
 fn available(root: &Path) -> Option<u64> {
+    let groups = groups(root).into_iter().map(|(_, left)| left);
+    groups.chain(under_ulimit(root)).chain(on_machine(root)).min()
+}
+
+/// The identity of each group with a limit that this process is in or below, and what is left in it.
+fn groups(root: &Path) -> Vec<(u64, u64)> {
     let proc = |name: &str| read_to_string(root.join("proc").join(name)).unwrap_or_default();
     let (memberships, mounts) = (proc("self/cgroup"), proc("self/mountinfo"));
-    let groups = [CGROUP_V1, CGROUP_V2].map(|tree| tree.available(root, &memberships, &mounts));
-    groups.into_iter().chain([under_ulimit(root), on_machine(root)]).flatten().min()
+    let of_tree = |tree: Hierarchy| tree.groups(root, &memberships, &mounts).unwrap_or_default();
+    [CGROUP_V1, CGROUP_V2].map(of_tree).concat()
+}
+
+/// The inode of a group's `directory`. Its path may be the same in two containers.
+fn identity(directory: &Path) -> u64 {
+    #[cfg(unix)]
+    let inode = |metadata: std::fs::Metadata| std::os::unix::fs::MetadataExt::ino(&metadata);
+    #[cfg(not(unix))]
+    let inode = |_| 0;
+    directory.metadata().map_or(0, inode)
 }
 
 /// What the limits on this process's address space and its data leave, if it has any.
@@ -110,15 +154,16 @@ struct Mount {
 }
 
 impl Hierarchy {
-    /// The least that is left in the process's own group or in any above it.
-    fn available(&self, root: &Path, memberships: &str, mounts: &str) -> Option<u64> {
+    /// As [`groups`], in this hierarchy.
+    fn groups(&self, root: &Path, memberships: &str, mounts: &str) -> Option<Vec<(u64, u64)>> {
         let own = Path::new(self.own_group(memberships).unwrap_or("/"));
         let usual = Mount { group: "/".into(), directory: self.usual_mount.into() };
         let mut mounts = mounts.lines().filter_map(|line| self.mount(line));
         let mount = mounts.find(|mount| own.starts_with(&mount.group)).unwrap_or(usual);
         let top = root.join(mount.directory.strip_prefix("/").ok()?);
         let groups = own.strip_prefix(&mount.group).ok()?.ancestors();
-        groups.filter_map(|group| self.left_in(&top.join(group))).min()
+        let limited = |group: PathBuf| Some((identity(&group), self.left_in(&group)?));
+        Some(groups.map(|group| top.join(group)).filter_map(limited).collect())
     }
 
     fn own_group<'a>(&self, memberships: &'a str) -> Option<&'a str> {
@@ -167,16 +212,46 @@ mod tests {
         assert_eq!(check(TRIFLE + 1), Ok(()));
     }
 
-    /// What is available on a machine with 1,024,000 bytes free and these further files.
+    /// A machine with 1,024,000 bytes free and these further files.
     #[cfg(not(loom))]
-    fn available_with(files: &[(&str, &str)]) -> u64 {
+    fn root_with(files: &[(&str, &str)]) -> tempfile::TempDir {
         let root = tempfile::tempdir().unwrap();
         for (name, text) in [("proc/meminfo", "MemAvailable:   1000 kB\n")].iter().chain(files) {
             let path = root.path().join(name);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         }
-        available(root.path()).unwrap()
+        root
+    }
+
+    #[cfg(not(loom))]
+    fn available_with(files: &[(&str, &str)]) -> u64 {
+        available(root_with(files).path()).unwrap()
+    }
+
+    #[test]
+    #[cfg(all(unix, not(loom)))]
+    fn ranks_add_up_in_the_groups_that_they_share() {
+        const GB: u64 = 1_000_000_000;
+        let root = root_with(&[
+            ("proc/meminfo", "MemAvailable: 1000000000 kB\n"),
+            ("proc/self/cgroup", "0::/job/task\n"),
+            ("sys/fs/cgroup/job/memory.max", "8000000000\n"),
+            ("sys/fs/cgroup/job/task/memory.max", "3000000000\n"),
+        ]);
+        let job = identity(&root.path().join("sys/fs/cgroup/job"));
+        let short = |[on_machine, in_job]: [usize; 2], each| {
+            let sharing = Sharing { on_machine, in_groups: vec![(job, in_job)] };
+            sharing
+                .check_under(root.path(), each)
+                .err()
+                .map(|own| (own.needed, own.available.unwrap()))
+        };
+        assert_eq!(short([4, 4], 2 * GB), None);
+        assert_eq!(short([5, 5], 2 * GB), Some((10 * GB, 8 * GB)));
+        assert_eq!(short([5, 1], 2 * GB), None);
+        assert_eq!(short([2, 2], 4 * GB), Some((4 * GB, 3 * GB)));
+        assert_eq!(short([600, 1], 2 * GB), Some((1200 * GB, 1024 * GB)));
     }
 
     #[test]

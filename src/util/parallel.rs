@@ -12,7 +12,7 @@
 //! The generic functions are compiled for every caller in every dimension. So they erase its types at
 //! once, and use plain loops, which compile several times faster than chains of iterators.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -20,9 +20,27 @@ use std::thread;
 use super::thread_pool::{StepThreads, Task};
 use super::{fibers, serial};
 
-/// The number of threads that the machine runs at once.
+thread_local! {
+    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// The number of threads that the machine runs at once, or this thread's [`limit`] if that is less.
 pub(crate) fn available() -> usize {
-    thread::available_parallelism().map_or(1, usize::from)
+    thread::available_parallelism().map_or(1, usize::from).min(LIMIT.get())
+}
+
+/// While the result lives, steps that are not told a number of threads take at most these `threads`.
+#[cfg(all(feature = "cli", not(test)))]
+pub(crate) fn limit(threads: Option<usize>) -> impl Drop {
+    struct Outer(usize);
+
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            LIMIT.set(self.0);
+        }
+    }
+
+    Outer(LIMIT.replace(threads.unwrap_or(LIMIT.get())))
 }
 
 /// Runs `work` on each input, each on its own thread, the first on the caller's. Inputs for which the

@@ -116,7 +116,7 @@ fn an_archive_that_runs_out_of_room_gives_one_message() {
         env!("CARGO_BIN_EXE_nodefill")
     );
     for blocks in [0, 1, 8, 16, 20] {
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec {fill}");
+        let script = format!("ulimit -f {blocks}; exec {fill}");
         let mut shell = std::process::Command::new("sh");
         let output = shell.args(["-c", &script]).current_dir(here.path("")).output().unwrap();
         let printed = String::from_utf8(output.stderr).unwrap();

@@ -68,7 +68,10 @@ def check_hdf5(path: Path, arrays: Arrays) -> None:
         "types": np.choose(kind, [1, -1 - group, 0]).astype("int32"),
         "bmap": np.where(boundary, np.cumsum(boundary) - 1, -1).astype("int32"),
         "normals": arrays.get("normals", points)[boundary].T,
+        "kind": kind.astype("int32"),
     }
+    if "stencils" in arrays:
+        medusa["supports"] = arrays["stencils"].T
     with h5py.File(path) as file:
         count = file["domain"].attrs["N"]
         assert count == len(points) and count.dtype == np.int32 and count.shape == ()

@@ -197,3 +197,22 @@ fn when_one_rank_outgrows_its_node_store() {
 fn a_halo_without_stencils_has_the_nodes_nearby() {
     assert_plain_halos(&pieces(5, &|| Fill::new(unit(), patches(0.012, 3.0)).ghosts(true)));
 }
+
+#[test]
+fn each_rank_places_a_share_of_the_boundary() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    let plate = Cuboid::new([0.0; 3], [3.0, 3.0, 0.05]);
+    assert_same(&[3], &|| Fill::new(plate, 0.025).ghosts(true).periodic([0]).cells(8));
+    // The spacing is evaluated on a face only to place a node there.
+    let on_faces = |ranks| {
+        let calls = AtomicUsize::new(0);
+        let spacing = |[.., z]: [f64; 3]| {
+            calls.fetch_add(usize::from(z == 0.0), Relaxed);
+            0.025
+        };
+        pieces(ranks, &|| Fill::new(plate, spacing).boundary(true));
+        calls.into_inner()
+    };
+    assert!(on_faces(4) < 2 * on_faces(1));
+}

@@ -68,13 +68,13 @@ impl<const D: usize> Gauge<'_, D> {
         if !(step > 0.0 && step < 1.1 * self.h) {
             return Some(own);
         }
-        let (mut all, reach) = (vec![own], 0.4 * step);
+        let mut all = vec![own];
         for &axis in &basis_across(foot.normal)[..D - 1] {
-            let beside = [reach, -reach].map(|by| {
+            let beside = [0.4, -0.4, 0.8, -0.8].map(|share| share * step).map(|by| {
                 self.boundary.closest(
                     foot.sheet,
                     add_scaled(foot.point, by, axis),
-                    reach,
+                    by.abs(),
                     Some(foot),
                 )
             });

@@ -11,6 +11,7 @@ use super::context::Context;
 use super::graph::Graph;
 use super::query::{Boundary, Face};
 use super::{Settings, sampler, survey};
+use crate::distributed::Ranks;
 use crate::geometry::partition::Partition;
 use crate::geometry::vector::{add_scaled, dot, lesser, unit, without};
 use crate::geometry::{CheckedSpacing, Period};
@@ -165,8 +166,15 @@ fn sample<const D: usize>(
     seeks_details: bool,
 ) -> Result<Vec<Face<D>>, Error> {
     let (boundary, samples) = (context.boundary, survey::run(context)?.samples);
-    let nodes =
-        sampler::place(context, &Graph::new(context, &samples, &[])?, &samples, &[], &[])?.nodes;
+    let nodes = sampler::place(
+        context,
+        &Ranks::default(),
+        &Graph::new(context, &samples, &[])?,
+        &samples,
+        &[],
+        &[],
+    )?
+    .nodes;
     let mut faces = context.each(nodes.len(), 256, &|at, found| {
         let (node, first) = (&nodes[at], found.len());
         let inset = FLOOR * lesser(node.h, limit.at(node.point).unwrap_or(node.h));

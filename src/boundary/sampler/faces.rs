@@ -1,17 +1,19 @@
-//! Shares the faces among threads.
+//! Shares the faces among threads and ranks.
 //!
 //! Space is cut into blocks of a few thousand nodes, each with a front of its own that stays clear of
 //! its sides. A second round with other blocks closes the seams, and one last front the places where
-//! the seams of both cross. The blocks do not depend on the number of threads, so neither do the nodes.
+//! the seams of both cross. The blocks do not depend on the number of either, so neither do the nodes.
 
 use std::sync::atomic::AtomicUsize;
 
 use super::front::{Front, Shared, Start};
+use super::ranks::harvests;
 use super::room::{Nodes, Obstacles};
 use crate::Error;
 use crate::boundary::context::{BoundaryNode, Context};
 use crate::boundary::query::Footing;
 use crate::boundary::survey::Sample;
+use crate::distributed::Ranks;
 use crate::geometry::surface::Foot;
 use crate::geometry::{Cuboid, Period};
 use crate::util::sorting::sort_by;
@@ -35,6 +37,7 @@ struct Block<'a, const D: usize> {
 /// The nodes on the faces, in some lists. Fronts start from the `parents`, and then from the `samples`.
 pub(super) fn cover<const D: usize>(
     context: &Context<D>,
+    ranks: &Ranks,
     obstacles: &Obstacles<D>,
     on_curves: &Nodes<D>,
     mut parents: Vec<Start<D>>,
@@ -54,14 +57,15 @@ pub(super) fn cover<const D: usize>(
         );
         let earlier = lists.iter().chain([on_curves]).collect();
         let shared = Shared { context, obstacles, earlier, count };
-        let harvests = context.gather(blocks.len(), &|number| {
+        let bounds: Vec<_> = blocks.iter().map(|block| block.bounds).collect();
+        let harvests = harvests(context, ranks, &bounds, &|number| {
             let mut front = Front::new(&shared, blocks[number].bounds, lists.len() + number);
             front.advance(&blocks[number].parents)?;
             blocks[number].seeds.iter().try_for_each(|seed| front.sow(seed))?;
             if round == 0 {
                 sow_samples(context, &blocks[number].samples, &mut front)?;
             }
-            Ok(vec![front.harvest])
+            Ok(front.harvest)
         })?;
         (parents, seeds) = (Vec::new(), Vec::new());
         for mut harvest in harvests {

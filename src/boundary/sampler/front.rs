@@ -72,6 +72,13 @@ pub(super) struct Harvest<const D: usize> {
     pub(super) seeds: Vec<Start<D>>,
 }
 
+impl<const D: usize> Harvest<D> {
+    pub(super) fn new(Context { boundary, .. }: &Context<D>, block: Cuboid<D>) -> Self {
+        let nodes = Nodes::new(block.clipped(&boundary.bounds), boundary.period);
+        Self { nodes, parents: Vec::new(), seeds: Vec::new() }
+    }
+}
+
 pub(super) struct Front<'a, const D: usize> {
     shared: &'a Shared<'a, D>,
     /// Its nodes keep half their reach from the sides, and so are in the way of none beyond.
@@ -86,9 +93,7 @@ pub(super) struct Front<'a, const D: usize> {
 
 impl<'a, const D: usize> Front<'a, D> {
     pub(super) fn new(shared: &'a Shared<'a, D>, block: Cuboid<D>, number: usize) -> Self {
-        let Context { boundary, settings, .. } = shared.context;
-        let nodes = Nodes::new(block.clipped(&boundary.bounds), boundary.period);
-        let harvest = Harvest { nodes, parents: Vec::new(), seeds: Vec::new() };
+        let (harvest, settings) = (Harvest::new(shared.context, block), shared.context.settings);
         let random = Xoshiro256PlusPlus::seed_from_u64(settings.seed ^ (number as u64) << 40);
         let (waiting, near, rooms) = Default::default();
         Self { shared, block, harvest, waiting, random, near, rooms }

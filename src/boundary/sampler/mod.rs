@@ -4,6 +4,7 @@
 mod faces;
 mod front;
 mod groups;
+mod ranks;
 mod room;
 
 use std::iter::once;
@@ -15,6 +16,7 @@ use room::{LEAST, Nodes, Obstacles, Room};
 use super::context::{BoundaryNode, Context};
 use super::graph::Graph;
 use super::survey::Sample;
+use crate::distributed::Ranks;
 use crate::util::{pages, parallel};
 use crate::{Ball, Error, Warning};
 
@@ -35,6 +37,7 @@ pub(super) struct Placed<const D: usize> {
 /// The user's nodes are the `given` ones that the `graph` was built with, and the `fixed` ones.
 pub(super) fn place<const D: usize>(
     context: &Context<D>,
+    ranks: &Ranks,
     graph: &Graph<D>,
     samples: &[Sample<D>],
     given: &[[f64; D]],
@@ -83,7 +86,15 @@ pub(super) fn place<const D: usize>(
         parents.extend(Start::all_of(context, site));
     }
 
-    let lists = faces::cover(context, &obstacles, &first, parents, samples)?;
+    if ranks.count() > 1 {
+        // Each takes the others' nodes on trust from here on.
+        let points = samples.iter().map(|sample| (sample.foot.point, sample.step));
+        let points = points.chain(parents.iter().map(|start| (start.node.point, start.node.step)));
+        let bits: Vec<_> =
+            points.map(|(point, step)| (point.map(f64::to_bits), step.to_bits())).collect();
+        ranks.require_alike(bits, "its domain, spacing or arithmetic differs from that")?;
+    }
+    let lists = faces::cover(context, ranks, &obstacles, &first, parents, samples)?;
     let is_served = |ball: Ball<D>| {
         once(&first).chain(&lists).any(|list| list.any(ball, &mut |old| old.is_two_sided()))
     };

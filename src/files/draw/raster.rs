@@ -10,12 +10,19 @@ use super::drawing::{
     Stroke, Text,
 };
 use super::rgb::Rgb;
+use crate::util::memory;
 
 /// The width of a PNG in pixels, unless another is asked for. The font is sharpest at this one.
 pub(super) const DEFAULT_PIXELS: usize = 1800;
 
+/// The memory for a pixel: as a colour and as bytes, or as bytes and compressed.
+const PIXEL_BYTES: u64 = 7;
+
 pub(super) fn write(drawing: &Drawing, pixels: usize, out: &mut dyn Write) -> io::Result<()> {
-    let mut image = Raster::new(drawing.height, pixels as f32 / PAGE_WIDTH, Rgb::PAPER);
+    let density = pixels as f32 / PAGE_WIDTH;
+    let bytes = pixels as u64 * (drawing.height * density) as u64 * PIXEL_BYTES;
+    memory::check(bytes).map_err(crate::Error::from).map_err(io::Error::other)?;
+    let mut image = Raster::new(drawing.height, density, Rgb::PAPER);
     for mark in &drawing.marks {
         match mark {
             Mark::Dots(dots) => dots.iter().for_each(|dot| image.dot(dot, |_| dot.colour)),
@@ -27,7 +34,8 @@ pub(super) fn write(drawing: &Drawing, pixels: usize, out: &mut dyn Write) -> io
     }
     let mut encoder = png::Encoder::new(out, image.columns as u32, image.rows as u32);
     encoder.set_color(png::ColorType::Rgb);
-    let bytes: Vec<u8> = image.pixels.iter().flat_map(|pixel| pixel.0).collect();
+    let mut bytes = Vec::with_capacity(3 * image.pixels.len());
+    bytes.extend(image.pixels.into_iter().flat_map(|pixel| pixel.0));
     let written = encoder.write_header().and_then(|mut writer| {
         writer.write_image_data(&bytes)?;
         writer.finish()

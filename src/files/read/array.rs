@@ -34,6 +34,23 @@ impl Array {
         if let Self::Numbers { width, .. } = self { *width } else { 1 }
     }
 
+    pub(super) fn shaped(self, name: &str, rows: usize, width: usize) -> Result<Self, Error> {
+        let (found_rows, found_width) = (self.rows(), self.width());
+        if (found_rows, found_width) == (rows, width) {
+            return Ok(self);
+        }
+        Err(Error::content(format!(
+            "`{name}` is {found_rows} by {found_width}, but the positions need {rows} by {width}"
+        )))
+    }
+
+    pub(super) fn numbers(self, name: &str) -> Result<Vec<f64>, Error> {
+        match self {
+            Self::Numbers { values, .. } => Ok(values),
+            Self::Strings(_) => Err(Error::content(format!("`{name}` is text, not numbers"))),
+        }
+    }
+
     /// The group of each row, and the names of the groups. A row gives a name, or a number that is
     /// negative for none and may be among the `names`.
     pub(super) fn groups(

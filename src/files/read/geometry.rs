@@ -32,6 +32,16 @@ impl Geometry {
         }
     }
 
+    pub(super) fn with_warning(mut self, warning: Option<Warning>) -> Self {
+        match &mut self {
+            Self::Polygon(polygon) => polygon.warn(warning),
+            Self::Mesh(mesh) => mesh.warn(warning),
+            Self::Open(surface) => surface.warnings.extend(warning),
+            Self::Curve(_) => {}
+        }
+        self
+    }
+
     /// What its user should know: the warnings of the polygon or the mesh, and that a group name
     /// has bytes which were not UTF-8.
     ///
@@ -45,7 +55,7 @@ impl Geometry {
         let (own, names) = match self {
             Self::Polygon(polygon) => (polygon.warnings(), polygon.group_names()),
             Self::Mesh(mesh) => (mesh.warnings(), mesh.group_names()),
-            Self::Open(surface) => (&[][..], surface.group_names()),
+            Self::Open(surface) => (&surface.warnings[..], surface.group_names()),
             Self::Curve(_) => return Vec::new(),
         };
         let name = names.iter().find(|name| has_escaped_byte(name)).cloned();

@@ -54,8 +54,7 @@ impl MeshArrays {
         if let Some(groups) = &self.groups {
             dataset.cell_data.append("group", Array::of_elements(groups.clone(), None))?;
         }
-        dataset.group_names = self.group_names.clone();
-        let file = MeshFile::Cells(super::mesh::vtk::of_dataset(dataset)?);
+        let file = MeshFile::Cells(super::mesh::vtk::of_dataset(dataset, &self.group_names)?);
         Ok(Mesh { file, path: None, flat_is_planar: self.flat_is_planar })
     }
 }

@@ -43,6 +43,8 @@ pub use regions::{RegionFile, Regions};
 use table::Purpose;
 pub use table::Table;
 #[cfg(all(feature = "cli", not(test)))]
+pub use vtk::names_of_groups;
+#[cfg(all(feature = "cli", not(test)))]
 pub(crate) use {in_memory::polygon_of_rings, regions::no_regions};
 
 /// The extensions that [`read_geometry`] knows.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::limits::afford;
 use crate::files::Error;
+use crate::geometry::groups::canonical;
 
 /// The memory that a name takes on its way to the domain, beside its letters.
 const NAME_BYTES: usize = 400;
@@ -17,7 +18,8 @@ pub(super) struct Names {
 
 impl Names {
     pub(super) fn number(&mut self, name: &str) -> Result<u32, Error> {
-        if let Some(&number) = self.numbers.get(name) {
+        let key = canonical(name);
+        if let Some(&number) = self.numbers.get(&*key) {
             return Ok(number);
         }
         let number = self.list.len();
@@ -25,7 +27,7 @@ impl Names {
             afford(number, NAME_BYTES + 4 * name.len().min(NAME_BYTES))?;
         }
         self.list.push(name.to_owned());
-        self.numbers.insert(name.to_owned(), number as u32);
+        self.numbers.insert(key.into_owned(), number as u32);
         Ok(number as u32)
     }
 }

@@ -61,3 +61,8 @@ impl Scalar {
 pub(super) fn whole(value: f64) -> Option<u32> {
     (f64::from(value as u32) == value).then_some(value as u32)
 }
+
+/// The first `count` bits of the `bytes`, from the highest of each.
+pub(super) fn bits(bytes: &[f64], count: usize) -> Vec<f64> {
+    (0..count).map(|at| f64::from(bytes[at / 8] as u8 >> (7 - at % 8) & 1)).collect()
+}

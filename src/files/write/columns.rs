@@ -34,8 +34,8 @@ pub(super) struct NodeColumns<'a> {
     other_stencils: &'a Stencils,
     pub(super) period: Option<&'a [f64]>,
     pub(super) weights: Option<&'a dyn Weights>,
-    /// Empty without existing nodes.
-    sources: &'a [u32],
+    /// Present with existing nodes.
+    sources: Option<&'a [u32]>,
     pub(super) has_interfaces: bool,
     pub(super) has_ghosts: bool,
     /// Present if the nodes are one rank's piece. Files then have ids in place of the nodes' numbers.
@@ -97,7 +97,7 @@ impl<'a> NodeColumns<'a> {
             other_stencils: &nodes.other_stencils,
             period: nodes.period.is_some().then_some(&nodes.period.lengths),
             weights: nodes.quadrature().map(|weights| weights as &dyn Weights),
-            sources: &nodes.sources,
+            sources: Some(&nodes.sources[..]).filter(|sources| !sources.is_empty()),
             has_interfaces: !nodes.region_names().is_empty()
                 || nodes.roles.as_ref().is_some_and(|roles| roles.has_interfaces),
             parts: nodes.parts(),
@@ -115,6 +115,7 @@ impl<'a> NodeColumns<'a> {
             stencils: links.stencils.as_ref(),
             other_stencils: &links.other_stencils,
             has_ghosts: links.has_ghosts,
+            sources: links.has_sources.then_some(&nodes.sources),
             links: Some(links),
             ..Self::new(nodes, fields)
         }
@@ -189,8 +190,9 @@ impl<'a> NodeColumns<'a> {
         }
         arrays.extend(self.parts.map(|parts| self.labels("part", |node| Some(parts.of(node)))));
         // A field may have this name too, as the source term of an equation does. It then takes the place.
-        if !self.sources.is_empty() && self.fields.iter().all(|field| field.name != "source") {
-            let sources = self.sources;
+        if let Some(sources) = self.sources
+            && self.fields.iter().all(|field| field.name != "source")
+        {
             arrays.push(self.labels("source", |node| {
                 (sources[node] != NONE).then_some(sources[node] as usize)
             }));
@@ -199,14 +201,20 @@ impl<'a> NodeColumns<'a> {
         arrays
     }
 
+    /// The stencils and those in other regions, each after the prefix of its arrays. A piece has the latter,
+    /// perhaps without a row, if any piece does.
+    pub(super) fn all_stencils(&self) -> impl Iterator<Item = (&'static str, &'a Stencils)> {
+        let others = Some(self.other_stencils)
+            .filter(|others| !others.nodes.is_empty() || self.links.is_some() && others.size > 0);
+        self.stencils.map(|own| ("", own)).into_iter().chain(others.map(|own| ("other_", own)))
+    }
+
     /// The period, the weights, the stencils, and the ranges and halos of parts or ranks.
     pub(super) fn links(&self) -> Vec<Array<'a>> {
         let mut arrays =
             Vec::from_iter(self.period.map(|lengths| Array::floats("period", lengths)));
         arrays.extend(self.weights.into_iter().flat_map(|weights| weights.arrays(self)));
-        let others = Some(self.other_stencils).filter(|others| !others.nodes.is_empty());
-        for (prefix, stencils) in [("", self.stencils), ("other_", others)] {
-            let Some(&Stencils { size, ref nodes, ref shifts }) = stencils else { continue };
+        for (prefix, &Stencils { size, ref nodes, ref shifts }) in self.all_stencils() {
             let members = self.references(&format!("{prefix}stencils"), nodes.len(), |at| {
                 Some(nodes[at] as usize)
             });

@@ -115,8 +115,8 @@ impl<const D: usize, T> Attempts<'_, D, T> {
             problem.monitor = problem.monitor.muted();
         }
         let range = self.estimate.spacing_range(&problem)?;
-        if !options.surface_only && self.estimate.exceeds(factor, limit) {
-            return Err(Error::TooManyNodes { estimate: Some(self.estimate.nodes(factor)), limit });
+        if !options.surface_only {
+            self.estimate.admit(&problem, factor, range, limit)?;
         }
         if purpose == FillPurpose::Final && problem.period.is_some() {
             let least = range.map_or(self.request.bounds.radius(), |range| range.least);

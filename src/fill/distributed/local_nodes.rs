@@ -244,6 +244,7 @@ impl<const D: usize> LocalNodes<D> {
             stencils: self.nodes.stencils.take(),
             other_stencils: std::mem::take(&mut self.nodes.other_stencils),
             has_ghosts: !self.nodes.ghost_links.is_empty(),
+            has_sources: !self.nodes.sources.is_empty(),
         };
         self.nodes.shift(&shift);
         Piece { nodes: self.nodes, links }

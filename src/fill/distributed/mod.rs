@@ -131,7 +131,7 @@ fn shared<const D: usize>(options: &Options<D>, ranks: &Ranks) -> Result<Options
         strategy: options.strategy,
         portable: options.portable,
         ranks: ranks.count(),
-        ranks_here: machine.ranks,
+        sharing: machine.memory,
         ..common
     })
 }

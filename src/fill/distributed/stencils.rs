@@ -38,6 +38,10 @@ pub(super) fn add<const D: usize>(
         let count = all.iter().map(|&(_, (_, count))| count as usize).sum();
         local.nodes.report.warnings.push(search.warning(point, count));
     }
+    // So all pieces have that array, or none.
+    if request.ranks.sum(local.nodes.other_stencils.nodes.len())? > 0 {
+        local.nodes.other_stencils.size = size;
+    }
     Ok(renumber(local))
 }
 

@@ -38,6 +38,9 @@ const NEARLY_CLOSED: f64 = 0.1;
 #[derive(Clone)]
 pub struct OpenSurface {
     mesh: Facets<3>,
+    /// Of the file that it was read from.
+    #[cfg(feature = "files")]
+    pub(crate) warnings: Vec<crate::Warning>,
     grouping: Grouping,
     curving: Option<Curving<3>>,
     features: OnceLock<Arc<Features<'static, 3>>>,
@@ -62,6 +65,8 @@ impl OpenSurface {
             }
         }
         Ok(Self {
+            #[cfg(feature = "files")]
+            warnings: Vec::new(),
             mesh,
             grouping: Grouping::new(given, sources),
             curving: None,

@@ -10,6 +10,7 @@ pub(crate) mod shares;
 
 use super::{NONE, NodeSet};
 use crate::Error;
+use crate::geometry::groups::place_of;
 use crate::geometry::vector::dot;
 
 /// The weights of a fill with [`quadrature`](crate::Fill::quadrature).
@@ -209,7 +210,7 @@ impl<const D: usize> NodeSet<D> {
             Over::Group(name) => ("group", name, self.group_names()),
             Over::Region(name) => ("region", name, self.region_names()),
         };
-        let number = names.iter().position(|own| own == name);
+        let number = place_of(name, names);
         number.map(|_| (weights, number)).ok_or_else(|| {
             Error::option(what, format!("there is no {name:?}; the nodes have {names:?}"))
         })

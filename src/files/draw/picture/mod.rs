@@ -15,6 +15,7 @@ use super::format::Format;
 use super::raster::DEFAULT_PIXELS;
 use crate::files::{Batch, Error};
 use crate::geometry::surface::RIM;
+use crate::util::memory;
 use crate::{Kind, NodeSet};
 use canvas::{Canvas, Nodes};
 pub use colouring::Colour;
@@ -106,6 +107,10 @@ impl<'a, const D: usize> Picture<'a, D> {
         let format = Format::of(path)?;
         let invalid = |error: crate::Error| Error::from(error).in_file(path);
         self.check().map_err(invalid)?;
+        // Which nodes are in view is found on a raster, which for a solid has depths.
+        let pixels = if format == Format::Png { self.width.pow(2) as u64 } else { 0 };
+        memory::check(pixels * if D == 3 { 12 } else { 1 })
+            .map_err(|short| invalid(short.into()))?;
         // Ghosts would hide a solid, so there they are drawn only when they are the subject.
         let ghosts = D != 3 || self.source == Source::Own(Colour::Kind);
         let is_ghost = |node| self.nodes.kind(node) == Kind::Ghost;

@@ -10,6 +10,7 @@ use crate::files::read::names::Names;
 use crate::files::{Error, Geometry};
 use crate::geometry::batch::keep_where;
 use crate::geometry::curved::Piece;
+use crate::geometry::groups::are_equal;
 use crate::geometry::{OpenSurface, TriangleMesh};
 
 /// The group of faces that their file puts in none.
@@ -130,11 +131,14 @@ impl Faces {
     /// Takes out the faces of the group `name`, which are flat.
     pub(super) fn take(&mut self, name: &str) -> Result<Self, Error> {
         let mut groups = self.by_group()?;
-        let Some(place) = groups.iter().position(|(own, _)| own == name) else {
+        let Some(place) = groups.iter().position(|(own, _)| are_equal(own, name)) else {
             return Err(no_such_group(name, groups.iter().map(|(own, _)| own)));
         };
-        let is_kept: Vec<_> =
-            self.faces.iter().map(|&(_, group)| self.names.list[group as usize] != name).collect();
+        let is_kept: Vec<_> = self
+            .faces
+            .iter()
+            .map(|&(_, group)| !are_equal(&self.names.list[group as usize], name))
+            .collect();
         keep_where(&mut self.faces, &is_kept);
         keep_where(&mut self.pieces, &is_kept);
         self.corners.truncate(self.faces.last().map_or(0, |(corners, _)| corners.end as usize));

@@ -6,6 +6,7 @@ mod cells;
 mod faces;
 mod flat;
 mod gmsh;
+mod hull;
 mod model;
 mod obj;
 mod off;
@@ -103,7 +104,8 @@ impl MeshFile {
             Self::Cells(cells)
                 if cells.dimension() == 2 && !(flat_is_planar && cells.is_planar()) =>
             {
-                cells.into_faces()?.into_surface()
+                let warning = cells.warning();
+                Ok(cells.into_faces()?.into_surface()?.with_warning(warning))
             }
             Self::Model(model) => model.whole(true),
             other => other.into_domain(),

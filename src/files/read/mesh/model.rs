@@ -9,6 +9,7 @@ use super::no_such_group;
 use crate::Warning;
 use crate::files::read::text::quoted;
 use crate::files::{Error, Geometry};
+use crate::geometry::groups::are_equal;
 
 /// Sides are known by their tags in the mesh.
 pub(in crate::files::read) struct Topology {
@@ -86,12 +87,12 @@ impl ModelMesh {
 
     /// The mesh of the sides in the group `name`. If the model has no bodies, they no longer bound the domain.
     pub(super) fn take(&mut self, name: &str) -> Result<CellMesh, Error> {
-        let cells = self.sides(&|own| own == name)?;
+        let cells = self.sides(&|own| are_equal(own, name))?;
         let Topology { sides, bodies, .. } = &mut self.topology;
         if cells.len() == 0 {
             return Err(no_such_group(name, sides.iter().map(|side| &side.1)));
         }
-        sides.retain(|side| !bodies.is_empty() || side.1 != name);
+        sides.retain(|side| !bodies.is_empty() || !are_equal(&side.1, name));
         Ok(cells)
     }
 

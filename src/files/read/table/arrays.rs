@@ -102,25 +102,6 @@ fn points(array: Array) -> Result<Table, Error> {
     }
 }
 
-impl Array {
-    pub(super) fn shaped(self, name: &str, rows: usize, width: usize) -> Result<Self, Error> {
-        let (found_rows, found_width) = (self.rows(), self.width());
-        if (found_rows, found_width) == (rows, width) {
-            return Ok(self);
-        }
-        Err(Error::content(format!(
-            "`{name}` is {found_rows} by {found_width}, but the positions need {rows} by {width}"
-        )))
-    }
-
-    pub(super) fn numbers(self, name: &str) -> Result<Vec<f64>, Error> {
-        match self {
-            Self::Numbers { values, .. } => Ok(values),
-            Self::Strings(_) => Err(Error::content(format!("`{name}` is text, not numbers"))),
-        }
-    }
-}
-
 const FINITE: &str = "a finite number";
 
 fn finite(value: &f64) -> Option<f64> {

@@ -4,8 +4,9 @@ use super::{Purpose, SPACE, Table, arrays, resized, used_axes};
 use crate::files::Error;
 use crate::files::read::array::Array;
 use crate::files::read::limits::{MAX_TABLE_BYTES, afford};
-use crate::files::read::vtk::dataset::{Attributes, Dataset};
+use crate::files::read::vtk::dataset::{Attributes, Dataset, EMPTY};
 use crate::files::read::vtk::{self, Portion};
+use crate::geometry::batch::keep_where;
 
 pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
     let portion =
@@ -18,10 +19,16 @@ pub(super) fn parse(bytes: &[u8], purpose: Purpose) -> Result<Table, Error> {
         if ["h", "spacing"].iter().any(|name| dataset.cell_data.has(name)) {
             afford(dataset.cells.len(), size_of::<[f64; SPACE]>())?;
             dataset.points = dataset.cells.iter().map(|cell| dataset.centre(cell)).collect();
+            dataset.are_shown = dataset.cells.iter().map(|cell| cell.kind != EMPTY).collect();
             dataset.point_data = std::mem::take(&mut dataset.cell_data);
         }
     }
-    let Dataset { points, point_data: mut data, group_names, region_names, .. } = dataset;
+    let Dataset { mut points, point_data: mut data, are_shown, fields, region_names, .. } = dataset;
+    if are_shown.contains(&false) {
+        keep_where(&mut points, &are_shown);
+        data.keep_rows(&are_shown);
+    }
+    let group_names = vtk::names_of_groups(&fields, &vtk::used_in(data.get("group")), true);
     let (values, width) = with_further_axes(points.into_flattened(), "x", &mut data)?;
     let dimension = used_axes(&values, width);
     let positions = Array::Numbers { width: dimension, values: resized(&values, width, dimension) };

@@ -4,6 +4,7 @@
 pub(super) mod dataset;
 mod document;
 mod encoding;
+mod fields;
 mod grid;
 mod legacy;
 mod xml;
@@ -11,6 +12,8 @@ mod xml;
 use super::limits::Allowance;
 use crate::files::Error;
 use dataset::Dataset;
+pub use fields::names_of_groups;
+pub(super) use fields::used_in;
 
 /// The part of a file that is unpacked, beside its points.
 #[derive(Clone, Copy, PartialEq)]

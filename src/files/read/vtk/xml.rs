@@ -2,24 +2,16 @@
 //! encoding.
 
 use super::Portion;
-use super::dataset::{self, Attributes, Dataset, POLYHEDRON, runs};
+use super::dataset::{Attributes, Dataset, GHOSTS, POLY_DATA, POLYHEDRON, runs};
 use super::document::{Document, XmlElement, XmlPiece};
 use super::encoding::{Compressor, Encoded, Packing};
 use crate::files::Error;
 use crate::files::read::array::{Array, STRING_SIZE};
 use crate::files::read::limits::{Allowance, push};
-use crate::files::read::scalar::{Scalar, whole};
+use crate::files::read::scalar::{Scalar, bits, whole};
 use crate::files::read::text::{Text, number, quoted, with_bytes_escaped};
 use crate::files::write::{GROUP_ATTRIBUTE, REGION_ATTRIBUTE};
 use crate::util::wording::counted;
-
-/// The lists of cells in polygonal data, in the order of the cell data.
-const POLY_DATA: [(&str, u8); 4] = [
-    ("Verts", dataset::POLY_VERTEX),
-    ("Lines", dataset::POLY_LINE),
-    ("Polys", dataset::POLYGON),
-    ("Strips", dataset::STRIP),
-];
 
 pub(super) fn parse(
     bytes: &[u8],
@@ -99,22 +91,28 @@ impl XmlReader<'_> {
             return Err(self.text.error(array.onward, "points must have 3 components each"));
         }
         self.dataset.start_piece(&coordinates, width).map_err(self.at(array))?;
-        let (mut section, mut rows) = ("PointData", coordinates.len() / width);
+        let (points, before) = (coordinates.len() / width, self.dataset.cells.len());
         if portion == Portion::Cells {
-            let before = self.dataset.cells.len();
             self.cells(piece, "Cells", None)?;
             POLY_DATA.iter().try_for_each(|&(list, kind)| self.cells(piece, list, Some(kind)))?;
-            (section, rows) = ("CellData", self.dataset.cells.len() - before);
         }
-        for array in piece.arrays.iter().filter(|array| array.parent == section) {
-            if portion == Portion::AllPointData || Attributes::is_used(array.name()) {
-                let (values, place) = (self.attribute(array, rows)?, self.at(array));
-                let Dataset { point_data, cell_data, .. } = &mut self.dataset;
-                let data = if portion == Portion::Cells { cell_data } else { point_data };
-                data.append(array.name(), values).map_err(place)?;
-            }
+        for array in &piece.arrays {
+            let name = array.name();
+            let rows = match (array.parent, portion) {
+                ("PointData", Portion::AllPointData) => points,
+                ("PointData", Portion::PointData) if Attributes::is_used(name) => points,
+                ("PointData", Portion::Cells) if GHOSTS.contains(&name) => points,
+                ("CellData", Portion::Cells) if Attributes::is_used(name) => {
+                    self.dataset.cells.len() - before
+                }
+                _ => continue,
+            };
+            let (values, place) = (self.attribute(array, rows)?, self.at(array));
+            let Dataset { point_data, cell_data, .. } = &mut self.dataset;
+            let data = if array.parent == "CellData" { cell_data } else { point_data };
+            data.append(name, values).map_err(place)?;
         }
-        Ok(())
+        self.dataset.end_piece().map_err(self.at(&piece.element))
     }
 
     /// Adds the cells of one `list`, which are all of one `kind` unless they have types.
@@ -216,7 +214,16 @@ impl XmlReader<'_> {
     }
 
     fn numbers(&mut self, array: &XmlElement<'_>, count: Option<usize>) -> Result<Vec<f64>, Error> {
-        self.values(array, self.scalar(array)?, count)
+        let is_text = array.attribute("format").is_none_or(|format| format == "ascii");
+        match (array.attribute("type"), count) {
+            (Some("Bit"), _) if is_text => self.values(array, Scalar::BYTE, count),
+            (Some("Bit"), Some(count)) => {
+                let bytes = self.values(array, Scalar::BYTE, Some(count.div_ceil(8)))?;
+                self.allowance.spend(count).map_err(self.at(array))?;
+                Ok(bits(&bytes, count))
+            }
+            _ => self.values(array, self.scalar(array)?, count),
+        }
     }
 
     /// The values of `array`, which must be as many as `count`, if that is known.

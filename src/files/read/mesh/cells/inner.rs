@@ -6,6 +6,7 @@ use super::{CellMesh, is_flat, outline};
 use crate::Warning;
 use crate::files::read::mesh::no_such_group;
 use crate::files::{Error, Geometry};
+use crate::geometry::groups::{are_equal, place_of};
 
 impl CellMesh {
     /// The mesh of the sides in the group `name`. They no longer bound the domain.
@@ -18,8 +19,11 @@ impl CellMesh {
                 .filter(|_| cell.kind.figure.dimension() == dimension)
                 .map(|group| &self.names[group as usize])
         };
-        let is_own: Vec<_> =
-            self.cells.iter().map(|cell| group_of(cell).is_some_and(|own| own == name)).collect();
+        let is_own: Vec<_> = self
+            .cells
+            .iter()
+            .map(|cell| group_of(cell).is_some_and(|own| are_equal(own, name)))
+            .collect();
         let runs: Vec<_> =
             (0..self.len()).filter(|&cell| is_own[cell]).map(|cell| cell..cell + 1).collect();
         if runs.is_empty() {
@@ -51,7 +55,7 @@ impl CellMesh {
         let mut names = Vec::new();
         for group in sides::inner_groups(self, outer)? {
             let name = &self.names[group as usize];
-            if !self.taken.contains(name) && !names.contains(name) {
+            if place_of(name, &self.taken).is_none() && !names.contains(name) {
                 names.push(name.clone());
             }
         }

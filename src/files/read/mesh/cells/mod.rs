@@ -17,6 +17,7 @@ use std::collections::HashMap;
 pub(super) use figure::{CellType, Figure, Numbering};
 
 use super::faces::Faces;
+use crate::Warning;
 use crate::files::read::limits::{afford, push};
 use crate::files::{Error, Geometry};
 use crate::geometry::Cuboid;
@@ -29,7 +30,7 @@ use sides::CellSide;
 const FLAT: f64 = 1e-9;
 
 const PARTIAL: &str = "Gmsh saves only the elements of physical groups, if there are any: add one \
-                       for the whole domain, or use -save_all";
+                       for the whole domain, or use -save_all with -format msh41, since MSH 2.2 then loses the groups";
 
 /// Vertices and cells as a file lists them. A cell may be listed twice, and a vertex too.
 #[derive(Default)]
@@ -42,6 +43,8 @@ pub(in crate::files::read) struct CellMesh {
     /// Whether the file says that its model has a volume, and whether it may lack some of the model's cells.
     pub(super) is_of_solid: bool,
     pub(super) may_be_partial: bool,
+    /// The groups that the file names, but gives no cells.
+    pub(super) unused_names: Vec<String>,
     /// The groups that have been [taken](Self::take) as sheets.
     taken: Vec<String>,
     /// Whether the groups of the highest cells are regions, so that the sides between them get nodes.
@@ -133,13 +136,19 @@ impl CellMesh {
 
     pub(super) fn into_geometry(self) -> Result<Geometry, Error> {
         let Self { is_of_solid, may_be_partial, .. } = self;
-        match self.covered_or_enclosed() {
+        let warning = self.warning();
+        match self.covered_or_enclosed().map(|geometry| geometry.with_warning(warning)) {
             Ok(Geometry::Polygon(_)) if is_of_solid => {
                 Err(Error::content("the model is a solid, but its mesh is flat").advising(PARTIAL))
             }
             Err(error) if may_be_partial => Err(error.advising(PARTIAL)),
             outcome => outcome,
         }
+    }
+
+    pub(super) fn warning(&self) -> Option<Warning> {
+        let names = self.unused_names.clone();
+        (!names.is_empty()).then_some(Warning::UnusedNames { names })
     }
 
     fn covered_or_enclosed(mut self) -> Result<Geometry, Error> {

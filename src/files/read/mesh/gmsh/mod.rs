@@ -11,16 +11,56 @@ use super::MeshFile;
 use super::cells::CellMesh;
 use super::model::{ModelMesh, Topology};
 use crate::files::Error;
-use crate::files::read::limits::push;
+use crate::files::read::limits::{afford, push};
 use crate::files::read::scalar::Scalar;
 use crate::files::read::scanner::Scanner;
 use crate::files::read::text::with_bytes_escaped;
+use crate::geometry::Cuboid;
+use crate::geometry::vector::norm;
+use crate::kd_tree::KdTree;
 use elements::ElementType;
 use version4::Entities;
 
 const FORMAT: &str = "$MeshFormat";
 
+/// Gmsh appends a view to a file as another whole file, with the mesh again. That is only compared with the first.
 pub(super) fn parse(bytes: &[u8]) -> Result<MeshFile, Error> {
+    let starts_file = |&at: &usize| {
+        bytes[at] == b'$'
+            && bytes[at..].starts_with(FORMAT.as_bytes())
+            && bytes[..at].last().is_none_or(|&before| !before.is_ascii_graphic())
+    };
+    let ends = (0..bytes.len()).filter(starts_file).skip(1).chain([bytes.len()]);
+    let mut start = 0;
+    let mut parts = ends.map(|end| &bytes[std::mem::replace(&mut start, end)..end]).peekable();
+    let first = parse_part(parts.next().unwrap_or_default())?;
+    let (MeshFile::Cells(mesh), Some(_)) = (&first, parts.peek()) else { return Ok(first) };
+    afford(mesh.vertices.len(), 64)?;
+    let known = KdTree::with_threads(&mesh.vertices, 1)?;
+    // One part may be text and another binary.
+    let tolerance = 1e-9 * Cuboid::around(mesh.vertices.iter().copied()).radius();
+    let is_known = |&vertex: &[f64; 3]| {
+        known
+            .nearest(vertex)
+            .is_some_and(|found| found.distance() <= tolerance + 1e-14 * norm(vertex))
+    };
+    for (part, number) in parts.zip(2..) {
+        let within = |error: Error| error.within(&format!("from `{FORMAT}` number {number} on"));
+        match parse_part(part).map_err(within)? {
+            MeshFile::Cells(again)
+                if again.dimension() <= mesh.dimension() && again.vertices.iter().all(is_known) => {
+            }
+            _ => {
+                return Err(within(Error::content(
+                    "it has another mesh; save each in a file of its own",
+                )));
+            }
+        }
+    }
+    Ok(first)
+}
+
+fn parse_part(bytes: &[u8]) -> Result<MeshFile, Error> {
     let start = bytes.windows(FORMAT.len()).position(|word| word == FORMAT.as_bytes());
     let words = bytes[start.unwrap_or(bytes.len())..].split(u8::is_ascii_whitespace);
     let is_binary = words.filter(|word| !word.is_empty()).nth(2) == Some(b"1");
@@ -117,7 +157,14 @@ impl<'a> MshReader<'a> {
             let blocks = self.entities.cells_by_entity(topology.dimension - 1);
             return Ok(MeshFile::Model(ModelMesh { cells: self.mesh, blocks, topology }));
         }
-        self.group_blocks()?;
+        let mut used = self.group_blocks()?;
+        used.extend(self.physicals.keys());
+        let dimensions = 1..=self.mesh.dimension();
+        let is_unused = |tag: &Tag| !used.contains(tag) && dimensions.contains(&tag.dimension);
+        let unused =
+            self.physical_names.iter().filter(|(tag, name)| is_unused(tag) && !name.is_empty());
+        self.mesh.unused_names = unused.map(|(_, name)| name.clone()).collect();
+        self.mesh.unused_names.sort_unstable();
         for (physical, &group) in &self.physicals {
             if let Some(name) = self.physical_names.get(physical).filter(|name| !name.is_empty()) {
                 self.mesh.names[group as usize].clone_from(name);

@@ -1,7 +1,7 @@
 //! Reads the sections specific to Gmsh's MSH 4.1. Nodes and elements come in blocks, one for each
 //! entity of the model, and an element has the physical groups of its entity.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::{MshReader, Tag};
@@ -102,8 +102,8 @@ impl MshReader<'_> {
         Err(self.scanner.error(reason))
     }
 
-    /// Puts each block in the smallest of its entity's physical groups.
-    pub(super) fn group_blocks(&mut self) -> Result<(), Error> {
+    /// Puts each block in the smallest of its entity's physical groups. Gives all groups that have elements.
+    pub(super) fn group_blocks(&mut self) -> Result<HashSet<Tag>, Error> {
         let Entities { memberships, blocks, .. } = &mut self.entities;
         let (mut memberships, blocks) = (std::mem::take(memberships), std::mem::take(blocks));
         let [mut of_entity, mut of_physical] = [(); 2].map(|()| HashMap::<Tag, usize>::new());
@@ -119,6 +119,6 @@ impl MshReader<'_> {
             let group = smallest.get(&entity).map(|&physical| self.group(physical)).transpose()?;
             cells.for_each(|cell| self.mesh.set_group(cell, group));
         }
-        Ok(())
+        Ok(of_physical.into_iter().filter(|&(_, size)| size > 0).map(|(tag, _)| tag).collect())
     }
 }

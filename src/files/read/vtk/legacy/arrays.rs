@@ -5,7 +5,7 @@ use super::{DataSection, LegacyReader};
 use crate::files::Error;
 use crate::files::read::array::{Array, STRING_SIZE};
 use crate::files::read::limits::list_for;
-use crate::files::read::scalar::Scalar;
+use crate::files::read::scalar::{Scalar, bits};
 use crate::files::read::text::with_bytes_escaped;
 use crate::files::read::vtk::dataset::Attributes;
 
@@ -95,8 +95,7 @@ impl LegacyReader<'_> {
             "bit" if self.scanner.is_binary() => {
                 let bytes = self.numbers(count.div_ceil(8), Scalar::BYTE)?;
                 self.allowance.spend(count)?;
-                let bit = |at: usize| f64::from(bytes[at / 8] as u8 >> (7 - at % 8) & 1);
-                Array::Numbers { width, values: (0..count).map(bit).collect() }
+                Array::Numbers { width, values: bits(&bytes, count) }
             }
             _ => {
                 let unknown = || self.scanner.expected("a type such as `float`", kind);

@@ -4,13 +4,14 @@
 mod arrays;
 
 use super::Portion;
-use super::dataset::{self, Dataset, runs};
+use super::dataset::{self, Dataset, POLY_DATA, VtkCell, runs};
 use super::grid::StructuredGrid;
 use crate::files::Error;
 use crate::files::read::limits::{Allowance, list_for, push};
 use crate::files::read::scalar::whole;
 use crate::files::read::scanner::Scanner;
 use crate::files::read::text::number;
+use crate::util::sorting::sort_by_key;
 use arrays::int;
 
 pub(super) fn parse(
@@ -88,6 +89,7 @@ impl LegacyReader<'_> {
                 grid.add_cells(&mut self.dataset)?;
             }
         }
+        self.dataset.end_piece()?;
         Ok(self.dataset)
     }
 
@@ -152,9 +154,13 @@ impl LegacyReader<'_> {
         Ok([next()?, next()?, next()?])
     }
 
+    /// The lists may come in any order, but their cell data has only one.
     fn poly_data(&mut self, kind: u8) -> Result<(), Error> {
         let cells = self.connectivity()?;
-        self.add_cells(&cells, &|_| kind.into())
+        self.add_cells(&cells, &|_| kind.into())?;
+        let place = |cell: &VtkCell| POLY_DATA.iter().position(|list| list.1 == cell.kind);
+        sort_by_key(&mut self.dataset.cells, place);
+        Ok(())
     }
 
     fn add_cells(
