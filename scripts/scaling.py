@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures distributed fills on this machine, and prints the tables of docs/distributed.md.
 
-Usage: scripts/scaling.py COMMAND MESH [speed] [memory] [ranks]
+Usage: scripts/scaling.py COMMAND MESH [speed] [memory] [ranks] [boundary]
 
 COMMAND is a release build with the feature `mpi`, and MESH a solid such as fandisk.obj. It takes 8 GB of
 memory, and 20 GB of disk for a while.
@@ -108,8 +108,34 @@ def ranks(command: str, _: str) -> None:
         )
 
 
+def boundary(command: str, mesh: str) -> None:
+    titles = "job,nodes,on the boundary,ranks,seconds for the boundary,CPU seconds a rank,peak MB"
+    head(*titles.split(","))
+    for name, job in {
+        "plate": "--domain box:0,0,0:1,1,0.006 --spacing 0.0015",
+        "mesh": f"--domain {mesh} --intersect box:-9,-9,-0.03:99,99,9 --spacing 0.007",
+    }.items():
+        for count in [1, 2, 4, 8]:
+            reports = [fill(command, f"{job} --boundary", count) for _ in range(3)]
+            seconds = statistics.median(own["phase_seconds"]["boundary"] for own in reports)
+            cpu = statistics.median(own["cpu_seconds"] for own in reports) / count
+            nodes, peak = reports[0]["nodes"], max(reports[0]["peak_bytes"])
+            share = f"{reports[0]['boundary_nodes'] / nodes:.0%}"
+            # Further ranks wait for a core.
+            waited = f"{seconds:.2f}" if count <= (os.cpu_count() or 1) else ""
+            row(
+                name,
+                f"{nodes / 1e6:.2g} M",
+                share,
+                count,
+                waited,
+                f"{cpu:.1f}",
+                f"{peak / 1e6:.0f}",
+            )
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in [speed, memory, ranks]}
+    tables = {table.__name__: table for table in [speed, memory, ranks, boundary]}
     if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(tables):
         sys.exit(__doc__)
     for name in sys.argv[3:] or tables:

@@ -80,33 +80,47 @@ module nodefill
     end function
   end interface
 
-  ! The shapes that several functions of nodefill.h share.
-  abstract interface
-    integer(c_int) function sets_callback(job, callback, data) bind(c)
+  ! Each is written out: gfortran 12 may drop `value` from an interface that several share.
+  interface
+    integer(c_int) function c_set_spacing(job, callback, data) bind(c, name="nodefill_job_set_spacing")
       import
       type(c_ptr), value :: job, data
       type(c_funptr), value :: callback
     end function
-    type(c_ptr) function gives_text(object) bind(c)
+    integer(c_int) function c_set_inside(job, callback, data) bind(c, name="nodefill_job_set_inside")
       import
-      type(c_ptr), value :: object
+      type(c_ptr), value :: job, data
+      type(c_funptr), value :: callback
     end function
-    subroutine acts_on(object) bind(c)
+    integer(c_int) function c_set_progress(job, callback, data) bind(c, name="nodefill_job_set_progress")
       import
-      type(c_ptr), value :: object
+      type(c_ptr), value :: job, data
+      type(c_funptr), value :: callback
+    end function
+    type(c_ptr) function c_job_error(job) bind(c, name="nodefill_job_error")
+      import
+      type(c_ptr), value :: job
+    end function
+    type(c_ptr) function c_nodes_error(nodes) bind(c, name="nodefill_nodes_error")
+      import
+      type(c_ptr), value :: nodes
+    end function
+    type(c_ptr) function c_report(nodes) bind(c, name="nodefill_nodes_report")
+      import
+      type(c_ptr), value :: nodes
+    end function
+    subroutine c_cancel(job) bind(c, name="nodefill_job_cancel")
+      import
+      type(c_ptr), value :: job
     end subroutine
-  end interface
-  procedure(sets_callback), bind(c, name="nodefill_job_set_spacing") :: c_set_spacing
-  procedure(sets_callback), bind(c, name="nodefill_job_set_inside") :: c_set_inside
-  procedure(sets_callback), bind(c, name="nodefill_job_set_progress") :: c_set_progress
-  procedure(gives_text), bind(c, name="nodefill_job_error") :: c_job_error
-  procedure(gives_text), bind(c, name="nodefill_nodes_error") :: c_nodes_error
-  procedure(gives_text), bind(c, name="nodefill_nodes_report") :: c_report
-  procedure(acts_on), bind(c, name="nodefill_job_cancel") :: c_cancel
-  procedure(acts_on), bind(c, name="nodefill_job_free") :: c_job_free
-  procedure(acts_on), bind(c, name="nodefill_nodes_free") :: c_nodes_free
-
-  interface
+    subroutine c_job_free(job) bind(c, name="nodefill_job_free")
+      import
+      type(c_ptr), value :: job
+    end subroutine
+    subroutine c_nodes_free(nodes) bind(c, name="nodefill_nodes_free")
+      import
+      type(c_ptr), value :: nodes
+    end subroutine
     type(c_ptr) function c_job_new() bind(c, name="nodefill_job_new")
       import
     end function
