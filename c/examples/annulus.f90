@@ -21,6 +21,7 @@ program annulus
   implicit none
   type(nodefill_job) :: job
   type(nodefill_nodes) :: nodes
+  type(nodefill_arrays) :: fields
   real(c_double), target :: inner = 0.5_c_double
   real(c_double), pointer :: positions(:, :), volumes(:)
 
@@ -34,6 +35,7 @@ program annulus
   call nodes%get("positions", positions)
   call nodes%get("volumes", volumes)
   print "(i0, a, f5.3)", size(volumes), " nodes; the centroid is at y = ", sum(volumes * positions(2, :)) / sum(volumes)
-  call nodes%save("annulus.npz", [nodefill_named("radius", norm2(positions, 1))])
+  call fields%add("radius", norm2(positions, 1))
+  call nodes%save("annulus.npz", fields)
   call nodes%free()
 end program

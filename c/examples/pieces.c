@@ -10,6 +10,7 @@ int main(int argc, char **argv) {
 
     nodefill_job *job = nodefill_job_new();
     nodefill_nodes *piece = NULL;
+    /* These options are the same on all ranks, so all come to the fill, or none. */
     int failed = nodefill_job_set(job, "domain", "ball:0,0,0:1")
               || nodefill_job_set(job, "spacing", "0.1")
               || nodefill_job_set(job, "preset", "rbf-fd")

@@ -12,7 +12,7 @@ int main() try {
     job.set_arrays("domain", {nodefill::array("vertices", vertices, 3), nodefill::array("faces", faces, 3),
                               nodefill::array("groups", groups), nodefill::array("group_names", names)});
     job.spacing([](const double *point) { return 0.03 + 0.04 * point[2]; });
-    nodefill::Nodes nodes = job.set("stencil", "20").set("quadrature").fill();
+    nodefill::Nodes nodes = job.set("stencil", 20).set("quadrature").fill();
     for (const std::string &warning : job.warnings()) std::fprintf(stderr, "warning: %s\n", warning.c_str());
 
     std::vector<std::string> group_names = nodes.strings("group_names");

@@ -73,15 +73,17 @@ int nodefill_job_set_spacing(nodefill_job *job, nodefill_spacing spacing, void *
 int nodefill_job_set_inside(nodefill_job *job, nodefill_inside inside, void *data);
 int nodefill_job_set_progress(nodefill_job *job, nodefill_progress progress, void *data);
 
-/* Runs the job, which can then be changed and run again. On failure `*nodes` is NULL, and no file is written. */
+/* Runs the job, which can then be given more options and run again. On failure `*nodes` is NULL, and no file is written. */
 int nodefill_fill(nodefill_job *job, nodefill_nodes **nodes);
 /* Stops the running fill, or else the next. Any thread may call this at any time, and so may a signal handler. */
 void nodefill_job_cancel(nodefill_job *job);
 
-/* The message of the job's latest failure, or "". It is valid until the next failure. */
+/* The message of the job's latest failure, or "". It is valid until the job is freed. */
 const char *nodefill_job_error(const nodefill_job *job);
 /* The warnings of its latest fill, also of one that failed, as strings. They are valid until the next fill. */
 nodefill_array nodefill_job_warnings(const nodefill_job *job);
+
+/* Nodes never change, so several threads may use them at once. The latest failure may then be another thread's. */
 
 /* An array by its name in an NPZ file. If there is none, its type is NODEFILL_NONE and nodefill_nodes_error says why.
  * This and the next two give the nodes' own memory, which is valid until they are freed. */

@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <locale>
 #include <memory>
 #include <mutex>
+#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -38,7 +40,8 @@ inline std::vector<std::string> strings(const nodefill_array &array) {
 }
 }  // namespace detail
 
-// Your `values` as a named array, in rows of `width` unless that is 0. It refers to them, and to the name.
+// Your `values` as a named array, in rows of `width` unless that is 0. It refers to them and to the name,
+// so it must not outlive either.
 template <class T> nodefill_array array(const char *name, const std::vector<T> &values, std::size_t width = 0) {
     static_assert(detail::type_of<T> != NODEFILL_NONE, "nodefill has no arrays of this type");
     if (width && values.size() % width)
@@ -109,6 +112,15 @@ public:
         return checked(nodefill_job_set(get(), option.c_str(), value.c_str()));
     }
 
+    // A number with all its digits, or a switch.
+    template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>> Job &set(const std::string &option, T value) {
+        std::ostringstream text;
+        text.imbue(std::locale::classic());
+        text.precision(17);
+        text << std::boolalpha << value;
+        return set(option, text.str());
+    }
+
     Job &set_arrays(const std::string &option, const std::vector<nodefill_array> &arrays, const char *name = nullptr) {
         return checked(nodefill_job_set_arrays(get(), option.c_str(), name, arrays.data(), arrays.size()));
     }
@@ -130,7 +142,7 @@ public:
     Job &progress(std::function<void(std::size_t placed, std::size_t expected)> function) {
         auto report = [](std::size_t placed, std::size_t expected, void *data) noexcept {
             auto own = static_cast<Lambdas *>(data);
-            return own->guarded([&] { own->progress(placed, expected); });
+            return own->guarded([&] { if (own->progress) own->progress(placed, expected); });
         };
         checked(nodefill_job_set_progress(get(), report, lambdas_.get()));
         lambdas_->progress = std::move(function);
@@ -176,8 +188,9 @@ private:
         if constexpr (std::is_invocable_v<F, const double *, std::size_t, std::size_t, T *>) {
             return function;
         } else {
+            using Result = std::conditional_t<std::is_same_v<T, int>, bool, T>;
             return [function](const double *points, std::size_t count, std::size_t dimension, T *values) mutable {
-                for (std::size_t i = 0; i < count; ++i) values[i] = function(points + i * dimension);
+                for (std::size_t i = 0; i < count; ++i) values[i] = Result(function(points + i * dimension));
             };
         }
     }

@@ -52,8 +52,14 @@ impl View {
         Self { data: ptr::null(), element: 0, rank: 0, shape: [0; 3], name: ptr::null() };
 
     fn of_list<T>(name: &CStr, values: &[T], element: c_int) -> Self {
+        // An empty list of bytes has the address 1, which Open MPI takes for `MPI_IN_PLACE`.
+        static EMPTY: u64 = 0;
         Self {
-            data: values.as_ptr().cast(),
+            data: if values.is_empty() {
+                (&raw const EMPTY).cast()
+            } else {
+                values.as_ptr().cast()
+            },
             element,
             rank: 1,
             shape: [values.len(), 1, 1],

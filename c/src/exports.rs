@@ -9,14 +9,14 @@ use std::ffi::{c_char, c_int, c_void};
 use std::mem::MaybeUninit;
 use std::sync::Arc;
 
-use nodefill::job::{self, Condition, Error, SpacingSpec, Value};
+use nodefill::job::{Condition, Error, SpacingSpec, Value};
 
 use crate::arrays::{self, View, null_pointer, os_text, text};
 use crate::callbacks::{Callback, OfPoints, OfProgress};
 use crate::job::{Job, value_of_arrays};
 use crate::nodes::Nodes;
 use crate::status::WRONG_CALL;
-use crate::world::{Communicator, Transport};
+use crate::world::{Communicator, Transport, give_up};
 
 /// Where the caller wants the nodes.
 type Slot<'a> = Option<&'a mut MaybeUninit<Option<Box<Nodes>>>>;
@@ -134,11 +134,8 @@ extern "C" fn nodefill_private_fill_on(
 
 fn fill(job: Option<&Job>, communicator: Option<Communicator>, nodes: Slot<'_>) -> c_int {
     let nodes = nodes.map(|slot| slot.write(None));
-    // The other ranks must not wait for one that cannot start.
-    if (job.is_none() || nodes.is_none())
-        && let Some(Ok(world)) = communicator.map(Communicator::connect)
-    {
-        job::give_up(&world, "its job or its place for the nodes is a null pointer");
+    if job.is_none() || nodes.is_none() {
+        give_up(communicator, "its job or its place for the nodes is a null pointer");
     }
     on_job(job, |job| {
         let nodes = nodes.ok_or_else(|| null_pointer("the place for the nodes"))?;

@@ -27,7 +27,7 @@ pub fn value(kind: ValueKind, arrays: Vec<NamedArray>) -> Result<Value, Error> {
         ValueKind::Spacing if arrays.iter().all(|array| array.name != "h") => Err(missing("h")),
         ValueKind::Spacing => Ok(Value::Spacing(SpacingSpec::Table(table(arrays)?))),
         ValueKind::Domain | ValueKind::NamedDomain | ValueKind::Sheet => {
-            let source = Given::new(arrays, &OF_MESHES)?.geometry()?;
+            let source = Given::new(arrays, &OF_MESHES)?.geometry(kind == ValueKind::Sheet)?;
             Ok(Value::Domain(DomainSpec::Geometry(source, Vec::new())))
         }
         _ => Err(Error::wrong_call("it takes no arrays")),
@@ -89,12 +89,20 @@ impl Given {
         }
     }
 
-    fn geometry(mut self) -> Result<GeometrySource, Error> {
+    /// Vertices in the plane with nothing else are a polygon, or if it `is_sheet` an open curve.
+    fn geometry(mut self, is_sheet: bool) -> Result<GeometrySource, Error> {
         let Some((Some(dimension @ (2 | 3)), Elements::F64(coordinates))) = self.take("vertices")
         else {
             return Err(misfit("vertices", "of float64, in rows of 2 or 3"));
         };
-        if self.0.is_empty() && dimension == 2 {
+        let count = (coordinates.len() / dimension) as i64;
+        if count < 2 {
+            return Err(misfit("vertices", "of 2 rows or more"));
+        }
+        if self.0.is_empty() && dimension == 2 && is_sheet {
+            let ends = Elements::I64((1..count).flat_map(|end| [end - 1, end]).collect());
+            self.0.push(NamedArray { name: "faces".into(), width: Some(2), values: ends });
+        } else if self.0.is_empty() && dimension == 2 {
             return Ok(GeometrySource::Rings(vec![coordinates.as_chunks().0.to_vec()]));
         }
         let (mut cell_types, mut connectivity, mut cell_ends) =
@@ -102,7 +110,7 @@ impl Given {
         let mut counts = Vec::new();
         for name in ["faces", "cells"] {
             let (width, corners) = self.integers(name)?;
-            let vertices = 0..(coordinates.len() / dimension) as i64;
+            let vertices = 0..count;
             if let Some(corner) = corners.iter().find(|corner| !vertices.contains(corner)) {
                 let last = vertices.end - 1;
                 return Err(misfit(
@@ -126,6 +134,9 @@ impl Given {
                 "groups",
                 "a list with a number for each face, and then perhaps for each cell",
             ));
+        }
+        if groups.iter().any(|group| !(-1..=i32::MAX.into()).contains(group)) {
+            return Err(misfit("groups", "of numbers from -1 to 2^31 - 1"));
         }
         groups.resize(cell_types.len(), -1);
         let names = match self.take("group_names") {

@@ -13,7 +13,7 @@ use crate::callbacks::{Brake, Callback, OfProgress};
 use crate::inputs;
 use crate::nodes::Nodes;
 use crate::status::{LastError, lock};
-use crate::world::Communicator;
+use crate::world::{Communicator, give_up};
 
 pub struct Job {
     pub error: LastError,
@@ -60,7 +60,9 @@ impl Job {
 
     /// Runs it, alone or on the ranks of a `communicator`.
     pub fn fill(&self, communicator: Option<Communicator>) -> Result<Nodes, Error> {
-        let Settings { options, progress, refusals } = &mut *self.settings()?;
+        let settings =
+            self.settings().inspect_err(|error| give_up(communicator, &error.to_string()));
+        let Settings { options, progress, refusals } = &mut *settings?;
         let host = CHost {
             cancelled: &self.brake.cancelled,
             progress: progress.as_ref().map(Mutex::new),

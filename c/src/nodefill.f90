@@ -7,7 +7,7 @@ module nodefill
   use, intrinsic :: iso_fortran_env, only: error_unit
   implicit none
   private
-  public :: nodefill_job, nodefill_nodes, nodefill_input, nodefill_named
+  public :: nodefill_job, nodefill_nodes, nodefill_arrays
   public :: nodefill_spacing, nodefill_inside, nodefill_progress
 
   integer, parameter, public :: nodefill_ok = 0, nodefill_wrong_call = 1, nodefill_bad_input = 2, &
@@ -22,9 +22,8 @@ module nodefill
     type(c_ptr) :: name
   end type
 
-  ! A copy of one of your arrays, from nodefill_named.
-  type :: nodefill_input
-    private
+  ! A copy of one of your arrays.
+  type :: named_array
     character(:, c_char), allocatable :: name
     integer(c_int) :: element
     integer, allocatable :: shape(:)
@@ -33,11 +32,21 @@ module nodefill
     character(:, c_char), allocatable :: text
   end type
 
+  ! Named arrays for set_arrays and save. `add` copies one, in place of any that has its name.
+  type :: nodefill_arrays
+    type(named_array), allocatable, private :: list(:)
+  contains
+    procedure, private :: add_reals, add_real_rows, add_int32s, add_int32_rows
+    procedure, private :: add_int64s, add_int64_rows, add_kinds, add_strings
+    generic :: add => add_reals, add_real_rows, add_int32s, add_int32_rows, &
+      add_int64s, add_int64_rows, add_kinds, add_strings
+  end type
+
   ! It is made by its first call. Copies share it, so free only one.
   type :: nodefill_job
     type(c_ptr) :: handle = c_null_ptr
   contains
-    procedure :: set => job_set, set_arrays => job_set_arrays, set_spacing => job_set_spacing
+    procedure :: make => job_make, set => job_set, set_arrays => job_set_arrays, set_spacing => job_set_spacing
     procedure :: set_inside => job_set_inside, set_progress => job_set_progress, fill => job_fill
     procedure :: cancel => job_cancel, error => job_error, warnings => job_warnings, free => job_free
   end type
@@ -52,10 +61,6 @@ module nodefill
       get_int64s, get_int64_rows, get_kinds, get_shifts, get_strings
     procedure :: report => nodes_report, save => nodes_save, error => nodes_error, free => nodes_free
   end type
-
-  interface nodefill_named
-    module procedure of_reals, of_real_rows, of_int32s, of_int32_rows, of_int64s, of_int64_rows, of_kinds, of_strings
-  end interface
 
   ! A nonzero result stops the fill. The first two run on several threads at once, so declare them recursive.
   abstract interface
@@ -97,7 +102,7 @@ module nodefill
       type(c_ptr), value :: job, data
       type(c_funptr), value :: callback
     end function
-    type(c_ptr) function c_job_error(job) bind(c, name="nodefill_job_error")
+    pure type(c_ptr) function c_job_error(job) bind(c, name="nodefill_job_error")
       import
       type(c_ptr), value :: job
     end function
@@ -105,7 +110,7 @@ module nodefill
       import
       type(c_ptr), value :: nodes
     end function
-    type(c_ptr) function c_report(nodes) bind(c, name="nodefill_nodes_report")
+    pure type(c_ptr) function c_report(nodes) bind(c, name="nodefill_nodes_report")
       import
       type(c_ptr), value :: nodes
     end function
@@ -157,7 +162,7 @@ module nodefill
       type(nodefill_array), intent(in) :: fields(*)
       integer(c_size_t), value :: count
     end function
-    integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
+    pure integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
       import
       type(c_ptr), value :: text
     end function
@@ -165,35 +170,51 @@ module nodefill
 
 contains
 
+  ! No function here has a result of deferred length, which gfortran keeps in a variable that all threads share.
+  pure integer function message_length(nodes)
+    class(nodefill_nodes), intent(in) :: nodes
+    message_length = 0
+    if (allocated(nodes%message)) message_length = len(nodes%message)
+  end function
+
+  subroutine job_make(job)
+    class(nodefill_job), intent(inout) :: job
+    if (.not. c_associated(job%handle)) job%handle = c_job_new()
+  end subroutine
+
   ! Without a `text`, a switch is turned on.
   subroutine job_set(job, option, text, status)
     class(nodefill_job), intent(inout) :: job
     character(*), intent(in) :: option
     character(*), intent(in), optional :: text
     integer, intent(out), optional :: status
+    call job%make()
     if (present(text)) then
-      call settle(job, c_set(made(job), c_text(option), c_text(text)), status)
+      call settle(job, c_set(job%handle, c_text(option), c_text(text)), status)
     else
-      call settle(job, c_set(made(job), c_text(option), c_text("true")), status)
+      call settle(job, c_set(job%handle, c_text(option), c_text("true")), status)
     end if
   end subroutine
 
   subroutine job_set_arrays(job, option, arrays, name, status)
     class(nodefill_job), intent(inout) :: job
     character(*), intent(in) :: option
-    type(nodefill_input), intent(in) :: arrays(:)
+    type(nodefill_arrays), intent(in) :: arrays
     character(*), intent(in), optional :: name
     integer, intent(out), optional :: status
-    type(nodefill_input), allocatable, target :: own(:)
+    type(nodefill_arrays), target :: own
     character(:, c_char), allocatable, target :: own_name
     type(c_ptr) :: address
-    allocate(own, source=arrays)
+    own = arrays
+    if (.not. allocated(own%list)) allocate(own%list(0))
     address = c_null_ptr
     if (present(name)) then
       own_name = c_text(name)
       address = c_loc(own_name)
     end if
-    call settle(job, c_set_arrays(made(job), c_text(option), address, views(own), size(own, 1, c_size_t)), status)
+    call job%make()
+    call settle(job, c_set_arrays(job%handle, c_text(option), address, views(own%list), size(own%list, 1, c_size_t)), &
+      status)
   end subroutine
 
   subroutine job_set_spacing(job, spacing, data, status)
@@ -201,7 +222,8 @@ contains
     procedure(nodefill_spacing) :: spacing
     type(c_ptr), intent(in), optional :: data
     integer, intent(out), optional :: status
-    call settle(job, c_set_spacing(made(job), c_funloc(spacing), or_null(data)), status)
+    call job%make()
+    call settle(job, c_set_spacing(job%handle, c_funloc(spacing), or_null(data)), status)
   end subroutine
 
   subroutine job_set_inside(job, inside, data, status)
@@ -209,7 +231,8 @@ contains
     procedure(nodefill_inside) :: inside
     type(c_ptr), intent(in), optional :: data
     integer, intent(out), optional :: status
-    call settle(job, c_set_inside(made(job), c_funloc(inside), or_null(data)), status)
+    call job%make()
+    call settle(job, c_set_inside(job%handle, c_funloc(inside), or_null(data)), status)
   end subroutine
 
   subroutine job_set_progress(job, progress, data, status)
@@ -217,7 +240,8 @@ contains
     procedure(nodefill_progress) :: progress
     type(c_ptr), intent(in), optional :: data
     integer, intent(out), optional :: status
-    call settle(job, c_set_progress(made(job), c_funloc(progress), or_null(data)), status)
+    call job%make()
+    call settle(job, c_set_progress(job%handle, c_funloc(progress), or_null(data)), status)
   end subroutine
 
   ! Any nodes that `nodes` has are freed first.
@@ -226,25 +250,27 @@ contains
     type(nodefill_nodes), intent(inout) :: nodes
     integer, intent(out), optional :: status
     call nodes%free()
-    call settle(job, c_fill(made(job), nodes%handle), status)
+    call job%make()
+    call settle(job, c_fill(job%handle, nodes%handle), status)
   end subroutine
 
   subroutine job_cancel(job)
-    class(nodefill_job), intent(in) :: job
+    class(nodefill_job), intent(inout) :: job
+    call job%make()
     call c_cancel(job%handle)
   end subroutine
 
   function job_error(job) result(message)
     class(nodefill_job), intent(in) :: job
-    character(:), allocatable :: message
+    character(merge(c_strlen(c_job_error(job%handle)), 0_c_size_t, c_associated(job%handle))) :: message
     message = text_at(c_job_error(job%handle))
   end function
 
-  function job_warnings(job) result(warnings)
+  subroutine job_warnings(job, warnings)
     class(nodefill_job), intent(in) :: job
-    character(:), allocatable :: warnings(:)
+    character(:), allocatable, intent(out) :: warnings(:)
     call copy_strings(c_warnings(job%handle), warnings)
-  end function
+  end subroutine
 
   subroutine job_free(job)
     class(nodefill_job), intent(inout) :: job
@@ -345,28 +371,27 @@ contains
 
   function nodes_report(nodes) result(json)
     class(nodefill_nodes), intent(in) :: nodes
-    character(:), allocatable :: json
+    character(c_strlen(c_report(nodes%handle))) :: json
     json = text_at(c_report(nodes%handle))
   end function
 
   subroutine nodes_save(nodes, path, fields, status)
     class(nodefill_nodes), intent(inout) :: nodes
     character(*), intent(in) :: path
-    type(nodefill_input), intent(in), optional :: fields(:)
+    type(nodefill_arrays), intent(in), optional :: fields
     integer, intent(out), optional :: status
-    type(nodefill_input), allocatable, target :: own(:)
+    type(nodefill_arrays), target :: own
     integer :: outcome
-    if (present(fields)) allocate(own, source=fields)
-    if (.not. present(fields)) allocate(own(0))
-    outcome = c_save(nodes%handle, c_text(path), views(own), size(own, 1, c_size_t))
+    if (present(fields)) own = fields
+    if (.not. allocated(own%list)) allocate(own%list(0))
+    outcome = c_save(nodes%handle, c_text(path), views(own%list), size(own%list, 1, c_size_t))
     if (outcome /= nodefill_ok) nodes%message = text_at(c_nodes_error(nodes%handle))
     call conclude(outcome, nodes%error(), status)
   end subroutine
 
   function nodes_error(nodes) result(message)
     class(nodefill_nodes), intent(in) :: nodes
-    character(:), allocatable :: message
-    message = ""
+    character(message_length(nodes)) :: message
     if (allocated(nodes%message)) message = nodes%message
   end function
 
@@ -377,72 +402,93 @@ contains
     if (allocated(nodes%message)) deallocate(nodes%message)
   end subroutine
 
-  type(nodefill_input) function of_reals(name, values) result(input)
+  subroutine add_reals(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     real(c_double), intent(in) :: values(:)
-    call describe(input, name, nodefill_float64, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_float64, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_real_rows(name, values) result(input)
+  subroutine add_real_rows(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     real(c_double), intent(in) :: values(:,:)
-    call describe(input, name, nodefill_float64, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_float64, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_int32s(name, values) result(input)
+  subroutine add_int32s(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     integer(c_int32_t), intent(in) :: values(:)
-    call describe(input, name, nodefill_int32, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_int32, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_int32_rows(name, values) result(input)
+  subroutine add_int32_rows(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     integer(c_int32_t), intent(in) :: values(:,:)
-    call describe(input, name, nodefill_int32, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_int32, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_int64s(name, values) result(input)
+  subroutine add_int64s(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     integer(c_int64_t), intent(in) :: values(:)
-    call describe(input, name, nodefill_int64, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_int64, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_int64_rows(name, values) result(input)
+  subroutine add_int64_rows(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     integer(c_int64_t), intent(in) :: values(:,:)
-    call describe(input, name, nodefill_int64, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_int64, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_kinds(name, values) result(input)
+  subroutine add_kinds(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name
     integer(c_int8_t), intent(in) :: values(:)
-    call describe(input, name, nodefill_uint8, shape(values), transfer(values, [0_c_int64_t]))
-  end function
+    call add(arrays, name, nodefill_uint8, shape(values), transfer(values, [0_c_int64_t]), "")
+  end subroutine
 
-  type(nodefill_input) function of_strings(name, values) result(input)
+  subroutine add_strings(arrays, name, values)
+    class(nodefill_arrays), intent(inout) :: arrays
     character(*), intent(in) :: name, values(:)
+    character(:), allocatable :: text
     integer :: i
-    call describe(input, name, nodefill_string, shape(values), spread(0_c_int64_t, 1, size(values)))
+    text = ""
     do i = 1, size(values)
-      input%text = input%text // c_text(values(i))
+      text = text // c_text(values(i))
     end do
-  end function
+    call add(arrays, name, nodefill_string, shape(values), spread(0_c_int64_t, 1, size(values)), text)
+  end subroutine
 
-  subroutine describe(input, name, element, extents, words)
-    type(nodefill_input), intent(out) :: input
-    character(*), intent(in) :: name
+  subroutine add(arrays, name, element, extents, words, text)
+    class(nodefill_arrays), intent(inout) :: arrays
+    character(*), intent(in) :: name, text
     integer, intent(in) :: element, extents(:)
     integer(c_int64_t), intent(in) :: words(:)
-    input%name = c_text(name)
-    input%element = element
-    input%shape = extents
-    input%words = words
-    input%text = ""
+    type(named_array), allocatable :: longer(:)
+    integer :: place
+    if (.not. allocated(arrays%list)) allocate(arrays%list(0))
+    do place = 1, size(arrays%list)
+      if (arrays%list(place)%name == c_text(name)) exit
+    end do
+    if (place > size(arrays%list)) then
+      allocate(longer(place))
+      longer(:place - 1) = arrays%list
+      call move_alloc(longer, arrays%list)
+    end if
+    arrays%list(place)%name = c_text(name)
+    arrays%list(place)%element = element
+    arrays%list(place)%shape = extents
+    arrays%list(place)%words = words
+    arrays%list(place)%text = text
   end subroutine
 
   ! The `inputs` as C takes them.
   function views(inputs)
-    type(nodefill_input), intent(inout), target :: inputs(:)
+    type(named_array), intent(inout), target :: inputs(:)
     type(nodefill_array) :: views(size(inputs))
     type(c_ptr), pointer :: strings(:)
     integer :: i, row, start
@@ -473,12 +519,6 @@ contains
     if (.not. find) nodes%message = 'the array "' // trim(name) // '" has another type or rank'
     if (found%element == 0) nodes%message = text_at(c_nodes_error(nodes%handle))
     call conclude(merge(nodefill_ok, nodefill_wrong_call, find), nodes%error(), status)
-  end function
-
-  type(c_ptr) function made(job)
-    class(nodefill_job), intent(inout) :: job
-    if (.not. c_associated(job%handle)) job%handle = c_job_new()
-    made = job%handle
   end function
 
   subroutine settle(job, outcome, status)
@@ -512,10 +552,9 @@ contains
 
   function text_at(address) result(text)
     type(c_ptr), intent(in) :: address
-    character(:), allocatable :: text
+    character(c_strlen(address)) :: text
     character(kind=c_char), pointer :: letters(:)
-    call c_f_pointer(address, letters, [c_strlen(address)])
-    allocate(character(size(letters)) :: text)
+    call c_f_pointer(address, letters, [len(text)])
     if (size(letters) > 0) text = transfer(letters, text)
   end function
 

@@ -26,6 +26,7 @@ contains
     integer, intent(out), optional :: status
     integer :: outcome
     call nodes%free()
+    call job%make()
     outcome = c_fill_on(job%handle, comm, nodes%handle)
     if (present(status)) status = outcome
     if (present(status) .or. outcome == nodefill_ok) return

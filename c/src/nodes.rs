@@ -94,10 +94,11 @@ impl Nodes {
         fields: Vec<NamedArray>,
         world: Option<&dyn Exchange>,
     ) -> Result<Saving, Error> {
+        let count = self.find("h")?.array.values.bytes() / size_of::<f64>() as u64;
         let field = |NamedArray { name, width, values }| match (width, values) {
-            (None, Elements::F64(values)) => Ok((name, values)),
+            (None, Elements::F64(values)) if values.len() as u64 == count => Ok((name, values)),
             _ => Err(Error::wrong_call(format!(
-                "the field {name:?} must be of float64, and have rank 1"
+                "the field {name:?} must have rank 1, and a float64 for each of the {count} nodes"
             ))),
         };
         let fields: Vec<_> = fields.into_iter().map(field).collect::<Result<_, _>>()?;

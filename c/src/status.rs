@@ -34,9 +34,9 @@ pub fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }
 
-/// The message of an object's latest failure.
+/// The messages of an object's failures, the latest last. None is freed before the object, as a thread may be reading it.
 #[derive(Default)]
-pub struct LastError(Mutex<CString>);
+pub struct LastError(Mutex<Vec<CString>>);
 
 impl LastError {
     /// Does `work`, and gives its status.
@@ -49,12 +49,14 @@ impl LastError {
                 (BUG, format!("a bug in nodefill has ended the call: {}", text_of(&*panic)))
             }
         };
-        *lock(&self.0) = c_string(&message);
+        let (mut all, message) = (lock(&self.0), c_string(&message));
+        let known = all.iter().rposition(|old| *old == message).map(|place| all.remove(place));
+        all.push(known.unwrap_or(message));
         status
     }
 
     pub fn as_ptr(&self) -> *const c_char {
-        lock(&self.0).as_ptr()
+        lock(&self.0).last().map_or(c"".as_ptr(), |message| message.as_ptr())
     }
 }
 

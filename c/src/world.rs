@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io;
 
 use nodefill::distributed::Exchange;
-use nodefill::job::{Error, Launch};
+use nodefill::job::{self, Error, Launch};
 
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -99,5 +99,12 @@ impl Exchange for World {
         let due = self.swap(&Vec::from_iter(lengths), &vec![size_of::<u32>(); self.size])?.concat();
         let due = due.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize);
         self.swap(&messages, &Vec::from_iter(due))
+    }
+}
+
+/// Takes the place of a fill that this rank cannot start, so that any others do not wait for it.
+pub fn give_up(communicator: Option<Communicator>, reason: &str) {
+    if let Some(Ok(world)) = communicator.map(Communicator::connect) {
+        job::give_up(&world, reason);
     }
 }

@@ -95,6 +95,9 @@ def test_the_cpp_example_on_the_static_library(examples):
 
 
 def test_the_fortran_example(examples):
+    checked_for_leaks(
+        build(f"gfortran {SANITISED}", EXAMPLES / "annulus.f90", "-lnodefill_fortran")
+    )
     centroid = 4 / (3 * np.pi) * (1 - 0.5**3) / (1 - 0.5**2)
     assert float(run(examples / "annulus").split()[-1]) == pytest.approx(centroid, abs=1e-3)
     nodes = nf.load("annulus.npz")
@@ -184,6 +187,8 @@ def test_all_of_the_fortran_module():
         )
     )
     assert Path("n.1.vtu").exists()
+    # Threads would share such a length of a string.
+    assert "slen" not in run("nm", "nodefill.o")
 
 
 def test_the_library_exports_what_the_header_declares_and_needs_no_mpi():

@@ -61,6 +61,7 @@ def test_a_picture_that_memory_cannot_hold_is_refused(domain):
         ("box:0,0:1,1 --spacing 1e-9+0.3*min(x,y,1-x,1-y)", 1.2e10),
         ("box:0,0:1,1 --spacing 1e-9+0.3*abs(hypot(x-0.5,y-0.5)-0.3)", 1.1e10),
         ("ball:0,0:1 --spacing 1e-9+0.2*abs(1-hypot(x,y))", 2.7e10),
+        ("box:0,0:1,1 --spacing 1e-10+3*y", 1e10),
         ("box:0,0,0:1,1,1 --spacing 1e-5+0.3*z", 1.3e10),
     ],
 )
@@ -70,7 +71,7 @@ def test_a_boundary_layer_of_too_many_nodes_is_refused(words, count):
     assert count / 20 < float(re.search(r"about (\S+)", run.stderr)[1]) < 2 * count
 
 
-@pytest.mark.parametrize("spacing", ["1e-9+0.3*hypot(x-0.3,y-0.4)", "1e-4+0.3*y"])
+@pytest.mark.parametrize("spacing", ["1e-9+0.3*hypot(x-0.3,y-0.4)", "1e-4+0.3*y", "1e-4+3*y"])
 def test_one_that_fits_is_filled(spacing):
     words = f"fill --domain box:0,0:1,1 --spacing {spacing} --max-nodes 50000 --out n.npy"
     assert command(words).returncode == 0

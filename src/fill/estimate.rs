@@ -132,22 +132,28 @@ impl<const D: usize> Estimate<D> {
     }
 
     /// Refuses a `problem` that takes more than `limit`, even allowing for the error of sampling. It has `factor`
-    /// times the sampled spacing, within this `range`.
+    /// times the sampled spacing.
     pub(super) fn admit(
         &self,
         problem: &Problem<'_, D>,
         factor: f64,
-        range: Option<SpacingRange>,
         limit: usize,
     ) -> Result<(), Error> {
         let refusal = |nodes| Err(Error::TooManyNodes { estimate: Some(nodes), limit });
         if 0.9 * self.surely_nodes / factor.powi(D as i32) > limit as f64 {
             return refusal(self.nodes(factor));
         }
-        let Some(SpacingRange { least, .. }) = range else { return Ok(()) };
+        let finest = self.hits.iter().min_by(|a, b| a.h.total_cmp(&b.h));
+        let Some(finest) = finest.filter(|finest| self.hits.iter().any(|hit| hit.h > finest.h))
+        else {
+            return Ok(());
+        };
+        // Down a steep slope, the way is far shorter than h.
+        let least = lowest(problem, finest.position, 0.02).map_or(0.0, |lowest| lowest.h);
         let at_least = problem.domain.bounds().sides().map(|side| side / least);
-        let is_unsampled = self.hits.iter().all(|hit| least < UNSAMPLED * factor * hit.h);
-        if !is_unsampled || at_least.iter().product::<f64>() <= limit as f64 {
+        if least >= UNSAMPLED * factor * finest.h
+            || at_least.iter().product::<f64>() <= limit as f64
+        {
             return Ok(());
         }
         let integral = quadtree::integral_above(problem, 1.25 * limit as f64 / density(D))?;
@@ -168,15 +174,24 @@ impl<const D: usize> Estimate<D> {
         else {
             return Ok(None);
         };
-        let mut best = problem.node_at(finest.position)?;
-        if finest.h < coarsest.h {
-            let first_stride =
-                problem.domain.bounds().sides().into_iter().fold(0.0, f64::max) / 8.0;
-            let descent = Descent { first_stride, last_stride: 0.5, reach: f64::INFINITY };
-            best = descent.run(problem, best)?;
-        }
+        let best = if finest.h < coarsest.h {
+            lowest(problem, finest.position, 0.5)?
+        } else {
+            problem.node_at(finest.position)?
+        };
         Ok(Some(SpacingRange { least: best.h, most: problem.spacing.at(coarsest.position)? }))
     }
+}
+
+/// The lowest point of h that is downhill from `start`, to within a `last_stride` of that h.
+fn lowest<const D: usize>(
+    problem: &Problem<'_, D>,
+    start: [f64; D],
+    last_stride: f64,
+) -> Result<Node<D>, Error> {
+    let first_stride = problem.domain.bounds().sides().into_iter().fold(0.0, f64::max) / 8.0;
+    Descent { first_stride, last_stride, reach: f64::INFINITY }
+        .run(problem, problem.node_at(start)?)
 }
 
 /// Blocks of one size that hold all of the domain, or `None` if it is surely empty.

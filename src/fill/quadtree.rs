@@ -17,13 +17,17 @@ const MOST_BLOCKS: usize = 512;
 /// h is even in a block if its samples are within this factor.
 const EVEN: f64 = 2.0;
 
+/// A block that is this many of its least spacings wide needs a node, which one neighbour may share. Where the slope
+/// of h is above 1, those are more than the integral tells.
+const WIDE: f64 = 2.6;
+
 /// The resolution of the coordinates allows no more for each axis.
 const MOST_HALVINGS: usize = 44;
 
 /// One estimate may be far too high by luck, but hardly so many.
 const TRIES: u64 = 3;
 
-/// The integral of 1/h^D over the domain, if it is surely above `least`.
+/// About the integral of 1/h^D over the domain, if it is surely above `least`.
 pub(super) fn integral_above<const D: usize>(
     problem: &Problem<'_, D>,
     least: f64,
@@ -41,6 +45,7 @@ pub(super) fn integral_above<const D: usize>(
 fn integral<const D: usize>(problem: &Problem<'_, D>, seed: u64) -> Result<f64, Error> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let (mut blocks, mut weight, mut sum) = (vec![problem.domain.bounds()], 1.0, 0.0);
+    let mut most_wide = 0.0;
     for level in 0..MOST_HALVINGS * D {
         problem.monitor.check()?;
         let points: Vec<_> = blocks.iter().flat_map(samples).collect();
@@ -48,13 +53,15 @@ fn integral<const D: usize>(problem: &Problem<'_, D>, seed: u64) -> Result<f64, 
         let points: Vec<_> =
             points.into_iter().zip(&inside).filter(|own| *own.1).map(|own| own.0).collect();
         // A bad value is the fill's to find. It may be on the boundary, where no node need ever be.
-        let (mut spacings, mut halves) = (problem.spacing.at_many(&points), Vec::new());
+        let (mut spacings, mut halves, mut wide) =
+            (problem.spacing.at_many(&points), Vec::new(), 0.0);
         for (block, inside) in blocks.iter().zip(inside.chunks(2 * D + 1)) {
             let (mut least, mut most, mut count) = (f64::INFINITY, 0.0_f64, 0);
             for h in spacings.by_ref().take(inside.iter().filter(|&&own| own).count()).flatten() {
                 (least, most, count) = (least.min(h), most.max(h), count + 1);
             }
             let (sides, axis) = (block.sides(), block.longest_axis());
+            wide += if sides.iter().all(|&side| side > WIDE * least) { 0.5 * weight } else { 0.0 };
             // The first halvings are made anyway, as a few samples may miss a whole domain.
             if level < 3 * D.min(3)
                 || count > 0 && sides[axis] > least && (count < inside.len() || most > EVEN * least)
@@ -64,6 +71,7 @@ fn integral<const D: usize>(problem: &Problem<'_, D>, seed: u64) -> Result<f64, 
                 sum += sides.iter().fold(weight, |term, side| term * side / most);
             }
         }
+        most_wide = f64::max(most_wide, wide);
         let share = (MOST_BLOCKS as f64 / halves.len() as f64).min(1.0);
         halves.retain(|_| random.random_bool(share));
         (blocks, weight) = (halves, weight / share);
@@ -71,7 +79,7 @@ fn integral<const D: usize>(problem: &Problem<'_, D>, seed: u64) -> Result<f64, 
             break;
         }
     }
-    Ok(sum)
+    Ok(f64::max(sum, most_wide))
 }
 
 /// The centre of `block`, and nearly that of each of its faces.

@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cmath>
 #include <fstream>
+#include <numeric>
 
 #include <nodefill.hpp>
 #ifdef WITH_MPI
@@ -29,8 +30,8 @@ void try_the_header() {
 
     std::vector<double> wedge{0.5, 0.5, 1, 0.5, 0.5, 1};
     job.set_arrays("subtract", {array("vertices", wedge, 2), array("cells", std::vector<int>{0, 1, 2}, 3)}, "hole");
-    job.set_arrays("embed", {array("vertices", std::vector<double>{1.5, 0.5, 1.5, 1}, 2),
-                             array("faces", std::vector<std::int64_t>{0, 1}, 2)}, "well");
+    job.set_arrays("embed", {array("vertices", std::vector<double>{1.5, 0.5, 1.5, 1, 1.8, 1}, 2)}, "well");
+    job.set("seed", 0).set("scale", 1.0).set("maximal", false);
     job.spacing([](const double *, size_t count, size_t, double *h) { std::fill_n(h, count, 0.1); });
     std::size_t placed = 0;
     job.inside([](const double *point) { return point[1] < 1.5; }).progress([&](size_t own, size_t) { placed = own; });
@@ -41,6 +42,8 @@ void try_the_header() {
     assert(std::abs(area - 2.875) < 1e-4 && placed == volumes.size());
 
     nodefill::Nodes old = moved.fill();
+    auto lengths = old.array<double>("interface_areas");
+    assert(std::abs(std::accumulate(lengths.begin(), lengths.end(), -0.8)) < 1e-6);
     assert((old.strings("group_names") == std::vector<std::string>{"ring0", "hole", "well", "cut"}));
     assert(failure([&] { old.array<double>("kind"); }).find("another type") != std::string::npos);
     auto positions = old.array<double>("positions");

@@ -1,4 +1,5 @@
 /* Every wrong call of the C interface, and every way to stop a fill. It prints the line of each check that fails. */
+#include <fenv.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -83,7 +84,9 @@ static void null_pointers_and_names(void) {
     nodefill_array field = nodefill_nodes_array(nodes, "h");
     CHECK(field.data == nodefill_nodes_array(nodes, "h").data);
     field.name = "u", field.shape[0] = 3;
-    CHECK(nodefill_nodes_save(nodes, "n.npz", &field, 1) && strstr(nodefill_nodes_error(nodes), "3 values"));
+    const char *earlier = nodefill_nodes_error(nodes);
+    CHECK(nodefill_nodes_save(nodes, "n.npz", &field, 1) == NODEFILL_WRONG_CALL);
+    CHECK(strstr(nodefill_nodes_error(nodes), "for each of the") && strstr(earlier, "stencils"));
     CHECK(nodefill_nodes_save(nodes, "n.npz", NULL, 1) == NODEFILL_WRONG_CALL);
     CHECK(nodefill_nodes_save(nodes, "n.doc", NULL, 0) == NODEFILL_WRONG_CALL);
     CHECK(nodefill_nodes_save(nodes, "nowhere/n.npz", NULL, 0) == NODEFILL_SYSTEM);
@@ -180,7 +183,22 @@ static void callbacks(void) {
     CHECK(placed == nodefill_nodes_array(nodes, "h").shape[0]);
 }
 
+static void rounding(void) {
+    size_t counts[2];
+    for (int upward = 0; upward < 2; upward++) {
+        start();
+        WORKS(nodefill_job_set(job, "domain", "ball:0,0,0:1") || nodefill_job_set(job, "spacing", "0.15"));
+        WORKS(nodefill_job_set(job, "preset", "rbf-fd") || nodefill_job_set(job, "reproducible", "true"));
+        fesetround(upward ? FE_UPWARD : FE_TONEAREST);
+        WORKS(nodefill_fill(job, &nodes));
+        counts[upward] = nodefill_nodes_array(nodes, "h").shape[0];
+    }
+    CHECK(counts[0] == counts[1] && fegetround() == FE_UPWARD);
+    fesetround(FE_TONEAREST);
+}
+
 int main(void) {
+    rounding();
     null_pointers_and_names();
     wrong_arrays();
     callbacks();

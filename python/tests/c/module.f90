@@ -34,18 +34,27 @@ program all_of_it
   character(:), allocatable :: names(:)
   integer :: status, level, count, i
 
+  if (job%error() /= "") error stop 10
   call job%set("sede", "1", status)
   if (status /= nodefill_wrong_call .or. index(job%error(), "sede") == 0) error stop 1
-  call job%set_arrays("domain", [nodefill_named("vertices", reshape([0, 0, 1, 0, 1, 1, 0, 1] * 1.0_c_double, [2, 4])), &
-    nodefill_named("faces", reshape([0, 1, 1, 2, 2, 3, 3, 0], [2, 4])), nodefill_named("groups", [0, 2, 1, 2]), &
-    nodefill_named("group_names", ["floor  ", "ceiling", "sides  "])])
-  call job%set_arrays("subtract", [nodefill_named("vertices", reshape([3, 3, 6, 3, 3, 6] / 1d1, [2, 3]))], name="hole")
+  block
+    type(nodefill_arrays) :: square, hole
+    call square%add("vertices", reshape([0, 0, 1, 0, 1, 1, 0, 1] * 1.0_c_double, [2, 4]))
+    call square%add("faces", reshape([0, 1, 1, 2, 2, 3, 3, 0], [2, 4]))
+    call square%add("groups", [7])
+    call square%add("group_names", ["floor  ", "ceiling", "sides  "])
+    call square%add("groups", [0, 2, 1, 2])
+    call job%set_arrays("domain", square)
+    call hole%add("vertices", reshape([3, 3, 6, 3, 3, 6] / 1d1, [2, 3]))
+    call job%set_arrays("subtract", hole, name="hole")
+  end block
   call job%set_spacing(graded)
   call job%set("periodic", "x")
   call job%set("preset", "rbf-fd")
   call job%set("reproducible")
   call job%fill(nodes)
-  if (size(job%warnings()) /= 1) error stop 2
+  call job%warnings(names)
+  if (size(names) /= 1) error stop 2
 
   call nodes%get("positions", positions)
   call nodes%get("h", h)

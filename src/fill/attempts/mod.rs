@@ -116,7 +116,7 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         }
         let range = self.estimate.spacing_range(&problem)?;
         if !options.surface_only {
-            self.estimate.admit(&problem, factor, range, limit)?;
+            self.estimate.admit(&problem, factor, limit)?;
         }
         if purpose == FillPurpose::Final && problem.period.is_some() {
             let least = range.map_or(self.request.bounds.radius(), |range| range.least);
