@@ -42,13 +42,39 @@ def test_a_signal_leaves_no_draft_and_nohup_still_holds(number, handler):
         assert (job.returncode, os.listdir()) == (1, []) and "interrupted" in printed
 
 
+def limit(megabytes):
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "ball.stl --smooth",
+        "ball.stl --per-circle 9",
+        "ball.stl --boundary",
+        "box:0,0,0:1,1,0.01 --scale 0.015 --surface-only",
+    ],
+)
+def test_under_any_limit_a_job_is_done_or_refused(words):
+    pytest.importorskip("pyvista").Sphere(theta_resolution=250, phi_resolution=250).save("ball.stl")
+    for megabytes in range(150, 1000, 20):
+        job = start(
+            f"--spacing 0.2 --domain {words} --threads 1 --out n.npy",
+            lambda own=megabytes: limit(own),
+        )
+        printed = job.communicate()[1]
+        if job.returncode == 0:
+            break
+        assert job.returncode == 1 and re.search("error: .*memory", printed), printed
+    assert job.returncode == 0 and megabytes > 150
+
+
 @pytest.mark.parametrize("domain", ["clover2d", "clover3d"])
 def test_a_picture_that_memory_cannot_hold_is_refused(domain):
-    def limit():
-        os.environ["OPENBLAS_NUM_THREADS"] = "1"
-        resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
-
-    job = start(f"--domain {domain} --count 2000 --width 8000 --threads 1 --out n.png", limit)
+    job = start(
+        f"--domain {domain} --count 2000 --width 8000 --threads 1 --out n.png", lambda: limit(400)
+    )
     printed = job.communicate()[1]
     assert (job.returncode, os.listdir()) == (1, []) and re.search("n.png: .*memory", printed), (
         printed

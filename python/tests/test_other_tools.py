@@ -231,6 +231,11 @@ def test_views_that_were_appended_to_a_mesh(version, binary):
     assert groups(path) == groups(CASES / "view_appended.msh") == ["inlet", "wall"]
 
 
+def test_the_same_in_utf_16():
+    Path("wide.msh").write_text((CASES / "view_appended.msh").read_text(), encoding="utf-16")
+    assert groups("wide.msh") == ["inlet", "wall"]
+
+
 def test_another_mesh_in_the_same_file_is_refused():
     both = [(CASES / name).read_text() for name in ["view_appended.msh", "two_groups.msh"]]
     Path("both.msh").write_text("".join(both))

@@ -14,6 +14,7 @@ pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.into() } else { name.nfc().collect() }
 }
 
+#[cfg(feature = "files")]
 pub(crate) fn are_equal(a: &str, b: &str) -> bool {
     a == b || canonical(a) == canonical(b)
 }

@@ -19,6 +19,7 @@ use crate::files::{self, Cause, GEOMETRY_EXTENSIONS, Geometry, RegionFile, Regio
 use crate::geometry::Transformed;
 use crate::geometry::combine::{Affine, Combination};
 use crate::geometry::named::{self, Named};
+use crate::geometry::surface::SMOOTHING_BYTES;
 use crate::{Ball, Cuboid, Cylinder, Domain, Shape as _, Warning};
 
 const NAMED: [(&str, DomainSpec); 7] = [
@@ -252,12 +253,15 @@ fn read(
             LoadedDomain::divided(regions, loader.smooth).into()
         }
         Content::Regions(RegionFile::Space(regions)) => {
+            if loader.smooth {
+                afford_smoothing(&regions.domain)?;
+            }
             LoadedDomain::divided(regions, loader.smooth).into()
         }
-        Content::Shape(geometry) => of_geometry(geometry, is_obj, loader),
+        Content::Shape(geometry) => of_geometry(geometry, is_obj, loader)?,
     };
     for (spec, sheet) in specs.iter().zip(sheets) {
-        let sheet = of_geometry(sheet, false, loader);
+        let sheet = of_geometry(sheet, false, loader)?;
         domain = in_dimension!(domain.dimension, D => {
             let sheet = sheet.of_dimension::<D>().map_err(spec.in_option())?.domain;
             Ok(domain.of_dimension::<D>()?.with_sheet(spec, sheet).into())
@@ -267,13 +271,18 @@ fn read(
 }
 
 /// In the names of the groups of a file that `is_obj`, blanks may stand between several.
-fn of_geometry(geometry: Geometry, is_obj: bool, loader: Loader<'_>) -> AnyDomain {
+fn of_geometry(geometry: Geometry, is_obj: bool, loader: Loader<'_>) -> Result<AnyDomain, Error> {
     fn of<const D: usize>(
         shape: Box<dyn Domain<D>>,
         warnings: Vec<Warning>,
         groups: ListedGroups,
     ) -> AnyDomain {
         LoadedDomain { warnings, groups, ..LoadedDomain::plain(shape) }.into()
+    }
+    match &geometry {
+        Geometry::Mesh(mesh) if loader.smooth => afford_smoothing(mesh)?,
+        Geometry::Open(surface) if loader.smooth => afford_smoothing(surface)?,
+        _ => {}
     }
     let geometry = if loader.smooth { geometry.smoothed() } else { geometry };
     let warnings = geometry.warnings();
@@ -282,12 +291,17 @@ fn of_geometry(geometry: Geometry, is_obj: bool, loader: Loader<'_>) -> AnyDomai
         Geometry::Open(surface) if is_obj => surface.group_names().into(),
         _ => Vec::new(),
     });
-    match geometry {
+    Ok(match geometry {
         Geometry::Polygon(polygon) => of(Box::new(polygon), warnings, groups),
         Geometry::Mesh(mesh) => of(Box::new(mesh), warnings, groups),
         Geometry::Open(surface) => of(Box::new(surface), warnings, groups),
         Geometry::Curve(curve) => of(Box::new(curve), warnings, groups),
-    }
+    })
+}
+
+fn afford_smoothing(shape: &dyn Domain<3>) -> Result<(), Error> {
+    let triangles: usize = shape.surface().operands.iter().map(|own| own.triangles).sum();
+    super::afford(triangles as u64 * SMOOTHING_BYTES)
 }
 
 impl<const D: usize> LoadedDomain<D> {

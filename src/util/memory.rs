@@ -4,7 +4,10 @@ use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
 /// Asking the system costs more than a job of this size.
-const TRIFLE: u64 = 32 << 20;
+const TRIFLE: u64 = 4 << 20;
+
+/// For what goes with any job and is not counted, such as a worker's tile.
+const MARGIN: u64 = 24 << 20;
 
 /// A job needs more bytes than are available. It converts to the library's error.
 #[derive(Debug, PartialEq)]
@@ -16,7 +19,7 @@ pub(crate) struct Shortage {
 
 /// Fails unless `needed` more bytes can be had, or they are too few to ask about.
 pub(crate) fn check(needed: u64) -> Result<(), Shortage> {
-    if needed <= TRIFLE { Ok(()) } else { require(needed) }
+    if needed <= TRIFLE { Ok(()) } else { require(needed.saturating_add(MARGIN)) }
 }
 
 /// How many processes of a job draw on each limit that this one shares.

@@ -57,6 +57,7 @@ impl<const D: usize> Envelope<D> {
     ) -> Result<Self, Error> {
         let boundary =
             &Boundary::checked(partition.domain, Some(partition).filter(|own| own.is_divided()))?;
+        boundary.afford_frames()?;
         let limit = CheckedSpacing::new(limit, 1.0, &boundary.bounds);
         let mut envelope =
             Self { cones: None, period: boundary.period, slope: aims.slope, warning: None };

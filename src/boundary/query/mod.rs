@@ -25,8 +25,10 @@ use crate::geometry::surface::{
     Chain, Description, Features, Flat, Foot, Operand, Role, ShallowBend, Sheet, Wanted,
     least_slack,
 };
+use crate::geometry::surface::{DESCRIBING_BYTES, SMOOTHING_BYTES};
 use crate::geometry::vector::dot;
 use crate::geometry::{Ball, Cuboid, Domain, Overlap, Period, Surface};
+use crate::util::memory;
 
 /// Faces that are farther apart than this many spacings never coincide, however imprecise they are.
 pub(crate) const WIDEST_TOLERANCE: f64 = 0.01;
@@ -76,15 +78,32 @@ pub(crate) struct Member<'a, const D: usize> {
 
 impl<'a, const D: usize> Boundary<'a, D> {
     pub(crate) fn new(domain: &'a dyn Domain<D>, partition: Option<&'a Partition<'a, D>>) -> Self {
-        let Surface { mut operands, original, period, .. } = domain.surface();
+        Self::of_surfaces(domain, partition, Self::surfaces(domain, partition))
+    }
+
+    /// That of the domain, and those of the regions.
+    fn surfaces(
+        domain: &'a dyn Domain<D>,
+        partition: Option<&'a Partition<'a, D>>,
+    ) -> (Surface<'a, D>, Vec<Surface<'a, D>>) {
+        let regions = partition.map_or(Vec::new(), Partition::shapes);
+        (domain.surface(), regions.into_iter().map(Domain::surface).collect())
+    }
+
+    fn of_surfaces(
+        domain: &'a dyn Domain<D>,
+        partition: Option<&'a Partition<'a, D>>,
+        (Surface { mut operands, original, period, .. }, regions): (
+            Surface<'a, D>,
+            Vec<Surface<'a, D>>,
+        ),
+    ) -> Self {
         // Faces are told by probes that are finer than any film, and pass over those by themselves.
         let (domain, bounds) = (original.unwrap_or(domain), domain.bounds());
         let names = operands.iter().flat_map(|operand| &operand.names);
         let (places, group_names) = merge_equal(names.map(|name| name.to_string()).collect());
-        for region in partition.map_or(Vec::new(), Partition::shapes) {
-            operands.extend(
-                region.surface().operands.into_iter().filter(|operand| !operand.role.is_inner()),
-            );
+        for region in regions {
+            operands.extend(region.operands.into_iter().filter(|operand| !operand.role.is_inner()));
         }
         let (mut shapes, mut sheets, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         let (mut places, mut tolerance) = (places.into_iter(), 0.0_f64);
@@ -141,7 +160,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
         }
     }
 
-    /// The same, unless it can have no nodes.
+    /// The same, unless it can have no nodes or memory is short.
     pub(crate) fn checked(
         domain: &'a dyn Domain<D>,
         partition: Option<&'a Partition<'a, D>>,
@@ -153,7 +172,12 @@ impl<'a, const D: usize> Boundary<'a, D> {
         if !bounds.sides().iter().all(|side| side.is_finite()) {
             return Err(Error::geometry(format!("the bounds {bounds:?} are not finite")));
         }
-        let boundary = Self::new(domain, partition);
+        let surfaces = Self::surfaces(domain, partition);
+        let operands = surfaces.1.iter().chain([&surfaces.0]).flat_map(|surface| &surface.operands);
+        let triangles: usize =
+            operands.filter(|own| own.is_undescribed).map(|own| own.triangles).sum();
+        memory::check(triangles as u64 * DESCRIBING_BYTES)?;
+        let boundary = Self::of_surfaces(domain, partition, surfaces);
         if boundary.shapes.len() > 1
             && boundary.shapes.iter().any(|shape| shape.operand.role == Role::Open)
         {
@@ -286,6 +310,14 @@ impl<'a, const D: usize> Boundary<'a, D> {
             operand.smoothed.as_ref().map_or(features, |build| smoothed.get_or_init(build));
         let frame = features.sheets.get((foot.sheet - first_sheet) as usize)?.0.frame(foot)?;
         Some(frame.map(|own| self.to_domain(foot.sheet, own)))
+    }
+
+    /// Fails unless there is memory for the smoothed copies of meshes that the first [`frame`](Self::frame)s make.
+    pub(crate) fn afford_frames(&self) -> Result<(), Error> {
+        let operands = self.shapes.iter().map(|shape| &shape.operand);
+        let triangles: usize =
+            operands.filter(|own| own.smoothed.is_some()).map(|own| own.triangles).sum();
+        Ok(memory::check(triangles as u64 * (SMOOTHING_BYTES + DESCRIBING_BYTES))?)
     }
 
     /// See [`Sheet::landmarks`].

@@ -17,7 +17,7 @@ use crate::geometry::vector::{
     add_scaled, basis_across, distance, distance_squared, lesser, sub, unit, without,
 };
 use crate::geometry::{Ball, Cuboid};
-use crate::util::parallel;
+use crate::util::{memory, parallel};
 
 /// How far from its parent a candidate is, over the room that it needs. It gives about one node to a square step.
 const STRIDE: f64 = 1.1;
@@ -33,6 +33,10 @@ const WAVE: usize = 64;
 
 /// The shared count of nodes grows by this many at a time.
 const BATCH: usize = 256;
+
+/// After every so many nodes there must be memory for the copies that will be made of all, at so many bytes each.
+const CHECKED_EVERY: usize = 1 << 14;
+const LATER_BYTES: u64 = 200;
 
 /// A node on one of its faces, or a point at which a node is worth a try.
 #[derive(Clone, Copy)]
@@ -265,11 +269,14 @@ impl<'a, const D: usize> Front<'a, D> {
         }
         self.harvest.nodes.insert(site.node);
         self.waiting.extend(Start::all_of(context, site));
-        let limit = context.settings.max_nodes;
-        if self.harvest.nodes.tree.values.len().is_multiple_of(BATCH)
-            && count.fetch_add(BATCH, Relaxed) > limit
-        {
-            return Err(Error::TooManyNodes { estimate: None, limit });
+        if self.harvest.nodes.tree.values.len().is_multiple_of(BATCH) {
+            let (placed, limit) = (count.fetch_add(BATCH, Relaxed), context.settings.max_nodes);
+            if placed > limit {
+                return Err(Error::TooManyNodes { estimate: None, limit });
+            }
+            if placed % CHECKED_EVERY < BATCH {
+                memory::check(placed as u64 * LATER_BYTES)?;
+            }
         }
         Ok(true)
     }

@@ -174,9 +174,10 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         // A rank gets its share of the rows, and any one may come to hold nearly all nodes.
         let ceiling = limit.saturating_mul(ranks.count());
         loop {
-            // Every rank holds all pinned nodes.
-            options
-                .afford(estimate.saturating_add(pinned.len().saturating_mul(ranks.count() - 1)))?;
+            // Every rank holds all pinned nodes, and starting from one takes as much again.
+            options.afford(
+                estimate.saturating_add(pinned.len().saturating_mul(2 * ranks.count() - 1)),
+            )?;
             problem.monitor.estimate = estimate.div_ceil(ranks.count());
             // Whether a node store runs full depends on timing, so reproducible cells must not follow that.
             let nodes = if options.reproducible { first_estimate } else { estimate };

@@ -79,7 +79,7 @@ pub(super) fn shares<const D: usize>(
     threads: usize,
 ) -> Result<Shares<D>, Error> {
     let Request { options, monitor, .. } = *request;
-    memory::check(nodes.len() as u64 * (16 * D as u64 + 64))?;
+    memory::check(nodes.len() as u64 * (24 * D as u64 + 96))?;
     let factor = options.boundary_spacing.unwrap_or(1.0);
     Sites::new(nodes, boundary, factor, !options.surface_only, threads)?.shares(
         wanted,

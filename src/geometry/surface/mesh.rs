@@ -99,7 +99,8 @@ impl<'a> MeshView<'a> {
     fn operand(self, rims: ChainKind) -> Operand<'a, 3> {
         let features = move || self.features.get_or_init(|| Arc::new(self.describe(rims))).clone();
         let operand = Operand::owned(features).with_names(self.names);
-        Operand { precision: precision_of(self.vertices), ..operand }
+        let (triangles, is_undescribed) = (self.triangles.len(), self.features.get().is_none());
+        Operand { precision: precision_of(self.vertices), triangles, is_undescribed, ..operand }
     }
 
     fn corners(&self, triangle: usize) -> [[f64; 3]; 3] {

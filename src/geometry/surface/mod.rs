@@ -39,6 +39,10 @@ pub(crate) const SHARP: f64 = 0.906_307_787;
 /// The same where the tangents are those of curved elements, which meet with small kinks: 5°.
 pub(crate) const SHARP_ON_CURVES: f64 = 0.996_194_698;
 
+/// The memory that a triangle takes while its mesh is described, and while it is smoothed.
+pub(crate) const DESCRIBING_BYTES: u64 = 560;
+pub(crate) const SMOOTHING_BYTES: u64 = 1200;
+
 /// The group of a shape that has only one.
 const WHOLE: &str = "surface";
 
@@ -81,6 +85,9 @@ pub(crate) struct Operand<'a, const D: usize> {
     pub(crate) description: Description<'a, D>,
     /// Builds the features that it would have if its facets were samples of a curved shape. The sheets and facets are the same.
     pub(crate) smoothed: Option<Builder<'a, D>>,
+    /// How many triangles it has, and whether its `description` is still to be built from those.
+    pub(crate) triangles: usize,
+    pub(crate) is_undescribed: bool,
     /// From its own coordinates to those of the domain.
     pub(crate) map: Option<Affine<D>>,
     pub(crate) names: Vec<Cow<'a, str>>,
@@ -232,6 +239,8 @@ impl<'a, const D: usize> Operand<'a, D> {
         Self {
             description,
             smoothed: None,
+            triangles: 0,
+            is_undescribed: false,
             map: None,
             names: vec![WHOLE.into()],
             rules: Vec::new(),

@@ -11,6 +11,7 @@ use crate::files::{Error, Geometry};
 use crate::geometry::batch::keep_where;
 use crate::geometry::curved::Piece;
 use crate::geometry::groups::are_equal;
+use crate::geometry::surface::DESCRIBING_BYTES;
 use crate::geometry::{OpenSurface, TriangleMesh};
 
 /// The group of faces that their file puts in none.
@@ -187,8 +188,9 @@ impl Faces {
     /// The open surface, or the solid if there is no rim.
     pub(super) fn into_surface(self) -> Result<Geometry, Error> {
         let (triangles, groups) = self.triangles()?;
-        let open = OpenSurface::new(self.vertices.clone(), triangles)?;
+        let (count, open) = (triangles.len(), OpenSurface::new(self.vertices.clone(), triangles)?);
         if open.has_rim() {
+            afford_open(count)?;
             return Ok(Geometry::Open(
                 open.curved(&self.pieces).with_groups(groups, self.names.list)?,
             ));
@@ -200,7 +202,9 @@ impl Faces {
     /// The open surface, even if there is no rim.
     pub(super) fn into_open(self) -> Result<Geometry, Error> {
         let (triangles, _) = self.triangles()?;
-        Ok(Geometry::Open(OpenSurface::new(self.vertices, triangles)?.curved(&self.pieces)))
+        let (count, open) = (triangles.len(), OpenSurface::new(self.vertices, triangles)?);
+        afford_open(count)?;
+        Ok(Geometry::Open(open.curved(&self.pieces)))
     }
 
     /// The triangles, and the group of each.
@@ -224,6 +228,11 @@ impl Faces {
         }
         Ok((triangles, groups))
     }
+}
+
+/// An open surface of so many `triangles` is described as soon as it is used, where that cannot fail.
+fn afford_open(triangles: usize) -> Result<(), Error> {
+    afford(triangles, DESCRIBING_BYTES as usize)
 }
 
 /// The triangles of a strip through these `vertices`, all wound as the first is.

@@ -14,7 +14,7 @@ use crate::files::Error;
 use crate::files::read::limits::{afford, push};
 use crate::files::read::scalar::Scalar;
 use crate::files::read::scanner::Scanner;
-use crate::files::read::text::with_bytes_escaped;
+use crate::files::read::text::{Text, with_bytes_escaped};
 use crate::geometry::Cuboid;
 use crate::geometry::vector::norm;
 use crate::kd_tree::KdTree;
@@ -25,6 +25,10 @@ const FORMAT: &str = "$MeshFormat";
 
 /// Gmsh appends a view to a file as another whole file, with the mesh again. That is only compared with the first.
 pub(super) fn parse(bytes: &[u8]) -> Result<MeshFile, Error> {
+    // Only UTF-16 and UTF-32 have zeros so early.
+    let wide =
+        bytes.iter().take(8).any(|&byte| byte == 0).then(|| Text::decode(bytes)).transpose()?;
+    let bytes = wide.as_ref().map_or(bytes, |text| text.as_str().as_bytes());
     let starts_file = |&at: &usize| {
         bytes[at] == b'$'
             && bytes[at..].starts_with(FORMAT.as_bytes())
