@@ -2,9 +2,15 @@
 
 #![no_main]
 
+use std::any::Any;
+
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::fuzz_target;
-use nodefill::{Ball, Buckets, Cuboid, Domain, Fill, Kind, NodeSet, Preset, Strategy};
+use nodefill::spacing::Resolution;
+use nodefill::{
+    Ball, Buckets, Cuboid, Domain, Fill, Kind, NodeSet, OpenCurve, OpenSurface, Preset, Spacing,
+    Strategy,
+};
 
 /// Keeps each run short.
 const MOST_NODES: usize = 400;
@@ -32,6 +38,17 @@ fn point<const D: usize>(bytes: &mut Unstructured<'_>) -> Result<[f64; D]> {
     Ok(point)
 }
 
+/// A bent line or a triangle, in the dimensions that have those.
+fn sheet<const D: usize>(bytes: &mut Unstructured<'_>) -> Result<Option<Box<dyn Domain<D>>>> {
+    let corners: [[f64; 3]; 3] = [point(bytes)?, point(bytes)?, point(bytes)?];
+    let line = OpenCurve::new([corners.map(|[x, y, _]| [x, y])])
+        .map(|own| Box::new(own) as Box<dyn Domain<2>>);
+    let face = OpenSurface::new(corners.into(), vec![[0, 1, 2]])
+        .map(|own| Box::new(own) as Box<dyn Domain<3>>);
+    let both: [Box<dyn Any>; 2] = [Box::new(line.ok()), Box::new(face.ok())];
+    Ok(both.into_iter().find_map(|own| *own.downcast().ok()?))
+}
+
 /// Sets one option, and adds to `given` the nodes that are to be kept as they are.
 fn with_option<'a, const D: usize>(
     fill: Fill<'a, D>,
@@ -40,7 +57,7 @@ fn with_option<'a, const D: usize>(
 ) -> Result<Fill<'a, D>> {
     let strategies =
         [Strategy::LockFree, Strategy::Locked, Strategy::Sequential, Strategy::LockedPerCandidate];
-    Ok(match bytes.int_in_range(0..=26)? {
+    Ok(match bytes.int_in_range(0..=30)? {
         0 => fill.scale(real(bytes)?),
         1 => fill.count(whole(bytes, 250)?),
         2 => fill.strategy(*bytes.choose(&strategies)?),
@@ -67,6 +84,13 @@ fn with_option<'a, const D: usize>(
         23 => fill.shorten_ghosts(true),
         24 => fill.visible_stencils(true),
         25 => fill.region(whole(bytes, 2)?.to_string(), Ball::new(point(bytes)?, real(bytes)?)),
+        26 => fill.periodic([whole(bytes, D)?]),
+        27 => fill.quadrature(true),
+        option @ (28 | 29) => match (sheet(bytes)?, option) {
+            (Some(sheet), 28) => fill.crack("crack", sheet),
+            (Some(sheet), _) => fill.embed("sheet", sheet),
+            (None, _) => fill,
+        },
         _ => fill.parts(whole(bytes, 20)?),
     })
 }
@@ -77,6 +101,15 @@ fn check<const D: usize>(nodes: &NodeSet<D>, domain: &dyn Domain<D>, given: &[[f
     let real: Vec<_> = (0..nodes.len()).filter(|&node| nodes.kind(node) != Kind::Ghost).collect();
     assert!((1..=MOST_NODES).contains(&real.len()));
     assert!(given.iter().all(|point| positions.contains(point)), "a given node is lost");
+
+    if let Some(weights) = nodes.quadrature() {
+        let areas = weights.surface().iter().map(|share| share.area());
+        assert!(
+            areas
+                .chain(weights.volumes().iter().copied())
+                .all(|size| size >= 0.0 && size.is_finite())
+        );
+    }
 
     let is_placed =
         |&&a: &&usize| nodes.kind(a) == Kind::Interior && !given.contains(&positions[a]);
@@ -99,7 +132,17 @@ fn run<const D: usize>(mut bytes: Unstructured<'_>) -> Result<()> {
     let (left, right, slope) = (real(&mut bytes)?, real(&mut bytes)?, 1.0 - real(&mut bytes)?);
     let spacing = |p: [f64; D]| 0.3 * if p[0] < 0.5 { left } else { right } + slope * p[D - 1];
 
-    let (mut fill, mut given) = (Fill::new(domain, spacing).max_nodes(MOST_NODES), Vec::new());
+    // Measuring a shape has no limit on its points, so it is tried under a coarse spacing only.
+    let spacing: Box<dyn Spacing<D>> = if bytes.ratio(1, 8)? {
+        let aims =
+            Resolution::new().per_circle(12.0 * real(&mut bytes)?).across(3.0 * real(&mut bytes)?);
+        let aims = aims.max_slope(real(&mut bytes)?);
+        let Ok(spacing) = aims.spacing(&domain, size.abs()) else { return Ok(()) };
+        Box::new(spacing)
+    } else {
+        Box::new(spacing)
+    };
+    let (mut fill, mut given) = (Fill::new(domain, &*spacing).max_nodes(MOST_NODES), Vec::new());
     while !bytes.is_empty() {
         fill = with_option(fill, &mut bytes, &mut given)?;
     }
