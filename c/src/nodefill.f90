@@ -102,7 +102,7 @@ module nodefill
       type(c_ptr), value :: job, data
       type(c_funptr), value :: callback
     end function
-    pure type(c_ptr) function c_job_error(job) bind(c, name="nodefill_job_error")
+    type(c_ptr) function c_job_error(job) bind(c, name="nodefill_job_error")
       import
       type(c_ptr), value :: job
     end function
@@ -110,7 +110,7 @@ module nodefill
       import
       type(c_ptr), value :: nodes
     end function
-    pure type(c_ptr) function c_report(nodes) bind(c, name="nodefill_nodes_report")
+    type(c_ptr) function c_report(nodes) bind(c, name="nodefill_nodes_report")
       import
       type(c_ptr), value :: nodes
     end function
@@ -162,20 +162,13 @@ module nodefill
       type(nodefill_array), intent(in) :: fields(*)
       integer(c_size_t), value :: count
     end function
-    pure integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
+    integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
       import
       type(c_ptr), value :: text
     end function
   end interface
 
 contains
-
-  ! No function here has a result of deferred length, which gfortran keeps in a variable that all threads share.
-  pure integer function message_length(nodes)
-    class(nodefill_nodes), intent(in) :: nodes
-    message_length = 0
-    if (allocated(nodes%message)) message_length = len(nodes%message)
-  end function
 
   subroutine job_make(job)
     class(nodefill_job), intent(inout) :: job
@@ -260,11 +253,13 @@ contains
     call c_cancel(job%handle)
   end subroutine
 
-  function job_error(job) result(message)
+  ! Texts come from subroutines: gfortran keeps the length of a function's in a variable that all threads share.
+  subroutine job_error(job, message)
     class(nodefill_job), intent(in) :: job
-    character(merge(c_strlen(c_job_error(job%handle)), 0_c_size_t, c_associated(job%handle))) :: message
-    message = text_at(c_job_error(job%handle))
-  end function
+    character(:), allocatable, intent(out) :: message
+    message = ""
+    if (c_associated(job%handle)) call copy_text(c_job_error(job%handle), message)
+  end subroutine
 
   subroutine job_warnings(job, warnings)
     class(nodefill_job), intent(in) :: job
@@ -369,11 +364,11 @@ contains
     if (find(nodes, name, nodefill_string, 1, found, status)) call copy_strings(found, values)
   end subroutine
 
-  function nodes_report(nodes) result(json)
+  subroutine nodes_report(nodes, json)
     class(nodefill_nodes), intent(in) :: nodes
-    character(c_strlen(c_report(nodes%handle))) :: json
-    json = text_at(c_report(nodes%handle))
-  end function
+    character(:), allocatable, intent(out) :: json
+    call copy_text(c_report(nodes%handle), json)
+  end subroutine
 
   subroutine nodes_save(nodes, path, fields, status)
     class(nodefill_nodes), intent(inout) :: nodes
@@ -385,15 +380,16 @@ contains
     if (present(fields)) own = fields
     if (.not. allocated(own%list)) allocate(own%list(0))
     outcome = c_save(nodes%handle, c_text(path), views(own%list), size(own%list, 1, c_size_t))
-    if (outcome /= nodefill_ok) nodes%message = text_at(c_nodes_error(nodes%handle))
-    call conclude(outcome, nodes%error(), status)
+    if (outcome /= nodefill_ok) call copy_text(c_nodes_error(nodes%handle), nodes%message)
+    call conclude(outcome, nodes%message, status)
   end subroutine
 
-  function nodes_error(nodes) result(message)
+  subroutine nodes_error(nodes, message)
     class(nodefill_nodes), intent(in) :: nodes
-    character(message_length(nodes)) :: message
+    character(:), allocatable, intent(out) :: message
+    message = ""
     if (allocated(nodes%message)) message = nodes%message
-  end function
+  end subroutine
 
   subroutine nodes_free(nodes)
     class(nodefill_nodes), intent(inout) :: nodes
@@ -517,20 +513,22 @@ contains
     found = c_array(nodes%handle, c_text(name))
     find = found%element == element .and. found%rank == rank
     if (.not. find) nodes%message = 'the array "' // trim(name) // '" has another type or rank'
-    if (found%element == 0) nodes%message = text_at(c_nodes_error(nodes%handle))
-    call conclude(merge(nodefill_ok, nodefill_wrong_call, find), nodes%error(), status)
+    if (found%element == 0) call copy_text(c_nodes_error(nodes%handle), nodes%message)
+    call conclude(merge(nodefill_ok, nodefill_wrong_call, find), nodes%message, status)
   end function
 
   subroutine settle(job, outcome, status)
     class(nodefill_job), intent(in) :: job
     integer(c_int), intent(in) :: outcome
     integer, intent(out), optional :: status
-    call conclude(outcome, job%error(), status)
+    character(:), allocatable :: message
+    if (outcome /= nodefill_ok) call job%error(message)
+    call conclude(outcome, message, status)
   end subroutine
 
   subroutine conclude(outcome, message, status)
     integer, intent(in) :: outcome
-    character(*), intent(in) :: message
+    character(:), allocatable, intent(in) :: message
     integer, intent(out), optional :: status
     if (present(status)) status = outcome
     if (present(status) .or. outcome == nodefill_ok) return
@@ -550,18 +548,20 @@ contains
     c_text = trim(text) // c_null_char
   end function
 
-  function text_at(address) result(text)
+  subroutine copy_text(address, text)
     type(c_ptr), intent(in) :: address
-    character(c_strlen(address)) :: text
+    character(:), allocatable, intent(out) :: text
     character(kind=c_char), pointer :: letters(:)
-    call c_f_pointer(address, letters, [len(text)])
+    call c_f_pointer(address, letters, [c_strlen(address)])
+    allocate(character(size(letters)) :: text)
     if (size(letters) > 0) text = transfer(letters, text)
-  end function
+  end subroutine
 
   subroutine copy_strings(array, strings)
     type(nodefill_array), intent(in) :: array
     character(:), allocatable, intent(out) :: strings(:)
     type(c_ptr), pointer :: addresses(:)
+    character(:), allocatable :: text
     integer :: i, longest
     longest = 0
     if (array%shape(1) > 0) call c_f_pointer(array%data, addresses, array%shape(:1))
@@ -570,7 +570,8 @@ contains
     end do
     allocate(character(longest) :: strings(array%shape(1)))
     do i = 1, size(strings)
-      strings(i) = text_at(addresses(i))
+      call copy_text(addresses(i), text)
+      strings(i) = text
     end do
   end subroutine
 

@@ -24,13 +24,15 @@ contains
     integer, intent(in) :: comm
     type(nodefill_nodes), intent(inout) :: nodes
     integer, intent(out), optional :: status
+    character(:), allocatable :: message
     integer :: outcome
     call nodes%free()
     call job%make()
     outcome = c_fill_on(job%handle, comm, nodes%handle)
     if (present(status)) status = outcome
     if (present(status) .or. outcome == nodefill_ok) return
-    write (error_unit, "(2a)") "nodefill: ", job%error()
+    call job%error(message)
+    write (error_unit, "(2a)") "nodefill: ", message
     error stop 1
   end subroutine
 

@@ -31,12 +31,14 @@ program all_of_it
   integer(c_int32_t), pointer :: stencils(:, :)
   integer(c_int64_t), pointer :: ids(:, :), offsets(:)
   integer(c_int8_t), pointer :: kinds(:), shifts(:, :, :)
-  character(:), allocatable :: names(:)
+  character(:), allocatable :: names(:), text
   integer :: status, level, count, i
 
-  if (job%error() /= "") error stop 10
+  call job%error(text)
+  if (text /= "") error stop 10
   call job%set("sede", "1", status)
-  if (status /= nodefill_wrong_call .or. index(job%error(), "sede") == 0) error stop 1
+  call job%error(text)
+  if (status /= nodefill_wrong_call .or. index(text, "sede") == 0) error stop 1
   block
     type(nodefill_arrays) :: square, hole
     call square%add("vertices", reshape([0, 0, 1, 0, 1, 1, 0, 1] * 1.0_c_double, [2, 4]))
@@ -65,11 +67,14 @@ program all_of_it
   count = size(h)
   if (any(abs(h - 0.04_c_double - 0.02_c_double * positions(2, :)) > 1e-12 .and. kinds /= 2)) error stop 3
   if (any(stencils(1, :) /= [(i - 1, i = 1, count)]) .or. any(shape(shifts) /= [2, 15, count])) error stop 4
-  if (any(names /= ["ceiling", "floor  ", "hole   "]) .or. index(nodes%report(), '"nodes"') == 0) error stop 5
+  call nodes%report(text)
+  if (any(names /= ["ceiling", "floor  ", "hole   "]) .or. index(text, '"nodes"') == 0) error stop 5
   call nodes%get("stencils", h, status)
-  if (status /= nodefill_wrong_call .or. associated(h) .or. index(nodes%error(), "another type") == 0) error stop 6
+  call nodes%error(text)
+  if (status /= nodefill_wrong_call .or. associated(h) .or. index(text, "another type") == 0) error stop 6
   call nodes%save("n.doc", status=status)
-  if (status /= nodefill_wrong_call .or. index(nodes%error(), "extension") == 0) error stop 7
+  call nodes%error(text)
+  if (status /= nodefill_wrong_call .or. index(text, "extension") == 0) error stop 7
 
   call mpi_init_thread(mpi_thread_funneled, level, status)
   call nodefill_fill_on(job, mpi_comm_world, nodes)
@@ -81,6 +86,7 @@ program all_of_it
 
   call job%set_progress(stops)
   call job%fill(nodes, status)
-  if (status /= nodefill_cancelled .or. index(job%error(), "returned 3") == 0) error stop 9
+  call job%error(text)
+  if (status /= nodefill_cancelled .or. index(text, "returned 3") == 0) error stop 9
   call job%free()
 end program
