@@ -2,20 +2,13 @@
 
 import os
 import re
-import resource
-import shlex
 import signal
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from support import COMMAND, command
-
-
-def start(words, prepare):
-    words = [COMMAND, "fill", *shlex.split(words)]
-    return subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=prepare)  # noqa: PLW1509
+from support import COMMAND, command, python
 
 
 @pytest.mark.parametrize(
@@ -27,8 +20,11 @@ def start(words, prepare):
 )
 def test_a_signal_leaves_no_draft_and_nohup_still_holds(number, handler):
     outputs = " ".join(f"--out {name}.csv" for name in range(100))
-    job = start(
-        f"--domain box:0,0:1,1 --spacing 0.006 {outputs}", lambda: signal.signal(number, handler)
+    job = subprocess.Popen(
+        [COMMAND, *f"fill --domain box:0,0:1,1 --spacing 0.006 {outputs}".split()],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(number, handler),  # noqa: PLW1509
     )
     # The drafts that try the outputs before the fill come one at a time.
     while len(os.listdir()) < 3:
@@ -42,9 +38,19 @@ def test_a_signal_leaves_no_draft_and_nohup_still_holds(number, handler):
         assert (job.returncode, os.listdir()) == (1, []) and "interrupted" in printed
 
 
-def limit(megabytes):
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+def within(megabytes, words):
+    """The command, with so much more address space than the interpreter takes."""
+    return python(
+        f"""
+        import resource, sys
+        from nodefill.__main__ import main
+        pages = int(open("/proc/self/statm").read().split()[0])
+        limit = pages * resource.getpagesize() + ({megabytes} << 20)
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        sys.argv[1:] = "fill --threads 1 {words}".split()
+        sys.exit(main())
+        """
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,27 +64,18 @@ def limit(megabytes):
 )
 def test_under_any_limit_a_job_is_done_or_refused(words):
     pytest.importorskip("pyvista").Sphere(theta_resolution=250, phi_resolution=250).save("ball.stl")
-    for megabytes in range(150, 1000, 20):
-        job = start(
-            f"--spacing 0.2 --domain {words} --threads 1 --out n.npy",
-            lambda own=megabytes: limit(own),
-        )
-        printed = job.communicate()[1]
-        if job.returncode == 0:
+    for megabytes in range(30, 1000, 30):
+        run = within(megabytes, f"--spacing 0.2 --domain {words} --out n.npy")
+        if run.returncode == 0:
             break
-        assert job.returncode == 1 and re.search("error: .*memory", printed), printed
-    assert job.returncode == 0 and megabytes > 150
+        assert run.returncode == 1 and re.search("error: .*memory", run.stderr), run.stderr
+    assert run.returncode == 0 and megabytes > 30
 
 
 @pytest.mark.parametrize("domain", ["clover2d", "clover3d"])
 def test_a_picture_that_memory_cannot_hold_is_refused(domain):
-    job = start(
-        f"--domain {domain} --count 2000 --width 8000 --threads 1 --out n.png", lambda: limit(400)
-    )
-    printed = job.communicate()[1]
-    assert (job.returncode, os.listdir()) == (1, []) and re.search("n.png: .*memory", printed), (
-        printed
-    )
+    run = within(300, f"--domain {domain} --count 2000 --width 8000 --out n.png")
+    assert (run.returncode, os.listdir()) == (1, []) and re.search("n.png: .*memory", run.stderr)
 
 
 @pytest.mark.parametrize(
