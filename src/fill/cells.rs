@@ -25,6 +25,8 @@ pub(super) fn around<'a, const D: usize>(
         halo.share_of_rows(attempt.rows) + 64 * schedule.threads,
         schedule.reproducible,
     )?;
+    // Its spare rows take no memory, but they count under `ulimit -v`.
+    options.afford(attempt.held)?;
     let (remote, buckets) = (halo.remote_cells(), options.buckets);
     let index = Index::of_rank(
         &seeds.nodes,

@@ -75,14 +75,23 @@ pub(crate) fn map_owned<I: Send, O: Send>(
     map(threads, slots.len(), |number| work(slots[number].take()))
 }
 
-/// Like [`map`], for work that gives a list or fails: the lists joined, or else the first error.
+/// Like [`map`], for work that gives a list or fails: the lists joined, or else the first error. No later
+/// work starts after an error, which may be that memory is running out.
 pub(crate) fn try_concat<T: Send, E: Send>(
     threads: usize,
     count: usize,
     work: impl Fn(usize) -> Result<Vec<T>, E> + Sync,
 ) -> Result<Vec<T>, E> {
+    // Relaxed: it only spares work whose result would be dropped.
+    let first_failed = AtomicUsize::new(count);
+    let unless_failed = |number| {
+        if number > first_failed.load(Ordering::Relaxed) {
+            return Ok(Vec::new());
+        }
+        work(number).inspect_err(|_| _ = first_failed.fetch_min(number, Ordering::Relaxed))
+    };
     let mut all = Vec::new();
-    for list in map(threads, count, work) {
+    for list in map(threads, count, unless_failed) {
         all.append(&mut list?);
     }
     Ok(all)

@@ -38,6 +38,8 @@ pub(super) struct Attempt<'a, const D: usize> {
     /// The number of nodes to plan for, and the most that there is room for, on all ranks together.
     pub(super) nodes: usize,
     pub(super) rows: usize,
+    /// For how many nodes there must be memory, with the copies of the pinned ones.
+    pub(super) held: usize,
     pub(super) started: Instant,
 }
 
@@ -175,9 +177,8 @@ impl<const D: usize, T> Attempts<'_, D, T> {
         let ceiling = limit.saturating_mul(ranks.count());
         loop {
             // Every rank holds all pinned nodes, and starting from one takes as much again.
-            options.afford(
-                estimate.saturating_add(pinned.len().saturating_mul(2 * ranks.count() - 1)),
-            )?;
+            let held = estimate.saturating_add(pinned.len().saturating_mul(2 * ranks.count() - 1));
+            options.afford(held)?;
             problem.monitor.estimate = estimate.div_ceil(ranks.count());
             // Whether a node store runs full depends on timing, so reproducible cells must not follow that.
             let nodes = if options.reproducible { first_estimate } else { estimate };
@@ -196,6 +197,7 @@ impl<const D: usize, T> Attempts<'_, D, T> {
                 range,
                 nodes,
                 rows,
+                held,
                 started: Instant::now(),
             };
             match (self.place)(&attempt) {
