@@ -31,11 +31,13 @@ __all__ = [
     "give_up",
     "load",
     "main",
+    "names_of_groups",
     "options",
     "probe",
     "run",
     "save",
     "set_gmsh_fallback",
+    "verify_launch",
 ]
 
 __version__: str
