@@ -177,6 +177,11 @@ def test_a_bad_limit_is_named_with_its_own_value():
         nf.fill(SQUARE, "x - 0.5", across=3)
 
 
+def test_bounds_too_wide_to_measure_are_refused():
+    with pytest.raises(ValueError, match="beyond 1e140"):
+        nf.fill("box:0,0,0:1e155,1e155,1e155", 1e155, **BOTH)
+
+
 def test_the_command_suggests_it_and_names_mistakes():
     strip = "fill --domain box:0,0:1,0.02 --spacing 0.1 --boundary --out a.npz"
     assert "--across" in command(strip).stderr

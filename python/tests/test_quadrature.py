@@ -233,6 +233,9 @@ def test_mistakes_are_named(composite):
     for mistake, cause in [
         (lambda: nf.fill(SQUARE, 0.2).integrate(), "quadrature=True"),
         (lambda: nf.fill(nf.Box([0] * 4, [1] * 4), 0.5, quadrature=True), "1 to 3 dimensions"),
+        (lambda: nf.fill("ball:0,0,0:1", 1.6, quadrature=True), "too coarse"),
+        (lambda: nf.fill("ball:0,0,0:1e120", 5e119, quadrature=True), "range of doubles"),
+        (lambda: nf.fill("ball:0,0,0:1e-120", 5e-121, quadrature=True), "range of doubles"),
         (lambda: composite.integrate(group="top"), "no group 'top'"),
         (lambda: composite.flux("q"), "no field 'q'"),
         (lambda: composite.integrate([1, 2]), "shape"),

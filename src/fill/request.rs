@@ -127,14 +127,8 @@ fn checked_bounds<const D: usize>(
     if let Some(point) = options.starts.get(outside.unwrap_or(finite)) {
         return Err(Error::StartOutside { point: point.to_vec() });
     }
-    let corners = [bounds.lo, bounds.hi];
-    let points = || corners.iter().chain(&options.starts).chain(&options.existing).copied();
-    // Distances are squared.
-    if !points().flatten().all(|x| x.abs() < 1e140) {
-        let [lo, hi] = corners;
-        return Err(Error::geometry(format!(
-            "the bounds {lo:?} to {hi:?} are not finite, or reach beyond 1e140"
-        )));
-    }
-    Ok(Cuboid::around(points()))
+    bounds.check_range(&options.starts)?;
+    bounds.check_range(&options.existing)?;
+    let given = options.starts.iter().chain(&options.existing).copied();
+    Ok(Cuboid::around(given.chain([bounds.lo, bounds.hi])))
 }

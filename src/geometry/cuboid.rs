@@ -5,6 +5,7 @@ use std::array::from_fn;
 
 use super::vector::{distance_squared, greater, lesser, norm};
 use super::{Domain, Overlap, Surface};
+use crate::Error;
 
 /// A closed axis-aligned box: a domain, and the bounds of every other domain.
 ///
@@ -69,6 +70,16 @@ impl<const D: usize> Cuboid<D> {
     /// The greatest absolute value of a coordinate, which sets the size of their rounding errors.
     pub(crate) fn magnitude(&self) -> f64 {
         self.lo.iter().chain(&self.hi).fold(0.0, |most, x| most.max(x.abs()))
+    }
+
+    /// Fails unless the distances among its corners and the `others` can be squared.
+    pub(crate) fn check_range(&self, others: &[[f64; D]]) -> Result<(), Error> {
+        let Self { lo, hi } = self;
+        if [lo, hi].into_iter().chain(others).flatten().all(|x| x.abs() < 1e140) {
+            return Ok(());
+        }
+        let reason = format!("the bounds {lo:?} to {hi:?} are not finite, or reach beyond 1e140");
+        Err(Error::geometry(reason))
     }
 
     /// An upper bound on the rounding error of one coordinate within the box.

@@ -25,7 +25,8 @@ impl<const D: usize> Period<D> {
     /// That of `domain` along these `axes`.
     pub(crate) fn of(domain: &dyn Domain<D>, axes: &[usize]) -> Result<Self, Error> {
         if let Some(axis) = axes.iter().find(|&&axis| axis >= D) {
-            let reason = format!("a domain of {D} dimensions has no axis number {}", axis + 1);
+            let number = axis.saturating_add(1);
+            let reason = format!("a domain of {D} dimensions has no axis number {number}");
             return Err(Error::option("periodic", reason));
         }
         let mut bounds = domain.bounds();

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use nodefill::spacing::Resolution;
 use nodefill::{Ball, Cuboid, Error, Fill, Region, Strategy};
 
 use crate::promises::distance;
@@ -126,6 +127,7 @@ fn options_out_of_range_are_named() {
         (fill().count(0), "count"),
         (fill().max_nodes(0), "max_nodes"),
         (fill().scale(0.0), "scale"),
+        (fill().periodic([usize::MAX]), "periodic"),
         (fill().scale(f64::NAN), "scale"),
         (fill().existing([[f64::NAN; 2]]), "existing"),
         (fill().reproducible(true).strategy(Strategy::Locked), "strategy"),
@@ -135,4 +137,11 @@ fn options_out_of_range_are_named() {
         let error = fill.run().unwrap_err();
         assert!(matches!(error, Error::InvalidOption { name, .. } if name == expected), "{error}");
     }
+}
+
+#[test]
+fn a_shape_too_small_to_measure_is_refused() {
+    let (speck, h) = (Cuboid::new([0.0; 2], [1e-320; 2]), 1e-320);
+    let error = Resolution::new().across(3.0).spacing(&speck, h).err();
+    assert!(matches!(error, Some(Error::BadSpacing { .. })), "{error:?}");
 }

@@ -169,9 +169,7 @@ impl<'a, const D: usize> Boundary<'a, D> {
         if bounds.sides().iter().any(|&side| side <= 0.0) {
             return Err(Error::EmptyDomain);
         }
-        if !bounds.sides().iter().all(|side| side.is_finite()) {
-            return Err(Error::geometry(format!("the bounds {bounds:?} are not finite")));
-        }
+        bounds.check_range(&[])?;
         let surfaces = Self::surfaces(domain, partition);
         let operands = surfaces.1.iter().chain([&surfaces.0]).flat_map(|surface| &surface.operands);
         let triangles: usize =

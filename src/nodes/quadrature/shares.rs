@@ -10,13 +10,16 @@ use crate::geometry::vector::{add_scaled, dot, unit};
 use crate::kd_tree::KdTree;
 use crate::nodes::NONE;
 use crate::util::parallel;
-use crate::{Ball, Error, Kind, NodeSet};
+use crate::{Ball, Cuboid, Error, Kind, NodeSet};
 
 /// No point of a face is farther than this many steps from a boundary node, and none of the domain so many spacings from a node.
 pub(super) const WIDEST_GAP: f64 = 1.3;
 
 /// A node in a cusp, which has next to nothing, gets this share of a cube of its spacing.
 const LEAST_VOLUME: f64 = 1e-12;
+
+/// The greatest spacing, over the longest side of the bounds. Beyond it a curved face is lost in a single cell.
+const COARSEST: f64 = 0.75;
 
 /// The cells of so many leaves of the tree share a query.
 const SHARING_LEAVES: usize = 2;
@@ -65,6 +68,9 @@ impl<'a, const D: usize> Sites<'a, D> {
     ) -> Result<Self, Error> {
         let all =
             || (0..nodes.len() as u32).filter(|&node| nodes.kind(node as usize) != Kind::Ghost);
+        for node in all().map(|node| node as usize).filter(|&node| nodes.source(node).is_none()) {
+            check_spacing(nodes.spacings[node], nodes.positions[node], &boundary.bounds)?;
+        }
         let is_on_face = |node: u32| nodes.kind(node as usize) != Kind::Interior;
         let places =
             |list: &[u32]| Vec::from_iter(list.iter().map(|&node| nodes.positions[node as usize]));
@@ -142,6 +148,18 @@ impl<'a, const D: usize> Sites<'a, D> {
         }
         Ok(all)
     }
+}
+
+/// Fails if a node at `point` with the spacing `h` could get no sound weights.
+fn check_spacing<const D: usize>(h: f64, point: [f64; D], bounds: &Cuboid<D>) -> Result<(), Error> {
+    let cause = if h > COARSEST * bounds.sides()[bounds.longest_axis()] {
+        "is too coarse for a domain of this size"
+    } else if !(1e-280..1e280).contains(&h.powi(D as i32)) {
+        "gives volumes beyond the range of doubles"
+    } else {
+        return Ok(());
+    };
+    Err(Error::option("quadrature", format!("the spacing {h:.3e} at {point:?} {cause}")))
 }
 
 /// Adds up those of the `shares` that are of one node and one face. The result does not depend on their order.
