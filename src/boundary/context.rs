@@ -90,7 +90,12 @@ impl<const D: usize> Context<'_, D> {
 
     /// The same, with a stand-in that only tells how finely to search.
     pub(super) fn step_near(&self, point: [f64; D]) -> f64 {
-        self.step_if_any(point).unwrap_or(self.boundary.bounds.radius() / 32.0)
+        self.step_if_any(point).unwrap_or_else(|| self.stand_in_step())
+    }
+
+    /// For where the spacing is not usable. No search to a step below the least spacing would end.
+    pub(super) fn stand_in_step(&self) -> f64 {
+        (self.boundary.bounds.radius() / 32.0).max(self.spacing.least())
     }
 
     /// Whether the inside test is a function that is called for many points at once.

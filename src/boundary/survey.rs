@@ -97,10 +97,9 @@ struct Search<'a, const D: usize> {
 pub(super) fn run<const D: usize>(context: &Context<D>) -> Result<Survey<D>, Error> {
     let (boundary, mut top) = (context.boundary, Search::new(context));
     let mut cells = Vec::new();
-    // The step where no spacing is usable. The radius of tiny bounds is zero, since its square is.
-    let step = (boundary.bounds.radius() / 32.0).max(f64::MIN_POSITIVE.sqrt());
     for sheet in boundary.all_sheets().into_iter().filter(|&sheet| (context.wanted)(sheet)) {
-        let (block, foot, is_inside) = (boundary.member(sheet).bounds, None, None);
+        let (block, step) = (boundary.member(sheet).bounds, context.stand_in_step());
+        let (foot, is_inside) = (None, None);
         let root = Cell { sheet, block, step, foot, is_inside, is_fine: false, has_rival: false };
         cells.extend(top.examine(root, block));
     }

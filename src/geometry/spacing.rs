@@ -124,6 +124,12 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
         self.rounding
     }
 
+    /// The least value that the coordinates can resolve.
+    #[inline]
+    pub(crate) fn least(&self) -> f64 {
+        LEAST_ROUNDINGS * self.rounding
+    }
+
     #[inline]
     pub(crate) fn at(&self, point: [f64; D]) -> Result<f64, Error> {
         self.checked(point, self.spacing.at(point))
@@ -146,7 +152,7 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
     #[inline]
     fn checked(&self, point: [f64; D], unscaled: f64) -> Result<f64, Error> {
         let value = self.scale * unscaled;
-        if value >= LEAST_ROUNDINGS * self.rounding && value < f64::INFINITY {
+        if value >= self.least() && value < f64::INFINITY {
             Ok(lesser(value, self.most))
         } else {
             Err(self.error(point, value))
@@ -163,7 +169,7 @@ impl<'a, const D: usize> CheckedSpacing<'a, D> {
     fn error(&self, point: [f64; D], value: f64) -> Error {
         let point = point.to_vec();
         if value > 0.0 && value.is_finite() {
-            Error::SpacingBelowResolution { point, value, least: LEAST_ROUNDINGS * self.rounding }
+            Error::SpacingBelowResolution { point, value, least: self.least() }
         } else {
             Error::BadSpacing { point, value }
         }
