@@ -144,7 +144,7 @@ fn a_shape_too_small_to_measure_is_refused() {
     for (centre, h) in [([0.0; 3], 1e-320), ([1.0, 0.5, 0.5], 0.5 * f64::EPSILON)] {
         let speck = Ball::new(centre, h);
         let spacing = Resolution::new().across(3.0).spacing(&speck, h);
-        let error = spacing.and_then(|spacing| Fill::new(&speck, spacing).run()).unwrap_err();
+        let error = spacing.and_then(|spacing| Fill::new(speck, spacing).run()).unwrap_err();
         let is_named = matches!(error, Error::SpacingBelowResolution { .. } | Error::EmptyDomain);
         assert!(is_named, "{error}");
     }
