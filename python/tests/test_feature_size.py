@@ -111,18 +111,50 @@ def test_a_small_tab_a_rod_and_a_slit():
     assert (nodes.h[(x < 0.2) & (abs(y - 0.71) < 0.011) & (z > 0.9)] < 0.02).all()
 
 
-@pytest.mark.parametrize("form", ["step", "stl"])
-def test_a_fin_and_a_bore(form):
+def exported(build, **options):
     gmsh = pytest.importorskip("gmsh")
-    path = ROOT / "python/tests/cases/finned.step"
-    if form == "stl":
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
         gmsh.option.setNumber("General.Terminal", 0)
-        gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 24)
-        gmsh.open(str(path))
+        for name, value in ({"MeshSizeFromCurvature": 24} | options).items():
+            gmsh.option.setNumber(f"Mesh.{name}", value)
+        build(gmsh.model.occ)
+        gmsh.model.occ.synchronize()
         gmsh.model.mesh.generate(2)
-        gmsh.write(path := "finned.stl")
+        gmsh.write("part.stl")
+    finally:
         gmsh.finalize()
+    return "part.stl"
+
+
+def test_a_hole_in_a_thin_plate_of_facets():
+    def plate(occ):
+        slab = occ.addBox(-0.1, -0.1, 0, 0.2, 0.2, 0.005)
+        occ.cut([(3, slab)], [(3, occ.addCylinder(0, 0, -1, 0, 0, 2, 0.03))])
+
+    with pytest.warns(nf.NodefillWarning, match="thin"):
+        nodes = nf.fill(exported(plate), 0.1, per_circle=12, boundary=True)
+    assert_h(nodes, np.hypot(*nodes.positions.T[:2]) < 0.0301, 0.03 * CHORD)
+
+
+def test_curvature_that_grows_along_the_slivers_of_a_cone():
+    cone = pytest.importorskip("trimesh").creation.cone(0.05, 0.2, sections=32)
+    with pytest.warns(nf.NodefillWarning):
+        nodes = nf.fill(cone, 0.1, per_circle=12, boundary=True, reproducible=True)
+    z = nodes.positions[:, 2]
+    shares = (nodes.h / (CHORD * 0.25 * (0.2001 - z)))[(nodes.kind == 1) & (z > 0) & (z < 0.17)]
+    assert len(shares) > 50 and shares.min() > 0.8 and shares.max() < 1.35
+
+
+# Gmsh's triangles differ with these options, and between machines.
+@pytest.mark.parametrize(
+    "stl", [None, {}, {"RandomSeed": 2}, {"Algorithm": 5}, {"MeshSizeFromCurvature": 25}], ids=str
+)
+def test_a_fin_and_a_bore(stl):
+    pytest.importorskip("gmsh")
+    path = ROOT / "python/tests/cases/finned.step"
+    if stl is not None:
+        path = exported(lambda occ: occ.importShapes(str(path)), **stl)
     nodes = filled(path, **BOTH)
     x, y, _ = nodes.positions.T
     assert len(nodes) < 100_000 and nodes.h.max() == 0.1
@@ -180,6 +212,8 @@ def test_a_bad_limit_is_named_with_its_own_value():
 def test_bounds_too_wide_to_measure_are_refused():
     with pytest.raises(ValueError, match="beyond 1e140"):
         nf.fill("box:0,0,0:1e155,1e155,1e155", 1e155, **BOTH)
+    with pytest.raises(ValueError, match="beyond 1e140"):
+        nf.check(np.ones((1, 3)), "box:0,0,0:1e155,1e155,1e155", 1e155)
 
 
 def test_the_command_suggests_it_and_names_mistakes():

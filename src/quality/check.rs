@@ -185,6 +185,7 @@ impl<'a, const D: usize> Check<'a, D> {
             self.among.as_deref(),
             &self.domain.bounds().sides(),
         )?;
+        self.domain.bounds().check_range(&[])?;
         without_films(&*self.domain, |domain| {
             repeating((domain, &*self.spacing), axes, |domain, spacing, &period| {
                 let spacing = CheckedSpacing::new(spacing, scale, &domain.bounds());

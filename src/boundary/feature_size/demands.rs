@@ -6,7 +6,7 @@ use super::Aims;
 use crate::Ball;
 use crate::boundary::query::{Boundary, Face, OUTSIDE};
 use crate::geometry::surface::{Foot, Role};
-use crate::geometry::vector::{add_scaled, basis_across, dot};
+use crate::geometry::vector::{add_scaled, basis_across, distance, dot};
 use crate::util::sorting::select;
 
 /// No demand is below this share of the spacing's limit.
@@ -27,6 +27,16 @@ const PRECISION: f64 = 2e-4;
 
 /// A demand holds this many spacings to each side, which is most of the way to the next.
 const REACH: f64 = 0.7;
+
+/// Curvatures that are within this share of their median are not those of noise.
+const EVEN: f64 = 0.05;
+
+#[derive(Clone, Copy)]
+struct Curvature {
+    value: f64,
+    /// Whether it is the same all around. Then the face is smooth, even if its facets count as rough, as those of a bore do at its rim.
+    is_even: bool,
+}
 
 /// The spacing is to be at most `h` throughout `ball`.
 #[derive(Clone, Copy)]
@@ -61,33 +71,30 @@ impl<const D: usize> Gauge<'_, D> {
     }
 
     /// The curvature at `foot`. Where that matters it is a median over the next part of the face, as one facet's may be far off.
-    fn curvature(&self, foot: &Foot<D>) -> Option<f64> {
+    fn curvature(&self, foot: &Foot<D>) -> Option<Curvature> {
         let at = |foot: &Foot<D>| self.boundary.own_curvature(foot, 2.0 * FLOOR * self.most);
         let own = at(foot)?;
         let step = TAU / (self.aims.per_circle.unwrap_or(f64::INFINITY) * own);
         if !(step > 0.0 && step < 1.1 * self.h) {
-            return Some(own);
+            return Some(Curvature { value: own, is_even: false });
         }
-        let mut all = vec![own];
+        // A probe beyond the end of the face comes back to it, and may not get far.
+        let (mut all, mut far_probes) = (vec![own], 0);
         for &axis in &basis_across(foot.normal)[..D - 1] {
-            let beside = [0.4, -0.4, 0.8, -0.8].map(|share| share * step).map(|by| {
-                self.boundary.closest(
-                    foot.sheet,
-                    add_scaled(foot.point, by, axis),
-                    by.abs(),
-                    Some(foot),
-                )
-            });
-            all.extend(
-                beside
-                    .iter()
-                    .flatten()
-                    .filter(|other| dot(other.normal, foot.normal) > 0.8)
-                    .filter_map(at),
-            );
+            for by in [0.4, -0.4, 0.8, -0.8].map(|share| share * step) {
+                let probe = add_scaled(foot.point, by, axis);
+                if let Some(other) = self.boundary.closest(foot.sheet, probe, by.abs(), Some(foot))
+                    && dot(other.normal, foot.normal) > 0.8
+                {
+                    all.extend(at(&other));
+                    far_probes += usize::from(distance(other.point, foot.point) > 0.5 * by.abs());
+                }
+            }
         }
         let middle = all.len() / 2;
-        Some(select(&mut all, middle))
+        let value = select(&mut all, middle);
+        let is_even = far_probes >= 2 && all.iter().all(|own| (own - value).abs() < EVEN * value);
+        Some(Curvature { value, is_even })
     }
 
     fn demand(&self, centre: [f64; D], half_width: f64, wanted: f64) -> Demand<D> {
@@ -102,10 +109,10 @@ impl<const D: usize> Gauge<'_, D> {
         }
     }
 
-    fn of_curvature(&self, foot: &Foot<D>, curvature: f64, count: f64) -> Option<Demand<D>> {
+    fn of_curvature(&self, foot: &Foot<D>, curvature: Curvature, count: f64) -> Option<Demand<D>> {
         // The nodes round a circle are a chord apart.
-        let wanted = 2.0 * (0.5 * TAU / count).sin() / curvature;
-        (wanted < self.most && !self.boundary.is_rough(foot, 0.0, wanted))
+        let wanted = 2.0 * (0.5 * TAU / count).sin() / curvature.value;
+        (wanted < self.most && (curvature.is_even || !self.boundary.is_rough(foot, 0.0, wanted)))
             .then(|| self.demand(foot.point, 0.0, wanted))
     }
 

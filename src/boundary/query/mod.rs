@@ -306,7 +306,11 @@ impl<'a, const D: usize> Boundary<'a, D> {
         let Shape { operand, features, smoothed, first_sheet, .. } = self.shape_of(foot.sheet);
         let features: &Features<'_, D> =
             operand.smoothed.as_ref().map_or(features, |build| smoothed.get_or_init(build));
-        let frame = features.sheets.get((foot.sheet - first_sheet) as usize)?.0.frame(foot)?;
+        let frame = features
+            .sheets
+            .get((foot.sheet - first_sheet) as usize)?
+            .0
+            .frame(&self.to_shape(foot))?;
         Some(frame.map(|own| self.to_domain(foot.sheet, own)))
     }
 

@@ -32,6 +32,14 @@ const STRAY: f64 = 0.2;
 const FLAT_CROSSING: (u32, f64) = (0, 1e-9);
 const CURVED_CROSSING: (u32, f64) = (40, 1e-5);
 
+/// The points of a [`Sheet::frame`] lie one of these shares of the way from the foot to the facet's corners. The normals
+/// of a fitted piece are truest at its corners, but it may be degenerate just there.
+const NEAR_FOOT: f64 = 0.02;
+const NEAR_CORNERS: f64 = 0.9;
+
+/// The shortest side of a sliver is less than this share of its radius.
+const SLIVER: f64 = 0.5;
+
 #[derive(Clone)]
 pub(in crate::geometry) struct Facet<const D: usize> {
     corners: [[f64; D]; D],
@@ -387,8 +395,15 @@ impl<const D: usize> Sheet<D> for Faceted<D> {
 
     fn frame(&self, foot: &Foot<D>) -> Option<[Foot<D>; D]> {
         let facet = self.facets.items.get(foot.facet as usize)?;
+        let own = facet.closest(foot.point, f64::INFINITY)?.weights;
+        let own = between(own, [1.0 / D as f64; D], NEAR_FOOT);
+        // Along a sliver to the tip of a cone, which has no normal, the curvature grows. Any other tip is a corner.
+        let normals = facet.bulge.as_ref().and_then(|bulge| bulge.normals);
+        let has_tip = normals.is_some_and(|normals| normals.contains(&[0.0; D]));
+        let is_sliver = facet.shortest_side() < SLIVER * Cuboid::around(facet.corners).radius();
+        let share = if has_tip && is_sliver { NEAR_FOOT } else { NEAR_CORNERS };
         Some(from_fn(|at| {
-            let weights = between(corner(at), [1.0 / D as f64; D], 0.5);
+            let weights = between(own, corner(at), share);
             let point = facet
                 .bulge
                 .as_ref()

@@ -213,7 +213,7 @@ pub(crate) trait Sheet<const D: usize>: Send + Sync {
         false
     }
 
-    /// If it is made of facets, `D` points that are well within that of `foot`, and apart.
+    /// If it is made of facets, `D` points within that of `foot` whose normals tell the curvature there.
     fn frame(&self, _foot: &Foot<D>) -> Option<[Foot<D>; D]> {
         None
     }
