@@ -68,14 +68,14 @@ def _sheets(keyword: str, given: object) -> list[object]:
 def _tables(keywords: Mapping[str, Any]) -> list[tuple[str, Description | None]]:
     if "nodes" in keywords:
         return [("nodes", _table("nodes", keywords["nodes"]))]
-    start, start_file = keywords["start"], keywords["start_file"]
+    start, files = keywords["start"], keywords["start_file"]
     if start is not None and not isinstance(start, NodeSet | str | os.PathLike):
         start = _values.finite("start", start)
         start = start.reshape(1, -1) if start.ndim < 2 and start.size else start
-    if start_file is not None:
-        start_file = _values.path("start_file", start_file)
-    given = {"start": start, "start_file": start_file, "existing": keywords["existing"]}
-    return [(name, _table(name, nodes)) for name, nodes in given.items()]
+    files = [] if files is None else _options.entries_of(files)
+    paths = [("start_file", _values.path("start_file", file)) for file in files]
+    given = [("start", start), *paths, ("existing", keywords["existing"])]
+    return [(name, _table(name, nodes)) for name, nodes in given]
 
 
 def _table(name: str, nodes: object) -> Description | None:

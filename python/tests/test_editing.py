@@ -231,3 +231,18 @@ def test_a_field_may_still_be_called_source():
     nodes.fields["source"] = np.round(nodes.positions[:, 0])
     nodes.save("n.npz")
     np.testing.assert_array_equal(nf.load("n.npz").fields["source"], nodes.fields["source"])
+
+
+def test_no_output_is_gzipped_and_that_is_said_before_the_fill():
+    def never(points):
+        raise AssertionError
+
+    with pytest.raises(ValueError, match=r"use one of .*\.csv"):
+        nf.fill(SQUARE, never, out="nodes.csv.gz")
+
+
+def test_start_files_add_up():
+    for name, x in [("a.csv", 0.25), ("b.csv", 0.75)]:
+        np.savetxt(name, [[x, 0.5]], delimiter=",", header="x,y", comments="")
+    nodes = nf.fill(SQUARE, 0.1, start_file=["a.csv", "b.csv"])
+    assert {(0.25, 0.5), (0.75, 0.5)} <= set(map(tuple, nodes.positions))

@@ -25,8 +25,7 @@ impl<const D: usize> Period<D> {
     /// That of `domain` along these `axes`.
     pub(crate) fn of(domain: &dyn Domain<D>, axes: &[usize]) -> Result<Self, Error> {
         if let Some(axis) = axes.iter().find(|&&axis| axis >= D) {
-            let number = axis.saturating_add(1);
-            let reason = format!("a domain of {D} dimensions has no axis number {number}");
+            let reason = format!("a domain of {D} dimensions has no axis {axis}, counting x as 0");
             return Err(Error::option("periodic", reason));
         }
         let mut bounds = domain.bounds();

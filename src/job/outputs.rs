@@ -1,11 +1,11 @@
 //! Checks a job's output paths before the work starts, and at the end writes all of the files or none.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use super::error::{Error, ErrorKind};
 use super::host::Host;
-use super::source::has_extension;
 use crate::files::{self, Batch};
 
 /// The paths that a job names.
@@ -22,7 +22,9 @@ impl Files<'_> {
     /// Refuses what would otherwise fail, or destroy an input, only after the work is done.
     pub(super) fn validate(&self) -> Result<(), Error> {
         let wrong = |path: &Path, fault| Error::wrong_call(format!("{}: {fault}", path.display()));
-        if let Some(path) = self.outputs.iter().find(|path| !has_extension(path, &self.extensions))
+        let is_known =
+            |own: &OsStr| self.extensions.iter().any(|known| own.eq_ignore_ascii_case(known));
+        if let Some(path) = self.outputs.iter().find(|path| !path.extension().is_some_and(is_known))
         {
             let known = self.extensions.join(" .");
             return Err(wrong(path, format!("unknown file extension; use one of .{known}")));
