@@ -209,6 +209,11 @@ def test_a_bad_limit_is_named_with_its_own_value():
         nf.fill(SQUARE, "x - 0.5", across=3)
 
 
+def test_a_million_steps_across_stop_at_the_floor():
+    with pytest.warns(nf.NodefillWarning, match="a hundredth"):
+        assert (nf.fill(SQUARE, 1, across=1e6).h == 0.01).all()
+
+
 def test_bounds_too_wide_to_measure_are_refused():
     with pytest.raises(ValueError, match="beyond 1e140"):
         nf.fill("box:0,0,0:1e155,1e155,1e155", 1e155, **BOTH)

@@ -25,6 +25,9 @@ const GUIDE_PER_CIRCLE: f64 = 20.0;
 /// The relative error of a width.
 const PRECISION: f64 = 2e-4;
 
+/// The search for the far side of a wall takes strides as if for at most so many steps across it, which bounds its time.
+const MOST_STEPS: f64 = 32.0;
+
 /// A demand holds this many spacings to each side, which is most of the way to the next.
 const REACH: f64 = 0.7;
 
@@ -137,7 +140,8 @@ impl<const D: usize> Gauge<'_, D> {
         };
 
         // A stride is shorter than the spacing that is asked for if it ends the part, so whatever it skips makes its own demand.
-        let (growth, deepest) = (1.0 + 0.75 / steps.max(2.0), steps * self.most.min(2.0 * self.h));
+        let growth = 1.0 + 0.75 / steps.clamp(2.0, MOST_STEPS);
+        let deepest = steps * self.most.min(2.0 * self.h);
         let mut ends = [nearest, 0.25 * self.h];
         while !is_past(ends[1]) {
             if ends[1] > deepest {
